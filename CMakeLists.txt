@@ -1,0 +1,89 @@
+cmake_minimum_required(VERSION 3.21)
+# C is for FindHDF5, which compiles a test program.
+project(mcmhd VERSION 0.1.0 DESCRIPTION "Monte Carlo finite volume method for compressible MHD" LANGUAGES CXX C)
+
+option(MCMHD_TESTS "Build the tests, if GoogleTest is there" ${PROJECT_IS_TOP_LEVEL})
+option(MCMHD_NATIVE "Tune for this machine's CPU; turn it off to run on other ones" ON)
+
+if(PROJECT_IS_TOP_LEVEL)
+  if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+  endif()
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+endif()
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+
+include(cmake/Dependencies.cmake)
+include(cmake/CompileOptions.cmake)
+
+# Everything that includes Kokkos. Device compilers are slow, and choke on the host-only libraries.
+add_library(mcmhd_device OBJECT
+  kernels/base/device.cpp
+  kernels/initial/projection.cpp
+  kernels/reductions/moments.cpp
+  kernels/reductions/monitor.cpp
+  kernels/reductions/snapshots.cpp
+  kernels/reductions/survey.cpp
+  kernels/stepper/stepper.cpp
+  kernels/stepper/stepper_2d.cpp
+  kernels/stepper/stepper_3d.cpp
+  src/ensemble/batch_runner.cpp
+  src/ensemble/ensemble.cpp
+  src/ensemble/initial_states.cpp
+  src/ensemble/preflight.cpp)
+mcmhd_compile_for_device(mcmhd_device)
+
+add_library(mcmhd_host OBJECT
+  src/api/runtime.cpp
+  src/api/version.cpp
+  src/case/document.cpp
+  src/case/entry.cpp
+  src/case/problem.cpp
+  src/case/tables.cpp
+  src/ensemble/components.cpp
+  src/ensemble/initial_checks.cpp
+  src/ensemble/job.cpp
+  src/ensemble/plan.cpp
+  src/ensemble/tally.cpp
+  src/expression/compile.cpp
+  src/expression/expression.cpp
+  src/expression/parser.cpp
+  src/expression/separate.cpp
+  src/result/hdf5.cpp
+  src/result/pending_file.cpp
+  src/result/result_file.cpp
+  src/sampling/random_variable.cpp
+  src/sampling/samples.cpp
+  src/text/decode.cpp
+  src/text/quote.cpp
+  src/text/suggest.cpp
+  src/text/units.cpp)
+mcmhd_compile_for_host(mcmhd_host)
+set_source_files_properties(src/api/version.cpp PROPERTIES COMPILE_DEFINITIONS
+  "MCMHD_VERSION=\"${PROJECT_VERSION}\";MCMHD_KOKKOS_KERNELS_VERSION=\"${KokkosKernels_VERSION}\"")
+
+add_library(mcmhd STATIC $<TARGET_OBJECTS:mcmhd_device> $<TARGET_OBJECTS:mcmhd_host>)
+add_library(mcmhd::mcmhd ALIAS mcmhd)
+target_include_directories(mcmhd PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+target_compile_features(mcmhd PUBLIC cxx_std_17)
+target_link_libraries(mcmhd PRIVATE Kokkos::kokkoskernels Kokkos::kokkos ${mcmhd_host_libraries})
+
+add_library(mcmhd_cli OBJECT
+  src/cli/commands.cpp
+  src/cli/console.cpp
+  src/cli/main.cpp
+  src/cli/options.cpp
+  src/cli/report.cpp
+  src/cli/signals.cpp
+  src/cli/summaries.cpp)
+mcmhd_compile_for_host(mcmhd_cli)
+
+add_executable(mcmhd_program $<TARGET_OBJECTS:mcmhd_cli>)
+set_target_properties(mcmhd_program PROPERTIES OUTPUT_NAME mcmhd)
+target_link_libraries(mcmhd_program PRIVATE mcmhd)
+
+if(MCMHD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

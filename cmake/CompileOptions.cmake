@@ -1,0 +1,47 @@
+include(CheckCXXCompilerFlag)
+
+get_filename_component(mcmhd_compiler_name ${CMAKE_CXX_COMPILER} NAME)
+
+function(mcmhd_compile_common target)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
+  target_compile_features(${target} PRIVATE cxx_std_17)
+  target_compile_options(${target} PRIVATE -Wall -Wextra)
+endfunction()
+
+function(mcmhd_compile_for_host target)
+  mcmhd_compile_common(${target})
+  target_include_directories(${target} SYSTEM PRIVATE
+    ${MCMHD_BOOST_INCLUDE_DIR} ${MCMHD_CLI11_INCLUDE_DIR} ${MCMHD_RANDOM123_INCLUDE_DIR})
+  target_link_libraries(${target} PRIVATE ${mcmhd_host_libraries})
+  # Draws are then the same on every CPU. Nothing here is hot enough to repay the compile time of -O3.
+  target_compile_options(${target} PRIVATE -ffp-contract=off $<$<CONFIG:Release>:-O1>)
+  if(mcmhd_compiler_name STREQUAL "nvcc_wrapper")
+    target_compile_options(${target} PRIVATE --host-only)
+  elseif(mcmhd_compiler_name STREQUAL "hipcc")
+    target_compile_options(${target} PRIVATE "SHELL:-x c++")
+  endif()
+endfunction()
+
+function(mcmhd_compile_for_device target)
+  mcmhd_compile_common(${target})
+  target_link_libraries(${target} PRIVATE Kokkos::kokkoskernels Kokkos::kokkos)
+  # A parent project with no build type would otherwise get kernels that are fifty times slower.
+  target_compile_options(${target} PRIVATE $<$<CONFIG:>:-O3>)
+  if("CUDA" IN_LIST Kokkos_DEVICES)
+    if(NOT CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
+      # 20011 and 20014: device code calls a host function.
+      target_compile_options(${target} PRIVATE "SHELL:-Xcudafe --diag_error=20011" "SHELL:-Xcudafe --diag_error=20014"
+        "SHELL:-Werror cross-execution-space-call" --expt-relaxed-constexpr)
+    endif()
+  elseif(NOT "HIP" IN_LIST Kokkos_DEVICES)
+    # Not -ffast-math: the solver must see NaN.
+    target_compile_options(${target} PRIVATE -fno-math-errno -fno-trapping-math -fopenmp-simd)
+    if(MCMHD_NATIVE)
+      foreach(flag -march=native -mprefer-vector-width=512)
+        string(MAKE_C_IDENTIFIER "MCMHD_HAS${flag}" supported)
+        check_cxx_compiler_flag(${flag} ${supported})
+        target_compile_options(${target} PRIVATE $<$<BOOL:${${supported}}>:${flag}>)
+      endforeach()
+    endif()
+  endif()
+endfunction()

@@ -1,0 +1,16 @@
+find_package(Kokkos REQUIRED)
+if(Kokkos_VERSION VERSION_LESS 3.4)
+  message(FATAL_ERROR "mcmhd needs Kokkos 3.4 or later, and found ${Kokkos_VERSION}")
+endif()
+# Kokkos Kernels is usually installed beside Kokkos.
+find_package(KokkosKernels REQUIRED HINTS ${Kokkos_ROOT} $ENV{Kokkos_ROOT} ${Kokkos_DIR}/..)
+
+find_package(HDF5 REQUIRED COMPONENTS C HL)
+find_package(fmt REQUIRED)
+find_package(tomlplusplus REQUIRED)
+set(mcmhd_host_libraries hdf5::hdf5_hl hdf5::hdf5 fmt::fmt tomlplusplus::tomlplusplus)
+
+# Headers only
+find_path(MCMHD_BOOST_INCLUDE_DIR boost/math/quadrature/gauss.hpp HINTS ${Boost_ROOT} ENV BOOST_ROOT PATH_SUFFIXES include REQUIRED)
+find_path(MCMHD_CLI11_INCLUDE_DIR CLI/CLI.hpp HINTS ${CLI11_ROOT} PATH_SUFFIXES include REQUIRED)
+find_path(MCMHD_RANDOM123_INCLUDE_DIR Random123/philox.h HINTS ${Random123_ROOT} PATH_SUFFIXES include REQUIRED)

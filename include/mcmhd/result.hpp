@@ -1,0 +1,61 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace mcmhd {
+
+/// The statistics of one scalar component, such as "rho" or "grad_u12". Each array has the given shape, x fastest.
+struct Component {
+  std::string name;
+  std::vector<std::size_t> shape;  ///< [time, (z,) y, x]
+  int face_axis = -1;              ///< The axis on whose lower faces the values lie (0 is x); -1 for cell centres
+  std::vector<double> mean;
+  std::vector<double> deviation;  ///< The mean absolute deviation. Empty with `output.deviation = false`
+  std::vector<double> variance;   ///< With divisor N - 1, and zero for one sample
+  std::vector<double> standard_error;
+};
+
+enum class Status : std::int8_t { finished = 0, stopped = 1, failed = 2 };
+
+struct Summary {
+  std::int64_t samples = 0, failed = 0;
+  int batch = 0;
+  double seconds = 0;
+  double seconds_initial_data = 0, seconds_stepping = 0, seconds_statistics = 0;
+  double newton_per_step = 0, krylov_per_step = 0;
+  /// The worst of any sample that did not fail, at the outputs and the end; with a history, at every step.
+  double mass_drift = 0, div_B = 0;
+  /// The root mean squares, over cells and (rho, m, B) at the last output, of the standard error and of the mean.
+  double sampling_error = 0, mean_size = 0;
+};
+
+struct Result {
+  std::vector<double> times;
+  std::vector<Component> components;  ///< Over the samples that did not fail; empty if all did
+
+  std::vector<std::string> variables;
+  std::vector<double> draws;  ///< [sample, variable]
+  std::vector<Status> status;
+  std::vector<double> stop_time;  ///< The time that each sample reached
+  std::vector<std::int32_t> split_steps;
+
+  /// With `output.samples`: [sample, time, field, (z,) y, x], the fields being rho, m and B. NaN after a failure.
+  std::vector<double> fields;
+
+  Summary summary;
+  std::vector<std::string> warnings;
+
+  /// Throws InputError if there is none of that name.
+  const Component& component(const std::string& name) const;
+};
+
+struct Progress {
+  double fraction = 0;  ///< Of all the work, from 0 to 1
+  std::int64_t samples_done = 0, samples = 0;
+  double seconds = 0;
+};
+
+}  // namespace mcmhd

@@ -1,0 +1,39 @@
+// Compiler attributes. Free of Kokkos, so that host-only code can share the plain structs.
+#pragma once
+
+#if defined(__CUDACC__) || defined(__HIPCC__)
+#define MCMHD_INLINE __host__ __device__ inline __attribute__((always_inline))
+#else
+#define MCMHD_INLINE inline __attribute__((always_inline))
+#endif
+
+#if defined(__CUDA_ARCH__) || defined(__HIP_DEVICE_COMPILE__)
+#define MCMHD_DEVICE_PASS 1
+#else
+#define MCMHD_DEVICE_PASS 0
+#endif
+
+// MCMHD_ONE_COPY marks a function that a CPU compiles exactly once, with all that it calls inlined. Its loops
+// vectorise, and it rounds alike for every caller, which keeps results the same on any number of threads.
+#if defined(__CUDACC__) || defined(__HIPCC__)
+#define MCMHD_ONE_COPY MCMHD_INLINE
+#elif defined(__clang__)
+#define MCMHD_ONE_COPY __attribute__((noinline, flatten))
+#else
+#define MCMHD_ONE_COPY __attribute__((noipa, flatten))
+#endif
+
+// Loops over fields and axes must be unrolled before the loop over x can be vectorised.
+#if MCMHD_DEVICE_PASS || defined(__clang__)
+#define MCMHD_UNROLL _Pragma("unroll")
+#elif defined(__CUDACC__)
+#define MCMHD_UNROLL
+#else
+#define MCMHD_UNROLL _Pragma("GCC unroll 32")
+#endif
+
+#if defined(__CUDACC__) || defined(__HIPCC__)
+#define MCMHD_SIMD
+#else
+#define MCMHD_SIMD _Pragma("omp simd")
+#endif

@@ -1,0 +1,86 @@
+// All that depends on the back end or on the version of Kokkos.
+#pragma once
+
+#include <Kokkos_Core.hpp>
+#include <cmath>
+#include <string>
+#include <type_traits>
+#include <vector>
+
+#include "kernels/base/shapes.hpp"
+#include "kernels/base/small.hpp"
+
+#if defined(__SSE__) && !MCMHD_DEVICE_PASS
+#include <xmmintrin.h>
+#endif
+
+namespace mcmhd {
+
+using Space = Kokkos::DefaultExecutionSpace;
+using TeamPolicy = Kokkos::TeamPolicy<Space, Kokkos::Schedule<Kokkos::Dynamic>>;
+using Team = TeamPolicy::member_type;
+using RangePolicy = Kokkos::RangePolicy<Space, Kokkos::IndexType<Index>>;
+
+constexpr bool on_cpu = Kokkos::SpaceAccessibility<Space, Kokkos::HostSpace>::accessible;
+constexpr Hardware this_hardware = on_cpu ? Hardware::cpu : Hardware::gpu;
+
+/// Shared memory on a GPU. On a CPU both levels are ordinary memory, and level 0 is capped at a small size.
+constexpr int scratch_level = on_cpu ? 1 : 0;
+
+template <class Data>
+using DeviceArray = Kokkos::View<Data, Kokkos::LayoutRight, Space>;
+
+template <class Data, class... Extents>
+DeviceArray<Data> uninitialised(const std::string& label, Extents... extents) {
+  return DeviceArray<Data>(Kokkos::view_alloc(Kokkos::WithoutInitializing, label), extents...);
+}
+
+template <class T>
+using HostSpan = Kokkos::View<T*, Kokkos::HostSpace, Kokkos::MemoryUnmanaged>;
+template <class T>
+using DeviceSpan = Kokkos::View<T*, Space::memory_space, Kokkos::MemoryUnmanaged>;
+
+template <class T>
+void upload(T* device, const std::vector<T>& host) {
+  Kokkos::deep_copy(DeviceSpan<T>(device, host.size()), HostSpan<const T>(host.data(), host.size()));
+}
+
+template <class T>
+DeviceArray<T*> uploaded(const std::string& label, const std::vector<T>& host) {
+  auto device = uninitialised<T*>(label, host.size());
+  upload(device.data(), host);
+  return device;
+}
+
+template <class T>
+std::vector<T> downloaded(const T* device, Index count) {
+  std::vector<T> host(count);
+  Kokkos::deep_copy(HostSpan<T>(host.data(), count), DeviceSpan<const T>(device, count));
+  return host;
+}
+
+/// Calls `function` with the dimension as a compile-time constant.
+template <class Function>
+void with_dimension(int dim, const Function& function) {
+  if (dim == 2) {
+    function(std::integral_constant<int, 2>{});
+  } else {
+    function(std::integral_constant<int, 3>{});
+  }
+}
+
+/// While one lives, this thread treats subnormal numbers as zero. The tails of single-precision updates are full of
+/// them, and many x86 cores take a hundred cycles over each.
+class FlushSubnormals {
+#if defined(__SSE__) && !MCMHD_DEVICE_PASS
+ public:
+  MCMHD_INLINE FlushSubnormals() : saved_(_mm_getcsr()) { _mm_setcsr(saved_ | flush_inputs_and_results); }
+  MCMHD_INLINE ~FlushSubnormals() { _mm_setcsr(saved_); }
+
+ private:
+  static constexpr unsigned flush_inputs_and_results = 0x8040;
+  unsigned saved_;
+#endif
+};
+
+}  // namespace mcmhd

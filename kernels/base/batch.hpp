@@ -1,0 +1,35 @@
+// The samples that advance together.
+#pragma once
+
+#include "kernels/base/backend.hpp"
+#include "kernels/base/grid.hpp"
+#include "kernels/scheme/coefficients.hpp"
+
+namespace mcmhd {
+
+/// Indexed (sample, field, row, x), and laid out within a sample as Grid::offset says.
+using Fields = Kokkos::View<double****, Kokkos::LayoutStride, Space>;
+
+inline Fields allocate_fields(const std::string& label, const Grid& grid, Index samples) {
+  const Kokkos::LayoutStride layout(samples, grid.unknowns(), grid.fields(), grid.width, grid.rows(),
+                                    Index{grid.fields()} * grid.width, grid.width, 1);
+  return Fields(Kokkos::view_alloc(Kokkos::WithoutInitializing, label), layout);
+}
+
+MCMHD_INLINE double* values_of(const Fields& fields, Index sample) { return &fields(sample, 0, 0, 0); }
+
+struct Batch {
+  Batch(const Grid& mesh, int capacity)
+      : grid(mesh),
+        state(allocate_fields("mcmhd::state", mesh, capacity)),
+        coefficients("mcmhd::coefficients", capacity) {}
+
+  int capacity() const { return static_cast<int>(state.extent(0)); }
+
+  Grid grid;
+  Fields state;
+  DeviceArray<Coefficients*> coefficients;
+  int size = 0;  ///< The samples in use, from slot 0 on.
+};
+
+}  // namespace mcmhd

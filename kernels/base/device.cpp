@@ -1,0 +1,53 @@
+#include "kernels/base/device.hpp"
+
+#include "kernels/base/backend.hpp"
+
+// Kokkos has no portable way to count devices before it starts, or to ask for free memory.
+#if defined(KOKKOS_ENABLE_CUDA)
+#define MCMHD_GPU_API(name) cuda##name
+#elif defined(KOKKOS_ENABLE_HIP)
+#define MCMHD_GPU_API(name) hip##name
+#endif
+
+namespace mcmhd {
+
+std::string backend_name() { return Space::name(); }
+
+std::string kokkos_version() {
+  return std::to_string(KOKKOS_VERSION / 10000) + "." + std::to_string(KOKKOS_VERSION / 100 % 100) + "." +
+         std::to_string(KOKKOS_VERSION % 100);
+}
+
+Hardware hardware_kind() { return this_hardware; }
+
+std::optional<std::string> device_problem() {
+#ifdef MCMHD_GPU_API
+  int devices = 0;
+  const auto status = MCMHD_GPU_API(GetDeviceCount)(&devices);
+  if (status != MCMHD_GPU_API(Success)) return MCMHD_GPU_API(GetErrorString)(status);
+  if (devices == 0) return "none is visible";
+#endif
+  return std::nullopt;
+}
+
+bool start_kokkos(int& argc, char** argv) {
+  if (Kokkos::is_initialized()) return false;
+  Kokkos::initialize(argc, argv);
+  return true;
+}
+
+void stop_kokkos() { Kokkos::finalize(); }
+
+bool kokkos_is_running() { return Kokkos::is_initialized(); }
+
+int concurrency() { return Space().concurrency(); }
+
+std::optional<double> free_device_bytes() {
+#ifdef MCMHD_GPU_API
+  std::size_t free = 0, total = 0;
+  if (MCMHD_GPU_API(MemGetInfo)(&free, &total) == MCMHD_GPU_API(Success)) return static_cast<double>(free);
+#endif
+  return std::nullopt;
+}
+
+}  // namespace mcmhd

@@ -1,0 +1,32 @@
+// The device that this build runs on. Free of Kokkos, for host-only code.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "kernels/base/shapes.hpp"
+
+namespace mcmhd {
+
+/// "OpenMP", "Cuda", "HIP", ...
+std::string backend_name();
+
+std::string kokkos_version();
+
+Hardware hardware_kind();
+
+/// Why no kernel could run, or nothing. Kokkos would abort instead, so ask before starting it.
+std::optional<std::string> device_problem();
+
+/// Starts Kokkos, unless the calling program has, and takes its flags out of the arguments. True if it did start it.
+bool start_kokkos(int& argc, char** argv);
+void stop_kokkos();
+bool kokkos_is_running();
+
+/// The threads that can run at once.
+int concurrency();
+
+/// The free memory of a GPU; nothing on a CPU.
+std::optional<double> free_device_bytes();
+
+}  // namespace mcmhd

@@ -1,0 +1,77 @@
+// The loops of a team: plain SIMD on a CPU, one thread for each cell on a GPU.
+#pragma once
+
+#include "kernels/base/backend.hpp"
+
+namespace mcmhd {
+
+/// A team with its scratch memory, which every pass divides up anew.
+class Worker {
+ public:
+  static constexpr int scratch_alignment = on_cpu ? 64 : 8;
+
+  MCMHD_INLINE Worker(const Team& team, int scratch_bytes) : team_(team), size_(team.team_size()) {
+    auto* start = static_cast<char*>(team.team_scratch(scratch_level).get_shmem(scratch_bytes + scratch_alignment));
+    scratch_ = start + (-reinterpret_cast<std::uintptr_t>(start) & (scratch_alignment - 1));
+  }
+
+  MCMHD_INLINE const Team& team() const { return team_; }
+
+  template <class Real>
+  MCMHD_INLINE Real* scratch() const {
+    return reinterpret_cast<Real*>(scratch_);
+  }
+
+  MCMHD_INLINE void barrier() const {
+    if (!on_cpu || size_ > 1) team_.team_barrier();
+  }
+
+  /// body(i) for i below `count`, unvectorised.
+  template <class Body>
+  MCMHD_INLINE void for_each(int count, const Body& body) const {
+    if (on_cpu && size_ == 1) {
+      for (int i = 0; i < count; ++i) body(i);
+    } else {
+      Kokkos::parallel_for(Kokkos::TeamThreadRange(team_, count), body);
+    }
+  }
+
+  /// body(line, x) for a rectangle of cells that do not depend on each other.
+  template <class Body>
+  MCMHD_INLINE void for_each_cell(Range lines, Range xs, const Body& body) const {
+    if (on_cpu) {
+      const Range own = size_ == 1 ? xs : share_of(xs);
+      const int begin = own.begin, end = own.end;
+      for (int line = lines.begin; line < lines.end; ++line) {
+        MCMHD_SIMD
+        for (int x = begin; x < end; ++x) body(line, x);
+      }
+    } else {
+      const int width = xs.size();
+      for_each(lines.size() * width, [&](int i) {
+        const int line = lines.size() == 1 ? 0 : i / width;
+        body(lines.begin + line, xs.begin + i - line * width);
+      });
+    }
+  }
+
+ private:
+  MCMHD_INLINE Range share_of(Range xs) const {
+    const int rank = team_.team_rank();
+    return {xs.begin + xs.size() * rank / size_, xs.begin + xs.size() * (rank + 1) / size_};
+  }
+
+  const Team& team_;
+  int size_;
+  char* scratch_;
+};
+
+/// A policy whose teams can each make a Worker with `scratch_bytes`.
+inline TeamPolicy worker_policy(const Space& space, Index teams, int team_size, int scratch_bytes) {
+  TeamPolicy policy(space, static_cast<int>(teams), team_size);
+  policy.set_scratch_size(scratch_level, Kokkos::PerTeam(scratch_bytes + Worker::scratch_alignment));
+  policy.set_chunk_size(1);
+  return policy;
+}
+
+}  // namespace mcmhd

@@ -1,0 +1,63 @@
+// Small values and helpers that work alike on the host and on a device.
+#pragma once
+
+#include <cstdint>
+
+#include "kernels/base/attributes.hpp"
+
+namespace mcmhd {
+
+/// Offsets and counts of cells: they pass 2^31 on a large GPU.
+using Index = std::int64_t;
+
+template <class T, int N>
+struct Array {
+  T entries[N];
+  MCMHD_INLINE T& operator[](int i) { return entries[i]; }
+  MCMHD_INLINE const T& operator[](int i) const { return entries[i]; }
+};
+
+/// The integers from `begin` up to, and without, `end`.
+struct Range {
+  int begin = 0, end = 0;
+  MCMHD_INLINE int size() const { return end - begin; }
+  MCMHD_INLINE bool contains(int i) const { return begin <= i && i < end; }
+};
+
+template <class T>
+MCMHD_INLINE constexpr T smaller(T a, T b) {
+  return b < a ? b : a;
+}
+
+template <class T>
+MCMHD_INLINE constexpr T larger(T a, T b) {
+  return a < b ? b : a;
+}
+
+template <class T>
+MCMHD_INLINE constexpr T clamped(T value, T low, T high) {
+  return smaller(larger(value, low), high);
+}
+
+template <class T>
+MCMHD_INLINE constexpr T square(T value) {
+  return value * value;
+}
+
+template <class T>
+MCMHD_INLINE constexpr T divide_up(T value, T divisor) {
+  return (value + divisor - 1) / divisor;
+}
+
+template <class T>
+MCMHD_INLINE constexpr T round_up(T value, T multiple) {
+  return divide_up(value, multiple) * multiple;
+}
+
+/// False for NaN and for both infinities.
+MCMHD_INLINE bool is_finite(double value) {
+  constexpr double largest = 1.7976931348623157e308;
+  return value >= -largest && value <= largest;
+}
+
+}  // namespace mcmhd

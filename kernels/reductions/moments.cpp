@@ -1,0 +1,90 @@
+#include "kernels/reductions/moments.hpp"
+
+#include "kernels/reductions/state_stencil.hpp"
+
+namespace mcmhd {
+namespace {
+
+template <int Dim, bool SecondPass>
+struct AddSamples {
+  using F = Field<Dim>;
+  static constexpr int count = component_count(Dim), grad_u = F::p, curl = grad_u + Dim * Dim;
+  using Components = Array<double, count>;
+
+  DeviceArray<double****> sums;
+  Snapshots snapshots;
+  Index first_slot, end_slot, counted;
+
+  MCMHD_INLINE void operator()(Index item) const {
+    const auto places = static_cast<Index>(sums.extent(3));
+    const Index output = item / places, place = item % places;
+    const int spread_kind = SecondPass ? Moments::absolute_deviations : Moments::squared_deviations;
+    Components mean, spread;
+    MCMHD_UNROLL
+    for (int k = 0; k < count; ++k) {
+      mean[k] = sums(+Moments::mean, output, k, place);
+      spread[k] = sums(spread_kind, output, k, place);
+    }
+    const StateStencil<Dim> cell(snapshots.grid, nullptr, snapshots.coefficients(0), cell_at(snapshots.grid, place));
+    Index n = counted;
+    for (Index slot = first_slot; slot < end_slot; ++slot) {
+      if (snapshots.contributions(slot, output) == Contribution::none) continue;
+      const double* state = values_of(snapshots.states, slot * snapshots.outputs + output);
+      const Components values = components({cell, state, snapshots.coefficients(slot)});
+      const double weight = 1 / static_cast<double>(++n);
+      MCMHD_UNROLL
+      for (int k = 0; k < count; ++k) {
+        const double distance = values[k] - mean[k];
+        if (!SecondPass) mean[k] += weight * distance;
+        spread[k] += SecondPass ? std::fabs(distance) : (1 - weight) * square(distance);
+      }
+    }
+    MCMHD_UNROLL
+    for (int k = 0; k < count; ++k) {
+      if (!SecondPass) sums(+Moments::mean, output, k, place) = mean[k];
+      sums(spread_kind, output, k, place) = spread[k];
+    }
+  }
+
+  /// Each is rounded before it is used, as a fused multiply-add would give equal samples a spread.
+  MCMHD_ONE_COPY Components components(const StateStencil<Dim>& s) const {
+    const double over_h = 1 / snapshots.grid.h;
+    Components values;
+    MCMHD_UNROLL
+    for (int field = 0; field < grad_u; ++field) values[field] = s(field);
+    MCMHD_UNROLL
+    for (int k = 0; k < Dim * Dim; ++k) values[grad_u + k] = over_h * (s(F::u + k / Dim) - s(F::u + k / Dim, k % Dim, -1));
+    MCMHD_UNROLL
+    for (int k = 0; k < planes<Dim>; ++k) values[curl + k] = curl_B<Dim>(s, plane_of<Dim>(k), over_h / 2);
+    return values;
+  }
+};
+
+}  // namespace
+
+Moments::Moments(const Grid& grid, int outputs, bool with_deviation)
+    : sums_("mcmhd::moments", with_deviation ? 3 : 2, outputs, component_count(grid.dim), statistic_places(grid)) {}
+
+template <bool SecondPass>
+void Moments::reduce(const Space& space, const Snapshots& snapshots, Index first_slot, int samples,
+                     Index counted) const {
+  with_dimension(snapshots.grid.dim, [&](auto dim) {
+    Kokkos::parallel_for(SecondPass ? "mcmhd::add_deviations" : "mcmhd::add_moments",
+                         RangePolicy(space, 0, snapshots.outputs * statistic_places(snapshots.grid)),
+                         AddSamples<decltype(dim)::value, SecondPass>{sums_, snapshots, first_slot, first_slot + samples, counted});
+  });
+}
+
+void Moments::add(const Space& space, const Snapshots& snapshots, Index first_slot, int samples, Index counted) const {
+  reduce<false>(space, snapshots, first_slot, samples, counted);
+}
+
+void Moments::add_deviations(const Space& space, const Snapshots& snapshots, Index first_slot, int samples) const {
+  reduce<true>(space, snapshots, first_slot, samples, 0);
+}
+
+std::vector<double> Moments::download(Kind kind, int output, int component, Index count) const {
+  return downloaded(Kokkos::subview(sums_, +kind, output, component, Kokkos::ALL).data(), count);
+}
+
+}  // namespace mcmhd

@@ -1,0 +1,48 @@
+// Watches mass and div B, and records the per-step history where one is wanted.
+#pragma once
+
+#include "kernels/base/batch.hpp"
+#include "kernels/reductions/cell_reduction.hpp"
+#include "kernels/reductions/records.hpp"
+#include "kernels/solver/progress.hpp"
+
+namespace mcmhd {
+
+class Monitor {
+ public:
+  /// With `history_rows` zero there is no history, and nothing is allocated or computed for one.
+  Monitor(const Batch& batch, const Scheme& scheme, const DeviceArray<SolverProgress*>& progress, Index history_rows,
+          Shapes shapes);
+
+  /// Looks at the states that the solver has reached, passing over failed samples. The first look after a restart
+  /// must be at step 0, and a history needs a look after every step.
+  void look(const Space& space, int samples) const;
+
+  void restart(const Space& space) const;
+
+  std::vector<Invariants> invariants(int samples) const;
+
+  /// [sample][step][column], with NaN for the steps that a sample did not reach.
+  std::vector<double> history(int samples) const;
+
+  /// What the history needs of the last look.
+  struct LastLook {
+    double energy;
+    SolverProgress progress;
+  };
+
+  template <int Dim, bool WithHistory>
+  struct Look;
+
+ private:
+  Batch batch_;
+  Scheme scheme_;
+  DeviceArray<SolverProgress*> progress_;
+  CellReduction reduction_;
+  DeviceArray<Invariants*> invariants_;
+  DeviceArray<double***> history_;
+  DeviceArray<LastLook*> last_look_;
+  Fields last_state_;
+};
+
+}  // namespace mcmhd

@@ -1,0 +1,53 @@
+#include "kernels/reductions/survey.hpp"
+
+#include "kernels/reductions/cell_reduction.hpp"
+#include "kernels/reductions/state_stencil.hpp"
+
+namespace mcmhd {
+namespace {
+
+template <int Dim>
+struct Survey {
+  enum Term { div_B_l1, div_B_max, B_max, bad_cell_from_end };
+  static constexpr int sums = 1, maxima = 3;
+  using Terms = Array<double, sums + maxima>;
+  using F = Field<Dim>;
+
+  Batch batch;
+  DeviceArray<InitialSurvey*> results;
+
+  MCMHD_INLINE bool wants(int /*sample*/) const { return true; }
+
+  MCMHD_INLINE Terms terms(int sample, const Cell& cell) const {
+    const Grid& grid = batch.grid;
+    const StateStencil<Dim> s(grid, values_of(batch.state, sample), batch.coefficients(sample), cell);
+    Terms result{};
+    result[div_B_l1] = result[div_B_max] = std::fabs(divergence<Dim>(s, F::B, 0.5 / grid.h));
+    bool good = s(F::rho) > 0;
+    MCMHD_UNROLL
+    for (int field = 0; field < F::unknowns; ++field) {
+      good = good && is_finite(s(field));
+      if (field >= F::B) result[B_max] = larger(result[B_max], std::fabs(s(field)));
+    }
+    if (!good) result[bad_cell_from_end] = static_cast<double>(grid.cells() - number_of(grid, cell));
+    return result;
+  }
+
+  MCMHD_INLINE void finish(int sample, const Terms& totals) const {
+    const auto from_end = static_cast<Index>(totals[bad_cell_from_end]);
+    results(sample) = {from_end == 0 ? -1 : batch.grid.cells() - from_end, totals[div_B_l1], totals[div_B_max], totals[B_max]};
+  }
+};
+
+}  // namespace
+
+std::vector<InitialSurvey> survey_initial_states(const Space& space, const Batch& batch, Shapes shapes) {
+  const auto results = uninitialised<InitialSurvey*>("mcmhd::survey", batch.size);
+  const CellReduction reduction(batch.grid, batch.size, shapes);
+  with_dimension(batch.grid.dim, [&](auto dim) {
+    reduction.run("mcmhd::survey", space, batch.size, Survey<decltype(dim)::value>{batch, results});
+  });
+  return downloaded(results.data(), batch.size);
+}
+
+}  // namespace mcmhd

@@ -1,0 +1,173 @@
+// The terms of the finite volume scheme, for 2D and 3D, on real or dual numbers.
+//
+// A stencil `s` gives a field in a cell, s(field), and in its neighbours, s(field, axis, side) with side = -1 or 1.
+#pragma once
+
+#include "kernels/base/grid.hpp"
+#include "kernels/scheme/coefficients.hpp"
+#include "kernels/scheme/dual.hpp"
+
+namespace mcmhd {
+
+/// A curl or cross product has one component for each plane: z in 2D; x, y and z in 3D.
+template <int Dim>
+constexpr int planes = Dim == 2 ? 1 : 3;
+
+struct Plane {
+  int i, j;
+};
+
+template <int Dim>
+MCMHD_INLINE constexpr Plane plane_of(int component) {
+  return Dim == 2 ? Plane{0, 1} : Plane{(component + 1) % 3, (component + 2) % 3};
+}
+
+/// One sample's numbers, as the formulas use them.
+template <class Real>
+struct Factors {
+  MCMHD_INLINE Factors(const Coefficients& c, const Scheme& scheme, double h)
+      : dt(scheme.dt),
+        dt_over_h(scheme.dt / h),
+        over_2h(0.5 / h),
+        diffusion(scheme.diffusion),
+        mu_over_h(c.mu / h),
+        nu(c.nu()),
+        zeta(c.zeta),
+        gravity{{Real(c.gravity[0]), Real(c.gravity[1]), Real(c.gravity[2])}} {}
+
+  Real dt, dt_over_h, over_2h, diffusion, mu_over_h, nu, zeta;
+  Array<Real, 3> gravity;
+};
+
+/// 2h times the central derivative.
+template <class Stencil>
+MCMHD_INLINE auto central_difference(const Stencil& s, int field, int axis) {
+  return s(field, axis, 1) - s(field, axis, -1);
+}
+
+template <int Dim, class Stencil, class Real>
+MCMHD_INLINE auto divergence(const Stencil& s, int vector, Real over_2h) {
+  auto sum = central_difference(s, vector, 0);
+  MCMHD_UNROLL
+  for (int axis = 1; axis < Dim; ++axis) sum = sum + central_difference(s, vector + axis, axis);
+  return over_2h * sum;
+}
+
+template <int Dim, class Stencil, class Real>
+MCMHD_INLINE auto curl_B(const Stencil& s, Plane plane, Real over_2h) {
+  constexpr int B = Field<Dim>::B;
+  return over_2h * (central_difference(s, B + plane.j, plane.i) - central_difference(s, B + plane.i, plane.j));
+}
+
+/// f = u x B - zeta curl B
+template <int Dim, class Stencil, class Number, class Real>
+MCMHD_INLINE Number electromotive_force(const Stencil& s, Plane plane, Number curl, Real zeta) {
+  constexpr int u = Field<Dim>::u, B = Field<Dim>::B;
+  return s(u + plane.i) * s(B + plane.j) - s(u + plane.j) * s(B + plane.i) - zeta * curl;
+}
+
+/// w on the cell's lower face.
+template <int Dim, class Real, class Stencil>
+MCMHD_INLINE auto face_velocity(const Stencil& s, int axis) {
+  return Real{0.5} * (s(Field<Dim>::u + axis, axis, -1) + s(Field<Dim>::u + axis));
+}
+
+/// Upwind flux of r across a face with normal velocity w, plus the artificial diffusion h^epsilon.
+template <class Number, class Real>
+MCMHD_INLINE Number diffusive_upwind_flux(Number r_in, Number r_out, Number w, Real diffusion) {
+  const Number outflow = positive_part(w);
+  return (outflow + diffusion) * r_in + (w - outflow - diffusion) * r_out;
+}
+
+/// The value beyond a wall, from the one inside. rho and m are copied, so that with w = 0 nothing crosses the wall.
+template <int Dim, class Real>
+MCMHD_INLINE Real ghost_value(int field, Real inside, const Array<double, 2>& wall_B) {
+  using F = Field<Dim>;
+  if (field >= F::u && field < F::u + Dim) return -inside;
+  if (field >= F::B && field < F::B + Dim - 1) return static_cast<Real>(2 * wall_B[field - F::B]) - inside;
+  return inside;
+}
+
+/// Terms that enter by central differences: p - nu div u, and f. Beyond a wall they repeat the value inside.
+template <int Dim>
+struct Central {
+  static constexpr int stress = 0, f = 1, count = 1 + planes<Dim>;
+};
+
+/// The force on a cell, and the fluxes of rho and m through its lower faces.
+template <int Dim>
+struct Local {
+  static constexpr int force = 0, count = Dim + Dim * (1 + Dim);
+  MCMHD_INLINE static constexpr int flux(int axis, int field) { return Dim + axis * (1 + Dim) + field; }
+};
+
+/// Gives central(term, value) and local(term, value) every term of one cell, from a stencil of primitives.
+template <int Dim, class Stencil, class Real, class StoreCentral, class StoreLocal>
+MCMHD_INLINE void cell_terms(const Stencil& s, const Factors<Real>& c, const StoreCentral& central,
+                             const StoreLocal& local) {
+  using F = Field<Dim>;
+  using Number = decltype(s(F::rho));
+  central(Central<Dim>::stress, s(F::p) - c.nu * divergence<Dim>(s, F::u, c.over_2h));
+
+  // rho g + curl B x B
+  Array<Number, Dim> force;
+  MCMHD_UNROLL
+  for (int i = 0; i < Dim; ++i) force[i] = c.gravity[i] * s(F::rho);
+  MCMHD_UNROLL
+  for (int component = 0; component < planes<Dim>; ++component) {
+    const Plane plane = plane_of<Dim>(component);
+    const Number curl = curl_B<Dim>(s, plane, c.over_2h);
+    force[plane.i] = force[plane.i] - curl * s(F::B + plane.j);
+    force[plane.j] = force[plane.j] + curl * s(F::B + plane.i);
+    central(Central<Dim>::f + component, electromotive_force<Dim>(s, plane, curl, c.zeta));
+  }
+  MCMHD_UNROLL
+  for (int i = 0; i < Dim; ++i) local(Local<Dim>::force + i, force[i]);
+
+  // The compact Laplacian of u is a difference of face fluxes too.
+  MCMHD_UNROLL
+  for (int axis = 0; axis < Dim; ++axis) {
+    const Number w = face_velocity<Dim, Real>(s, axis);
+    local(Local<Dim>::flux(axis, F::rho), diffusive_upwind_flux(s(F::rho, axis, -1), s(F::rho), w, c.diffusion));
+    MCMHD_UNROLL
+    for (int i = 0; i < Dim; ++i) {
+      local(Local<Dim>::flux(axis, F::m + i),
+            diffusive_upwind_flux(s(F::m + i, axis, -1), s(F::m + i), w, c.diffusion) -
+                c.mu_over_h * (s(F::u + i) - s(F::u + i, axis, -1)));
+    }
+  }
+}
+
+/// What one step takes out of a cell, from stencils of the terms: backward Euler is U - U_old + loss(U) = 0.
+template <int Dim, class CentralStencil, class LocalStencil, class Real>
+MCMHD_INLINE Array<Real, Field<Dim>::unknowns> cell_loss(const CentralStencil& central, const LocalStencil& local,
+                                                         const Factors<Real>& c) {
+  using F = Field<Dim>;
+  const Real dt_over_2h = Real{0.5} * c.dt_over_h;
+  Array<Real, F::unknowns> loss{};
+  MCMHD_UNROLL
+  for (int field = 0; field < F::B; ++field) {
+    const auto net_flux = [&](int axis) {
+      return local(Local<Dim>::flux(axis, field), axis, 1) - local(Local<Dim>::flux(axis, field));
+    };
+    Real outflow = net_flux(0);
+    MCMHD_UNROLL
+    for (int axis = 1; axis < Dim; ++axis) outflow += net_flux(axis);
+    loss[field] = c.dt_over_h * outflow;
+  }
+  MCMHD_UNROLL
+  for (int i = 0; i < Dim; ++i) {
+    loss[F::m + i] += dt_over_2h * central_difference(central, Central<Dim>::stress, i);
+    loss[F::m + i] -= c.dt * local(Local<Dim>::force + i);
+  }
+  // -dt curl f
+  MCMHD_UNROLL
+  for (int component = 0; component < planes<Dim>; ++component) {
+    const Plane plane = plane_of<Dim>(component);
+    loss[F::B + plane.i] -= dt_over_2h * central_difference(central, Central<Dim>::f + component, plane.j);
+    loss[F::B + plane.j] += dt_over_2h * central_difference(central, Central<Dim>::f + component, plane.i);
+  }
+  return loss;
+}
+
+}  // namespace mcmhd

@@ -1,0 +1,135 @@
+// Runs the Newton state machines of a whole batch.
+#pragma once
+
+#include "kernels/base/batch.hpp"
+#include "kernels/solver/newton.hpp"
+
+namespace mcmhd {
+
+template <class System>
+class BatchSolver {
+ public:
+  BatchSolver(const System& system, const Fields& state, const SolverSettings& settings, int team_size)
+      : system_(system),
+        settings_(settings),
+        state_(state),
+        stride_(Workspace::stride_for(system.length())),
+        team_size_(team_size),
+        pieces_(larger(system.residual_pieces(), system.product_pieces())),
+        scratch_bytes_(larger<int>(system.scratch_bytes(), max_sums * flat_lanes * sizeof(float))),
+        doubles_(uninitialised<double**>("mcmhd::iterates", state.extent(0), Workspace::double_vectors * stride_)),
+        singles_(uninitialised<float**>("mcmhd::krylov", state.extent(0), Workspace::single_vectors * stride_)),
+        partial_sums_("mcmhd::partial_sums", state.extent(0), pieces_),
+        solvers_(uninitialised<Newton*>("mcmhd::solvers", state.extent(0))),
+        progress_("mcmhd::progress", state.extent(0)),
+        last_busy_round_("mcmhd::last_busy_round") {}
+
+  int pieces() const { return pieces_; }
+  const DeviceArray<SolverProgress*>& progress() const { return progress_; }
+
+  void reset(const Space& space, int samples) const {
+    Kokkos::parallel_for("mcmhd::reset_solvers", RangePolicy(space, 0, samples), Reset{*this});
+  }
+
+  /// Each team takes one sample all the way, so that it stays in that core's cache.
+  void advance_by_sample(const Space& space, int samples, int last_step) const {
+    Kokkos::parallel_for("mcmhd::solve_samples", policy(space, samples), WholeSample{*this, last_step});
+  }
+
+  /// Each launch does one pass on every piece of every unfinished sample, whichever pass that sample is at.
+  void advance_by_pass(const Space& space, int samples, int last_step, int rounds_between_looks) const {
+    const TeamPolicy all_pieces = policy(space, Index{samples} * pieces_);
+    Index round = 0, last_busy = 0;
+    while (last_busy == round) {
+      for (int k = 0; k < rounds_between_looks; ++k) {
+        ++round;
+        Kokkos::parallel_for("mcmhd::solver_pass", all_pieces, OnePass{*this, last_step});
+        Kokkos::parallel_for("mcmhd::solver_decide", RangePolicy(space, 0, samples), Decide{*this, last_step, round});
+      }
+      Kokkos::deep_copy(last_busy, last_busy_round_);
+    }
+    Kokkos::deep_copy(space, last_busy_round_, 0);
+  }
+
+  struct Reset {
+    BatchSolver solver;
+    MCMHD_INLINE void operator()(Index sample) const {
+      solver.solvers_(sample).reset(solver.settings_);
+      solver.progress_(sample) = {};
+    }
+  };
+
+  struct WholeSample {
+    BatchSolver solver;
+    int last_step;
+    MCMHD_INLINE void operator()(const Team& team) const {
+      const Worker worker(team, solver.scratch_bytes_);
+      const int sample = team.league_rank();
+      const Newton& newton = solver.solvers_(sample);
+      while (newton.has_work(last_step)) {
+        const int pieces = newton.pieces(solver.system_);
+        for (int piece = 0; piece < pieces; ++piece) solver.run_pass(worker, sample, piece);
+        worker.for_each(1, [&](int) { solver.decide(sample); });
+        worker.barrier();
+      }
+    }
+  };
+
+  struct OnePass {
+    BatchSolver solver;
+    int last_step;
+    MCMHD_INLINE void operator()(const Team& team) const {
+      const int sample = team.league_rank() / solver.pieces_, piece = team.league_rank() % solver.pieces_;
+      const Newton& newton = solver.solvers_(sample);
+      if (!newton.has_work(last_step) || piece >= newton.pieces(solver.system_)) return;
+      solver.run_pass(Worker(team, solver.scratch_bytes_), sample, piece);
+    }
+  };
+
+  struct Decide {
+    BatchSolver solver;
+    int last_step;
+    Index round;
+    MCMHD_INLINE void operator()(Index sample) const {
+      if (!solver.solvers_(sample).has_work(last_step)) return;
+      solver.decide(static_cast<int>(sample));
+      if (solver.solvers_(sample).has_work(last_step)) Kokkos::atomic_exchange(&solver.last_busy_round_(), round);
+    }
+  };
+
+ private:
+  TeamPolicy policy(const Space& space, Index teams) const {
+    return worker_policy(space, teams, team_size_, scratch_bytes_);
+  }
+
+  MCMHD_INLINE void run_pass(const Worker& worker, int sample, int piece) const {
+    [[maybe_unused]] const FlushSubnormals flush;
+    const Workspace workspace{values_of(state_, sample), &doubles_(sample, 0), &singles_(sample, 0), stride_};
+    solvers_(sample).run_pass(worker, system_, sample, piece, workspace, &partial_sums_(sample, piece, 0));
+  }
+
+  MCMHD_INLINE void decide(int sample) const {
+    Newton& newton = solvers_(sample);
+    Array<double, max_sums> sums{};
+    for (int piece = 0; piece < newton.pieces(system_); ++piece) {
+      MCMHD_UNROLL
+      for (int k = 0; k < max_sums; ++k) sums[k] += partial_sums_(sample, piece, k);
+    }
+    newton.advance(sums.entries, system_.length());
+    progress_(sample) = newton.progress();
+  }
+
+  System system_;
+  SolverSettings settings_;
+  Fields state_;
+  Index stride_;
+  int team_size_, pieces_, scratch_bytes_;
+  DeviceArray<double**> doubles_;
+  DeviceArray<float**> singles_;
+  DeviceArray<double** [max_sums]> partial_sums_;
+  DeviceArray<Newton*> solvers_;
+  DeviceArray<SolverProgress*> progress_;
+  DeviceArray<Index> last_busy_round_;
+};
+
+}  // namespace mcmhd

@@ -1,0 +1,140 @@
+// BiCGStab for J d = b, with its vector updates and dot products fused into the two products of an iteration.
+#pragma once
+
+#include "kernels/base/lane_sums.hpp"
+#include "kernels/solver/workspace.hpp"
+
+namespace mcmhd {
+
+class BiCgStab {
+ public:
+  MCMHD_INLINE void start(const KrylovGoal& goal) {
+    goal_ = goal;
+    best_ = goal.start;
+    pass_ = Pass::direction;
+    iteration_ = best_iteration_ = 0;
+  }
+
+  MCMHD_INLINE bool next_is_product() const { return pass_ != Pass::finish; }
+
+  /// product(source, sink) applies the Jacobian on one piece; `piece` is this worker's share of other passes.
+  template <class Product>
+  MCMHD_INLINE void run_pass(const Worker& worker, const Workspace& w, Piece piece, const Product& product) const {
+    const float* b = w.krylov(0);
+    const Vectors now = vectors(w, iteration_);
+    const auto alpha = static_cast<float>(alpha_), omega = static_cast<float>(omega_);
+    if (pass_ == Pass::direction && iteration_ == 0) {
+      // v = J b, as p = r = b
+      product(ScaledVector{b, 1}, StoreWithDots{now.v, b, b});
+    } else if (pass_ == Pass::direction) {
+      // v = J p
+      const Vectors last = vectors(w, iteration_ - 1);
+      product(NewDirection{last, now, earlier_update(w, iteration_ - 1), alpha, static_cast<float>(beta_), omega},
+              StoreWithDots{now.v, b, now.r});
+    } else if (pass_ == Pass::stabilise) {
+      // t = J s
+      product(HalfResidual{now, alpha}, StoreWithDots{now.t, b, now.s});
+    } else {
+      // d += alpha p + omega s. After half an iteration there is no s, and omega is zero.
+      const float* s = omega_ == 0 ? now.p : now.s;
+      const ScaledVector earlier = earlier_update(w, iteration_);
+      for_each_entry(worker, piece, [&](Index i) { now.d[i] = earlier(i, true) + alpha * now.p[i] + omega * s[i]; });
+    }
+  }
+
+  MCMHD_INLINE KrylovStatus advance(const double* sums) {
+    using Dot = StoreWithDots;
+    if (pass_ == Pass::finish) return KrylovStatus::finished;
+    if (pass_ == Pass::direction) {
+      // alpha = (b, r) / (b, v), and |s|^2 = |r - alpha v|^2
+      rho_ = sums[Dot::ba];
+      alpha_ = rho_ / sums[Dot::ya];
+      omega_ = 0;
+      if (!is_finite(alpha_) || alpha_ == 0) return KrylovStatus::broke_down;
+      pass_ = remaining(sums, alpha_) <= goal_.target ? Pass::finish : Pass::stabilise;
+      return KrylovStatus::running;
+    }
+    // omega = (t, s) / (t, t), and |r|^2 = |s - omega t|^2
+    omega_ = sums[Dot::yy] > 0 ? sums[Dot::yb] / sums[Dot::yy] : 0;
+    const double squares = remaining(sums, omega_);
+    if (squares <= goal_.target) {
+      pass_ = Pass::finish;
+      return KrylovStatus::running;
+    }
+    // beta = (b, r_new) / (b, r) alpha / omega
+    beta_ = (sums[Dot::ba] - omega_ * sums[Dot::ya]) / rho_ * alpha_ / omega_;
+    if (squares < best_) {
+      best_ = squares;
+      best_iteration_ = iteration_;
+    }
+    ++iteration_;
+    pass_ = Pass::direction;
+    const bool stalled = iteration_ > best_iteration_ + patience || 2 * iteration_ >= goal_.most_products;
+    return is_finite(beta_) && !stalled ? KrylovStatus::running : KrylovStatus::broke_down;
+  }
+
+ private:
+  enum class Pass { direction, stabilise, finish };
+
+  /// Iterations without a new smallest residual, before the solve counts as stalled.
+  static constexpr int patience = 25;
+
+  struct Vectors {
+    float *d, *r, *s, *t, *p, *v;
+  };
+
+  /// Tiles read each other's edges of the last p and v while they write the new ones, so these take turns.
+  MCMHD_INLINE static Vectors vectors(const Workspace& w, int iteration) {
+    const int turn = iteration % 2;
+    return {w.update(),  w.krylov(iteration == 0 ? 0 : 1),        w.krylov(2),
+            w.krylov(3), w.krylov(iteration == 0 ? 0 : 4 + turn), w.krylov(6 + turn)};
+  }
+
+  /// d before this iteration. The first one reads 0 b, as d holds what another solve left.
+  MCMHD_INLINE static ScaledVector earlier_update(const Workspace& w, int iteration) {
+    return iteration == 0 ? ScaledVector{w.krylov(0), 0} : ScaledVector{w.update(), 1};
+  }
+
+  /// |b - factor y|^2 from single-precision dot products, which cannot show a fall by more than their round-off.
+  MCMHD_INLINE static double remaining(const double* sums, double factor) {
+    using Dot = StoreWithDots;
+    return larger(sums[Dot::bb] - factor * (2 * sums[Dot::yb] - factor * sums[Dot::yy]), 1e-6 * sums[Dot::bb]);
+  }
+
+  /// d += alpha p + omega s;  r = s - omega t;  p = r + beta (p - omega v)
+  struct NewDirection {
+    Vectors last, now;
+    ScaledVector earlier_update;
+    float alpha, beta, omega;
+
+    MCMHD_INLINE float operator()(Index i, bool owned) const {
+      const float s = last.s[i], last_p = last.p[i];
+      const float r = s - omega * last.t[i], p = r + beta * (last_p - omega * last.v[i]);
+      if (owned) {
+        now.d[i] = earlier_update(i, owned) + alpha * last_p + omega * s;
+        now.r[i] = r;
+        now.p[i] = p;
+      }
+      return p;
+    }
+  };
+
+  /// s = r - alpha v
+  struct HalfResidual {
+    Vectors now;
+    float alpha;
+
+    MCMHD_INLINE float operator()(Index i, bool owned) const {
+      const float s = now.r[i] - alpha * now.v[i];
+      if (owned) now.s[i] = s;
+      return s;
+    }
+  };
+
+  KrylovGoal goal_;
+  double rho_, alpha_, beta_, omega_, best_;
+  int iteration_, best_iteration_;
+  Pass pass_;
+};
+
+}  // namespace mcmhd

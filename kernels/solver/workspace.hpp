@@ -1,0 +1,73 @@
+// One sample's vectors, and the fused operations that both Krylov methods use.
+#pragma once
+
+#include "kernels/base/small.hpp"
+
+namespace mcmhd {
+
+/// GMRES restarts after this many products.
+constexpr int gmres_length = 10;
+
+/// The highest backward difference in time that the first guess may use.
+constexpr int guess_depth = 7;
+
+/// The most sums that one pass returns.
+constexpr int max_sums = gmres_length + 1;
+
+struct Workspace {
+  static constexpr int krylov_vectors = gmres_length + 1;
+  static constexpr int single_vectors = krylov_vectors + 1 + guess_depth;
+  static constexpr int double_vectors = 2;
+
+  double* state;
+  double* doubles;
+  float* singles;
+  Index stride;
+
+  /// The distance between vectors. The padding keeps their entries out of each other's cache sets.
+  MCMHD_INLINE static Index stride_for(Index length) { return round_up<Index>(length, 1024) + 80; }
+
+  MCMHD_INLINE double* iterate() const { return doubles; }
+  MCMHD_INLINE double* finished() const { return doubles + stride; }
+  /// Vector 0 is the right-hand side of the linear system.
+  MCMHD_INLINE float* krylov(int k) const { return singles + k * stride; }
+  MCMHD_INLINE float* update() const { return krylov(krylov_vectors); }
+  /// The backward difference of order k + 1.
+  MCMHD_INLINE float* difference(int k) const { return krylov(krylov_vectors + 1 + k); }
+};
+
+enum class KrylovStatus { running, finished, broke_down };
+
+/// Squared norms of the linear residual: the one that a solve starts from, and the one that ends it.
+struct KrylovGoal {
+  double start, target;
+  int most_products;
+};
+
+/// A source that reads a multiple of a stored vector.
+struct ScaledVector {
+  const float* vector;
+  float factor;
+  MCMHD_INLINE float operator()(Index i, bool /*owned*/) const { return factor * vector[i]; }
+};
+
+/// A sink that stores the product y, and takes its dot products with two vectors a and b.
+struct StoreWithDots {
+  static constexpr int ya = 0, yy = 1, yb = 2, bb = 3, ba = 4;
+
+  float* y;
+  const float *a, *b;
+
+  template <class Terms>
+  MCMHD_INLINE void operator()(Index i, float value, Terms& terms) const {
+    const float a_i = a[i], b_i = b[i];
+    y[i] = value;
+    terms[ya] += value * a_i;
+    terms[yy] += value * value;
+    terms[yb] += value * b_i;
+    terms[bb] += b_i * b_i;
+    terms[ba] += b_i * a_i;
+  }
+};
+
+}  // namespace mcmhd

@@ -1,0 +1,24 @@
+#include "kernels/stepper/stepper.hpp"
+
+#include "kernels/solver/newton.hpp"
+#include "kernels/stepper/sizes.hpp"
+#include "kernels/sweep/linearisation.hpp"
+
+namespace mcmhd {
+
+std::unique_ptr<Stepper> make_stepper(const Batch& batch, const Scheme& scheme, const SolverSettings& settings,
+                                      Shapes shapes) {
+  return (batch.grid.dim == 2 ? make_stepper_in<2> : make_stepper_in<3>)(batch, scheme, settings, shapes);
+}
+
+double stepper_bytes(const Grid& grid, Shapes shapes) {
+  const auto stride = static_cast<double>(Workspace::stride_for(grid.unknowns()));
+  const auto base = static_cast<double>(grid.dim == 2 ? Linearisation<2>::size(grid) : Linearisation<3>::size(grid));
+  const double pieces = Tiling(grid, shapes.tiles, sizeof(double)).count();
+  return sizeof(double) * (Workspace::double_vectors * stride + max_sums * pieces) +
+         sizeof(float) * (Workspace::single_vectors * stride + base) + sizeof(Newton) + sizeof(SolverProgress);
+}
+
+int teams_per_sample(const Grid& grid, Shapes shapes) { return Tiling(grid, shapes.tiles, sizeof(float)).count(); }
+
+}  // namespace mcmhd

@@ -1,0 +1,31 @@
+// Advances a batch in time. This header hides the sweeps, which take long to compile.
+#pragma once
+
+#include <memory>
+
+#include "kernels/base/batch.hpp"
+#include "kernels/solver/progress.hpp"
+
+namespace mcmhd {
+
+class Stepper {
+ public:
+  virtual ~Stepper() = default;
+
+  /// Takes the states in the first `samples` slots of the batch as step 0.
+  virtual void restart(const Space& space, int samples) = 0;
+
+  /// Brings every sample that does not fail to the given step. Where it pauses has no effect on the result.
+  virtual void advance_to(const Space& space, int step) = 0;
+
+  virtual const DeviceArray<SolverProgress*>& progress() const = 0;
+};
+
+template <int Dim>
+std::unique_ptr<Stepper> make_stepper_in(const Batch& batch, const Scheme& scheme, const SolverSettings& settings,
+                                         Shapes shapes);
+
+std::unique_ptr<Stepper> make_stepper(const Batch& batch, const Scheme& scheme, const SolverSettings& settings,
+                                      Shapes shapes);
+
+}  // namespace mcmhd

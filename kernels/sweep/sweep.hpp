@@ -1,0 +1,172 @@
+// The fused sweep that the residual and the Jacobian action share. It walks up a tile once, and only its result
+// reaches memory.
+#pragma once
+
+#include "kernels/base/lane_sums.hpp"
+#include "kernels/sweep/rings.hpp"
+
+namespace mcmhd {
+
+/// source(i, owned) is entry i of the vector to sweep over. Each entry is asked for with `owned` true exactly once,
+/// and a source may then store what it computed, though not where any tile reads.
+///
+/// A model has derive(), which completes a layer's primitives; wall_B(); completed(), called on the finished layer;
+/// and view(), which turns a layer into the numbers that the scheme's formulas take.
+///
+/// sink(field, i, value, loss, terms) gets the source's value and the scheme's loss at entry i, and adds to `terms`
+/// what is to be summed over the tile.
+template <int Dim, class Real, class Model>
+class Sweep {
+ public:
+  MCMHD_INLINE Sweep(const Worker& worker, const Grid& grid, const Tile& tile, const Factors<Real>& factors,
+                     const Model& model)
+      : worker_(worker),
+        grid_(grid),
+        tile_(tile),
+        factors_(factors),
+        model_(model),
+        rings_(worker.scratch<Real>(), tile.lines.size()),
+        sums_(worker, rings_.local.end(), tile.lines.size(), tile.x.size()) {}
+
+  template <class Source, class Sink>
+  MCMHD_INLINE void run(const Source& source, const Sink& sink, double* totals) const {
+    const Range own = tile_.layers;
+    for (int layer = own.begin - halo; layer < own.end + halo; ++layer) {
+      // One ghost layer at a wall is enough, and of its terms only the upper wall's viscous flux is used.
+      if (!grid_.walls || (layer >= -1 && layer <= grid_.layers)) {
+        load(layer, source);
+        complete(layer);
+      }
+      if (layer >= own.begin && (!grid_.walls || layer > 0)) find_terms(layer - 1);
+      if (layer >= own.begin + halo) assemble(layer - halo, sink);
+    }
+    sums_.total(worker_, totals);
+  }
+
+ private:
+  using F = Field<Dim>;
+  using Row = ScratchRow<Dim, Real>;
+  using Sums = LaneSums<Real, Row::pitch, sweep_sums>;
+
+  MCMHD_INLINE Range lines_within(int reach) const {
+    return Dim == 2 ? Range{0, 1} : Range{-reach, tile_.lines.size() + reach};
+  }
+
+  /// The lanes that fill up the last vector hold rubbish, which no cell reads.
+  MCMHD_INLINE Range xs_within(int reach) const {
+    return {-reach, round_up(tile_.x.size() + 2 * reach, +Row::lanes) - reach};
+  }
+
+  MCMHD_INLINE Index row_start(int layer, int line) const {
+    return grid_.offset(0, layer, Dim == 2 ? 0 : Grid::wrapped(tile_.lines.begin + line, grid_.lines), 0);
+  }
+
+  template <class Source>
+  MCMHD_ONE_COPY void load(int layer, const Source& shared_source) const {
+    const Source source = shared_source;
+    const auto to = rings_.primitives[layer];
+    const int from = grid_.image_of_layer(layer), width = tile_.x.size();
+    const auto copy = [&](Range lines, auto owned) {
+      for (int field = 0; field < F::unknowns; ++field) {
+        const Index shift = Index{field} * grid_.width + tile_.x.begin;
+        worker_.for_each_cell(lines, {0, width}, [&](int line, int x) {
+          to(field, line, x) = source(row_start(from, line) + shift + x, owned);
+        });
+      }
+    };
+    const Range own = lines_within(0), all = lines_within(halo);
+    if (!tile_.layers.contains(layer)) {
+      copy(all, std::false_type{});
+    } else {
+      copy(own, std::true_type{});
+      if (Dim == 3) {
+        copy({all.begin, own.begin}, std::false_type{});
+        copy({own.end, all.end}, std::false_type{});
+      }
+    }
+    worker_.for_each(all.size() * 2 * halo, [&](int i) {
+      const int line = all.begin + i / (2 * halo), column = i % (2 * halo);
+      const int x = column < halo ? column - halo : width + column - halo;
+      const Index first = row_start(from, line) + Grid::wrapped(tile_.x.begin + x, grid_.width);
+      MCMHD_UNROLL
+      for (int field = 0; field < F::unknowns; ++field) {
+        to(field, line, x) = source(first + Index{field} * grid_.width, std::false_type{});
+      }
+    });
+    worker_.barrier();
+  }
+
+  MCMHD_ONE_COPY void complete(int layer) const {
+    const Model model = model_;
+    const auto values = rings_.primitives[layer];
+    const bool ghost = grid_.beyond_wall(layer);
+    const auto derive = model.derive(values, ghost ? grid_.image_of_layer(layer) : layer);
+    worker_.for_each_cell(lines_within(halo), xs_within(halo), derive);
+    worker_.barrier();
+    if (ghost) {
+      const Array<double, 2> wall_B = model.wall_B(layer < 0 ? 0 : 1);
+      worker_.for_each_cell(lines_within(halo), xs_within(halo), [&](int line, int x) {
+        MCMHD_UNROLL
+        for (int field = F::B; field < F::p; ++field) {
+          values(field, line, x) = ghost_value<Dim>(field, values(field, line, x), wall_B);
+        }
+      });
+      worker_.barrier();
+    }
+    model.completed(worker_, values, layer);
+  }
+
+  MCMHD_ONE_COPY void find_terms(int layer) const {
+    const Factors<Real> factors = factors_;
+    const auto view = [&](int k) { return model_.view(rings_.primitives[k], k); };
+    const ThreeLayers<decltype(view(0))> primitives{view(layer - 1), view(layer), view(layer + 1)};
+    const auto central = rings_.central[layer];
+    const auto local = rings_.local[layer];
+    worker_.for_each_cell(lines_within(1), xs_within(1), [&](int line, int x) {
+      // Storing last lets the compiler load each neighbour once.
+      Array<Real, Central<Dim>::count> central_terms;
+      Array<Real, Local<Dim>::count> local_terms;
+      cell_terms<Dim>(
+          stencil_at<Dim>(primitives, line, x), factors,
+          [&](int term, auto number) { central_terms[term] = result_of(number); },
+          [&](int term, auto number) { local_terms[term] = result_of(number); });
+      MCMHD_UNROLL
+      for (int term = 0; term < Central<Dim>::count; ++term) central(term, line, x) = central_terms[term];
+      MCMHD_UNROLL
+      for (int term = 0; term < Local<Dim>::count; ++term) local(term, line, x) = local_terms[term];
+    });
+    worker_.barrier();
+  }
+
+  template <class Sink>
+  MCMHD_ONE_COPY void assemble(int layer, const Sink& shared_sink) const {
+    const Sink sink = shared_sink;
+    const Factors<Real> factors = factors_;
+    const Sums sums = sums_;
+    const auto inside = [&](int k) { return rings_.central[grid_.beyond_wall(k) ? layer : k]; };
+    const ThreeLayers<decltype(inside(0))> central{inside(layer - 1), inside(layer), inside(layer + 1)};
+    const ThreeLayers<decltype(rings_.local[0])> local{{}, rings_.local[layer], rings_.local[layer + 1]};
+    const auto values = rings_.primitives[layer];
+    const Index corner = grid_.offset(0, layer, tile_.lines.begin, tile_.x.begin), width = grid_.width;
+    worker_.for_each_cell(lines_within(0), {0, tile_.x.size()}, [&](int line, int x) {
+      const auto loss = cell_loss<Dim>(stencil_at<Dim>(central, line, x), stencil_at<Dim>(local, line, x), factors);
+      typename Sums::Terms terms{};
+      MCMHD_UNROLL
+      for (int field = 0; field < F::unknowns; ++field) {
+        sink(field, corner + (line * F::unknowns + field) * width + x, values(field, line, x), loss[field], terms);
+      }
+      sums.add(line, x, terms);
+    });
+    worker_.barrier();
+  }
+
+  const Worker& worker_;
+  const Grid& grid_;
+  Tile tile_;
+  Factors<Real> factors_;
+  Model model_;
+  Rings<Dim, Real> rings_;
+  Sums sums_;
+};
+
+}  // namespace mcmhd

@@ -1,0 +1,88 @@
+// How a mesh is cut into tiles. The cut depends on the mesh and the kind of hardware alone, never on the batch or
+// the thread count, so sums over tiles always add up in the same order.
+#pragma once
+
+#include "kernels/base/grid.hpp"
+#include "kernels/base/shapes.hpp"
+#include "kernels/scheme/terms.hpp"
+
+namespace mcmhd {
+
+/// A cell's residual reaches two cells each way.
+constexpr int halo = 2;
+
+/// The number of sums that a sweep can return.
+constexpr int sweep_sums = 5;
+
+/// The shared memory that every GPU offers a team, less what Kokkos keeps for itself.
+constexpr int gpu_scratch_bytes = 48 * 1024 - 2048;
+
+/// The cells that a tile owns.
+struct Tile {
+  Range x, lines, layers;
+};
+
+/// The layout of a row in scratch. The pitch is a compile-time constant, so one pointer reaches all fields of a layer.
+struct RowLayout {
+  int margin;  ///< Entries before x = 0
+  int lanes;   ///< Loops run to a multiple of this, into the padding, and so need no remainder
+  int pitch;
+  MCMHD_INLINE constexpr int widest_tile() const { return pitch - margin - larger(margin, lanes); }
+};
+
+MCMHD_INLINE constexpr RowLayout row_layout(Hardware hardware, int dim, int real_bytes) {
+  if (hardware == Hardware::cpu) return {16, 32 / real_bytes, dim == 2 ? 160 : 96};
+  if (dim == 2) return {halo, 1, real_bytes == 4 ? 128 : 112};
+  return {halo, 1, real_bytes == 4 ? 20 : 12};
+}
+
+/// The rows of scratch that a sweep needs for a tile of so many lines: see Rings.
+template <int Dim>
+MCMHD_INLINE constexpr int scratch_rows(int lines) {
+  constexpr int spread = Dim == 3 ? 2 : 0;
+  return 3 * Field<Dim>::primitives * (lines + halo * spread) +
+         (3 * Central<Dim>::count + 2 * Local<Dim>::count) * (lines + spread) + sweep_sums * lines;
+}
+
+class Tiling {
+ public:
+  /// Tiles for sweeps over numbers of `real_bytes` bytes.
+  Tiling(const Grid& grid, Hardware hardware, int real_bytes) {
+    const RowLayout row = row_layout(hardware, grid.dim, real_bytes);
+    int lines = 16;
+    while (hardware == Hardware::gpu && grid.dim == 3 &&
+           scratch_rows<3>(lines) * row.pitch * real_bytes > gpu_scratch_bytes) {
+      --lines;
+    }
+    x_ = cut(grid.width, row.widest_tile(), hardware == Hardware::cpu ? 8 : 4);
+    lines_ = cut(grid.lines, lines, 1);
+    layers_ = cut(grid.layers, hardware == Hardware::cpu ? 64 : 16, 1);
+    rows_ = grid.dim == 2 ? scratch_rows<2>(1) : scratch_rows<3>(lines_.size);
+  }
+
+  MCMHD_INLINE int count() const { return x_.count * lines_.count * layers_.count; }
+
+  MCMHD_INLINE Tile operator[](int tile) const {
+    const int rest = tile / x_.count;
+    return {x_[tile % x_.count], lines_[rest % lines_.count], layers_[rest / lines_.count]};
+  }
+
+  /// The rows of scratch that the largest tile needs.
+  int rows() const { return rows_; }
+
+ private:
+  struct Cut {
+    int cells, size, count;
+    MCMHD_INLINE Range operator[](int i) const { return {i * size, smaller((i + 1) * size, cells)}; }
+  };
+
+  static Cut cut(int cells, int largest, int multiple) {
+    const int size = round_up(divide_up(cells, divide_up(cells, largest)), multiple);
+    return {cells, size, divide_up(cells, size)};
+  }
+
+  Cut x_{}, lines_{}, layers_{};
+  int rows_ = 0;
+};
+
+}  // namespace mcmhd

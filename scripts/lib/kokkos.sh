@@ -1,0 +1,78 @@
+# shellcheck shell=bash
+# Builds Kokkos and Kokkos Kernels from Debian's trilinos source package, into the cache.
+# Debian's binary Kokkos will not do: it has only the Serial back end.
+
+kokkos_source=${cache:?}/kokkos-source
+
+# Writes this machine's apt sources, in either style, as deb-src entries into the folder $1.
+derive_source_entries() {
+  local file list parts count=0
+  eval "$(apt-config shell list Dir::Etc::sourcelist/f parts Dir::Etc::sourceparts/d)"
+  for file in "$list" "$parts"*.list "$parts"*.sources; do
+    [[ -f $file ]] || continue
+    count=$((count + 1))
+    case $file in
+      *.sources) sed -E 's/^Types:.*/Types: deb-src/I' "$file" >"$1/$count.sources" ;;
+      *) sed -nE 's/^[[:space:]]*deb[[:space:]]/deb-src /p' "$file" >"$1/$count.list" ;;
+    esac
+  done
+}
+
+fetch_kokkos_source() {
+  [[ -d $kokkos_source ]] && return
+  have_apt || die "there is no apt to fetch Kokkos with. Install Kokkos and Kokkos Kernels, and set Kokkos_ROOT"
+  install_packages xz-utils
+  say "downloading the sources of Kokkos and Kokkos Kernels (Debian's trilinos source package)"
+  local work=$cache/download
+  rm -rf "$work"
+  mkdir -p "$work"/{sources,lists/partial,cache/archives/partial,unpacked}
+  derive_source_entries "$work/sources"
+  # Private lists leave the system's apt settings untouched; apt still checks the signatures.
+  local apt=(apt-get -o Dir::Etc::sourcelist=/dev/null -o "Dir::Etc::sourceparts=$work/sources"
+    -o "Dir::State::lists=$work/lists" -o "Dir::Cache=$work/cache")
+  # Third-party sources often have no source index, which is no reason to stop.
+  "${apt[@]}" update >"$work/log" 2>&1 || true
+  (cd "$work" && logged "$work/log" "${apt[@]}" source --download-only trilinos)
+  logged "$work/log" tar -xf "$work"/trilinos_*.orig.tar.* -C "$work/unpacked" --strip-components=2 \
+    --wildcards --no-wildcards-match-slash '*/packages/kokkos' '*/packages/kokkos-kernels'
+  mend_for_cuda_13 "$work/unpacked/kokkos/core/src/Cuda/Kokkos_CudaSpace.cpp"
+  mv "$work/unpacked" "$kokkos_source"
+  rm -rf "$work"
+}
+
+# CUDA 13 changed the arguments of cudaMemPrefetchAsync.
+mend_for_cuda_13() {
+  sed -i -E 's/^(.*cudaMemPrefetchAsync\(ptr, bytes, )(space\.cuda_device\(\)),$/#if CUDART_VERSION >= 13000\n\1(cudaMemLocation{cudaMemLocationTypeDevice, \2}), 0,\n#else\n&\n#endif/' "$1"
+}
+
+# build_kokkos PREFIX KOKKOS_OPTIONS COMMON_OPTIONS, the last two being names of arrays.
+build_kokkos() {
+  local prefix=$1
+  local -n own=$2 common=$3
+  [[ -f $prefix/complete ]] && return
+  mkdir -p "$cache"
+  (
+    # Two checkouts may share the cache.
+    if command -v flock >/dev/null; then flock 9; fi
+    [[ -f $prefix/complete ]] && exit
+    fetch_kokkos_source
+    say "building Kokkos and Kokkos Kernels into $prefix (once)"
+    local work=$prefix.build
+    rm -rf "$work" "$prefix"
+    mkdir -p "$work"
+    install_project kokkos -DKokkos_CXX_STANDARD=17 "${own[@]}"
+    install_project kokkos-kernels "-DKokkos_ROOT=$prefix" -DKokkosKernels_ADD_DEFAULT_ETI=OFF \
+      -DKokkosKernels_ENABLE_TPL_CUBLAS=OFF -DKokkosKernels_ENABLE_TPL_CUSPARSE=OFF
+    touch "$prefix/complete"
+    rm -rf "$work"
+  ) 9>"$cache/lock"
+}
+
+# install_project NAME OPTION...: one of the two projects, with build_kokkos's variables.
+install_project() {
+  local name=$1
+  shift
+  logged "$work/log" cmake -S "$kokkos_source/$name" -B "$work/$name" -DCMAKE_BUILD_TYPE=Release \
+    "-DCMAKE_INSTALL_PREFIX=$prefix" -DCMAKE_POSITION_INDEPENDENT_CODE=ON "${common[@]}" "$@"
+  logged "$work/log" cmake --build "$work/$name" --parallel "${jobs:?}" --target install
+}

@@ -1,0 +1,112 @@
+#include "src/case/problem.hpp"
+
+#include <fmt/format.h>
+
+#include "src/case/tables.hpp"
+
+namespace mcmhd {
+namespace {
+
+/// Reads the tables that hold expressions, and notes which random variables they use.
+class FormulaReader {
+ public:
+  FormulaReader(const std::vector<RandomVariable>& variables, int dim) : dim_(dim) {
+    for (std::size_t k = 0; k < variables.size(); ++k) {
+      coefficients_.names[variables[k].name] = Expression::parameter(static_cast<int>(k));
+    }
+    fields_ = coefficients_;
+    for (int axis = 0; axis < 3; ++axis) {
+      const std::string name(1, "xyz"[axis]);
+      coefficients_.refused[name] = fmt::format("'{}' is a coordinate, and this value must be constant in space", name);
+      if (axis < dim) fields_.names[name] = Expression::coordinate(axis);
+    }
+    fields_.refused["z"] = "there is no 'z' on a 2D mesh";
+    fields_.refused["t"] = coefficients_.refused["t"] = "this value cannot depend on the time 't'";
+  }
+
+  Physics physics(const Entry& physics, const Entry& walls) {
+    physics.table({"mu", "lambda", "zeta", "gamma", "a", "b", "gravity"});
+    const auto optional = [&](const std::string& key, double otherwise) {
+      const Entry entry = physics[key];
+      return entry.present() ? entry.formula(coefficients_, &used_) : Formula{Expression(otherwise), entry.place(), entry.key()};
+    };
+    Physics result;
+    result.mu = physics["mu"].formula(coefficients_, &used_);
+    result.lambda = optional("lambda", 0);
+    result.zeta = physics["zeta"].formula(coefficients_, &used_);
+    result.gamma = physics["gamma"].above(1);
+    result.a = optional("a", 1);
+    result.b = optional("b", 0);
+    if (physics["gravity"].present()) result.gravity = vector(physics["gravity"], coefficients_);
+    if (walls.table({"B_lower", "B_upper"}).present()) {
+      const std::string reason = "one for each tangential component";
+      result.wall_B = {formulas(walls["B_lower"].list(dim_ - 1, reason), coefficients_),
+                       formulas(walls["B_upper"].list(dim_ - 1, reason), coefficients_)};
+    }
+    return result;
+  }
+
+  InitialData initial(const Entry& initial) {
+    initial.table({"rho", "u", "B"});
+    return {initial["rho"].formula(fields_, &used_), vector(initial["u"], fields_), vector(initial["B"], fields_)};
+  }
+
+  bool uses(const std::string& name) const { return used_.count(name) != 0; }
+
+ private:
+  std::vector<Formula> vector(const Entry& entry, const Vocabulary& vocabulary) {
+    return formulas(entry.list(dim_, "one for each axis"), vocabulary);
+  }
+
+  std::vector<Formula> formulas(const std::vector<Entry>& entries, const Vocabulary& vocabulary) {
+    std::vector<Formula> result;
+    result.reserve(entries.size());
+    for (const Entry& entry : entries) result.push_back(entry.formula(vocabulary, &used_));
+    return result;
+  }
+
+  int dim_;
+  Vocabulary coefficients_, fields_;
+  std::set<std::string> used_;
+};
+
+void read_scheme_and_solver(const Entry& scheme, const Entry& solver, Problem& problem) {
+  scheme.table({"epsilon", "order"});
+  problem.epsilon = scheme["epsilon"].present() ? scheme["epsilon"].above(-1) : 0.6;
+  if (scheme["order"].real_or(1) != 1) scheme["order"].refuse("must be 1");
+  const Entry tolerance = solver.table({"tolerance"})["tolerance"];
+  problem.tolerance = tolerance.real_or(1e-8);
+  if (problem.tolerance < 1e-15 || problem.tolerance >= 1) {
+    tolerance.refuse(fmt::format("is {}; it must be at least 1e-15 and below 1", problem.tolerance));
+  }
+}
+
+}  // namespace
+
+Problem parse_problem(const std::string& text, const std::string& name, const std::vector<std::string>& overrides) {
+  const Document document(text, name, overrides);
+  const Entry root = Entry(document).table(
+      {"mesh", "time", "physics", "scheme", "solver", "random", "initial", "walls", "sampling", "output"});
+  Problem problem;
+  problem.name = name;
+  problem.toml = document.toml();
+  problem.grid = read_mesh(root["mesh"], root["walls"].present());
+  problem.time = read_time(root["time"], problem.grid.h, problem.warnings);
+  read_scheme_and_solver(root["scheme"], root["solver"], problem);
+  problem.variables = read_random(root["random"]);
+  FormulaReader formulas(problem.variables, problem.grid.dim);
+  problem.physics = formulas.physics(root["physics"], root["walls"]);
+  problem.initial = formulas.initial(root["initial"]);
+  problem.sampling = read_sampling(root["sampling"]);
+  problem.output = read_output(root["output"]);
+  for (const RandomVariable& variable : problem.variables) {
+    if (!formulas.uses(variable.name)) problem.warnings.push_back(root["random"][variable.name].message("is not used by any expression"));
+  }
+  return problem;
+}
+
+Problem load_problem(const std::string& path, const std::vector<std::string>& overrides) {
+  return parse_problem(read_case_file(path), path, overrides);
+}
+
+}  // namespace mcmhd

@@ -1,0 +1,76 @@
+// A case file, read and checked.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "kernels/base/grid.hpp"
+#include "kernels/scheme/coefficients.hpp"
+#include "src/expression/expression.hpp"
+#include "src/sampling/random_variable.hpp"
+
+namespace mcmhd {
+
+/// An expression, with its origin for error messages.
+struct Formula {
+  Expression expression;
+  std::string place;  ///< "sine.toml:14", or "--set physics.mu"
+  std::string key;
+};
+
+struct TimeSteps {
+  double end = 0, dt = 0;
+  int steps = 0;
+  std::vector<int> outputs;  ///< Step numbers, rising
+
+  double time_at(int step) const { return step == steps ? end : step * dt; }
+};
+
+struct Physics {
+  Formula mu, lambda, zeta, a, b;
+  std::vector<Formula> gravity;
+  double gamma = 0;
+  std::array<std::vector<Formula>, 2> wall_B;
+};
+
+struct InitialData {
+  Formula rho;
+  std::vector<Formula> u, B;
+};
+
+struct Sampling {
+  std::optional<Index> samples;
+  std::uint64_t seed = 0;
+  std::optional<int> batch;
+  std::optional<double> store_bytes;
+};
+
+struct OutputOptions {
+  bool samples = false, deviation = true;
+  std::optional<bool> history;
+};
+
+struct Problem {
+  std::string name;  ///< Of the case file, as errors give it
+  std::string toml;  ///< After the overrides
+  Grid grid;
+  TimeSteps time;
+  Physics physics;
+  double epsilon = 0, tolerance = 0;
+  /// Variable k is parameter k of the expressions.
+  std::vector<RandomVariable> variables;
+  InitialData initial;
+  Sampling sampling;
+  OutputOptions output;
+  std::vector<std::string> warnings;
+
+  Scheme scheme() const { return {physics.gamma, time.dt, std::pow(grid.h, epsilon)}; }
+};
+
+/// Each override is "table.key=VALUE". Both throw InputError.
+Problem parse_problem(const std::string& text, const std::string& name, const std::vector<std::string>& overrides = {});
+Problem load_problem(const std::string& path, const std::vector<std::string>& overrides = {});
+
+}  // namespace mcmhd

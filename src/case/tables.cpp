@@ -1,0 +1,147 @@
+#include "src/case/tables.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <limits>
+
+namespace mcmhd {
+namespace {
+
+constexpr Index most_cells_along_axis = 100'000'000, most_steps = 2'000'000'000, most_samples = 1'000'000'000'000;
+
+void read_bounds(const Entry& entry, RandomVariable& variable, bool required) {
+  if (required || entry["min"].present()) variable.min = entry["min"].real();
+  if (required || entry["max"].present()) variable.max = entry["max"].real();
+  if (variable.min >= variable.max) {
+    entry.refuse(fmt::format("is empty: min ({}) must be below max ({}). To fix a variable, give it a plain number",
+                             variable.min, variable.max));
+  }
+}
+
+RandomVariable read_variable(const Entry& entry, const std::string& name) {
+  if (!is_identifier(name)) entry.refuse("needs a name of letters, digits and '_' that starts with a letter");
+  if (is_built_in(name) || name == "x" || name == "y" || name == "z" || name == "t") {
+    entry.refuse(fmt::format("needs another name: '{}' already has a meaning in expressions", name));
+  }
+  RandomVariable variable;
+  variable.name = name;
+  if (!entry.is_table()) {
+    variable.location = entry.real();
+    return variable;
+  }
+  entry.table({"distribution", "min", "max", "mean", "std", "mu", "sigma"});
+  const std::string distribution = entry["distribution"].choice({"uniform", "normal", "lognormal"});
+  if (distribution == "uniform") {
+    variable.distribution = Distribution::uniform;
+    read_bounds(entry.table({"distribution", "min", "max"}), variable, true);
+  } else if (distribution == "normal") {
+    variable.distribution = Distribution::normal;
+    read_bounds(entry.table({"distribution", "mean", "std", "min", "max"}), variable, false);
+    variable.location = entry["mean"].real();
+    variable.scale = entry["std"].above(0);
+    if (!variable.has_probability()) entry.refuse("is empty: the normal distribution has no probability between min and max");
+  } else {
+    entry.table({"distribution", "mu", "sigma"});
+    variable.distribution = Distribution::lognormal;
+    variable.location = entry["mu"].real();
+    variable.scale = entry["sigma"].above(0);
+  }
+  return variable;
+}
+
+}  // namespace
+
+Grid read_mesh(const Entry& mesh, bool walls) {
+  mesh.table({"lower", "upper", "cells"});
+  std::vector<Entry> cells = mesh["cells"].list();
+  if (cells.size() != 3) cells = mesh["cells"].list(2, "or 3 in 3D");
+  const std::string reason = "as mesh.cells has";
+  const std::vector<Entry> lower = mesh["lower"].list(cells.size(), reason), upper = mesh["upper"].list(cells.size(), reason);
+  Grid grid;
+  grid.dim = static_cast<int>(cells.size());
+  grid.walls = walls;
+  std::vector<double> sides;
+  for (int axis = 0; axis < grid.dim; ++axis) {
+    const auto count = static_cast<int>(cells[axis].whole(1, most_cells_along_axis));
+    (axis == 0 ? grid.width : axis == grid.dim - 1 ? grid.layers : grid.lines) = count;
+    grid.lower[axis] = lower[axis].real();
+    sides.push_back((upper[axis].above(grid.lower[axis]) - grid.lower[axis]) / count);
+  }
+  grid.h = sides.front();
+  if (!std::isnormal(grid.cell_volume())) mesh["upper"].refuse(fmt::format("gives cells of side {}, which is out of range", grid.h));
+  if (std::any_of(sides.begin(), sides.end(), [&](double side) { return std::abs(side - grid.h) > 1e-9 * grid.h; })) {
+    mesh["cells"].refuse(fmt::format("gives cells of {:.10g}; they must be square, so make the counts proportional to the box's sides",
+                                     fmt::join(sides, " x ")));
+  }
+  // Offsets must not overflow before the memory is checked.
+  if (1.0 * grid.width * grid.lines * grid.layers > 1e15) {
+    mesh["cells"].refuse(fmt::format("gives {:.3g} cells, far beyond any memory", 1.0 * grid.width * grid.lines * grid.layers));
+  }
+  return grid;
+}
+
+TimeSteps read_time(const Entry& time, double h, std::vector<std::string>& warnings) {
+  time.table({"end", "dt_over_h", "dt", "outputs"});
+  TimeSteps result;
+  result.end = time["end"].above(0);
+  if (time["dt"].present() && time["dt_over_h"].present()) time["dt"].refuse("and time.dt_over_h both set the step; give only one");
+  const double longest = time["dt"].present() ? time["dt"].above(0) : h * (time["dt_over_h"].present() ? time["dt_over_h"].above(0) : 0.5);
+  // The allowance keeps the round-off of the quotient from adding a step.
+  const double quotient = result.end / longest, steps = std::max(1.0, std::ceil(quotient - std::max(1e-9, 1e-15 * quotient)));
+  if (!(quotient <= most_steps)) time["end"].refuse(fmt::format("needs {:.3g} steps; the limit is {}", quotient, most_steps));
+  result.steps = static_cast<int>(steps);
+  result.dt = result.end / steps;
+
+  const Entry outputs = time["outputs"];
+  if (!outputs.present()) {
+    result.outputs = {result.steps};
+    return result;
+  }
+  for (const Entry& output : outputs.list()) {
+    const double at = output.real();
+    if (at < 0 || at > result.end * (1 + 1e-12)) {
+      output.refuse(fmt::format("is {}; it must lie between 0 and time.end ({}){}", at, result.end, outputs.comma_hint()));
+    }
+    result.outputs.push_back(static_cast<int>(std::min(std::round(at / result.dt), steps)));
+  }
+  if (result.outputs.empty()) outputs.refuse("is empty; list at least one time, or leave the key out");
+  std::sort(result.outputs.begin(), result.outputs.end());
+  if (const auto twin = std::adjacent_find(result.outputs.begin(), result.outputs.end()); twin != result.outputs.end()) {
+    warnings.push_back(outputs.message(fmt::format("has several times nearest to the same step (t = {:g}), which is written once",
+                                                   result.time_at(*twin))));
+    result.outputs.erase(std::unique(twin, result.outputs.end()), result.outputs.end());
+  }
+  return result;
+}
+
+std::vector<RandomVariable> read_random(const Entry& random) {
+  std::vector<RandomVariable> variables;
+  for (const std::string& name : random.keys()) variables.push_back(read_variable(random[name], name));
+  return variables;
+}
+
+Sampling read_sampling(const Entry& sampling) {
+  sampling.table({"samples", "seed", "batch", "method", "store_megabytes"});
+  Sampling result;
+  if (sampling["samples"].present()) result.samples = sampling["samples"].whole(1, most_samples);
+  if (sampling["seed"].present()) result.seed = sampling["seed"].whole(0, std::numeric_limits<Index>::max());
+  if (sampling["batch"].present()) result.batch = static_cast<int>(sampling["batch"].whole(1, std::numeric_limits<int>::max()));
+  if (sampling["method"].present()) sampling["method"].choice({"monte_carlo"});
+  if (const Entry store = sampling["store_megabytes"]; store.present()) {
+    result.store_bytes = 1e6 * store.real();
+    if (result.store_bytes < 0) store.refuse("must not be negative");
+  }
+  return result;
+}
+
+OutputOptions read_output(const Entry& output) {
+  output.table({"samples", "history", "deviation"});
+  OutputOptions result;
+  if (output["samples"].present()) result.samples = output["samples"].flag();
+  if (output["history"].present()) result.history = output["history"].flag();
+  if (output["deviation"].present()) result.deviation = output["deviation"].flag();
+  return result;
+}
+
+}  // namespace mcmhd

@@ -1,0 +1,19 @@
+// Readers for the tables that hold plain numbers.
+#pragma once
+
+#include "src/case/entry.hpp"
+
+namespace mcmhd {
+
+Grid read_mesh(const Entry& mesh, bool walls);
+
+TimeSteps read_time(const Entry& time, double h, std::vector<std::string>& warnings);
+
+/// In the order of their names.
+std::vector<RandomVariable> read_random(const Entry& random);
+
+Sampling read_sampling(const Entry& sampling);
+
+OutputOptions read_output(const Entry& output);
+
+}  // namespace mcmhd

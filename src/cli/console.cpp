@@ -1,0 +1,63 @@
+#include "src/cli/console.hpp"
+
+#include <fmt/format.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstdio>
+
+#include "src/text/units.hpp"
+
+namespace mcmhd {
+namespace {
+
+constexpr double seconds_between_bars = 0.1, first_log_seconds = 2, longest_log_gap = 300;
+
+int terminal_columns() {
+  winsize size{};
+  return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
+}
+
+std::string status_of(const Progress& p) {
+  const std::string left = format_duration(p.seconds * (1 - p.fraction) / p.fraction) + " left";
+  const int percent = static_cast<int>(100 * p.fraction);
+  if (p.samples == 1) return fmt::format("{:3}%  {}", percent, left);
+  const double rate = p.fraction * static_cast<double>(p.samples) / p.seconds;
+  return fmt::format("{:3}%  {}/{} samples  {} samples/s  {}", percent, p.samples_done, p.samples, format_rate(rate), left);
+}
+
+/// A log that cannot be written is no reason to lose a run.
+void put(const std::string& text) { static_cast<void>(std::fputs(text.c_str(), stderr)); }
+
+}  // namespace
+
+Console::Console(bool quiet)
+    : quiet_(quiet), terminal_(isatty(STDERR_FILENO) != 0), next_seconds_(terminal_ ? 0 : first_log_seconds) {}
+
+void Console::show(const Progress& progress) {
+  if (quiet_ || progress.seconds < next_seconds_ || progress.fraction <= 0) return;
+  const std::string status = status_of(progress);
+  if (!terminal_) {
+    next_seconds_ = progress.seconds + std::min(progress.seconds, longest_log_gap);
+    put(status + "\n");
+    return;
+  }
+  next_seconds_ = progress.seconds + seconds_between_bars;
+  const int columns = terminal_columns(), width = std::clamp(columns - 60, 5, 40);
+  const std::string filled(static_cast<std::size_t>(progress.fraction * width), '#');
+  put("\r" + fmt::format("[{:.<{}}] {}", filled, width, status).substr(0, columns - 1) + "\033[K");
+  bar_shown_ = true;
+}
+
+void Console::warn(const std::string& message) {
+  clear();
+  put("warning: " + message + "\n");
+}
+
+void Console::clear() {
+  if (bar_shown_) put("\r\033[K");
+  bar_shown_ = false;
+}
+
+}  // namespace mcmhd

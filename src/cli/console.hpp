@@ -1,0 +1,28 @@
+// Progress and warnings, on standard error.
+#pragma once
+
+#include <string>
+
+#include "mcmhd/result.hpp"
+
+namespace mcmhd {
+
+/// On a terminal progress is a bar that redraws itself; in a log, a plain line now and then.
+class Console {
+ public:
+  explicit Console(bool quiet);
+  Console(const Console&) = delete;
+  Console& operator=(const Console&) = delete;
+  ~Console() { clear(); }
+
+  void show(const Progress& progress);
+  void warn(const std::string& message);
+  /// Takes the bar off the screen.
+  void clear();
+
+ private:
+  bool quiet_, terminal_, bar_shown_ = false;
+  double next_seconds_;
+};
+
+}  // namespace mcmhd

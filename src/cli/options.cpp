@@ -1,0 +1,92 @@
+#include "src/cli/options.hpp"
+
+#include <fmt/format.h>
+
+#include <CLI/CLI.hpp>
+#include <algorithm>
+#include <charconv>
+#include <filesystem>
+
+#include "mcmhd/version.hpp"
+#include "src/text/suggest.hpp"
+
+namespace mcmhd {
+namespace {
+
+constexpr const char* examples = R"(Examples:
+  mcmhd run configs/sine.toml                    the ensemble's statistics, in sine.h5
+  mcmhd run configs/sine.toml -o fine.h5 --set 'mesh.cells=[160,160]' --set sampling.samples=1000
+  mcmhd solve configs/sine.toml --sample 37      one sample of that ensemble, with its history
+  mcmhd check configs/slab_3d.toml               steps, batch size, memory and disk; solves nothing
+
+OMP_NUM_THREADS and Kokkos's own --kokkos-... flags work as usual.
+Exit status: 0 done, 1 the system failed, 2 bad input, 3 some samples failed.)";
+
+CLI::App* add_command(CLI::App& app, Options& options, Command command, const std::string& name, const std::string& description) {
+  CLI::App* sub = app.add_subcommand(name, description);
+  sub->callback([&options, command] { options.command = command; });
+  sub->add_option("CASE", options.case_path, "The case file (TOML)")->required()->type_name("");
+  sub->add_option_function<std::string>(
+         "--set", [&options](const std::string& assignment) { options.overrides.push_back(assignment); },
+         "Override a key of the case; VALUE is TOML or a bare string. Repeatable")
+      ->trigger_on_parse()
+      ->type_name("TABLE.KEY=VALUE");
+  sub->add_option("-o,--output", options.output, "The result file (default: the case's name with .h5)")->type_name("FILE");
+  sub->add_flag("--force", options.force, "Replace an existing result");
+  sub->add_flag("-q,--quiet", options.quiet, "Print only warnings and errors, and the summary if --json asks for it");
+  sub->add_flag("--json", options.json, "Print the summary as one JSON object");
+  return sub;
+}
+
+/// Decimal only: CLI11 would read 010 as eight.
+std::int64_t sample_number(const std::string& text) {
+  std::int64_t number = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+  if (error != std::errc{} || end != text.data() + text.size() || number < 0) {
+    throw CLI::ValidationError("--sample", fmt::format("'{}' is no sample's number; they count from 0", text));
+  }
+  return number;
+}
+
+}  // namespace
+
+std::variant<Options, ExitStatus> parse_options(int argc, char** argv) {
+  Options options;
+  options.program = argc > 0 ? argv[0] : "mcmhd";
+  std::vector<std::string> arguments;
+  for (int k = 1; k < argc; ++k) {
+    (std::string_view(argv[k]).rfind("--kokkos-", 0) == 0 ? options.kokkos_flags : arguments).emplace_back(argv[k]);
+  }
+
+  CLI::App app("Monte Carlo finite volume method for compressible MHD with random data", "mcmhd");
+  app.footer(examples);
+  app.set_version_flag("--version", build_description);
+  app.require_subcommand(1);
+  add_command(app, options, Command::run, "run", "Solve the ensemble and write its statistics");
+  add_command(app, options, Command::solve, "solve", "Solve once, with every random variable at its median, and write the history")
+      ->add_option_function<std::string>("--sample", [&](const std::string& text) { options.sample = sample_number(text); },
+                                         "Solve sample K of the ensemble instead")
+      ->type_name("K");
+  add_command(app, options, Command::check, "check", "Validate the case, and say what a run would need");
+
+  std::vector<std::string> commands;
+  for (const CLI::App* sub : app.get_subcommands({})) commands.push_back(sub->get_name());
+  if (arguments.empty()) {
+    fmt::print(stderr, "{}", app.help());
+    return exit_bad_input;
+  }
+  if (arguments.front()[0] != '-' && std::count(commands.begin(), commands.end(), arguments.front()) == 0) {
+    fmt::print(stderr, "mcmhd: unknown command '{}'; {}\n", arguments.front(), suggest(arguments.front(), commands));
+    return exit_bad_input;
+  }
+  try {
+    std::reverse(arguments.begin(), arguments.end());
+    app.parse(arguments);
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? exit_done : exit_bad_input;
+  }
+  if (options.output.empty()) options.output = std::filesystem::path(options.case_path).stem().string() + ".h5";
+  return options;
+}
+
+}  // namespace mcmhd

@@ -1,0 +1,27 @@
+// The command line.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+namespace mcmhd {
+
+enum ExitStatus { exit_done = 0, exit_system_failed = 1, exit_bad_input = 2, exit_samples_failed = 3 };
+
+enum class Command { run, solve, check };
+
+struct Options {
+  Command command = Command::run;
+  std::string program, case_path, output;
+  std::vector<std::string> overrides, kokkos_flags;
+  std::optional<std::int64_t> sample;
+  bool force = false, quiet = false, json = false;
+};
+
+/// Gives an exit status instead if all is said: the help, the version, or what is wrong with the arguments.
+std::variant<Options, ExitStatus> parse_options(int argc, char** argv);
+
+}  // namespace mcmhd

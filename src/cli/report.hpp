@@ -1,0 +1,27 @@
+// What a command prints at its end: labelled lines for people, or one JSON object for scripts.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "src/cli/options.hpp"
+
+namespace mcmhd {
+
+class Report {
+ public:
+  void line(const std::string& label, const std::string& text);
+
+  void number(const std::string& key, double value);
+  void count(const std::string& key, std::int64_t value);
+  void text(const std::string& key, const std::string& value);
+
+  void print(const Options& options) const;
+
+ private:
+  std::string lines_;
+  std::vector<std::string> members_;
+};
+
+}  // namespace mcmhd

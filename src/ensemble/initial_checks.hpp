@@ -1,0 +1,30 @@
+// Verdicts on a sample's initial data, and their messages.
+#pragma once
+
+#include "kernels/reductions/records.hpp"
+#include "src/ensemble/job.hpp"
+
+namespace mcmhd {
+
+/// Says what is wrong in the given cell.
+[[noreturn]] void refuse_initial_values(const Job& job, Index sample, const std::vector<double>& state, Index cell);
+
+/// True if div B is no more than round-off and the quadrature of smooth data leave.
+bool is_solenoidal(const Grid& grid, const InitialSurvey& survey);
+
+/// Warns if a finer quadrature shrinks the divergence, and refuses the data if it does not.
+void judge_divergence(const Job& job, Index sample, const std::vector<double>& state, const InitialSurvey& survey,
+                      const InitialSurvey& finer, Observer& observer);
+
+/// Warns, once for each key, where the initial data do not meet the wall values.
+class WallCheck {
+ public:
+  explicit WallCheck(const Job& job) : job_(job) {}
+  void look_at(Index sample, Observer& observer);
+
+ private:
+  const Job& job_;
+  std::vector<const Formula*> reported_;
+};
+
+}  // namespace mcmhd

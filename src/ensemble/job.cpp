@@ -1,0 +1,19 @@
+#include "src/ensemble/job.hpp"
+
+#include "kernels/base/device.hpp"
+#include "mcmhd/error.hpp"
+
+namespace mcmhd {
+
+Job::Job(const Problem& to_solve, Samples which, bool history_by_default)
+    : problem(to_solve),
+      samples(std::move(which)),
+      history(to_solve.output.history.value_or(history_by_default)),
+      shapes(shapes_for(hardware_kind())) {}
+
+Job Job::ensemble_of(const Problem& problem) {
+  if (!problem.sampling.samples) throw InputError(problem.name + ": sampling.samples is missing; an ensemble needs it");
+  return {problem, Samples::drawn(problem, 0, *problem.sampling.samples)};
+}
+
+}  // namespace mcmhd

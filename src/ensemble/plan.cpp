@@ -1,0 +1,128 @@
+#include "src/ensemble/plan.hpp"
+
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <fstream>
+
+#include "kernels/base/device.hpp"
+#include "kernels/reductions/records.hpp"
+#include "kernels/stepper/sizes.hpp"
+#include "mcmhd/error.hpp"
+#include "src/expression/compile.hpp"
+#include "src/text/units.hpp"
+
+namespace mcmhd {
+namespace {
+
+/// The physical memory, or the limit of a container or scheduler if that is lower.
+double host_memory_bytes() {
+  double bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
+  const auto obey = [&](const std::string& path) {
+    if (double limit = 0; std::ifstream(path) >> limit) bytes = std::min(bytes, limit);
+  };
+  obey("/sys/fs/cgroup/memory/memory.limit_in_bytes");
+  std::ifstream groups("/proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {
+    if (line.rfind("0::", 0) != 0) continue;
+    for (std::string group = line.substr(3) + "/"; !group.empty();) {
+      group.erase(group.rfind('/'));
+      obey("/sys/fs/cgroup" + group + "/memory.max");
+    }
+  }
+  return bytes;
+}
+
+/// What each part of a job takes, in bytes.
+struct Sizes {
+  double snapshots;       // One sample's outputs
+  double slot;            // One sample in the batch, its outputs included
+  double shared;          // On the device, whatever the batch
+  double host_per_slot;   // Outputs on their way to the file
+  double host_shared;     // The statistics, and a few numbers for each sample
+  double disk;
+
+  Sizes(const Job& job, const ProjectionPlan& initial) {
+    constexpr double real = sizeof(double);
+    const Problem& problem = job.problem;
+    const Grid& grid = problem.grid;
+    const auto outputs = static_cast<double>(problem.time.outputs.size()), samples = static_cast<double>(job.samples.count());
+    const double state = real * static_cast<double>(grid.unknowns());
+    const double history = job.history ? real * History::columns * (problem.time.steps + 1.0) : 0;
+    const double statistic = real * outputs * component_count(grid.dim) * static_cast<double>(statistic_places(grid));
+    const int deviation = problem.output.deviation ? 1 : 0;
+    snapshots = outputs * state + sizeof(Coefficients);
+    slot = state + stepper_bytes(grid, job.shapes) + snapshots + real * static_cast<double>(initial.sample_values) +
+           (job.history ? state + history : 0);
+    shared = (2 + deviation) * statistic + real * static_cast<double>(initial.shared_values);
+    const double streamed = (problem.output.samples ? outputs * state : 0) + history;
+    host_per_slot = 2 * streamed;
+    host_shared = (3 + deviation) * statistic + samples * real * (3.0 + static_cast<double>(problem.variables.size()));
+    disk = host_shared + samples * streamed;
+  }
+};
+
+/// A CPU wants a few samples for each thread, to even out their costs, and more of tiny ones, to spread the cost of
+/// launches. A GPU wants several teams for each that it can hold at once.
+double preferred_batch(const Job& job, const Machine& machine) {
+  const Grid& grid = job.problem.grid;
+  if (machine.kind == Hardware::cpu) return machine.concurrency * std::clamp(std::floor(5e4 / static_cast<double>(grid.cells())), 1.0, 64.0);
+  constexpr double waves = 4;
+  return std::ceil(waves * machine.concurrency / job.shapes.team_size / teams_per_sample(grid, job.shapes));
+}
+
+}  // namespace
+
+Machine Machine::this_one() {
+  const double host = host_memory_bytes();
+  return {hardware_kind(), mcmhd::concurrency(), host, free_device_bytes().value_or(host)};
+}
+
+ProjectionPlan plan_initial_data(const Problem& problem, int refinement) {
+  std::vector<Averaged> fields{{problem.initial.rho.expression}};
+  for (const Formula& u : problem.initial.u) fields.push_back({u.expression});
+  for (int i = 0; i < problem.grid.dim; ++i) fields.push_back({problem.initial.B[i].expression, i});
+  return compile(fields, problem.grid, static_cast<int>(problem.variables.size()), refinement);
+}
+
+Plan make_plan(const Job& job, const Machine& machine) {
+  const Problem& problem = job.problem;
+  Plan plan;
+  plan.initial = plan_initial_data(problem);
+  const Sizes sizes(job, plan.initial);
+  const auto samples = static_cast<double>(job.samples.count());
+  const bool one_memory = machine.kind == Hardware::cpu;
+  const double shared = sizes.shared + (one_memory ? sizes.host_shared : 0);
+  const double slot = sizes.slot + (one_memory ? sizes.host_per_slot : 0);
+  const double usable = 0.9 * machine.device_bytes;
+
+  // Half of the room is left for stored samples and for other programs. Team numbers must fit an int.
+  const double fitting = std::floor(std::min({(usable - shared) / slot, (machine.host_bytes - sizes.host_shared) / (sizes.host_per_slot + 1)}));
+  const double chosen = std::clamp(std::min(preferred_batch(job, machine), std::floor(fitting / 2)), 1.0, 1e6);
+  const double batch = std::min(problem.sampling.batch ? *problem.sampling.batch : chosen, samples);
+  if (batch > fitting) {
+    throw InputError(fmt::format(
+        "{}: the case needs {} of memory, but there is {}: {} for each sample in a batch of {}, on {} cells, and {} for the "
+        "statistics and records. {}",
+        problem.name, format_bytes(shared + batch * slot), format_bytes(machine.device_bytes), format_bytes(slot), batch,
+        problem.grid.cells(), format_bytes(sizes.shared + sizes.host_shared),
+        fitting >= 1 ? fmt::format("Set sampling.batch to {} or less", fitting) : "Use fewer mesh.cells, time.outputs or sampling.samples"));
+  }
+  plan.batch = static_cast<int>(batch);
+
+  const double room = usable - shared - batch * slot;
+  const double budget = std::min(room, problem.sampling.store_bytes.value_or(std::min(room / 2, 2e9)));
+  const double storable = std::floor(budget / sizes.snapshots / batch) * batch;
+  if (problem.output.deviation) {
+    plan.stored = static_cast<Index>(storable + batch >= samples ? samples : storable);
+    plan.recomputed = job.samples.count() - plan.stored;
+  }
+  plan.device_bytes = sizes.shared + batch * (sizes.slot - sizes.snapshots) +
+                      static_cast<double>(plan.snapshot_slots(job.samples.count())) * sizes.snapshots;
+  plan.host_bytes = sizes.host_shared + batch * sizes.host_per_slot;
+  plan.disk_bytes = sizes.disk;
+  return plan;
+}
+
+}  // namespace mcmhd

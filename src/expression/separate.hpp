@@ -1,0 +1,13 @@
+// Rewrites an expression as a sum of products whose factors share no coordinate.
+#pragma once
+
+#include "src/expression/expression.hpp"
+
+namespace mcmhd {
+
+/// At most one factor has no coordinates.
+using Product = std::vector<Expression>;
+
+std::vector<Product> separate(const Expression& expression);
+
+}  // namespace mcmhd

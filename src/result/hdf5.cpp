@@ -1,0 +1,110 @@
+#include "src/result/hdf5.hpp"
+
+#include <fmt/format.h>
+#include <hdf5_hl.h>
+
+#include <cerrno>
+#include <cstring>
+#include <utility>
+
+#include "mcmhd/error.hpp"
+
+namespace mcmhd::h5 {
+namespace {
+
+/// The system's reason where HDF5 quotes one, or else the innermost of its own.
+std::string last_error() {
+  std::string cause;
+  const auto innermost = [](unsigned depth, const H5E_error2_t* error, void* text) {
+    if (depth == 0 && error->desc != nullptr) *static_cast<std::string*>(text) = error->desc;
+    return herr_t{0};
+  };
+  H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, innermost, &cause);
+  const std::string marker = "error message = '";
+  if (const std::size_t at = cause.find(marker); at != std::string::npos) {
+    const std::size_t start = at + marker.size();
+    return cause.substr(start, cause.find('\'', start) - start);
+  }
+  return cause.empty() ? std::strerror(errno) : cause;
+}
+
+template <class Status>
+Status checked(Status status) {
+  if (status < 0) throw SystemError(last_error());
+  return status;
+}
+
+void write_attribute(hid_t object, const std::string& name, hid_t type, const void* value) {
+  if (checked(H5Aexists(object, name.c_str())) > 0) checked(H5Adelete(object, name.c_str()));
+  const Handle scalar(H5Screate(H5S_SCALAR));
+  Handle attribute(H5Acreate2(object, name.c_str(), type, scalar, H5P_DEFAULT, H5P_DEFAULT));
+  checked(H5Awrite(attribute, type, value));
+  attribute.close();
+}
+
+}  // namespace
+
+Handle::Handle(hid_t id) : id_(checked(id)) {}
+
+Handle::~Handle() {
+  if (id_ >= 0) H5Idec_ref(id_);
+}
+
+void Handle::close() { checked(H5Idec_ref(std::exchange(id_, H5I_INVALID_HID))); }
+
+Handle create_file(const std::string& path) {
+  // HDF5's own clean-up at exit crashes on a file whose closing failed.
+  H5dont_atexit();
+  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+  const Handle access(H5Pcreate(H5P_FILE_ACCESS));
+  // Without a sieve buffer every write reaches the system, and reports its failure, at once.
+  checked(H5Pset_sieve_buf_size(access, 0));
+#if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && H5_VERS_MINOR == 10)
+  // The file is private until it is complete, and many cluster file systems refuse locks.
+  checked(H5Pset_file_locking(access, false, true));
+#endif
+  return Handle(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access));
+}
+
+Handle create_dataset(hid_t file, const std::string& path, hid_t type, const Shape& shape) {
+  const Handle links(H5Pcreate(H5P_LINK_CREATE)), creation(H5Pcreate(H5P_DATASET_CREATE));
+  checked(H5Pset_create_intermediate_group(links, 1));
+  checked(H5Pset_obj_track_times(creation, false));
+  const Handle space(H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr));
+  return Handle(H5Dcreate2(file, path.c_str(), type, space, links, creation, H5P_DEFAULT));
+}
+
+void write_rows(hid_t dataset, hid_t type, hsize_t first, hsize_t count, const void* values) {
+  const Handle in_file(H5Dget_space(dataset));
+  const int rank = checked(H5Sget_simple_extent_ndims(in_file));
+  Shape start(rank, 0), shape(rank);
+  checked(H5Sget_simple_extent_dims(in_file, shape.data(), nullptr));
+  start.front() = first;
+  shape.front() = count;
+  checked(H5Sselect_hyperslab(in_file, H5S_SELECT_SET, start.data(), nullptr, shape.data(), nullptr));
+  const Handle in_memory(H5Screate_simple(rank, shape.data(), nullptr));
+  checked(H5Dwrite(dataset, type, in_memory, in_file, H5P_DEFAULT, values));
+}
+
+void make_scale(hid_t dataset, const std::string& name) { checked(H5DSset_scale(dataset, name.c_str())); }
+
+void attach_scale(hid_t dataset, unsigned dimension, hid_t scale, const std::string& label) {
+  checked(H5DSattach_scale(dataset, scale, dimension));
+  checked(H5DSset_label(dataset, dimension, label.c_str()));
+}
+
+void set_attribute(hid_t object, const std::string& name, const std::string& text) {
+  const Handle type(H5Tcopy(H5T_C_S1));
+  checked(H5Tset_size(type, H5T_VARIABLE));
+  checked(H5Tset_cset(type, H5T_CSET_UTF8));
+  const char* characters = text.c_str();
+  write_attribute(object, name, type, static_cast<const void*>(&characters));
+}
+
+void set_attribute(hid_t object, const std::string& name, double value) { write_attribute(object, name, H5T_NATIVE_DOUBLE, &value); }
+
+void set_attribute(hid_t object, const std::string& name, std::int64_t value) { write_attribute(object, name, H5T_NATIVE_INT64, &value); }
+
+std::string library_version() { return fmt::format("{}.{}.{}", H5_VERS_MAJOR, H5_VERS_MINOR, H5_VERS_RELEASE); }
+
+}  // namespace mcmhd::h5

@@ -1,0 +1,69 @@
+#include "src/result/pending_file.hpp"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstring>
+#include <random>
+
+#include "mcmhd/error.hpp"
+
+namespace mcmhd {
+namespace {
+
+namespace fs = std::filesystem;
+
+bool flush_to_disk(const fs::path& path) {
+  const int file = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  if (file < 0) return false;
+  const bool flushed = fsync(file) == 0 || errno == EINVAL;
+  return close(file) == 0 && flushed;
+}
+
+}  // namespace
+
+PendingFile::PendingFile(const fs::path& target, bool replace) : target_(target), replace_(replace) {
+  const auto refuse = [&](const std::string& cause) { throw InputError(fmt::format("{}: {}", target.string(), cause)); };
+  std::error_code error;
+  const fs::file_status status = fs::status(target, error);
+  if (!target.has_filename() || (fs::exists(status) && !fs::is_regular_file(status))) {
+    refuse("the output must be a file, not a folder or a device");
+  }
+  if (error && status.type() != fs::file_type::not_found) refuse("cannot write the output: " + error.message());
+  if (fs::exists(fs::symlink_status(target, error))) {
+    if (!replace) refuse("the file exists already; pass --force to replace it, or -o FILE to write another");
+    if (fs::exists(status)) target_ = fs::canonical(target);
+  }
+  // The target's own name may already be as long as a name can be.
+  const std::string stem = target_.filename().string();
+  path_ = target_.parent_path() / fmt::format("{}.{:08x}.partial", stem.size() < 200 ? stem : "mcmhd", std::random_device()());
+  const int file = open(path_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  if (file < 0) refuse(fmt::format("cannot write the output: {}", std::strerror(errno)));
+  close(file);
+}
+
+PendingFile::~PendingFile() {
+  if (!keep_) unlink(path_.c_str());
+}
+
+void PendingFile::commit() {
+  if (!flush_to_disk(path_)) throw SystemError(fmt::format("{}: cannot write the output: {}", target_.string(), std::strerror(errno)));
+  keep_ = true;
+  const auto give_up = [&](const char* cause) {
+    throw SystemError(fmt::format("{}: {}; this run's output is kept as {}", target_.string(), cause, path_.string()));
+  };
+  // A link, unlike a rename, fails if another run has taken the name meanwhile. Not every file system has links.
+  std::error_code ignored;
+  if (!replace_ && link(path_.c_str(), target_.c_str()) == 0) {
+    unlink(path_.c_str());
+  } else if (!replace_ && fs::exists(target_, ignored)) {
+    give_up("another program has written this file meanwhile");
+  } else if (rename(path_.c_str(), target_.c_str()) != 0) {
+    give_up(std::strerror(errno));
+  }
+  flush_to_disk(target_.has_parent_path() ? target_.parent_path() : ".");
+}
+
+}  // namespace mcmhd

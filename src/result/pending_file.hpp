@@ -1,0 +1,28 @@
+// A file that takes its name only once it is whole.
+#pragma once
+
+#include <filesystem>
+
+namespace mcmhd {
+
+class PendingFile {
+ public:
+  /// Creates an empty file beside the target. Throws InputError if the target exists and `replace` is false, or if
+  /// it cannot be written.
+  PendingFile(const std::filesystem::path& target, bool replace);
+  PendingFile(const PendingFile&) = delete;
+  PendingFile& operator=(const PendingFile&) = delete;
+  /// Removes the file, unless it was committed.
+  ~PendingFile();
+
+  const std::filesystem::path& path() const { return path_; }
+
+  /// Flushes the file to the disk and gives it the target's name, in one step.
+  void commit();
+
+ private:
+  std::filesystem::path target_, path_;
+  bool replace_, keep_ = false;
+};
+
+}  // namespace mcmhd

@@ -1,0 +1,179 @@
+#include "src/result/result_file.hpp"
+
+#include <fmt/format.h>
+
+#include <numeric>
+
+#include "kernels/base/device.hpp"
+#include "kernels/reductions/records.hpp"
+#include "mcmhd/error.hpp"
+#include "mcmhd/version.hpp"
+#include "src/ensemble/components.hpp"
+#include "src/text/units.hpp"
+
+namespace mcmhd {
+namespace {
+
+constexpr std::array<const char*, History::columns> history_names{
+    "mass",     "energy",    "numerical_dissipation", "energy_defect",    "min_rho",
+    "div_B_l1", "div_B_max", "newton_iterations",     "krylov_iterations"};
+
+/// Takes one of `parts` interleaved parts out of an array shaped [..., parts, run].
+std::vector<double> part_of(const std::vector<double>& values, std::size_t part, std::size_t parts, std::size_t run) {
+  std::vector<double> result;
+  result.reserve(values.size() / parts);
+  for (std::size_t at = part * run; at < values.size(); at += parts * run) {
+    result.insert(result.end(), values.data() + at, values.data() + at + run);
+  }
+  return result;
+}
+
+std::string axis_name(int axis, bool on_faces) { return std::string(1, "xyz"[axis]) + (on_faces ? "_face" : ""); }
+
+}  // namespace
+
+ResultFile::ResultFile(const std::filesystem::path& path, bool replace, const Job& job, double bytes)
+    : job_(job), name_(path.string()), pending_(path, replace) {
+  std::error_code unknown;
+  const auto room = static_cast<double>(std::filesystem::space(pending_.path(), unknown).available);
+  if (!unknown && room < bytes) {
+    throw SystemError(fmt::format("{}: the result needs {}, but the disk has {} free", name_, format_bytes(bytes), format_bytes(room)));
+  }
+  naming_the_file([&] {
+    file_ = h5::create_file(pending_.path().string());
+    write_attributes();
+    write_scales();
+    create_streamed_datasets();
+  });
+}
+
+template <class Write>
+void ResultFile::naming_the_file(const Write& write) {
+  try {
+    write();
+  } catch (const SystemError& error) {
+    throw SystemError(fmt::format("{}: cannot write the result: {}", name_, error.what()));
+  }
+}
+
+void ResultFile::write_attributes() {
+  const Problem& problem = job_.problem;
+  h5::set_attribute(file_, "format_version", format_version);
+  h5::set_attribute(file_, "version", version());
+  h5::set_attribute(file_, "case", problem.toml);
+  h5::set_attribute(file_, "backend", backend_name());
+  h5::set_attribute(file_, "complete", Index{0});
+  h5::set_attribute(file_, "h", problem.grid.h);
+  h5::set_attribute(file_, "dt", problem.time.dt);
+  h5::set_attribute(file_, "steps", Index{problem.time.steps});
+  h5::set_attribute(file_, "samples", job_.samples.count());
+}
+
+template <class T>
+void ResultFile::add_scale(const std::string& name, const std::string& path, const std::vector<T>& values) {
+  scales_[name] = h5::write_dataset(file_, path, {values.size()}, values);
+  h5::make_scale(scales_[name], name);
+}
+
+void ResultFile::write_scales() {
+  const Grid& grid = job_.problem.grid;
+  const TimeSteps& time = job_.problem.time;
+  std::vector<double> times;
+  for (const int step : time.outputs) times.push_back(time.time_at(step));
+  add_scale("time", "time", times);
+  for (int axis = 0; axis < grid.dim; ++axis) {
+    std::vector<double> centres(grid.cells_along(axis)), faces(centres.size() + (grid.walls && axis == grid.dim - 1 ? 1 : 0));
+    for (std::size_t i = 0; i < centres.size(); ++i) centres[i] = grid.centre(axis, static_cast<int>(i));
+    for (std::size_t i = 0; i < faces.size(); ++i) faces[i] = grid.lower[axis] + static_cast<double>(i) * grid.h;
+    add_scale(axis_name(axis, false), axis_name(axis, false), centres);
+    add_scale(axis_name(axis, true), axis_name(axis, true), faces);
+  }
+  std::vector<Index> numbers(job_.samples.count());
+  std::iota(numbers.begin(), numbers.end(), job_.samples.number(0));
+  add_scale("sample", "sample", numbers);
+  if (job_.history) {
+    times.clear();
+    for (int step = 0; step <= time.steps; ++step) times.push_back(time.time_at(step));
+    add_scale("step", "history/time", times);
+  }
+}
+
+h5::Handle ResultFile::labelled(h5::Handle dataset, const std::vector<std::string>& dimensions) const {
+  for (unsigned k = 0; k < dimensions.size(); ++k) h5::attach_scale(dataset, k, scales_.at(dimensions[k]), dimensions[k]);
+  return dataset;
+}
+
+std::vector<std::string> ResultFile::dimensions_of(const Component& component) const {
+  std::vector<std::string> dimensions{"time"};
+  for (int axis = job_.problem.grid.dim - 1; axis >= 0; --axis) dimensions.push_back(axis_name(axis, axis == component.face_axis));
+  return dimensions;
+}
+
+void ResultFile::create_streamed_datasets() {
+  const Problem& problem = job_.problem;
+  const auto per_sample = [&](const std::string& path, h5::Shape shape, std::vector<std::string> dimensions) {
+    shape.insert(shape.begin(), job_.samples.count());
+    dimensions.insert(dimensions.begin(), "sample");
+    return labelled(h5::create_dataset(file_, path, h5::type_of<double>(), shape), dimensions);
+  };
+  if (problem.output.samples) {
+    std::vector<Component> fields = empty_components(problem.grid, problem.time.outputs.size());
+    fields.resize(problem.grid.fields());
+    for (const Component& c : fields) fields_.push_back(per_sample("samples/" + c.name, {c.shape.begin(), c.shape.end()}, dimensions_of(c)));
+  }
+  if (job_.history) {
+    for (const std::string name : history_names) history_.push_back(per_sample("history/" + name, {problem.time.steps + hsize_t{1}}, {"step"}));
+  }
+}
+
+void ResultFile::write(const BatchOutput& output) {
+  const auto write_parts = [&](const std::vector<h5::Handle>& datasets, const std::vector<double>& values, Index run) {
+    for (std::size_t k = 0; k < datasets.size(); ++k) {
+      h5::write_rows(datasets[k], h5::type_of<double>(), output.first, output.samples, part_of(values, k, datasets.size(), run).data());
+    }
+  };
+  naming_the_file([&] {
+    write_parts(fields_, output.fields, job_.problem.grid.cells());
+    write_parts(history_, output.history, 1);
+  });
+}
+
+void ResultFile::write_statistics(const std::vector<Component>& components) {
+  for (const Component& c : components) {
+    for (const auto& [group, values] : {std::pair{"mean/", &c.mean}, std::pair{"deviation/", &c.deviation},
+                                        std::pair{"variance/", &c.variance}, std::pair{"standard_error/", &c.standard_error}}) {
+      if (values->empty()) continue;
+      labelled(h5::write_dataset(file_, group + c.name, {c.shape.begin(), c.shape.end()}, *values), dimensions_of(c)).close();
+    }
+  }
+}
+
+void ResultFile::write_sample_records(const Result& result) {
+  const auto write_record = [&](const std::string& name, const auto& values) {
+    labelled(h5::write_dataset(file_, "samples/" + name, {values.size()}, values), {"sample"}).close();
+  };
+  for (std::size_t k = 0; k < result.variables.size(); ++k) {
+    write_record("draws/" + result.variables[k], part_of(result.draws, k, result.variables.size(), 1));
+  }
+  write_record("status", result.status);
+  write_record("stop_time", result.stop_time);
+  write_record("split_steps", result.split_steps);
+}
+
+void ResultFile::finish(const Result& result) {
+  naming_the_file([&] {
+    write_statistics(result.components);
+    write_sample_records(result);
+    h5::set_attribute(file_, "failed_samples", result.summary.failed);
+    h5::set_attribute(file_, "mass_drift", result.summary.mass_drift);
+    h5::set_attribute(file_, "div_B_max", result.summary.div_B);
+    h5::set_attribute(file_, "complete", Index{1});
+    scales_.clear();
+    fields_.clear();
+    history_.clear();
+    file_.close();
+  });
+  pending_.commit();
+}
+
+}  // namespace mcmhd

@@ -1,0 +1,86 @@
+#include "src/sampling/samples.hpp"
+
+#include <fmt/format.h>
+
+#include "mcmhd/error.hpp"
+
+namespace mcmhd {
+namespace {
+
+template <class Value>
+std::vector<double> for_each_variable(const Problem& problem, const Value& value) {
+  std::vector<double> values;
+  values.reserve(problem.variables.size());
+  for (const RandomVariable& variable : problem.variables) values.push_back(value(variable));
+  return values;
+}
+
+}  // namespace
+
+Samples Samples::drawn(const Problem& problem, Index first, Index count) {
+  return {problem, first, count, [&problem, first](Index sample) {
+            return for_each_variable(problem, [&](const RandomVariable& v) { return v.draw(problem.sampling.seed, first + sample); });
+          }};
+}
+
+Samples Samples::median(const Problem& problem) {
+  return {problem, -1, 1, [&problem](Index) {
+            return for_each_variable(problem, [](const RandomVariable& v) { return v.quantile(0.5); });
+          }};
+}
+
+Samples Samples::given(const Problem& problem, std::vector<std::vector<double>> values) {
+  if (values.empty()) throw InputError("no samples were given");
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    if (values[k].size() != problem.variables.size()) {
+      throw InputError(fmt::format("sample {} has {} values, but {} has {} random variables", k, values[k].size(), problem.name,
+                                   problem.variables.size()));
+    }
+  }
+  const auto count = static_cast<Index>(values.size());
+  return {problem, 0, count, [rows = std::move(values)](Index sample) { return rows[sample]; }};
+}
+
+std::string Samples::describe(Index sample) const {
+  constexpr std::size_t most_shown = 8;
+  const std::vector<double> drawn = values(sample);
+  std::vector<std::string> shown;
+  for (std::size_t k = 0; k < std::min(drawn.size(), most_shown); ++k) {
+    shown.push_back(fmt::format("{} = {:.6g}", problem_->variables[k].name, drawn[k]));
+  }
+  if (drawn.size() > most_shown) shown.emplace_back("...");
+  const std::string name = number(sample) < 0 ? "the median sample" : fmt::format("sample {}", number(sample));
+  return shown.empty() ? name : fmt::format("{} ({})", name, fmt::join(shown, ", "));
+}
+
+Coefficients Samples::coefficients(Index sample) const {
+  const std::vector<double> drawn = values(sample);
+  const auto require = [&](bool holds, const Formula& formula, const char* rule, const Formula* partner = nullptr) {
+    if (holds) return;
+    const bool random = formula.expression.has_parameters() || (partner != nullptr && partner->expression.has_parameters());
+    throw InputError(fmt::format("{}: {}{} is {:g}; {}", formula.place, random ? describe(sample) + ": " : "", formula.key,
+                                 formula.expression.evaluate(drawn), rule));
+  };
+  const auto value = [&](const Formula& formula) {
+    const double result = formula.expression.evaluate(drawn);
+    require(is_finite(result), formula, "it must be finite");
+    return result;
+  };
+  const Physics& physics = problem_->physics;
+  Coefficients c{value(physics.mu), value(physics.lambda), value(physics.zeta), value(physics.a), value(physics.b)};
+  require(c.mu > 0, physics.mu, "it must be positive");
+  // The allowance admits Stokes's hypothesis, lambda = -2 mu / 3, however it was rounded.
+  require(c.lambda + 2 * c.mu / 3 >= -1e-14 * c.mu, physics.lambda, "lambda + 2 mu / 3 must not be negative", &physics.mu);
+  require(c.zeta > 0, physics.zeta, "it must be positive");
+  require(c.a >= 0, physics.a, "it must not be negative");
+  require(c.b >= 0, physics.b, "it must not be negative");
+  require(c.a + c.b > 0, physics.a, "a + b must be positive", &physics.b);
+  for (int i = 0; i < static_cast<int>(physics.gravity.size()); ++i) c.gravity[i] = value(physics.gravity[i]);
+  for (int wall = 0; wall < 2; ++wall) {
+    const std::vector<Formula>& B = physics.wall_B.at(wall);
+    for (int i = 0; i < static_cast<int>(B.size()); ++i) c.wall_B[wall][i] = value(B[i]);
+  }
+  return c;
+}
+
+}  // namespace mcmhd

@@ -1,0 +1,42 @@
+// Which samples a job solves, and the values of the random variables in each.
+#pragma once
+
+#include <functional>
+
+#include "src/case/problem.hpp"
+
+namespace mcmhd {
+
+/// A job's samples count from 0. Their numbers, which draws and messages use, may start elsewhere.
+class Samples {
+ public:
+  /// The Monte Carlo samples with the numbers from `first` on.
+  static Samples drawn(const Problem& problem, Index first, Index count);
+  /// Every variable at its median.
+  static Samples median(const Problem& problem);
+  /// values[sample][variable]
+  static Samples given(const Problem& problem, std::vector<std::vector<double>> values);
+
+  Index count() const { return count_; }
+  /// -1 for the median.
+  Index number(Index sample) const { return first_ + sample; }
+  std::vector<double> values(Index sample) const { return values_(sample); }
+
+  /// "sample 37 (Y1 = -0.93, Y2 = 0.2)"
+  std::string describe(Index sample) const;
+
+  /// Throws InputError if they are not valid.
+  Coefficients coefficients(Index sample) const;
+
+ private:
+  using Values = std::function<std::vector<double>(Index)>;
+
+  Samples(const Problem& problem, Index first, Index count, Values values)
+      : problem_(&problem), first_(first), count_(count), values_(std::move(values)) {}
+
+  const Problem* problem_;
+  Index first_, count_;
+  Values values_;
+};
+
+}  // namespace mcmhd
