@@ -13,8 +13,8 @@
 #define MCMHD_DEVICE_PASS 0
 #endif
 
-// MCMHD_ONE_COPY marks a function that a CPU compiles exactly once, with all that it calls inlined. Its loops
-// vectorise, and it rounds alike for every caller, which keeps results the same on any number of threads.
+// MCMHD_ONE_COPY marks a function that a CPU compiles exactly once, with all that it calls inlined. It has the
+// registers to itself, and rounds alike for every caller, which keeps results the same on any number of threads.
 #if defined(__CUDACC__) || defined(__HIPCC__)
 #define MCMHD_ONE_COPY MCMHD_INLINE
 #elif defined(__clang__)
@@ -23,17 +23,11 @@
 #define MCMHD_ONE_COPY __attribute__((noipa, flatten))
 #endif
 
-// Loops over fields and axes must be unrolled before the loop over x can be vectorised.
+// Loops over fields and axes must be unrolled for their arrays to live in registers.
 #if MCMHD_DEVICE_PASS || defined(__clang__)
 #define MCMHD_UNROLL _Pragma("unroll")
 #elif defined(__CUDACC__)
 #define MCMHD_UNROLL
 #else
 #define MCMHD_UNROLL _Pragma("GCC unroll 32")
-#endif
-
-#if defined(__CUDACC__) || defined(__HIPCC__)
-#define MCMHD_SIMD
-#else
-#define MCMHD_SIMD _Pragma("omp simd")
 #endif

@@ -11,29 +11,32 @@ template <class Real, int Pitch, int Sums, int Maxima = 0>
 class LaneSums {
  public:
   static constexpr int count = Sums + Maxima;
-  using Terms = Array<Real, count>;
 
   MCMHD_INLINE LaneSums(const Worker& worker, Real* scratch, int lines, int width)
-      : lanes_(scratch), lines_(lines), width_(width) {
-    worker.for_each_cell({0, lines}, {0, width}, [&](int line, int x) {
+      : rows_(scratch), lines_(lines), width_(round_up(width, +lanes)) {
+    worker.for_each_cell<lanes, true>({0, lines}, {0, width_}, [&](int line, auto x) {
       MCMHD_UNROLL
-      for (int k = 0; k < count; ++k) lane(k, line, x) = neutral(k);
+      for (int k = 0; k < count; ++k) x.store(row(k, line), x.all(neutral(k)));
     });
     worker.barrier();
   }
 
-  MCMHD_INLINE void add(int line, int x, const Terms& terms) const {
+  template <int N>
+  MCMHD_INLINE void add(int line, Lanes<N> x, const Array<Pack<Real, N>, count>& terms) const {
     MCMHD_UNROLL
-    for (int k = 0; k < count; ++k) lane(k, line, x) = combine(k, lane(k, line, x), terms[k]);
+    for (int k = 0; k < count; ++k) x.store(row(k, line), combine(k, x.load(row(k, line)), terms[k]));
   }
 
   /// Call it after a barrier.
   MCMHD_INLINE void total(const Worker& worker, double* totals) const {
     worker.for_each(count, [&](int k) {
-      double result = neutral(k);
+      auto pack = Lanes<lanes>::all(neutral(k));
       for (int line = 0; line < lines_; ++line) {
-        for (int x = 0; x < width_; ++x) result = combine<double>(k, result, lane(k, line, x));
+        for (int x = 0; x < width_; x += lanes) pack = combine(k, pack, Lanes<lanes>{x}.load(row(k, line)));
       }
+      const auto each = with_bits_of<Array<Real, lanes>>(pack);
+      double result = each[0];
+      for (int lane = 1; lane < lanes; ++lane) result = combine<double>(k, result, each[lane]);
       totals[k] = result;
     });
     worker.barrier();
@@ -47,9 +50,11 @@ class LaneSums {
   MCMHD_INLINE static Real neutral(int k) { return k < Sums ? Real{0} : static_cast<Real>(-HUGE_VAL); }
 
  private:
-  MCMHD_INLINE Real& lane(int k, int line, int x) const { return lanes_[(line * count + k) * Pitch + x]; }
+  static constexpr int lanes = native_lanes<Real>;
 
-  Real* lanes_;
+  MCMHD_INLINE Real* row(int k, int line) const { return rows_ + Index{line * count + k} * Pitch; }
+
+  Real* rows_;
   int lines_, width_;
 };
 
@@ -67,21 +72,25 @@ MCMHD_INLINE Piece piece_of(Index length, int pieces, int piece) {
   return {begin, static_cast<int>(smaller(size, length - begin))};
 }
 
-/// body(i) for each entry of the piece.
-template <class Body>
+/// body(lanes) over the piece, in packs that suit `Real`.
+template <class Real, class Body>
 MCMHD_INLINE void for_each_entry(const Worker& worker, Piece piece, const Body& body) {
-  worker.for_each_cell({0, 1}, {0, piece.size}, [&](int, int i) { body(piece.begin + i); });
+  worker.for_each_cell<native_lanes<Real>>({0, 1}, {0, piece.size}, [&](int, auto i) { body(i + piece.begin); });
   worker.barrier();
 }
 
-/// Reduces the terms that body(i) returns for each entry of the piece.
-template <class Real, int Sums, int Maxima = 0, class Body>
+MCMHD_INLINE void clear(const Worker& worker, Piece piece, float* vector) {
+  for_each_entry<float>(worker, piece, [&](auto i) { i.store(vector, i.all(0.F)); });
+}
+
+/// Reduces the terms that body(lanes) returns over the piece, up to N entries at a time.
+template <class Real, int N, int Sums, int Maxima = 0, class Body>
 MCMHD_INLINE void sum_over_entries(const Worker& worker, Piece piece, double* totals, const Body& body) {
   const LaneSums<Real, flat_lanes, Sums, Maxima> sums(worker, worker.scratch<Real>(), 1, flat_lanes);
   for (int done = 0; done < piece.size; done += flat_lanes) {
     const Index first = piece.begin + done;
-    worker.for_each_cell({0, 1}, {0, smaller(piece.size - done, +flat_lanes)},
-                         [&](int, int i) { sums.add(0, i, body(first + i)); });
+    worker.for_each_cell<N>({0, 1}, {0, smaller(piece.size - done, +flat_lanes)},
+                            [&](int, auto i) { sums.add(0, i, body(i + first)); });
     worker.barrier();
   }
   sums.total(worker, totals);

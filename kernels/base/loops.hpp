@@ -1,7 +1,8 @@
-// The loops of a team: plain SIMD on a CPU, one thread for each cell on a GPU.
+// The loops of a team: SIMD packs on a CPU, one thread for each cell on a GPU.
 #pragma once
 
 #include "kernels/base/backend.hpp"
+#include "kernels/base/pack.hpp"
 
 namespace mcmhd {
 
@@ -23,7 +24,7 @@ class Worker {
   }
 
   MCMHD_INLINE void barrier() const {
-    if (!on_cpu || size_ > 1) team_.team_barrier();
+    if (!on_cpu || size_ > 1) wait_for_team();
   }
 
   /// body(i) for i below `count`, unvectorised.
@@ -36,29 +37,43 @@ class Worker {
     }
   }
 
-  /// body(line, x) for a rectangle of cells that do not depend on each other.
-  template <class Body>
+  /// body(line, lanes) over a rectangle of cells that do not depend on each other, up to N cells of a line at a time.
+  /// With `Whole`, the rectangle's width is a multiple of N.
+  template <int N, bool Whole = false, class Body>
   MCMHD_INLINE void for_each_cell(Range lines, Range xs, const Body& body) const {
-    if (on_cpu) {
-      const Range own = size_ == 1 ? xs : share_of(xs);
-      const int begin = own.begin, end = own.end;
+    if constexpr (on_cpu) {
+      const Range own = size_ == 1 ? xs : share_of(xs, N);
       for (int line = lines.begin; line < lines.end; ++line) {
-        MCMHD_SIMD
-        for (int x = begin; x < end; ++x) body(line, x);
+        Index x = own.begin;
+        for (; x + N <= own.end; x += N) body(line, Lanes<N>{x});
+        if constexpr (!Whole && N > 1) finish_line<N / 2>(line, x, own.end, body);
       }
     } else {
       const int width = xs.size();
       for_each(lines.size() * width, [&](int i) {
         const int line = lines.size() == 1 ? 0 : i / width;
-        body(lines.begin + line, xs.begin + i - line * width);
+        body(lines.begin + line, Lanes<1>{xs.begin + i - line * width});
       });
     }
   }
 
  private:
-  MCMHD_INLINE Range share_of(Range xs) const {
-    const int rank = team_.team_rank();
-    return {xs.begin + xs.size() * rank / size_, xs.begin + xs.size() * (rank + 1) / size_};
+  MCMHD_ONE_COPY void wait_for_team() const { team_.team_barrier(); }
+
+  /// Fewer than 2 N cells are left.
+  template <int N, class Body>
+  MCMHD_INLINE static void finish_line(int line, Index x, Index end, const Body& body) {
+    if constexpr (N <= 2) {
+      for (; x < end; ++x) body(line, Lanes<1>{x});
+    } else {
+      if (x + N <= end) body(line, Lanes<N>{x});
+      finish_line<N / 2>(line, x + N <= end ? x + N : x, end, body);
+    }
+  }
+
+  MCMHD_INLINE Range share_of(Range xs, int lanes) const {
+    const int share = round_up(divide_up(xs.size(), size_), lanes), begin = xs.begin + team_.team_rank() * share;
+    return {begin, smaller(begin + share, xs.end)};
   }
 
   const Team& team_;

@@ -48,9 +48,9 @@ struct CellReduction::ReducePieces {
     const int sample = team.league_rank() / reduction.pieces_, piece = team.league_rank() % reduction.pieces_;
     if (!task.wants(sample)) return;
     const Grid& grid = reduction.grid_;
-    sum_over_entries<double, Task::sums, Task::maxima>(
+    sum_over_entries<double, 1, Task::sums, Task::maxima>(
         Worker(team, scratch_bytes), piece_of(grid.cells(), reduction.pieces_, piece),
-        &reduction.partial_(sample, piece, 0), [&](Index i) { return task.terms(sample, cell_at(grid, i)); });
+        &reduction.partial_(sample, piece, 0), [&](Lanes<1> i) { return task.terms(sample, cell_at(grid, i.first)); });
   }
 };
 
@@ -62,7 +62,7 @@ struct CellReduction::Finish {
   MCMHD_INLINE void operator()(Index sample) const {
     if (!task.wants(static_cast<int>(sample))) return;
     using Sums = LaneSums<double, flat_lanes, Task::sums, Task::maxima>;
-    typename Sums::Terms totals;
+    Array<double, Sums::count> totals;
     for (int k = 0; k < Sums::count; ++k) {
       totals[k] = Sums::neutral(k);
       for (int piece = 0; piece < reduction.pieces_; ++piece) {

@@ -6,25 +6,41 @@
 
 namespace mcmhd {
 
+/// `Real` is a float, or a pack of them.
+template <class Real>
 struct Dual {
-  float value, derivative;
+  Real value, derivative;
+
+  friend MCMHD_INLINE Dual operator+(Dual a, Dual b) { return {a.value + b.value, a.derivative + b.derivative}; }
+  friend MCMHD_INLINE Dual operator-(Dual a, Dual b) { return {a.value - b.value, a.derivative - b.derivative}; }
+  friend MCMHD_INLINE Dual operator+(Dual a, float b) { return {a.value + b, a.derivative}; }
+  friend MCMHD_INLINE Dual operator-(Dual a, float b) { return {a.value - b, a.derivative}; }
+  friend MCMHD_INLINE Dual operator*(float a, Dual b) { return {a * b.value, a * b.derivative}; }
+  friend MCMHD_INLINE Dual operator*(Dual a, Dual b) {
+    return {a.value * b.value, a.value * b.derivative + a.derivative * b.value};
+  }
 };
 
-MCMHD_INLINE Dual operator+(Dual a, Dual b) { return {a.value + b.value, a.derivative + b.derivative}; }
-MCMHD_INLINE Dual operator-(Dual a, Dual b) { return {a.value - b.value, a.derivative - b.derivative}; }
-MCMHD_INLINE Dual operator+(Dual a, float b) { return {a.value + b, a.derivative}; }
-MCMHD_INLINE Dual operator-(Dual a, float b) { return {a.value - b, a.derivative}; }
-MCMHD_INLINE Dual operator*(float a, Dual b) { return {a * b.value, a * b.derivative}; }
-MCMHD_INLINE Dual operator*(Dual a, Dual b) {
-  return {a.value * b.value, a.value * b.derivative + a.derivative * b.value};
+/// max(w, 0)
+template <class Real>
+MCMHD_INLINE Real positive_part(Real w) {
+  return w > 0 ? w : Real{};
 }
 
-/// max(w, 0)
-MCMHD_INLINE double positive_part(double w) { return w > 0 ? w : 0; }
-MCMHD_INLINE Dual positive_part(Dual w) { return {w.value > 0 ? w.value : 0, w.value > 0 ? w.derivative : 0}; }
+template <class Real>
+MCMHD_INLINE Dual<Real> positive_part(Dual<Real> w) {
+  return {positive_part(w.value), w.value > 0 ? w.derivative : Real{}};
+}
 
 /// What a sweep passes on: the value in the residual, the derivative in the Jacobian.
-MCMHD_INLINE double result_of(double number) { return number; }
-MCMHD_INLINE float result_of(Dual number) { return number.derivative; }
+template <class Real>
+MCMHD_INLINE Real result_of(Real number) {
+  return number;
+}
+
+template <class Real>
+MCMHD_INLINE Real result_of(Dual<Real> number) {
+  return number.derivative;
+}
 
 }  // namespace mcmhd

@@ -1,25 +1,18 @@
-// A power function that vectorises without -ffast-math, which would remove the solver's checks for NaN.
+// A power function that works on packs without -ffast-math, which would remove the solver's checks for NaN.
 #pragma once
 
 #include <cstdint>
 
-#include "kernels/base/small.hpp"
+#include "kernels/base/pack.hpp"
 
 namespace mcmhd {
 
-template <class To, class From>
-MCMHD_INLINE To with_bits_of(From from) {
-  To to;
-  __builtin_memcpy(&to, &from, sizeof to);
-  return to;
-}
-
 /// Two Horner chains in x^2, of the even and the odd terms, halve the latency of one.
-template <int N>
-MCMHD_INLINE double polynomial(double x, const Array<double, N>& coefficients) {
+template <int N, class Real>
+MCMHD_INLINE Real polynomial(Real x, const Array<double, N>& coefficients) {
   static_assert(N % 2 == 0);
-  const double x2 = x * x;
-  double even = coefficients[N - 2], odd = coefficients[N - 1];
+  const Real x2 = x * x;
+  Real even = coefficients[N - 2] - Real{}, odd = coefficients[N - 1] - Real{};
   MCMHD_UNROLL
   for (int k = N - 4; k >= 0; k -= 2) {
     even = even * x2 + coefficients[k];
@@ -29,29 +22,31 @@ MCMHD_INLINE double polynomial(double x, const Array<double, N>& coefficients) {
 }
 
 /// base^exponent for a positive, normal base, with a relative error below 4e-16 (1 + |exponent log2(base)|).
-MCMHD_INLINE double power(double base, double exponent) {
+template <class Real>
+MCMHD_INLINE Real power(Real base, double exponent) {
+  using Bits = Pack<std::uint64_t, sizeof(Real) / sizeof(double)>;
   constexpr double ln2 = 0.6931471805599453, two_52 = 4503599627370496.0;
   constexpr std::uint64_t one = 0x3ff0000000000000, root_half = 0x3fe6a09e667f3bcd;
 
   // base = 2^octave m, with m between sqrt(1/2) and sqrt(2). AVX2 cannot convert 64-bit integers, hence the bits.
-  const auto bits = with_bits_of<std::uint64_t>(base);
-  const std::uint64_t biased = (bits + (one - root_half)) >> 52;
-  const double octave = with_bits_of<double>(biased | with_bits_of<std::uint64_t>(two_52)) - (two_52 + 1023);
-  const auto m = with_bits_of<double>(bits - (biased << 52) + one);
+  const auto bits = with_bits_of<Bits>(base);
+  const Bits biased = (bits + (one - root_half)) >> 52;
+  const Real octave = with_bits_of<Real>(biased | with_bits_of<std::uint64_t>(two_52)) - (two_52 + 1023);
+  const auto m = with_bits_of<Real>(bits - (biased << 52) + one);
 
   // log m = 2 atanh(s)
-  const double s = (m - 1) / (m + 1);
-  const double series =
+  const Real s = (m - 1) / (m + 1);
+  const Real series =
       polynomial<10>(s * s, {{1, 1. / 3, 1. / 5, 1. / 7, 1. / 9, 1. / 11, 1. / 13, 1. / 15, 1. / 17, 1. / 19}});
-  const double log2_result = clamped(exponent * (octave + 2 / ln2 * s * series), -1022.0, 1023.0);
+  const Real log2_result = clamped(exponent * (octave + 2 / ln2 * s * series), Real{} - 1022, Real{} + 1023);
 
   // Adding 1.5 2^52 leaves the nearest integer in the low bits.
-  const double shifted = log2_result + 1.5 * two_52;
-  const double rest = (log2_result - (shifted - 1.5 * two_52)) * ln2;
-  const double exp_rest =
+  const Real shifted = log2_result + 1.5 * two_52;
+  const Real rest = (log2_result - (shifted - 1.5 * two_52)) * ln2;
+  const Real exp_rest =
       polynomial<14>(rest, {{1, 1, 1. / 2, 1. / 6, 1. / 24, 1. / 120, 1. / 720, 1. / 5040, 1. / 40320, 1. / 362880,
                              1. / 3628800, 1. / 39916800, 1. / 479001600, 1. / 6227020800}});
-  return exp_rest * with_bits_of<double>((with_bits_of<std::uint64_t>(shifted) << 52) + one);
+  return exp_rest * with_bits_of<Real>((with_bits_of<Bits>(shifted) << 52) + one);
 }
 
 }  // namespace mcmhd

@@ -80,11 +80,11 @@ MCMHD_INLINE Number diffusive_upwind_flux(Number r_in, Number r_out, Number w, R
 }
 
 /// The value beyond a wall, from the one inside. rho and m are copied, so that with w = 0 nothing crosses the wall.
-template <int Dim, class Real>
-MCMHD_INLINE Real ghost_value(int field, Real inside, const Array<double, 2>& wall_B) {
+template <int Dim, class Number, class Real>
+MCMHD_INLINE Number ghost_value(int field, Number inside, const Array<Real, 2>& wall_B) {
   using F = Field<Dim>;
   if (field >= F::u && field < F::u + Dim) return -inside;
-  if (field >= F::B && field < F::B + Dim - 1) return static_cast<Real>(2 * wall_B[field - F::B]) - inside;
+  if (field >= F::B && field < F::B + Dim - 1) return 2 * wall_B[field - F::B] - inside;
   return inside;
 }
 
@@ -138,22 +138,27 @@ MCMHD_INLINE void cell_terms(const Stencil& s, const Factors<Real>& c, const Sto
   }
 }
 
+/// The sum of a field's fluxes over the cell's faces.
+template <int Dim, class LocalStencil>
+MCMHD_INLINE auto net_outflow(const LocalStencil& local, int field) {
+  auto sum = local(Local<Dim>::flux(0, field), 0, 1) - local(Local<Dim>::flux(0, field));
+  MCMHD_UNROLL
+  for (int axis = 1; axis < Dim; ++axis) {
+    sum += local(Local<Dim>::flux(axis, field), axis, 1) - local(Local<Dim>::flux(axis, field));
+  }
+  return sum;
+}
+
 /// What one step takes out of a cell, from stencils of the terms: backward Euler is U - U_old + loss(U) = 0.
 template <int Dim, class CentralStencil, class LocalStencil, class Real>
-MCMHD_INLINE Array<Real, Field<Dim>::unknowns> cell_loss(const CentralStencil& central, const LocalStencil& local,
+MCMHD_INLINE auto cell_loss(const CentralStencil& central, const LocalStencil& local,
                                                          const Factors<Real>& c) {
   using F = Field<Dim>;
   const Real dt_over_2h = Real{0.5} * c.dt_over_h;
-  Array<Real, F::unknowns> loss{};
+  Array<decltype(local(0)), F::unknowns> loss{};
   MCMHD_UNROLL
   for (int field = 0; field < F::B; ++field) {
-    const auto net_flux = [&](int axis) {
-      return local(Local<Dim>::flux(axis, field), axis, 1) - local(Local<Dim>::flux(axis, field));
-    };
-    Real outflow = net_flux(0);
-    MCMHD_UNROLL
-    for (int axis = 1; axis < Dim; ++axis) outflow += net_flux(axis);
-    loss[field] = c.dt_over_h * outflow;
+    loss[field] = c.dt_over_h * net_outflow<Dim>(local, field);
   }
   MCMHD_UNROLL
   for (int i = 0; i < Dim; ++i) {

@@ -38,7 +38,7 @@ class BiCgStab {
       // d += alpha p + omega s. After half an iteration there is no s, and omega is zero.
       const float* s = omega_ == 0 ? now.p : now.s;
       const ScaledVector earlier = earlier_update(w, iteration_);
-      for_each_entry(worker, piece, [&](Index i) { now.d[i] = earlier(i, true) + alpha * now.p[i] + omega * s[i]; });
+      for_each_entry<float>(worker, piece, [&](auto i) { i.store(now.d, earlier(i, true) + alpha * i.load(now.p) + omega * i.load(s)); });
     }
   }
 
@@ -107,13 +107,14 @@ class BiCgStab {
     ScaledVector earlier_update;
     float alpha, beta, omega;
 
-    MCMHD_INLINE float operator()(Index i, bool owned) const {
-      const float s = last.s[i], last_p = last.p[i];
-      const float r = s - omega * last.t[i], p = r + beta * (last_p - omega * last.v[i]);
+    template <int N>
+    MCMHD_INLINE auto operator()(Lanes<N> i, bool owned) const {
+      const auto s = i.load(last.s), last_p = i.load(last.p);
+      const auto r = s - omega * i.load(last.t), p = r + beta * (last_p - omega * i.load(last.v));
       if (owned) {
-        now.d[i] = earlier_update(i, owned) + alpha * last_p + omega * s;
-        now.r[i] = r;
-        now.p[i] = p;
+        i.store(now.d, earlier_update(i, owned) + alpha * last_p + omega * s);
+        i.store(now.r, r);
+        i.store(now.p, p);
       }
       return p;
     }
@@ -124,9 +125,10 @@ class BiCgStab {
     Vectors now;
     float alpha;
 
-    MCMHD_INLINE float operator()(Index i, bool owned) const {
-      const float s = now.r[i] - alpha * now.v[i];
-      if (owned) now.s[i] = s;
+    template <int N>
+    MCMHD_INLINE auto operator()(Lanes<N> i, bool owned) const {
+      const auto s = i.load(now.r) - alpha * i.load(now.v);
+      if (owned) i.store(now.s, s);
       return s;
     }
   };

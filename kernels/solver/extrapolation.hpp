@@ -19,28 +19,28 @@ class Extrapolation {
                                double* totals) const {
     const Workspace w = shared;
     if (known_ == 0) {
-      for (int k = 0; k < guess_depth; ++k) for_each_entry(worker, piece, [&](Index i) { w.difference(k)[i] = 0; });
+      for (int k = 0; k < guess_depth; ++k) clear(worker, piece, w.difference(k));
     }
     Array<float, guess_depth> used;
     MCMHD_UNROLL
     for (int k = 0; k < guess_depth; ++k) used[k] = k < order_ ? 1 : 0;
     const double unscale = 1 / scale;
-    sum_over_entries<float, guess_depth + 1>(worker, piece, totals, [&](Index i) {
-      const double now = w.finished()[i];
-      auto difference = static_cast<float>(scale * (now - w.state[i]));
-      float change = 0;
-      Array<float, guess_depth + 1> squares;
+    sum_over_entries<float, native_lanes<double>, guess_depth + 1>(worker, piece, totals, [&](auto i) {
+      const auto now = i.load(w.finished());
+      auto difference = i.template as<float>(scale * (now - i.load(w.state)));
+      decltype(difference) change{};
+      Array<decltype(difference), guess_depth + 1> squares;
       MCMHD_UNROLL
       for (int k = 0; k < guess_depth; ++k) {
-        const float before = w.difference(k)[i];
-        w.difference(k)[i] = difference;
+        const auto before = i.load(w.difference(k));
+        i.store(w.difference(k), difference);
         squares[k] = difference * difference;
         change += used[k] * difference;
         difference -= before;
       }
       squares[guess_depth] = difference * difference;
-      w.state[i] = now;
-      w.iterate()[i] = now + unscale * change;
+      i.store(w.state, now);
+      i.store(w.iterate(), now + unscale * i.template as<double>(change));
       return squares;
     });
   }

@@ -49,11 +49,11 @@ class Gmres {
         report(0, square<double>(blas::nrm2(team, basis(size_ + 1))));
         break;
       case Pass::update:  // d += V y
-        if (first_cycle_) for_each_entry(worker, piece, [&](Index i) { w.update()[i] = 0; });
+        if (first_cycle_) clear(worker, piece, w.update());
         add_basis(part(w.update()), weights_, {0, size_});
         break;
       case Pass::restart:  // v_0 = b - J d, which lies in the span of the basis
-        for_each_entry(worker, piece, [&](Index i) { w.krylov(0)[i] *= weights_[0]; });
+        for_each_entry<float>(worker, piece, [&](auto i) { i.store(w.krylov(0), weights_[0] * i.load(w.krylov(0))); });
         add_basis(basis(0), weights_, {1, size_ + 1});
         report(0, square<double>(blas::nrm2(team, basis(0))));
         break;

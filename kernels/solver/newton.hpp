@@ -35,7 +35,7 @@ class Newton {
 
   template <class System>
   MCMHD_ONE_COPY void run_pass(const Worker& worker, const System& system, int sample, int number,
-                               const Workspace& w, double* totals) const {
+                               Workspace w, double* totals) const {
     const Piece piece = piece_of(system.length(), system.product_pieces(), number);
     const auto product = [&](const auto& source, const auto& sink) {
       system.product(worker, sample, number, source, sink, totals);
@@ -44,10 +44,11 @@ class Newton {
     const Trial trial{w.iterate(), w.update(), step_length_ / scale_};
     switch (pass_) {
       case Pass::start_from_old:
-        sum_over_entries<double, 1>(worker, piece, totals, [&](Index i) {
-          w.iterate()[i] = w.state[i];
-          w.update()[i] = 0;
-          return Array<double, 1>{{square(w.state[i])}};
+        clear(worker, piece, w.update());
+        sum_over_entries<double, native_lanes<double>, 1>(worker, piece, totals, [&](auto i) {
+          auto old = i.load(w.state);
+          i.store(w.iterate(), old);
+          return Array<decltype(old), 1>{{old * old}};
         });
         break;
       case Pass::residual:
@@ -55,7 +56,7 @@ class Newton {
                         totals);
         break;
       case Pass::keep_trial:
-        for_each_entry(worker, piece, [&](Index i) { w.iterate()[i] = trial(i, true); });
+        for_each_entry<double>(worker, piece, [&](auto i) { i.store(w.iterate(), trial(i, true)); });
         break;
       case Pass::bicgstab:
         bicgstab_.run_pass(worker, w, piece, product);
@@ -108,7 +109,11 @@ class Newton {
     const double* iterate;
     const float* update;
     double length;
-    MCMHD_INLINE double operator()(Index i, bool /*owned*/) const { return iterate[i] - length * update[i]; }
+
+    template <int N>
+    MCMHD_INLINE auto operator()(Lanes<N> i, bool /*owned*/) const {
+      return i.load(iterate) - length * i.template as<double>(i.load(update));
+    }
   };
 
   MCMHD_INLINE void start_iterating(bool extrapolated) {

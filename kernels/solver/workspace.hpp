@@ -1,7 +1,7 @@
 // One sample's vectors, and the fused operations that both Krylov methods use.
 #pragma once
 
-#include "kernels/base/small.hpp"
+#include "kernels/base/pack.hpp"
 
 namespace mcmhd {
 
@@ -48,7 +48,9 @@ struct KrylovGoal {
 struct ScaledVector {
   const float* vector;
   float factor;
-  MCMHD_INLINE float operator()(Index i, bool /*owned*/) const { return factor * vector[i]; }
+
+  template <int N>
+  MCMHD_INLINE auto operator()(Lanes<N> i, bool /*owned*/) const { return factor * i.load(vector); }
 };
 
 /// A sink that stores the product y, and takes its dot products with two vectors a and b.
@@ -58,10 +60,10 @@ struct StoreWithDots {
   float* y;
   const float *a, *b;
 
-  template <class Terms>
-  MCMHD_INLINE void operator()(Index i, float value, Terms& terms) const {
-    const float a_i = a[i], b_i = b[i];
-    y[i] = value;
+  template <int N, class Real, class Terms>
+  MCMHD_INLINE void operator()(Lanes<N> i, Real value, Terms& terms) const {
+    const Real a_i = i.load(a), b_i = i.load(b);
+    i.store(y, value);
     terms[ya] += value * a_i;
     terms[yy] += value * value;
     terms[yb] += value * b_i;

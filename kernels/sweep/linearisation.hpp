@@ -16,9 +16,7 @@ class Linearisation {
   struct Layer {
     float* origin;
     Index pitch;
-    MCMHD_INLINE float& operator()(int field, int line, int x) const {
-      return origin[(line * count + field) * pitch + x];
-    }
+    MCMHD_INLINE float* row(int field, int line) const { return origin + (Index{line} * count + field) * pitch; }
   };
 
   MCMHD_INLINE Linearisation(float* sample, const Grid& grid, const Tile& tile)
@@ -26,16 +24,15 @@ class Linearisation {
     corner_ = sample + halo * layer_size_ + (tile.lines.begin + extra_lines) * pitch_ * count + margin + tile.x.begin;
   }
 
-  /// The floats that one sample takes.
-  MCMHD_INLINE static Index size(const Grid& grid) { return (grid.layers + 2 * halo) * layer_size(grid); }
+  /// The floats that one sample takes, with room for a last pack that runs over the end.
+  MCMHD_INLINE static Index size(const Grid& grid) { return (grid.layers + 2 * halo) * layer_size(grid) + 32; }
 
   MCMHD_INLINE Layer operator[](int layer) const { return {corner_ + layer * layer_size_, pitch_}; }
 
  private:
-  static constexpr int margin = 8, extra_lines = Dim == 3 ? halo : 0;
+  static constexpr int margin = halo, extra_lines = Dim == 3 ? halo : 0;
 
-  /// Leaves room for the lanes that loops add beyond the halo.
-  MCMHD_INLINE static Index pitch(const Grid& grid) { return margin + round_up(grid.width + 2 * halo, +margin); }
+  MCMHD_INLINE static Index pitch(const Grid& grid) { return round_up(margin + grid.width + halo, 8); }
   MCMHD_INLINE static Index layer_size(const Grid& grid) {
     return (grid.lines + 2 * extra_lines) * pitch(grid) * count;
   }

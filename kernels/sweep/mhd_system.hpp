@@ -56,17 +56,17 @@ class MhdSystem {
   struct ResidualSink {
     ResidualRequest request;
 
-    MCMHD_INLINE void operator()(int field, Index i, double value, double loss,
-                                 Array<double, sweep_sums>& terms) const {
-      const double old = request.old[i], conservative = old - loss, residual = (value - old) + loss;
-      request.scaled_residual[i] = static_cast<float>(request.scale * residual);
+    template <int N, class Real>
+    MCMHD_INLINE void operator()(int field, Lanes<N> i, Real value, Real loss, Array<Real, sweep_sums>& terms) const {
+      const Real old = i.load(request.old), conservative = old - loss, residual = (value - old) + loss;
+      i.store(request.scaled_residual, request.scale * residual);
       // Taking rho from the fluxes and B from curl f keeps mass and div B at any tolerance.
-      request.finished[i] = field >= F::m && field < F::B ? value : conservative;
+      i.store(request.finished, field >= F::m && field < F::B ? value : conservative);
       terms[ResidualSum::squares] += residual * residual;
       terms[ResidualSum::old_squares] += old * old;
       if (field == F::rho) {
-        terms[ResidualSum::inadmissible] = value > 0 ? 0.0 : 1.0;
-        terms[ResidualSum::inadmissible_when_finished] = conservative > 0 ? 0.0 : 1.0;
+        terms[ResidualSum::inadmissible] = value > 0 ? Real{} : i.all(1.0);
+        terms[ResidualSum::inadmissible_when_finished] = conservative > 0 ? Real{} : i.all(1.0);
       }
     }
   };
@@ -75,8 +75,8 @@ class MhdSystem {
   struct ProductSink {
     Sink sink;
 
-    MCMHD_INLINE void operator()(int /*field*/, Index i, float value, float loss,
-                                 Array<float, sweep_sums>& terms) const {
+    template <int N, class Real>
+    MCMHD_INLINE void operator()(int /*field*/, Lanes<N> i, Real value, Real loss, Array<Real, sweep_sums>& terms) const {
       sink(i, value + loss, terms);
     }
   };

@@ -28,13 +28,12 @@ struct StateModel {
             widen(tile.layers, grid.layers, halo, 0)};
   }
 
-  MCMHD_INLINE auto derive(Layer values, int /*layer*/) const {
-    return [values, law = gas](int line, int x) {
-      const double rho = values(F::rho, line, x), over_rho = 1 / rho;
-      MCMHD_UNROLL
-      for (int i = 0; i < Dim; ++i) values(F::u + i, line, x) = values(F::m + i, line, x) * over_rho;
-      values(F::p, line, x) = law.pressure(rho);
-    };
+  template <int N>
+  MCMHD_INLINE void derive(Layer values, int /*layer*/, int line, Lanes<N> x) const {
+    const auto rho = values(F::rho, line, x), over_rho = 1 / rho;
+    MCMHD_UNROLL
+    for (int i = 0; i < Dim; ++i) x.store(values.row(F::u + i, line), values(F::m + i, line, x) * over_rho);
+    x.store(values.row(F::p, line), gas.pressure(rho));
   }
 
   MCMHD_INLINE Array<double, 2> wall_B(int wall) const { return coefficients->wall_B[wall]; }
@@ -42,15 +41,15 @@ struct StateModel {
   MCMHD_INLINE void completed(const Worker& worker, Layer values, int layer) const {
     if (!kept.layers.contains(layer)) return;
     const auto to = base[layer];
-    worker.for_each_cell(Dim == 2 ? Range{0, 1} : kept.lines, kept.x, [&](int line, int x) {
-      const double rho = values(F::rho, line, x);
-      to(Base::rho, line, x) = static_cast<float>(rho);
+    worker.for_each_cell<native_lanes<double>>(Dim == 2 ? Range{0, 1} : kept.lines, kept.x, [&](int line, auto x) {
+      const auto rho = values(F::rho, line, x);
+      x.store(to.row(Base::rho, line), rho);
       MCMHD_UNROLL
       for (int i = 0; i < Dim; ++i) {
-        to(Base::u + i, line, x) = static_cast<float>(values(F::u + i, line, x));
-        to(Base::B + i, line, x) = static_cast<float>(values(F::B + i, line, x));
+        x.store(to.row(Base::u + i, line), values(F::u + i, line, x));
+        x.store(to.row(Base::B + i, line), values(F::B + i, line, x));
       }
-      to(Base::sound_speed_squared, line, x) = static_cast<float>(gas.sound_speed_squared(rho, values(F::p, line, x)));
+      x.store(to.row(Base::sound_speed_squared, line), gas.sound_speed_squared(rho, values(F::p, line, x)));
     });
   }
 
@@ -69,30 +68,27 @@ struct PerturbationModel {
     typename Base::Layer state;
     Layer change;
 
-    MCMHD_INLINE Dual operator()(int field, int line, int x) const {
-      return {value(field, line, x), change(field, line, x)};
-    }
-
-    MCMHD_INLINE float value(int field, int line, int x) const {
-      if (field == F::p) return 0;  // The scheme is linear in p.
-      if (field >= F::u) return state(Base::u + field - F::u, line, x);
-      if (field >= F::m && field < F::B) return state(Base::rho, line, x) * state(Base::u + field - F::m, line, x);
-      return state(field, line, x);
+    template <int N>
+    MCMHD_INLINE Dual<Pack<float, N>> operator()(int field, int line, Lanes<N> x) const {
+      const bool momentum = field >= F::m && field < F::B;
+      // The scheme is linear in p, so its value never counts.
+      const auto stored = field == F::p ? x.all(0.F) : x.load(state.row(field < F::u ? field : Base::u + field - F::u, line));
+      return {momentum ? x.load(state.row(Base::rho, line)) * stored : stored, change(field, line, x)};
     }
   };
 
-  MCMHD_INLINE auto derive(Layer change, int layer) const {
-    return [change, state = base[layer]](int line, int x) {
-      const float rho_change = change(F::rho, line, x), over_rho = 1 / state(Base::rho, line, x);
-      MCMHD_UNROLL
-      for (int i = 0; i < Dim; ++i) {
-        change(F::u + i, line, x) = (change(F::m + i, line, x) - state(Base::u + i, line, x) * rho_change) * over_rho;
-      }
-      change(F::p, line, x) = state(Base::sound_speed_squared, line, x) * rho_change;
-    };
+  template <int N>
+  MCMHD_INLINE void derive(Layer change, int layer, int line, Lanes<N> x) const {
+    const auto state = [&](int field) { return x.load(base[layer].row(field, line)); };
+    const auto rho_change = change(F::rho, line, x), over_rho = 1 / state(Base::rho);
+    MCMHD_UNROLL
+    for (int i = 0; i < Dim; ++i) {
+      x.store(change.row(F::u + i, line), (change(F::m + i, line, x) - state(Base::u + i) * rho_change) * over_rho);
+    }
+    x.store(change.row(F::p, line), state(Base::sound_speed_squared) * rho_change);
   }
 
-  MCMHD_INLINE Array<double, 2> wall_B(int /*wall*/) const { return {}; }
+  MCMHD_INLINE Array<float, 2> wall_B(int /*wall*/) const { return {}; }
   MCMHD_INLINE void completed(const Worker& /*worker*/, Layer /*change*/, int /*layer*/) const {}
   MCMHD_INLINE DualLayer view(Layer change, int layer) const { return {base[layer], change}; }
 };

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/base/backend.hpp"
+#include "kernels/base/pack.hpp"
 #include "kernels/sweep/tiling.hpp"
 
 namespace mcmhd {
@@ -9,7 +10,6 @@ namespace mcmhd {
 template <int Dim, class Real>
 struct ScratchRow {
   static constexpr int margin = row_layout(this_hardware, Dim, sizeof(Real)).margin;
-  static constexpr int lanes = row_layout(this_hardware, Dim, sizeof(Real)).lanes;
   static constexpr int pitch = row_layout(this_hardware, Dim, sizeof(Real)).pitch;
 };
 
@@ -17,8 +17,14 @@ struct ScratchRow {
 template <int Dim, class Real, int Count>
 struct ScratchLayer {
   Real* origin;
-  MCMHD_INLINE Real& operator()(int field, int line, int x) const {
-    return origin[(line * Count + field) * ScratchRow<Dim, Real>::pitch + x];
+
+  MCMHD_INLINE Real* row(int field, int line) const {
+    return origin + (Index{line} * Count + field) * ScratchRow<Dim, Real>::pitch;
+  }
+
+  template <int N>
+  MCMHD_INLINE Pack<Real, N> operator()(int field, int line, Lanes<N> x) const {
+    return x.load(row(field, line));
   }
 };
 
@@ -61,10 +67,11 @@ struct ThreeLayers {
 };
 
 /// The stencil of one cell, as kernels/scheme/terms.hpp reads it.
-template <int Dim, class Layer>
+template <int Dim, class Layer, int N>
 struct LayerStencil {
   ThreeLayers<Layer> layers;
-  int line, x;
+  int line;
+  Lanes<N> x;
 
   MCMHD_INLINE auto operator()(int field) const { return layers.here(field, line, x); }
 
@@ -74,8 +81,8 @@ struct LayerStencil {
   }
 };
 
-template <int Dim, class Layer>
-MCMHD_INLINE LayerStencil<Dim, Layer> stencil_at(const ThreeLayers<Layer>& layers, int line, int x) {
+template <int Dim, class Layer, int N>
+MCMHD_INLINE LayerStencil<Dim, Layer, N> stencil_at(const ThreeLayers<Layer>& layers, int line, Lanes<N> x) {
   return {layers, line, x};
 }
 

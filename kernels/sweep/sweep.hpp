@@ -45,20 +45,18 @@ class Sweep {
 
  private:
   using F = Field<Dim>;
-  using Row = ScratchRow<Dim, Real>;
-  using Sums = LaneSums<Real, Row::pitch, sweep_sums>;
+  using Sums = LaneSums<Real, ScratchRow<Dim, Real>::pitch, sweep_sums>;
+  static constexpr int lanes = native_lanes<Real>;
 
   MCMHD_INLINE Range lines_within(int reach) const {
     return Dim == 2 ? Range{0, 1} : Range{-reach, tile_.lines.size() + reach};
   }
 
-  /// The lanes that fill up the last vector hold rubbish, which no cell reads.
-  MCMHD_INLINE Range xs_within(int reach) const {
-    return {-reach, round_up(tile_.x.size() + 2 * reach, +Row::lanes) - reach};
-  }
-
-  MCMHD_INLINE Index row_start(int layer, int line) const {
-    return grid_.offset(0, layer, Dim == 2 ? 0 : Grid::wrapped(tile_.lines.begin + line, grid_.lines), 0);
+  /// body(line, x) on the tile and `reach` cells around it. The last pack is filled up with rubbish that no cell reads.
+  template <class Body>
+  MCMHD_INLINE void for_each_within(int reach, const Body& body) const {
+    worker_.for_each_cell<lanes, true>(lines_within(reach), {-reach, round_up(tile_.x.size() + 2 * reach, +lanes) - reach}, body);
+    worker_.barrier();
   }
 
   template <class Source>
@@ -66,13 +64,18 @@ class Sweep {
     const Source source = shared_source;
     const auto to = rings_.primitives[layer];
     const int from = grid_.image_of_layer(layer), width = tile_.x.size();
-    const auto copy = [&](Range lines, auto owned) {
+    const Index first_x = tile_.x.begin, field_stride = grid_.width;
+    const Grid grid = grid_;
+    const int first_line = tile_.lines.begin;
+    const auto copy_cells = [&](int line, auto x, auto from_x, auto owned) {
+      const Index row = grid.offset(0, from, Dim == 2 ? 0 : Grid::wrapped(first_line + line, grid.lines), 0);
+      MCMHD_UNROLL
       for (int field = 0; field < F::unknowns; ++field) {
-        const Index shift = Index{field} * grid_.width + tile_.x.begin;
-        worker_.for_each_cell(lines, {0, width}, [&](int line, int x) {
-          to(field, line, x) = source(row_start(from, line) + shift + x, owned);
-        });
+        x.store(to.row(field, line), source(from_x + (row + field * field_stride), owned));
       }
+    };
+    const auto copy = [&](Range lines, auto owned) {
+      worker_.for_each_cell<lanes>(lines, {0, width}, [&](int line, auto x) { copy_cells(line, x, x + first_x, owned); });
     };
     const Range own = lines_within(0), all = lines_within(halo);
     if (!tile_.layers.contains(layer)) {
@@ -87,11 +90,7 @@ class Sweep {
     worker_.for_each(all.size() * 2 * halo, [&](int i) {
       const int line = all.begin + i / (2 * halo), column = i % (2 * halo);
       const int x = column < halo ? column - halo : width + column - halo;
-      const Index first = row_start(from, line) + Grid::wrapped(tile_.x.begin + x, grid_.width);
-      MCMHD_UNROLL
-      for (int field = 0; field < F::unknowns; ++field) {
-        to(field, line, x) = source(first + Index{field} * grid_.width, std::false_type{});
-      }
+      copy_cells(line, Lanes<1>{x}, Lanes<1>{Grid::wrapped(tile_.x.begin + x, grid.width)}, std::false_type{});
     });
     worker_.barrier();
   }
@@ -100,18 +99,16 @@ class Sweep {
     const Model model = model_;
     const auto values = rings_.primitives[layer];
     const bool ghost = grid_.beyond_wall(layer);
-    const auto derive = model.derive(values, ghost ? grid_.image_of_layer(layer) : layer);
-    worker_.for_each_cell(lines_within(halo), xs_within(halo), derive);
-    worker_.barrier();
+    const int from = ghost ? grid_.image_of_layer(layer) : layer;
+    for_each_within(halo, [&](int line, auto x) { model.derive(values, from, line, x); });
     if (ghost) {
-      const Array<double, 2> wall_B = model.wall_B(layer < 0 ? 0 : 1);
-      worker_.for_each_cell(lines_within(halo), xs_within(halo), [&](int line, int x) {
+      const auto wall_B = model.wall_B(layer < 0 ? 0 : 1);
+      for_each_within(halo, [&](int line, auto x) {
         MCMHD_UNROLL
         for (int field = F::B; field < F::p; ++field) {
-          values(field, line, x) = ghost_value<Dim>(field, values(field, line, x), wall_B);
+          x.store(values.row(field, line), ghost_value<Dim>(field, values(field, line, x), wall_B));
         }
       });
-      worker_.barrier();
     }
     model.completed(worker_, values, layer);
   }
@@ -122,20 +119,12 @@ class Sweep {
     const ThreeLayers<decltype(view(0))> primitives{view(layer - 1), view(layer), view(layer + 1)};
     const auto central = rings_.central[layer];
     const auto local = rings_.local[layer];
-    worker_.for_each_cell(lines_within(1), xs_within(1), [&](int line, int x) {
-      // Storing last lets the compiler load each neighbour once.
-      Array<Real, Central<Dim>::count> central_terms;
-      Array<Real, Local<Dim>::count> local_terms;
+    for_each_within(1, [&](int line, auto x) {
       cell_terms<Dim>(
           stencil_at<Dim>(primitives, line, x), factors,
-          [&](int term, auto number) { central_terms[term] = result_of(number); },
-          [&](int term, auto number) { local_terms[term] = result_of(number); });
-      MCMHD_UNROLL
-      for (int term = 0; term < Central<Dim>::count; ++term) central(term, line, x) = central_terms[term];
-      MCMHD_UNROLL
-      for (int term = 0; term < Local<Dim>::count; ++term) local(term, line, x) = local_terms[term];
+          [&](int term, auto number) { x.store(central.row(term, line), result_of(number)); },
+          [&](int term, auto number) { x.store(local.row(term, line), result_of(number)); });
     });
-    worker_.barrier();
   }
 
   template <class Sink>
@@ -148,12 +137,12 @@ class Sweep {
     const ThreeLayers<decltype(rings_.local[0])> local{{}, rings_.local[layer], rings_.local[layer + 1]};
     const auto values = rings_.primitives[layer];
     const Index corner = grid_.offset(0, layer, tile_.lines.begin, tile_.x.begin), width = grid_.width;
-    worker_.for_each_cell(lines_within(0), {0, tile_.x.size()}, [&](int line, int x) {
+    worker_.for_each_cell<lanes>(lines_within(0), {0, tile_.x.size()}, [&](int line, auto x) {
       const auto loss = cell_loss<Dim>(stencil_at<Dim>(central, line, x), stencil_at<Dim>(local, line, x), factors);
-      typename Sums::Terms terms{};
+      Array<decltype(values(0, line, x)), sweep_sums> terms{};
       MCMHD_UNROLL
       for (int field = 0; field < F::unknowns; ++field) {
-        sink(field, corner + (line * F::unknowns + field) * width + x, values(field, line, x), loss[field], terms);
+        sink(field, x + (corner + (line * F::unknowns + field) * width), values(field, line, x), loss[field], terms);
       }
       sums.add(line, x, terms);
     });

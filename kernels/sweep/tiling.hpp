@@ -24,16 +24,15 @@ struct Tile {
 
 /// The layout of a row in scratch. The pitch is a compile-time constant, so one pointer reaches all fields of a layer.
 struct RowLayout {
-  int margin;  ///< Entries before x = 0
-  int lanes;   ///< Loops run to a multiple of this, into the padding, and so need no remainder
+  int margin;  ///< Entries on either side of the tile, for the halo and the rest of its last pack
   int pitch;
-  MCMHD_INLINE constexpr int widest_tile() const { return pitch - margin - larger(margin, lanes); }
+  MCMHD_INLINE constexpr int widest_tile() const { return pitch - 2 * margin; }
 };
 
 MCMHD_INLINE constexpr RowLayout row_layout(Hardware hardware, int dim, int real_bytes) {
-  if (hardware == Hardware::cpu) return {16, 32 / real_bytes, dim == 2 ? 160 : 96};
-  if (dim == 2) return {halo, 1, real_bytes == 4 ? 128 : 112};
-  return {halo, 1, real_bytes == 4 ? 20 : 12};
+  if (hardware == Hardware::cpu) return {16, dim == 2 ? 160 : 96};
+  if (dim == 2) return {halo, real_bytes == 4 ? 128 : 112};
+  return {halo, real_bytes == 4 ? 20 : 12};
 }
 
 /// The rows of scratch that a sweep needs for a tile of so many lines: see Rings.

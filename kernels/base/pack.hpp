@@ -1,0 +1,92 @@
+// Packs of neighbouring values: SIMD registers on a CPU, and single numbers on a GPU.
+//
+// The compilers' vector types take the ordinary operators, so one formula serves every width. Leaving this to the
+// auto-vectoriser was measured at half the speed, as it spills a pointer for each field of a stencil.
+#pragma once
+
+#include <type_traits>
+
+#include "kernels/base/small.hpp"
+
+namespace mcmhd {
+
+#if defined(__CUDACC__) || defined(__HIPCC__)
+constexpr int register_bytes = 0;
+#elif defined(__AVX512F__)
+constexpr int register_bytes = 64;
+#elif defined(__AVX__)
+constexpr int register_bytes = 32;
+#else
+constexpr int register_bytes = 16;
+#endif
+
+template <class Real>
+constexpr int native_lanes = larger<int>(register_bytes / sizeof(Real), 1);
+
+template <class T, int N>
+struct PackType {
+  using Type [[gnu::vector_size(N * sizeof(T))]] = T;
+};
+
+template <class T>
+struct PackType<T, 1> {
+  using Type = T;
+};
+
+template <class T, int N>
+using Pack = typename PackType<T, N>::Type;
+
+template <class To, class From>
+MCMHD_INLINE To with_bits_of(From from) {
+  To to;
+  __builtin_memcpy(&to, &from, sizeof to);
+  return to;
+}
+
+/// N neighbouring entries of a row or vector, from `first` on.
+template <int N>
+struct Lanes {
+  Index first;
+
+  MCMHD_INLINE Lanes operator+(Index shift) const { return {first + shift}; }
+
+  template <class T>
+  MCMHD_INLINE Pack<T, N> load(const T* row) const {
+    if constexpr (N == 1) {
+      return row[first];
+    } else {
+      Pack<T, N> pack;
+      __builtin_memcpy(&pack, row + first, sizeof pack);
+      return pack;
+    }
+  }
+
+  /// Converts the pack to the row's precision.
+  template <class T, class Values>
+  MCMHD_INLINE void store(T* row, Values pack) const {
+    const Pack<T, N> values = as<T>(pack);
+    if constexpr (N == 1) {
+      row[first] = values;
+    } else {
+      __builtin_memcpy(row + first, &values, sizeof values);
+    }
+  }
+
+  template <class T, class Values>
+  MCMHD_INLINE static Pack<T, N> as(Values pack) {
+    if constexpr (N == 1) {
+      return static_cast<T>(pack);
+    } else {
+#ifndef __CUDACC__
+      return __builtin_convertvector(pack, Pack<T, N>);
+#endif
+    }
+  }
+
+  template <class T>
+  MCMHD_INLINE static Pack<T, N> all(T value) {
+    return value - Pack<T, N>{};
+  }
+};
+
+}  // namespace mcmhd
