@@ -1,8 +1,11 @@
 // All that depends on the back end or on the version of Kokkos.
 #pragma once
 
+#include <sys/mman.h>
+
 #include <Kokkos_Core.hpp>
 #include <cmath>
+#include <memory>
 #include <string>
 #include <type_traits>
 #include <vector>
@@ -30,9 +33,19 @@ constexpr int scratch_level = on_cpu ? 1 : 0;
 template <class Data>
 using DeviceArray = Kokkos::View<Data, Kokkos::LayoutRight, Space>;
 
+/// Large pages spare a CPU most of its page faults and address translations. It is only advice, and may be ignored.
+inline void ask_for_huge_pages([[maybe_unused]] void* start, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t huge_page = std::size_t{2} << 20;
+  if (on_cpu && std::align(huge_page, huge_page, start, bytes) != nullptr) madvise(start, bytes, MADV_HUGEPAGE);
+#endif
+}
+
 template <class Data, class... Extents>
 DeviceArray<Data> uninitialised(const std::string& label, Extents... extents) {
-  return DeviceArray<Data>(Kokkos::view_alloc(Kokkos::WithoutInitializing, label), extents...);
+  DeviceArray<Data> array(Kokkos::view_alloc(Kokkos::WithoutInitializing, label), extents...);
+  ask_for_huge_pages(array.data(), array.span() * sizeof(*array.data()));
+  return array;
 }
 
 template <class T>

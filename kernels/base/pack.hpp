@@ -1,7 +1,7 @@
 // Packs of neighbouring values: SIMD registers on a CPU, and single numbers on a GPU.
 //
-// The compilers' vector types take the ordinary operators, so one formula serves every width. Leaving this to the
-// auto-vectoriser was measured at half the speed, as it spills a pointer for each field of a stencil.
+// The compilers' vector types take the ordinary operators, so one formula serves every width. GCC's auto-vectoriser
+// is no substitute: it spills a pointer for each field of a stencil, and gives up in silence after small edits.
 #pragma once
 
 #include <type_traits>

@@ -25,14 +25,15 @@ class Linearisation {
   }
 
   /// The floats that one sample takes, with room for a last pack that runs over the end.
-  MCMHD_INLINE static Index size(const Grid& grid) { return (grid.layers + 2 * halo) * layer_size(grid) + 32; }
+  MCMHD_INLINE static Index size(const Grid& grid) { return (grid.layers + 2 * halo) * layer_size(grid) + 2 * margin; }
 
   MCMHD_INLINE Layer operator[](int layer) const { return {corner_ + layer * layer_size_, pitch_}; }
 
  private:
-  static constexpr int margin = halo, extra_lines = Dim == 3 ? halo : 0;
+  static constexpr int margin = 16, extra_lines = Dim == 3 ? halo : 0;
 
-  MCMHD_INLINE static Index pitch(const Grid& grid) { return round_up(margin + grid.width + halo, 8); }
+  /// Rows start aligned; the ghosts before one lie in the padding of the last.
+  MCMHD_INLINE static Index pitch(const Grid& grid) { return round_up(grid.width + 2 * halo, +margin); }
   MCMHD_INLINE static Index layer_size(const Grid& grid) {
     return (grid.lines + 2 * extra_lines) * pitch(grid) * count;
   }

@@ -23,6 +23,7 @@ class Sweep {
       : worker_(worker),
         grid_(grid),
         tile_(tile),
+        spans_mesh_(tile.x.size() == grid.width),
         factors_(factors),
         model_(model),
         rings_(worker.scratch<Real>(), tile.lines.size()),
@@ -52,10 +53,28 @@ class Sweep {
     return Dim == 2 ? Range{0, 1} : Range{-reach, tile_.lines.size() + reach};
   }
 
-  /// body(line, x) on the tile and `reach` cells around it. The last pack is filled up with rubbish that no cell reads.
+  /// body(line, x) on the tile and `reach` cells around it, in aligned packs. What fills these up is rubbish that no
+  /// cell reads. A tile as wide as the mesh leaves out the cells on either side, and calls wrap() for them.
   template <class Body>
   MCMHD_INLINE void for_each_within(int reach, const Body& body) const {
-    worker_.for_each_cell<lanes, true>(lines_within(reach), {-reach, round_up(tile_.x.size() + 2 * reach, +lanes) - reach}, body);
+    const int beyond = spans_mesh_ ? 0 : reach;
+    worker_.for_each_cell<lanes, true>(lines_within(reach), {-round_up(beyond, +lanes), round_up(tile_.x.size() + beyond, +lanes)}, body);
+    worker_.barrier();
+  }
+
+  template <int Begin, int End, class Layer>
+  MCMHD_INLINE void wrap(const Layer& layer, int reach) const {
+    if (!spans_mesh_) return;
+    const Range lines = lines_within(reach);
+    const int width = grid_.width;
+    worker_.for_each(lines.size(), [&](int k) {
+      MCMHD_UNROLL
+      for (int field = Begin; field < End; ++field) {
+        Real* row = layer.row(field, lines.begin + k);
+        row[-1] = row[width - 1];
+        row[width] = row[0];
+      }
+    });
     worker_.barrier();
   }
 
@@ -87,7 +106,7 @@ class Sweep {
         copy({own.end, all.end}, std::false_type{});
       }
     }
-    worker_.for_each(all.size() * 2 * halo, [&](int i) {
+    worker_.for_each(spans_mesh_ ? 0 : all.size() * 2 * halo, [&](int i) {
       const int line = all.begin + i / (2 * halo), column = i % (2 * halo);
       const int x = column < halo ? column - halo : width + column - halo;
       copy_cells(line, Lanes<1>{x}, Lanes<1>{Grid::wrapped(tile_.x.begin + x, grid.width)}, std::false_type{});
@@ -110,6 +129,7 @@ class Sweep {
         }
       });
     }
+    wrap<0, F::p>(values, halo);
     model.completed(worker_, values, layer);
   }
 
@@ -125,6 +145,8 @@ class Sweep {
           [&](int term, auto number) { x.store(central.row(term, line), result_of(number)); },
           [&](int term, auto number) { x.store(local.row(term, line), result_of(number)); });
     });
+    wrap<0, Central<Dim>::count>(central, 0);
+    wrap<Local<Dim>::flux(0, 0), Local<Dim>::flux(1, 0)>(local, 0);
   }
 
   template <class Sink>
@@ -152,6 +174,7 @@ class Sweep {
   const Worker& worker_;
   const Grid& grid_;
   Tile tile_;
+  bool spans_mesh_;
   Factors<Real> factors_;
   Model model_;
   Rings<Dim, Real> rings_;

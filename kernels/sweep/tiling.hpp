@@ -53,7 +53,7 @@ class Tiling {
            scratch_rows<3>(lines) * row.pitch * real_bytes > gpu_scratch_bytes) {
       --lines;
     }
-    x_ = cut(grid.width, row.widest_tile(), hardware == Hardware::cpu ? 8 : 4);
+    x_ = cut(grid.width, row.widest_tile(), hardware == Hardware::cpu ? 16 : 4);
     lines_ = cut(grid.lines, lines, 1);
     layers_ = cut(grid.layers, hardware == Hardware::cpu ? 64 : 16, 1);
     rows_ = grid.dim == 2 ? scratch_rows<2>(1) : scratch_rows<3>(lines_.size);
