@@ -3,6 +3,7 @@ cmake_minimum_required(VERSION 3.21)
 project(mcmhd VERSION 0.1.0 DESCRIPTION "Monte Carlo finite volume method for compressible MHD" LANGUAGES CXX C)
 
 option(MCMHD_TESTS "Build the tests, if GoogleTest is there" ${PROJECT_IS_TOP_LEVEL})
+set(MCMHD_BACKEND "" CACHE STRING "The back end that Kokkos must have: OPENMP, CUDA or HIP; any if empty")
 option(MCMHD_NATIVE "Tune for this machine's CPU; turn it off to run on other ones" ON)
 
 if(PROJECT_IS_TOP_LEVEL)
@@ -35,6 +36,9 @@ add_library(mcmhd_device OBJECT
 mcmhd_compile_for_device(mcmhd_device)
 
 add_library(mcmhd_host OBJECT
+  src/api/case.cpp
+  src/api/result.cpp
+  src/api/run.cpp
   src/api/runtime.cpp
   src/api/version.cpp
   src/case/document.cpp
@@ -82,6 +86,8 @@ mcmhd_compile_for_host(mcmhd_cli)
 add_executable(mcmhd_program $<TARGET_OBJECTS:mcmhd_cli>)
 set_target_properties(mcmhd_program PROPERTIES OUTPUT_NAME mcmhd)
 target_link_libraries(mcmhd_program PRIVATE mcmhd)
+
+include(cmake/Install.cmake)
 
 if(MCMHD_TESTS)
   enable_testing()

@@ -31,7 +31,7 @@ function(mcmhd_compile_for_device target)
     if(NOT CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
       # 20011 and 20014: device code calls a host function.
       target_compile_options(${target} PRIVATE "SHELL:-Xcudafe --diag_error=20011" "SHELL:-Xcudafe --diag_error=20014"
-        "SHELL:-Werror cross-execution-space-call" --expt-relaxed-constexpr)
+        --expt-relaxed-constexpr -Xptxas=--warn-on-spills)
     endif()
   elseif(NOT "HIP" IN_LIST Kokkos_DEVICES)
     # Not -ffast-math: the solver must see NaN.

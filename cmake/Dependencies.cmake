@@ -1,6 +1,13 @@
-find_package(Kokkos REQUIRED)
+find_package(Kokkos QUIET)
+if(NOT Kokkos_FOUND)
+  message(FATAL_ERROR "Kokkos was not found. Set Kokkos_ROOT to where it is installed, or let scripts/build make one.")
+endif()
 if(Kokkos_VERSION VERSION_LESS 3.4)
   message(FATAL_ERROR "mcmhd needs Kokkos 3.4 or later, and found ${Kokkos_VERSION}")
+endif()
+if(MCMHD_BACKEND AND NOT MCMHD_BACKEND IN_LIST Kokkos_DEVICES)
+  message(FATAL_ERROR "The Kokkos in ${Kokkos_DIR} has no ${MCMHD_BACKEND} back end, only ${Kokkos_DEVICES}. "
+    "Set Kokkos_ROOT to one that has, or let scripts/build make one.")
 endif()
 # Kokkos Kernels is usually installed beside Kokkos.
 find_package(KokkosKernels REQUIRED HINTS ${Kokkos_ROOT} $ENV{Kokkos_ROOT} ${Kokkos_DIR}/..)

@@ -1,0 +1,49 @@
+find_package(GTest CONFIG)
+if(NOT TARGET GTest::gmock)
+  message(STATUS "GoogleTest with GoogleMock was not found, so the tests are not built")
+  return()
+endif()
+include(GoogleTest)
+
+add_library(mcmhd_device_tests OBJECT
+  kernels/launches_test.cpp
+  kernels/sweep_probe.cpp)
+mcmhd_compile_for_device(mcmhd_device_tests)
+
+add_library(mcmhd_host_tests OBJECT
+  api/library_test.cpp
+  case/problem_test.cpp
+  cli/program_test.cpp
+  ensemble/plan_test.cpp
+  ensemble/preflight_test.cpp
+  ensemble/statistics_test.cpp
+  expression/parser_test.cpp
+  kernels/invariants_test.cpp
+  kernels/projection_test.cpp
+  kernels/solver_test.cpp
+  kernels/sweep_test.cpp
+  reference/reference_scheme.cpp
+  sampling/random_variable_test.cpp
+  support/main.cpp
+  support/program.cpp
+  support/runs.cpp)
+mcmhd_compile_for_host(mcmhd_host_tests)
+# Optimising the tests' own code would take longer than running it.
+target_compile_options(mcmhd_host_tests PRIVATE -O0)
+set_source_files_properties(reference/reference_scheme.cpp PROPERTIES COMPILE_OPTIONS -O2)
+target_compile_definitions(mcmhd_host_tests PRIVATE
+  MCMHD_SOURCE_DIR="${PROJECT_SOURCE_DIR}" MCMHD_PROGRAM_DIR="$<TARGET_FILE_DIR:mcmhd_program>")
+target_link_libraries(mcmhd_device_tests PRIVATE GTest::gtest)
+target_link_libraries(mcmhd_host_tests PRIVATE GTest::gmock)
+
+add_executable(mcmhd_tests $<TARGET_OBJECTS:mcmhd_device_tests> $<TARGET_OBJECTS:mcmhd_host_tests>)
+target_link_libraries(mcmhd_tests PRIVATE mcmhd GTest::gmock)
+add_dependencies(mcmhd_tests mcmhd_program)
+# Two threads, whatever the machine: teams of two need them, and more only slow these small cases down.
+gtest_discover_tests(mcmhd_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES ENVIRONMENT OMP_NUM_THREADS=2)
+
+if(PROJECT_IS_TOP_LEVEL)
+  add_test(NAME Package.RunsAndLinksFromItsArchive
+    COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/archive_test.sh ${PROJECT_BINARY_DIR}
+      -DCMAKE_CXX_COMPILER=${CMAKE_CXX_COMPILER} "-DCMAKE_CXX_FLAGS=${CMAKE_CXX_FLAGS}")
+endif()

@@ -44,12 +44,15 @@ struct Result {
 
   /// With `output.samples`: [sample, time, field, (z,) y, x], the fields being rho, m and B. NaN after a failure.
   std::vector<double> fields;
+  std::vector<std::string> field_names;
 
   Summary summary;
   std::vector<std::string> warnings;
 
   /// Throws InputError if there is none of that name.
   const Component& component(const std::string& name) const;
+  /// One kept field, [(z,) y, x]. Throws InputError if there is none such.
+  std::vector<double> field(const std::string& name, std::size_t sample, std::size_t output) const;
 };
 
 struct Progress {

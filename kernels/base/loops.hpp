@@ -12,7 +12,7 @@ class Worker {
   static constexpr int scratch_alignment = on_cpu ? 64 : 8;
 
   MCMHD_INLINE Worker(const Team& team, int scratch_bytes) : team_(team), size_(team.team_size()) {
-    auto* start = static_cast<char*>(team.team_scratch(scratch_level).get_shmem(scratch_bytes + scratch_alignment));
+    auto* start = static_cast<char*>(team.team_scratch(+scratch_level).get_shmem(scratch_bytes + scratch_alignment));
     scratch_ = start + (-reinterpret_cast<std::uintptr_t>(start) & (scratch_alignment - 1));
   }
 

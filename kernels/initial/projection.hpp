@@ -27,7 +27,8 @@ class Projection {
         for (int axis = 2; axis >= 0; --axis) {
           if (table.extents[axis] > 1) entry = entry * table.extents[axis] + at[axis];
         }
-        product *= table.per_sample ? sample_values_(sample, table.offset + entry) : shared_values_(table.offset + entry);
+        product *=
+            table.per_sample ? sample_values_(sample, table.offset + entry) : shared_values_(table.offset + entry);
       }
       sum += product;
     }

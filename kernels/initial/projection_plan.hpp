@@ -29,11 +29,11 @@ struct Node {
 
 struct Table {
   Range program;
-  Array<Range, 3> nodes;   ///< The quadrature rule along each axis
-  Array<int, 3> extents;   ///< 1 along an axis on which the factor does not depend
-  bool stops_at_walls;     ///< Leaves out the half of a window that straddles a wall
+  Array<Range, 3> nodes;  ///< The quadrature rule along each axis
+  Array<int, 3> extents;  ///< 1 along an axis on which the factor does not depend
+  bool stops_at_walls;    ///< Leaves out the half of a window that straddles a wall
   bool per_sample;
-  Index offset;            ///< Among the shared values, or among one sample's
+  Index offset;  ///< Among the shared values, or among one sample's
 
   MCMHD_INLINE Index size() const { return Index{extents[0]} * extents[1] * extents[2]; }
 };

@@ -53,7 +53,8 @@ struct AddSamples {
     MCMHD_UNROLL
     for (int field = 0; field < grad_u; ++field) values[field] = s(field);
     MCMHD_UNROLL
-    for (int k = 0; k < Dim * Dim; ++k) values[grad_u + k] = over_h * (s(F::u + k / Dim) - s(F::u + k / Dim, k % Dim, -1));
+    for (int k = 0; k < Dim * Dim; ++k)
+      values[grad_u + k] = over_h * (s(F::u + k / Dim) - s(F::u + k / Dim, k % Dim, -1));
     MCMHD_UNROLL
     for (int k = 0; k < planes<Dim>; ++k) values[curl + k] = curl_B<Dim>(s, plane_of<Dim>(k), over_h / 2);
     return values;
@@ -69,9 +70,10 @@ template <bool SecondPass>
 void Moments::reduce(const Space& space, const Snapshots& snapshots, Index first_slot, int samples,
                      Index counted) const {
   with_dimension(snapshots.grid.dim, [&](auto dim) {
-    Kokkos::parallel_for(SecondPass ? "mcmhd::add_deviations" : "mcmhd::add_moments",
-                         RangePolicy(space, 0, snapshots.outputs * statistic_places(snapshots.grid)),
-                         AddSamples<decltype(dim)::value, SecondPass>{sums_, snapshots, first_slot, first_slot + samples, counted});
+    Kokkos::parallel_for(
+        SecondPass ? "mcmhd::add_deviations" : "mcmhd::add_moments",
+        RangePolicy(space, 0, snapshots.outputs * statistic_places(snapshots.grid)),
+        AddSamples<decltype(dim)::value, SecondPass>{sums_, snapshots, first_slot, first_slot + samples, counted});
   });
 }
 

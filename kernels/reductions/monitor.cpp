@@ -58,8 +58,10 @@ struct Monitor::Look {
     row[History::min_rho] = -totals[minus_min_rho];
     row[History::div_B_l1] = totals[div_B_l1];
     row[History::div_B_max] = totals[div_B_max];
-    row[History::newton_iterations] = static_cast<double>(now.progress.newton_iterations - last.progress.newton_iterations);
-    row[History::krylov_iterations] = static_cast<double>(now.progress.krylov_iterations - last.progress.krylov_iterations);
+    row[History::newton_iterations] =
+        static_cast<double>(now.progress.newton_iterations - last.progress.newton_iterations);
+    row[History::krylov_iterations] =
+        static_cast<double>(now.progress.krylov_iterations - last.progress.krylov_iterations);
     monitor.last_look_(sample) = now;
   }
 };

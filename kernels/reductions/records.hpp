@@ -35,6 +35,8 @@ struct InitialSurvey {
 constexpr int component_count(int dim) { return 1 + 3 * dim + dim * dim + (dim == 2 ? 1 : 3); }
 
 /// Each component has a place for every cell and, with walls, one more layer for the faces on the upper wall.
-inline Index statistic_places(const Grid& grid) { return grid.cells() + (grid.walls ? Index{grid.lines} * grid.width : 0); }
+inline Index statistic_places(const Grid& grid) {
+  return grid.cells() + (grid.walls ? Index{grid.lines} * grid.width : 0);
+}
 
 }  // namespace mcmhd

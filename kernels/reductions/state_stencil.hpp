@@ -12,8 +12,9 @@ class StateStencil {
   MCMHD_INLINE StateStencil(const Grid& grid, const double* state, const Coefficients& coefficients, const Cell& cell)
       : state_(state), coefficients_(coefficients), width_(grid.width) {
     const auto locate = [&](int layer, int line, int x) {
-      return Place{grid.offset(0, grid.image_of_layer(layer), Grid::wrapped(line, grid.lines), Grid::wrapped(x, grid.width)),
-                   grid.beyond_wall(layer) ? (layer < 0 ? 0 : 1) : no_wall};
+      return Place{
+          grid.offset(0, grid.image_of_layer(layer), Grid::wrapped(line, grid.lines), Grid::wrapped(x, grid.width)),
+          grid.beyond_wall(layer) ? (layer < 0 ? 0 : 1) : no_wall};
     };
     centre_ = locate(cell.layer, cell.line, cell.x);
     MCMHD_UNROLL
@@ -27,7 +28,11 @@ class StateStencil {
 
   /// The same cell of another sample.
   MCMHD_INLINE StateStencil(const StateStencil& other, const double* state, const Coefficients& coefficients)
-      : state_(state), coefficients_(coefficients), width_(other.width_), centre_(other.centre_), neighbours_(other.neighbours_) {}
+      : state_(state),
+        coefficients_(coefficients),
+        width_(other.width_),
+        centre_(other.centre_),
+        neighbours_(other.neighbours_) {}
 
   MCMHD_INLINE double operator()(int field) const { return at(centre_, field); }
   MCMHD_INLINE double operator()(int field, int axis, int side) const {
@@ -47,7 +52,8 @@ class StateStencil {
 
   MCMHD_INLINE double at(const Place& place, int field) const {
     const double* cell = state_ + place.offset;
-    const double inside = field < F::u ? cell[field * width_] : cell[(F::m + field - F::u) * width_] * (1 / cell[F::rho]);
+    const double inside =
+        field < F::u ? cell[field * width_] : cell[(F::m + field - F::u) * width_] * (1 / cell[F::rho]);
     return place.wall == no_wall ? inside : ghost_value<Dim>(field, inside, coefficients_.wall_B[place.wall]);
   }
 

@@ -35,7 +35,8 @@ struct Survey {
 
   MCMHD_INLINE void finish(int sample, const Terms& totals) const {
     const auto from_end = static_cast<Index>(totals[bad_cell_from_end]);
-    results(sample) = {from_end == 0 ? -1 : batch.grid.cells() - from_end, totals[div_B_l1], totals[div_B_max], totals[B_max]};
+    results(sample) = {from_end == 0 ? -1 : batch.grid.cells() - from_end, totals[div_B_l1], totals[div_B_max],
+                       totals[B_max]};
   }
 };
 

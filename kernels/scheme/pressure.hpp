@@ -17,11 +17,15 @@ struct PressureLaw {
 
   /// p = a rho^gamma + b rho
   template <class Real>
-  MCMHD_INLINE Real pressure(Real rho) const { return a * power(rho, gamma) + b * rho; }
+  MCMHD_INLINE Real pressure(Real rho) const {
+    return a * power(rho, gamma) + b * rho;
+  }
 
   /// dp/drho, from the pressure, which saves a second power.
   template <class Real>
-  MCMHD_INLINE Real sound_speed_squared(Real rho, Real p) const { return gamma * (p / rho - b) + b; }
+  MCMHD_INLINE Real sound_speed_squared(Real rho, Real p) const {
+    return gamma * (p / rho - b) + b;
+  }
 
   /// P = a rho^gamma / (gamma - 1) + b rho log rho
   MCMHD_INLINE Potential potential(double rho) const {

@@ -151,8 +151,7 @@ MCMHD_INLINE auto net_outflow(const LocalStencil& local, int field) {
 
 /// What one step takes out of a cell, from stencils of the terms: backward Euler is U - U_old + loss(U) = 0.
 template <int Dim, class CentralStencil, class LocalStencil, class Real>
-MCMHD_INLINE auto cell_loss(const CentralStencil& central, const LocalStencil& local,
-                                                         const Factors<Real>& c) {
+MCMHD_INLINE auto cell_loss(const CentralStencil& central, const LocalStencil& local, const Factors<Real>& c) {
   using F = Field<Dim>;
   const Real dt_over_2h = Real{0.5} * c.dt_over_h;
   Array<decltype(local(0)), F::unknowns> loss{};

@@ -38,7 +38,8 @@ class BiCgStab {
       // d += alpha p + omega s. After half an iteration there is no s, and omega is zero.
       const float* s = omega_ == 0 ? now.p : now.s;
       const ScaledVector earlier = earlier_update(w, iteration_);
-      for_each_entry<float>(worker, piece, [&](auto i) { i.store(now.d, earlier(i, true) + alpha * i.load(now.p) + omega * i.load(s)); });
+      for_each_entry<float>(
+          worker, piece, [&](auto i) { i.store(now.d, earlier(i, true) + alpha * i.load(now.p) + omega * i.load(s)); });
     }
   }
 

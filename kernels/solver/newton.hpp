@@ -34,8 +34,8 @@ class Newton {
   }
 
   template <class System>
-  MCMHD_ONE_COPY void run_pass(const Worker& worker, const System& system, int sample, int number,
-                               Workspace w, double* totals) const {
+  MCMHD_ONE_COPY void run_pass(const Worker& worker, const System& system, int sample, int number, Workspace w,
+                               double* totals) const {
     const Piece piece = piece_of(system.length(), system.product_pieces(), number);
     const auto product = [&](const auto& source, const auto& sink) {
       system.product(worker, sample, number, source, sink, totals);

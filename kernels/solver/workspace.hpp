@@ -50,7 +50,9 @@ struct ScaledVector {
   float factor;
 
   template <int N>
-  MCMHD_INLINE auto operator()(Lanes<N> i, bool /*owned*/) const { return factor * i.load(vector); }
+  MCMHD_INLINE auto operator()(Lanes<N> i, bool /*owned*/) const {
+    return factor * i.load(vector);
+  }
 };
 
 /// A sink that stores the product y, and takes its dot products with two vectors a and b.

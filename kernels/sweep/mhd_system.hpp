@@ -76,7 +76,8 @@ class MhdSystem {
     Sink sink;
 
     template <int N, class Real>
-    MCMHD_INLINE void operator()(int /*field*/, Lanes<N> i, Real value, Real loss, Array<Real, sweep_sums>& terms) const {
+    MCMHD_INLINE void operator()(int /*field*/, Lanes<N> i, Real value, Real loss,
+                                 Array<Real, sweep_sums>& terms) const {
       sink(i, value + loss, terms);
     }
   };

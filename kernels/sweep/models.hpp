@@ -22,7 +22,8 @@ struct StateModel {
   /// x; that is enough, as the product's tiles are never narrower.
   MCMHD_INLINE static Tile cells_to_keep(const Grid& grid, const Tile& tile) {
     const auto widen = [](Range own, int cells, int reach, int origin) {
-      return Range{own.begin - (own.begin == 0 ? reach : 0) - origin, own.end + (own.end == cells ? reach : 0) - origin};
+      return Range{own.begin - (own.begin == 0 ? reach : 0) - origin,
+                   own.end + (own.end == cells ? reach : 0) - origin};
     };
     return {widen(tile.x, grid.width, halo, tile.x.begin),
             widen(tile.lines, grid.lines, Dim == 3 ? halo : 0, tile.lines.begin),
@@ -73,7 +74,8 @@ struct PerturbationModel {
     MCMHD_INLINE Dual<Pack<float, N>> operator()(int field, int line, Lanes<N> x) const {
       const bool momentum = field >= F::m && field < F::B;
       // The scheme is linear in p, so its value never counts.
-      const auto stored = field == F::p ? x.all(0.F) : x.load(state.row(field < F::u ? field : Base::u + field - F::u, line));
+      const auto stored =
+          field == F::p ? x.all(0.F) : x.load(state.row(field < F::u ? field : Base::u + field - F::u, line));
       return {momentum ? x.load(state.row(Base::rho, line)) * stored : stored, change(field, line, x)};
     }
   };

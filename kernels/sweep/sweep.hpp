@@ -58,7 +58,8 @@ class Sweep {
   template <class Body>
   MCMHD_INLINE void for_each_within(int reach, const Body& body) const {
     const int beyond = spans_mesh_ ? 0 : reach;
-    worker_.for_each_cell<lanes, true>(lines_within(reach), {-round_up(beyond, +lanes), round_up(tile_.x.size() + beyond, +lanes)}, body);
+    worker_.for_each_cell<lanes, true>(lines_within(reach),
+                                       {-round_up(beyond, +lanes), round_up(tile_.x.size() + beyond, +lanes)}, body);
     worker_.barrier();
   }
 
@@ -94,7 +95,8 @@ class Sweep {
       }
     };
     const auto copy = [&](Range lines, auto owned) {
-      worker_.for_each_cell<lanes>(lines, {0, width}, [&](int line, auto x) { copy_cells(line, x, x + first_x, owned); });
+      worker_.for_each_cell<lanes>(lines, {0, width},
+                                   [&](int line, auto x) { copy_cells(line, x, x + first_x, owned); });
     };
     const Range own = lines_within(0), all = lines_within(halo);
     if (!tile_.layers.contains(layer)) {

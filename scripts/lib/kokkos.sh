@@ -45,6 +45,19 @@ mend_for_cuda_13() {
   sed -i -E 's/^(.*cudaMemPrefetchAsync\(ptr, bytes, )(space\.cuda_device\(\)),$/#if CUDART_VERSION >= 13000\n\1(cudaMemLocation{cudaMemLocationTypeDevice, \2}), 0,\n#else\n&\n#endif/' "$1"
 }
 
+# kokkos_arch BACKEND NAME: Kokkos's name for a GPU architecture, given as that or as sm_80 or gfx908.
+kokkos_arch() {
+  local name known=(VOLTA70 VOLTA72 TURING75 AMPERE80 AMPERE86)
+  [[ $1 == cuda ]] || known=(VEGA900 VEGA906 VEGA908)
+  for name in "${known[@]}"; do
+    if [[ ${2^^} =~ ^($name|(SM_|GFX)?${name//[^0-9]/})$ ]]; then
+      echo "$name"
+      return
+    fi
+  done
+  die "Debian's Kokkos has no $1 architecture '$2', only ${known[*]}. For another, set Kokkos_ROOT to your own Kokkos"
+}
+
 # build_kokkos PREFIX KOKKOS_OPTIONS COMMON_OPTIONS, the last two being names of arrays.
 build_kokkos() {
   local prefix=$1

@@ -1,8 +1,8 @@
 # shellcheck shell=bash
 # Debian packages: which ones the project needs, and how the missing ones get installed.
 
-export build_packages=(g++ cmake ninja-build libhdf5-dev libtomlplusplus-dev libcli11-dev libfmt-dev
-  librandom123-dev libboost-dev libgtest-dev)
+export build_packages=(g++ make cmake ninja-build libhdf5-dev libtomlplusplus-dev libcli11-dev libfmt-dev
+  librandom123-dev libboost-dev libgtest-dev libgmock-dev)
 
 have_apt() { command -v apt-get >/dev/null && command -v dpkg-query >/dev/null; }
 

@@ -54,7 +54,8 @@ toml::table read_value(const std::string& text, const std::string& place) {
     if (parsed.size() == 1) return parsed;
   } catch (const toml::parse_error& error) {
     if (text[0] == '[' || text[0] == '{' || text[0] == '"') {
-      throw InputError(fmt::format("{}: the value is not valid TOML: {}. Expressions inside it need quotes", place, error.description()));
+      throw InputError(fmt::format("{}: the value is not valid TOML: {}. Expressions inside it need quotes", place,
+                                   error.description()));
     }
   }
   return toml::table{{"value", text}};
@@ -70,7 +71,8 @@ bool is_within(const std::string& key, const std::string& outer) {
 Document::Document(const std::string& bytes, std::string name, const std::vector<std::string>& overrides)
     : name_(std::move(name)) {
   if (bytes.size() > largest_bytes) {
-    throw InputError(fmt::format("{}: the file is larger than {} MiB, the limit for a case file", name_, largest_bytes >> 20));
+    throw InputError(
+        fmt::format("{}: the file is larger than {} MiB, the limit for a case file", name_, largest_bytes >> 20));
   }
   text_ = decode_text(bytes, name_);
   limit_key_depth(text_, name_);
@@ -102,12 +104,15 @@ void Document::apply(const std::string& assignment) {
   // The time step has two spellings, and an override of one replaces the other.
   if (key == "time.dt" && !overridden("time.dt_over_h")) table->erase("dt_over_h");
   if (key == "time.dt_over_h" && !overridden("time.dt")) table->erase("dt");
-  read_value(value, place).get("value")->visit([&](auto& node) { table->insert_or_assign(key.substr(start), std::move(node)); });
+  read_value(value, place).get("value")->visit([&](auto& node) {
+    table->insert_or_assign(key.substr(start), std::move(node));
+  });
   overridden_.push_back(key);
 }
 
 bool Document::overridden(const std::string& key) const {
-  return std::any_of(overridden_.begin(), overridden_.end(), [&](const std::string& set) { return is_within(key, set); });
+  return std::any_of(overridden_.begin(), overridden_.end(),
+                     [&](const std::string& set) { return is_within(key, set); });
 }
 
 std::string Document::toml() const {

@@ -15,8 +15,10 @@ std::string pointer_to(const std::string& text, std::size_t position) {
   constexpr std::size_t reach = 50;
   const std::size_t first = position - std::min(position, reach);
   std::string shown = text.substr(first, position - first + reach);
-  std::replace_if(shown.begin(), shown.end(), [](char c) { return c == '\n' || c == '\t'; }, ' ');
-  std::replace_if(shown.begin(), shown.end(), [](char c) { return c < ' ' || c > '~'; }, '?');
+  std::replace_if(
+      shown.begin(), shown.end(), [](char c) { return c == '\n' || c == '\t'; }, ' ');
+  std::replace_if(
+      shown.begin(), shown.end(), [](char c) { return c < ' ' || c > '~'; }, '?');
   return fmt::format("\n    {}\n    {:>{}}", shown, '^', position - first + 1);
 }
 
@@ -51,8 +53,9 @@ Entry Entry::table(const std::vector<std::string>& known) const {
   for (const std::string& name : keys()) {
     if (std::find(known.begin(), known.end(), name) != known.end()) continue;
     const Entry unknown = (*this)[name];
-    throw InputError(fmt::format("{}: unknown {} '{}'; {}", unknown.place_, key_.empty() && unknown.is_table() ? "table" : "key",
-                                 unknown.key_, suggest(name, known)));
+    throw InputError(fmt::format("{}: unknown {} '{}'; {}", unknown.place_,
+                                 key_.empty() && unknown.is_table() ? "table" : "key", unknown.key_,
+                                 suggest(name, known)));
   }
   return *this;
 }
@@ -96,7 +99,8 @@ Expression Entry::expression(const Vocabulary& vocabulary, std::set<std::string>
 
 Formula Entry::formula(const Vocabulary& vocabulary, std::set<std::string>* used) const {
   const Expression value = expression(vocabulary, used);
-  if (value.op() == Op::constant && !is_finite(value.constant())) refuse(fmt::format("is {}; it must be finite", value.constant()));
+  if (value.op() == Op::constant && !is_finite(value.constant()))
+    refuse(fmt::format("is {}; it must be finite", value.constant()));
   return {value, place_, key_};
 }
 
@@ -111,7 +115,8 @@ double Entry::real() const {
 
 double Entry::above(double bound) const {
   const double value = real();
-  if (value <= bound) refuse(fmt::format("is {}; it must be {}", value, bound == 0 ? "positive" : fmt::format("above {}", bound)));
+  if (value <= bound)
+    refuse(fmt::format("is {}; it must be {}", value, bound == 0 ? "positive" : fmt::format("above {}", bound)));
   return value;
 }
 
@@ -121,7 +126,8 @@ Index Entry::whole(Index least, Index most) const {
   if (value != std::floor(value)) refuse(fmt::format("is {}; it must be a whole number", value));
   const bool exact = node_->is_integer() || std::abs(value) <= largest_exact;
   const Index number = node_->is_integer() ? node_->as_integer()->get() : exact ? static_cast<Index>(value) : 0;
-  if (!exact || number < least || number > most) refuse(fmt::format("is {}; it must be between {} and {}", value, least, most));
+  if (!exact || number < least || number > most)
+    refuse(fmt::format("is {}; it must be between {} and {}", value, least, most));
   return number;
 }
 

@@ -28,7 +28,8 @@ class FormulaReader {
     physics.table({"mu", "lambda", "zeta", "gamma", "a", "b", "gravity"});
     const auto optional = [&](const std::string& key, double otherwise) {
       const Entry entry = physics[key];
-      return entry.present() ? entry.formula(coefficients_, &used_) : Formula{Expression(otherwise), entry.place(), entry.key()};
+      return entry.present() ? entry.formula(coefficients_, &used_)
+                             : Formula{Expression(otherwise), entry.place(), entry.key()};
     };
     Physics result;
     result.mu = physics["mu"].formula(coefficients_, &used_);
@@ -83,6 +84,19 @@ void read_scheme_and_solver(const Entry& scheme, const Entry& solver, Problem& p
 
 }  // namespace
 
+std::vector<int> Problem::cells() const {
+  std::vector<int> counts(grid.dim);
+  for (int axis = 0; axis < grid.dim; ++axis) counts[axis] = grid.cells_along(axis);
+  return counts;
+}
+
+std::vector<std::string> Problem::variable_names() const {
+  std::vector<std::string> names;
+  names.reserve(variables.size());
+  for (const RandomVariable& variable : variables) names.push_back(variable.name);
+  return names;
+}
+
 Problem parse_problem(const std::string& text, const std::string& name, const std::vector<std::string>& overrides) {
   const Document document(text, name, overrides);
   const Entry root = Entry(document).table(
@@ -100,7 +114,8 @@ Problem parse_problem(const std::string& text, const std::string& name, const st
   problem.sampling = read_sampling(root["sampling"]);
   problem.output = read_output(root["output"]);
   for (const RandomVariable& variable : problem.variables) {
-    if (!formulas.uses(variable.name)) problem.warnings.push_back(root["random"][variable.name].message("is not used by any expression"));
+    if (!formulas.uses(variable.name))
+      problem.warnings.push_back(root["random"][variable.name].message("is not used by any expression"));
   }
   return problem;
 }

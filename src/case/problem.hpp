@@ -67,6 +67,8 @@ struct Problem {
   std::vector<std::string> warnings;
 
   Scheme scheme() const { return {physics.gamma, time.dt, std::pow(grid.h, epsilon)}; }
+  std::vector<int> cells() const;
+  std::vector<std::string> variable_names() const;
 };
 
 /// Each override is "table.key=VALUE". Both throw InputError.

@@ -40,7 +40,8 @@ RandomVariable read_variable(const Entry& entry, const std::string& name) {
     read_bounds(entry.table({"distribution", "mean", "std", "min", "max"}), variable, false);
     variable.location = entry["mean"].real();
     variable.scale = entry["std"].above(0);
-    if (!variable.has_probability()) entry.refuse("is empty: the normal distribution has no probability between min and max");
+    if (!variable.has_probability())
+      entry.refuse("is empty: the normal distribution has no probability between min and max");
   } else {
     entry.table({"distribution", "mu", "sigma"});
     variable.distribution = Distribution::lognormal;
@@ -57,7 +58,8 @@ Grid read_mesh(const Entry& mesh, bool walls) {
   std::vector<Entry> cells = mesh["cells"].list();
   if (cells.size() != 3) cells = mesh["cells"].list(2, "or 3 in 3D");
   const std::string reason = "as mesh.cells has";
-  const std::vector<Entry> lower = mesh["lower"].list(cells.size(), reason), upper = mesh["upper"].list(cells.size(), reason);
+  const std::vector<Entry> lower = mesh["lower"].list(cells.size(), reason),
+                           upper = mesh["upper"].list(cells.size(), reason);
   Grid grid;
   grid.dim = static_cast<int>(cells.size());
   grid.walls = walls;
@@ -69,14 +71,17 @@ Grid read_mesh(const Entry& mesh, bool walls) {
     sides.push_back((upper[axis].above(grid.lower[axis]) - grid.lower[axis]) / count);
   }
   grid.h = sides.front();
-  if (!std::isnormal(grid.cell_volume())) mesh["upper"].refuse(fmt::format("gives cells of side {}, which is out of range", grid.h));
+  if (!std::isnormal(grid.cell_volume()))
+    mesh["upper"].refuse(fmt::format("gives cells of side {}, which is out of range", grid.h));
   if (std::any_of(sides.begin(), sides.end(), [&](double side) { return std::abs(side - grid.h) > 1e-9 * grid.h; })) {
-    mesh["cells"].refuse(fmt::format("gives cells of {:.10g}; they must be square, so make the counts proportional to the box's sides",
-                                     fmt::join(sides, " x ")));
+    mesh["cells"].refuse(
+        fmt::format("gives cells of {:.10g}; they must be square, so make the counts proportional to the box's sides",
+                    fmt::join(sides, " x ")));
   }
   // Offsets must not overflow before the memory is checked.
   if (1.0 * grid.width * grid.lines * grid.layers > 1e15) {
-    mesh["cells"].refuse(fmt::format("gives {:.3g} cells, far beyond any memory", 1.0 * grid.width * grid.lines * grid.layers));
+    mesh["cells"].refuse(
+        fmt::format("gives {:.3g} cells, far beyond any memory", 1.0 * grid.width * grid.lines * grid.layers));
   }
   return grid;
 }
@@ -85,11 +90,15 @@ TimeSteps read_time(const Entry& time, double h, std::vector<std::string>& warni
   time.table({"end", "dt_over_h", "dt", "outputs"});
   TimeSteps result;
   result.end = time["end"].above(0);
-  if (time["dt"].present() && time["dt_over_h"].present()) time["dt"].refuse("and time.dt_over_h both set the step; give only one");
-  const double longest = time["dt"].present() ? time["dt"].above(0) : h * (time["dt_over_h"].present() ? time["dt_over_h"].above(0) : 0.5);
+  if (time["dt"].present() && time["dt_over_h"].present())
+    time["dt"].refuse("and time.dt_over_h both set the step; give only one");
+  const double longest =
+      time["dt"].present() ? time["dt"].above(0) : h * (time["dt_over_h"].present() ? time["dt_over_h"].above(0) : 0.5);
   // The allowance keeps the round-off of the quotient from adding a step.
-  const double quotient = result.end / longest, steps = std::max(1.0, std::ceil(quotient - std::max(1e-9, 1e-15 * quotient)));
-  if (!(quotient <= most_steps)) time["end"].refuse(fmt::format("needs {:.3g} steps; the limit is {}", quotient, most_steps));
+  const double quotient = result.end / longest,
+               steps = std::max(1.0, std::ceil(quotient - std::max(1e-9, 1e-15 * quotient)));
+  if (!(quotient <= most_steps))
+    time["end"].refuse(fmt::format("needs {:.3g} steps; the limit is {}", quotient, most_steps));
   result.steps = static_cast<int>(steps);
   result.dt = result.end / steps;
 
@@ -101,15 +110,17 @@ TimeSteps read_time(const Entry& time, double h, std::vector<std::string>& warni
   for (const Entry& output : outputs.list()) {
     const double at = output.real();
     if (at < 0 || at > result.end * (1 + 1e-12)) {
-      output.refuse(fmt::format("is {}; it must lie between 0 and time.end ({}){}", at, result.end, outputs.comma_hint()));
+      output.refuse(
+          fmt::format("is {}; it must lie between 0 and time.end ({}){}", at, result.end, outputs.comma_hint()));
     }
     result.outputs.push_back(static_cast<int>(std::min(std::round(at / result.dt), steps)));
   }
   if (result.outputs.empty()) outputs.refuse("is empty; list at least one time, or leave the key out");
   std::sort(result.outputs.begin(), result.outputs.end());
-  if (const auto twin = std::adjacent_find(result.outputs.begin(), result.outputs.end()); twin != result.outputs.end()) {
-    warnings.push_back(outputs.message(fmt::format("has several times nearest to the same step (t = {:g}), which is written once",
-                                                   result.time_at(*twin))));
+  if (const auto twin = std::adjacent_find(result.outputs.begin(), result.outputs.end());
+      twin != result.outputs.end()) {
+    warnings.push_back(outputs.message(fmt::format(
+        "has several times nearest to the same step (t = {:g}), which is written once", result.time_at(*twin))));
     result.outputs.erase(std::unique(twin, result.outputs.end()), result.outputs.end());
   }
   return result;
@@ -126,7 +137,8 @@ Sampling read_sampling(const Entry& sampling) {
   Sampling result;
   if (sampling["samples"].present()) result.samples = sampling["samples"].whole(1, most_samples);
   if (sampling["seed"].present()) result.seed = sampling["seed"].whole(0, std::numeric_limits<Index>::max());
-  if (sampling["batch"].present()) result.batch = static_cast<int>(sampling["batch"].whole(1, std::numeric_limits<int>::max()));
+  if (sampling["batch"].present())
+    result.batch = static_cast<int>(sampling["batch"].whole(1, std::numeric_limits<int>::max()));
   if (sampling["method"].present()) sampling["method"].choice({"monte_carlo"});
   if (const Entry store = sampling["store_megabytes"]; store.present()) {
     result.store_bytes = 1e6 * store.real();

@@ -27,7 +27,9 @@ class CommandObserver : public Observer {
   void sample_failed(Index sample, const std::string& cause) override {
     constexpr Index most_named = 20;
     if (++failed_ <= most_named) {
-      console_.warn(options_.command == Command::solve ? cause : cause + "\n  to reproduce it: " + command_to_solve(job_.samples.number(sample)));
+      console_.warn(options_.command == Command::solve
+                        ? cause
+                        : cause + "\n  to reproduce it: " + command_to_solve(job_.samples.number(sample)));
     } else if (failed_ == most_named + 1) {
       console_.warn("more samples have failed; /samples/status in the result marks them all");
     }
@@ -35,9 +37,11 @@ class CommandObserver : public Observer {
 
  private:
   std::string command_to_solve(Index number) const {
-    std::string command = fmt::format("{} solve {} --sample {}", shell_word(options_.program), shell_word(options_.case_path), number);
+    std::string command =
+        fmt::format("{} solve {} --sample {}", shell_word(options_.program), shell_word(options_.case_path), number);
     for (const std::string& assignment : options_.overrides) command += " --set " + shell_word(assignment);
-    return command + " -o " + shell_word(fmt::format("{}_sample_{}.h5", std::filesystem::path(options_.output).stem().string(), number));
+    return command + " -o " +
+           shell_word(fmt::format("{}_sample_{}.h5", std::filesystem::path(options_.output).stem().string(), number));
   }
 
   const Options& options_;
@@ -77,8 +81,10 @@ ExitStatus run(const Options& options, const Job& job, const Plan& plan, Console
   if (summary.failed == summary.samples) {
     console.warn("no sample finished, so the result holds no statistics");
   } else if (summary.failed > 0) {
-    console.warn(fmt::format("{} of {} samples failed and are left out: the statistics are conditional on the solver's success, and may be biased",
-                             summary.failed, summary.samples));
+    console.warn(
+        fmt::format("{} of {} samples failed and are left out: the statistics are conditional on the solver's success, "
+                    "and may be biased",
+                    summary.failed, summary.samples));
   }
   summarise_result(job, result, options.output).print(options);
   return summary.failed == 0 ? exit_done : exit_samples_failed;

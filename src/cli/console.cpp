@@ -24,7 +24,8 @@ std::string status_of(const Progress& p) {
   const int percent = static_cast<int>(100 * p.fraction);
   if (p.samples == 1) return fmt::format("{:3}%  {}", percent, left);
   const double rate = p.fraction * static_cast<double>(p.samples) / p.seconds;
-  return fmt::format("{:3}%  {}/{} samples  {} samples/s  {}", percent, p.samples_done, p.samples, format_rate(rate), left);
+  return fmt::format("{:3}%  {}/{} samples  {} samples/s  {}", percent, p.samples_done, p.samples, format_rate(rate),
+                     left);
 }
 
 /// A log that cannot be written is no reason to lose a run.

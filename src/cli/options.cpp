@@ -22,7 +22,8 @@ constexpr const char* examples = R"(Examples:
 OMP_NUM_THREADS and Kokkos's own --kokkos-... flags work as usual.
 Exit status: 0 done, 1 the system failed, 2 bad input, 3 some samples failed.)";
 
-CLI::App* add_command(CLI::App& app, Options& options, Command command, const std::string& name, const std::string& description) {
+CLI::App* add_command(CLI::App& app, Options& options, Command command, const std::string& name,
+                      const std::string& description) {
   CLI::App* sub = app.add_subcommand(name, description);
   sub->callback([&options, command] { options.command = command; });
   sub->add_option("CASE", options.case_path, "The case file (TOML)")->required()->type_name("");
@@ -31,7 +32,8 @@ CLI::App* add_command(CLI::App& app, Options& options, Command command, const st
          "Override a key of the case; VALUE is TOML or a bare string. Repeatable")
       ->trigger_on_parse()
       ->type_name("TABLE.KEY=VALUE");
-  sub->add_option("-o,--output", options.output, "The result file (default: the case's name with .h5)")->type_name("FILE");
+  sub->add_option("-o,--output", options.output, "The result file (default: the case's name with .h5)")
+      ->type_name("FILE");
   sub->add_flag("--force", options.force, "Replace an existing result");
   sub->add_flag("-q,--quiet", options.quiet, "Print only warnings and errors, and the summary if --json asks for it");
   sub->add_flag("--json", options.json, "Print the summary as one JSON object");
@@ -63,9 +65,11 @@ std::variant<Options, ExitStatus> parse_options(int argc, char** argv) {
   app.set_version_flag("--version", build_description);
   app.require_subcommand(1);
   add_command(app, options, Command::run, "run", "Solve the ensemble and write its statistics");
-  add_command(app, options, Command::solve, "solve", "Solve once, with every random variable at its median, and write the history")
-      ->add_option_function<std::string>("--sample", [&](const std::string& text) { options.sample = sample_number(text); },
-                                         "Solve sample K of the ensemble instead")
+  add_command(app, options, Command::solve, "solve",
+              "Solve once, with every random variable at its median, and write the history")
+      ->add_option_function<std::string>(
+          "--sample", [&](const std::string& text) { options.sample = sample_number(text); },
+          "Solve sample K of the ensemble instead")
       ->type_name("K");
   add_command(app, options, Command::check, "check", "Validate the case, and say what a run would need");
 

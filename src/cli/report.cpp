@@ -8,15 +8,21 @@
 
 namespace mcmhd {
 
-void Report::line(const std::string& label, const std::string& text) { lines_ += fmt::format("{:<16}{}\n", label, text); }
+void Report::line(const std::string& label, const std::string& text) {
+  lines_ += fmt::format("{:<16}{}\n", label, text);
+}
 
 void Report::number(const std::string& key, double value) {
   members_.push_back(json_string(key) + ": " + (std::isfinite(value) ? fmt::to_string(value) : "null"));
 }
 
-void Report::count(const std::string& key, std::int64_t value) { members_.push_back(json_string(key) + ": " + std::to_string(value)); }
+void Report::count(const std::string& key, std::int64_t value) {
+  members_.push_back(json_string(key) + ": " + std::to_string(value));
+}
 
-void Report::text(const std::string& key, const std::string& value) { members_.push_back(json_string(key) + ": " + json_string(value)); }
+void Report::text(const std::string& key, const std::string& value) {
+  members_.push_back(json_string(key) + ": " + json_string(value));
+}
 
 void Report::print(const Options& options) const {
   if (options.json) {

@@ -11,12 +11,11 @@ namespace {
 Report describe_job(const Job& job, int batch) {
   const Problem& problem = job.problem;
   const Grid& grid = problem.grid;
-  std::vector<int> cells(grid.dim);
-  for (int axis = 0; axis < grid.dim; ++axis) cells[axis] = grid.cells_along(axis);
   Report report;
-  report.line("case", fmt::format("{}: {} cells, h = {:g}, {} steps of dt = {:g}", problem.name, fmt::join(cells, " x "), grid.h,
-                                  problem.time.steps, problem.time.dt));
-  report.line("hardware", fmt::format("{}, {} thread{}, batch of {}", backend_name(), concurrency(), concurrency() == 1 ? "" : "s", batch));
+  report.line("case", fmt::format("{}: {} cells, h = {:g}, {} steps of dt = {:g}", problem.name,
+                                  fmt::join(problem.cells(), " x "), grid.h, problem.time.steps, problem.time.dt));
+  report.line("hardware", fmt::format("{}, {} thread{}, batch of {}", backend_name(), concurrency(),
+                                      concurrency() == 1 ? "" : "s", batch));
   report.text("case", problem.name);
   report.text("backend", backend_name());
   report.count("threads", concurrency());
@@ -35,13 +34,15 @@ Report summarise_plan(const Job& job, const Plan& plan) {
   Report report = describe_job(job, plan.batch);
   report.line("samples", fmt::format("{}, with valid coefficients and initial data", job.samples.count()));
   if (job.problem.output.deviation) {
-    report.line("deviation", plan.recomputed == 0 ? "all samples wait in memory for its second pass"
-                                                  : fmt::format("{} samples wait in memory for its second pass; {} are solved twice",
-                                                                plan.stored, plan.recomputed));
+    report.line("deviation", plan.recomputed == 0
+                                 ? "all samples wait in memory for its second pass"
+                                 : fmt::format("{} samples wait in memory for its second pass; {} are solved twice",
+                                               plan.stored, plan.recomputed));
   }
-  report.line("memory", hardware_kind() == Hardware::cpu ? format_bytes(plan.device_bytes + plan.host_bytes)
-                                                         : fmt::format("{} on the device, {} on the host", format_bytes(plan.device_bytes),
-                                                                       format_bytes(plan.host_bytes)));
+  report.line("memory", hardware_kind() == Hardware::cpu
+                            ? format_bytes(plan.device_bytes + plan.host_bytes)
+                            : fmt::format("{} on the device, {} on the host", format_bytes(plan.device_bytes),
+                                          format_bytes(plan.host_bytes)));
   report.line("disk", format_bytes(plan.disk_bytes));
   report.count("recomputed_samples", plan.recomputed);
   report.number("memory_bytes", plan.device_bytes + plan.host_bytes);
@@ -54,15 +55,17 @@ Report summarise_result(const Job& job, const Result& result, const std::string&
   const Index counted = s.samples - s.failed;
   const double rate = static_cast<double>(s.samples) / s.seconds;
   Report report = describe_job(job, s.batch);
-  report.line("samples", fmt::format("{} in {}, {} samples/s{}", s.samples, format_duration(s.seconds), format_rate(rate),
-                                     s.failed == 0 ? "" : fmt::format("; {} failed", s.failed)));
+  report.line("samples", fmt::format("{} in {}, {} samples/s{}", s.samples, format_duration(s.seconds),
+                                     format_rate(rate), s.failed == 0 ? "" : fmt::format("; {} failed", s.failed)));
   if (counted > 0) {
-    report.line("iterations", fmt::format("{:.2f} Newton and {:.1f} Krylov per step", s.newton_per_step, s.krylov_per_step));
+    report.line("iterations",
+                fmt::format("{:.2f} Newton and {:.1f} Krylov per step", s.newton_per_step, s.krylov_per_step));
     report.line("worst errors", fmt::format("mass drift {:.1e}, div B {:.1e}", s.mass_drift, s.div_B));
   }
   if (counted > 1) {
-    report.line("sampling error", fmt::format("{:.2e}, or {:.2g}% of the mean (rms standard error of rho, m, B at t = {:g})", s.sampling_error,
-                                              100 * s.sampling_error / s.mean_size, result.times.back()));
+    report.line("sampling error",
+                fmt::format("{:.2e}, or {:.2g}% of the mean (rms standard error of rho, m, B at t = {:g})",
+                            s.sampling_error, 100 * s.sampling_error / s.mean_size, result.times.back()));
   }
   report.line("result", output);
 

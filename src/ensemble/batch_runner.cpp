@@ -47,7 +47,8 @@ std::vector<SolverProgress> BatchRunner::solve(Index first, int count, const Sna
   std::vector<SolverProgress> outcomes = downloaded(stepper_->progress().data(), count);
   std::vector<Contribution> contributions;
   for (const SolverProgress& outcome : outcomes) {
-    contributions.insert(contributions.end(), snapshots.outputs, outcome.failure == Failure::none ? Contribution::state : Contribution::none);
+    contributions.insert(contributions.end(), snapshots.outputs,
+                         outcome.failure == Failure::none ? Contribution::state : Contribution::none);
   }
   upload(snapshots.contributions.data() + first_slot * snapshots.outputs, contributions);
   seconds_stepping_ += watch.lap();

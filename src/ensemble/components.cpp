@@ -1,9 +1,5 @@
 #include "src/ensemble/components.hpp"
 
-#include <algorithm>
-
-#include "mcmhd/error.hpp"
-
 namespace mcmhd {
 
 std::vector<Component> empty_components(const Grid& grid, std::size_t outputs) {
@@ -25,14 +21,6 @@ std::vector<Component> empty_components(const Grid& grid, std::size_t outputs) {
   }
   for (int i = grid.dim == 2 ? 3 : 1; i <= 3; ++i) add("curl_B" + std::to_string(i));
   return components;
-}
-
-const Component& Result::component(const std::string& name) const {
-  const auto found = std::find_if(components.begin(), components.end(), [&](const Component& c) { return c.name == name; });
-  if (found == components.end()) {
-    throw InputError("the result has no component '" + name + (components.empty() ? "', as every sample failed" : "'"));
-  }
-  return *found;
 }
 
 }  // namespace mcmhd

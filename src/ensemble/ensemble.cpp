@@ -60,7 +60,8 @@ class Ensemble {
   std::vector<SolverProgress> solve(Index first, int count) {
     const Index samples = job_.samples.count();
     auto outcomes = runner_.solve(first, count, snapshots_, slot_of(first), [&](double part) {
-      const double fraction = (static_cast<double>(solved_) + part * count) / static_cast<double>(samples + plan_.recomputed);
+      const double fraction =
+          (static_cast<double>(solved_) + part * count) / static_cast<double>(samples + plan_.recomputed);
       observer_.progress({fraction, smaller(solved_ + (part == 1 ? count : 0), samples), samples, watch_.seconds()});
     });
     solved_ += count;
@@ -112,7 +113,8 @@ class Ensemble {
         std::vector<double> values;
         values.reserve(outputs_ * places);
         for (int output = 0; output < outputs_; ++output) {
-          for (const double sum : moments_.download(kind, output, static_cast<int>(k), places)) values.push_back(sum / divisor);
+          for (const double sum : moments_.download(kind, output, static_cast<int>(k), places))
+            values.push_back(sum / divisor);
         }
         return values;
       };

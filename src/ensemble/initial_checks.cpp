@@ -20,7 +20,8 @@ Point centre_of(const Grid& grid, const Cell& cell) {
 
 /// "sine.toml:20: sample 3 (Y1 = 0.1)", with the sample only where it matters.
 std::string origin(const Job& job, Index sample, const std::vector<Formula>& formulas) {
-  const bool random = std::any_of(formulas.begin(), formulas.end(), [](const Formula& f) { return f.expression.has_parameters(); });
+  const bool random =
+      std::any_of(formulas.begin(), formulas.end(), [](const Formula& f) { return f.expression.has_parameters(); });
   return formulas.front().place + (random ? ": " + job.samples.describe(sample) : "");
 }
 
@@ -54,23 +55,30 @@ void refuse_initial_values(const Job& job, Index sample, const std::vector<doubl
   int field = 1;
   while (field < grid.fields() - 1 && is_finite(value(field))) ++field;
   const Formula& formula = field <= grid.dim ? initial.u[field - 1] : initial.B[field - 1 - grid.dim];
-  throw InputError(fmt::format("{}: {} is {:g} at {}; it must be finite", origin(job, sample, {formula}), formula.key, value(field), where));
+  throw InputError(fmt::format("{}: {} is {:g} at {}; it must be finite", origin(job, sample, {formula}), formula.key,
+                               value(field), where));
 }
 
-bool is_solenoidal(const Grid& grid, const InitialSurvey& survey) { return survey.div_B_max * grid.h <= 1e-9 * survey.B_max; }
+bool is_solenoidal(const Grid& grid, const InitialSurvey& survey) {
+  return survey.div_B_max * grid.h <= 1e-9 * survey.B_max;
+}
 
 void judge_divergence(const Job& job, Index sample, const std::vector<double>& state, const InitialSurvey& survey,
                       const InitialSurvey& finer, Observer& observer) {
   const Grid& grid = job.problem.grid;
-  const Cell cell = (grid.dim == 2 ? cell_of_largest_divergence<2> : cell_of_largest_divergence<3>)(grid, state, job.samples.coefficients(sample));
-  const std::string finding = fmt::format("{}: the initial div B is {:.3g} at {}", origin(job, sample, job.problem.initial.B),
-                                          survey.div_B_max, describe(grid, centre_of(grid, cell)));
+  const Cell cell = (grid.dim == 2 ? cell_of_largest_divergence<2>
+                                   : cell_of_largest_divergence<3>)(grid, state, job.samples.coefficients(sample));
+  const std::string finding =
+      fmt::format("{}: the initial div B is {:.3g} at {}", origin(job, sample, job.problem.initial.B), survey.div_B_max,
+                  describe(grid, centre_of(grid, cell)));
   // Constants typed to a few digits leave a divergence that is real but harmless.
   const bool slight = survey.div_B_max * grid.h * larger(grid.width, grid.layers) <= 1e-5 * survey.B_max;
   if (std::abs(finer.div_B_l1 / survey.div_B_l1 - 1) < 0.1 && !slight) {
     throw InputError(finding + "; initial.B must be divergence-free, also across the periodic ends of the box");
   }
-  observer.warning(finding + (slight ? ", which is small but above round-off" : ", which is the quadrature's error where initial.B is not smooth") +
+  observer.warning(finding +
+                   (slight ? ", which is small but above round-off"
+                           : ", which is the quadrature's error where initial.B is not smooth") +
                    "; the scheme keeps it as it is");
 }
 
@@ -94,7 +102,8 @@ void WallCheck::look_at(Index sample, Observer& observer) {
     }
     return point;
   };
-  const auto compare = [&](const Formula& data, int wall, double wanted, const std::string& rule, const Formula& blamed) {
+  const auto compare = [&](const Formula& data, int wall, double wanted, const std::string& rule,
+                           const Formula& blamed) {
     if (std::find(reported_.begin(), reported_.end(), &blamed) != reported_.end()) return;
     double size = std::abs(wanted);
     for (int k = 0; k < points; ++k) size = std::max(size, std::abs(data.expression.evaluate(values, point_at(k, {}))));
@@ -102,8 +111,8 @@ void WallCheck::look_at(Index sample, Observer& observer) {
       const double found = data.expression.evaluate(values, point_at(k, wall));
       if (!(std::abs(found - wanted) > 1e-6 * size)) continue;
       observer.warning(fmt::format("{}: {} is {:.6g} at {} on the {} wall, but {} {:.6g}; a boundary layer will form",
-                                   origin(job_, sample, {blamed, data}), data.key, found, describe(grid, point_at(k, wall)),
-                                   wall == 0 ? "lower" : "upper", rule, wanted));
+                                   origin(job_, sample, {blamed, data}), data.key, found,
+                                   describe(grid, point_at(k, wall)), wall == 0 ? "lower" : "upper", rule, wanted));
       reported_.push_back(&blamed);
       return;
     }

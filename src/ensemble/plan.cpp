@@ -36,18 +36,19 @@ double host_memory_bytes() {
 
 /// What each part of a job takes, in bytes.
 struct Sizes {
-  double snapshots;       // One sample's outputs
-  double slot;            // One sample in the batch, its outputs included
-  double shared;          // On the device, whatever the batch
-  double host_per_slot;   // Outputs on their way to the file
-  double host_shared;     // The statistics, and a few numbers for each sample
+  double snapshots;      // One sample's outputs
+  double slot;           // One sample in the batch, its outputs included
+  double shared;         // On the device, whatever the batch
+  double host_per_slot;  // Outputs on their way to the file
+  double host_shared;    // The statistics, and a few numbers for each sample
   double disk;
 
   Sizes(const Job& job, const ProjectionPlan& initial) {
     constexpr double real = sizeof(double);
     const Problem& problem = job.problem;
     const Grid& grid = problem.grid;
-    const auto outputs = static_cast<double>(problem.time.outputs.size()), samples = static_cast<double>(job.samples.count());
+    const auto outputs = static_cast<double>(problem.time.outputs.size()),
+               samples = static_cast<double>(job.samples.count());
     const double state = real * static_cast<double>(grid.unknowns());
     const double history = job.history ? real * History::columns * (problem.time.steps + 1.0) : 0;
     const double statistic = real * outputs * component_count(grid.dim) * static_cast<double>(statistic_places(grid));
@@ -67,7 +68,8 @@ struct Sizes {
 /// launches. A GPU wants several teams for each that it can hold at once.
 double preferred_batch(const Job& job, const Machine& machine) {
   const Grid& grid = job.problem.grid;
-  if (machine.kind == Hardware::cpu) return machine.concurrency * std::clamp(std::floor(5e4 / static_cast<double>(grid.cells())), 1.0, 64.0);
+  if (machine.kind == Hardware::cpu)
+    return machine.concurrency * std::clamp(std::floor(5e4 / static_cast<double>(grid.cells())), 1.0, 64.0);
   constexpr double waves = 4;
   return std::ceil(waves * machine.concurrency / job.shapes.team_size / teams_per_sample(grid, job.shapes));
 }
@@ -98,16 +100,19 @@ Plan make_plan(const Job& job, const Machine& machine) {
   const double usable = 0.9 * machine.device_bytes;
 
   // Half of the room is left for stored samples and for other programs. Team numbers must fit an int.
-  const double fitting = std::floor(std::min({(usable - shared) / slot, (machine.host_bytes - sizes.host_shared) / (sizes.host_per_slot + 1)}));
+  const double fitting = std::floor(
+      std::min({(usable - shared) / slot, (machine.host_bytes - sizes.host_shared) / (sizes.host_per_slot + 1)}));
   const double chosen = std::clamp(std::min(preferred_batch(job, machine), std::floor(fitting / 2)), 1.0, 1e6);
   const double batch = std::min(problem.sampling.batch ? *problem.sampling.batch : chosen, samples);
   if (batch > fitting) {
-    throw InputError(fmt::format(
-        "{}: the case needs {} of memory, but there is {}: {} for each sample in a batch of {}, on {} cells, and {} for the "
-        "statistics and records. {}",
-        problem.name, format_bytes(shared + batch * slot), format_bytes(machine.device_bytes), format_bytes(slot), batch,
-        problem.grid.cells(), format_bytes(sizes.shared + sizes.host_shared),
-        fitting >= 1 ? fmt::format("Set sampling.batch to {} or less", fitting) : "Use fewer mesh.cells, time.outputs or sampling.samples"));
+    throw InputError(
+        fmt::format("{}: the case needs {} of memory, but there is {}: {} for each sample in a batch of {}, on {} "
+                    "cells, and {} for the "
+                    "statistics and records. {}",
+                    problem.name, format_bytes(shared + batch * slot), format_bytes(machine.device_bytes),
+                    format_bytes(slot), batch, problem.grid.cells(), format_bytes(sizes.shared + sizes.host_shared),
+                    fitting >= 1 ? fmt::format("Set sampling.batch to {} or less", fitting)
+                                 : "Use fewer mesh.cells, time.outputs or sampling.samples"));
   }
   plan.batch = static_cast<int>(batch);
 

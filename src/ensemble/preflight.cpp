@@ -24,7 +24,9 @@ void preflight(const Job& job, const Plan& plan, Observer& observer) {
   const Grid& grid = job.problem.grid;
   const InitialStates initial(space, job, plan.initial, plan.batch);
   Batch batch(grid, plan.batch);
-  const auto state_of = [&](Index slot) { return downloaded(batch.state.data() + slot * grid.unknowns(), grid.unknowns()); };
+  const auto state_of = [&](Index slot) {
+    return downloaded(batch.state.data() + slot * grid.unknowns(), grid.unknowns());
+  };
 
   struct {
     Index sample = -1;
@@ -43,7 +45,8 @@ void preflight(const Job& job, const Plan& plan, Observer& observer) {
   }
   if (worst.sample < 0) return;
   initial.load(space, worst.sample, 1, batch);
-  judge_divergence(job, worst.sample, state_of(0), worst.survey, survey_with_finer_quadrature(space, job, worst.sample), observer);
+  judge_divergence(job, worst.sample, state_of(0), worst.survey, survey_with_finer_quadrature(space, job, worst.sample),
+                   observer);
 }
 
 }  // namespace mcmhd

@@ -2,14 +2,17 @@
 
 #include <fmt/format.h>
 
+#include "src/ensemble/components.hpp"
+
 namespace mcmhd {
 namespace {
 
 std::string cause_of(const SolverProgress& outcome, double tolerance) {
   if (outcome.failure == Failure::not_finite) return "its residual is not finite";
-  return fmt::format("{} at a residual of {:.2g}, above the tolerance of {:g}",
-                     outcome.failure == Failure::line_search ? "the line search stalled" : "Newton's method ran out of iterations",
-                     outcome.residual, tolerance);
+  return fmt::format(
+      "{} at a residual of {:.2g}, above the tolerance of {:g}",
+      outcome.failure == Failure::line_search ? "the line search stalled" : "Newton's method ran out of iterations",
+      outcome.residual, tolerance);
 }
 
 double root_mean_square_at_last_output(const Grid& grid, const std::vector<Component>& components,
@@ -27,7 +30,9 @@ double root_mean_square_at_last_output(const Grid& grid, const std::vector<Compo
 Tally::Tally(const Job& job, Observer& observer) : job_(job), observer_(observer) {
   const Problem& problem = job.problem;
   for (const int step : problem.time.outputs) result_.times.push_back(problem.time.time_at(step));
-  for (const RandomVariable& variable : problem.variables) result_.variables.push_back(variable.name);
+  result_.variables = problem.variable_names();
+  for (const Component& component : empty_components(problem.grid, 0)) result_.field_names.push_back(component.name);
+  result_.field_names.resize(problem.grid.fields());
   result_.draws.reserve(job.samples.count() * problem.variables.size());
   result_.stop_time.reserve(job.samples.count());
 }
@@ -44,8 +49,9 @@ void Tally::add(const SolverProgress& outcome, const Invariants& invariants) {
   result_.split_steps.push_back(0);
   if (failed) {
     ++summary.failed;
-    observer_.sample_failed(sample, fmt::format("{} failed in step {}, after t = {:g}: {}", job_.samples.describe(sample), outcome.steps + 1,
-                                                time.time_at(outcome.steps), cause_of(outcome, job_.problem.tolerance)));
+    observer_.sample_failed(
+        sample, fmt::format("{} failed in step {}, after t = {:g}: {}", job_.samples.describe(sample),
+                            outcome.steps + 1, time.time_at(outcome.steps), cause_of(outcome, job_.problem.tolerance)));
     return;
   }
   steps_ += outcome.steps;

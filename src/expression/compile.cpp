@@ -85,8 +85,9 @@ class Compiler {
   std::vector<int> order_of_operands(const Expression& e) {
     std::vector<int> order(e.operands().size());
     std::iota(order.begin(), order.end(), 0);
-    std::stable_sort(order.begin(), order.end(),
-                     [&](int a, int b) { return registers_needed(e.operands()[a]) > registers_needed(e.operands()[b]); });
+    std::stable_sort(order.begin(), order.end(), [&](int a, int b) {
+      return registers_needed(e.operands()[a]) > registers_needed(e.operands()[b]);
+    });
     return order;
   }
 

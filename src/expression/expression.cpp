@@ -52,7 +52,8 @@ double Expression::evaluate(const std::vector<double>& parameters, const Point& 
 Expression sum_of(std::vector<Expression> terms) {
   if (terms.empty()) return Expression(0.0);
   for (std::size_t gap = 1; gap < terms.size(); gap *= 2) {
-    for (std::size_t k = 0; k + gap < terms.size(); k += 2 * gap) terms[k] = Expression(Op::add, {terms[k], terms[k + gap]});
+    for (std::size_t k = 0; k + gap < terms.size(); k += 2 * gap)
+      terms[k] = Expression(Op::add, {terms[k], terms[k + gap]});
   }
   return terms.front();
 }

@@ -40,7 +40,8 @@ class Parser {
 
   Expression whole() {
     if (text_.size() > ExpressionLimits::characters) {
-      fail(0, fmt::format("the expression has {} characters; the limit is {}", text_.size(), ExpressionLimits::characters));
+      fail(0, fmt::format("the expression has {} characters; the limit is {}", text_.size(),
+                          ExpressionLimits::characters));
     }
     Expression result = comparison();
     if (skip_space() < text_.size()) unexpected("an operator or the end");
@@ -70,7 +71,8 @@ class Parser {
 
   Expression sum() {
     Expression result = product();
-    for (bool plus = false; (plus = take("+")) || take("-");) result = make(plus ? Op::add : Op::subtract, {result, product()});
+    for (bool plus = false; (plus = take("+")) || take("-");)
+      result = make(plus ? Op::add : Op::subtract, {result, product()});
     return result;
   }
 
@@ -85,7 +87,8 @@ class Parser {
   /// Every recursion passes through here.
   Expression signed_power() {
     if (++nesting_ > ExpressionLimits::nesting) {
-      fail(at_, fmt::format("the expression is nested more than {} deep, which is the limit", ExpressionLimits::nesting));
+      fail(at_,
+           fmt::format("the expression is nested more than {} deep, which is the limit", ExpressionLimits::nesting));
     }
     count_operation();
     Expression result = take("-") ? make(Op::negate, {signed_power()}) : take("+") ? signed_power() : power();
@@ -134,7 +137,8 @@ class Parser {
       if (used_ != nullptr) used_->insert(name);
       return known->second;
     }
-    if (const auto refused = vocabulary_.refused.find(name); refused != vocabulary_.refused.end()) fail(start, refused->second);
+    if (const auto refused = vocabulary_.refused.find(name); refused != vocabulary_.refused.end())
+      fail(start, refused->second);
     if (is_built_in(name)) fail(start, fmt::format("'{0}' is a function; write {0}(...)", name));
     std::vector<std::string> names{"pi"};
     for (const auto& entry : vocabulary_.names) names.push_back(entry.first);
@@ -144,7 +148,8 @@ class Parser {
   Expression call(const std::string& name, std::size_t start) {
     const auto known = functions().find(name);
     if (known == functions().end()) {
-      if (name == "pi" || vocabulary_.names.count(name) != 0) fail(start, fmt::format("'{0}' is not a function; write {0}*(...)", name));
+      if (name == "pi" || vocabulary_.names.count(name) != 0)
+        fail(start, fmt::format("'{0}' is not a function; write {0}*(...)", name));
       std::vector<std::string> names{"sum"};
       for (const auto& entry : functions()) names.push_back(entry.first);
       fail(start, fmt::format("unknown function '{}'; {}", name, suggest(name == "ln" ? "log" : name, names)));
@@ -189,7 +194,8 @@ class Parser {
     expect(",");
     const std::size_t start = skip_space();
     const Expression value = comparison();
-    if (value.op() != Op::constant || value.constant() != std::floor(value.constant()) || std::abs(value.constant()) > 1e15) {
+    if (value.op() != Op::constant || value.constant() != std::floor(value.constant()) ||
+        std::abs(value.constant()) > 1e15) {
       fail(start, "the bounds of a sum must be constant whole numbers");
     }
     return static_cast<Index>(value.constant());
@@ -240,7 +246,9 @@ class Parser {
     fail(at_, fmt::format("expected {}, but found '{}'{}", expected, found, hint));
   }
 
-  [[noreturn]] static void fail(std::size_t position, const std::string& cause) { throw ExpressionError(position, cause); }
+  [[noreturn]] static void fail(std::size_t position, const std::string& cause) {
+    throw ExpressionError(position, cause);
+  }
 
   std::string_view text_;
   const Vocabulary& vocabulary_;

@@ -15,7 +15,8 @@ void multiply(Product& product, Expression factor) {
   const auto overlaps = [&](const Expression& other) {
     return (other.axes() & factor.axes()) != 0 || other.axes() == factor.axes();
   };
-  for (auto other = product.begin(); (other = std::find_if(product.begin(), product.end(), overlaps)) != product.end();) {
+  for (auto other = product.begin();
+       (other = std::find_if(product.begin(), product.end(), overlaps)) != product.end();) {
     factor = Expression(Op::multiply, {*other, factor});
     product.erase(other);
   }
@@ -43,7 +44,8 @@ Index size_of(const Terms& terms) {
 
 /// Multiplying out repeats each side once for every term of the other, which must not run away.
 bool worth_expanding(const Terms& left, const Terms& right, const Expression& whole) {
-  const auto expanded = size_of(left) * static_cast<Index>(right.size()) + size_of(right) * static_cast<Index>(left.size());
+  const auto expanded =
+      size_of(left) * static_cast<Index>(right.size()) + size_of(right) * static_cast<Index>(left.size());
   return (left.size() == 1 || right.size() == 1 || left.size() * right.size() <= 16) && expanded <= 8 * whole.size();
 }
 
@@ -64,7 +66,8 @@ Terms split(const Expression& e) {
     case Op::multiply:
     case Op::divide: {
       const Terms left = split(first);
-      const Terms right = e.op() == Op::multiply ? split(second) : Terms{{Expression(Op::divide, {Expression(1.0), second})}};
+      const Terms right =
+          e.op() == Op::multiply ? split(second) : Terms{{Expression(Op::divide, {Expression(1.0), second})}};
       // Terms in one coordinate may be singular where their sum is not, as in (1 - cos(Y*x))/x^2.
       const bool shares_axes = (first.axes() & second.axes()) != 0;
       if (shares_axes && (e.op() == Op::divide || left.size() * right.size() > 1)) return {{e}};

@@ -101,9 +101,13 @@ void set_attribute(hid_t object, const std::string& name, const std::string& tex
   write_attribute(object, name, type, static_cast<const void*>(&characters));
 }
 
-void set_attribute(hid_t object, const std::string& name, double value) { write_attribute(object, name, H5T_NATIVE_DOUBLE, &value); }
+void set_attribute(hid_t object, const std::string& name, double value) {
+  write_attribute(object, name, H5T_NATIVE_DOUBLE, &value);
+}
 
-void set_attribute(hid_t object, const std::string& name, std::int64_t value) { write_attribute(object, name, H5T_NATIVE_INT64, &value); }
+void set_attribute(hid_t object, const std::string& name, std::int64_t value) {
+  write_attribute(object, name, H5T_NATIVE_INT64, &value);
+}
 
 std::string library_version() { return fmt::format("{}.{}.{}", H5_VERS_MAJOR, H5_VERS_MINOR, H5_VERS_RELEASE); }
 

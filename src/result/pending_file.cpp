@@ -25,7 +25,9 @@ bool flush_to_disk(const fs::path& path) {
 }  // namespace
 
 PendingFile::PendingFile(const fs::path& target, bool replace) : target_(target), replace_(replace) {
-  const auto refuse = [&](const std::string& cause) { throw InputError(fmt::format("{}: {}", target.string(), cause)); };
+  const auto refuse = [&](const std::string& cause) {
+    throw InputError(fmt::format("{}: {}", target.string(), cause));
+  };
   std::error_code error;
   const fs::file_status status = fs::status(target, error);
   if (!target.has_filename() || (fs::exists(status) && !fs::is_regular_file(status))) {
@@ -38,7 +40,8 @@ PendingFile::PendingFile(const fs::path& target, bool replace) : target_(target)
   }
   // The target's own name may already be as long as a name can be.
   const std::string stem = target_.filename().string();
-  path_ = target_.parent_path() / fmt::format("{}.{:08x}.partial", stem.size() < 200 ? stem : "mcmhd", std::random_device()());
+  path_ = target_.parent_path() /
+          fmt::format("{}.{:08x}.partial", stem.size() < 200 ? stem : "mcmhd", std::random_device()());
   const int file = open(path_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
   if (file < 0) refuse(fmt::format("cannot write the output: {}", std::strerror(errno)));
   close(file);
@@ -49,7 +52,8 @@ PendingFile::~PendingFile() {
 }
 
 void PendingFile::commit() {
-  if (!flush_to_disk(path_)) throw SystemError(fmt::format("{}: cannot write the output: {}", target_.string(), std::strerror(errno)));
+  if (!flush_to_disk(path_))
+    throw SystemError(fmt::format("{}: cannot write the output: {}", target_.string(), std::strerror(errno)));
   keep_ = true;
   const auto give_up = [&](const char* cause) {
     throw SystemError(fmt::format("{}: {}; this run's output is kept as {}", target_.string(), cause, path_.string()));

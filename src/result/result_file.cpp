@@ -37,7 +37,8 @@ ResultFile::ResultFile(const std::filesystem::path& path, bool replace, const Jo
   std::error_code unknown;
   const auto room = static_cast<double>(std::filesystem::space(pending_.path(), unknown).available);
   if (!unknown && room < bytes) {
-    throw SystemError(fmt::format("{}: the result needs {}, but the disk has {} free", name_, format_bytes(bytes), format_bytes(room)));
+    throw SystemError(fmt::format("{}: the result needs {}, but the disk has {} free", name_, format_bytes(bytes),
+                                  format_bytes(room)));
   }
   naming_the_file([&] {
     file_ = h5::create_file(pending_.path().string());
@@ -82,7 +83,8 @@ void ResultFile::write_scales() {
   for (const int step : time.outputs) times.push_back(time.time_at(step));
   add_scale("time", "time", times);
   for (int axis = 0; axis < grid.dim; ++axis) {
-    std::vector<double> centres(grid.cells_along(axis)), faces(centres.size() + (grid.walls && axis == grid.dim - 1 ? 1 : 0));
+    std::vector<double> centres(grid.cells_along(axis)),
+        faces(centres.size() + (grid.walls && axis == grid.dim - 1 ? 1 : 0));
     for (std::size_t i = 0; i < centres.size(); ++i) centres[i] = grid.centre(axis, static_cast<int>(i));
     for (std::size_t i = 0; i < faces.size(); ++i) faces[i] = grid.lower[axis] + static_cast<double>(i) * grid.h;
     add_scale(axis_name(axis, false), axis_name(axis, false), centres);
@@ -99,13 +101,15 @@ void ResultFile::write_scales() {
 }
 
 h5::Handle ResultFile::labelled(h5::Handle dataset, const std::vector<std::string>& dimensions) const {
-  for (unsigned k = 0; k < dimensions.size(); ++k) h5::attach_scale(dataset, k, scales_.at(dimensions[k]), dimensions[k]);
+  for (unsigned k = 0; k < dimensions.size(); ++k)
+    h5::attach_scale(dataset, k, scales_.at(dimensions[k]), dimensions[k]);
   return dataset;
 }
 
 std::vector<std::string> ResultFile::dimensions_of(const Component& component) const {
   std::vector<std::string> dimensions{"time"};
-  for (int axis = job_.problem.grid.dim - 1; axis >= 0; --axis) dimensions.push_back(axis_name(axis, axis == component.face_axis));
+  for (int axis = job_.problem.grid.dim - 1; axis >= 0; --axis)
+    dimensions.push_back(axis_name(axis, axis == component.face_axis));
   return dimensions;
 }
 
@@ -119,17 +123,20 @@ void ResultFile::create_streamed_datasets() {
   if (problem.output.samples) {
     std::vector<Component> fields = empty_components(problem.grid, problem.time.outputs.size());
     fields.resize(problem.grid.fields());
-    for (const Component& c : fields) fields_.push_back(per_sample("samples/" + c.name, {c.shape.begin(), c.shape.end()}, dimensions_of(c)));
+    for (const Component& c : fields)
+      fields_.push_back(per_sample("samples/" + c.name, {c.shape.begin(), c.shape.end()}, dimensions_of(c)));
   }
   if (job_.history) {
-    for (const std::string name : history_names) history_.push_back(per_sample("history/" + name, {problem.time.steps + hsize_t{1}}, {"step"}));
+    for (const std::string name : history_names)
+      history_.push_back(per_sample("history/" + name, {problem.time.steps + hsize_t{1}}, {"step"}));
   }
 }
 
 void ResultFile::write(const BatchOutput& output) {
   const auto write_parts = [&](const std::vector<h5::Handle>& datasets, const std::vector<double>& values, Index run) {
     for (std::size_t k = 0; k < datasets.size(); ++k) {
-      h5::write_rows(datasets[k], h5::type_of<double>(), output.first, output.samples, part_of(values, k, datasets.size(), run).data());
+      h5::write_rows(datasets[k], h5::type_of<double>(), output.first, output.samples,
+                     part_of(values, k, datasets.size(), run).data());
     }
   };
   naming_the_file([&] {
@@ -140,10 +147,12 @@ void ResultFile::write(const BatchOutput& output) {
 
 void ResultFile::write_statistics(const std::vector<Component>& components) {
   for (const Component& c : components) {
-    for (const auto& [group, values] : {std::pair{"mean/", &c.mean}, std::pair{"deviation/", &c.deviation},
-                                        std::pair{"variance/", &c.variance}, std::pair{"standard_error/", &c.standard_error}}) {
+    for (const auto& [group, values] :
+         {std::pair{"mean/", &c.mean}, std::pair{"deviation/", &c.deviation}, std::pair{"variance/", &c.variance},
+          std::pair{"standard_error/", &c.standard_error}}) {
       if (values->empty()) continue;
-      labelled(h5::write_dataset(file_, group + c.name, {c.shape.begin(), c.shape.end()}, *values), dimensions_of(c)).close();
+      labelled(h5::write_dataset(file_, group + c.name, {c.shape.begin(), c.shape.end()}, *values), dimensions_of(c))
+          .close();
     }
   }
 }

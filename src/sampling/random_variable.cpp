@@ -43,7 +43,8 @@ bool RandomVariable::has_probability() const { return standardised(*this).inside
 
 double RandomVariable::quantile(double p) const {
   if (distribution == Distribution::fixed) return location;
-  if (distribution == Distribution::uniform) return std::clamp((min / 2 + max / 2) + (2 * p - 1) * (max / 2 - min / 2), min, max);
+  if (distribution == Distribution::uniform)
+    return std::clamp((min / 2 + max / 2) + (2 * p - 1) * (max / 2 - min / 2), min, max);
   const double normal = std::clamp(location + scale * standardised(*this).quantile(p), min, max);
   return distribution == Distribution::normal ? normal : std::exp(normal);
 }

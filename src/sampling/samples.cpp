@@ -19,7 +19,8 @@ std::vector<double> for_each_variable(const Problem& problem, const Value& value
 
 Samples Samples::drawn(const Problem& problem, Index first, Index count) {
   return {problem, first, count, [&problem, first](Index sample) {
-            return for_each_variable(problem, [&](const RandomVariable& v) { return v.draw(problem.sampling.seed, first + sample); });
+            return for_each_variable(
+                problem, [&](const RandomVariable& v) { return v.draw(problem.sampling.seed, first + sample); });
           }};
 }
 
@@ -30,13 +31,6 @@ Samples Samples::median(const Problem& problem) {
 }
 
 Samples Samples::given(const Problem& problem, std::vector<std::vector<double>> values) {
-  if (values.empty()) throw InputError("no samples were given");
-  for (std::size_t k = 0; k < values.size(); ++k) {
-    if (values[k].size() != problem.variables.size()) {
-      throw InputError(fmt::format("sample {} has {} values, but {} has {} random variables", k, values[k].size(), problem.name,
-                                   problem.variables.size()));
-    }
-  }
   const auto count = static_cast<Index>(values.size());
   return {problem, 0, count, [rows = std::move(values)](Index sample) { return rows[sample]; }};
 }
@@ -57,9 +51,10 @@ Coefficients Samples::coefficients(Index sample) const {
   const std::vector<double> drawn = values(sample);
   const auto require = [&](bool holds, const Formula& formula, const char* rule, const Formula* partner = nullptr) {
     if (holds) return;
-    const bool random = formula.expression.has_parameters() || (partner != nullptr && partner->expression.has_parameters());
-    throw InputError(fmt::format("{}: {}{} is {:g}; {}", formula.place, random ? describe(sample) + ": " : "", formula.key,
-                                 formula.expression.evaluate(drawn), rule));
+    const bool random =
+        formula.expression.has_parameters() || (partner != nullptr && partner->expression.has_parameters());
+    throw InputError(fmt::format("{}: {}{} is {:g}; {}", formula.place, random ? describe(sample) + ": " : "",
+                                 formula.key, formula.expression.evaluate(drawn), rule));
   };
   const auto value = [&](const Formula& formula) {
     const double result = formula.expression.evaluate(drawn);
@@ -70,7 +65,8 @@ Coefficients Samples::coefficients(Index sample) const {
   Coefficients c{value(physics.mu), value(physics.lambda), value(physics.zeta), value(physics.a), value(physics.b)};
   require(c.mu > 0, physics.mu, "it must be positive");
   // The allowance admits Stokes's hypothesis, lambda = -2 mu / 3, however it was rounded.
-  require(c.lambda + 2 * c.mu / 3 >= -1e-14 * c.mu, physics.lambda, "lambda + 2 mu / 3 must not be negative", &physics.mu);
+  require(c.lambda + 2 * c.mu / 3 >= -1e-14 * c.mu, physics.lambda, "lambda + 2 mu / 3 must not be negative",
+          &physics.mu);
   require(c.zeta > 0, physics.zeta, "it must be positive");
   require(c.a >= 0, physics.a, "it must not be negative");
   require(c.b >= 0, physics.b, "it must not be negative");

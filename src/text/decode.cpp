@@ -13,7 +13,8 @@ namespace utf = boost::locale::utf;
 
 template <class Unit>
 std::string from_wide(std::string_view bytes, bool big_endian, const std::string& name) {
-  const std::string damaged = name + ": the file is damaged UTF-" + std::to_string(8 * sizeof(Unit)) + "; save it again as UTF-8";
+  const std::string damaged =
+      name + ": the file is damaged UTF-" + std::to_string(8 * sizeof(Unit)) + "; save it again as UTF-8";
   if (bytes.size() % sizeof(Unit) != 0) throw InputError(damaged);
   std::basic_string<Unit> units(bytes.size() / sizeof(Unit), Unit{});
   for (std::size_t i = 0; i < bytes.size(); ++i) {

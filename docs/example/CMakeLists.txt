@@ -1,0 +1,15 @@
+cmake_minimum_required(VERSION 3.21)
+project(mcmhd_example LANGUAGES CXX)
+
+set(MCMHD_GIT_URL "" CACHE STRING "Build mcmhd from this repository, in place of an installed one")
+set(MCMHD_GIT_TAG main CACHE STRING "The branch, tag or commit to build")
+if(MCMHD_GIT_URL)
+  include(FetchContent)
+  FetchContent_Declare(mcmhd GIT_REPOSITORY ${MCMHD_GIT_URL} GIT_TAG ${MCMHD_GIT_TAG})
+  FetchContent_MakeAvailable(mcmhd)
+else()
+  find_package(mcmhd 0.1 REQUIRED)
+endif()
+
+add_executable(collocation collocation.cpp)
+target_link_libraries(collocation PRIVATE mcmhd::mcmhd)

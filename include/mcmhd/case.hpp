@@ -1,0 +1,46 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace mcmhd {
+
+struct Problem;
+
+/// A checked case. Whatever makes one throws InputError if it is not valid.
+class Case {
+ public:
+  /// Values by dotted key, as `--set` takes them: TOML, or else a bare string.
+  using Settings = std::map<std::string, std::string>;
+
+  static Case load(const std::string& path, const Settings& settings = {});
+  /// From TOML text. Errors call it `name`.
+  static Case parse(const std::string& text, const Settings& settings = {}, const std::string& name = "case");
+  /// From settings alone.
+  static Case build(const Settings& settings) { return parse("", settings); }
+
+  /// A copy with some values changed.
+  Case with(const Settings& settings) const { return parse(toml(), settings, name()); }
+
+  const std::string& name() const;
+  const std::string& toml() const;
+  /// Along x, y and, in 3D, z.
+  std::vector<int> cells() const;
+  double h() const;
+  double dt() const;
+  int steps() const;
+  /// The names of the random variables, fixed ones included.
+  std::vector<std::string> variables() const;
+
+  /// Not part of the public interface.
+  const Problem& problem() const { return *problem_; }
+
+ private:
+  explicit Case(std::shared_ptr<const Problem> problem) : problem_(std::move(problem)) {}
+
+  std::shared_ptr<const Problem> problem_;
+};
+
+}  // namespace mcmhd

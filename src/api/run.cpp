@@ -1,0 +1,82 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "kernels/base/device.hpp"
+#include "mcmhd/mcmhd.hpp"
+#include "src/ensemble/ensemble.hpp"
+#include "src/result/result_file.hpp"
+#include "src/text/suggest.hpp"
+
+namespace mcmhd {
+namespace {
+
+struct Collector : Observer {
+  Collector(const RunOptions& run_options, std::vector<std::string> first_warnings)
+      : options(run_options), warnings(std::move(first_warnings)) {}
+
+  void progress(const Progress& progress) override {
+    if (options.progress) options.progress(progress);
+  }
+  void warning(const std::string& message) override { warnings.push_back(message); }
+  void sample_failed(Index /*sample*/, const std::string& cause) override { warnings.push_back(cause); }
+  void batch_done(const BatchOutput& output) override {
+    fields.insert(fields.end(), output.fields.begin(), output.fields.end());
+    if (file) file->write(output);
+  }
+
+  const RunOptions& options;
+  std::vector<std::string> warnings;
+  std::vector<double> fields;
+  std::optional<ResultFile> file;
+};
+
+Result run_job(const Job& job, const RunOptions& options) {
+  if (!kokkos_is_running()) throw std::logic_error("make an mcmhd::Runtime before the first solve");
+  const Plan plan = make_plan(job);
+  Collector collector(options, job.problem.warnings);
+  if (!options.output.empty()) collector.file.emplace(options.output, options.force, job, plan.disk_bytes);
+  Result result = run_ensemble(job, plan, collector);
+  if (collector.file) collector.file->finish(result);
+  result.fields = std::move(collector.fields);
+  result.warnings = std::move(collector.warnings);
+  return result;
+}
+
+std::vector<double> in_order(const Problem& problem, const Values& values, std::size_t sample) {
+  const std::vector<std::string> names = problem.variable_names();
+  for (const auto& [name, value] : values) {
+    if (std::find(names.begin(), names.end(), name) == names.end()) {
+      throw InputError(fmt::format("sample {}: {} has no random variable '{}'; {}", sample, problem.name, name,
+                                   suggest(name, names)));
+    }
+    if (!is_finite(value)) throw InputError(fmt::format("sample {}: {} is {}; it must be finite", sample, name, value));
+  }
+  std::vector<double> ordered;
+  for (const RandomVariable& variable : problem.variables) {
+    const auto given = values.find(variable.name);
+    if (given == values.end() && variable.distribution != Distribution::fixed) {
+      throw InputError(fmt::format("sample {} has no value for the random variable '{}'", sample, variable.name));
+    }
+    ordered.push_back(given == values.end() ? variable.location : given->second);
+  }
+  return ordered;
+}
+
+}  // namespace
+
+Result run(const Case& mhd_case, const RunOptions& options) {
+  return run_job(Job::ensemble_of(mhd_case.problem()), options);
+}
+
+Result solve(const Case& mhd_case, const std::vector<Values>& samples, const RunOptions& options) {
+  if (samples.empty()) throw InputError("solve needs at least one sample");
+  Problem problem = mhd_case.problem();
+  problem.output.samples = true;
+  std::vector<std::vector<double>> values;
+  values.reserve(samples.size());
+  for (const Values& sample : samples) values.push_back(in_order(problem, sample, values.size()));
+  return run_job({problem, Samples::given(problem, std::move(values))}, options);
+}
+
+}  // namespace mcmhd

@@ -1,0 +1,99 @@
+#include "tests/kernels/sweep_probe.hpp"
+
+#include "kernels/solver/workspace.hpp"
+#include "kernels/sweep/mhd_system.hpp"
+
+namespace mcmhd::test {
+namespace {
+
+Index device_offset(const Grid& grid, Index i) {
+  const Cell cell = cell_at(grid, i % grid.cells());
+  return grid.offset(static_cast<int>(i / grid.cells()), cell.layer, cell.line, cell.x);
+}
+
+template <class Real>
+DeviceArray<Real*> to_device(const Grid& grid, const std::vector<double>& values) {
+  std::vector<Real> ordered(values.size());
+  for (Index i = 0; i < grid.unknowns(); ++i) ordered[device_offset(grid, i)] = static_cast<Real>(values[i]);
+  return uploaded("probe", ordered);
+}
+
+template <class Real>
+std::vector<double> to_host(const Grid& grid, const Real* device) {
+  const std::vector<Real> ordered = downloaded(device, grid.unknowns());
+  std::vector<double> values(ordered.size());
+  for (Index i = 0; i < grid.unknowns(); ++i) values[i] = ordered[device_offset(grid, i)];
+  return values;
+}
+
+struct StoredState {
+  const double* values;
+
+  template <int N>
+  MCMHD_INLINE auto operator()(Lanes<N> i, bool /*owned*/) const {
+    return i.load(values);
+  }
+};
+
+template <int Dim>
+struct Probe {
+  MhdSystem<Dim> system;
+  int scratch_bytes;
+  const double* state;
+  ResidualRequest request;
+  const float* direction;
+  float* product;
+  DeviceArray<double**> totals;
+  bool jacobian;
+
+  MCMHD_INLINE void operator()(const Team& team) const {
+    const Worker worker(team, scratch_bytes);
+    const int piece = team.league_rank();
+    if (jacobian) {
+      system.product(worker, 0, piece, ScaledVector{direction, 1}, StoreWithDots{product, direction, direction},
+                     &totals(piece, 0));
+    } else {
+      system.residual(worker, 0, piece, StoredState{state}, request, &totals(piece, 0));
+    }
+  }
+};
+
+template <int Dim>
+SweepOutput probe_in(const SweepInput& input, Shapes shapes) {
+  const Grid& grid = input.grid;
+  const Batch batch(grid, 1);
+  upload(batch.coefficients.data(), std::vector<Coefficients>{input.coefficients});
+  const MhdSystem<Dim> system(batch, input.scheme, shapes.tiles);
+  const auto state = to_device<double>(grid, input.state), old = to_device<double>(grid, input.old);
+  const auto direction = to_device<float>(grid, input.direction);
+  const DeviceArray<double*> finished("finished", grid.unknowns());
+  const DeviceArray<float*> residual("residual", grid.unknowns()), product("product", grid.unknowns());
+  const auto sweep = [&](bool jacobian, int pieces) {
+    const DeviceArray<double**> totals("totals", pieces, sweep_sums);
+    Kokkos::parallel_for("probe", worker_policy(Space(), pieces, shapes.team_size, system.scratch_bytes()),
+                         Probe<Dim>{system,
+                                    system.scratch_bytes(),
+                                    state.data(),
+                                    {old.data(), finished.data(), residual.data(), 1, true},
+                                    direction.data(),
+                                    product.data(),
+                                    totals,
+                                    jacobian});
+    const std::vector<double> partial = downloaded(totals.data(), Index{pieces} * sweep_sums);
+    std::vector<double> sums(sweep_sums);
+    for (std::size_t k = 0; k < partial.size(); ++k) sums[k % sweep_sums] += partial[k];
+    return sums;
+  };
+  const std::vector<double> residual_sums = sweep(false, system.residual_pieces()),
+                            dots = sweep(true, system.product_pieces());
+  return {to_host(grid, residual.data()),      to_host(grid, finished.data()),           to_host(grid, product.data()),
+          residual_sums[ResidualSum::squares], residual_sums[ResidualSum::inadmissible], dots[StoreWithDots::ya]};
+}
+
+}  // namespace
+
+SweepOutput probe_sweeps(const SweepInput& input, Shapes shapes) {
+  return (input.grid.dim == 2 ? probe_in<2> : probe_in<3>)(input, shapes);
+}
+
+}  // namespace mcmhd::test

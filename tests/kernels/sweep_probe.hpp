@@ -1,0 +1,27 @@
+// Runs the tuned sweeps once, on a given state.
+#pragma once
+
+#include <vector>
+
+#include "kernels/base/grid.hpp"
+#include "kernels/base/shapes.hpp"
+#include "kernels/scheme/coefficients.hpp"
+
+namespace mcmhd::test {
+
+/// All vectors are [field][cell].
+struct SweepInput {
+  Grid grid;
+  Scheme scheme;
+  Coefficients coefficients;
+  std::vector<double> state, old, direction;
+};
+
+struct SweepOutput {
+  std::vector<double> residual, finished, product;
+  double residual_squares = 0, inadmissible = 0, product_dot_direction = 0;
+};
+
+SweepOutput probe_sweeps(const SweepInput& input, Shapes shapes);
+
+}  // namespace mcmhd::test

@@ -1,0 +1,130 @@
+#include <gtest/gtest.h>
+
+#include <numeric>
+#include <random>
+
+#include "kernels/scheme/power.hpp"
+#include "kernels/sweep/tiling.hpp"
+#include "tests/kernels/sweep_probe.hpp"
+#include "tests/reference/reference_scheme.hpp"
+#include "tests/support/runs.hpp"
+
+namespace mcmhd::test {
+namespace {
+
+/// Tiny and odd meshes, and ones that need several tiles along each axis.
+template <class Check>
+void for_each_random_state(const Check& check) {
+  const std::vector<Grid> grids{{2, 1, 1, 1},   {2, 2, 1, 1},   {2, 1, 1, 2},   {2, 3, 1, 5},   {2, 16, 1, 4},
+                                {2, 23, 1, 70}, {2, 112, 1, 3}, {2, 128, 1, 2}, {2, 129, 1, 3}, {2, 263, 1, 18},
+                                {3, 1, 1, 1},   {3, 2, 3, 1},   {3, 5, 1, 4},   {3, 7, 6, 5},   {3, 12, 19, 3},
+                                {3, 70, 5, 2},  {3, 3, 2, 67}};
+  std::mt19937_64 generator(1);
+  const auto random = [&](Index count, double low, double high) {
+    std::vector<double> values(count);
+    for (double& value : values) value = std::uniform_real_distribution(low, high)(generator);
+    return values;
+  };
+  for (Grid grid : grids) {
+    for (const bool walls : {false, true}) {
+      grid.walls = walls;
+      grid.h = 0.1;
+      SweepInput input{grid,
+                       {1.4, 0.04, 0.25},
+                       {0.02, 0.01, 0.03, 1.1, 0.3, {{0.1, -0.2, 0.3}}, {{{{0.5, -0.3}}, {{-0.7, 0.2}}}}},
+                       random(grid.unknowns(), -1, 1),
+                       random(grid.unknowns(), -1, 1),
+                       random(grid.unknowns(), -1, 1)};
+      for (Index cell = 0; cell < grid.cells(); ++cell) input.state[cell] += 1.5;
+      for (const Shapes shapes : shapes_to_test()) {
+        SCOPED_TRACE(testing::Message() << grid.dim << "D, " << grid.width << " x " << grid.lines << " x "
+                                        << grid.layers << (walls ? ", walls" : ", periodic") << ", teams of "
+                                        << shapes.team_size);
+        check(input, shapes);
+      }
+    }
+  }
+}
+
+std::vector<double> reference_residual(const SweepInput& input, double along_direction = 0) {
+  std::vector<double> state = input.state;
+  for (std::size_t i = 0; i < state.size(); ++i) state[i] += along_direction * input.direction[i];
+  return ReferenceScheme(input.grid, input.scheme, input.coefficients, state).residual(input.old);
+}
+
+double dot(const std::vector<double>& a, const std::vector<double>& b) {
+  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+}
+
+TEST(Sweeps, ResidualEqualsTheReference) {
+  for_each_random_state([](const SweepInput& input, Shapes shapes) {
+    const SweepOutput output = probe_sweeps(input, shapes);
+    const std::vector<double> expected = reference_residual(input);
+    EXPECT_NEAR(output.residual_squares / dot(expected, expected), 1, 1e-13);
+    EXPECT_LE(largest_difference(output.residual, expected), 6e-8 * largest_size(expected));
+    std::vector<double> finished = input.state;
+    for (Index i = 0; i < input.grid.unknowns(); ++i) {
+      const Index field = i / input.grid.cells();
+      if (field == 0 || field > input.grid.dim) finished[i] -= expected[i];
+    }
+    EXPECT_LE(largest_difference(output.finished, finished), 1e-13);
+    EXPECT_EQ(output.inadmissible, 0);
+  });
+}
+
+TEST(Sweeps, JacobianActionEqualsDifferencesOfTheResidual) {
+  for_each_random_state([](const SweepInput& input, Shapes shapes) {
+    constexpr double step = 1e-8;
+    std::vector<double> expected = reference_residual(input, step);
+    const std::vector<double> behind = reference_residual(input, -step);
+    for (std::size_t i = 0; i < expected.size(); ++i) expected[i] = (expected[i] - behind[i]) / (2 * step);
+    const SweepOutput output = probe_sweeps(input, shapes);
+    EXPECT_LE(largest_difference(output.product, expected), 2e-6 * largest_size(expected));
+    EXPECT_NEAR(output.product_dot_direction, dot(expected, input.direction), 1e-6 * dot(expected, expected));
+  });
+}
+
+TEST(Sweeps, CountsDensitiesThatAreNotPositive) {
+  for_each_random_state([](SweepInput input, Shapes shapes) {
+    input.state[input.grid.cells() - 1] = -0.5;
+    EXPECT_EQ(probe_sweeps(input, shapes).inadmissible, 1);
+  });
+}
+
+TEST(Tiling, GpuTilesCoverAnyMeshOnceAndFitSharedMemory) {
+  for (const int width : {1, 7, 100, 125, 640, 4099}) {
+    for (const Grid grid : {Grid{2, width, 1, 37}, Grid{3, width, 1, 5}, Grid{3, width, 67, 19}}) {
+      for (const int real_bytes : {4, 8}) {
+        const Tiling tiles(grid, Hardware::gpu, real_bytes);
+        const RowLayout row = row_layout(Hardware::gpu, grid.dim, real_bytes);
+        EXPECT_LE(tiles.rows() * row.pitch * real_bytes, 47 * 1024);
+        Index covered = 0;
+        for (int k = 0; k < tiles.count(); ++k) {
+          EXPECT_LE(tiles[k].x.size() + 2 * halo, row.pitch);
+          covered += Index{tiles[k].x.size()} * tiles[k].lines.size() * tiles[k].layers.size();
+        }
+        EXPECT_EQ(covered, grid.cells());
+      }
+    }
+  }
+}
+
+TEST(Grid, OffsetsPassTwoToThe31) {
+  const Grid grid{3, 1024, 1024, 1024};
+  EXPECT_EQ(grid.offset(6, 1023, 1023, 1023), 7 * (Index{1} << 30) - 1);
+  EXPECT_EQ(cell_at({3, 2048, 2048, 2048}, (Index{1} << 33) - 1).layer, 2047);
+}
+
+TEST(Power, KeepsItsStatedAccuracy) {
+  std::mt19937_64 generator(2);
+  for (int k = 0; k < 100000; ++k) {
+    const double base = std::exp(std::uniform_real_distribution(-1.0, 1.0)(generator) * (k % 2 == 0 ? 2 : 100));
+    const double exponent = std::uniform_real_distribution(0.001, 4.0)(generator);
+    const long double exact = std::pow(static_cast<long double>(base), static_cast<long double>(exponent));
+    ASSERT_LE(std::abs(power(base, exponent) / exact - 1), 4e-16 * (1 + std::abs(exponent * std::log2(base))))
+        << base << "^" << exponent;
+  }
+}
+
+}  // namespace
+}  // namespace mcmhd::test

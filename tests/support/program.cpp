@@ -1,0 +1,89 @@
+#include "tests/support/program.hpp"
+
+#include <fmt/format.h>
+#include <hdf5_hl.h>
+#include <sys/wait.h>
+
+#include <algorithm>
+#include <fstream>
+
+#include "src/text/quote.hpp"
+#include "tests/support/runs.hpp"
+
+namespace mcmhd::test {
+
+namespace fs = std::filesystem;
+
+ProgramTest::ProgramTest() {
+  std::string pattern = (fs::temp_directory_path() / "mcmhd-test-XXXXXX").string();
+  if (mkdtemp(pattern.data()) == nullptr) throw std::runtime_error("cannot make a temporary folder");
+  folder_ = pattern;
+  fs::create_directory(folder_ / "work");
+  fs::create_directory_symlink(source_path("configs"), folder_ / "configs");
+}
+
+ProgramTest::~ProgramTest() { fs::remove_all(folder_); }
+
+Exit ProgramTest::shell(const std::string& command) const {
+  const int status =
+      std::system(fmt::format("cd {} && export PATH={}:\"$PATH\" C=../configs && ({}) </dev/null >../out 2>../err",
+                              shell_word(path("")), shell_word(MCMHD_PROGRAM_DIR), command)
+                      .c_str());
+  return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, read_file(path("../out")), read_file(path("../err"))};
+}
+
+void ProgramTest::write(const std::string& name, const std::string& bytes) const {
+  std::ofstream(path(name), std::ios::binary) << bytes;
+}
+
+std::vector<std::string> ProgramTest::files() const {
+  std::vector<std::string> names;
+  for (const auto& entry : fs::directory_iterator(path(""))) names.push_back(entry.path().filename().string());
+  std::sort(names.begin(), names.end());
+  return names;
+}
+
+bool StoredResult::has(const std::string& path) const { return H5LTpath_valid(file_, path.c_str(), true) > 0; }
+
+h5::Shape StoredResult::shape(const std::string& path) const {
+  const h5::Handle space(H5Dget_space(open(path)));
+  h5::Shape extents(H5Sget_simple_extent_ndims(space));
+  H5Sget_simple_extent_dims(space, extents.data(), nullptr);
+  return extents;
+}
+
+std::vector<double> StoredResult::operator[](const std::string& path) const {
+  std::vector<double> values(H5Sget_simple_extent_npoints(h5::Handle(H5Dget_space(open(path)))));
+  EXPECT_GE(H5LTread_dataset_double(file_, path.c_str(), values.data()), 0);
+  return values;
+}
+
+std::vector<std::string> StoredResult::scales(const std::string& path) const {
+  std::vector<std::string> names;
+  const auto note = [](hid_t, unsigned, hid_t scale, void* list) {
+    std::array<char, 256> name{};
+    H5Iget_name(scale, name.data(), name.size());
+    static_cast<std::vector<std::string>*>(list)->emplace_back(name.data());
+    return herr_t{0};
+  };
+  for (unsigned dimension = 0; dimension < shape(path).size(); ++dimension)
+    H5DSiterate_scales(open(path), dimension, nullptr, note, &names);
+  return names;
+}
+
+double StoredResult::number(const std::string& attribute) const {
+  double value = 0;
+  EXPECT_GE(H5LTget_attribute_double(file_, "/", attribute.c_str(), &value), 0);
+  return value;
+}
+
+std::string StoredResult::text(const std::string& attribute) const {
+  const h5::Handle handle(H5Aopen(file_, attribute.c_str(), H5P_DEFAULT));
+  char* characters = nullptr;
+  H5Aread(handle, h5::Handle(H5Aget_type(handle)), static_cast<void*>(&characters));
+  std::string value = characters;
+  H5free_memory(characters);
+  return value;
+}
+
+}  // namespace mcmhd::test

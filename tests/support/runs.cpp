@@ -1,0 +1,100 @@
+#include "tests/support/runs.hpp"
+
+#include <fstream>
+#include <sstream>
+
+#include "kernels/base/device.hpp"
+#include "mcmhd/error.hpp"
+#include "src/ensemble/ensemble.hpp"
+
+namespace mcmhd::test {
+
+Overrides operator+(Overrides first, const Overrides& second) {
+  first.insert(first.end(), second.begin(), second.end());
+  return first;
+}
+
+std::string source_path(const std::string& relative) { return MCMHD_SOURCE_DIR "/" + relative; }
+
+std::string config_path(const std::string& name) { return source_path("configs/" + name + ".toml"); }
+
+std::string read_file(const std::string& path) {
+  std::ostringstream bytes;
+  bytes << std::ifstream(path, std::ios::binary).rdbuf();
+  return bytes.str();
+}
+
+Problem config(const std::string& name, const Overrides& overrides) {
+  return parse_problem(read_file(config_path(name)), name + ".toml", overrides);
+}
+
+std::vector<double> Outcome::history(History::Column column, std::size_t sample) const {
+  const std::size_t per_sample = history_rows.size() / status.size();
+  std::vector<double> values;
+  for (std::size_t at = column; at < per_sample; at += History::columns)
+    values.push_back(history_rows.at(sample * per_sample + at));
+  return values;
+}
+
+Outcome run_job(const Job& job) {
+  struct Keeper : Observer {
+    void warning(const std::string& message) override { outcome.warnings.push_back(message); }
+    void sample_failed(Index /*sample*/, const std::string& cause) override { outcome.failures.push_back(cause); }
+    void batch_done(const BatchOutput& output) override {
+      outcome.fields.insert(outcome.fields.end(), output.fields.begin(), output.fields.end());
+      outcome.history_rows.insert(outcome.history_rows.end(), output.history.begin(), output.history.end());
+    }
+    Outcome outcome;
+  } keeper;
+  const Plan plan = make_plan(job);
+  Result result = run_ensemble(job, plan, keeper);
+  result.fields = keeper.outcome.fields;
+  result.warnings = job.problem.warnings + keeper.outcome.warnings;
+  static_cast<Result&>(keeper.outcome) = result;
+  keeper.outcome.recomputed = plan.recomputed;
+  return keeper.outcome;
+}
+
+Outcome run(const Problem& problem) { return run_job(Job::ensemble_of(problem)); }
+
+Outcome solve(Problem problem) {
+  problem.output.samples = true;
+  return run_job({problem, Samples::median(problem), true});
+}
+
+std::vector<Shapes> shapes_to_test() {
+  std::vector<Shapes> shapes{shapes_for(hardware_kind())};
+  shapes.push_back({Hardware::gpu, smaller(concurrency(), 2)});
+  return shapes;
+}
+
+std::string refusal(const std::function<void()>& action) {
+  try {
+    action();
+  } catch (const InputError& error) {
+    return error.what();
+  }
+  return "(accepted)";
+}
+
+double largest_difference(const std::vector<double>& a, const std::vector<double>& b) {
+  if (a.size() != b.size() || a.empty()) return HUGE_VAL;
+  double largest = 0;
+  for (std::size_t i = 0; i < a.size(); ++i) {
+    if (std::isnan(a[i] - b[i])) return std::nan("");
+    largest = larger(largest, std::abs(a[i] - b[i]));
+  }
+  return largest;
+}
+
+double largest_size(const std::vector<double>& values) {
+  return largest_difference(values, std::vector<double>(values.size()));
+}
+
+double root_mean_square(const std::vector<double>& values) {
+  double sum = 0;
+  for (const double value : values) sum += value * value;
+  return std::sqrt(sum / static_cast<double>(values.size()));
+}
+
+}  // namespace mcmhd::test

@@ -1,0 +1,48 @@
+// Runs cases inside the test process, and keeps all that they give.
+#pragma once
+
+#include <functional>
+
+#include "kernels/reductions/records.hpp"
+#include "src/ensemble/job.hpp"
+
+namespace mcmhd::test {
+
+using Overrides = std::vector<std::string>;
+
+Overrides operator+(Overrides first, const Overrides& second);
+
+std::string source_path(const std::string& relative);
+std::string config_path(const std::string& name);
+std::string read_file(const std::string& path);
+
+/// configs/NAME.toml, which errors call NAME.toml.
+Problem config(const std::string& name, const Overrides& overrides = {});
+
+struct Outcome : Result {
+  std::vector<double> history_rows;
+  std::vector<std::string> failures;
+  Index recomputed = 0;
+
+  /// One sample's column, step 0 included.
+  std::vector<double> history(History::Column column, std::size_t sample = 0) const;
+};
+
+Outcome run_job(const Job& job);
+/// The case's ensemble.
+Outcome run(const Problem& problem);
+/// The median sample, with its fields and history.
+Outcome solve(Problem problem);
+
+/// The shapes of this build, and those of a GPU with teams of two threads, where there are two.
+std::vector<Shapes> shapes_to_test();
+
+/// The message of the InputError that `action` throws, or "(accepted)".
+std::string refusal(const std::function<void()>& action);
+
+/// NaN if there is one, and infinite if the sizes differ.
+double largest_difference(const std::vector<double>& a, const std::vector<double>& b);
+double largest_size(const std::vector<double>& values);
+double root_mean_square(const std::vector<double>& values);
+
+}  // namespace mcmhd::test
