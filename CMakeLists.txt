@@ -64,8 +64,7 @@ add_library(mcmhd_host OBJECT
   src/text/suggest.cpp
   src/text/units.cpp)
 mcmhd_compile_for_host(mcmhd_host)
-set_source_files_properties(src/api/version.cpp PROPERTIES COMPILE_DEFINITIONS
-  "MCMHD_VERSION=\"${PROJECT_VERSION}\";MCMHD_KOKKOS_KERNELS_VERSION=\"${KokkosKernels_VERSION}\"")
+configure_file(cmake/versions.hpp.in generated/versions.hpp)
 
 add_library(mcmhd STATIC $<TARGET_OBJECTS:mcmhd_device> $<TARGET_OBJECTS:mcmhd_host>)
 add_library(mcmhd::mcmhd ALIAS mcmhd)

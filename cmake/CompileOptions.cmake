@@ -3,7 +3,7 @@ include(CheckCXXCompilerFlag)
 get_filename_component(mcmhd_compiler_name ${CMAKE_CXX_COMPILER} NAME)
 
 function(mcmhd_compile_common target)
-  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include ${PROJECT_BINARY_DIR})
   target_compile_features(${target} PRIVATE cxx_std_17)
   target_compile_options(${target} PRIVATE -Wall -Wextra)
 endfunction()

@@ -5,6 +5,7 @@
 #include <CLI/Version.hpp>
 #include <boost/version.hpp>
 
+#include "generated/versions.hpp"
 #include "kernels/base/device.hpp"
 #include "src/case/document.hpp"
 #include "src/result/hdf5.hpp"

@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <fstream>
 
+#include "generated/paths.hpp"
 #include "src/text/quote.hpp"
 #include "tests/support/runs.hpp"
 

@@ -3,6 +3,7 @@
 #include <fstream>
 #include <sstream>
 
+#include "generated/paths.hpp"
 #include "kernels/base/device.hpp"
 #include "mcmhd/error.hpp"
 #include "src/ensemble/ensemble.hpp"
