@@ -21,6 +21,7 @@ include(cmake/CompileOptions.cmake)
 # Everything that includes Kokkos. Device compilers are slow, and choke on the host-only libraries.
 add_library(mcmhd_device OBJECT
   kernels/base/device.cpp
+  kernels/initial/forcing.cpp
   kernels/initial/projection.cpp
   kernels/reductions/moments.cpp
   kernels/reductions/monitor.cpp

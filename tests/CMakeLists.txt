@@ -17,8 +17,12 @@ add_library(mcmhd_host_tests OBJECT
   ensemble/plan_test.cpp
   ensemble/preflight_test.cpp
   ensemble/statistics_test.cpp
+  ensemble/stopping_test.cpp
   expression/parser_test.cpp
+  expression/property_test.cpp
+  kernels/hard_regimes_test.cpp
   kernels/invariants_test.cpp
+  kernels/property_test.cpp
   kernels/projection_test.cpp
   kernels/solver_test.cpp
   kernels/sweep_test.cpp
@@ -26,7 +30,8 @@ add_library(mcmhd_host_tests OBJECT
   sampling/random_variable_test.cpp
   support/main.cpp
   support/program.cpp
-  support/runs.cpp)
+  support/runs.cpp
+  verification/closed_forms_test.cpp)
 mcmhd_compile_for_host(mcmhd_host_tests)
 # Optimising the tests' own code would take longer than running it.
 target_compile_options(mcmhd_host_tests PRIVATE -O0)

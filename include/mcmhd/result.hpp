@@ -21,7 +21,8 @@ struct Component {
 enum class Status : std::int8_t { finished = 0, stopped = 1, failed = 2 };
 
 struct Summary {
-  std::int64_t samples = 0, failed = 0;
+  std::int64_t samples = 0, failed = 0, stopped = 0;
+  std::int64_t split_samples = 0, split_steps = 0;  ///< Steps that had to be taken in smaller pieces
   int batch = 0;
   double seconds = 0;
   double seconds_initial_data = 0, seconds_stepping = 0, seconds_statistics = 0;
@@ -30,6 +31,11 @@ struct Summary {
   double mass_drift = 0, div_B = 0;
   /// The root mean squares, over cells and (rho, m, B) at the last output, of the standard error and of the mean.
   double sampling_error = 0, mean_size = 0;
+};
+
+/// A share of the samples that did not fail, with its 95% confidence interval (Wilson's).
+struct Fraction {
+  double value = 0, lower = 0, upper = 0;
 };
 
 struct Result {
@@ -41,6 +47,7 @@ struct Result {
   std::vector<Status> status;
   std::vector<double> stop_time;  ///< The time that each sample reached
   std::vector<std::int32_t> split_steps;
+  std::vector<Fraction> stopped;  ///< At each output time, with `stopping.bound`
 
   /// With `output.samples`: [sample, time, field, (z,) y, x], the fields being rho, m and B. NaN after a failure.
   std::vector<double> fields;

@@ -19,15 +19,17 @@ inline Fields allocate_fields(const std::string& label, const Grid& grid, Index 
 MCMHD_INLINE double* values_of(const Fields& fields, Index sample) { return &fields(sample, 0, 0, 0); }
 
 struct Batch {
-  Batch(const Grid& mesh, int capacity)
+  Batch(const Grid& mesh, int capacity, bool forced = false)
       : grid(mesh),
         state(allocate_fields("mcmhd::state", mesh, capacity)),
+        sources(forced ? allocate_fields("mcmhd::sources", mesh, capacity) : Fields()),
         coefficients("mcmhd::coefficients", capacity) {}
 
   int capacity() const { return static_cast<int>(state.extent(0)); }
 
   Grid grid;
   Fields state;
+  Fields sources;  ///< The forcing's rates of change; empty without one
   DeviceArray<Coefficients*> coefficients;
   int size = 0;  ///< The samples in use, from slot 0 on.
 };

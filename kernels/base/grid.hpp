@@ -34,10 +34,10 @@ struct Grid {
     return walls ? clamped(layer, 0, layers - 1) : wrapped(layer, layers);
   }
 
-  /// The periodic image of a cell at most two beyond the ends. Two turns cover an axis of one cell.
+  /// The periodic image of a cell at most three beyond the ends. Three turns cover an axis of one cell.
   MCMHD_INLINE static int wrapped(int cell, int count) {
-    cell += cell < 0 ? count : cell >= count ? -count : 0;
-    return cell + (cell < 0 ? count : cell >= count ? -count : 0);
+    for (int turn = 0; turn < 3; ++turn) cell += cell < 0 ? count : cell >= count ? -count : 0;
+    return cell;
   }
 };
 
@@ -54,6 +54,13 @@ MCMHD_INLINE Cell cell_at(const Grid& grid, Index number) {
 
 MCMHD_INLINE Index number_of(const Grid& grid, const Cell& cell) {
   return (Index{cell.layer} * grid.lines + cell.line) * grid.width + cell.x;
+}
+
+/// The neighbour's periodic image, or beyond a wall the cell itself.
+MCMHD_INLINE Cell neighbour_inside(const Grid& grid, Cell cell, int axis, int side) {
+  if (axis == grid.dim - 1) return {grid.image_of_layer(cell.layer + side), cell.line, cell.x};
+  if (axis == 0) return {cell.layer, cell.line, Grid::wrapped(cell.x + side, grid.width)};
+  return {cell.layer, Grid::wrapped(cell.line + side, grid.lines), cell.x};
 }
 
 /// Numbers of the fields: first the unknowns (rho, m, B), then the primitives derived from them (u, p).

@@ -27,6 +27,9 @@ class LaneSums {
     for (int k = 0; k < count; ++k) x.store(row(k, line), combine(k, x.load(row(k, line)), terms[k]));
   }
 
+  /// The first scratch that is left free.
+  MCMHD_INLINE Real* end() const { return row(0, lines_); }
+
   /// Call it after a barrier.
   MCMHD_INLINE void total(const Worker& worker, double* totals) const {
     worker.for_each(count, [&](int k) {
@@ -83,11 +86,12 @@ MCMHD_INLINE void clear(const Worker& worker, Piece piece, float* vector) {
   for_each_entry<float>(worker, piece, [&](auto i) { i.store(vector, i.all(0.F)); });
 }
 
-/// Reduces the terms that body(lanes) returns over the piece, up to N entries at a time.
+/// Reduces the terms that body(lanes) returns over the piece, up to N entries at a time. With a stride, only
+/// one of every so many blocks of entries counts.
 template <class Real, int N, int Sums, int Maxima = 0, class Body>
-MCMHD_INLINE void sum_over_entries(const Worker& worker, Piece piece, double* totals, const Body& body) {
+MCMHD_INLINE void sum_over_entries(const Worker& worker, Piece piece, double* totals, const Body& body, int stride = 1) {
   const LaneSums<Real, flat_lanes, Sums, Maxima> sums(worker, worker.scratch<Real>(), 1, flat_lanes);
-  for (int done = 0; done < piece.size; done += flat_lanes) {
+  for (int done = 0; done < piece.size; done += stride * flat_lanes) {
     const Index first = piece.begin + done;
     worker.for_each_cell<N>({0, 1}, {0, smaller(piece.size - done, +flat_lanes)},
                             [&](int, auto i) { sums.add(0, i, body(i + first)); });

@@ -73,6 +73,16 @@ class CellEnergy {
     return sum / h_;
   }
 
+  /// The rate at which a forcing adds energy, from a stencil of its sources.
+  MCMHD_INLINE double forcing_rate(const StateStencil<Dim>& source) const {
+    double sum = potential_.slope * source(F::rho);
+    MCMHD_UNROLL
+    for (int i = 0; i < Dim; ++i) {
+      sum += s_(F::u + i) * (source(F::m + i) - s_(F::u + i) / 2 * source(F::rho)) + B_less_wall_field(i) * source(F::B + i);
+    }
+    return sum;
+  }
+
  private:
   using F = Field<Dim>;
 

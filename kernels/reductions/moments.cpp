@@ -28,9 +28,10 @@ struct AddSamples {
     const StateStencil<Dim> cell(snapshots.grid, nullptr, snapshots.coefficients(0), cell_at(snapshots.grid, place));
     Index n = counted;
     for (Index slot = first_slot; slot < end_slot; ++slot) {
-      if (snapshots.contributions(slot, output) == Contribution::none) continue;
+      const Contribution contribution = snapshots.contributions(slot, output);
+      if (contribution == Contribution::none) continue;
       const double* state = values_of(snapshots.states, slot * snapshots.outputs + output);
-      const Components values = components({cell, state, snapshots.coefficients(slot)});
+      const Components values = contribution == Contribution::zero ? Components{} : components({cell, state, snapshots.coefficients(slot)});
       const double weight = 1 / static_cast<double>(++n);
       MCMHD_UNROLL
       for (int k = 0; k < count; ++k) {

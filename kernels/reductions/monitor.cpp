@@ -9,13 +9,16 @@ namespace mcmhd {
 
 template <int Dim, bool WithHistory>
 struct Monitor::Look {
-  enum Term { mass, div_B_l1, energy, numerical_loss, physical_loss, minus_min_rho, div_B_max };
+  enum Term { mass, added_mass, div_B_l1, energy, numerical_loss, physical_loss, minus_min_rho, div_B_max };
   static constexpr int sums = minus_min_rho, maxima = 2;
   using Terms = Array<double, sums + maxima>;
 
   Monitor monitor;
 
-  MCMHD_INLINE bool wants(int sample) const { return monitor.progress_(sample).failure == Failure::none; }
+  MCMHD_INLINE bool wants(int sample) const {
+    const SolverProgress& progress = monitor.progress_(sample);
+    return progress.solves == 0 || (progress.failure == Failure::none && progress.solves != monitor.last_look_(sample).solves);
+  }
 
   MCMHD_INLINE Terms terms(int sample, const Cell& cell) const {
     const Grid& grid = monitor.batch_.grid;
@@ -25,14 +28,18 @@ struct Monitor::Look {
     result[mass] = s(Field<Dim>::rho);
     result[minus_min_rho] = -result[mass];
     result[div_B_l1] = result[div_B_max] = std::fabs(divergence<Dim>(s, Field<Dim>::B, 0.5 / grid.h));
+    const SolverProgress& progress = monitor.progress_(sample);
+    const double dt = progress.last_fraction * monitor.scheme_.dt;
+    const bool forced = progress.solves > 0 && monitor.batch_.sources.data() != nullptr;
+    const StateStencil<Dim> source(s, forced ? values_of(monitor.batch_.sources, sample) : nullptr, c);
+    if (forced) result[added_mass] = dt * source(Field<Dim>::rho);
     if (WithHistory) {
       const CellEnergy<Dim> cell_energy(grid, monitor.scheme_, c, s, cell.layer);
       result[energy] = cell_energy.energy();
-      if (monitor.progress_(sample).steps > 0) {
-        const double dt = monitor.scheme_.dt;
+      if (progress.solves > 0) {
         const StateStencil<Dim> old(s, values_of(monitor.last_state_, sample), c);
         result[numerical_loss] = cell_energy.time_dissipation(old) + dt * cell_energy.flux_dissipation_rate();
-        result[physical_loss] = dt * cell_energy.physical_loss_rate();
+        result[physical_loss] = dt * (cell_energy.physical_loss_rate() - (forced ? cell_energy.forcing_rate(source) : 0));
       }
     }
     return result;
@@ -40,29 +47,35 @@ struct Monitor::Look {
 
   MCMHD_INLINE void finish(int sample, Terms totals) const {
     for (int k = 0; k < sums; ++k) totals[k] *= monitor.batch_.grid.cell_volume();
+    const SolverProgress& progress = monitor.progress_(sample);
     Invariants& worst = monitor.invariants_(sample);
-    if (monitor.progress_(sample).steps == 0) worst = {totals[mass], 0, 0};
-    worst.mass_drift = larger(worst.mass_drift, std::fabs(totals[mass] - worst.initial_mass) / worst.initial_mass);
+    LastLook& last = monitor.last_look_(sample);
+    if (progress.solves == 0) {
+      worst = {};
+      last = {0, totals[mass], totals[energy], {}, 0, 0};
+    }
+    last.solves = progress.solves;
+    last.expected_mass += totals[added_mass];
+    last.numerical_loss += totals[numerical_loss];
+    last.physical_loss += totals[physical_loss];
+    worst.mass_drift = larger(worst.mass_drift, std::fabs(totals[mass] - last.expected_mass) / last.expected_mass);
     worst.div_B = larger(worst.div_B, totals[div_B_max]);
-    if (WithHistory) record(sample, totals);
+    if (!WithHistory || progress.within_step > 0) return;
+    // At step 0 a failed sample has iterated already.
+    record(&monitor.history_(sample, progress.steps, 0), totals, last, progress.solves == 0 ? last.progress : progress);
+    if (progress.solves > 0) last = {last.solves, last.expected_mass, totals[energy], progress, 0, 0};
   }
 
-  MCMHD_INLINE void record(int sample, const Terms& totals) const {
-    const LastLook now{totals[energy], monitor.progress_(sample)};
-    const LastLook last = now.progress.steps == 0 ? now : monitor.last_look_(sample);
-    double* row = &monitor.history_(sample, now.progress.steps, 0);
+  MCMHD_INLINE void record(double* row, const Terms& totals, const LastLook& last, const SolverProgress& now) const {
     row[History::mass] = totals[mass];
-    row[History::energy] = now.energy;
-    row[History::numerical_dissipation] = totals[numerical_loss] / monitor.scheme_.dt;
-    row[History::energy_defect] = now.energy - last.energy + totals[numerical_loss] + totals[physical_loss];
+    row[History::energy] = totals[energy];
+    row[History::numerical_dissipation] = last.numerical_loss / monitor.scheme_.dt;
+    row[History::energy_defect] = totals[energy] - last.energy + last.numerical_loss + last.physical_loss;
     row[History::min_rho] = -totals[minus_min_rho];
     row[History::div_B_l1] = totals[div_B_l1];
     row[History::div_B_max] = totals[div_B_max];
-    row[History::newton_iterations] =
-        static_cast<double>(now.progress.newton_iterations - last.progress.newton_iterations);
-    row[History::krylov_iterations] =
-        static_cast<double>(now.progress.krylov_iterations - last.progress.krylov_iterations);
-    monitor.last_look_(sample) = now;
+    row[History::newton_iterations] = static_cast<double>(now.newton_iterations - last.progress.newton_iterations);
+    row[History::krylov_iterations] = static_cast<double>(now.krylov_iterations - last.progress.krylov_iterations);
   }
 };
 
@@ -72,10 +85,10 @@ Monitor::Monitor(const Batch& batch, const Scheme& scheme, const DeviceArray<Sol
       scheme_(scheme),
       progress_(progress),
       reduction_(batch.grid, batch.capacity(), shapes),
-      invariants_("mcmhd::invariants", batch.capacity()) {
+      invariants_("mcmhd::invariants", batch.capacity()),
+      last_look_("mcmhd::last_look", batch.capacity()) {
   if (history_rows == 0) return;
   history_ = uninitialised<double***>("mcmhd::history", batch.capacity(), history_rows, int{History::columns});
-  last_look_ = uninitialised<LastLook*>("mcmhd::last_look", batch.capacity());
   last_state_ = allocate_fields("mcmhd::last_state", batch.grid, batch.capacity());
 }
 

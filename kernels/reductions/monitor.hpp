@@ -15,7 +15,7 @@ class Monitor {
           Shapes shapes);
 
   /// Looks at the states that the solver has reached, passing over failed samples. The first look after a restart
-  /// must be at step 0, and a history needs a look after every step.
+  /// must be at step 0, and a history or a forcing needs a look after every solve.
   void look(const Space& space, int samples) const;
 
   void restart(const Space& space) const;
@@ -25,10 +25,13 @@ class Monitor {
   /// [sample][step][column], with NaN for the steps that a sample did not reach.
   std::vector<double> history(int samples) const;
 
-  /// What the history needs of the last look.
+  /// What one look leaves for the next.
   struct LastLook {
-    double energy;
-    SolverProgress progress;
+    Index solves;
+    double expected_mass;
+    double energy;                         ///< At the last whole step
+    SolverProgress progress;               ///< Likewise
+    double numerical_loss, physical_loss;  ///< Since then
   };
 
   template <int Dim, bool WithHistory>
@@ -40,8 +43,8 @@ class Monitor {
   DeviceArray<SolverProgress*> progress_;
   CellReduction reduction_;
   DeviceArray<Invariants*> invariants_;
-  DeviceArray<double***> history_;
   DeviceArray<LastLook*> last_look_;
+  DeviceArray<double***> history_;
   Fields last_state_;
 };
 

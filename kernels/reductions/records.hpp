@@ -7,7 +7,7 @@ namespace mcmhd {
 
 /// The worst of the states looked at.
 struct Invariants {
-  double initial_mass = 0, mass_drift = 0, div_B = 0;
+  double mass_drift = 0, div_B = 0;
 };
 
 /// The columns of the history.

@@ -5,7 +5,8 @@
 
 namespace mcmhd {
 
-enum class Contribution : int { none, state };
+/// How a sample counts at one output.
+enum class Contribution : int { none, state, zero };
 
 struct Snapshots {
   Snapshots(const Grid& mesh, Index slots, int output_count);

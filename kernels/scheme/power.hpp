@@ -7,18 +7,18 @@
 
 namespace mcmhd {
 
-/// Two Horner chains in x^2, of the even and the odd terms, halve the latency of one.
-template <int N, class Real>
-MCMHD_INLINE Real polynomial(Real x, const Array<double, N>& coefficients) {
-  static_assert(N % 2 == 0);
-  const Real x2 = x * x;
-  Real even = coefficients[N - 2] - Real{}, odd = coefficients[N - 1] - Real{};
+/// Estrin's scheme. Its chain of dependent operations, which sets the speed here, is a third of Horner's.
+template <int N, class Real, class Coefficient = double>
+MCMHD_INLINE Real polynomial(Real x, const Array<Coefficient, N>& coefficients) {
+  Array<Real, (N + 1) / 2> pairs;
   MCMHD_UNROLL
-  for (int k = N - 4; k >= 0; k -= 2) {
-    even = even * x2 + coefficients[k];
-    odd = odd * x2 + coefficients[k + 1];
+  for (int k = 0; k < N / 2; ++k) pairs[k] = coefficients[2 * k] + x * coefficients[2 * k + 1];
+  if constexpr (N % 2 == 1) pairs[N / 2] = coefficients[N - 1] - Real{};
+  if constexpr (N == 2) {
+    return pairs[0];
+  } else {
+    return polynomial(x * x, pairs);
   }
-  return even + x * odd;
 }
 
 /// base^exponent for a positive, normal base, with a relative error below 4e-16 (1 + |exponent log2(base)|).

@@ -25,11 +25,11 @@ MCMHD_INLINE constexpr Plane plane_of(int component) {
 /// One sample's numbers, as the formulas use them.
 template <class Real>
 struct Factors {
-  MCMHD_INLINE Factors(const Coefficients& c, const Scheme& scheme, double h)
-      : dt(scheme.dt),
-        dt_over_h(scheme.dt / h),
+  MCMHD_INLINE Factors(const Coefficients& c, double step, double h_to_epsilon, double h)
+      : dt(step),
+        dt_over_h(step / h),
         over_2h(0.5 / h),
-        diffusion(scheme.diffusion),
+        diffusion(h_to_epsilon),
         mu_over_h(c.mu / h),
         nu(c.nu()),
         zeta(c.zeta),
@@ -64,6 +64,13 @@ template <int Dim, class Stencil, class Number, class Real>
 MCMHD_INLINE Number electromotive_force(const Stencil& s, Plane plane, Number curl, Real zeta) {
   constexpr int u = Field<Dim>::u, B = Field<Dim>::B;
   return s(u + plane.i) * s(B + plane.j) - s(u + plane.j) * s(B + plane.i) - zeta * curl;
+}
+
+/// One plane's share of curl B x B.
+template <class Number, int Dim>
+MCMHD_INLINE void add_lorentz_force(Array<Number, Dim>& force, Plane plane, Number curl, Number B_i, Number B_j) {
+  force[plane.i] = force[plane.i] - curl * B_j;
+  force[plane.j] = force[plane.j] + curl * B_i;
 }
 
 /// w on the cell's lower face.
@@ -117,8 +124,7 @@ MCMHD_INLINE void cell_terms(const Stencil& s, const Factors<Real>& c, const Sto
   for (int component = 0; component < planes<Dim>; ++component) {
     const Plane plane = plane_of<Dim>(component);
     const Number curl = curl_B<Dim>(s, plane, c.over_2h);
-    force[plane.i] = force[plane.i] - curl * s(F::B + plane.j);
-    force[plane.j] = force[plane.j] + curl * s(F::B + plane.i);
+    add_lorentz_force(force, plane, curl, s(F::B + plane.i), s(F::B + plane.j));
     central(Central<Dim>::f + component, electromotive_force<Dim>(s, plane, curl, c.zeta));
   }
   MCMHD_UNROLL
@@ -135,6 +141,17 @@ MCMHD_INLINE void cell_terms(const Stencil& s, const Factors<Real>& c, const Sto
             diffusive_upwind_flux(s(F::m + i, axis, -1), s(F::m + i), w, c.diffusion) -
                 c.mu_over_h * (s(F::u + i) - s(F::u + i, axis, -1)));
     }
+  }
+}
+
+/// Adds 2h curl f, times the factor, to the entries for B.
+template <int Dim, class Unknowns, class CentralStencil, class Real>
+MCMHD_INLINE void add_curl_f(Unknowns& to, const CentralStencil& central, Real factor) {
+  MCMHD_UNROLL
+  for (int component = 0; component < planes<Dim>; ++component) {
+    const Plane plane = plane_of<Dim>(component);
+    to[Field<Dim>::B + plane.i] += factor * central_difference(central, Central<Dim>::f + component, plane.j);
+    to[Field<Dim>::B + plane.j] -= factor * central_difference(central, Central<Dim>::f + component, plane.i);
   }
 }
 
@@ -164,13 +181,7 @@ MCMHD_INLINE auto cell_loss(const CentralStencil& central, const LocalStencil& l
     loss[F::m + i] += dt_over_2h * central_difference(central, Central<Dim>::stress, i);
     loss[F::m + i] -= c.dt * local(Local<Dim>::force + i);
   }
-  // -dt curl f
-  MCMHD_UNROLL
-  for (int component = 0; component < planes<Dim>; ++component) {
-    const Plane plane = plane_of<Dim>(component);
-    loss[F::B + plane.i] -= dt_over_2h * central_difference(central, Central<Dim>::f + component, plane.j);
-    loss[F::B + plane.j] += dt_over_2h * central_difference(central, Central<Dim>::f + component, plane.i);
-  }
+  add_curl_f<Dim>(loss, central, -dt_over_2h);
   return loss;
 }
 

@@ -1,8 +1,8 @@
-// Runs the Newton state machines of a whole batch.
+// Runs the integrators of a whole batch.
 #pragma once
 
 #include "kernels/base/batch.hpp"
-#include "kernels/solver/newton.hpp"
+#include "kernels/solver/integrator.hpp"
 
 namespace mcmhd {
 
@@ -20,7 +20,7 @@ class BatchSolver {
         doubles_(uninitialised<double**>("mcmhd::iterates", state.extent(0), Workspace::double_vectors * stride_)),
         singles_(uninitialised<float**>("mcmhd::krylov", state.extent(0), Workspace::single_vectors * stride_)),
         partial_sums_("mcmhd::partial_sums", state.extent(0), pieces_),
-        solvers_(uninitialised<Newton*>("mcmhd::solvers", state.extent(0))),
+        solvers_(uninitialised<Integrator*>("mcmhd::solvers", state.extent(0))),
         progress_("mcmhd::progress", state.extent(0)),
         last_busy_round_("mcmhd::last_busy_round") {}
 
@@ -29,6 +29,11 @@ class BatchSolver {
 
   void reset(const Space& space, int samples) const {
     Kokkos::parallel_for("mcmhd::reset_solvers", RangePolicy(space, 0, samples), Reset{*this});
+  }
+
+  /// Lets samples go on that wait after a solve.
+  void release(const Space& space, int samples) const {
+    if (settings_.holds) Kokkos::parallel_for("mcmhd::release_solvers", RangePolicy(space, 0, samples), Release{solvers_});
   }
 
   /// Each team takes one sample all the way, so that it stays in that core's cache.
@@ -59,15 +64,20 @@ class BatchSolver {
     }
   };
 
+  struct Release {
+    DeviceArray<Integrator*> solvers;
+    MCMHD_INLINE void operator()(Index sample) const { solvers(sample).release(); }
+  };
+
   struct WholeSample {
     BatchSolver solver;
     int last_step;
     MCMHD_INLINE void operator()(const Team& team) const {
       const Worker worker(team, solver.scratch_bytes_);
       const int sample = team.league_rank();
-      const Newton& newton = solver.solvers_(sample);
-      while (newton.has_work(last_step)) {
-        const int pieces = newton.pieces(solver.system_);
+      const Integrator& integrator = solver.solvers_(sample);
+      while (integrator.has_work(last_step)) {
+        const int pieces = integrator.pieces(solver.system_);
         for (int piece = 0; piece < pieces; ++piece) solver.run_pass(worker, sample, piece);
         worker.for_each(1, [&](int) { solver.decide(sample); });
         worker.barrier();
@@ -80,8 +90,8 @@ class BatchSolver {
     int last_step;
     MCMHD_INLINE void operator()(const Team& team) const {
       const int sample = team.league_rank() / solver.pieces_, piece = team.league_rank() % solver.pieces_;
-      const Newton& newton = solver.solvers_(sample);
-      if (!newton.has_work(last_step) || piece >= newton.pieces(solver.system_)) return;
+      const Integrator& integrator = solver.solvers_(sample);
+      if (!integrator.has_work(last_step) || piece >= integrator.pieces(solver.system_)) return;
       solver.run_pass(Worker(team, solver.scratch_bytes_), sample, piece);
     }
   };
@@ -109,14 +119,13 @@ class BatchSolver {
   }
 
   MCMHD_INLINE void decide(int sample) const {
-    Newton& newton = solvers_(sample);
+    Integrator& integrator = solvers_(sample);
     Array<double, max_sums> sums{};
-    for (int piece = 0; piece < newton.pieces(system_); ++piece) {
-      MCMHD_UNROLL
-      for (int k = 0; k < max_sums; ++k) sums[k] += partial_sums_(sample, piece, k);
+    for (int piece = 0; piece < integrator.pieces(system_); ++piece) {
+      for (int k = 0; k < integrator.sums(); ++k) sums[k] += partial_sums_(sample, piece, k);
     }
-    newton.advance(sums.entries, system_.length());
-    progress_(sample) = newton.progress();
+    integrator.advance(sums.entries, system_.length());
+    progress_(sample) = integrator.progress();
   }
 
   System system_;
@@ -127,7 +136,7 @@ class BatchSolver {
   DeviceArray<double**> doubles_;
   DeviceArray<float**> singles_;
   DeviceArray<double** [max_sums]> partial_sums_;
-  DeviceArray<Newton*> solvers_;
+  DeviceArray<Integrator*> solvers_;
   DeviceArray<SolverProgress*> progress_;
   DeviceArray<Index> last_busy_round_;
 };

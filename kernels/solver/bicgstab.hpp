@@ -1,7 +1,7 @@
-// BiCGStab for J d = b, with its vector updates and dot products fused into the two products of an iteration.
+// BiCGStab for A d = b, with A = J M^-1. It has its vector updates and dot products fused into the two products of an iteration.
 #pragma once
 
-#include "kernels/base/lane_sums.hpp"
+#include "kernels/solver/system.hpp"
 #include "kernels/solver/workspace.hpp"
 
 namespace mcmhd {
@@ -17,29 +17,25 @@ class BiCgStab {
 
   MCMHD_INLINE bool next_is_product() const { return pass_ != Pass::finish; }
 
-  /// product(source, sink) applies the Jacobian on one piece; `piece` is this worker's share of other passes.
-  template <class Product>
-  MCMHD_INLINE void run_pass(const Worker& worker, const Workspace& w, Piece piece, const Product& product) const {
+  template <class System>
+  MCMHD_INLINE void run_pass(const System& system, const Task& task, const Workspace& w) const {
     const float* b = w.krylov(0);
     const Vectors now = vectors(w, iteration_);
     const auto alpha = static_cast<float>(alpha_), omega = static_cast<float>(omega_);
     if (pass_ == Pass::direction && iteration_ == 0) {
-      // v = J b, as p = r = b
-      product(ScaledVector{b, 1}, StoreWithDots{now.v, b, b});
+      // v = A b, as p = r = b
+      system.product(task, ScaledVector{b, 1}, StoreWithDots{now.v, b, b});
     } else if (pass_ == Pass::direction) {
-      // v = J p
+      // v = A p
       const Vectors last = vectors(w, iteration_ - 1);
-      product(NewDirection{last, now, earlier_update(w, iteration_ - 1), alpha, static_cast<float>(beta_), omega},
+      system.product(task, NewDirection{last, now, earlier_d(w, iteration_ - 1), alpha, static_cast<float>(beta_), omega},
               StoreWithDots{now.v, b, now.r});
     } else if (pass_ == Pass::stabilise) {
-      // t = J s
-      product(HalfResidual{now, alpha}, StoreWithDots{now.t, b, now.s});
+      // t = A s
+      system.product(task, HalfResidual{now, alpha}, StoreWithDots{now.t, b, now.s});
     } else {
-      // d += alpha p + omega s. After half an iteration there is no s, and omega is zero.
-      const float* s = omega_ == 0 ? now.p : now.s;
-      const ScaledVector earlier = earlier_update(w, iteration_);
-      for_each_entry<float>(
-          worker, piece, [&](auto i) { i.store(now.d, earlier(i, true) + alpha * i.load(now.p) + omega * i.load(s)); });
+      // After half an iteration there is no s, and omega is zero.
+      system.precondition(task, Solution{earlier_d(w, iteration_), {now.p, alpha}, {omega_ == 0 ? now.p : now.s, omega}}, w.update());
     }
   }
 
@@ -57,6 +53,10 @@ class BiCgStab {
     }
     // omega = (t, s) / (t, t), and |r|^2 = |s - omega t|^2
     omega_ = sums[Dot::yy] > 0 ? sums[Dot::yb] / sums[Dot::yy] : 0;
+    // Where t is nearly orthogonal to s, as with strong convection, so small an omega ruins the next alpha and beta.
+    // Sleijpen and van der Vorst's remedy is to lengthen it.
+    const double shortest = 0.7 * std::sqrt(sums[Dot::bb] / sums[Dot::yy]);
+    if (sums[Dot::yy] > 0 && std::fabs(omega_) < shortest) omega_ = omega_ < 0 ? -shortest : shortest;
     const double squares = remaining(sums, omega_);
     if (squares <= goal_.target) {
       pass_ = Pass::finish;
@@ -78,7 +78,7 @@ class BiCgStab {
   enum class Pass { direction, stabilise, finish };
 
   /// Iterations without a new smallest residual, before the solve counts as stalled.
-  static constexpr int patience = 25;
+  static constexpr int patience = 200;
 
   struct Vectors {
     float *d, *r, *s, *t, *p, *v;
@@ -87,13 +87,13 @@ class BiCgStab {
   /// Tiles read each other's edges of the last p and v while they write the new ones, so these take turns.
   MCMHD_INLINE static Vectors vectors(const Workspace& w, int iteration) {
     const int turn = iteration % 2;
-    return {w.update(),  w.krylov(iteration == 0 ? 0 : 1),        w.krylov(2),
+    return {w.solution(), w.krylov(iteration == 0 ? 0 : 1),        w.krylov(2),
             w.krylov(3), w.krylov(iteration == 0 ? 0 : 4 + turn), w.krylov(6 + turn)};
   }
 
   /// d before this iteration. The first one reads 0 b, as d holds what another solve left.
-  MCMHD_INLINE static ScaledVector earlier_update(const Workspace& w, int iteration) {
-    return iteration == 0 ? ScaledVector{w.krylov(0), 0} : ScaledVector{w.update(), 1};
+  MCMHD_INLINE static ScaledVector earlier_d(const Workspace& w, int iteration) {
+    return iteration == 0 ? ScaledVector{w.krylov(0), 0} : ScaledVector{w.solution(), 1};
   }
 
   /// |b - factor y|^2 from single-precision dot products, which cannot show a fall by more than their round-off.
@@ -105,7 +105,7 @@ class BiCgStab {
   /// d += alpha p + omega s;  r = s - omega t;  p = r + beta (p - omega v)
   struct NewDirection {
     Vectors last, now;
-    ScaledVector earlier_update;
+    ScaledVector earlier_d;
     float alpha, beta, omega;
 
     template <int N>
@@ -113,11 +113,21 @@ class BiCgStab {
       const auto s = i.load(last.s), last_p = i.load(last.p);
       const auto r = s - omega * i.load(last.t), p = r + beta * (last_p - omega * i.load(last.v));
       if (owned) {
-        i.store(now.d, earlier_update(i, owned) + alpha * last_p + omega * s);
+        i.store(now.d, earlier_d(i, owned) + alpha * last_p + omega * s);
         i.store(now.r, r);
         i.store(now.p, p);
       }
       return p;
+    }
+  };
+
+  /// d + alpha p + omega s
+  struct Solution {
+    ScaledVector d, p, s;
+
+    template <int N>
+    MCMHD_INLINE auto operator()(Lanes<N> i, bool owned) const {
+      return d(i, owned) + p(i, owned) + s(i, owned);
     }
   };
 

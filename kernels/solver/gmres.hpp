@@ -1,4 +1,4 @@
-// Restarted GMRES for J d = b: slower than BiCGStab, but its residual never grows.
+// Restarted GMRES for A d = b, with A = J M^-1: slower than BiCGStab, but its residual never grows.
 #pragma once
 
 #include <KokkosBlas1_team_axpby.hpp>
@@ -6,6 +6,7 @@
 #include <KokkosBlas1_team_nrm2.hpp>
 
 #include "kernels/base/lane_sums.hpp"
+#include "kernels/solver/system.hpp"
 #include "kernels/solver/workspace.hpp"
 
 namespace mcmhd {
@@ -22,22 +23,22 @@ class Gmres {
 
   MCMHD_INLINE bool next_is_product() const { return pass_ == Pass::product; }
 
-  template <class Product>
-  MCMHD_INLINE void run_pass(const Worker& worker, const Workspace& w, Piece piece, const Product& product,
-                             double* totals) const {
+  template <class System>
+  MCMHD_INLINE void run_pass(const System& system, const Task& task, const Workspace& w, Piece piece) const {
+    const Worker& worker = task.worker;
     namespace blas = KokkosBlas::Experimental;
     const Team& team = worker.team();
     const auto part = [&](float* vector) { return DeviceSpan<float>(vector + piece.begin, piece.size); };
     const auto basis = [&](int k) { return part(w.krylov(k)); };
-    const auto report = [&](int k, double total) { worker.for_each(1, [&](int) { totals[k] = total; }); };
+    const auto report = [&](int k, double total) { worker.for_each(1, [&](int) { task.totals[k] = total; }); };
     const auto add_basis = [&](const DeviceSpan<float>& to, const Array<float, gmres_length + 1>& weights, Range ks) {
       for (int k = ks.begin; k < ks.end; ++k) blas::axpy(team, weights[k], basis(k), to);
       worker.barrier();
     };
     switch (pass_) {
-      case Pass::product: {  // w = J v_j
+      case Pass::product: {  // w = A v_j
         const float* last = w.krylov(size_);
-        product(ScaledVector{last, static_cast<float>(1 / norms_[size_])},
+        system.product(task, ScaledVector{last, static_cast<float>(1 / norms_[size_])},
                 StoreWithDots{w.krylov(size_ + 1), last, last});
         break;
       }
@@ -49,10 +50,13 @@ class Gmres {
         report(0, square<double>(blas::nrm2(team, basis(size_ + 1))));
         break;
       case Pass::update:  // d += V y
-        if (first_cycle_) clear(worker, piece, w.update());
-        add_basis(part(w.update()), weights_, {0, size_});
+        if (first_cycle_) clear(worker, piece, w.solution());
+        add_basis(part(w.solution()), weights_, {0, size_});
         break;
-      case Pass::restart:  // v_0 = b - J d, which lies in the span of the basis
+      case Pass::finish:
+        system.precondition(task, ScaledVector{w.solution(), 1}, w.update());
+        break;
+      case Pass::restart:  // v_0 = b - A d, which lies in the span of the basis
         for_each_entry<float>(worker, piece, [&](auto i) { i.store(w.krylov(0), weights_[0] * i.load(w.krylov(0))); });
         add_basis(basis(0), weights_, {1, size_ + 1});
         report(0, square<double>(blas::nrm2(team, basis(0))));
@@ -82,10 +86,11 @@ class Gmres {
         break;
       case Pass::update:
         // A cycle that gains nothing would only repeat itself.
-        if (done() || std::fabs(rotated_b_[size_]) > 0.9999 * norms_[0]) return KrylovStatus::finished;
+        pass_ = done() || std::fabs(rotated_b_[size_]) > 0.9999 * norms_[0] ? Pass::finish : Pass::restart;
         express_residual();
-        pass_ = Pass::restart;
         break;
+      case Pass::finish:
+        return KrylovStatus::finished;
       case Pass::restart:
         first_cycle_ = false;
         start_cycle(std::sqrt(sums[0]));
@@ -95,7 +100,7 @@ class Gmres {
   }
 
  private:
-  enum class Pass { product, project, orthogonalise, update, restart };
+  enum class Pass { product, project, orthogonalise, update, restart, finish };
 
   struct Rotation {
     double cosine, sine;

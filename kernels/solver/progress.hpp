@@ -1,23 +1,33 @@
-// What the host learns of a sample's solver.
+// What the host tells a sample's solver, and learns of it.
 #pragma once
 
 #include "kernels/base/small.hpp"
 
 namespace mcmhd {
 
+struct SolverSettings {
+  double tolerance = 1e-8;
+  double bound = 0;  ///< At which a sample stops; none if zero
+  bool gmres_only = false;
+  bool holds = false;  ///< Waits for the host after every step, and after every piece of a split one
+};
+
+/// A step that fails is halved, at most so many times.
+constexpr int most_halvings = 8;
+
 enum class Failure { none, not_finite, line_search, too_many_iterations };
 
 struct SolverProgress {
   int steps = 0;
+  int split_steps = 0;
+  double within_step = 0;    ///< The part of a split step that is done
+  double last_fraction = 1;  ///< Of a step, that the last accepted solve covered
+  Index solves = 0;          ///< Accepted ones: a step, or a piece of a split step
   Index newton_iterations = 0;
   Index krylov_iterations = 0;  ///< Jacobian products
+  bool stopped = false;
   Failure failure = Failure::none;
   double residual = 0;  ///< Of the last accepted iterate, relative to the old state
-};
-
-struct SolverSettings {
-  double tolerance = 1e-8;
-  bool gmres_only = false;
 };
 
 }  // namespace mcmhd

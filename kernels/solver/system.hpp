@@ -1,15 +1,24 @@
 // What the Newton-Krylov solver asks of the system F(x) = 0 that makes one implicit step.
 //
-// A system works on flat vectors of length(), in pieces that may run at the same time:
-//   residual(worker, sample, piece, source, request, totals)   for each of residual_pieces()
-//   product(worker, sample, piece, source, sink, totals)       for each of product_pieces()
-// It reads entry i of its argument as source(i, owned), where `owned` is true exactly once for each entry. The product
-// hands entry i of its result to sink(i, value, terms), and returns the sums of `terms` in `totals`.
+// A system works on flat vectors of length(), in pieces that may run at the same time. With M its preconditioner:
+//   residual(task, source, request)       F(x), on each of residual_pieces()
+//   count_beyond(task, state, bound)      for the stopping time, on each of residual_pieces()
+//   product(task, source, sink)           J M^-1 v, on each of product_pieces()
+//   precondition(task, source, result)    M^-1 v, on each of product_pieces()
+// It reads the entries i of its argument as source(i, owned), where `owned` is true exactly once for each entry. The
+// product hands its result to sink(i, value, terms), and returns the sums of `terms`.
 #pragma once
 
-#include "kernels/base/small.hpp"
+#include "kernels/base/loops.hpp"
 
 namespace mcmhd {
+
+struct Task {
+  const Worker& worker;
+  int sample, piece;
+  double step_fraction;
+  double* totals;  ///< Gets the sums over the piece
+};
 
 struct ResidualRequest {
   const double* old;       ///< The state before the step

@@ -6,17 +6,17 @@
 namespace mcmhd {
 
 /// GMRES restarts after this many products.
-constexpr int gmres_length = 10;
+constexpr int gmres_length = 9;
 
 /// The highest backward difference in time that the first guess may use.
 constexpr int guess_depth = 7;
 
-/// The most sums that one pass returns.
-constexpr int max_sums = gmres_length + 1;
+/// The sums that fitting the guess takes, which is the most of any pass.
+constexpr int guess_sums = (guess_depth + 1) * (guess_depth + 2) / 2, max_sums = guess_sums;
 
 struct Workspace {
   static constexpr int krylov_vectors = gmres_length + 1;
-  static constexpr int single_vectors = krylov_vectors + 1 + guess_depth;
+  static constexpr int single_vectors = krylov_vectors + 2 + guess_depth;
   static constexpr int double_vectors = 2;
 
   double* state;
@@ -31,9 +31,11 @@ struct Workspace {
   MCMHD_INLINE double* finished() const { return doubles + stride; }
   /// Vector 0 is the right-hand side of the linear system.
   MCMHD_INLINE float* krylov(int k) const { return singles + k * stride; }
-  MCMHD_INLINE float* update() const { return krylov(krylov_vectors); }
+  /// The Krylov method's solution y, and Newton's update M^-1 y.
+  MCMHD_INLINE float* solution() const { return krylov(krylov_vectors); }
+  MCMHD_INLINE float* update() const { return krylov(krylov_vectors + 1); }
   /// The backward difference of order k + 1.
-  MCMHD_INLINE float* difference(int k) const { return krylov(krylov_vectors + 1 + k); }
+  MCMHD_INLINE float* difference(int k) const { return krylov(krylov_vectors + 2 + k); }
 };
 
 enum class KrylovStatus { running, finished, broke_down };

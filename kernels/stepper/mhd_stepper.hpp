@@ -20,6 +20,7 @@ class MhdStepper final : public Stepper {
   }
 
   void advance_to(const Space& space, int step) override {
+    solver_.release(space, samples_);
     if constexpr (on_cpu) {
       if (shapes_.tiles == Hardware::cpu && (samples_ >= space.concurrency() || solver_.pieces() == 1)) {
         solver_.advance_by_sample(space, samples_, step);

@@ -1,6 +1,6 @@
 #include "kernels/stepper/stepper.hpp"
 
-#include "kernels/solver/newton.hpp"
+#include "kernels/solver/integrator.hpp"
 #include "kernels/stepper/sizes.hpp"
 #include "kernels/sweep/linearisation.hpp"
 
@@ -16,7 +16,7 @@ double stepper_bytes(const Grid& grid, Shapes shapes) {
   const auto base = static_cast<double>(grid.dim == 2 ? Linearisation<2>::size(grid) : Linearisation<3>::size(grid));
   const double pieces = Tiling(grid, shapes.tiles, sizeof(double)).count();
   return sizeof(double) * (Workspace::double_vectors * stride + max_sums * pieces) +
-         sizeof(float) * (Workspace::single_vectors * stride + base) + sizeof(Newton) + sizeof(SolverProgress);
+         sizeof(float) * (Workspace::single_vectors * stride + base) + sizeof(Integrator) + sizeof(SolverProgress);
 }
 
 int teams_per_sample(const Grid& grid, Shapes shapes) { return Tiling(grid, shapes.tiles, sizeof(float)).count(); }

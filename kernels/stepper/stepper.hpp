@@ -15,7 +15,8 @@ class Stepper {
   /// Takes the states in the first `samples` slots of the batch as step 0.
   virtual void restart(const Space& space, int samples) = 0;
 
-  /// Brings every sample that does not fail to the given step. Where it pauses has no effect on the result.
+  /// Brings every sample that does not fail or stop to the given step, or with `holds` one solve nearer to it. Where
+  /// it pauses has no effect on the result.
   virtual void advance_to(const Space& space, int step) = 0;
 
   virtual const DeviceArray<SolverProgress*>& progress() const = 0;

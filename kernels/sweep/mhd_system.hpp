@@ -3,7 +3,8 @@
 
 #include "kernels/base/batch.hpp"
 #include "kernels/solver/system.hpp"
-#include "kernels/sweep/models.hpp"
+#include "kernels/sweep/perturbation_model.hpp"
+#include "kernels/sweep/state_model.hpp"
 #include "kernels/sweep/sweep.hpp"
 
 namespace mcmhd {
@@ -17,6 +18,7 @@ class MhdSystem {
         residual_tiles_(grid_, shapes, sizeof(double)),
         product_tiles_(grid_, shapes, sizeof(float)),
         coefficients_(batch.coefficients),
+        sources_(batch.sources),
         base_("mcmhd::linearisation", batch.capacity(), Linearisation<Dim>::size(grid_)) {}
 
   MCMHD_INLINE Index length() const { return grid_.unknowns(); }
@@ -29,25 +31,60 @@ class MhdSystem {
   }
 
   template <class Source>
-  MCMHD_INLINE void residual(const Worker& worker, int sample, int piece, const Source& source,
-                             const ResidualRequest& request, double* totals) const {
-    const Coefficients& c = coefficients_(sample);
-    const Tile tile = residual_tiles_[piece];
-    const StateModel<Dim> model{{c.a, c.b, scheme_.gamma},
-                                &c,
-                                base_of(sample, tile),
+  MCMHD_INLINE void residual(const Task& task, const Source& source, const ResidualRequest& request) const {
+    const Coefficients& c = coefficients_(task.sample);
+    const Tile tile = residual_tiles_[task.piece];
+    const StateModel<Dim> model{{c.a, c.b, scheme_.gamma}, &c, base_of(task, tile),
                                 request.linearise ? StateModel<Dim>::cells_to_keep(grid_, tile) : Tile{}};
-    Sweep<Dim, double, StateModel<Dim>>(worker, grid_, tile, {c, scheme_, grid_.h}, model)
-        .run(source, ResidualSink{request}, totals);
+    const Factors<double> factors = factors_of<double>(task);
+    const Sweep<Dim, StateModel<Dim>> sweep(task.worker, grid_, tile, factors, model);
+    if (sources_.data() == nullptr) {
+      sweep.run(source, ResidualSink{request}, task.totals);
+    } else {
+      sweep.run(source, ForcedSink{{request}, values_of(sources_, task.sample), factors.dt}, task.totals);
+    }
   }
 
   template <class Source, class Sink>
-  MCMHD_INLINE void product(const Worker& worker, int sample, int piece, const Source& source, const Sink& sink,
-                            double* totals) const {
-    const Tile tile = product_tiles_[piece];
-    Sweep<Dim, float, PerturbationModel<Dim>>(worker, grid_, tile, {coefficients_(sample), scheme_, grid_.h},
-                                              {base_of(sample, tile)})
-        .run(source, ProductSink<Sink>{sink}, totals);
+  MCMHD_INLINE void product(const Task& task, const Source& source, const Sink& sink) const {
+    const Tile tile = product_tiles_[task.piece];
+    const Factors<float> factors = factors_of<float>(task);
+    Sweep<Dim, PerturbationModel<Dim>>(task.worker, grid_, tile, factors, {base_of(task, tile), factors})
+        .run(source, ProductSink<Sink>{sink}, task.totals);
+  }
+
+  template <class Source>
+  MCMHD_INLINE void precondition(const Task& task, const Source& source, float* result) const {
+    const TileLoops<Dim, float> loops(task.worker, grid_, product_tiles_[task.piece]);
+    // A pack may read one entry before the first row.
+    float* scratch = task.worker.scratch<float>() + ScratchRow<Dim, float>::pitch;
+    const Primitives<Dim, PerturbationModel<Dim>> z(loops, {base_of(task, loops.tile), factors_of<float>(task)}, scratch);
+    z.walk(source, 0, [&](int layer) {
+      const auto values = z[layer];
+      loops.owned(layer, [&](int line, auto x, const auto& entries) {
+        MCMHD_UNROLL
+        for (int field = 0; field < F::unknowns; ++field) entries(field).store(result, values(field, line, x));
+      });
+    });
+  }
+
+  /// Counts the cells in which an entry of |(rho, u, B)| has reached the bound.
+  MCMHD_INLINE void count_beyond(const Task& task, const double* state, double bound) const {
+    const TileLoops<Dim, double> loops(task.worker, grid_, residual_tiles_[task.piece]);
+    const LaneSums<double, ScratchRow<Dim, double>::pitch, 1> count(task.worker, task.worker.scratch<double>(),
+                                                                    loops.tile.lines.size(), loops.tile.x.size());
+    for (int layer = loops.tile.layers.begin; layer < loops.tile.layers.end; ++layer) {
+      loops.owned(layer, [&](int line, auto x, const auto& entries) {
+        auto rho = entries(F::rho).load(state), largest = rho;
+        MCMHD_UNROLL
+        for (int field = F::m; field < F::unknowns; ++field) {
+          const auto value = field < F::B ? entries(field).load(state) / rho : entries(field).load(state);
+          largest = larger(largest, larger(value, -value));
+        }
+        count.add(line, x, {{largest >= bound ? x.all(1.0) : x.all(0.0)}});
+      });
+    }
+    count.total(task.worker, task.totals);
   }
 
  private:
@@ -71,25 +108,41 @@ class MhdSystem {
     }
   };
 
+  struct ForcedSink {
+    ResidualSink sink;
+    const double* sources;
+    double dt;
+
+    template <int N, class Real>
+    MCMHD_INLINE void operator()(int field, Lanes<N> i, Real value, Real loss, Array<Real, sweep_sums>& terms) const {
+      sink(field, i, value, loss - dt * i.load(sources), terms);
+    }
+  };
+
   template <class Sink>
   struct ProductSink {
     Sink sink;
 
     template <int N, class Real>
-    MCMHD_INLINE void operator()(int /*field*/, Lanes<N> i, Real value, Real loss,
-                                 Array<Real, sweep_sums>& terms) const {
+    MCMHD_INLINE void operator()(int /*field*/, Lanes<N> i, Real value, Real loss, Array<Real, sweep_sums>& terms) const {
       sink(i, value + loss, terms);
     }
   };
 
-  MCMHD_INLINE Linearisation<Dim> base_of(int sample, const Tile& tile) const {
-    return {&base_(sample, 0), grid_, tile};
+  template <class Real>
+  MCMHD_INLINE Factors<Real> factors_of(const Task& task) const {
+    return {coefficients_(task.sample), task.step_fraction * scheme_.dt, scheme_.diffusion, grid_.h};
+  }
+
+  MCMHD_INLINE Linearisation<Dim> base_of(const Task& task, const Tile& tile) const {
+    return {&base_(task.sample, 0), grid_, tile};
   }
 
   Grid grid_;
   Scheme scheme_;
   Tiling residual_tiles_, product_tiles_;
   DeviceArray<Coefficients*> coefficients_;
+  Fields sources_;
   DeviceArray<float**> base_;
 };
 

@@ -16,6 +16,7 @@ struct ScratchRow {
 /// `Count` fields on one layer of a tile. Lines and x count from the tile's corner.
 template <int Dim, class Real, int Count>
 struct ScratchLayer {
+  static constexpr int count = Count;
   Real* origin;
 
   MCMHD_INLINE Real* row(int field, int line) const {
@@ -47,18 +48,6 @@ class Ring {
   static constexpr int extra_lines = Dim == 3 ? Reach : 0, line_size = Count * ScratchRow<Dim, Real>::pitch;
   Real* start_;
   int layer_size_;
-};
-
-template <int Dim, class Real>
-struct Rings {
-  using PrimitiveLayer = ScratchLayer<Dim, Real, Field<Dim>::primitives>;
-
-  MCMHD_INLINE Rings(Real* scratch, int lines)
-      : primitives(scratch, lines), central(primitives.end(), lines), local(central.end(), lines) {}
-
-  Ring<Dim, Real, Field<Dim>::primitives, 3, halo> primitives;
-  Ring<Dim, Real, Central<Dim>::count, 3, 1> central;
-  Ring<Dim, Real, Local<Dim>::count, 2, 1> local;
 };
 
 template <class Layer>

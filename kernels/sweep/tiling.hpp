@@ -31,16 +31,18 @@ struct RowLayout {
 
 MCMHD_INLINE constexpr RowLayout row_layout(Hardware hardware, int dim, int real_bytes) {
   if (hardware == Hardware::cpu) return {16, dim == 2 ? 160 : 96};
-  if (dim == 2) return {halo, real_bytes == 4 ? 128 : 112};
-  return {halo, real_bytes == 4 ? 20 : 12};
+  if (real_bytes == 8) return {halo, dim == 2 ? 112 : 12};
+  return {halo + 1, dim == 2 ? 126 : 14};
 }
 
-/// The rows of scratch that a sweep needs for a tile of so many lines: see Rings.
+/// The rows of scratch that a sweep needs for a tile of so many lines. In single precision the preconditioner adds a
+/// layer and a cell to the reach of the primitives.
 template <int Dim>
-MCMHD_INLINE constexpr int scratch_rows(int lines) {
-  constexpr int spread = Dim == 3 ? 2 : 0;
-  return 3 * Field<Dim>::primitives * (lines + halo * spread) +
-         (3 * Central<Dim>::count + 2 * Local<Dim>::count) * (lines + spread) + sweep_sums * lines;
+MCMHD_INLINE constexpr int scratch_rows(int lines, int real_bytes) {
+  constexpr int sides = Dim == 3 ? 2 : 0;
+  const int lag = real_bytes == 4 ? 1 : 0;
+  return (3 + lag) * Field<Dim>::primitives * (lines + (halo + lag) * sides) +
+         (3 * Central<Dim>::count + 2 * Local<Dim>::count) * (lines + sides) + sweep_sums * lines;
 }
 
 class Tiling {
@@ -50,13 +52,13 @@ class Tiling {
     const RowLayout row = row_layout(hardware, grid.dim, real_bytes);
     int lines = 16;
     while (hardware == Hardware::gpu && grid.dim == 3 &&
-           scratch_rows<3>(lines) * row.pitch * real_bytes > gpu_scratch_bytes) {
+           scratch_rows<3>(lines, real_bytes) * row.pitch * real_bytes > gpu_scratch_bytes) {
       --lines;
     }
     x_ = cut(grid.width, row.widest_tile(), hardware == Hardware::cpu ? 16 : 4);
     lines_ = cut(grid.lines, lines, 1);
     layers_ = cut(grid.layers, hardware == Hardware::cpu ? 64 : 16, 1);
-    rows_ = grid.dim == 2 ? scratch_rows<2>(1) : scratch_rows<3>(lines_.size);
+    rows_ = grid.dim == 2 ? scratch_rows<2>(1, real_bytes) : scratch_rows<3>(lines_.size, real_bytes);
   }
 
   MCMHD_INLINE int count() const { return x_.count * lines_.count * layers_.count; }

@@ -21,6 +21,8 @@ class FormulaReader {
       if (axis < dim) fields_.names[name] = Expression::coordinate(axis);
     }
     fields_.refused["z"] = "there is no 'z' on a 2D mesh";
+    sources_ = fields_;
+    sources_.names["t"] = Expression::parameter(static_cast<int>(variables.size()));
     fields_.refused["t"] = coefficients_.refused["t"] = "this value cannot depend on the time 't'";
   }
 
@@ -52,6 +54,18 @@ class FormulaReader {
     return {initial["rho"].formula(fields_, &used_), vector(initial["u"], fields_), vector(initial["B"], fields_)};
   }
 
+  std::optional<Forcing> forcing(const Entry& forcing) {
+    if (forcing.table({"rho", "m", "f"}).keys().empty()) return std::nullopt;
+    Forcing result{{}, std::vector<Formula>(dim_), std::vector<Formula>(dim_ == 2 ? 1 : 3)};
+    if (forcing["rho"].present()) result.rho = forcing["rho"].formula(sources_, &used_);
+    if (forcing["m"].present()) result.m = vector(forcing["m"], sources_);
+    if (const Entry f = forcing["f"]; f.present()) {
+      const char* reason = dim_ == 2 ? "as only the third component exists in 2D" : "one for each axis";
+      result.f = formulas(dim_ == 2 && !f.is_list() ? std::vector{f} : f.list(result.f.size(), reason), sources_);
+    }
+    return result;
+  }
+
   bool uses(const std::string& name) const { return used_.count(name) != 0; }
 
  private:
@@ -67,7 +81,7 @@ class FormulaReader {
   }
 
   int dim_;
-  Vocabulary coefficients_, fields_;
+  Vocabulary coefficients_, fields_, sources_;
   std::set<std::string> used_;
 };
 
@@ -100,7 +114,7 @@ std::vector<std::string> Problem::variable_names() const {
 Problem parse_problem(const std::string& text, const std::string& name, const std::vector<std::string>& overrides) {
   const Document document(text, name, overrides);
   const Entry root = Entry(document).table(
-      {"mesh", "time", "physics", "scheme", "solver", "random", "initial", "walls", "sampling", "output"});
+      {"mesh", "time", "physics", "scheme", "solver", "random", "initial", "walls", "forcing", "stopping", "sampling", "output"});
   Problem problem;
   problem.name = name;
   problem.toml = document.toml();
@@ -111,6 +125,8 @@ Problem parse_problem(const std::string& text, const std::string& name, const st
   FormulaReader formulas(problem.variables, problem.grid.dim);
   problem.physics = formulas.physics(root["physics"], root["walls"]);
   problem.initial = formulas.initial(root["initial"]);
+  problem.forcing = formulas.forcing(root["forcing"]);
+  problem.stopping = read_stopping(root["stopping"]);
   problem.sampling = read_sampling(root["sampling"]);
   problem.output = read_output(root["output"]);
   for (const RandomVariable& variable : problem.variables) {

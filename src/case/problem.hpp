@@ -40,6 +40,17 @@ struct InitialData {
   std::vector<Formula> u, B;
 };
 
+/// Sources at the cell centres. The time is the parameter after the random variables.
+struct Forcing {
+  Formula rho;
+  std::vector<Formula> m, f;
+};
+
+struct Stopping {
+  double bound = 0;
+  bool zero_after = false;
+};
+
 struct Sampling {
   std::optional<Index> samples;
   std::uint64_t seed = 0;
@@ -62,6 +73,8 @@ struct Problem {
   /// Variable k is parameter k of the expressions.
   std::vector<RandomVariable> variables;
   InitialData initial;
+  std::optional<Forcing> forcing;
+  std::optional<Stopping> stopping;
   Sampling sampling;
   OutputOptions output;
   std::vector<std::string> warnings;

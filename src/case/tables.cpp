@@ -147,6 +147,12 @@ Sampling read_sampling(const Entry& sampling) {
   return result;
 }
 
+std::optional<Stopping> read_stopping(const Entry& stopping) {
+  if (stopping.table({"bound", "after"}).keys().empty()) return std::nullopt;
+  const bool zero_after = stopping["after"].present() && stopping["after"].choice({"freeze", "zero"}) == "zero";
+  return Stopping{stopping["bound"].above(0), zero_after};
+}
+
 OutputOptions read_output(const Entry& output) {
   output.table({"samples", "history", "deviation"});
   OutputOptions result;

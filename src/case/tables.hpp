@@ -14,6 +14,8 @@ std::vector<RandomVariable> read_random(const Entry& random);
 
 Sampling read_sampling(const Entry& sampling);
 
+std::optional<Stopping> read_stopping(const Entry& stopping);
+
 OutputOptions read_output(const Entry& output);
 
 }  // namespace mcmhd

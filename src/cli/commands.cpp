@@ -78,6 +78,10 @@ ExitStatus run(const Options& options, const Job& job, const Plan& plan, Console
   file.finish(result);
   console.clear();
   const Summary& summary = result.summary;
+  if (summary.split_steps > 0) {
+    console.warn(fmt::format("{} of {} samples had to split a step into smaller pieces (/samples/split_steps); a smaller time step avoids that",
+                             summary.split_samples, summary.samples));
+  }
   if (summary.failed == summary.samples) {
     console.warn("no sample finished, so the result holds no statistics");
   } else if (summary.failed > 0) {

@@ -12,6 +12,9 @@
 
 namespace mcmhd {
 
+/// How a sample that ended so counts at an output.
+Contribution contribution_of(const Problem& problem, const SolverProgress& outcome, int output_step);
+
 class BatchRunner {
  public:
   /// Hears the fraction of the batch's steps that are done.
@@ -30,11 +33,17 @@ class BatchRunner {
  private:
   /// The next step at which the host has something to do.
   int next_pause(int step, int next_output) const;
+  /// One step with a look after each solve, for a history or a forcing.
+  void take_watched_step(Index first, int step);
+  void set_forcing(const Projection& forcing, Index first, int step);
+  std::vector<SolverProgress> outcomes() const;
 
   Space space_;
   const Job& job_;
+  SolverSettings settings_;
   Batch batch_;
   InitialStates initial_;
+  std::optional<Projection> forcing_;
   std::unique_ptr<Stepper> stepper_;
   Monitor monitor_;
   double seconds_initial_data_ = 0, seconds_stepping_ = 0;

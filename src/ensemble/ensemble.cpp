@@ -90,8 +90,13 @@ class Ensemble {
     std::vector<double> fields(stored.size(), std::numeric_limits<double>::quiet_NaN());
     for (Index snapshot = 0; snapshot < static_cast<Index>(outcomes.size()) * outputs_; ++snapshot) {
       const SolverProgress& outcome = outcomes[snapshot / outputs_];
-      if (outcome.failure != Failure::none && outcome.steps < job_.problem.time.outputs[snapshot % outputs_]) continue;
+      const int step = job_.problem.time.outputs[snapshot % outputs_];
+      if (outcome.failure != Failure::none && outcome.steps < step) continue;
       const Index start = snapshot * grid_.unknowns();
+      if (contribution_of(job_.problem, outcome, step) == Contribution::zero) {
+        std::fill_n(&fields[start], grid_.unknowns(), 0.0);
+        continue;
+      }
       for (Index row = 0; row < grid_.rows(); ++row) {
         for (int field = 0; field < grid_.fields(); ++field) {
           std::copy_n(&stored[start + (row * grid_.fields() + field) * grid_.width], grid_.width,

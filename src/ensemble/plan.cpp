@@ -43,7 +43,7 @@ struct Sizes {
   double host_shared;    // The statistics, and a few numbers for each sample
   double disk;
 
-  Sizes(const Job& job, const ProjectionPlan& initial) {
+  Sizes(const Job& job, const Plan& plan) {
     constexpr double real = sizeof(double);
     const Problem& problem = job.problem;
     const Grid& grid = problem.grid;
@@ -54,9 +54,9 @@ struct Sizes {
     const double statistic = real * outputs * component_count(grid.dim) * static_cast<double>(statistic_places(grid));
     const int deviation = problem.output.deviation ? 1 : 0;
     snapshots = outputs * state + sizeof(Coefficients);
-    slot = state + stepper_bytes(grid, job.shapes) + snapshots + real * static_cast<double>(initial.sample_values) +
+    slot = state + stepper_bytes(grid, job.shapes) + snapshots + real * static_cast<double>(plan.initial.sample_values + plan.forcing.sample_values) + (problem.forcing ? state : 0) +
            (job.history ? state + history : 0);
-    shared = (2 + deviation) * statistic + real * static_cast<double>(initial.shared_values);
+    shared = (2 + deviation) * statistic + real * static_cast<double>(plan.initial.shared_values + plan.forcing.shared_values);
     const double streamed = (problem.output.samples ? outputs * state : 0) + history;
     host_per_slot = 2 * streamed;
     host_shared = (3 + deviation) * statistic + samples * real * (3.0 + static_cast<double>(problem.variables.size()));
@@ -72,6 +72,14 @@ double preferred_batch(const Job& job, const Machine& machine) {
     return machine.concurrency * std::clamp(std::floor(5e4 / static_cast<double>(grid.cells())), 1.0, 64.0);
   constexpr double waves = 4;
   return std::ceil(waves * machine.concurrency / job.shapes.team_size / teams_per_sample(grid, job.shapes));
+}
+
+ProjectionPlan plan_forcing(const Problem& problem, const Forcing& forcing) {
+  std::vector<Averaged> fields;
+  for (const auto& formulas : {{forcing.rho}, forcing.m, forcing.f}) {
+    for (const Formula& formula : formulas) fields.push_back({formula.expression, Averaged::centre});
+  }
+  return compile(fields, problem.grid, static_cast<int>(problem.variables.size()) + 1);
 }
 
 }  // namespace
@@ -92,7 +100,8 @@ Plan make_plan(const Job& job, const Machine& machine) {
   const Problem& problem = job.problem;
   Plan plan;
   plan.initial = plan_initial_data(problem);
-  const Sizes sizes(job, plan.initial);
+  if (problem.forcing) plan.forcing = plan_forcing(problem, *problem.forcing);
+  const Sizes sizes(job, plan);
   const auto samples = static_cast<double>(job.samples.count());
   const bool one_memory = machine.kind == Hardware::cpu;
   const double shared = sizes.shared + (one_memory ? sizes.host_shared : 0);

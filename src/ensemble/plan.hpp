@@ -16,7 +16,7 @@ struct Machine {
 };
 
 struct Plan {
-  ProjectionPlan initial;
+  ProjectionPlan initial, forcing;
   int batch = 0;
   /// The samples whose outputs wait on the device for the deviation's pass. Others are solved a second time.
   Index stored = 0;

@@ -25,6 +25,15 @@ double root_mean_square_at_last_output(const Grid& grid, const std::vector<Compo
   return std::sqrt(sum / static_cast<double>(grid.unknowns()));
 }
 
+/// Unlike the normal interval it has a width when no sample, or every one, has stopped.
+Fraction wilson_interval(Index count, Index total) {
+  constexpr double z = 1.959963984540054;
+  const auto n = static_cast<double>(total);
+  const double p = static_cast<double>(count) / n, spread = z * z / n;
+  const double centre = (p + spread / 2) / (1 + spread), half = std::sqrt(spread * (p * (1 - p) + spread / 4)) / (1 + spread);
+  return {p, count == 0 ? 0 : centre - half, count == total ? 1 : centre + half};
+}
+
 }  // namespace
 
 Tally::Tally(const Job& job, Observer& observer) : job_(job), observer_(observer) {
@@ -44,16 +53,19 @@ void Tally::add(const SolverProgress& outcome, const Invariants& invariants) {
   const std::vector<double> values = job_.samples.values(sample);
   const bool failed = outcome.failure != Failure::none;
   result_.draws.insert(result_.draws.end(), values.begin(), values.end());
-  result_.status.push_back(failed ? Status::failed : Status::finished);
+  result_.status.push_back(failed ? Status::failed : outcome.stopped ? Status::stopped : Status::finished);
   result_.stop_time.push_back(time.time_at(outcome.steps));
-  result_.split_steps.push_back(0);
+  result_.split_steps.push_back(outcome.split_steps);
   if (failed) {
     ++summary.failed;
     observer_.sample_failed(
-        sample, fmt::format("{} failed in step {}, after t = {:g}: {}", job_.samples.describe(sample),
-                            outcome.steps + 1, time.time_at(outcome.steps), cause_of(outcome, job_.problem.tolerance)));
+        sample, fmt::format("{} failed in step {}, after t = {:g}, even in {} pieces: {}", job_.samples.describe(sample),
+                            outcome.steps + 1, time.time_at(outcome.steps), 1 << most_halvings, cause_of(outcome, job_.problem.tolerance)));
     return;
   }
+  summary.stopped += outcome.stopped ? 1 : 0;
+  summary.split_samples += outcome.split_steps > 0 ? 1 : 0;
+  summary.split_steps += outcome.split_steps;
   steps_ += outcome.steps;
   newton_iterations_ += outcome.newton_iterations;
   krylov_iterations_ += outcome.krylov_iterations;
@@ -69,6 +81,13 @@ Result Tally::finish(std::vector<Component> components) {
   if (!components.empty()) {
     summary.sampling_error = root_mean_square_at_last_output(job_.problem.grid, components, &Component::standard_error);
     summary.mean_size = root_mean_square_at_last_output(job_.problem.grid, components, &Component::mean);
+  }
+  if (job_.problem.stopping && counted() > 0) {
+    for (const double time : result_.times) {
+      Index stopped = 0;
+      for (Index k = 0; k < added(); ++k) stopped += result_.status[k] == Status::stopped && result_.stop_time[k] <= time ? 1 : 0;
+      result_.stopped.push_back(wilson_interval(stopped, counted()));
+    }
   }
   result_.components = std::move(components);
   return std::move(result_);

@@ -9,10 +9,10 @@ namespace mcmhd {
 
 /// An expression and the region about each cell centre over which it is averaged.
 struct Averaged {
-  static constexpr int whole_cell = -1;
+  static constexpr int whole_cell = -1, centre = -2;
 
   Expression expression;
-  /// The axis to which the region, a segment or square of side 2h, is normal; or `whole_cell`.
+  /// The axis to which the region, a segment or square of side 2h, is normal; or one of the two above.
   int normal = whole_cell;
 };
 

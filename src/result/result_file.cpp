@@ -157,6 +157,17 @@ void ResultFile::write_statistics(const std::vector<Component>& components) {
   }
 }
 
+void ResultFile::write_fractions_stopped(const std::vector<Fraction>& fractions) {
+  if (fractions.empty()) return;
+  for (const auto& [path, member] : {std::pair{"stopping/fraction", &Fraction::value}, std::pair{"stopping/lower", &Fraction::lower},
+                                     std::pair{"stopping/upper", &Fraction::upper}}) {
+    std::vector<double> values;
+    values.reserve(fractions.size());
+    for (const Fraction& fraction : fractions) values.push_back(fraction.*member);
+    labelled(h5::write_dataset(file_, path, {values.size()}, values), {"time"}).close();
+  }
+}
+
 void ResultFile::write_sample_records(const Result& result) {
   const auto write_record = [&](const std::string& name, const auto& values) {
     labelled(h5::write_dataset(file_, "samples/" + name, {values.size()}, values), {"sample"}).close();
@@ -172,6 +183,7 @@ void ResultFile::write_sample_records(const Result& result) {
 void ResultFile::finish(const Result& result) {
   naming_the_file([&] {
     write_statistics(result.components);
+    write_fractions_stopped(result.stopped);
     write_sample_records(result);
     h5::set_attribute(file_, "failed_samples", result.summary.failed);
     h5::set_attribute(file_, "mass_drift", result.summary.mass_drift);

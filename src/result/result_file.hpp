@@ -31,6 +31,7 @@ class ResultFile {
   void write_scales();
   void create_streamed_datasets();
   void write_statistics(const std::vector<Component>& components);
+  void write_fractions_stopped(const std::vector<Fraction>& fractions);
   void write_sample_records(const Result& result);
 
   template <class T>

@@ -42,18 +42,18 @@ struct Probe {
   const double* state;
   ResidualRequest request;
   const float* direction;
-  float* product;
+  float *preconditioned, *product;
   DeviceArray<double**> totals;
   bool jacobian;
 
   MCMHD_INLINE void operator()(const Team& team) const {
     const Worker worker(team, scratch_bytes);
-    const int piece = team.league_rank();
+    const Task task{worker, 0, team.league_rank(), 1, &totals(team.league_rank(), 0)};
     if (jacobian) {
-      system.product(worker, 0, piece, ScaledVector{direction, 1}, StoreWithDots{product, direction, direction},
-                     &totals(piece, 0));
+      system.precondition(task, ScaledVector{direction, 1}, preconditioned);
+      system.product(task, ScaledVector{direction, 1}, StoreWithDots{product, direction, direction});
     } else {
-      system.residual(worker, 0, piece, StoredState{state}, request, &totals(piece, 0));
+      system.residual(task, StoredState{state}, request);
     }
   }
 };
@@ -68,6 +68,7 @@ SweepOutput probe_in(const SweepInput& input, Shapes shapes) {
   const auto direction = to_device<float>(grid, input.direction);
   const DeviceArray<double*> finished("finished", grid.unknowns());
   const DeviceArray<float*> residual("residual", grid.unknowns()), product("product", grid.unknowns());
+  const DeviceArray<float*> preconditioned("preconditioned", grid.unknowns());
   const auto sweep = [&](bool jacobian, int pieces) {
     const DeviceArray<double**> totals("totals", pieces, sweep_sums);
     Kokkos::parallel_for("probe", worker_policy(Space(), pieces, shapes.team_size, system.scratch_bytes()),
@@ -75,8 +76,7 @@ SweepOutput probe_in(const SweepInput& input, Shapes shapes) {
                                     system.scratch_bytes(),
                                     state.data(),
                                     {old.data(), finished.data(), residual.data(), 1, true},
-                                    direction.data(),
-                                    product.data(),
+                                    direction.data(), preconditioned.data(), product.data(),
                                     totals,
                                     jacobian});
     const std::vector<double> partial = downloaded(totals.data(), Index{pieces} * sweep_sums);
@@ -86,7 +86,7 @@ SweepOutput probe_in(const SweepInput& input, Shapes shapes) {
   };
   const std::vector<double> residual_sums = sweep(false, system.residual_pieces()),
                             dots = sweep(true, system.product_pieces());
-  return {to_host(grid, residual.data()),      to_host(grid, finished.data()),           to_host(grid, product.data()),
+  return {to_host(grid, residual.data()),      to_host(grid, finished.data()),           to_host(grid, preconditioned.data()), to_host(grid, product.data()),
           residual_sums[ResidualSum::squares], residual_sums[ResidualSum::inadmissible], dots[StoreWithDots::ya]};
 }
 

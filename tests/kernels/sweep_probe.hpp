@@ -18,7 +18,8 @@ struct SweepInput {
 };
 
 struct SweepOutput {
-  std::vector<double> residual, finished, product;
+  std::vector<double> residual, finished;
+  std::vector<double> preconditioned, product;  ///< M^-1 direction, and J times that
   double residual_squares = 0, inadmissible = 0, product_dot_direction = 0;
 };
 

@@ -46,9 +46,9 @@ void for_each_random_state(const Check& check) {
   }
 }
 
-std::vector<double> reference_residual(const SweepInput& input, double along_direction = 0) {
+std::vector<double> reference_residual(const SweepInput& input, const std::vector<double>& change = {}, double step = 0) {
   std::vector<double> state = input.state;
-  for (std::size_t i = 0; i < state.size(); ++i) state[i] += along_direction * input.direction[i];
+  for (std::size_t i = 0; i < change.size(); ++i) state[i] += step * change[i];
   return ReferenceScheme(input.grid, input.scheme, input.coefficients, state).residual(input.old);
 }
 
@@ -75,10 +75,11 @@ TEST(Sweeps, ResidualEqualsTheReference) {
 TEST(Sweeps, JacobianActionEqualsDifferencesOfTheResidual) {
   for_each_random_state([](const SweepInput& input, Shapes shapes) {
     constexpr double step = 1e-8;
-    std::vector<double> expected = reference_residual(input, step);
-    const std::vector<double> behind = reference_residual(input, -step);
-    for (std::size_t i = 0; i < expected.size(); ++i) expected[i] = (expected[i] - behind[i]) / (2 * step);
     const SweepOutput output = probe_sweeps(input, shapes);
+    ASSERT_GT(root_mean_square(output.preconditioned), 0.1);
+    std::vector<double> expected = reference_residual(input, output.preconditioned, step);
+    const std::vector<double> behind = reference_residual(input, output.preconditioned, -step);
+    for (std::size_t i = 0; i < expected.size(); ++i) expected[i] = (expected[i] - behind[i]) / (2 * step);
     EXPECT_LE(largest_difference(output.product, expected), 2e-6 * largest_size(expected));
     EXPECT_NEAR(output.product_dot_direction, dot(expected, input.direction), 1e-6 * dot(expected, expected));
   });
@@ -100,7 +101,7 @@ TEST(Tiling, GpuTilesCoverAnyMeshOnceAndFitSharedMemory) {
         EXPECT_LE(tiles.rows() * row.pitch * real_bytes, 47 * 1024);
         Index covered = 0;
         for (int k = 0; k < tiles.count(); ++k) {
-          EXPECT_LE(tiles[k].x.size() + 2 * halo, row.pitch);
+          EXPECT_LE(tiles[k].x.size() + 2 * row.margin, row.pitch);
           covered += Index{tiles[k].x.size()} * tiles[k].lines.size() * tiles[k].layers.size();
         }
         EXPECT_EQ(covered, grid.cells());

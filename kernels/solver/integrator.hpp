@@ -1,0 +1,136 @@
+// Takes one sample from step to step, as a state machine.
+//
+// run_pass() does the next pass over one piece of the vectors, and changes nothing here. Once all pieces are done,
+// advance() takes their sums and picks the next pass. No scalar or decision ever needs the host.
+#pragma once
+
+#include "kernels/solver/extrapolation.hpp"
+#include "kernels/solver/newton.hpp"
+
+namespace mcmhd {
+
+class Integrator {
+ public:
+  MCMHD_INLINE void reset(const SolverSettings& settings) {
+    settings_ = settings;
+    progress_ = {};
+    halvings_ = 0;
+    held_ = false;
+    retry_from_old_state(false);
+    look_at_bound();
+  }
+
+  MCMHD_INLINE const SolverProgress& progress() const { return progress_; }
+
+  MCMHD_INLINE void release() { held_ = false; }
+
+  MCMHD_INLINE bool has_work(int last_step) const {
+    return bound_due_ || (progress_.failure == Failure::none && !progress_.stopped && !held_ && progress_.steps < last_step);
+  }
+
+  template <class System>
+  MCMHD_INLINE int pieces(const System& system) const {
+    const bool in_double = bound_due_ || (pass_ == Pass::newton && newton_.next_is_residual());
+    return in_double ? system.residual_pieces() : system.product_pieces();
+  }
+
+  template <class System>
+  MCMHD_ONE_COPY void run_pass(const Worker& worker, const System& system, int sample, int number, Workspace w,
+                               double* totals) const {
+    const Task task{worker, sample, number, fraction(), totals};
+    const Piece piece = piece_of(system.length(), system.product_pieces(), number);
+    if (bound_due_) {
+      system.count_beyond(task, w.state, settings_.bound);
+    } else if (pass_ == Pass::newton) {
+      newton_.run_pass(system, task, w, piece);
+    } else if (pass_ == Pass::accept) {
+      guess_.run_pass(worker, w, piece, scale_, totals);
+    } else {
+      clear(worker, piece, w.update());
+      sum_over_entries<double, native_lanes<double>, 1>(worker, piece, totals, [&](auto i) {
+        auto old = i.load(w.state);
+        i.store(w.iterate(), old);
+        return Array<decltype(old), 1>{{old * old}};
+      });
+    }
+  }
+
+  /// The sums that the next pass returns.
+  MCMHD_INLINE int sums() const { return pass_ == Pass::accept ? guess_sums : gmres_length + 1; }
+
+  MCMHD_ONE_COPY void advance(double* sums, Index length) {
+    if (bound_due_) {
+      bound_due_ = false;
+      progress_.stopped = sums[0] > 0;
+    } else if (pass_ == Pass::newton) {
+      const NewtonStatus status = newton_.advance(sums, progress_);
+      if (status == NewtonStatus::converged) pass_ = Pass::accept;
+      if (status == NewtonStatus::failed) recover();
+    } else if (pass_ == Pass::accept) {
+      guess_.advance(sums);
+      go_on();
+    } else {
+      // Single-precision vectors are scaled to sit mid-range, whatever the units.
+      scale_ = 1e6 / std::sqrt(sums[0] / static_cast<double>(length));
+      guess_.forget();
+      start_newton(false);
+    }
+  }
+
+ private:
+  enum class Pass { start_from_old_state, newton, accept };
+
+  MCMHD_INLINE double fraction() const { return 1.0 / (1 << halvings_); }
+
+  MCMHD_INLINE void look_at_bound() { bound_due_ = settings_.bound > 0; }
+
+  MCMHD_INLINE void retry_from_old_state(bool use_gmres) {
+    use_gmres_ = use_gmres || settings_.gmres_only;
+    pass_ = Pass::start_from_old_state;
+  }
+
+  MCMHD_INLINE void start_newton(bool extrapolated) {
+    extrapolated_ = extrapolated;
+    newton_.start(settings_.tolerance, scale_, extrapolated ? settings_.gmres_only : use_gmres_);
+    pass_ = Pass::newton;
+  }
+
+  MCMHD_INLINE void go_on() {
+    ++progress_.solves;
+    progress_.last_fraction = fraction();
+    progress_.within_step += fraction();
+    held_ = settings_.holds;
+    start_newton(true);
+    if (progress_.within_step < 1) return;
+    progress_.within_step = 0;
+    ++progress_.steps;
+    look_at_bound();
+    if (halvings_ == 0) return;
+    ++progress_.split_steps;
+    halvings_ = 0;
+    retry_from_old_state(false);
+  }
+
+  /// Tries again without the guess, then with GMRES alone, then in pieces of half the size.
+  MCMHD_INLINE void recover() {
+    if (extrapolated_ || !newton_.uses_gmres()) {
+      retry_from_old_state(!extrapolated_);
+    } else if (halvings_ < most_halvings) {
+      ++halvings_;
+      retry_from_old_state(false);
+    } else {
+      progress_.failure = newton_.failure();
+    }
+  }
+
+  SolverSettings settings_;
+  SolverProgress progress_;
+  double scale_;
+  int halvings_;
+  bool held_, bound_due_, extrapolated_, use_gmres_;
+  Pass pass_;
+  Extrapolation guess_;
+  Newton newton_;
+};
+
+}  // namespace mcmhd

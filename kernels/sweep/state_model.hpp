@@ -1,0 +1,69 @@
+// How the residual's sweep sees a vector: as a state, whose primitives it may also keep as the linearisation.
+#pragma once
+
+#include "kernels/base/loops.hpp"
+#include "kernels/scheme/pressure.hpp"
+#include "kernels/sweep/linearisation.hpp"
+
+namespace mcmhd {
+
+template <int Dim>
+struct StateModel {
+  using Real = double;
+  using F = Field<Dim>;
+  using Base = Linearisation<Dim>;
+  using Layer = ScratchLayer<Dim, double, F::primitives>;
+  static constexpr int lag = 0;
+
+  PressureLaw gas;
+  const Coefficients* coefficients;
+  Base base;
+  Tile kept;  ///< The cells of the linearisation that this tile writes, x and lines from its corner
+
+  /// A tile keeps its own cells, and the ghosts next to them. One that spans the mesh has only the nearest ghost along
+  /// x; that is enough, as the product's tiles are never narrower.
+  MCMHD_INLINE static Tile cells_to_keep(const Grid& grid, const Tile& tile) {
+    const auto widen = [](Range own, int cells, int reach, int origin) {
+      return Range{own.begin - (own.begin == 0 ? reach : 0) - origin,
+                   own.end + (own.end == cells ? reach : 0) - origin};
+    };
+    return {widen(tile.x, grid.width, halo, tile.x.begin),
+            widen(tile.lines, grid.lines, Dim == 3 ? halo : 0, tile.lines.begin),
+            widen(tile.layers, grid.layers, halo, 0)};
+  }
+
+  template <class Values>
+  MCMHD_INLINE Values scaled(int /*field*/, Values loaded) const {
+    return loaded;
+  }
+
+  /// Completes the primitives of the stencil's cells.
+  template <class Stencil>
+  MCMHD_INLINE void derive(const Stencil& s, int /*layer*/) const {
+    const auto rho = s(F::rho), over_rho = 1 / rho;
+    MCMHD_UNROLL
+    for (int i = 0; i < Dim; ++i) s.x.store(s.layers.here.row(F::u + i, s.line), s(F::m + i) * over_rho);
+    s.x.store(s.layers.here.row(F::p, s.line), gas.pressure(rho));
+  }
+
+  MCMHD_INLINE Array<double, 2> wall_B(int wall) const { return coefficients->wall_B[wall]; }
+
+  MCMHD_INLINE void completed(const Worker& worker, Layer values, int layer) const {
+    if (!kept.layers.contains(layer)) return;
+    const auto to = base[layer];
+    worker.for_each_cell<native_lanes<double>>(Dim == 2 ? Range{0, 1} : kept.lines, kept.x, [&](int line, auto x) {
+      const auto rho = values(F::rho, line, x);
+      x.store(to.row(Base::rho, line), rho);
+      MCMHD_UNROLL
+      for (int i = 0; i < Dim; ++i) {
+        x.store(to.row(Base::u + i, line), values(F::u + i, line, x));
+        x.store(to.row(Base::B + i, line), values(F::B + i, line, x));
+      }
+      x.store(to.row(Base::sound_speed_squared, line), gas.sound_speed_squared(rho, values(F::p, line, x)));
+    });
+  }
+
+  MCMHD_INLINE Layer view(Layer values, int /*layer*/) const { return values; }
+};
+
+}  // namespace mcmhd

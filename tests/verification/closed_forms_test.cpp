@@ -1,0 +1,146 @@
+// Each case of configs/verification against its closed form. scripts/verify collects the rows that these print.
+#include <fmt/format.h>
+#include <gtest/gtest.h>
+
+#include "tests/support/runs.hpp"
+
+namespace mcmhd::test {
+namespace {
+
+using std::cos;
+using std::exp;
+using std::sin;
+constexpr double pi = 3.141592653589793;
+
+/// Components by name, at (x, y, z, t).
+using Solution = std::function<std::map<std::string, double>(double, double, double, double)>;
+
+/// The L2 error of the given components at the end, over the L2 norm of their variation in space.
+double relative_error(const Problem& problem, const Solution& exact) {
+  const Grid& grid = problem.grid;
+  const Outcome outcome = run(problem);
+  EXPECT_EQ(outcome.summary.failed + outcome.summary.split_steps, 0);
+  std::map<std::string, std::vector<double>> expected;
+  for (Index number = 0; number < grid.cells(); ++number) {
+    const Cell cell = cell_at(grid, number);
+    const double y = grid.centre(1, grid.dim == 2 ? cell.layer : cell.line);
+    for (const auto& [name, value] : exact(grid.centre(0, cell.x), y, grid.centre(2, cell.layer), problem.time.end)) expected[name].push_back(value);
+  }
+  double errors = 0, sizes = 0;
+  for (const auto& [name, values] : expected) {
+    double mean = 0;
+    for (const double value : values) mean += value / static_cast<double>(values.size());
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      errors += square(outcome.component(name).mean[i] - values[i]);
+      sizes += square(values[i] - mean);
+    }
+  }
+  return std::sqrt(errors / sizes);
+}
+
+/// Solves on half, once and twice the shipped mesh. The scheme is of first order.
+void expect_first_order(const std::string& name, const Solution& exact) {
+  const std::vector<int> shipped = config("verification/" + name).cells();
+  std::vector<double> errors;
+  for (const int halves : {1, 2, 4}) {
+    std::vector<int> cells = shipped;
+    for (int& count : cells) count = count * halves / 2;
+    errors.push_back(relative_error(config("verification/" + name, {fmt::format("mesh.cells=[{}]", fmt::join(cells, ","))}), exact));
+  }
+  const std::array orders{std::log2(errors[0] / errors[1]), std::log2(errors[1] / errors[2])};
+  fmt::print("| `{}` | {} | {:.2e} | {:.2f} |\n", name, fmt::join(shipped, " × "), fmt::join(errors, " | "), fmt::join(orders, " | "));
+  EXPECT_GE(orders[0], 0.8);
+  EXPECT_GE(orders[1], 0.9);
+  EXPECT_LE(errors[2], 0.1);
+}
+
+using Values = std::map<std::string, double>;
+
+TEST(Verification, HartmannFlow) {
+  expect_first_order("hartmann", [](double, double y, double, double) {
+    const double induced = std::sinh(4 * y) / std::sinh(4) - y;
+    return Values{{"rho", std::pow(1 - induced * induced / 2, 0.6)}, {"u1", (std::cosh(4) - std::cosh(4 * y)) / std::sinh(4)}, {"u2", 0}, {"B1", induced}, {"B2", 1}};
+  });
+}
+
+TEST(Verification, ViscousDecay) {
+  expect_first_order("viscous_decay", [](double, double y, double, double t) {
+    return Values{{"rho", 2}, {"u1", sin(pi * y) * exp(-0.1 * pi * pi * t)}, {"u2", 0}};
+  });
+}
+
+TEST(Verification, ResistiveDecay) {
+  expect_first_order("resistive_decay", [](double, double y, double, double t) {
+    return Values{{"rho", 1}, {"u2", 0}, {"B1", y + sin(pi * y) * exp(-0.1 * pi * pi * t)}, {"B2", 0}};
+  });
+}
+
+TEST(Verification, HydrostaticAtmosphere) {
+  expect_first_order("hydrostatic", [](double, double y, double, double) { return Values{{"rho", std::pow(1 - 0.4 * y, 1.5)}, {"u1", 0}, {"u2", 0}}; });
+}
+
+TEST(Verification, ObliqueAlfvenWave) {
+  expect_first_order("alfven_3d", [](double x, double y, double z, double t) {
+    const double k = 2 * pi * std::sqrt(3), phase = 2 * pi * (x + y + z) - k * t, size = 0.2 * exp(-0.02 * k * k * t);
+    const double a = size * cos(phase) / std::sqrt(2), b = size * sin(phase) / std::sqrt(6), mean_B = 1 / std::sqrt(3);
+    return Values{{"rho", 1}, {"u1", b + a}, {"u2", b - a}, {"u3", -2 * b}, {"B1", mean_B - b - a}, {"B2", mean_B - b + a}, {"B3", mean_B + 2 * b}};
+  });
+}
+
+TEST(Verification, MagnetosonicWave) {
+  expect_first_order("magnetosonic", [](double x, double, double, double t) {
+    const double wave = 1e-5 * sin(2 * pi * (x - 2 * t));
+    return Values{{"rho", 1 + wave}, {"u1", 2 * wave}, {"u2", -wave}, {"B1", 1}, {"B2", 1.5 + 2 * wave}};
+  });
+}
+
+TEST(Verification, ManufacturedIn2D) {
+  expect_first_order("manufactured_2d", [](double x, double y, double, double t) {
+    return Values{{"rho", 2 + cos(t) * cos(pi * x) * cos(pi * y) / 2}, {"u1", sin(pi * y) * cos(t - pi * x) / 2}, {"u2", sin(pi * x) * sin(pi * y) * cos(t) / 4},
+                  {"B1", y + sin(pi * y) * sin(t - pi * x) / 4}, {"B2", 0.5 - cos(pi * y) * cos(t - pi * x) / 4}};
+  });
+}
+
+TEST(Verification, ManufacturedIn3D) {
+  expect_first_order("manufactured_3d", [](double x, double y, double z, double t) {
+    return Values{{"rho", 2 + cos(t) * cos(pi * x) * cos(pi * z) / 2}, {"u1", sin(pi * z) * cos(t - pi * y) / 2}, {"u2", sin(pi * x) * sin(pi * z) / 2},
+                  {"u3", sin(pi * y) * sin(pi * z) * cos(t) / 4}, {"B1", z + sin(pi * z) * cos(t) * cos(pi * x) / 4},
+                  {"B2", 0.25 + sin(pi * z) * sin(t - pi * y) / 4}, {"B3", 0.5 - cos(pi * z) * (sin(pi * x) * cos(t) + cos(t - pi * y)) / 4}};
+  });
+}
+
+TEST(Verification, KnownStatistics) {
+  struct Exact {
+    const char* name;
+    double mean, variance, deviation, kurtosis;
+  };
+  const double w = exp(0.09);
+  const Outcome outcome = run(config("verification/known_statistics"));
+  const auto n = static_cast<double>(outcome.summary.samples);
+  for (const Exact& exact : {Exact{"u1", 2, 1.0 / 3, 0.5, 1.8}, Exact{"B1", 0.5, 0.04, 0.2 * std::sqrt(2 / pi), 3},
+                             Exact{"rho", std::sqrt(w), w * (w - 1), 2 * std::sqrt(w) * std::erf(0.3 / std::sqrt(8)), w * w * (w * w + 2 * w + 3) - 3}}) {
+    const Component& found = outcome.component(exact.name);
+    fmt::print("| `{}` | {:.4f} ({:.4f}) | {:.4f} ({:.4f}) | {:.4f} ({:.4f}) | {:.4f} |\n", exact.name, found.mean[0], exact.mean, found.variance[0],
+               exact.variance, found.deviation[0], exact.deviation, found.standard_error[0]);
+    // Four standard errors of each estimate
+    EXPECT_NEAR(found.mean[0], exact.mean, 4 * std::sqrt(exact.variance / n));
+    EXPECT_NEAR(found.variance[0], exact.variance, 4 * exact.variance * std::sqrt((exact.kurtosis - 1) / n));
+    EXPECT_NEAR(found.deviation[0], exact.deviation, 4 * std::sqrt((exact.variance - square(exact.deviation)) / n));
+  }
+}
+
+TEST(Verification, TheBalancesCountTheForcing) {
+  for (const auto& [name, cells] : {std::pair{"2d", "[12,6]"}, std::pair{"3d", "[8,8,4]"}}) {
+    const Problem problem = config(std::string("verification/manufactured_") + name, {std::string("mesh.cells=") + cells, "solver.tolerance=1e-13", "forcing.rho=t + x"});
+    const Outcome outcome = solve(problem);
+    const std::vector<double> mass = outcome.history(History::mass);
+    // Backward Euler takes t at the end of each step.
+    EXPECT_NEAR(mass.back() / mass.front() - 1, (0.5 * (0.5 + problem.time.dt) / 2 + 0.5) / 2, 1e-13);
+    EXPECT_LE(outcome.summary.mass_drift, 1e-14);
+    EXPECT_LE(outcome.summary.div_B, 1e-13);
+    EXPECT_LE(largest_size(outcome.history(History::energy_defect)), 1e-11);
+  }
+}
+
+}  // namespace
+}  // namespace mcmhd::test
