@@ -89,7 +89,8 @@ MCMHD_INLINE void clear(const Worker& worker, Piece piece, float* vector) {
 /// Reduces the terms that body(lanes) returns over the piece, up to N entries at a time. With a stride, only
 /// one of every so many blocks of entries counts.
 template <class Real, int N, int Sums, int Maxima = 0, class Body>
-MCMHD_INLINE void sum_over_entries(const Worker& worker, Piece piece, double* totals, const Body& body, int stride = 1) {
+MCMHD_INLINE void sum_over_entries(const Worker& worker, Piece piece, double* totals, const Body& body,
+                                   int stride = 1) {
   const LaneSums<Real, flat_lanes, Sums, Maxima> sums(worker, worker.scratch<Real>(), 1, flat_lanes);
   for (int done = 0; done < piece.size; done += stride * flat_lanes) {
     const Index first = piece.begin + done;

@@ -78,7 +78,8 @@ class CellEnergy {
     double sum = potential_.slope * source(F::rho);
     MCMHD_UNROLL
     for (int i = 0; i < Dim; ++i) {
-      sum += s_(F::u + i) * (source(F::m + i) - s_(F::u + i) / 2 * source(F::rho)) + B_less_wall_field(i) * source(F::B + i);
+      sum += s_(F::u + i) * (source(F::m + i) - s_(F::u + i) / 2 * source(F::rho)) +
+             B_less_wall_field(i) * source(F::B + i);
     }
     return sum;
   }

@@ -31,7 +31,8 @@ struct AddSamples {
       const Contribution contribution = snapshots.contributions(slot, output);
       if (contribution == Contribution::none) continue;
       const double* state = values_of(snapshots.states, slot * snapshots.outputs + output);
-      const Components values = contribution == Contribution::zero ? Components{} : components({cell, state, snapshots.coefficients(slot)});
+      const Components values =
+          contribution == Contribution::zero ? Components{} : components({cell, state, snapshots.coefficients(slot)});
       const double weight = 1 / static_cast<double>(++n);
       MCMHD_UNROLL
       for (int k = 0; k < count; ++k) {

@@ -17,7 +17,8 @@ struct Monitor::Look {
 
   MCMHD_INLINE bool wants(int sample) const {
     const SolverProgress& progress = monitor.progress_(sample);
-    return progress.solves == 0 || (progress.failure == Failure::none && progress.solves != monitor.last_look_(sample).solves);
+    return progress.solves == 0 ||
+           (progress.failure == Failure::none && progress.solves != monitor.last_look_(sample).solves);
   }
 
   MCMHD_INLINE Terms terms(int sample, const Cell& cell) const {
@@ -39,7 +40,8 @@ struct Monitor::Look {
       if (progress.solves > 0) {
         const StateStencil<Dim> old(s, values_of(monitor.last_state_, sample), c);
         result[numerical_loss] = cell_energy.time_dissipation(old) + dt * cell_energy.flux_dissipation_rate();
-        result[physical_loss] = dt * (cell_energy.physical_loss_rate() - (forced ? cell_energy.forcing_rate(source) : 0));
+        result[physical_loss] =
+            dt * (cell_energy.physical_loss_rate() - (forced ? cell_energy.forcing_rate(source) : 0));
       }
     }
     return result;

@@ -33,7 +33,8 @@ class BatchSolver {
 
   /// Lets samples go on that wait after a solve.
   void release(const Space& space, int samples) const {
-    if (settings_.holds) Kokkos::parallel_for("mcmhd::release_solvers", RangePolicy(space, 0, samples), Release{solvers_});
+    if (settings_.holds)
+      Kokkos::parallel_for("mcmhd::release_solvers", RangePolicy(space, 0, samples), Release{solvers_});
   }
 
   /// Each team takes one sample all the way, so that it stays in that core's cache.

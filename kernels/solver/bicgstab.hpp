@@ -1,4 +1,5 @@
-// BiCGStab for A d = b, with A = J M^-1. It has its vector updates and dot products fused into the two products of an iteration.
+// BiCGStab for A d = b, with A = J M^-1. It has its vector updates and dot products fused into the two products of an
+// iteration.
 #pragma once
 
 #include "kernels/solver/system.hpp"
@@ -28,14 +29,16 @@ class BiCgStab {
     } else if (pass_ == Pass::direction) {
       // v = A p
       const Vectors last = vectors(w, iteration_ - 1);
-      system.product(task, NewDirection{last, now, earlier_d(w, iteration_ - 1), alpha, static_cast<float>(beta_), omega},
-              StoreWithDots{now.v, b, now.r});
+      system.product(task,
+                     NewDirection{last, now, earlier_d(w, iteration_ - 1), alpha, static_cast<float>(beta_), omega},
+                     StoreWithDots{now.v, b, now.r});
     } else if (pass_ == Pass::stabilise) {
       // t = A s
       system.product(task, HalfResidual{now, alpha}, StoreWithDots{now.t, b, now.s});
     } else {
       // After half an iteration there is no s, and omega is zero.
-      system.precondition(task, Solution{earlier_d(w, iteration_), {now.p, alpha}, {omega_ == 0 ? now.p : now.s, omega}}, w.update());
+      system.precondition(
+          task, Solution{earlier_d(w, iteration_), {now.p, alpha}, {omega_ == 0 ? now.p : now.s, omega}}, w.update());
     }
   }
 
@@ -88,7 +91,7 @@ class BiCgStab {
   MCMHD_INLINE static Vectors vectors(const Workspace& w, int iteration) {
     const int turn = iteration % 2;
     return {w.solution(), w.krylov(iteration == 0 ? 0 : 1),        w.krylov(2),
-            w.krylov(3), w.krylov(iteration == 0 ? 0 : 4 + turn), w.krylov(6 + turn)};
+            w.krylov(3),  w.krylov(iteration == 0 ? 0 : 4 + turn), w.krylov(6 + turn)};
   }
 
   /// d before this iteration. The first one reads 0 b, as d holds what another solve left.

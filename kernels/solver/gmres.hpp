@@ -39,7 +39,7 @@ class Gmres {
       case Pass::product: {  // w = A v_j
         const float* last = w.krylov(size_);
         system.product(task, ScaledVector{last, static_cast<float>(1 / norms_[size_])},
-                StoreWithDots{w.krylov(size_ + 1), last, last});
+                       StoreWithDots{w.krylov(size_ + 1), last, last});
         break;
       }
       case Pass::project:  // h_k = (w, v_k)

@@ -16,7 +16,7 @@ class Integrator {
     progress_ = {};
     halvings_ = 0;
     held_ = false;
-    retry_from_old_state(false);
+    start_from_old_state(Globalisation::line_search);
     look_at_bound();
   }
 
@@ -25,12 +25,13 @@ class Integrator {
   MCMHD_INLINE void release() { held_ = false; }
 
   MCMHD_INLINE bool has_work(int last_step) const {
-    return bound_due_ || (progress_.failure == Failure::none && !progress_.stopped && !held_ && progress_.steps < last_step);
+    return bound_due_ ||
+           (progress_.failure == Failure::none && !progress_.stopped && !held_ && progress_.steps < last_step);
   }
 
   template <class System>
   MCMHD_INLINE int pieces(const System& system) const {
-    const bool in_double = bound_due_ || (pass_ == Pass::newton && newton_.next_is_residual());
+    const bool in_double = bound_due_ || (pass_ == Pass::newton && newton_.next_is_in_double());
     return in_double ? system.residual_pieces() : system.product_pieces();
   }
 
@@ -46,7 +47,6 @@ class Integrator {
     } else if (pass_ == Pass::accept) {
       guess_.run_pass(worker, w, piece, scale_, totals);
     } else {
-      clear(worker, piece, w.update());
       sum_over_entries<double, native_lanes<double>, 1>(worker, piece, totals, [&](auto i) {
         auto old = i.load(w.state);
         i.store(w.iterate(), old);
@@ -84,14 +84,14 @@ class Integrator {
 
   MCMHD_INLINE void look_at_bound() { bound_due_ = settings_.bound > 0; }
 
-  MCMHD_INLINE void retry_from_old_state(bool use_gmres) {
-    use_gmres_ = use_gmres || settings_.gmres_only;
+  MCMHD_INLINE void start_from_old_state(Globalisation globalisation) {
+    globalisation_ = globalisation;
     pass_ = Pass::start_from_old_state;
   }
 
   MCMHD_INLINE void start_newton(bool extrapolated) {
     extrapolated_ = extrapolated;
-    newton_.start(settings_.tolerance, scale_, extrapolated ? settings_.gmres_only : use_gmres_);
+    newton_.start(settings_, scale_, globalisation_);
     pass_ = Pass::newton;
   }
 
@@ -100,7 +100,13 @@ class Integrator {
     progress_.last_fraction = fraction();
     progress_.within_step += fraction();
     held_ = settings_.holds;
-    start_newton(true);
+    // Where continuation had to feel its way, the next step will hardly be easier.
+    if (newton_.had_setbacks()) {
+      start_from_old_state(globalisation_);
+    } else {
+      globalisation_ = Globalisation::line_search;
+      start_newton(true);
+    }
     if (progress_.within_step < 1) return;
     progress_.within_step = 0;
     ++progress_.steps;
@@ -108,16 +114,17 @@ class Integrator {
     if (halvings_ == 0) return;
     ++progress_.split_steps;
     halvings_ = 0;
-    retry_from_old_state(false);
+    start_from_old_state(globalisation_);
   }
 
-  /// Tries again without the guess, then with GMRES alone, then in pieces of half the size.
+  /// Tries again without the guess, then by continuation, then in pieces of half the size.
   MCMHD_INLINE void recover() {
-    if (extrapolated_ || !newton_.uses_gmres()) {
-      retry_from_old_state(!extrapolated_);
+    if (globalisation_ == Globalisation::line_search) {
+      const bool bad_guess = extrapolated_ && newton_.failure() == Failure::not_finite;
+      start_from_old_state(bad_guess ? Globalisation::line_search : Globalisation::continuation);
     } else if (halvings_ < most_halvings) {
       ++halvings_;
-      retry_from_old_state(false);
+      start_from_old_state(Globalisation::line_search);
     } else {
       progress_.failure = newton_.failure();
     }
@@ -127,7 +134,8 @@ class Integrator {
   SolverProgress progress_;
   double scale_;
   int halvings_;
-  bool held_, bound_due_, extrapolated_, use_gmres_;
+  bool held_, bound_due_, extrapolated_;
+  Globalisation globalisation_;
   Pass pass_;
   Extrapolation guess_;
   Newton newton_;

@@ -1,4 +1,4 @@
-// One implicit solve of one sample by inexact Newton iterations with a line search, as a state machine.
+// One implicit solve of one sample by inexact Newton iterations, as a state machine.
 #pragma once
 
 #include "kernels/solver/bicgstab.hpp"
@@ -10,38 +10,53 @@ namespace mcmhd {
 
 enum class NewtonStatus { running, converged, failed };
 
+/// How the iteration finds its way from afar.
+///
+/// A line search is the faster, but strong shocks give the residual's norm local minima, in which it sticks.
+/// Continuation in pseudo-time solves (J + damping I) d = F instead, which follows the flow dx/dtau = -F(x), uphill
+/// if need be, and turns into Newton's method as the damping falls.
+enum class Globalisation { line_search, continuation };
+
 class Newton {
  public:
   /// Starts from the workspace's iterate. Its update must be finite.
-  MCMHD_INLINE void start(double tolerance, double scale, bool use_gmres) {
-    tolerance_ = tolerance;
+  MCMHD_INLINE void start(const SolverSettings& settings, double scale, Globalisation globalisation) {
+    tolerance_ = settings.tolerance;
+    use_gmres_ = settings.gmres_only;
     scale_ = scale;
-    use_gmres_ = use_gmres;
+    continuation_ = globalisation == Globalisation::continuation;
+    damping_ = continuation_ ? 2 : 0;
+    least_damping_ = 1;
     iteration_ = 0;
-    step_length_ = 0;
+    falling_ = true;
     linearise_ = true;
-    pass_ = Pass::residual;
+    try_step(0, false);
   }
 
-  MCMHD_INLINE bool next_is_residual() const { return pass_ == Pass::residual; }
-  MCMHD_INLINE bool uses_gmres() const { return use_gmres_; }
+  MCMHD_INLINE bool next_is_in_double() const { return pass_ == Pass::residual || pass_ == Pass::bend; }
+  MCMHD_INLINE bool had_setbacks() const { return least_damping_ > 1; }
   MCMHD_INLINE Failure failure() const { return failure_; }
 
   template <class System>
   MCMHD_INLINE void run_pass(const System& system, const Task& task, const Workspace& w, Piece piece) const {
-    const Trial trial{w.iterate(), w.update(), step_length_ / scale_};
+    const Trial trial{w.iterate(), bent_ ? w.solution() : w.update(), (bent_ ? 1 : step_length_) / scale_};
+    // J + damping I is 1 + damping times the Jacobian of a shorter step.
+    const Task damped{task.worker, task.sample, task.piece, task.step_fraction / (1 + damping_), task.totals};
     switch (pass_) {
       case Pass::residual:
         system.residual(task, trial, {w.state, w.finished(), w.krylov(0), scale_, linearise_});
+        break;
+      case Pass::bend:
+        system.bend(task, w.iterate(), w.update(), step_length_, scale_, w.solution());
         break;
       case Pass::keep_trial:
         for_each_entry<double>(task.worker, piece, [&](auto i) { i.store(w.iterate(), trial(i, true)); });
         break;
       case Pass::bicgstab:
-        bicgstab_.run_pass(system, task, w);
+        bicgstab_.run_pass(system, damped, w);
         break;
       case Pass::gmres:
-        gmres_.run_pass(system, task, w, piece);
+        gmres_.run_pass(system, damped, w, piece);
         break;
     }
   }
@@ -50,6 +65,9 @@ class Newton {
     switch (pass_) {
       case Pass::residual:
         return judge_trial(sums, progress);
+      case Pass::bend:
+        pass_ = Pass::residual;
+        return NewtonStatus::running;
       case Pass::keep_trial:
         start_linear_solve(progress);
         return NewtonStatus::running;
@@ -61,10 +79,7 @@ class Newton {
   }
 
  private:
-  enum class Pass { residual, keep_trial, bicgstab, gmres };
-
-  static constexpr int most_iterations = 60, most_products = 2000;
-  static constexpr double shortest_step = 1.0 / 4096;
+  enum class Pass { residual, bend, keep_trial, bicgstab, gmres };
 
   /// x - length d, formed as the residual reads it, so that a rejected trial needs no undoing.
   struct Trial {
@@ -74,7 +89,7 @@ class Newton {
 
     template <int N>
     MCMHD_INLINE auto operator()(Lanes<N> i, bool /*owned*/) const {
-      return i.load(iterate) - length * i.template as<double>(i.load(update));
+      return length == 0 ? i.load(iterate) : i.load(iterate) - length * i.template as<double>(i.load(update));
     }
   };
 
@@ -83,34 +98,63 @@ class Newton {
     goal_ = square(tolerance_) * old_squares;
     const bool valid = is_finite(squares) && is_finite(old_squares) && sums[ResidualSum::inadmissible] == 0;
     const bool converged = valid && squares <= goal_ && sums[ResidualSum::inadmissible_when_finished] == 0;
-    // Armijo's rule
-    if (!converged && !(valid && (iteration_ == 0 || squares <= square(1 - 1e-4 * step_length_) * squares_))) {
-      if (iteration_ == 0) return fail(Failure::not_finite);
-      if (step_length_ <= shortest_step) return fail(Failure::line_search);
-      step_length_ /= 2;
-      linearise_ = true;
-      return NewtonStatus::running;
-    }
+    const bool moved = step_length_ > 0;
+    if (!valid && !moved) return fail(Failure::not_finite);
+    const double growth = moved ? std::sqrt(squares / squares_) : 0;
+    // For the line search this is Armijo's rule.
+    if (!converged && !(valid && growth <= (continuation_ ? 1.15 : 1 - 1e-4 * step_length_))) return reject();
     squares_ = squares;
     progress.residual = std::sqrt(squares / old_squares);
     if (converged) return NewtonStatus::converged;
-    if (iteration_ == most_iterations) return fail(Failure::too_many_iterations);
-    if (iteration_ == 0) {
-      start_linear_solve(progress);
-    } else {
+    if (iteration_ >= (continuation_ ? 1000 : 25)) return fail(Failure::too_many_iterations);
+    if (moved) {
+      if (continuation_) adapt_damping(growth);
       pass_ = Pass::keep_trial;
+    } else {
+      start_linear_solve(progress);
     }
     return NewtonStatus::running;
   }
 
+  MCMHD_INLINE NewtonStatus reject() {
+    linearise_ = true;
+    if (continuation_) {
+      set_back(3);
+      try_step(0, false);
+    } else {
+      try_step(step_length_ / 2, true);
+    }
+    return (continuation_ ? damping_ > 1e6 : step_length_ < 0.1) ? fail(Failure::stalled) : NewtonStatus::running;
+  }
+
+  /// The damping follows the residual down. Where that turns upwards, Newton's steps may be circling a kink of the
+  /// upwind flux.
+  MCMHD_INLINE void adapt_damping(double growth) {
+    damping_ *= 0.9 * std::sqrt(growth);
+    if (growth > 1 && falling_) set_back(1);
+    falling_ = growth <= 1;
+  }
+
+  /// Each setback leaves more damping than the last, which breaks cycles.
+  MCMHD_INLINE void set_back(double factor) {
+    damping_ = larger(factor * damping_, least_damping_);
+    least_damping_ = smaller(1.3 * least_damping_, 30.0);
+  }
+
+  MCMHD_INLINE void try_step(double length, bool bend) {
+    step_length_ = length;
+    bent_ = bend;
+    pass_ = bend ? Pass::bend : Pass::residual;
+  }
+
   MCMHD_INLINE void start_linear_solve(SolverProgress& progress) {
     // Solving beyond the error of the linearisation, or of single precision, is wasted; so is going far below the goal.
-    const double worthwhile = square(clamped(5 * progress.residual, 1e-5, 0.1)) * squares_;
+    const double worthwhile = square(clamped(larger(5 * progress.residual, 0.1 * damping_), 1e-5, 0.1)) * squares_;
     const double enough = squares_ > goal_ ? 0.95 * goal_ : 0.01 * squares_;
     const bool last = worthwhile <= 10 * enough;
-    linearise_ = !last || iteration_ > 0;
+    linearise_ = !last || iteration_ > 0 || continuation_;
     const double to_single = square(scale_);
-    linear_goal_ = {to_single * squares_, to_single * (last ? enough : worthwhile), most_products};
+    linear_goal_ = {to_single * squares_, to_single * (last ? enough : worthwhile), continuation_ ? 300 : 2000};
     ++iteration_;
     ++progress.newton_iterations;
     start_krylov_method();
@@ -130,10 +174,11 @@ class Newton {
     if (method.next_is_product()) ++progress.krylov_iterations;
     const KrylovStatus status = method.advance(sums);
     if (status == KrylovStatus::finished) {
-      step_length_ = 1;
-      pass_ = Pass::residual;
+      // Bending is needless for the small last step of an easy solve.
+      try_step(1 / (1 + damping_), linearise_);
     } else if (status == KrylovStatus::broke_down) {
-      if (use_gmres_) return fail(Failure::not_finite);
+      if (continuation_) return reject();
+      if (use_gmres_) return fail(Failure::stalled);
       use_gmres_ = true;
       start_krylov_method();
     }
@@ -147,9 +192,9 @@ class Newton {
 
   double tolerance_, scale_;
   double squares_, goal_;  // Squared norms of the iterate's residual, and of one that would do
-  double step_length_;
+  double step_length_, damping_, least_damping_;
   int iteration_;
-  bool linearise_, use_gmres_;
+  bool continuation_, falling_, linearise_, bent_, use_gmres_;
   Pass pass_;
   Failure failure_;
   KrylovGoal linear_goal_;

@@ -15,7 +15,7 @@ struct SolverSettings {
 /// A step that fails is halved, at most so many times.
 constexpr int most_halvings = 8;
 
-enum class Failure { none, not_finite, line_search, too_many_iterations };
+enum class Failure { none, not_finite, stalled, too_many_iterations };
 
 struct SolverProgress {
   int steps = 0;

@@ -3,6 +3,7 @@
 // A system works on flat vectors of length(), in pieces that may run at the same time. With M its preconditioner:
 //   residual(task, source, request)       F(x), on each of residual_pieces()
 //   count_beyond(task, state, bound)      for the stopping time, on each of residual_pieces()
+//   bend(task, x, d, length, scale, step) a change of x that is length d to first order, and keeps x admissible
 //   product(task, source, sink)           J M^-1 v, on each of product_pieces()
 //   precondition(task, source, result)    M^-1 v, on each of product_pieces()
 // It reads the entries i of its argument as source(i, owned), where `owned` is true exactly once for each entry. The

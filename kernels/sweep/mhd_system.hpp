@@ -34,7 +34,9 @@ class MhdSystem {
   MCMHD_INLINE void residual(const Task& task, const Source& source, const ResidualRequest& request) const {
     const Coefficients& c = coefficients_(task.sample);
     const Tile tile = residual_tiles_[task.piece];
-    const StateModel<Dim> model{{c.a, c.b, scheme_.gamma}, &c, base_of(task, tile),
+    const StateModel<Dim> model{{c.a, c.b, scheme_.gamma},
+                                &c,
+                                base_of(task, tile),
                                 request.linearise ? StateModel<Dim>::cells_to_keep(grid_, tile) : Tile{}};
     const Factors<double> factors = factors_of<double>(task);
     const Sweep<Dim, StateModel<Dim>> sweep(task.worker, grid_, tile, factors, model);
@@ -58,7 +60,8 @@ class MhdSystem {
     const TileLoops<Dim, float> loops(task.worker, grid_, product_tiles_[task.piece]);
     // A pack may read one entry before the first row.
     float* scratch = task.worker.scratch<float>() + ScratchRow<Dim, float>::pitch;
-    const Primitives<Dim, PerturbationModel<Dim>> z(loops, {base_of(task, loops.tile), factors_of<float>(task)}, scratch);
+    const Primitives<Dim, PerturbationModel<Dim>> z(loops, {base_of(task, loops.tile), factors_of<float>(task)},
+                                                    scratch);
     z.walk(source, 0, [&](int layer) {
       const auto values = z[layer];
       loops.owned(layer, [&](int line, auto x, const auto& entries) {
@@ -66,6 +69,31 @@ class MhdSystem {
         for (int field = 0; field < F::unknowns; ++field) entries(field).store(result, values(field, line, x));
       });
     });
+  }
+
+  /// Newton's step, taken in (rho, u, B). The scheme is far less nonlinear in those where the density changes much, and
+  /// a cell that would lose most of its density is held back alone, so that the line search need not slow all others.
+  /// `update` and `step` are scaled, and are to be subtracted.
+  MCMHD_INLINE void bend(const Task& task, const double* state, const float* update, double length, double scale,
+                         float* step) const {
+    const TileLoops<Dim, double> loops(task.worker, grid_, residual_tiles_[task.piece]);
+    for (int layer = loops.tile.layers.begin; layer < loops.tile.layers.end; ++layer) {
+      loops.owned(layer, [&](int, auto x, const auto& entries) {
+        const auto straight = [&](int field) {
+          return length / scale * x.template as<double>(entries(field).load(update));
+        };
+        const auto rho = entries(F::rho).load(state), linear = straight(F::rho) / rho;
+        // The share that is lost follows the linear one up to a half, and then tends to 0.8.
+        const auto excess = positive_part(linear - 0.5), lost = (linear - excess) + excess / (1 + excess / 0.3);
+        entries(F::rho).store(step, scale * lost * rho);
+        MCMHD_UNROLL
+        for (int field = F::m; field < F::unknowns; ++field) {
+          const auto value = entries(field).load(state);
+          const auto bent = lost * value + (1 - lost) * (straight(field) - linear * value);
+          entries(field).store(step, scale * (field < F::B ? bent : straight(field)));
+        }
+      });
+    }
   }
 
   /// Counts the cells in which an entry of |(rho, u, B)| has reached the bound.
@@ -103,7 +131,8 @@ class MhdSystem {
       terms[ResidualSum::old_squares] += old * old;
       if (field == F::rho) {
         terms[ResidualSum::inadmissible] = value > 0 ? Real{} : i.all(1.0);
-        terms[ResidualSum::inadmissible_when_finished] = conservative > 0 ? Real{} : i.all(1.0);
+        // A loose tolerance can hide a residual as large as a low density itself, and with it a wild velocity.
+        terms[ResidualSum::inadmissible_when_finished] = square(10 * residual) < square(value) ? Real{} : i.all(1.0);
       }
     }
   };
@@ -124,7 +153,8 @@ class MhdSystem {
     Sink sink;
 
     template <int N, class Real>
-    MCMHD_INLINE void operator()(int /*field*/, Lanes<N> i, Real value, Real loss, Array<Real, sweep_sums>& terms) const {
+    MCMHD_INLINE void operator()(int /*field*/, Lanes<N> i, Real value, Real loss,
+                                 Array<Real, sweep_sums>& terms) const {
       sink(i, value + loss, terms);
     }
   };

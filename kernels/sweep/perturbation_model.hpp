@@ -24,6 +24,7 @@ struct PerturbationModel {
         dt_over_2h(c.dt_over_h / 2),
         rho_diagonal(1 + 2 * Dim * c.dt_over_h * c.diffusion),
         viscous_diagonal(c.dt_over_h * (Dim * c.mu_over_h + c.nu * c.over_2h / 2)),
+        wave_diagonal(0.1F * square(c.dt_over_h) / rho_diagonal),
         B_scale(rho_diagonal / ((1 + rho_diagonal) / 2 + (Dim - 1) * c.dt_over_h * c.zeta * c.over_2h)) {}
 
   /// All of z is multiplied by rho's diagonal, which a Krylov method does not notice.
@@ -46,7 +47,11 @@ struct PerturbationModel {
       const Plane plane = plane_of<Dim>(component);
       add_lorentz_force(force, plane, curl_B<Dim>(z, plane, 1.F), state(Base::B + plane.i), state(Base::B + plane.j));
     }
-    const auto over_diagonal = 1 / (rho_diagonal * rho + viscous_diagonal);
+    // Near a vacuum the waves are so fast that they set the diagonal.
+    auto stiffness = rho * sound;
+    MCMHD_UNROLL
+    for (int i = 0; i < Dim; ++i) stiffness += square(state(Base::B + i));
+    const auto over_diagonal = 1 / larger(rho_diagonal * rho + viscous_diagonal, wave_diagonal * stiffness);
     MCMHD_UNROLL
     for (int i = 0; i < Dim; ++i) {
       const auto carried = state(Base::u + i) * rho_change;
@@ -68,7 +73,8 @@ struct PerturbationModel {
     MCMHD_INLINE Dual<Pack<float, N>> operator()(int field, int line, Lanes<N> x) const {
       const bool momentum = field >= F::m && field < F::B;
       // The scheme is linear in p, so its value never counts.
-      const auto stored = field == F::p ? x.all(0.F) : x.load(state.row(field < F::u ? field : Base::u + field - F::u, line));
+      const auto stored =
+          field == F::p ? x.all(0.F) : x.load(state.row(field < F::u ? field : Base::u + field - F::u, line));
       return {momentum ? x.load(state.row(Base::rho, line)) * stored : stored, change(field, line, x)};
     }
   };
@@ -76,7 +82,7 @@ struct PerturbationModel {
   MCMHD_INLINE DualLayer view(Layer change, int layer) const { return {base[layer], change}; }
 
   Base base;
-  float dt_over_2h, rho_diagonal, viscous_diagonal, B_scale;
+  float dt_over_2h, rho_diagonal, viscous_diagonal, wave_diagonal, B_scale;
 };
 
 }  // namespace mcmhd

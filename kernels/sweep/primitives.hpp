@@ -44,7 +44,9 @@ class Primitives {
   using F = Field<Dim>;
   static constexpr int lag = Model::lag;
 
-  MCMHD_INLINE static bool is_final_when_loaded(int field) { return field == F::rho || (field >= F::B && field < F::u); }
+  MCMHD_INLINE static bool is_final_when_loaded(int field) {
+    return field == F::rho || (field >= F::B && field < F::u);
+  }
 
   template <class Source>
   MCMHD_ONE_COPY void load(int layer, int reach, const Source& shared_source) const {
@@ -65,7 +67,8 @@ class Primitives {
       loops_.worker.template for_each_cell<native_lanes<Real>>(
           lines, {0, width}, [&](int line, auto x) { copy_cells(line, x, x + tile.x.begin, decltype(owned)::value); });
     };
-    const Range all = loops_.lines_within(reach), own = tile.layers.contains(layer) ? loops_.lines_within(0) : Range{all.end, all.end};
+    const Range all = loops_.lines_within(reach),
+                own = tile.layers.contains(layer) ? loops_.lines_within(0) : Range{all.end, all.end};
     copy_lines(own, std::true_type{});
     for (int side = 0; side < Dim - 1; ++side) {
       copy_lines(side == 0 ? Range{all.begin, own.begin} : Range{own.end, all.end}, std::false_type{});

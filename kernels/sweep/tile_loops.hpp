@@ -32,7 +32,8 @@ struct TileLoops {
   template <class Body>
   MCMHD_INLINE void within(int reach, const Body& body) const {
     const int beyond = spans_mesh ? 0 : reach;
-    worker.for_each_cell<lanes, true>(lines_within(reach), {-round_up(beyond, +lanes), round_up(tile.x.size() + beyond, +lanes)}, body);
+    worker.for_each_cell<lanes, true>(lines_within(reach),
+                                      {-round_up(beyond, +lanes), round_up(tile.x.size() + beyond, +lanes)}, body);
     worker.barrier();
   }
 

@@ -113,8 +113,8 @@ std::vector<std::string> Problem::variable_names() const {
 
 Problem parse_problem(const std::string& text, const std::string& name, const std::vector<std::string>& overrides) {
   const Document document(text, name, overrides);
-  const Entry root = Entry(document).table(
-      {"mesh", "time", "physics", "scheme", "solver", "random", "initial", "walls", "forcing", "stopping", "sampling", "output"});
+  const Entry root = Entry(document).table({"mesh", "time", "physics", "scheme", "solver", "random", "initial", "walls",
+                                            "forcing", "stopping", "sampling", "output"});
   Problem problem;
   problem.name = name;
   problem.toml = document.toml();

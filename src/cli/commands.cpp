@@ -8,7 +8,6 @@
 #include "src/cli/signals.hpp"
 #include "src/cli/summaries.hpp"
 #include "src/ensemble/ensemble.hpp"
-#include "src/ensemble/preflight.hpp"
 #include "src/result/result_file.hpp"
 #include "src/text/quote.hpp"
 
@@ -62,7 +61,7 @@ Job job_for(const Options& options, const Problem& problem) {
 
 ExitStatus check(const Options& options, const Job& job, const Plan& plan, Console& console) {
   CommandObserver observer(options, job, console, nullptr);
-  preflight(job, plan, observer);
+  check_ensemble(job, plan, observer);
   summarise_plan(job, plan).print(options);
   return exit_done;
 }
@@ -79,8 +78,10 @@ ExitStatus run(const Options& options, const Job& job, const Plan& plan, Console
   console.clear();
   const Summary& summary = result.summary;
   if (summary.split_steps > 0) {
-    console.warn(fmt::format("{} of {} samples had to split a step into smaller pieces (/samples/split_steps); a smaller time step avoids that",
-                             summary.split_samples, summary.samples));
+    console.warn(
+        fmt::format("{} of {} samples had to split a step into smaller pieces (/samples/split_steps); a smaller time "
+                    "step avoids that",
+                    summary.split_samples, summary.samples));
   }
   if (summary.failed == summary.samples) {
     console.warn("no sample finished, so the result holds no statistics");

@@ -63,13 +63,15 @@ Report summarise_result(const Job& job, const Result& result, const std::string&
     report.line("worst errors", fmt::format("mass drift {:.1e}, div B {:.1e}", s.mass_drift, s.div_B));
   }
   if (s.split_steps > 0) {
-    report.line("split steps", fmt::format("{} in {} sample{}, taken in smaller pieces", s.split_steps, s.split_samples, s.split_samples == 1 ? "" : "s"));
+    report.line("split steps", fmt::format("{} in {} sample{}, taken in smaller pieces", s.split_steps, s.split_samples,
+                                           s.split_samples == 1 ? "" : "s"));
   }
   for (std::size_t k = 0; k < result.stopped.size(); ++k) {
     constexpr std::size_t most_shown = 8;
     if ((result.stopped.size() - 1 - k) % divide_up(result.stopped.size(), most_shown) != 0) continue;
     const Fraction& f = result.stopped[k];
-    report.line("stopped", fmt::format("{:.1f}% by t = {:g} (95% interval {:.1f}% to {:.1f}%)", 100 * f.value, result.times[k], 100 * f.lower, 100 * f.upper));
+    report.line("stopped", fmt::format("{:.1f}% by t = {:g} (95% interval {:.1f}% to {:.1f}%)", 100 * f.value,
+                                       result.times[k], 100 * f.lower, 100 * f.upper));
   }
   if (counted > 1) {
     report.line("sampling error",

@@ -12,13 +12,13 @@ Contribution contribution_of(const Problem& problem, const SolverProgress& outco
   return zero ? Contribution::zero : Contribution::state;
 }
 
-BatchRunner::BatchRunner(const Space& space, const Job& job, const Plan& plan)
+BatchRunner::BatchRunner(const Space& space, const Job& job, const Plan& plan, const InitialStates& initial)
     : space_(space),
       job_(job),
       settings_{job.problem.tolerance, job.problem.stopping.value_or(Stopping{}).bound, job.gmres_only,
                 job.history || job.problem.forcing},
       batch_(job.problem.grid, plan.batch, job.problem.forcing.has_value()),
-      initial_(space, job, plan.initial, plan.batch),
+      initial_(initial),
       stepper_(make_stepper(batch_, job.problem.scheme(), settings_, job.shapes)),
       monitor_(batch_, job.problem.scheme(), stepper_->progress(), job.history ? job.problem.time.steps + Index{1} : 0,
                job.shapes) {
@@ -32,7 +32,9 @@ int BatchRunner::next_pause(int step, int next_output) const {
   return static_cast<int>(smaller<Index>(step + stride, next_output));
 }
 
-std::vector<SolverProgress> BatchRunner::outcomes() const { return downloaded(stepper_->progress().data(), batch_.size); }
+std::vector<SolverProgress> BatchRunner::outcomes() const {
+  return downloaded(stepper_->progress().data(), batch_.size);
+}
 
 void BatchRunner::set_forcing(const Projection& forcing, Index first, int step) {
   std::vector<double> parameters;
@@ -50,7 +52,8 @@ void BatchRunner::take_watched_step(Index first, int step) {
     stepper_->advance_to(space_, step);
     monitor_.look(space_, batch_.size);
     const std::vector<SolverProgress> now = outcomes();
-    split = std::any_of(now.begin(), now.end(), [](const SolverProgress& p) { return p.within_step > 0 && p.failure == Failure::none; });
+    split = std::any_of(now.begin(), now.end(),
+                        [](const SolverProgress& p) { return p.within_step > 0 && p.failure == Failure::none; });
   }
 }
 
@@ -87,7 +90,8 @@ std::vector<SolverProgress> BatchRunner::solve(Index first, int count, const Sna
   std::vector<SolverProgress> ends = outcomes();
   std::vector<Contribution> contributions;
   for (const SolverProgress& outcome : ends) {
-    for (const int output_step : time.outputs) contributions.push_back(contribution_of(job_.problem, outcome, output_step));
+    for (const int output_step : time.outputs)
+      contributions.push_back(contribution_of(job_.problem, outcome, output_step));
   }
   upload(snapshots.contributions.data() + first_slot * snapshots.outputs, contributions);
   seconds_stepping_ += watch.lap();

@@ -20,7 +20,7 @@ class BatchRunner {
   /// Hears the fraction of the batch's steps that are done.
   using OnProgress = std::function<void(double)>;
 
-  BatchRunner(const Space& space, const Job& job, const Plan& plan);
+  BatchRunner(const Space& space, const Job& job, const Plan& plan, const InitialStates& initial);
 
   /// Solves `count` samples from `first` on, into the snapshots' slots from `first_slot` on.
   std::vector<SolverProgress> solve(Index first, int count, const Snapshots& snapshots, Index first_slot,
@@ -42,7 +42,7 @@ class BatchRunner {
   const Job& job_;
   SolverSettings settings_;
   Batch batch_;
-  InitialStates initial_;
+  const InitialStates& initial_;
   std::optional<Projection> forcing_;
   std::unique_ptr<Stepper> stepper_;
   Monitor monitor_;

@@ -13,13 +13,13 @@ namespace {
 
 class Ensemble {
  public:
-  Ensemble(const Job& job, const Plan& plan, Observer& observer)
+  Ensemble(const Job& job, const Plan& plan, const InitialStates& initial, Observer& observer)
       : job_(job),
         plan_(plan),
         observer_(observer),
         grid_(job.problem.grid),
         outputs_(static_cast<int>(job.problem.time.outputs.size())),
-        runner_(space_, job, plan),
+        runner_(space_, job, plan, initial),
         snapshots_(grid_, plan.snapshot_slots(job.samples.count()), outputs_),
         moments_(grid_, outputs_, job.problem.output.deviation),
         tally_(job, observer) {}
@@ -148,11 +148,16 @@ class Ensemble {
 
 }  // namespace
 
+void check_ensemble(const Job& job, const Plan& plan, Observer& observer) {
+  preflight(job, InitialStates(Space(), job, plan.initial, plan.batch), plan.batch, observer);
+}
+
 Result run_ensemble(const Job& job, const Plan& plan, Observer& observer) {
   const Stopwatch watch;
-  preflight(job, plan, observer);
+  const InitialStates initial(Space(), job, plan.initial, plan.batch);
+  preflight(job, initial, plan.batch, observer);
   const double seconds_preflight = watch.seconds();
-  Result result = Ensemble(job, plan, observer).run();
+  Result result = Ensemble(job, plan, initial, observer).run();
   result.summary.seconds_initial_data += seconds_preflight;
   result.summary.seconds = watch.seconds();
   return result;

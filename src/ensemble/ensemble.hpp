@@ -5,7 +5,10 @@
 
 namespace mcmhd {
 
-/// Checks all samples' data first, and throws InputError before any solve if one is not valid.
+/// Throws InputError if any sample's data are not valid.
+void check_ensemble(const Job& job, const Plan& plan, Observer& observer);
+
+/// Makes that check first.
 Result run_ensemble(const Job& job, const Plan& plan, Observer& observer);
 
 }  // namespace mcmhd

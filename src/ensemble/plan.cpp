@@ -54,9 +54,11 @@ struct Sizes {
     const double statistic = real * outputs * component_count(grid.dim) * static_cast<double>(statistic_places(grid));
     const int deviation = problem.output.deviation ? 1 : 0;
     snapshots = outputs * state + sizeof(Coefficients);
-    slot = state + stepper_bytes(grid, job.shapes) + snapshots + real * static_cast<double>(plan.initial.sample_values + plan.forcing.sample_values) + (problem.forcing ? state : 0) +
-           (job.history ? state + history : 0);
-    shared = (2 + deviation) * statistic + real * static_cast<double>(plan.initial.shared_values + plan.forcing.shared_values);
+    slot = state + stepper_bytes(grid, job.shapes) + snapshots +
+           real * static_cast<double>(plan.initial.sample_values + plan.forcing.sample_values) +
+           (problem.forcing ? state : 0) + (job.history ? state + history : 0);
+    shared = (2 + deviation) * statistic +
+             real * static_cast<double>(plan.initial.shared_values + plan.forcing.shared_values);
     const double streamed = (problem.output.samples ? outputs * state : 0) + history;
     host_per_slot = 2 * streamed;
     host_shared = (3 + deviation) * statistic + samples * real * (3.0 + static_cast<double>(problem.variables.size()));

@@ -2,7 +2,7 @@
 
 #include "kernels/reductions/survey.hpp"
 #include "src/ensemble/initial_checks.hpp"
-#include "src/ensemble/initial_states.hpp"
+#include "src/ensemble/plan.hpp"
 
 namespace mcmhd {
 namespace {
@@ -19,11 +19,10 @@ InitialSurvey survey_with_finer_quadrature(const Space& space, const Job& job, I
 
 }  // namespace
 
-void preflight(const Job& job, const Plan& plan, Observer& observer) {
+void preflight(const Job& job, const InitialStates& initial, int capacity, Observer& observer) {
   const Space space;
   const Grid& grid = job.problem.grid;
-  const InitialStates initial(space, job, plan.initial, plan.batch);
-  Batch batch(grid, plan.batch);
+  Batch batch(grid, capacity);
   const auto state_of = [&](Index slot) {
     return downloaded(batch.state.data() + slot * grid.unknowns(), grid.unknowns());
   };
@@ -33,8 +32,8 @@ void preflight(const Job& job, const Plan& plan, Observer& observer) {
     InitialSurvey survey{};
   } worst;
   WallCheck walls(job);
-  for (Index first = 0; first < job.samples.count(); first += plan.batch) {
-    initial.load(space, first, static_cast<int>(smaller<Index>(plan.batch, job.samples.count() - first)), batch);
+  for (Index first = 0; first < job.samples.count(); first += capacity) {
+    initial.load(space, first, static_cast<int>(smaller<Index>(capacity, job.samples.count() - first)), batch);
     const std::vector<InitialSurvey> surveys = survey_initial_states(space, batch, job.shapes);
     for (int slot = 0; slot < batch.size; ++slot) {
       const InitialSurvey& survey = surveys[slot];

@@ -11,7 +11,7 @@ std::string cause_of(const SolverProgress& outcome, double tolerance) {
   if (outcome.failure == Failure::not_finite) return "its residual is not finite";
   return fmt::format(
       "{} at a residual of {:.2g}, above the tolerance of {:g}",
-      outcome.failure == Failure::line_search ? "the line search stalled" : "Newton's method ran out of iterations",
+      outcome.failure == Failure::stalled ? "Newton's method stalled" : "Newton's method ran out of iterations",
       outcome.residual, tolerance);
 }
 
@@ -30,7 +30,8 @@ Fraction wilson_interval(Index count, Index total) {
   constexpr double z = 1.959963984540054;
   const auto n = static_cast<double>(total);
   const double p = static_cast<double>(count) / n, spread = z * z / n;
-  const double centre = (p + spread / 2) / (1 + spread), half = std::sqrt(spread * (p * (1 - p) + spread / 4)) / (1 + spread);
+  const double centre = (p + spread / 2) / (1 + spread),
+               half = std::sqrt(spread * (p * (1 - p) + spread / 4)) / (1 + spread);
   return {p, count == 0 ? 0 : centre - half, count == total ? 1 : centre + half};
 }
 
@@ -58,9 +59,10 @@ void Tally::add(const SolverProgress& outcome, const Invariants& invariants) {
   result_.split_steps.push_back(outcome.split_steps);
   if (failed) {
     ++summary.failed;
-    observer_.sample_failed(
-        sample, fmt::format("{} failed in step {}, after t = {:g}, even in {} pieces: {}", job_.samples.describe(sample),
-                            outcome.steps + 1, time.time_at(outcome.steps), 1 << most_halvings, cause_of(outcome, job_.problem.tolerance)));
+    observer_.sample_failed(sample,
+                            fmt::format("{} failed in step {}, after t = {:g}, even in {} pieces: {}",
+                                        job_.samples.describe(sample), outcome.steps + 1, time.time_at(outcome.steps),
+                                        1 << most_halvings, cause_of(outcome, job_.problem.tolerance)));
     return;
   }
   summary.stopped += outcome.stopped ? 1 : 0;
@@ -85,7 +87,8 @@ Result Tally::finish(std::vector<Component> components) {
   if (job_.problem.stopping && counted() > 0) {
     for (const double time : result_.times) {
       Index stopped = 0;
-      for (Index k = 0; k < added(); ++k) stopped += result_.status[k] == Status::stopped && result_.stop_time[k] <= time ? 1 : 0;
+      for (Index k = 0; k < added(); ++k)
+        stopped += result_.status[k] == Status::stopped && result_.stop_time[k] <= time ? 1 : 0;
       result_.stopped.push_back(wilson_interval(stopped, counted()));
     }
   }

@@ -67,7 +67,8 @@ class Compiler {
     emit(factor, 0);
     table.program.end = static_cast<int>(plan_.instructions.size());
     for (int axis = 0; axis < 3; ++axis) {
-      const bool depends = (factor.axes() >> axis & 1U) != 0, averaged = depends && axis != normal && normal != Averaged::centre;
+      const bool depends = (factor.axes() >> axis & 1U) != 0,
+                 averaged = depends && axis != normal && normal != Averaged::centre;
       const bool window = averaged && normal != Averaged::whole_cell;
       table.extents[axis] = depends ? grid_.cells_along(axis) : 1;
       table.nodes[axis] = window ? window_rules_.at(axis) : averaged ? cell_rules_.at(axis) : Range{0, 1};

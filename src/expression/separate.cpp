@@ -34,6 +34,11 @@ Terms times(const Terms& left, const Terms& right) {
   return result;
 }
 
+Terms plus(Terms left, const Terms& right) {
+  left.insert(left.end(), right.begin(), right.end());
+  return left;
+}
+
 Index size_of(const Terms& terms) {
   Index size = 0;
   for (const Product& product : terms) {
@@ -49,6 +54,48 @@ bool worth_expanding(const Terms& left, const Terms& right, const Expression& wh
   return (left.size() == 1 || right.size() == 1 || left.size() * right.size() <= 16) && expanded <= 8 * whole.size();
 }
 
+Terms split(const Expression& e);
+
+Expression product_of(const Product& factors) {
+  Expression product = factors.front();
+  for (std::size_t k = 1; k < factors.size(); ++k) product = Expression(Op::multiply, {product, factors[k]});
+  return product;
+}
+
+/// The expression as a sum with one part for each of its axes, if it is one.
+std::vector<Expression> parts_by_axis(const Expression& e) {
+  std::map<unsigned, std::vector<Expression>> terms;
+  for (const Product& product : split(e)) {
+    const Expression term = product_of(product);
+    if (axis_count(term) > 1) return {};
+    terms[term.axes() != 0 ? term.axes() : e.axes() & -e.axes()].push_back(term);
+  }
+  std::vector<Expression> parts;
+  parts.reserve(terms.size());
+  for (auto& entry : terms) parts.push_back(sum_of(std::move(entry.second)));
+  return parts;
+}
+
+/// Plane waves and Gaussians, by the addition theorems.
+Terms split_function_of_sum(const Expression& e) {
+  const std::vector<Expression> parts =
+      axis_count(e) > 1 ? parts_by_axis(e.operands().front()) : std::vector<Expression>{};
+  if (parts.empty()) return {{e}};
+  if (e.op() == Op::exp) {
+    Product product;
+    for (const Expression& part : parts) product.emplace_back(Op::exp, std::vector{part});
+    return {product};
+  }
+  Terms sine, cosine{{}};
+  for (const Expression& part : parts) {
+    const Expression s(Op::sin, {part}), c(Op::cos, {part});
+    const Terms next_sine = plus(times(sine, {{c}}), times(cosine, {{s}}));
+    cosine = plus(times(cosine, {{c}}), times(sine, {{Expression(Op::negate, {s})}}));
+    sine = next_sine;
+  }
+  return e.op() == Op::sin ? sine : cosine;
+}
+
 Terms split(const Expression& e) {
   if (e.axes() == 0 || (axis_count(e) == 1 && !e.has_parameters()) || e.operands().empty()) return {{e}};
   const Terms minus_one{{Expression(-1.0)}};
@@ -57,12 +104,13 @@ Terms split(const Expression& e) {
     case Op::negate:
       return times(minus_one, split(first));
     case Op::add:
-    case Op::subtract: {
-      Terms terms = split(first);
-      const Terms more = e.op() == Op::add ? split(second) : times(minus_one, split(second));
-      terms.insert(terms.end(), more.begin(), more.end());
-      return terms;
-    }
+      return plus(split(first), split(second));
+    case Op::subtract:
+      return plus(split(first), times(minus_one, split(second)));
+    case Op::sin:
+    case Op::cos:
+    case Op::exp:
+      return split_function_of_sum(e);
     case Op::multiply:
     case Op::divide: {
       const Terms left = split(first);
@@ -88,7 +136,7 @@ Terms separate(const Expression& expression) {
     const auto has_axes = [](const Expression& factor) { return factor.axes() != 0; };
     const auto spatial = std::find_if(product.begin(), product.end(), has_axes);
     if (std::count_if(product.begin(), product.end(), has_axes) == 1 && spatial->has_parameters()) {
-      shared[spatial->axes()].push_back(product.size() == 1 ? product.front() : Expression(Op::multiply, product));
+      shared[spatial->axes()].push_back(product_of(product));
     } else {
       result.push_back(std::move(product));
     }

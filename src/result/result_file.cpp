@@ -159,8 +159,9 @@ void ResultFile::write_statistics(const std::vector<Component>& components) {
 
 void ResultFile::write_fractions_stopped(const std::vector<Fraction>& fractions) {
   if (fractions.empty()) return;
-  for (const auto& [path, member] : {std::pair{"stopping/fraction", &Fraction::value}, std::pair{"stopping/lower", &Fraction::lower},
-                                     std::pair{"stopping/upper", &Fraction::upper}}) {
+  for (const auto& [path, member] :
+       {std::pair{"stopping/fraction", &Fraction::value}, std::pair{"stopping/lower", &Fraction::lower},
+        std::pair{"stopping/upper", &Fraction::upper}}) {
     std::vector<double> values;
     values.reserve(fractions.size());
     for (const Fraction& fraction : fractions) values.push_back(fraction.*member);

@@ -8,13 +8,15 @@ namespace {
 /// u1 = G t with G between 1 and 3, so each sample's stop time is known.
 Outcome falling_gas(const Overrides& overrides) {
   return run(config("verification/known_statistics",
-                    Overrides{"sampling.samples=200", "sampling.batch=7", "time.dt=0.1", "time.outputs=[0,0.7,1]", "random.R=0.5", "random.N=0.25",
-                              "output.samples=true", "stopping.bound=2"} + overrides));
+                    Overrides{"sampling.samples=200", "sampling.batch=7", "time.dt=0.1", "time.outputs=[0,0.7,1]",
+                              "random.R=0.5", "random.N=0.25", "output.samples=true", "stopping.bound=2"} +
+                        overrides));
 }
 
 TEST(Stopping, SamplesStopAtTheFirstStepThatReachesTheBound) {
   for (const bool zero : {false, true}) {
-    const Outcome outcome = falling_gas({zero ? "stopping.after=zero" : "stopping.after=freeze", zero ? "output.history=true" : "output.history=false"});
+    const Outcome outcome = falling_gas({zero ? "stopping.after=zero" : "stopping.after=freeze",
+                                         zero ? "output.history=true" : "output.history=false"});
     std::array<double, 3> mean_u{}, mean_rho{}, stopped{};
     for (std::size_t sample = 0; sample < 200; ++sample) {
       const double gravity = outcome.draws[3 * sample], stop_step = std::ceil(20 / gravity);
@@ -50,20 +52,23 @@ TEST(Stopping, StepZeroCountsAndSoDoRhoAndB) {
 
 TEST(Stopping, TheIntervalsEndsSolveWilsonsEquation) {
   for (const Fraction& f : falling_gas({}).stopped) {
-    for (const double end : {f.lower, f.upper}) EXPECT_NEAR(square(f.value - end), 3.841458820694124 * end * (1 - end) / 200, 1e-14);
+    for (const double end : {f.lower, f.upper})
+      EXPECT_NEAR(square(f.value - end), 3.841458820694124 * end * (1 - end) / 200, 1e-14);
     EXPECT_LT(f.lower, f.upper);
   }
 }
 
 TEST(Stopping, ABoundThatIsNeverReachedChangesNothing) {
   const Overrides small{"mesh.cells=[70,70]", "time.end=0.05", "sampling.samples=1"};
-  EXPECT_EQ(run(config("sine", small + Overrides{"stopping.bound=10"})).component("m1").mean, run(config("sine", small)).component("m1").mean);
+  EXPECT_EQ(run(config("sine", small + Overrides{"stopping.bound=10"})).component("m1").mean,
+            run(config("sine", small)).component("m1").mean);
 }
 
 TEST(Stopping, BadKeysAreRefused) {
   EXPECT_THAT(refusal([] { falling_gas({"stopping.after=frozen"}); }), testing::HasSubstr("freeze"));
   EXPECT_THAT(refusal([] { falling_gas({"stopping.bound=0"}); }), testing::HasSubstr("must be positive"));
-  EXPECT_THAT(refusal([] { config("sine", {"stopping.after=zero"}); }), testing::HasSubstr("stopping.bound is missing"));
+  EXPECT_THAT(refusal([] { config("sine", {"stopping.after=zero"}); }),
+              testing::HasSubstr("stopping.bound is missing"));
 }
 
 }  // namespace

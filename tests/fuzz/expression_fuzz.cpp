@@ -5,11 +5,13 @@
 #include "src/expression/compile.hpp"
 #include "src/expression/parser.hpp"
 
-// NOLINTNEXTLINE(readability-identifier-naming): libFuzzer's name
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace mcmhd;
-  static const Vocabulary names{{{"x", Expression::coordinate(0)}, {"y", Expression::coordinate(1)}, {"z", Expression::coordinate(2)},
-                                 {"Y", Expression::parameter(0)}}, {{"t", "no time here"}}};
+  static const Vocabulary names{{{"x", Expression::coordinate(0)},
+                                 {"y", Expression::coordinate(1)},
+                                 {"z", Expression::coordinate(2)},
+                                 {"Y", Expression::parameter(0)}},
+                                {{"t", "no time here"}}};
   try {
     const Expression expression = parse_expression({reinterpret_cast<const char*>(data), size}, names);
     expression.evaluate({0.5}, {0.1, 0.2, 0.3});

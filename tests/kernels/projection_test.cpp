@@ -16,8 +16,7 @@ Overrides at_time_zero() { return {"time.end=1e-6", "time.outputs=[0]", "random.
 TEST(Projection, AveragesAPlaneWaveAsItsClosedFormSays) {
   for (const int n : {1, 2, 3, 5, 16, 17, 50}) {
     // The first form goes through a table of the whole mesh for each sample, the second through tables of one axis.
-    for (const std::string wave :
-         {"cos(2*pi*x + 3*pi*y + Y1)", "(cos(2*pi*x + Y1)*cos(3*pi*y) - sin(2*pi*x + Y1)*sin(3*pi*y))"}) {
+    for (const std::string wave : {"max(cos(2*pi*x + 3*pi*y + Y1), -2)", "cos(2*pi*x + 3*pi*y + Y1)"}) {
       Problem problem =
           config("sine", at_time_zero() + Overrides{fmt::format("mesh.cells=[{0},{0}]", n), "initial.rho=2 + " + wave,
                                                     fmt::format("initial.u=['{}', 1]", wave),

@@ -31,7 +31,8 @@ std::string random_case(std::mt19937& generator) {
   const auto number = [&](int) { return between(-1, 1); };
   const double mu = scale(-4, 0), a = generator() % 4 == 0 ? 0 : scale(-1, 1);
   std::string text = fmt::format("[mesh]\ncells = [{}]\n", fmt::join(cells, ", "));
-  text += "lower = " + list(dim, [](int) { return 0; }) + "\nupper = " + list(dim, [&](int i) { return cells[i] / 4.0; });
+  text +=
+      "lower = " + list(dim, [](int) { return 0; }) + "\nupper = " + list(dim, [&](int i) { return cells[i] / 4.0; });
   text += fmt::format("\n[time]\ndt = {0}\nend = '5*{0}'\noutputs = [0, '5*{0}']\n", scale(-2, 0));
   text += fmt::format("[scheme]\nepsilon = {}\n[solver]\ntolerance = 1e-11\n", between(-0.5, 2));
   text += fmt::format("[physics]\nmu = {}\nlambda = {}\na = {}\n", mu, mu * between(-0.66, 2), a);
@@ -59,7 +60,8 @@ TEST(RandomCases, KeepTheInvariants) {
     EXPECT_LE(last.largest_div_B(), 1e-11);
     for (const double least : outcome.history(History::min_rho)) EXPECT_GT(least, 0);
     for (const double dissipation : outcome.history(History::numerical_dissipation)) EXPECT_GE(dissipation, 0);
-    EXPECT_LE(largest_size(outcome.history(History::energy_defect)), 1e-8 * (first.mass() + largest_size(outcome.history(History::energy))));
+    EXPECT_LE(largest_size(outcome.history(History::energy_defect)),
+              1e-8 * (first.mass() + largest_size(outcome.history(History::energy))));
   }
 }
 

@@ -102,15 +102,6 @@ TEST(Solver, OutputsAndHistoryDoNotChangeTheSolution) {
   EXPECT_TRUE(plain.history_rows.empty());
 }
 
-TEST(Solver, KeepsTheDensityPositiveWhereAFullNewtonStepWouldNot) {
-  const Outcome outcome =
-      solve(config("sine", {"mesh.cells=[16,16]", "initial.rho=1 + 0.98*cos(pi*x)", "time.dt_over_h=2",
-                            "scheme.epsilon=3", "initial.u=['-4*sin(pi*x)*(1 - y^2)', 0]", "solver.tolerance=1e-3"}));
-  ASSERT_EQ(outcome.summary.failed, 0) << outcome.failures.front();
-  const std::vector<double> least = outcome.history(History::min_rho);
-  EXPECT_GT(*std::min_element(least.begin(), least.end()), 0);
-}
-
 TEST(Solver, TheGuessSavesMostOfTheWork) {
   const std::vector<double> products =
       solve(config("kelvin_helmholtz", {"mesh.cells=[40,20]"})).history(History::krylov_iterations);

@@ -76,7 +76,9 @@ SweepOutput probe_in(const SweepInput& input, Shapes shapes) {
                                     system.scratch_bytes(),
                                     state.data(),
                                     {old.data(), finished.data(), residual.data(), 1, true},
-                                    direction.data(), preconditioned.data(), product.data(),
+                                    direction.data(),
+                                    preconditioned.data(),
+                                    product.data(),
                                     totals,
                                     jacobian});
     const std::vector<double> partial = downloaded(totals.data(), Index{pieces} * sweep_sums);
@@ -86,8 +88,9 @@ SweepOutput probe_in(const SweepInput& input, Shapes shapes) {
   };
   const std::vector<double> residual_sums = sweep(false, system.residual_pieces()),
                             dots = sweep(true, system.product_pieces());
-  return {to_host(grid, residual.data()),      to_host(grid, finished.data()),           to_host(grid, preconditioned.data()), to_host(grid, product.data()),
-          residual_sums[ResidualSum::squares], residual_sums[ResidualSum::inadmissible], dots[StoreWithDots::ya]};
+  return {to_host(grid, residual.data()), to_host(grid, finished.data()),      to_host(grid, preconditioned.data()),
+          to_host(grid, product.data()),  residual_sums[ResidualSum::squares], residual_sums[ResidualSum::inadmissible],
+          dots[StoreWithDots::ya]};
 }
 
 }  // namespace

@@ -46,7 +46,8 @@ void for_each_random_state(const Check& check) {
   }
 }
 
-std::vector<double> reference_residual(const SweepInput& input, const std::vector<double>& change = {}, double step = 0) {
+std::vector<double> reference_residual(const SweepInput& input, const std::vector<double>& change = {},
+                                       double step = 0) {
   std::vector<double> state = input.state;
   for (std::size_t i = 0; i < change.size(); ++i) state[i] += step * change[i];
   return ReferenceScheme(input.grid, input.scheme, input.coefficients, state).residual(input.old);

@@ -24,7 +24,8 @@ double relative_error(const Problem& problem, const Solution& exact) {
   for (Index number = 0; number < grid.cells(); ++number) {
     const Cell cell = cell_at(grid, number);
     const double y = grid.centre(1, grid.dim == 2 ? cell.layer : cell.line);
-    for (const auto& [name, value] : exact(grid.centre(0, cell.x), y, grid.centre(2, cell.layer), problem.time.end)) expected[name].push_back(value);
+    for (const auto& [name, value] : exact(grid.centre(0, cell.x), y, grid.centre(2, cell.layer), problem.time.end))
+      expected[name].push_back(value);
   }
   double errors = 0, sizes = 0;
   for (const auto& [name, values] : expected) {
@@ -45,10 +46,12 @@ void expect_first_order(const std::string& name, const Solution& exact) {
   for (const int halves : {1, 2, 4}) {
     std::vector<int> cells = shipped;
     for (int& count : cells) count = count * halves / 2;
-    errors.push_back(relative_error(config("verification/" + name, {fmt::format("mesh.cells=[{}]", fmt::join(cells, ","))}), exact));
+    errors.push_back(
+        relative_error(config("verification/" + name, {fmt::format("mesh.cells=[{}]", fmt::join(cells, ","))}), exact));
   }
   const std::array orders{std::log2(errors[0] / errors[1]), std::log2(errors[1] / errors[2])};
-  fmt::print("| `{}` | {} | {:.2e} | {:.2f} |\n", name, fmt::join(shipped, " × "), fmt::join(errors, " | "), fmt::join(orders, " | "));
+  fmt::print("| `{}` | {} | {:.2e} | {:.2f} |\n", name, fmt::join(shipped, " × "), fmt::join(errors, " | "),
+             fmt::join(orders, " | "));
   EXPECT_GE(orders[0], 0.8);
   EXPECT_GE(orders[1], 0.9);
   EXPECT_LE(errors[2], 0.1);
@@ -59,7 +62,11 @@ using Values = std::map<std::string, double>;
 TEST(Verification, HartmannFlow) {
   expect_first_order("hartmann", [](double, double y, double, double) {
     const double induced = std::sinh(4 * y) / std::sinh(4) - y;
-    return Values{{"rho", std::pow(1 - induced * induced / 2, 0.6)}, {"u1", (std::cosh(4) - std::cosh(4 * y)) / std::sinh(4)}, {"u2", 0}, {"B1", induced}, {"B2", 1}};
+    return Values{{"rho", std::pow(1 - induced * induced / 2, 0.6)},
+                  {"u1", (std::cosh(4) - std::cosh(4 * y)) / std::sinh(4)},
+                  {"u2", 0},
+                  {"B1", induced},
+                  {"B2", 1}};
   });
 }
 
@@ -76,14 +83,22 @@ TEST(Verification, ResistiveDecay) {
 }
 
 TEST(Verification, HydrostaticAtmosphere) {
-  expect_first_order("hydrostatic", [](double, double y, double, double) { return Values{{"rho", std::pow(1 - 0.4 * y, 1.5)}, {"u1", 0}, {"u2", 0}}; });
+  expect_first_order("hydrostatic", [](double, double y, double, double) {
+    return Values{{"rho", std::pow(1 - 0.4 * y, 1.5)}, {"u1", 0}, {"u2", 0}};
+  });
 }
 
 TEST(Verification, ObliqueAlfvenWave) {
   expect_first_order("alfven_3d", [](double x, double y, double z, double t) {
     const double k = 2 * pi * std::sqrt(3), phase = 2 * pi * (x + y + z) - k * t, size = 0.2 * exp(-0.02 * k * k * t);
     const double a = size * cos(phase) / std::sqrt(2), b = size * sin(phase) / std::sqrt(6), mean_B = 1 / std::sqrt(3);
-    return Values{{"rho", 1}, {"u1", b + a}, {"u2", b - a}, {"u3", -2 * b}, {"B1", mean_B - b - a}, {"B2", mean_B - b + a}, {"B3", mean_B + 2 * b}};
+    return Values{{"rho", 1},
+                  {"u1", b + a},
+                  {"u2", b - a},
+                  {"u3", -2 * b},
+                  {"B1", mean_B - b - a},
+                  {"B2", mean_B - b + a},
+                  {"B3", mean_B + 2 * b}};
   });
 }
 
@@ -96,16 +111,23 @@ TEST(Verification, MagnetosonicWave) {
 
 TEST(Verification, ManufacturedIn2D) {
   expect_first_order("manufactured_2d", [](double x, double y, double, double t) {
-    return Values{{"rho", 2 + cos(t) * cos(pi * x) * cos(pi * y) / 2}, {"u1", sin(pi * y) * cos(t - pi * x) / 2}, {"u2", sin(pi * x) * sin(pi * y) * cos(t) / 4},
-                  {"B1", y + sin(pi * y) * sin(t - pi * x) / 4}, {"B2", 0.5 - cos(pi * y) * cos(t - pi * x) / 4}};
+    return Values{{"rho", 2 + cos(t) * cos(pi * x) * cos(pi * y) / 2},
+                  {"u1", sin(pi * y) * cos(t - pi * x) / 2},
+                  {"u2", sin(pi * x) * sin(pi * y) * cos(t) / 4},
+                  {"B1", y + sin(pi * y) * sin(t - pi * x) / 4},
+                  {"B2", 0.5 - cos(pi * y) * cos(t - pi * x) / 4}};
   });
 }
 
 TEST(Verification, ManufacturedIn3D) {
   expect_first_order("manufactured_3d", [](double x, double y, double z, double t) {
-    return Values{{"rho", 2 + cos(t) * cos(pi * x) * cos(pi * z) / 2}, {"u1", sin(pi * z) * cos(t - pi * y) / 2}, {"u2", sin(pi * x) * sin(pi * z) / 2},
-                  {"u3", sin(pi * y) * sin(pi * z) * cos(t) / 4}, {"B1", z + sin(pi * z) * cos(t) * cos(pi * x) / 4},
-                  {"B2", 0.25 + sin(pi * z) * sin(t - pi * y) / 4}, {"B3", 0.5 - cos(pi * z) * (sin(pi * x) * cos(t) + cos(t - pi * y)) / 4}};
+    return Values{{"rho", 2 + cos(t) * cos(pi * x) * cos(pi * z) / 2},
+                  {"u1", sin(pi * z) * cos(t - pi * y) / 2},
+                  {"u2", sin(pi * x) * sin(pi * z) / 2},
+                  {"u3", sin(pi * y) * sin(pi * z) * cos(t) / 4},
+                  {"B1", z + sin(pi * z) * cos(t) * cos(pi * x) / 4},
+                  {"B2", 0.25 + sin(pi * z) * sin(t - pi * y) / 4},
+                  {"B3", 0.5 - cos(pi * z) * (sin(pi * x) * cos(t) + cos(t - pi * y)) / 4}};
   });
 }
 
@@ -118,10 +140,12 @@ TEST(Verification, KnownStatistics) {
   const Outcome outcome = run(config("verification/known_statistics"));
   const auto n = static_cast<double>(outcome.summary.samples);
   for (const Exact& exact : {Exact{"u1", 2, 1.0 / 3, 0.5, 1.8}, Exact{"B1", 0.5, 0.04, 0.2 * std::sqrt(2 / pi), 3},
-                             Exact{"rho", std::sqrt(w), w * (w - 1), 2 * std::sqrt(w) * std::erf(0.3 / std::sqrt(8)), w * w * (w * w + 2 * w + 3) - 3}}) {
+                             Exact{"rho", std::sqrt(w), w * (w - 1), 2 * std::sqrt(w) * std::erf(0.3 / std::sqrt(8)),
+                                   w * w * (w * w + 2 * w + 3) - 3}}) {
     const Component& found = outcome.component(exact.name);
-    fmt::print("| `{}` | {:.4f} ({:.4f}) | {:.4f} ({:.4f}) | {:.4f} ({:.4f}) | {:.4f} |\n", exact.name, found.mean[0], exact.mean, found.variance[0],
-               exact.variance, found.deviation[0], exact.deviation, found.standard_error[0]);
+    fmt::print("| `{}` | {:.4f} ({:.4f}) | {:.4f} ({:.4f}) | {:.4f} ({:.4f}) | {:.4f} |\n", exact.name, found.mean[0],
+               exact.mean, found.variance[0], exact.variance, found.deviation[0], exact.deviation,
+               found.standard_error[0]);
     // Four standard errors of each estimate
     EXPECT_NEAR(found.mean[0], exact.mean, 4 * std::sqrt(exact.variance / n));
     EXPECT_NEAR(found.variance[0], exact.variance, 4 * exact.variance * std::sqrt((exact.kurtosis - 1) / n));
@@ -131,7 +155,8 @@ TEST(Verification, KnownStatistics) {
 
 TEST(Verification, TheBalancesCountTheForcing) {
   for (const auto& [name, cells] : {std::pair{"2d", "[12,6]"}, std::pair{"3d", "[8,8,4]"}}) {
-    const Problem problem = config(std::string("verification/manufactured_") + name, {std::string("mesh.cells=") + cells, "solver.tolerance=1e-13", "forcing.rho=t + x"});
+    const Problem problem = config(std::string("verification/manufactured_") + name,
+                                   {std::string("mesh.cells=") + cells, "solver.tolerance=1e-13", "forcing.rho=t + x"});
     const Outcome outcome = solve(problem);
     const std::vector<double> mass = outcome.history(History::mass);
     // Backward Euler takes t at the end of each step.
