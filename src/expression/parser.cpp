@@ -71,15 +71,18 @@ class Parser {
 
   Expression sum() {
     Expression result = product();
-    for (bool plus = false; (plus = take("+")) || take("-");)
-      result = make(plus ? Op::add : Op::subtract, {result, product()});
+    for (bool plus = take("+"); plus || take("-"); plus = take("+")) {
+      const Expression term = product();
+      result = make(plus ? Op::add : Op::subtract, {result, term});
+    }
     return result;
   }
 
   Expression product() {
     Expression result = signed_power();
-    for (bool times = false; (times = take("*")) || take("/");) {
-      result = make(times ? Op::multiply : Op::divide, {result, signed_power()});
+    for (bool times = take("*"); times || take("/"); times = take("*")) {
+      const Expression factor = signed_power();
+      result = make(times ? Op::multiply : Op::divide, {result, factor});
     }
     return result;
   }
@@ -91,14 +94,18 @@ class Parser {
            fmt::format("the expression is nested more than {} deep, which is the limit", ExpressionLimits::nesting));
     }
     count_operation();
-    Expression result = take("-") ? make(Op::negate, {signed_power()}) : take("+") ? signed_power() : power();
+    const bool minus = take("-");
+    Expression result = minus || take("+") ? signed_power() : power();
+    if (minus) result = make(Op::negate, {result});
     --nesting_;
     return result;
   }
 
   Expression power() {
     Expression base = operand();
-    return take("^") || take("**") ? make(Op::power, {base, signed_power()}) : base;
+    if (!take("^") && !take("**")) return base;
+    const Expression exponent = signed_power();
+    return make(Op::power, {base, exponent});
   }
 
   Expression operand() {
