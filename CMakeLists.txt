@@ -23,6 +23,7 @@ add_library(mcmhd_device OBJECT
   kernels/base/device.cpp
   kernels/initial/forcing.cpp
   kernels/initial/projection.cpp
+  kernels/reductions/distances.cpp
   kernels/reductions/moments.cpp
   kernels/reductions/monitor.cpp
   kernels/reductions/snapshots.cpp
@@ -32,8 +33,10 @@ add_library(mcmhd_device OBJECT
   kernels/stepper/stepper_3d.cpp
   src/ensemble/batch_runner.cpp
   src/ensemble/ensemble.cpp
+  src/ensemble/ensemble_run.cpp
   src/ensemble/initial_states.cpp
-  src/ensemble/preflight.cpp)
+  src/ensemble/preflight.cpp
+  src/study/study.cpp)
 mcmhd_compile_for_device(mcmhd_device)
 
 add_library(mcmhd_host OBJECT
@@ -58,8 +61,11 @@ add_library(mcmhd_host OBJECT
   src/result/hdf5.cpp
   src/result/pending_file.cpp
   src/result/result_file.cpp
+  src/result/xdmf.cpp
   src/sampling/random_variable.cpp
   src/sampling/samples.cpp
+  src/study/error_table.cpp
+  src/study/study_plan.cpp
   src/text/decode.cpp
   src/text/quote.cpp
   src/text/suggest.cpp
@@ -80,6 +86,7 @@ add_library(mcmhd_cli OBJECT
   src/cli/options.cpp
   src/cli/report.cpp
   src/cli/signals.cpp
+  src/cli/study_summaries.cpp
   src/cli/summaries.cpp)
 mcmhd_compile_for_host(mcmhd_cli)
 

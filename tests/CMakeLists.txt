@@ -28,6 +28,7 @@ add_library(mcmhd_host_tests OBJECT
   kernels/sweep_test.cpp
   reference/reference_scheme.cpp
   sampling/random_variable_test.cpp
+  study/study_test.cpp
   support/main.cpp
   support/program.cpp
   support/runs.cpp

@@ -1,5 +1,6 @@
 #include "kernels/reductions/moments.hpp"
 
+#include "kernels/base/copy.hpp"
 #include "kernels/reductions/state_stencil.hpp"
 
 namespace mcmhd {
@@ -13,7 +14,8 @@ struct AddSamples {
 
   DeviceArray<double****> sums;
   Snapshots snapshots;
-  Index first_slot, end_slot, counted;
+  Selection samples;
+  Index counted;
 
   MCMHD_INLINE void operator()(Index item) const {
     const auto places = static_cast<Index>(sums.extent(3));
@@ -27,10 +29,12 @@ struct AddSamples {
     }
     const StateStencil<Dim> cell(snapshots.grid, nullptr, snapshots.coefficients(0), cell_at(snapshots.grid, place));
     Index n = counted;
-    for (Index slot = first_slot; slot < end_slot; ++slot) {
-      const Contribution contribution = snapshots.contributions(slot, output);
+    const Index taken_at = samples.first_output + output;
+    for (Index number = samples.begin; number < samples.end; ++number) {
+      const Index slot = samples.slots == nullptr ? number : samples.slots[number];
+      const Contribution contribution = snapshots.contributions(slot, taken_at);
       if (contribution == Contribution::none) continue;
-      const double* state = values_of(snapshots.states, slot * snapshots.outputs + output);
+      const double* state = values_of(snapshots.states, slot * snapshots.outputs + taken_at);
       const Components values =
           contribution == Contribution::zero ? Components{} : components({cell, state, snapshots.coefficients(slot)});
       const double weight = 1 / static_cast<double>(++n);
@@ -69,22 +73,27 @@ Moments::Moments(const Grid& grid, int outputs, bool with_deviation)
     : sums_("mcmhd::moments", with_deviation ? 3 : 2, outputs, component_count(grid.dim), statistic_places(grid)) {}
 
 template <bool SecondPass>
-void Moments::reduce(const Space& space, const Snapshots& snapshots, Index first_slot, int samples,
-                     Index counted) const {
+void Moments::reduce(const Space& space, const Snapshots& snapshots, const Selection& samples, Index counted) const {
   with_dimension(snapshots.grid.dim, [&](auto dim) {
-    Kokkos::parallel_for(
-        SecondPass ? "mcmhd::add_deviations" : "mcmhd::add_moments",
-        RangePolicy(space, 0, snapshots.outputs * statistic_places(snapshots.grid)),
-        AddSamples<decltype(dim)::value, SecondPass>{sums_, snapshots, first_slot, first_slot + samples, counted});
+    Kokkos::parallel_for(SecondPass ? "mcmhd::add_deviations" : "mcmhd::add_moments",
+                         RangePolicy(space, 0, static_cast<Index>(sums_.extent(1) * sums_.extent(3))),
+                         AddSamples<decltype(dim)::value, SecondPass>{sums_, snapshots, samples, counted});
   });
 }
 
-void Moments::add(const Space& space, const Snapshots& snapshots, Index first_slot, int samples, Index counted) const {
-  reduce<false>(space, snapshots, first_slot, samples, counted);
+void Moments::add(const Space& space, const Snapshots& snapshots, const Selection& samples, Index counted) const {
+  reduce<false>(space, snapshots, samples, counted);
 }
 
-void Moments::add_deviations(const Space& space, const Snapshots& snapshots, Index first_slot, int samples) const {
-  reduce<true>(space, snapshots, first_slot, samples, 0);
+void Moments::add_deviations(const Space& space, const Snapshots& snapshots, const Selection& samples) const {
+  reduce<true>(space, snapshots, samples, 0);
+}
+
+void Moments::clear(const Space& space) const { fill(space, sums_.data(), static_cast<Index>(sums_.size()), 0); }
+
+void Moments::clear_deviations(const Space& space) const {
+  const auto per_kind = static_cast<Index>(sums_.size() / sums_.extent(0));
+  fill(space, sums_.data() + per_kind * absolute_deviations, per_kind, 0);
 }
 
 std::vector<double> Moments::download(Kind kind, int output, int component, Index count) const {

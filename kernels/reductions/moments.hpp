@@ -9,6 +9,13 @@
 
 namespace mcmhd {
 
+/// Some samples of a set of snapshots.
+struct Selection {
+  Index begin, end;
+  const Index* slots = nullptr;  ///< If given, begin and end count along this list on the device
+  int first_output = 0;          ///< The one that becomes output 0 of the moments
+};
+
 class Moments {
  public:
   enum Kind { mean, squared_deviations, absolute_deviations };
@@ -16,17 +23,24 @@ class Moments {
   Moments(const Grid& grid, int outputs, bool with_deviation);
 
   /// The first pass, by Welford's update. `counted` samples have been added before.
-  void add(const Space& space, const Snapshots& snapshots, Index first_slot, int samples, Index counted) const;
+  void add(const Space& space, const Snapshots& snapshots, const Selection& samples, Index counted) const;
 
   /// The second pass, once the mean is final.
-  void add_deviations(const Space& space, const Snapshots& snapshots, Index first_slot, int samples) const;
+  void add_deviations(const Space& space, const Snapshots& snapshots, const Selection& samples) const;
+
+  void clear(const Space& space) const;
+  void clear_deviations(const Space& space) const;
+
+  MCMHD_INLINE double at(Kind kind, int output, int component, Index place) const {
+    return sums_(+kind, output, component, place);
+  }
 
   /// The first `count` places of one component.
   std::vector<double> download(Kind kind, int output, int component, Index count) const;
 
  private:
   template <bool SecondPass>
-  void reduce(const Space& space, const Snapshots& snapshots, Index first_slot, int samples, Index counted) const;
+  void reduce(const Space& space, const Snapshots& snapshots, const Selection& samples, Index counted) const;
 
   DeviceArray<double****> sums_;  // [kind][output][component][place]
 };

@@ -31,6 +31,10 @@ struct InitialSurvey {
   double div_B_l1, div_B_max, B_max;
 };
 
+/// One number for each of rho, m, B, u, grad u and curl B.
+constexpr int quantities = 6;
+using QuantityNorms = Array<double, quantities>;
+
 /// The statistics' components are rho, m, B, u, grad u and curl B, in this order.
 constexpr int component_count(int dim) { return 1 + 3 * dim + dim * dim + (dim == 2 ? 1 : 3); }
 

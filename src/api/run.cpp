@@ -19,7 +19,9 @@ struct Collector : Observer {
     if (options.progress) options.progress(progress);
   }
   void warning(const std::string& message) override { warnings.push_back(message); }
-  void sample_failed(Index /*sample*/, const std::string& cause) override { warnings.push_back(cause); }
+  void sample_failed(const Job& /*job*/, Index /*sample*/, const std::string& cause) override {
+    warnings.push_back(cause);
+  }
   void batch_done(const BatchOutput& output) override {
     fields.insert(fields.end(), output.fields.begin(), output.fields.end());
     if (file) file->write(output);
@@ -37,7 +39,7 @@ Result run_job(const Job& job, const RunOptions& options) {
   Collector collector(options, job.problem.warnings);
   if (!options.output.empty()) collector.file.emplace(options.output, options.force, job, plan.disk_bytes);
   Result result = run_ensemble(job, plan, collector);
-  if (collector.file) collector.file->finish(result);
+  if (collector.file) collector.file->finish(result, collector);
   result.fields = std::move(collector.fields);
   result.warnings = std::move(collector.warnings);
   return result;

@@ -114,7 +114,7 @@ std::vector<std::string> Problem::variable_names() const {
 Problem parse_problem(const std::string& text, const std::string& name, const std::vector<std::string>& overrides) {
   const Document document(text, name, overrides);
   const Entry root = Entry(document).table({"mesh", "time", "physics", "scheme", "solver", "random", "initial", "walls",
-                                            "forcing", "stopping", "sampling", "output"});
+                                            "forcing", "stopping", "sampling", "output", "study"});
   Problem problem;
   problem.name = name;
   problem.toml = document.toml();
@@ -128,6 +128,7 @@ Problem parse_problem(const std::string& text, const std::string& name, const st
   problem.forcing = formulas.forcing(root["forcing"]);
   problem.stopping = read_stopping(root["stopping"]);
   problem.sampling = read_sampling(root["sampling"]);
+  problem.study = read_study(root["study"], problem.cells());
   problem.output = read_output(root["output"]);
   for (const RandomVariable& variable : problem.variables) {
     if (!formulas.uses(variable.name))

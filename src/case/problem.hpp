@@ -63,6 +63,18 @@ struct OutputOptions {
   std::optional<bool> history;
 };
 
+struct StudyLevel {
+  std::vector<int> cells;
+  Index samples = 0;
+};
+
+struct StudyOptions {
+  Index repeats = 40, reference_samples = 500;
+  std::vector<Index> sizes;  ///< Rising
+  std::vector<StudyLevel> levels;
+  bool resample = false;
+};
+
 struct Problem {
   std::string name;  ///< Of the case file, as errors give it
   std::string toml;  ///< After the overrides
@@ -77,6 +89,7 @@ struct Problem {
   std::optional<Stopping> stopping;
   Sampling sampling;
   OutputOptions output;
+  std::optional<StudyOptions> study;
   std::vector<std::string> warnings;
 
   Scheme scheme() const { return {physics.gamma, time.dt, std::pow(grid.h, epsilon)}; }

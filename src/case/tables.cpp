@@ -9,6 +9,7 @@ namespace mcmhd {
 namespace {
 
 constexpr Index most_cells_along_axis = 100'000'000, most_steps = 2'000'000'000, most_samples = 1'000'000'000'000;
+constexpr Index most_in_study = 1'000'000'000;
 
 void read_bounds(const Entry& entry, RandomVariable& variable, bool required) {
   if (required || entry["min"].present()) variable.min = entry["min"].real();
@@ -49,6 +50,24 @@ RandomVariable read_variable(const Entry& entry, const std::string& name) {
     variable.scale = entry["sigma"].above(0);
   }
   return variable;
+}
+
+/// Its cells are those along x, or a list with all axes.
+StudyLevel read_level(const Entry& level, const std::vector<int>& reference) {
+  const Entry cells = level.table({"cells", "samples"})["cells"];
+  const std::vector<Entry> given =
+      cells.is_list() ? cells.list(reference.size(), "as mesh.cells has") : std::vector{cells};
+  const auto ratio = static_cast<int>(reference.front() / given.front().whole(1, most_cells_along_axis));
+  StudyLevel result{reference, level["samples"].whole(1, most_in_study)};
+  for (std::size_t axis = 0; axis < reference.size(); ++axis) {
+    if (ratio == 0 || reference[axis] % ratio != 0 ||
+        (axis < given.size() && given[axis].real() * ratio != reference[axis])) {
+      cells.refuse(fmt::format("does not divide the reference mesh, mesh.cells = [{}], by one whole number",
+                               fmt::join(reference, ", ")));
+    }
+    result.cells[axis] /= ratio;
+  }
+  return result;
 }
 
 }  // namespace
@@ -151,6 +170,24 @@ std::optional<Stopping> read_stopping(const Entry& stopping) {
   if (stopping.table({"bound", "after"}).keys().empty()) return std::nullopt;
   const bool zero_after = stopping["after"].present() && stopping["after"].choice({"freeze", "zero"}) == "zero";
   return Stopping{stopping["bound"].above(0), zero_after};
+}
+
+std::optional<StudyOptions> read_study(const Entry& study, const std::vector<int>& reference_cells) {
+  study.table({"repeats", "reference_samples", "sizes", "levels", "resample"});
+  StudyOptions result;
+  if (study["repeats"].present()) result.repeats = study["repeats"].whole(1, most_in_study);
+  if (study["reference_samples"].present())
+    result.reference_samples = study["reference_samples"].whole(1, most_in_study);
+  if (study["resample"].present()) result.resample = study["resample"].flag();
+  if (study["sizes"].present()) {
+    std::set<Index> sizes;
+    for (const Entry& size : study["sizes"].list()) sizes.insert(size.whole(1, most_in_study));
+    result.sizes.assign(sizes.begin(), sizes.end());
+  }
+  if (study["levels"].present()) {
+    for (const Entry& level : study["levels"].list()) result.levels.push_back(read_level(level, reference_cells));
+  }
+  return result.sizes.empty() && result.levels.empty() ? std::nullopt : std::optional(result);
 }
 
 OutputOptions read_output(const Entry& output) {

@@ -16,6 +16,9 @@ Sampling read_sampling(const Entry& sampling);
 
 std::optional<Stopping> read_stopping(const Entry& stopping);
 
+/// Nothing if it lists neither sizes nor levels.
+std::optional<StudyOptions> read_study(const Entry& study, const std::vector<int>& reference_cells);
+
 OutputOptions read_output(const Entry& output);
 
 }  // namespace mcmhd

@@ -51,6 +51,11 @@ void Console::show(const Progress& progress) {
   bar_shown_ = true;
 }
 
+void Console::note(const std::string& message) {
+  clear();
+  if (!quiet_) put(message + "\n");
+}
+
 void Console::warn(const std::string& message) {
   clear();
   put("warning: " + message + "\n");

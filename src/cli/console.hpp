@@ -16,6 +16,7 @@ class Console {
   ~Console() { clear(); }
 
   void show(const Progress& progress);
+  void note(const std::string& message);
   void warn(const std::string& message);
   /// Takes the bar off the screen.
   void clear();

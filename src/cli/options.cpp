@@ -17,6 +17,7 @@ constexpr const char* examples = R"(Examples:
   mcmhd run configs/sine.toml                    the ensemble's statistics, in sine.h5
   mcmhd run configs/sine.toml -o fine.h5 --set 'mesh.cells=[160,160]' --set sampling.samples=1000
   mcmhd solve configs/sine.toml --sample 37      one sample of that ensemble, with its history
+  mcmhd study configs/studies/small.toml         the errors E1 and E2, with their rates
   mcmhd check configs/slab_3d.toml               steps, batch size, memory and disk; solves nothing
 
 OMP_NUM_THREADS and Kokkos's own --kokkos-... flags work as usual.
@@ -71,6 +72,7 @@ std::variant<Options, ExitStatus> parse_options(int argc, char** argv) {
           "--sample", [&](const std::string& text) { options.sample = sample_number(text); },
           "Solve sample K of the ensemble instead")
       ->type_name("K");
+  add_command(app, options, Command::study, "study", "Measure the statistical and total errors against a reference");
   add_command(app, options, Command::check, "check", "Validate the case, and say what a run would need");
 
   std::vector<std::string> commands;

@@ -11,7 +11,7 @@ namespace mcmhd {
 
 enum ExitStatus { exit_done = 0, exit_system_failed = 1, exit_bad_input = 2, exit_samples_failed = 3 };
 
-enum class Command { run, solve, check };
+enum class Command { run, solve, study, check };
 
 struct Options {
   Command command = Command::run;

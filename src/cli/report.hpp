@@ -13,6 +13,8 @@ class Report {
  public:
   void line(const std::string& label, const std::string& text);
 
+  void block(const std::string& text) { lines_ += text; }
+
   void number(const std::string& key, double value);
   void count(const std::string& key, std::int64_t value);
   void text(const std::string& key, const std::string& value);

@@ -34,7 +34,7 @@ class Observer {
   virtual ~Observer() = default;
   virtual void progress(const Progress& /*progress*/) {}
   virtual void warning(const std::string& /*message*/) {}
-  virtual void sample_failed(Index /*sample*/, const std::string& /*cause*/) {}
+  virtual void sample_failed(const Job& /*job*/, Index /*sample*/, const std::string& /*cause*/) {}
   virtual void batch_done(const BatchOutput& /*output*/) {}
 };
 

@@ -37,6 +37,12 @@ Fraction wilson_interval(Index count, Index total) {
 
 }  // namespace
 
+std::string describe_failure(const Job& job, Index sample, const SolverProgress& outcome) {
+  return fmt::format("{} failed in step {}, after t = {:g}, even in {} pieces: {}", job.samples.describe(sample),
+                     outcome.steps + 1, job.problem.time.time_at(outcome.steps), 1 << most_halvings,
+                     cause_of(outcome, job.problem.tolerance));
+}
+
 Tally::Tally(const Job& job, Observer& observer) : job_(job), observer_(observer) {
   const Problem& problem = job.problem;
   for (const int step : problem.time.outputs) result_.times.push_back(problem.time.time_at(step));
@@ -59,10 +65,7 @@ void Tally::add(const SolverProgress& outcome, const Invariants& invariants) {
   result_.split_steps.push_back(outcome.split_steps);
   if (failed) {
     ++summary.failed;
-    observer_.sample_failed(sample,
-                            fmt::format("{} failed in step {}, after t = {:g}, even in {} pieces: {}",
-                                        job_.samples.describe(sample), outcome.steps + 1, time.time_at(outcome.steps),
-                                        1 << most_halvings, cause_of(outcome, job_.problem.tolerance)));
+    observer_.sample_failed(job_, sample, describe_failure(job_, sample, outcome));
     return;
   }
   summary.stopped += outcome.stopped ? 1 : 0;

@@ -7,6 +7,9 @@
 
 namespace mcmhd {
 
+/// "sample 3 (Y1 = 0.1) failed in step ..."
+std::string describe_failure(const Job& job, Index sample, const SolverProgress& outcome);
+
 class Tally {
  public:
   Tally(const Job& job, Observer& observer);

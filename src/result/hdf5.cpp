@@ -66,6 +66,8 @@ Handle create_file(const std::string& path) {
   return Handle(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access));
 }
 
+Handle open_object(hid_t file, const std::string& path) { return Handle(H5Oopen(file, path.c_str(), H5P_DEFAULT)); }
+
 Handle create_dataset(hid_t file, const std::string& path, hid_t type, const Shape& shape) {
   const Handle links(H5Pcreate(H5P_LINK_CREATE)), creation(H5Pcreate(H5P_DATASET_CREATE));
   checked(H5Pset_create_intermediate_group(links, 1));

@@ -41,6 +41,8 @@ hid_t type_of() {
 
 Handle create_file(const std::string& path);
 
+Handle open_object(hid_t file, const std::string& path);
+
 /// Creates the groups above it too.
 Handle create_dataset(hid_t file, const std::string& path, hid_t type, const Shape& shape);
 

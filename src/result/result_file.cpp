@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <numeric>
 
 #include "kernels/base/device.hpp"
@@ -9,6 +10,8 @@
 #include "mcmhd/error.hpp"
 #include "mcmhd/version.hpp"
 #include "src/ensemble/components.hpp"
+#include "src/result/statistics.hpp"
+#include "src/result/xdmf.hpp"
 #include "src/text/units.hpp"
 
 namespace mcmhd {
@@ -145,13 +148,43 @@ void ResultFile::write(const BatchOutput& output) {
   });
 }
 
+void ResultFile::write(const std::string& kind, const ErrorTable& table) {
+  if (table.rows.empty()) return;
+  const std::string group = "study/" + kind;
+  const auto write_column = [&](const std::string& name, const auto& entry) {
+    std::vector<decltype(entry(table.rows.front()))> values(table.rows.size());
+    std::transform(table.rows.begin(), table.rows.end(), values.begin(), entry);
+    return h5::write_dataset(file_, group + "/" + name, {values.size()}, values);
+  };
+  naming_the_file([&] {
+    write_column("samples", [](const ErrorRow& row) { return row.samples; }).close();
+    write_column("h", [](const ErrorRow& row) { return row.h; }).close();
+    for (int error = 0; error < 2; ++error) {
+      for (int k = 0; k < quantities; ++k) {
+        const auto name = [&](const char* suffix) {
+          return fmt::format("E{}{}/{}", error + 1, suffix, quantity_names[k]);
+        };
+        h5::set_attribute(write_column(name(""), [&](const ErrorRow& row) { return row.mean(error, k); }), "rate",
+                          table.rate(error, k));
+        write_column(name("_standard_error"), [&](const ErrorRow& row) {
+          return row.standard_error(error, k);
+        }).close();
+      }
+    }
+    const h5::Handle handle = h5::open_object(file_, group);
+    h5::set_attribute(handle, "repeats", table.repeats);
+    h5::set_attribute(handle, "bootstrap", Index{table.bootstrap});
+    h5::set_attribute(handle, "failed_samples", table.failed);
+    h5::set_attribute(handle, "split_steps", table.split_steps);
+  });
+}
+
 void ResultFile::write_statistics(const std::vector<Component>& components) {
   for (const Component& c : components) {
-    for (const auto& [group, values] :
-         {std::pair{"mean/", &c.mean}, std::pair{"deviation/", &c.deviation}, std::pair{"variance/", &c.variance},
-          std::pair{"standard_error/", &c.standard_error}}) {
-      if (values->empty()) continue;
-      labelled(h5::write_dataset(file_, group + c.name, {c.shape.begin(), c.shape.end()}, *values), dimensions_of(c))
+    for (const auto& [group, values] : statistic_groups) {
+      if ((c.*values).empty()) continue;
+      labelled(h5::write_dataset(file_, group + ("/" + c.name), {c.shape.begin(), c.shape.end()}, c.*values),
+               dimensions_of(c))
           .close();
     }
   }
@@ -181,7 +214,7 @@ void ResultFile::write_sample_records(const Result& result) {
   write_record("split_steps", result.split_steps);
 }
 
-void ResultFile::finish(const Result& result) {
+void ResultFile::finish(const Result& result, Observer& observer) {
   naming_the_file([&] {
     write_statistics(result.components);
     write_fractions_stopped(result.stopped);
@@ -196,6 +229,7 @@ void ResultFile::finish(const Result& result) {
     file_.close();
   });
   pending_.commit();
+  if (const auto problem = write_xdmf(name_, job_.problem.grid, result)) observer.warning(*problem);
 }
 
 }  // namespace mcmhd

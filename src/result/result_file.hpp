@@ -6,6 +6,7 @@
 #include "src/ensemble/job.hpp"
 #include "src/result/hdf5.hpp"
 #include "src/result/pending_file.hpp"
+#include "src/study/error_table.hpp"
 
 namespace mcmhd {
 
@@ -20,8 +21,11 @@ class ResultFile {
 
   void write(const BatchOutput& output);
 
-  /// Writes the rest, and gives the file its name.
-  void finish(const Result& result);
+  /// `kind` is "statistical" or "total".
+  void write(const std::string& kind, const ErrorTable& table);
+
+  /// Writes the rest, gives the file its name, and puts an XDMF file beside it.
+  void finish(const Result& result, Observer& observer);
 
  private:
   template <class Write>

@@ -18,10 +18,17 @@ std::vector<double> for_each_variable(const Problem& problem, const Value& value
 }  // namespace
 
 Samples Samples::drawn(const Problem& problem, Index first, Index count) {
-  return {problem, first, count, [&problem, first](Index sample) {
-            return for_each_variable(
-                problem, [&](const RandomVariable& v) { return v.draw(problem.sampling.seed, first + sample); });
+  return {problem, first, count, [&problem](Index number) {
+            return for_each_variable(problem,
+                                     [&](const RandomVariable& v) { return v.draw(problem.sampling.seed, number); });
           }};
+}
+
+Samples Samples::drawn_in_runs(const Problem& problem, Index first, Index runs, Index length, Index stride) {
+  Samples samples = drawn(problem, first, runs * length);
+  samples.length_ = length;
+  samples.stride_ = stride;
+  return samples;
 }
 
 Samples Samples::median(const Problem& problem) {

@@ -12,6 +12,8 @@ class Samples {
  public:
   /// The Monte Carlo samples with the numbers from `first` on.
   static Samples drawn(const Problem& problem, Index first, Index count);
+  /// `runs` runs of `length` of them, which start `stride` numbers apart.
+  static Samples drawn_in_runs(const Problem& problem, Index first, Index runs, Index length, Index stride);
   /// Every variable at its median.
   static Samples median(const Problem& problem);
   /// values[sample][variable]
@@ -19,8 +21,8 @@ class Samples {
 
   Index count() const { return count_; }
   /// -1 for the median.
-  Index number(Index sample) const { return first_ + sample; }
-  std::vector<double> values(Index sample) const { return values_(sample); }
+  Index number(Index sample) const { return first_ + sample / length_ * stride_ + sample % length_; }
+  std::vector<double> values(Index sample) const { return values_(number(sample)); }
 
   /// "sample 37 (Y1 = -0.93, Y2 = 0.2)"
   std::string describe(Index sample) const;
@@ -29,13 +31,14 @@ class Samples {
   Coefficients coefficients(Index sample) const;
 
  private:
+  /// From a sample's number.
   using Values = std::function<std::vector<double>(Index)>;
 
   Samples(const Problem& problem, Index first, Index count, Values values)
-      : problem_(&problem), first_(first), count_(count), values_(std::move(values)) {}
+      : problem_(&problem), first_(first), count_(count), length_(count), values_(std::move(values)) {}
 
   const Problem* problem_;
-  Index first_, count_;
+  Index first_, count_, length_, stride_ = 0;
   Values values_;
 };
 

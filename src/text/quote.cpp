@@ -17,6 +17,13 @@ std::string json_string(const std::string& text) {
   return quoted + '"';
 }
 
+std::string xml_text(const std::string& text) {
+  std::string escaped;
+  for (const char c : text)
+    escaped += c == '&' || c == '<' || c == '>' || c == '"' ? fmt::format("&#{};", int{c}) : std::string(1, c);
+  return escaped;
+}
+
 std::string shell_word(const std::string& text) {
   const auto plain = [](char c) {
     return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') ||

@@ -23,7 +23,7 @@ TEST_F(Program, RunWritesTheDocumentedLayout) {
   ASSERT_EQ(exit.status, 0) << exit.err;
   EXPECT_THAT(exit.out, AllOf(HasSubstr("samples/s"), HasSubstr("Krylov"), HasSubstr("mass drift"),
                               HasSubstr("sampling error"), HasSubstr("sine.h5")));
-  EXPECT_THAT(files(), ElementsAre("sine.h5"));
+  EXPECT_THAT(files(), ElementsAre("sine.h5", "sine.xdmf"));
   const StoredResult file(path("sine.h5"));
   for (const auto& [name, value] :
        {std::pair{"format_version", 1.0}, {"complete", 1}, {"h", 0.25}, {"dt", 0.12}, {"steps", 5}, {"samples", 6}}) {
@@ -108,7 +108,7 @@ TEST_F(Program, JsonIsOneObjectThatKeepsUsersTextAsText) {
   EXPECT_THAT(exit.out, MatchesRegex("\\{[^\n]*\\}\n"));
   EXPECT_THAT(exit.out,
               AllOf(HasSubstr("\"output\": \"a \\\"b\\\\\xC3\xA9.h5\""), HasSubstr("\"sampling_error\": null")));
-  EXPECT_THAT(files(), ElementsAre("a \"b\\\xC3\xA9.h5"));
+  EXPECT_THAT(files(), ElementsAre("a \"b\\\xC3\xA9.h5", "a \"b\\\xC3\xA9.xdmf"));
 }
 
 TEST_F(Program, HelpHasExamplesAndVersionNamesTheLibraries) {

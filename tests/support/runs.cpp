@@ -40,7 +40,9 @@ std::vector<double> Outcome::history(History::Column column, std::size_t sample)
 Outcome run_job(const Job& job) {
   struct Keeper : Observer {
     void warning(const std::string& message) override { outcome.warnings.push_back(message); }
-    void sample_failed(Index /*sample*/, const std::string& cause) override { outcome.failures.push_back(cause); }
+    void sample_failed(const Job& /*job*/, Index /*sample*/, const std::string& cause) override {
+      outcome.failures.push_back(cause);
+    }
     void batch_done(const BatchOutput& output) override {
       outcome.fields.insert(outcome.fields.end(), output.fields.begin(), output.fields.end());
       outcome.history_rows.insert(outcome.history_rows.end(), output.history.begin(), output.history.end());

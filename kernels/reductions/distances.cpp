@@ -1,0 +1,76 @@
+#include "kernels/reductions/distances.hpp"
+
+#include "kernels/scheme/terms.hpp"
+
+namespace mcmhd {
+namespace {
+
+/// Its "sample" 0 is the mean, and 1 the deviation.
+template <int Dim>
+struct Distance {
+  static constexpr int sums = quantities, maxima = 0;
+  using F = Field<Dim>;
+
+  Estimate reference, estimate;
+  QuantityNorms exponents;
+  DeviceArray<QuantityNorms*> norms;
+
+  MCMHD_INLINE bool wants(int /*statistic*/) const { return true; }
+
+  MCMHD_INLINE QuantityNorms terms(int statistic, const Cell& cell) const {
+    const int ratio = reference.grid.width / estimate.grid.width;
+    const Cell coarse{cell.layer / ratio, cell.line / ratio, cell.x / ratio};
+    const auto squares = [&](int first, int count) {
+      double sum = 0;
+      for (int k = first; k < first + count; ++k)
+        sum += square(value(estimate, statistic, k, coarse) - value(reference, statistic, k, cell));
+      return sum;
+    };
+    // A face's box covers half of the cell on either side, so each half of a fine cell lies in one box of each mesh.
+    double gradient = 0;
+    for (int k = 0; k < Dim * Dim; ++k) {
+      const int axis = k % Dim, position = axis == 0 ? cell.x : axis == Dim - 1 ? cell.layer : cell.line;
+      for (int half = 0; half < 2; ++half) {
+        const int coarse_half = 2 * (position % ratio) + half >= ratio ? 1 : 0;
+        gradient += square(value(estimate, statistic, F::p + k, face(estimate.grid, coarse, axis, coarse_half)) -
+                           value(reference, statistic, F::p + k, face(reference.grid, cell, axis, half))) /
+                    2;
+      }
+    }
+    return {{std::pow(squares(F::rho, 1), exponents[0] / 2), std::pow(squares(F::m, Dim), exponents[1] / 2),
+             squares(F::B, Dim), squares(F::u, Dim), gradient, squares(F::p + Dim * Dim, planes<Dim>)}};
+  }
+
+  MCMHD_INLINE void finish(int statistic, const QuantityNorms& totals) const {
+    for (int k = 0; k < quantities; ++k)
+      norms(statistic)[k] = std::pow(totals[k] * reference.grid.cell_volume(), 1 / exponents[k]);
+  }
+
+  /// The place of the cell's lower or upper face.
+  MCMHD_INLINE static Cell face(const Grid& grid, const Cell& cell, int axis, int upper) {
+    return grid.walls && axis == Dim - 1 ? Cell{cell.layer + upper, cell.line, cell.x}
+                                         : neighbour_inside(grid, cell, axis, upper);
+  }
+
+  MCMHD_INLINE static double value(const Estimate& of, int statistic, int component, const Cell& cell) {
+    const double sum = of.moments.at(statistic == 0 ? Moments::mean : Moments::absolute_deviations, of.output,
+                                     component, number_of(of.grid, cell));
+    return statistic == 0 ? sum : sum / static_cast<double>(of.samples);
+  }
+};
+
+}  // namespace
+
+Distances::Distances(const Estimate& reference, double gamma, Shapes shapes)
+    : reference_(reference), gamma_(gamma), reduction_(reference.grid, 2, shapes), norms_("mcmhd::norms", 2) {}
+
+std::vector<QuantityNorms> Distances::from_reference(const Space& space, const Estimate& estimate) const {
+  const QuantityNorms exponents{{gamma_, 2 * gamma_ / (gamma_ + 1), 2, 2, 2, 2}};
+  with_dimension(estimate.grid.dim, [&](auto dim) {
+    reduction_.run("mcmhd::distances", space, 2,
+                   Distance<decltype(dim)::value>{reference_, estimate, exponents, norms_});
+  });
+  return downloaded(norms_.data(), 2);
+}
+
+}  // namespace mcmhd

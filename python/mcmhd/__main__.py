@@ -1,0 +1,5 @@
+import sys
+
+from mcmhd.cli import main
+
+sys.exit(main())

@@ -1,0 +1,77 @@
+"""An HTML page that needs no network and no script, with its figures and tables as files beside it."""
+
+import csv
+from html import escape
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from mcmhd.tables import Cell, Check, Table
+
+STYLE = """
+body { font: 16px/1.5 system-ui, sans-serif; color: #1d2330; background: white; max-width: 68rem; margin: 2rem auto;
+  padding: 0 1rem; overflow-wrap: anywhere }
+h2 { margin-top: 2.5rem; border-bottom: 1px solid #d5d9e0 }
+figure { margin: 1.5rem 0; overflow-x: auto }
+img { max-width: 100% }
+figcaption { color: #505868; font-size: 0.9rem }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums; overflow-wrap: normal }
+th, td { padding: 0.15rem 1.2rem 0.15rem 0; border-bottom: 1px solid #e6e9ee; text-align: left }
+pre { background: #f3f5f8; padding: 1rem; overflow-x: auto }
+.verdict { padding: 0.6rem 1rem; border-left: 5px solid #1b7f4b; background: #eaf6ef }
+.verdict.doubtful { border-color: #b3261e; background: #fcecea }
+tr.doubtful { color: #b3261e; font-weight: 600 }
+"""
+
+
+class Page:
+    """Every text that is passed in is escaped."""
+
+    def __init__(self, folder: Path, title: str) -> None:
+        folder.mkdir(parents=True, exist_ok=True)
+        self._folder = folder
+        self._parts = [
+            '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">',
+            '<meta name="viewport" content="width=device-width, initial-scale=1">',
+            f"<title>{escape(title)}</title>\n<style>{STYLE}</style>\n<h1>{escape(title)}</h1>",
+        ]
+
+    def heading(self, text: str) -> None:
+        self._parts.append(f"<h2>{escape(text)}</h2>")
+
+    def listing(self, summary: str, text: str) -> None:
+        self._parts.append(f"<details><summary>{escape(summary)}</summary><pre>{escape(text)}</pre></details>")
+
+    def verdict(self, checks: list[Check]) -> None:
+        doubts = [check.name for check in checks if not check.sound]
+        text = "Read with care. " + "; ".join(doubts) + "." if doubts else "No sample failed, and the invariants hold."
+        self._parts.append(f'<p class="verdict{" doubtful" if doubts else ""}">{escape(text)}</p><table>')
+        for check in checks:
+            style = "" if check.sound else ' class="doubtful"'
+            self._parts.append(f"<tr{style}><td>{escape(check.name)}<td>{escape(check.finding)}")
+        self._parts.append("</table>")
+
+    def figure(self, name: str, caption: str, figure: Figure) -> None:
+        for suffix in ("png", "pdf"):
+            figure.savefig(self._folder / f"{name}.{suffix}", dpi=150, bbox_inches="tight")
+        self._parts.append(
+            f'<figure><img src="{name}.png" alt="{escape(caption)}" width="{round(100 * figure.get_figwidth())}">'
+            f'<figcaption>{escape(caption)} <a href="{name}.png">PNG</a> '
+            f'<a href="{name}.pdf">PDF</a></figcaption></figure>'
+        )
+
+    def table(self, name: str, caption: str, table: Table) -> None:
+        with (self._folder / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
+            csv.writer(file).writerows([table.header, *table.rows])
+        self._parts.append("<figure><table><tr>" + "".join(f"<th>{escape(text)}" for text in table.header))
+        self._parts += ["<tr>" + "".join(f"<td>{_shown(cell)}" for cell in row) for row in table.rows]
+        self._parts.append(f'</table><figcaption>{escape(caption)} <a href="{name}.csv">CSV</a></figcaption></figure>')
+
+    def save(self) -> Path:
+        index = self._folder / "index.html"
+        index.write_text("\n".join(self._parts) + "\n</html>\n", encoding="utf-8", errors="replace")
+        return index
+
+
+def _shown(cell: Cell) -> str:
+    return f"{cell:.4g}" if isinstance(cell, float) else escape(str(cell))

@@ -1,0 +1,46 @@
+"""Names and layout that all figures share."""
+
+import re
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from mcmhd.reader import Result
+
+#: The components that the paper shows
+SHOWN = ("rho", "m1", "B1")
+PANEL_INCHES = 3.4
+
+
+def symbol(name: str) -> str:
+    """A component or quantity as mathematics."""
+    stem, digits = re.findall(r"(\D+)(\d*)", name)[0]
+    if stem == "grad_u" and digits:
+        return rf"$\partial_{digits[1]} u_{digits[0]}$"
+    text = {"rho": r"\rho", "grad_u": r"\nabla u", "curl_B": r"\mathrm{curl}\,B"}.get(stem, stem)
+    if stem == "curl_B" and digits:
+        text = f"({text})"
+    return f"${text}_{digits}$" if digits else f"${text}$"
+
+
+def literal(text: str) -> str:
+    """Keeps Matplotlib from reading a user's text as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def panels(rows: int, columns: int, height: float = 0.8) -> tuple[Figure, list[list[Axes]]]:
+    """A grid of axes, each `height` times as tall as it is wide."""
+    figure = Figure(figsize=(PANEL_INCHES * columns, PANEL_INCHES * height * rows + 0.3), layout="constrained")
+    return figure, figure.subplots(rows, columns, squeeze=False).tolist()
+
+
+def caption(result: Result, output: int) -> str:
+    time = f"$t$ = {float(result.mean['time'][output]):.4g}"
+    return time if result.counted == 1 else f"{time}, $N$ = {result.counted}"
+
+
+def named(result: Result, statistic: str, name: str) -> str:
+    """The mean of one sample is just the solution."""
+    if statistic == "mean" and result.counted == 1:
+        return symbol(name)
+    return f"{statistic.replace('_', ' ')} of {symbol(name)}"

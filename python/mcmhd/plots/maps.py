@@ -1,0 +1,130 @@
+"""Pictures of fields over the box. A 3D result is shown on its middle planes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+
+from mcmhd.plots.common import SHOWN, caption, named, panels, symbol
+from mcmhd.reader import Result
+
+
+def fields(result: Result, components: Sequence[str] = SHOWN, statistic: str = "mean", output: int = -1) -> Figure:
+    """One statistic of some components, three to a row."""
+    columns = min(len(components), 3)
+    figure, axes = _map_panels(result, -(-len(components) // columns), columns)
+    flat = [ax for row in axes for ax in row]
+    for ax, name in zip(flat, components, strict=False):
+        _draw(ax, result, statistic, _plane(getattr(result, statistic)[name][output]))
+    for ax in flat[len(components) :]:
+        ax.remove()
+    figure.suptitle(_title(result, output))
+    return figure
+
+
+def mean_and_deviation(result: Result, components: Sequence[str] = SHOWN, output: int = -1) -> Figure:
+    """The mean above the deviation, or above the variance where the file has no deviation."""
+    figure, axes = _map_panels(result, 2, len(components))
+    for row, statistic in zip(axes, ("mean", "deviation" if result.deviation else "variance"), strict=True):
+        for ax, name in zip(row, components, strict=True):
+            _draw(ax, result, statistic, _plane(getattr(result, statistic)[name][output]))
+    figure.suptitle(_title(result, output))
+    return figure
+
+
+def evolution(result: Result, components: Sequence[str] = SHOWN, most_outputs: int = 4) -> Figure:
+    """The mean at several outputs, with one colour scale for each component."""
+    count = result.mean.sizes["time"]
+    outputs = np.linspace(0, count - 1, min(count, most_outputs)).round().astype(int)
+    figure, axes = _map_panels(result, len(components), len(outputs))
+    for row, name in zip(axes, components, strict=True):
+        shown = _plane(result.mean[name][outputs])
+        for ax, values in zip(row, shown, strict=True):
+            _draw(ax, result, "mean", values, scale_of=shown)
+            ax.set_title(f"$t$ = {float(values['time']):.4g}")
+    return figure
+
+
+def slices(result: Result, components: Sequence[str] = SHOWN, statistic: str = "mean", output: int = -1) -> Figure:
+    """The three middle planes of a 3D result."""
+    figure, axes = panels(len(components), 3)
+    for row, name in zip(axes, components, strict=True):
+        values = getattr(result, statistic)[name][output]
+        for ax, normal in zip(row, "zyx", strict=True):
+            plane = _plane(values, normal)
+            _draw(ax, result, statistic, plane, scale_of=values)
+            ax.set_title(_position(plane, normal))
+    figure.suptitle(caption(result, output))
+    return figure
+
+
+def streamlines(result: Result, output: int = -1) -> Figure:
+    """The lines of the mean u and B, over their sizes."""
+    figure, axes = _map_panels(result, 1, 2)
+    for ax, vector in zip(axes[0], "uB", strict=True):
+        planes = {
+            axis: _plane(result.mean[f"{vector}{k}"][output])
+            for k, axis in enumerate("xyz", 1)
+            if axis in result.mean.dims
+        }
+        size = xr.concat(list(planes.values()), "component").reduce(np.linalg.norm, "component")
+        label = f"|{symbol(vector)}|" if result.counted == 1 else f"|mean of {symbol(vector)}|"
+        _image(ax, size, result.attrs["h"], "viridis", Normalize(0, float(size.max()) or 1), label)
+        up, across = map(str, size.dims)
+        if min(size.shape) > 1 and size.max() > 0:
+            # Matplotlib wants exactly even steps.
+            x, y = (np.linspace(size[axis].values[0], size[axis].values[-1], size.sizes[axis]) for axis in (across, up))
+            ax.autoscale(False)
+            ax.streamplot(x, y, planes[across].values, planes[up].values, color="white", linewidth=0.6, arrowsize=0.7)
+    figure.suptitle(_title(result, output))
+    return figure
+
+
+def _plane(values: xr.DataArray, normal: str = "y") -> xr.DataArray:
+    """In 3D the default plane crosses the walls."""
+    if not any(str(dim).startswith("z") for dim in values.dims):
+        return values
+    dim = next(dim for dim in values.dims if str(dim).startswith(normal))
+    return values.isel({dim: values.sizes[dim] // 2})
+
+
+def _position(plane: xr.DataArray, normal: str) -> str:
+    return f"${normal}$ = {float(plane[normal if normal in plane.coords else normal + '_face']):.3g}"
+
+
+def _title(result: Result, output: int) -> str:
+    where = f", {_position(_plane(result.mean['rho']), 'y')}" if "z" in result.mean.dims else ""
+    return caption(result, output) + where
+
+
+def _map_panels(result: Result, rows: int, columns: int) -> tuple[Figure, list[list[Axes]]]:
+    height, width = _plane(result.mean["rho"][0]).shape
+    return panels(rows, columns, height=float(np.clip(0.16 + 0.6 * height / width, 0.42, 1.3)))
+
+
+def _draw(ax: Axes, result: Result, statistic: str, values: xr.DataArray, scale_of: xr.DataArray | None = None) -> None:
+    whole = values if scale_of is None else scale_of
+    low, high = float(whole.min()), float(whole.max())
+    if statistic != "mean":
+        colours, norm = "magma", Normalize(0, high or 1)
+    elif values.name == "rho":
+        colours, norm = "viridis", Normalize(low, high)
+    else:
+        reach = max(-low, high) or 1
+        colours, norm = "RdBu_r", Normalize(-reach, reach)
+    _image(ax, values, result.attrs["h"], colours, norm, named(result, statistic, str(values.name)))
+
+
+def _image(ax: Axes, values: xr.DataArray, h: float, colours: str, norm: Normalize, label: str) -> None:
+    up, across = values.dims
+    x, y = values[across].values, values[up].values
+    extent = (x[0] - h / 2, x[-1] + h / 2, y[0] - h / 2, y[-1] + h / 2)
+    image = ax.imshow(
+        values, cmap=colours, norm=norm, origin="lower", extent=extent, interpolation="nearest", aspect="equal"
+    )
+    ax.set(xlabel=f"${str(across)[0]}$", ylabel=f"${str(up)[0]}$")
+    # An inset stays as tall as the picture, whatever its aspect.
+    ax.figure.colorbar(image, cax=ax.inset_axes((1.04, 0, 0.05, 1)), label=label)

@@ -1,0 +1,116 @@
+"""Opens a result file as labelled xarray data."""
+
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+import xarray as xr
+
+FORMAT_VERSION = 1
+QUANTITIES = ("rho", "m", "B", "u", "grad_u", "curl_B")
+FINISHED, STOPPED, FAILED = 0, 1, 2
+
+
+class ResultError(Exception):
+    """The file is not a result that this package can read."""
+
+
+@dataclass(frozen=True)
+class Result:
+    """One dataset for each group of the file. A group that the file lacks gives an empty one."""
+
+    path: Path
+    attrs: dict[str, Any]
+    mean: xr.Dataset
+    deviation: xr.Dataset
+    variance: xr.Dataset
+    standard_error: xr.Dataset
+    samples: xr.Dataset
+    draws: xr.Dataset
+    history: xr.Dataset
+    stopping: xr.Dataset
+    #: "statistical" and "total": E1, E2 and their standard errors by quantity and N, and the fitted rates
+    study: dict[str, xr.Dataset]
+
+    @property
+    def counted(self) -> int:
+        """The number of samples in the statistics."""
+        return int((self.samples["status"] != FAILED).sum())
+
+    def sample_fields(self, samples: int | slice = slice(None)) -> xr.Dataset:
+        """Reads the kept rho, m and B of some samples, by their places in the file. All of them may not fit memory."""
+        with h5py.File(self.path, "r") as file:
+            kept = {name: item for name, item in _datasets(file, "samples").items() if item.ndim > 1}
+            if not kept:
+                raise ResultError(f"{self.path}: the samples' fields were not kept; run with output.samples = true")
+            return xr.Dataset({name: _labelled(item, samples) for name, item in kept.items()})
+
+
+def open_result(path: str | PathLike[str]) -> Result:
+    """Reads all but the samples' fields, and closes the file."""
+    path = Path(path)
+    if not path.is_file():
+        raise ResultError(f"{path}: there is no such file")
+    try:
+        with h5py.File(path, "r") as file:
+            return _read(path, file)
+    except (OSError, KeyError) as error:
+        raise ResultError(f"{path}: this is not a whole mcmhd result ({error})") from error
+
+
+def _read(path: Path, file: h5py.File) -> Result:
+    attrs = _attributes(file)
+    if "format_version" not in attrs:
+        raise ResultError(f"{path}: this HDF5 file is not an mcmhd result")
+    if attrs["format_version"] > FORMAT_VERSION:
+        raise ResultError(f"{path}: its format is version {attrs['format_version']}; upgrade the mcmhd package")
+    if "samples/status" not in file:
+        raise ResultError(f"{path}: the run that wrote this did not finish")
+
+    def group(name: str, most_dimensions: int = 4) -> xr.Dataset:
+        items = _datasets(file, name).items()
+        return xr.Dataset({key: _labelled(item) for key, item in items if item.ndim <= most_dimensions}, attrs=attrs)
+
+    return Result(
+        path=path,
+        attrs=attrs,
+        mean=group("mean"),
+        deviation=group("deviation"),
+        variance=group("variance"),
+        standard_error=group("standard_error"),
+        samples=group("samples", most_dimensions=1),
+        draws=group("samples/draws"),
+        history=group("history"),
+        stopping=group("stopping"),
+        study={kind: _study(table) for kind, table in file.get("study", {}).items()},
+    )
+
+
+def _attributes(item: h5py.HLObject) -> dict[str, Any]:
+    return {key: value.item() if isinstance(value, np.generic) else value for key, value in item.attrs.items()}
+
+
+def _datasets(file: h5py.File, group: str) -> dict[str, h5py.Dataset]:
+    return {
+        name: item for name, item in file.get(group, {}).items() if isinstance(item, h5py.Dataset) and not item.is_scale
+    }
+
+
+def _labelled(dataset: h5py.Dataset, first: int | slice = slice(None)) -> xr.DataArray:
+    scales = {dimension[0].name.rsplit("/", 1)[1]: dimension[0][:] for dimension in dataset.dims}
+    dims = list(scales)
+    scales[dims[0]] = scales[dims[0]][first]
+    return xr.DataArray(dataset[first], coords=scales, dims=dims if isinstance(first, slice) else dims[1:])
+
+
+def _study(table: h5py.Group) -> xr.Dataset:
+    data: dict[str, Any] = {}
+    for error in ("E1", "E2"):
+        for name in (error, f"{error}_standard_error"):
+            data[name] = (("quantity", "row"), [table[name][quantity][:] for quantity in QUANTITIES])
+        data[f"{error}_rate"] = ("quantity", [table[error][quantity].attrs["rate"] for quantity in QUANTITIES])
+    coords = {"quantity": list(QUANTITIES), "samples": ("row", table["samples"][:]), "h": ("row", table["h"][:])}
+    return xr.Dataset(data, coords=coords, attrs=_attributes(table))

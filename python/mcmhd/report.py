@@ -1,0 +1,62 @@
+"""Chooses what a report shows of its results."""
+
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+
+from mcmhd import plots, tables
+from mcmhd.page import Page
+from mcmhd.reader import Result
+
+
+def write_report(results: Sequence[Result], folder: str | PathLike[str]) -> Path:
+    """Draws all that the first result holds, overlays the histories of all, and returns the page's path."""
+    main = results[0]
+    page = Page(Path(folder), main.path.name)
+    for number, result in enumerate(results):
+        if number > 0:
+            page.heading(f"Compared with {result.path.name}")
+        page.table(f"run_{number + 1}", "What was run.", tables.what_was_run(result))
+        page.verdict(tables.checks(result))
+        page.listing("The case", result.attrs["case"])
+    if main.study:
+        _add_study(page, main)
+    if main.mean:
+        _add_fields(page, main)
+    if with_history := [result for result in results if result.history]:
+        page.heading("Over time")
+        page.figure("history", "div B, mass and energy. A band spans all samples.", plots.history(*with_history))
+    if main.stopping:
+        page.heading("Stopping")
+        page.figure("stop_times", "When samples reached the bound.", plots.stop_times(main))
+        page.table("stopping", "The share stopped, with its 95% interval.", tables.stopping(main))
+    return page.save()
+
+
+def _add_study(page: Page, result: Result) -> None:
+    for kind in result.study:
+        page.heading(f"{kind.capitalize()} errors")
+        caption = (
+            "E1 is the error of the mean, and E2 that of the deviation. Bars are standard errors over the repeats."
+        )
+        page.figure(f"{kind}_errors", caption, plots.errors(result, kind))
+        for error in ("E1", "E2"):
+            page.table(f"{kind}_{error}", f"{error}, with its fitted rates.", tables.errors(result, kind, error))
+
+
+def _add_fields(page: Page, result: Result) -> None:
+    ensemble = result.counted > 1
+    page.heading("Statistics" if ensemble else "The solution")
+    if ensemble:
+        page.figure("mean_and_deviation", "The mean, and the spread about it.", plots.mean_and_deviation(result))
+    else:
+        page.figure("fields", "The density, and the first components of m and B.", plots.fields(result))
+    if "z" in result.mean.dims:
+        page.figure("slices", "The middle planes.", plots.slices(result))
+    page.figure("cuts", "A cut through the box.", plots.cuts(result))
+    page.figure("streamlines", "Streamlines of the velocity and the magnetic field.", plots.streamlines(result))
+    others = [name for name in ("m2", "m3", "B2", "B3", "curl_B3") if name in result.mean]
+    page.figure("other_fields", "The other components of m and B, and the current.", plots.fields(result, others))
+    if result.mean.sizes["time"] > 1:
+        page.figure("evolution", "Several outputs on one scale.", plots.evolution(result))
+    page.table("components", "All components at the last output.", tables.components(result))

@@ -1,0 +1,105 @@
+"""The report's tables, and its verdict on a run."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from mcmhd.reader import FAILED, QUANTITIES, STOPPED, Result
+
+Cell = str | int | float
+
+
+@dataclass(frozen=True)
+class Table:
+    header: list[str]
+    rows: list[list[Cell]]
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    finding: str
+    sound: bool
+
+
+def what_was_run(result: Result) -> Table:
+    attrs = result.attrs
+    cells = [str(result.mean.sizes[axis]) for axis in "xyz" if axis in result.mean.dims]
+    return Table(
+        ["cells", "h", "dt", "steps", "samples", "back end", "version"],
+        [[" × ".join(cells), *(attrs[key] for key in ("h", "dt", "steps", "samples", "backend", "version"))]],
+    )
+
+
+def checks(result: Result) -> list[Check]:
+    attrs, status = result.attrs, result.samples["status"]
+    failed = status["sample"].values[status.values == FAILED]
+    named = ", ".join(map(str, failed[:10])) + (", …" if len(failed) > 10 else "")
+    split = result.samples["split_steps"]
+    found = [
+        Check("Complete", "yes" if attrs["complete"] else "no: the run did not finish", bool(attrs["complete"])),
+        Check(
+            "Failed samples",
+            f"{len(failed)} ({named}): the statistics are conditional on the solver's success"
+            if len(failed)
+            else "none",
+            len(failed) == 0,
+        ),
+        Check(
+            "Split steps",
+            f"{int(split.sum())} in {int((split > 0).sum())} samples" if split.any() else "none",
+            not split.any(),
+        ),
+    ]
+    if result.mean:
+        size_of_B = max(float(abs(values).max()) for name, values in result.mean.items() if str(name).startswith("B"))
+        found += [
+            Check("Worst mass drift", f"{attrs['mass_drift']:.1e}", attrs["mass_drift"] <= 1e-11),
+            Check(
+                "Worst div B", f"{attrs['div_B_max']:.1e}", attrs["div_B_max"] * attrs["h"] <= 1e-9 * max(size_of_B, 1)
+            ),
+        ]
+    if result.history:
+        defect = float(abs(result.history["energy_defect"]).max())
+        size = float(abs(result.history["energy"]).max())
+        found.append(
+            Check("Worst energy defect in a step", f"{defect:.1e}, of an energy of {size:.3g}", defect <= 1e-4 * size)
+        )
+    if result.stopping:
+        found.append(
+            Check("Stopped at the bound", f"{int((status == STOPPED).sum())} samples, which still count", True)
+        )
+    for kind, table in result.study.items():
+        lost = table.attrs["failed_samples"]
+        found.append(Check(f"Failed samples in the {kind} errors' repeats", str(lost or "none"), lost == 0))
+    return found
+
+
+def components(result: Result) -> Table:
+    """The range of each mean at the last output, and the root mean square of the other statistics."""
+    spreads = {"deviation": result.deviation, "variance": result.variance, "standard error": result.standard_error}
+    spreads = {name: data for name, data in spreads.items() if data and result.counted > 1}
+    rows: list[list[Cell]] = [
+        [str(name), float(mean[-1].min()), float(mean[-1].max()), *(_rms(data[name][-1]) for data in spreads.values())]
+        for name, mean in result.mean.items()
+    ]
+    return Table(["component", "least mean", "largest mean", *(f"rms {name}" for name in spreads)], rows)
+
+
+def _rms(values: xr.DataArray) -> float:
+    return float(np.sqrt((values**2).mean()))
+
+
+def errors(result: Result, kind: str, error: str) -> Table:
+    table = result.study[kind]
+    rows: list[list[Cell]] = [
+        [int(table["samples"][row]), float(table["h"][row]), *table[error][:, row].values.tolist()]
+        for row in range(table.sizes["row"])
+    ]
+    return Table(["N", "h", *QUANTITIES], [*rows, ["rate", "", *table[f"{error}_rate"].values.tolist()]])
+
+
+def stopping(result: Result) -> Table:
+    columns = ["time", "fraction", "lower", "upper"]
+    return Table(columns, np.transpose([result.stopping[name].values for name in columns]).tolist())

@@ -1,0 +1,124 @@
+import csv
+import json
+import re
+import subprocess
+
+import numpy as np
+import pytest
+from conftest import ROOT
+
+import mcmhd
+from mcmhd import plots
+from mcmhd.cli import main
+
+PROBE = """<script>onload = () => { document.title = JSON.stringify({
+  images: [...document.images].map(image => image.naturalWidth),
+  heading: document.querySelector("h1").innerText,
+  verdict: document.querySelector(".verdict").innerText,
+  overflow: document.documentElement.scrollWidth > innerWidth,
+  addresses: [...document.querySelectorAll("[src], [href]")].map(e => e.getAttribute("src") ?? e.getAttribute("href")),
+}).replace(/[<>&]/g, c => "\\\\u00" + c.charCodeAt(0).toString(16)) }</script>"""
+
+
+def in_browser(folder):
+    """What Chromium makes of the page."""
+    page = folder / "probe.html"
+    page.write_text((folder / "index.html").read_text("utf-8") + PROBE, "utf-8")
+    flags = [
+        "--headless",
+        "--no-sandbox",
+        "--disable-gpu",
+        "--disable-background-networking",
+        "--host-resolver-rules=MAP * ~NOTFOUND",
+    ]
+    command = ["chromium", *flags, f"--user-data-dir={folder / 'profile'}", "--dump-dom", page.as_uri()]
+    dom = subprocess.run(command, capture_output=True, check=True, encoding="utf-8", timeout=120).stdout
+    return json.loads(re.search("<title>(.*?)</title>", dom)[1])
+
+
+def report(folder, *paths):
+    assert main([*map(str, paths), "-o", str(folder)]) == 0
+    return {path.stem for path in folder.glob("*.png")}
+
+
+def test_the_page_shows_in_a_browser_with_only_its_own_files(channel, slab, tmp_path):
+    figures = report(tmp_path, channel, slab)
+    assert figures == {"mean_and_deviation", "cuts", "streamlines", "other_fields", "evolution", "history"}
+    seen = in_browser(tmp_path)
+    assert len(seen["images"]) == len(figures)
+    assert min(seen["images"]) > 500
+    assert seen["heading"] == channel.name
+    assert seen["verdict"] == "No sample failed, and the invariants hold."
+    assert not seen["overflow"]
+    assert all((tmp_path / address).is_file() for address in seen["addresses"])
+    assert all((tmp_path / f"{name}.pdf").read_bytes().startswith(b"%PDF") for name in figures)
+
+
+def test_a_3d_solution_gets_slices(slab, tmp_path):
+    assert {"fields", "slices", "history"} <= report(tmp_path, slab)
+
+
+def test_a_study_gets_its_errors_and_exact_tables(study, tmp_path):
+    assert {"statistical_errors", "total_errors"} <= report(tmp_path, study)
+    with (tmp_path / "total_E1.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    assert float(rows[1]["grad_u"]) == mcmhd.open(study).study["total"]["E1"].sel(quantity="grad_u")[1]
+
+
+def test_failed_and_stopped_samples_lead_the_page(produce, tmp_path):
+    settings = (
+        "sampling.samples=30",
+        "stopping.bound=2",
+        "physics.gravity=['where(G > 2.7, 1e200, G)', 0]",
+        "time.dt=0.1",
+    )
+    assert "stop_times" in report(tmp_path, produce("run", "verification/known_statistics", *settings, status=3))
+    assert in_browser(tmp_path)["verdict"] == "Read with care. Failed samples."
+
+
+def test_a_result_with_no_statistics_still_gets_a_page(produce, tmp_path):
+    path = produce("solve", "sine", "mesh.cells=[4,4]", "physics.gravity=[1e200,0]", status=3)
+    assert report(tmp_path, path) == {"history"}
+    assert "Read with care" in (tmp_path / "index.html").read_text()
+
+
+def test_maps_keep_the_aspect_and_centre_signed_fields(channel):
+    rho, m1, _ = (ax.images[0] for ax in plots.fields(mcmhd.open(channel)).axes)
+    assert m1.norm.vmin == -m1.norm.vmax
+    assert rho.norm.vmin > 1
+    assert rho.axes.get_aspect() == 1
+    assert rho.get_extent() == pytest.approx([0, 2, -0.5, 0.5])
+
+
+def test_the_channel_is_cut_along_its_middle(channel):
+    result = mcmhd.open(channel)
+    line = plots.cuts(result).axes[1].lines[0]
+    np.testing.assert_allclose(line.get_ydata(), result.mean["m1"].values[-1, 3:5].mean(axis=0))
+
+
+def test_a_file_that_is_no_result_exits_two(tmp_path, capsys):
+    assert main([str(tmp_path / "none.h5")]) == 2
+    assert "none.h5" in capsys.readouterr().err
+
+
+def test_the_run_script_ends_with_the_report(tmp_path):
+    command = [ROOT / "scripts/run", "--set", "mesh.cells=[8,8]", "-o", "my run.h5"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, check=True, text=True)
+    assert done.stdout.splitlines()[-1].endswith(" my run_report/index.html")
+    assert (tmp_path / "my run_report/mean_and_deviation.png").is_file()
+
+
+def test_the_experiment_script_runs_every_mesh(tmp_path):
+    command = [
+        ROOT / "scripts/experiment",
+        "small",
+        "--set",
+        "mesh.cells=[8,8]",
+        "--set",
+        "study.levels=[{cells=4, samples=2}]",
+    ]
+    subprocess.run(command, cwd=tmp_path, capture_output=True, check=True)
+    folder = tmp_path / "small_experiment"
+    assert {path.name for path in folder.glob("*.h5")} == {"solution_8x8.h5", "solution_4x4.h5", "study.h5"}
+    assert (folder / "solutions/history.png").is_file()
+    assert (folder / "study/statistical_errors.png").is_file()

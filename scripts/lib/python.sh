@@ -1,0 +1,16 @@
+# shellcheck shell=bash
+# The Python package, installed in a virtual environment in the build folder.
+
+venv=${root:?}/build/venv
+
+# install_python [EXTRAS]: with the optional dependencies of those names, such as "test,lint".
+install_python() {
+  local stamp=$venv/installed${1:+-$1}
+  cmp -s "$root/python/pyproject.toml" "$stamp" && return
+  python3 -c 'import ensurepip' 2>/dev/null || install_packages python3-venv
+  say "installing the Python package${1:+ [$1]} and what it needs, from PyPI, into $venv"
+  mkdir -p "$root/build"
+  [[ -x $venv/bin/pip ]] || logged "$root/build/python.log" python3 -m venv "$venv"
+  logged "$root/build/python.log" "$venv/bin/python" -m pip install --editable "$root/python${1:+[$1]}"
+  cp "$root/python/pyproject.toml" "$stamp"
+}

@@ -1,0 +1,103 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "mcmhd/error.hpp"
+#include "src/study/study.hpp"
+#include "src/text/units.hpp"
+
+namespace mcmhd {
+namespace {
+
+StudyOptions options_of(const Problem& problem) {
+  if (!problem.study)
+    throw InputError(problem.name + ": a study needs study.sizes or study.levels; configs/studies has examples");
+  return *problem.study;
+}
+
+/// The errors are those of the mean and the deviation at the end, which every mesh reaches exactly.
+Problem as_reference(Problem problem) {
+  problem.output.deviation = true;
+  if (problem.time.outputs.back() != problem.time.steps) problem.time.outputs.push_back(problem.time.steps);
+  if (options_of(problem).resample) problem.sampling.store_bytes = HUGE_VAL;
+  return problem;
+}
+
+Problem as_repeat(const Problem& reference, const std::vector<int>& cells) {
+  Problem problem = reference;
+  const Problem remeshed = parse_problem(reference.toml, reference.name,
+                                         {fmt::format("mesh.cells=[{}]", fmt::join(cells, ",")), "study={}"});
+  problem.grid = remeshed.grid;
+  problem.time = remeshed.time;
+  problem.time.outputs = {problem.time.steps};
+  problem.output = {};
+  problem.sampling.store_bytes = HUGE_VAL;
+  return problem;
+}
+
+/// `taken` bytes of the device stay with the reference.
+Plan plan_holding_all(const Job& job, const char* remedy, double taken = 0) {
+  Machine machine = Machine::this_one();
+  machine.device_bytes -= taken;
+  Plan plan = make_plan(job, machine);
+  if (plan.recomputed > 0) {
+    throw InputError(fmt::format(
+        "{}: the study must hold {} samples of {} each, but only {} fit the memory; {}", job.problem.name,
+        job.samples.count(),
+        format_bytes(8.0 * static_cast<double>(job.problem.grid.unknowns() * job.problem.time.outputs.size())),
+        plan.stored, remedy));
+  }
+  return plan;
+}
+
+Samples repeats_of(const Problem& problem, Index size) {
+  const StudyOptions options = options_of(problem);
+  Index largest = options.sizes.empty() ? 0 : options.sizes.back();
+  for (const StudyLevel& level : options.levels) largest = std::max(largest, level.samples);
+  return Samples::drawn_in_runs(problem, options.reference_samples, options.repeats, size, largest);
+}
+
+}  // namespace
+
+Stage::Stage(const Problem& reference, const std::vector<int>& cells, std::vector<Index> sample_counts)
+    : problem(as_repeat(reference, cells)),
+      sizes(std::move(sample_counts)),
+      job(problem, repeats_of(problem, sizes.back())) {}
+
+StudyPlan::StudyPlan(const Problem& study_case)
+    : problem(as_reference(study_case)),
+      options(options_of(problem)),
+      reference(problem, Samples::drawn(problem, 0, options.reference_samples)),
+      reference_plan(options.resample
+                         ? plan_holding_all(reference, "use fewer study.reference_samples, or no study.resample")
+                         : make_plan(reference)) {
+  const auto size_up = [&](Stage& stage) {
+    stage.plan = plan_holding_all({stage.problem, Samples::drawn(stage.problem, 0, stage.sizes.back())},
+                                  "use a smaller N", reference_plan.statistics_bytes);
+  };
+  if (!options.sizes.empty() && !options.resample)
+    size_up(statistical.emplace(problem, problem.cells(), options.sizes));
+  for (const StudyLevel& level : options.levels)
+    size_up(levels.emplace_back(problem, level.cells, std::vector{level.samples}));
+}
+
+Index StudyPlan::solves() const {
+  Index count =
+      options.reference_samples + reference_plan.recomputed + (statistical ? statistical->job.samples.count() : 0);
+  for (const Stage& level : levels) count += level.job.samples.count();
+  return count;
+}
+
+double StudyPlan::work() const {
+  auto total = static_cast<double>(solves());
+  for (const Stage& level : levels)
+    total -= static_cast<double>(level.job.samples.count()) * (1 - relative_work(level.problem, problem));
+  return total;
+}
+
+double relative_work(const Problem& problem, const Problem& reference) {
+  return static_cast<double>(problem.grid.cells()) / static_cast<double>(reference.grid.cells()) * problem.time.steps /
+         reference.time.steps;
+}
+
+}  // namespace mcmhd
