@@ -35,7 +35,7 @@ function(mcmhd_compile_for_device target)
     endif()
   elseif(NOT "HIP" IN_LIST Kokkos_DEVICES)
     # Not -ffast-math: the solver must see NaN.
-    target_compile_options(${target} PRIVATE -fno-math-errno -fno-trapping-math)
+    target_compile_options(${target} PRIVATE -fno-math-errno -fno-trapping-math -ffp-contract=fast)
     if(MCMHD_NATIVE)
       foreach(flag -march=native -mprefer-vector-width=512)
         string(MAKE_C_IDENTIFIER "MCMHD_HAS${flag}" supported)

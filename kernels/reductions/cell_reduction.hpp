@@ -32,7 +32,7 @@ class CellReduction {
   struct Finish;
 
  private:
-  static constexpr int cells_per_piece = 4096, scratch_bytes = most_terms * flat_lanes * sizeof(double);
+  static constexpr int cells_per_piece = 4096, scratch_bytes = sizeof(double) * most_terms * flat_lanes;
 
   Grid grid_;
   int team_size_, pieces_;

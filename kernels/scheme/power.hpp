@@ -24,7 +24,7 @@ MCMHD_INLINE Real polynomial(Real x, const Array<Coefficient, N>& coefficients) 
 /// base^exponent for a positive, normal base, with a relative error below 4e-16 (1 + |exponent log2(base)|).
 template <class Real>
 MCMHD_INLINE Real power(Real base, double exponent) {
-  using Bits = Pack<std::uint64_t, sizeof(Real) / sizeof(double)>;
+  using Bits = Pack<std::uint64_t, sizeof(Real) / sizeof(std::uint64_t)>;
   constexpr double ln2 = 0.6931471805599453, two_52 = 4503599627370496.0;
   constexpr std::uint64_t one = 0x3ff0000000000000, root_half = 0x3fe6a09e667f3bcd;
 

@@ -16,7 +16,7 @@ class BatchSolver {
         stride_(Workspace::stride_for(system.length())),
         team_size_(team_size),
         pieces_(larger(system.residual_pieces(), system.product_pieces())),
-        scratch_bytes_(larger<int>(system.scratch_bytes(), max_sums * flat_lanes * sizeof(float))),
+        scratch_bytes_(larger<int>(system.scratch_bytes(), sizeof(float) * max_sums * flat_lanes)),
         doubles_(uninitialised<double**>("mcmhd::iterates", state.extent(0), Workspace::double_vectors * stride_)),
         singles_(uninitialised<float**>("mcmhd::krylov", state.extent(0), Workspace::single_vectors * stride_)),
         partial_sums_("mcmhd::partial_sums", state.extent(0), pieces_),

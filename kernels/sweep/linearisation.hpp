@@ -25,7 +25,9 @@ class Linearisation {
   }
 
   /// The floats that one sample takes, with room for a last pack that runs over the end.
-  MCMHD_INLINE static Index size(const Grid& grid) { return (grid.layers + 2 * halo) * layer_size(grid) + 2 * margin; }
+  MCMHD_INLINE static Index size(const Grid& grid) {
+    return (grid.layers + 2 * halo) * layer_size(grid) + Index{2} * margin;
+  }
 
   MCMHD_INLINE Layer operator[](int layer) const { return {corner_ + layer * layer_size_, pitch_}; }
 

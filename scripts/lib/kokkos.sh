@@ -58,10 +58,9 @@ kokkos_arch() {
   die "Debian's Kokkos has no $1 architecture '$2', only ${known[*]}. For another, set Kokkos_ROOT to your own Kokkos"
 }
 
-# build_kokkos PREFIX KOKKOS_OPTIONS COMMON_OPTIONS, the last two being names of arrays.
+# build_kokkos PREFIX COUNT OPTION...: the first COUNT options are for both projects, and the rest for Kokkos alone.
 build_kokkos() {
-  local prefix=$1
-  local -n own=$2 common=$3
+  local prefix=$1 work=$1.build common=("${@:3:$2}") own=("${@:$2+3}")
   [[ -f $prefix/complete ]] && return
   mkdir -p "$cache"
   (
@@ -70,7 +69,6 @@ build_kokkos() {
     [[ -f $prefix/complete ]] && exit
     fetch_kokkos_source
     say "building Kokkos and Kokkos Kernels into $prefix (once)"
-    local work=$prefix.build
     rm -rf "$work" "$prefix"
     mkdir -p "$work"
     install_project kokkos -DKokkos_CXX_STANDARD=17 "${own[@]}"

@@ -24,7 +24,7 @@ install_packages() {
   say "installing Debian packages${as_root[*]:+ with sudo}: ${missing[*]}"
   # One unreachable third-party source fails the update, though Debian's own lists have arrived.
   "${as_root[@]}" apt-get -qq update >&2 || say "some package lists could not be updated; going on"
-  mkdir -p "$cache"
+  mkdir -p "${cache:?}"
   logged "$cache/apt.log" "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
     apt-get -y --no-install-recommends install "${missing[@]}"
 }

@@ -3,7 +3,7 @@
 
 venv=${root:?}/build/venv
 
-# install_python [EXTRAS]: with the optional dependencies of those names, such as "test,lint".
+# install_python EXTRA: with the optional dependencies of that name, if it is not empty.
 install_python() {
   local stamp=$venv/installed${1:+-$1}
   cmp -s "$root/python/pyproject.toml" "$stamp" && return

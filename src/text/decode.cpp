@@ -57,12 +57,15 @@ std::string as_utf8(const std::string& bytes) {
 std::string decode_text(const std::string& bytes, const std::string& name) {
   const std::string raw = to_utf8(bytes, name);
   if (raw.find('\0') != std::string::npos) throw InputError(name + ": this is not a text file; a case file is TOML");
-  constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
+  constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF", no_break_space = "\xC2\xA0";
   std::size_t at = 0;
   while (raw.compare(at, byte_order_mark.size(), byte_order_mark) == 0) at += byte_order_mark.size();
   std::string text;
   for (; at < raw.size(); ++at) {
-    if (raw[at] != '\r') {
+    if (raw.compare(at, no_break_space.size(), no_break_space) == 0) {
+      text += ' ';
+      at += no_break_space.size() - 1;
+    } else if (raw[at] != '\r') {
       text += raw[at];
     } else if (raw[at + 1] != '\n') {
       text += '\n';

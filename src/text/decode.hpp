@@ -5,8 +5,9 @@
 
 namespace mcmhd {
 
-/// UTF-8 with "\n" line ends, from UTF-8 or UTF-16 with or without a byte-order mark, UTF-32 with one, or a legacy
-/// code page. The code page need not be known: only comments can hold what is not ASCII. Errors begin with `name`.
+/// UTF-8 with "\n" line ends and plain spaces, from UTF-8 or UTF-16 with or without a byte-order mark, UTF-32 with one,
+/// or a legacy code page. The code page need not be known: only comments can hold what is not ASCII. Errors begin with
+/// `name`.
 std::string decode_text(const std::string& bytes, const std::string& name);
 
 /// Valid UTF-8, with any other byte read as Latin-1.

@@ -151,6 +151,7 @@ TEST(CaseFile, ReadsTheSameHoweverItWasSaved) {
        {"\xEF\xBB\xBF" + windows, old_mac, latin_1, "\xFF\xFE" + little, "\xFE\xFF" + big, little, big}) {
     EXPECT_EQ(parse(bytes).toml, clean);
   }
+  EXPECT_EQ(parse(edited("mu = ", "mu\xC2\xA0= ")).toml, minimal);
   EXPECT_THAT(refusal_of("\xFF\xFE" + little + "x"), HasSubstr("damaged UTF-16"));
   EXPECT_THAT(refusal_of(std::string("\x89HDF\0\0", 6)), HasSubstr("not a text file"));
 }

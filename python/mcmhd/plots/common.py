@@ -9,7 +9,7 @@ from mcmhd.reader import Result
 
 #: The components that the paper shows
 SHOWN = ("rho", "m1", "B1")
-PANEL_INCHES = 3.4
+PANEL_INCHES = 3.8
 
 
 def symbol(name: str) -> str:
@@ -28,10 +28,10 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def panels(rows: int, columns: int, height: float = 0.8) -> tuple[Figure, list[list[Axes]]]:
+def panels(rows: int, columns: int, height: float = 0.7) -> tuple[Figure, list[list[Axes]]]:
     """A grid of axes, each `height` times as tall as it is wide."""
     figure = Figure(figsize=(PANEL_INCHES * columns, PANEL_INCHES * height * rows + 0.3), layout="constrained")
-    return figure, figure.subplots(rows, columns, squeeze=False).tolist()
+    return figure, figure.subplots(rows, columns, squeeze=False, gridspec_kw={"wspace": 0.12}).tolist()
 
 
 def caption(result: Result, output: int) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullLocator
+from matplotlib.ticker import MaxNLocator, NullLocator
 
 from mcmhd.plots.common import SHOWN, caption, literal, named, panels, symbol
 from mcmhd.reader import FAILED, QUANTITIES, STOPPED, Result
@@ -22,7 +22,7 @@ def cuts(result: Result, components: Sequence[str] = SHOWN, output: int = -1, al
     sides = {axis: result.mean.sizes[axis] for axis in "xyz" if axis in result.mean.dims}
     along = along or ("diagonal" if len(set(sides.values())) == 1 else max(sides, key=sides.__getitem__))
     with_deviation = bool(result.deviation) and result.counted > 1
-    figure, axes = panels(2 if with_deviation else 1, len(components), height=0.7)
+    figure, axes = panels(2 if with_deviation else 1, len(components), height=0.62)
     for column, name in enumerate(components):
         position, mean = _cut(result.mean[name][output], along)
         axes[0][column].plot(position, mean, linewidth=1)
@@ -83,7 +83,7 @@ def history(*results: Result) -> Figure:
 def errors(result: Result, kind: str = "statistical") -> Figure:
     """E1 and E2 of a study, "statistical" over N or "total" over h, with standard errors, rates and guide slopes."""
     table = result.study[kind]
-    figure, [axes] = panels(1, 2, height=1.05)
+    figure, [axes] = panels(1, 2, height=0.95)
     figure.set_figwidth(9.6)
     over_h = kind == "total"
     x = table["h" if over_h else "samples"].values
@@ -126,7 +126,8 @@ def stop_times(result: Result) -> Figure:
     # Whole steps to a bin, as stop times are whole steps.
     width = -(-(steps + 1) // 30)
     histogram.hist(times, bins=list((np.arange(0, steps + width + 1, width) - 0.5) * dt))
-    histogram.set(xlabel="stop time", ylabel="samples")
+    histogram.set(xlabel="stop time", ylabel="samples", ylim=(0, max(histogram.get_ylim()[1], 1)))
+    histogram.yaxis.set_major_locator(MaxNLocator(integer=True))
     counts = np.r_[np.arange(len(times) + 1), len(times)]
     share.step(
         np.r_[0, times, dt * steps], counts / int((samples["status"] != FAILED).sum()), where="post", linewidth=1

@@ -102,7 +102,7 @@ def _title(result: Result, output: int) -> str:
 
 def _map_panels(result: Result, rows: int, columns: int) -> tuple[Figure, list[list[Axes]]]:
     height, width = _plane(result.mean["rho"][0]).shape
-    return panels(rows, columns, height=float(np.clip(0.16 + 0.6 * height / width, 0.42, 1.3)))
+    return panels(rows, columns, height=float(np.clip(0.14 + 0.54 * height / width, 0.38, 1.2)))
 
 
 def _draw(ax: Axes, result: Result, statistic: str, values: xr.DataArray, scale_of: xr.DataArray | None = None) -> None:
