@@ -103,14 +103,13 @@ ExitStatus check(const Options& options, const Problem& problem, Console& consol
   const Job job = job_for(options, problem);
   const Plan plan = make_plan(job);
   CommandObserver observer(options, problem, console, nullptr);
-  Report report = summarise_plan(job, plan);
-  if (problem.study) {
-    const StudyPlan study(problem);
-    Observer deaf;
-    check_study(study, deaf);
-    add_study_plan(report, study);
-  }
-  check_ensemble(job, plan, observer);
+  // A check should take seconds, however large the run.
+  constexpr Index most_cells_checked = 100'000'000;
+  Job checked = job;
+  checked.samples = job.samples.leading(divide_up(most_cells_checked, problem.grid.cells()));
+  check_ensemble(checked, plan, observer);
+  Report report = summarise_plan(job, plan, checked.samples.count());
+  if (problem.study) add_study_plan(report, StudyPlan(problem));
   report.print(options);
   return exit_done;
 }

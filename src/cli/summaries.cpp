@@ -30,9 +30,13 @@ Report describe_job(const Job& job, int batch) {
 
 }  // namespace
 
-Report summarise_plan(const Job& job, const Plan& plan) {
+Report summarise_plan(const Job& job, const Plan& plan, Index checked) {
   Report report = describe_job(job, plan.batch);
-  report.line("samples", fmt::format("{}, with valid coefficients and initial data", job.samples.count()));
+  report.line("samples", checked == job.samples.count()
+                             ? fmt::format("{}, with valid coefficients and initial data", checked)
+                             : fmt::format("{}; the first {} have valid data, and a run checks all",
+                                           job.samples.count(), checked));
+  report.count("checked_samples", checked);
   if (job.problem.output.deviation) {
     report.line("deviation", plan.recomputed == 0
                                  ? "all samples wait in memory for its second pass"

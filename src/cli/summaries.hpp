@@ -6,7 +6,7 @@
 
 namespace mcmhd {
 
-Report summarise_plan(const Job& job, const Plan& plan);
+Report summarise_plan(const Job& job, const Plan& plan, Index checked);
 
 Report summarise_result(const Job& job, const Result& result, const std::string& output);
 

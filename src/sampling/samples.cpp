@@ -42,6 +42,12 @@ Samples Samples::given(const Problem& problem, std::vector<std::vector<double>> 
   return {problem, 0, count, [rows = std::move(values)](Index sample) { return rows[sample]; }};
 }
 
+Samples Samples::leading(Index most) const {
+  Samples samples = *this;
+  samples.count_ = smaller(count_, most);
+  return samples;
+}
+
 std::string Samples::describe(Index sample) const {
   constexpr std::size_t most_shown = 8;
   const std::vector<double> drawn = values(sample);

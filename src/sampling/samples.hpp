@@ -19,6 +19,9 @@ class Samples {
   /// values[sample][variable]
   static Samples given(const Problem& problem, std::vector<std::vector<double>> values);
 
+  /// The first `most` of them.
+  Samples leading(Index most) const;
+
   Index count() const { return count_; }
   /// -1 for the median.
   Index number(Index sample) const { return first_ + sample / length_ * stride_ + sample % length_; }

@@ -138,8 +138,6 @@ std::optional<Distances> solve_reference(const StudyPlan& plan, StudyResult& res
   return distances;
 }
 
-}  // namespace
-
 void check_study(const StudyPlan& plan, Observer& observer) {
   check_ensemble(plan.reference, plan.reference_plan, observer);
   // The repeats would only say again what the reference has warned of.
@@ -147,6 +145,8 @@ void check_study(const StudyPlan& plan, Observer& observer) {
   if (plan.statistical) check_ensemble(plan.statistical->job, plan.statistical->plan, deaf);
   for (const Stage& level : plan.levels) check_ensemble(level.job, level.plan, deaf);
 }
+
+}  // namespace
 
 StudyResult run_study(const StudyPlan& plan, Observer& observer) {
   StudyObserver parts(plan, observer);

@@ -46,10 +46,7 @@ struct StudyResult {
   Index failed() const { return reference.summary.failed + statistical.failed + total.failed; }
 };
 
-/// Throws InputError if any sample's data are not valid.
-void check_study(const StudyPlan& plan, Observer& observer);
-
-/// Makes that check first. The observer gets the reference's batches, and the progress and the failures of all.
+/// Checks all samples' data first. The observer gets the reference's batches, and the progress and the failures of all.
 StudyResult run_study(const StudyPlan& plan, Observer& observer);
 
 /// One solve's cost beside one on the reference mesh, by cells and steps.
