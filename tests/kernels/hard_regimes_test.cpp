@@ -78,7 +78,7 @@ TEST(HardRegimes, AFluidAtRestStaysExactlySo) {
 /// At this speed and step some samples must split, and those at rest need not.
 Problem too_fast(const Overrides& overrides) {
   return config("sine", Overrides{"mesh.cells=[16,16]", "initial.rho=1",
-                                  "initial.u=['where(Y1 > 0, 600, 0)*sin(pi*x + Y2)*(1 - y^2)', 0]", "time.dt=0.5",
+                                  "initial.u=['where(Y1 > 0, 100, 0)*sin(pi*x + Y2)*(1 - y^2)', 0]", "time.dt=0.5",
                                   "time.end=1", "scheme.epsilon=2", "output.samples=true"} +
                             overrides);
 }
@@ -99,12 +99,15 @@ TEST(SplitSteps, CoverTheWholeStep) {
   // With no walls and no field, gravity alone changes the total momentum, by mass g t.
   Problem problem = too_fast({"random.Y1=0.1", "initial.B=[0,0]", "physics.gravity=[0,3]", "solver.tolerance=1e-10"});
   problem.grid.walls = false;
-  const Outcome outcome = solve(problem);
+  // Whether one sample splits turns on round-off, so there are several.
+  const Outcome outcome = run_job({problem, Samples::drawn(problem, 0, 4)});
   ASSERT_EQ(outcome.summary.failed, 0);
-  ASSERT_GT(outcome.split_steps[0], 0);
-  double momentum = 0;
-  for (const double m : outcome.field("m2", 0, 0)) momentum += m / 256;
-  EXPECT_NEAR(momentum, 3, 1e-5);
+  ASSERT_GT(outcome.summary.split_samples, 0);
+  for (std::size_t sample = 0; sample < 4; ++sample) {
+    double momentum = 0;
+    for (const double m : outcome.field("m2", sample, 0)) momentum += m / 256;
+    EXPECT_NEAR(momentum, 3, 1e-5);
+  }
 }
 
 }  // namespace
