@@ -19,7 +19,7 @@ enum class Globalisation { line_search, continuation };
 
 class Newton {
  public:
-  /// Starts from the workspace's iterate. Its update must be finite.
+  /// Starts from the workspace's iterate.
   MCMHD_INLINE void start(const SolverSettings& settings, double scale, Globalisation globalisation) {
     tolerance_ = settings.tolerance;
     use_gmres_ = settings.gmres_only;

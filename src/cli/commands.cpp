@@ -38,9 +38,9 @@ class CommandObserver : public Observer {
   std::string command_to_solve(const Job& job, Index sample) const {
     const Index number = job.samples.number(sample);
     std::vector<std::string> overrides = options_.overrides;
-    if (job.problem.cells() != problem_.cells())
-      overrides.insert(overrides.end(),
-                       {fmt::format("mesh.cells=[{}]", fmt::join(job.problem.cells(), ",")), "study={}"});
+    if (job.problem.cells() != problem_.cells()) {
+      for (const std::string& assignment : overrides_for_mesh(job.problem.cells())) overrides.push_back(assignment);
+    }
     std::string command =
         fmt::format("{} solve {} --sample {}", shell_word(options_.program), shell_word(options_.case_path), number);
     for (const std::string& assignment : overrides) command += " --set " + shell_word(assignment);

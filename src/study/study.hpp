@@ -49,6 +49,9 @@ struct StudyResult {
 /// Checks all samples' data first. The observer gets the reference's batches, and the progress and the failures of all.
 StudyResult run_study(const StudyPlan& plan, Observer& observer);
 
+/// The overrides that put a case on another mesh. They drop its study, whose levels need not divide that mesh.
+std::vector<std::string> overrides_for_mesh(const std::vector<int>& cells);
+
 /// One solve's cost beside one on the reference mesh, by cells and steps.
 double relative_work(const Problem& problem, const Problem& reference);
 

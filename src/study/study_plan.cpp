@@ -25,8 +25,7 @@ Problem as_reference(Problem problem) {
 
 Problem as_repeat(const Problem& reference, const std::vector<int>& cells) {
   Problem problem = reference;
-  const Problem remeshed = parse_problem(reference.toml, reference.name,
-                                         {fmt::format("mesh.cells=[{}]", fmt::join(cells, ",")), "study={}"});
+  const Problem remeshed = parse_problem(reference.toml, reference.name, overrides_for_mesh(cells));
   problem.grid = remeshed.grid;
   problem.time = remeshed.time;
   problem.time.outputs = {problem.time.steps};
@@ -93,6 +92,10 @@ double StudyPlan::work() const {
   for (const Stage& level : levels)
     total -= static_cast<double>(level.job.samples.count()) * (1 - relative_work(level.problem, problem));
   return total;
+}
+
+std::vector<std::string> overrides_for_mesh(const std::vector<int>& cells) {
+  return {fmt::format("mesh.cells=[{}]", fmt::join(cells, ",")), "study={}"};
 }
 
 double relative_work(const Problem& problem, const Problem& reference) {
