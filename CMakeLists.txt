@@ -3,6 +3,7 @@ cmake_minimum_required(VERSION 3.21)
 project(mcmhd VERSION 0.1.0 DESCRIPTION "Monte Carlo finite volume method for compressible MHD" LANGUAGES CXX C)
 
 option(MCMHD_TESTS "Build the tests, if GoogleTest is there" ${PROJECT_IS_TOP_LEVEL})
+option(MCMHD_BENCHMARKS "Build the benchmarks whose libraries are there" ${PROJECT_IS_TOP_LEVEL})
 set(MCMHD_BACKEND "" CACHE STRING "The back end that Kokkos must have: OPENMP, CUDA or HIP; any if empty")
 option(MCMHD_NATIVE "Tune for this machine's CPU; turn it off to run on other ones" ON)
 
@@ -45,6 +46,7 @@ add_library(mcmhd_host OBJECT
   src/api/run.cpp
   src/api/runtime.cpp
   src/api/version.cpp
+  src/bench/measure.cpp
   src/case/document.cpp
   src/case/entry.cpp
   src/case/problem.cpp
@@ -80,6 +82,7 @@ target_compile_features(mcmhd PUBLIC cxx_std_17)
 target_link_libraries(mcmhd PRIVATE Kokkos::kokkoskernels Kokkos::kokkos ${mcmhd_host_libraries})
 
 add_library(mcmhd_cli OBJECT
+  src/cli/bench.cpp
   src/cli/commands.cpp
   src/cli/console.cpp
   src/cli/main.cpp
@@ -96,6 +99,10 @@ target_link_libraries(mcmhd_program PRIVATE mcmhd)
 
 include(cmake/Install.cmake)
 
+configure_file(cmake/paths.hpp.in generated/paths.hpp)
+if(MCMHD_BENCHMARKS)
+  add_subdirectory(perf)
+endif()
 if(MCMHD_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -37,7 +37,7 @@ mcmhd_compile_for_host(mcmhd_host_tests)
 # Optimising the tests' own code would take longer than running it.
 target_compile_options(mcmhd_host_tests PRIVATE -O0)
 set_source_files_properties(reference/reference_scheme.cpp PROPERTIES COMPILE_OPTIONS -O2)
-configure_file(support/paths.hpp.in ${PROJECT_BINARY_DIR}/generated/paths.hpp)
+
 target_link_libraries(mcmhd_device_tests PRIVATE GTest::gtest)
 target_link_libraries(mcmhd_host_tests PRIVATE GTest::gmock)
 

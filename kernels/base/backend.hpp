@@ -4,6 +4,7 @@
 #include <sys/mman.h>
 
 #include <Kokkos_Core.hpp>
+#include <chrono>
 #include <cmath>
 #include <memory>
 #include <string>
@@ -80,6 +81,15 @@ void with_dimension(int dim, const Function& function) {
   } else {
     function(std::integral_constant<int, 3>{});
   }
+}
+
+/// A clock that kernels can read. Its rate is unknown, so only ratios of its intervals have a meaning.
+MCMHD_INLINE Index ticks() {
+#if MCMHD_DEVICE_PASS
+  return clock64();
+#else
+  return std::chrono::steady_clock::now().time_since_epoch().count();
+#endif
 }
 
 /// While one lives, this thread treats subnormal numbers as zero. The tails of single-precision updates are full of

@@ -1,12 +1,16 @@
 #include "kernels/base/device.hpp"
 
+#include <fstream>
+
 #include "kernels/base/backend.hpp"
 
 // Kokkos has no portable way to count devices before it starts, or to ask for free memory.
 #if defined(KOKKOS_ENABLE_CUDA)
 #define MCMHD_GPU_API(name) cuda##name
+using GpuProperties = cudaDeviceProp;
 #elif defined(KOKKOS_ENABLE_HIP)
 #define MCMHD_GPU_API(name) hip##name
+using GpuProperties = hipDeviceProp_t;
 #endif
 
 namespace mcmhd {
@@ -39,6 +43,23 @@ bool start_kokkos(int& argc, char** argv) {
 void stop_kokkos() { Kokkos::finalize(); }
 
 bool kokkos_is_running() { return Kokkos::is_initialized(); }
+
+std::string device_name() {
+#ifdef MCMHD_GPU_API
+  int device = 0;
+  GpuProperties properties{};
+  if (MCMHD_GPU_API(GetDevice)(&device) == MCMHD_GPU_API(Success) &&
+      MCMHD_GPU_API(GetDeviceProperties)(&properties, device) == MCMHD_GPU_API(Success)) {
+    return properties.name;
+  }
+#else
+  std::ifstream facts("/proc/cpuinfo");
+  for (std::string line; std::getline(facts, line);) {
+    if (line.rfind("model name", 0) == 0) return line.substr(line.find_first_not_of(": ", line.find(':')));
+  }
+#endif
+  return "an unknown model";
+}
 
 int concurrency() { return Space().concurrency(); }
 

@@ -23,6 +23,9 @@ bool start_kokkos(int& argc, char** argv);
 void stop_kokkos();
 bool kokkos_is_running();
 
+/// The model of the GPU in use, or of the CPU.
+std::string device_name();
+
 /// The threads that can run at once.
 int concurrency();
 

@@ -5,16 +5,21 @@
 
 namespace mcmhd {
 
-/// `Sums` sums and then `Maxima` maxima, kept in scratch for each lane of a rectangle. Adding to them is an ordinary
-/// vectorised loop; only total() crosses lanes.
+/// `Sums` sums and then `Maxima` maxima, kept in scratch: on a GPU for each cell of a rectangle, and on a CPU for each
+/// lane of each thread. Only total() crosses lanes.
 template <class Real, int Pitch, int Sums, int Maxima = 0>
 class LaneSums {
  public:
-  static constexpr int count = Sums + Maxima;
+  static constexpr int count = Sums + Maxima, lanes = native_lanes<Real>;
+  template <int N>
+  using Terms = Array<Pack<Real, N>, count>;
 
   MCMHD_INLINE LaneSums(const Worker& worker, Real* scratch, int lines, int width)
-      : rows_(scratch), lines_(lines), width_(round_up(width, +lanes)) {
-    worker.for_each_cell<lanes, true>({0, lines}, {0, width_}, [&](int line, auto x) {
+      : rows_(scratch),
+        lines_(on_cpu ? 1 : lines),
+        width_(on_cpu ? worker.size() * lanes : width),
+        own_(on_cpu ? worker.team().team_rank() * lanes : 0) {
+    worker.for_each_cell<lanes, true>({0, lines_}, {0, width_}, [&](int line, auto x) {
       MCMHD_UNROLL
       for (int k = 0; k < count; ++k) x.store(row(k, line), x.all(neutral(k)));
     });
@@ -22,9 +27,13 @@ class LaneSums {
   }
 
   template <int N>
-  MCMHD_INLINE void add(int line, Lanes<N> x, const Array<Pack<Real, N>, count>& terms) const {
+  MCMHD_INLINE void add(int line, Lanes<N> x, const Terms<N>& terms) const {
+    if (on_cpu) x.first = own_;
     MCMHD_UNROLL
-    for (int k = 0; k < count; ++k) x.store(row(k, line), combine(k, x.load(row(k, line)), terms[k]));
+    for (int k = 0; k < count; ++k) {
+      Real* sums = row(k, on_cpu ? 0 : line);
+      x.store(sums, combine(k, x.load(sums), terms[k]));
+    }
   }
 
   /// The first scratch that is left free.
@@ -53,12 +62,10 @@ class LaneSums {
   MCMHD_INLINE static Real neutral(int k) { return k < Sums ? Real{0} : static_cast<Real>(-HUGE_VAL); }
 
  private:
-  static constexpr int lanes = native_lanes<Real>;
-
   MCMHD_INLINE Real* row(int k, int line) const { return rows_ + Index{line * count + k} * Pitch; }
 
   Real* rows_;
-  int lines_, width_;
+  int lines_, width_, own_;
 };
 
 /// A stretch of a flat vector.

@@ -17,6 +17,7 @@ class Worker {
   }
 
   MCMHD_INLINE const Team& team() const { return team_; }
+  MCMHD_INLINE int size() const { return size_; }
 
   template <class Real>
   MCMHD_INLINE Real* scratch() const {

@@ -46,6 +46,7 @@ MCMHD_INLINE To with_bits_of(From from) {
 /// N neighbouring entries of a row or vector, from `first` on.
 template <int N>
 struct Lanes {
+  static constexpr int count = N;
   Index first;
 
   MCMHD_INLINE Lanes operator+(Index shift) const { return {first + shift}; }

@@ -7,6 +7,9 @@
 
 namespace mcmhd {
 
+template <class Real>
+using BitsOf = Pack<std::uint64_t, sizeof(Real) / sizeof(std::uint64_t)>;
+
 /// Estrin's scheme. Its chain of dependent operations, which sets the speed here, is a third of Horner's.
 template <int N, class Real, class Coefficient = double>
 MCMHD_INLINE Real polynomial(Real x, const Array<Coefficient, N>& coefficients) {
@@ -24,7 +27,7 @@ MCMHD_INLINE Real polynomial(Real x, const Array<Coefficient, N>& coefficients) 
 /// base^exponent for a positive, normal base, with a relative error below 4e-16 (1 + |exponent log2(base)|).
 template <class Real>
 MCMHD_INLINE Real power(Real base, double exponent) {
-  using Bits = Pack<std::uint64_t, sizeof(Real) / sizeof(std::uint64_t)>;
+  using Bits = BitsOf<Real>;
   constexpr double ln2 = 0.6931471805599453, two_52 = 4503599627370496.0;
   constexpr std::uint64_t one = 0x3ff0000000000000, root_half = 0x3fe6a09e667f3bcd;
 
@@ -47,6 +50,24 @@ MCMHD_INLINE Real power(Real base, double exponent) {
       polynomial<14>(rest, {{1, 1, 1. / 2, 1. / 6, 1. / 24, 1. / 120, 1. / 720, 1. / 5040, 1. / 40320, 1. / 362880,
                              1. / 3628800, 1. / 39916800, 1. / 479001600, 1. / 6227020800}});
   return exp_rest * with_bits_of<Real>((with_bits_of<Bits>(shifted) << 52) + one);
+}
+
+/// base^(-1/3) for a positive, normal base, to round-off, at less than half the cost of power().
+template <class Real>
+MCMHD_INLINE Real inverse_cube_root(Real base) {
+  // A number's bits are nearly its logarithm, so a third of them gives the root within 4%. SIMD cannot divide integers.
+  auto third = with_bits_of<BitsOf<Real>>(base) >> 2;
+  MCMHD_UNROLL
+  for (int shift = 2; shift <= 8; shift *= 2) third += third >> shift;
+  auto root = with_bits_of<Real>(std::uint64_t{0x553edbaa00000000} - third);
+
+  // The series of (1 - defect)^(-1/3) raises the error to its fourth power.
+  MCMHD_UNROLL
+  for (int pass = 0; pass < 2; ++pass) {
+    const Real defect = 1 - (base * root) * (root * root);
+    root += (root * defect) * (1. / 3 + defect * (2. / 9 + defect * (14. / 81)));
+  }
+  return root;
 }
 
 }  // namespace mcmhd

@@ -15,21 +15,27 @@ struct Potential {
 struct PressureLaw {
   double a, b, gamma;
 
+  /// rho^(gamma - 1). A plasma's usual exponent has a faster way.
+  template <class Real>
+  MCMHD_INLINE Real adiabatic_factor(Real rho) const {
+    return gamma == 5. / 3 ? rho * inverse_cube_root(rho) : power(rho, gamma - 1);
+  }
+
   /// p = a rho^gamma + b rho
   template <class Real>
   MCMHD_INLINE Real pressure(Real rho) const {
-    return a * power(rho, gamma) + b * rho;
+    return rho * (a * adiabatic_factor(rho) + b);
   }
 
-  /// dp/drho, from the pressure, which saves a second power.
-  template <class Real>
-  MCMHD_INLINE Real sound_speed_squared(Real rho, Real p) const {
-    return gamma * (p / rho - b) + b;
+  /// dp/drho in single precision, from the pressure, which saves a second power.
+  template <class Single>
+  MCMHD_INLINE Single sound_speed_squared(Single rho, Single p) const {
+    return static_cast<float>(gamma) * (p / rho) - static_cast<float>((gamma - 1) * b);
   }
 
   /// P = a rho^gamma / (gamma - 1) + b rho log rho
   MCMHD_INLINE Potential potential(double rho) const {
-    const double adiabatic = a * power(rho, gamma - 1) / (gamma - 1);
+    const double adiabatic = a * adiabatic_factor(rho) / (gamma - 1);
     const double isothermal = b == 0 ? 0 : b * std::log(rho);
     return {rho, rho * (adiabatic + isothermal), gamma * adiabatic + isothermal + b};
   }

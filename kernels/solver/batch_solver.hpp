@@ -1,6 +1,8 @@
 // Runs the integrators of a whole batch.
 #pragma once
 
+#include <numeric>
+
 #include "kernels/base/batch.hpp"
 #include "kernels/solver/integrator.hpp"
 
@@ -22,10 +24,21 @@ class BatchSolver {
         partial_sums_("mcmhd::partial_sums", state.extent(0), pieces_),
         solvers_(uninitialised<Integrator*>("mcmhd::solvers", state.extent(0))),
         progress_("mcmhd::progress", state.extent(0)),
-        last_busy_round_("mcmhd::last_busy_round") {}
+        last_busy_round_("mcmhd::last_busy_round"),
+        ticks_("mcmhd::ticks", settings.timed ? state.extent(0) : 0, pieces_) {}
 
   int pieces() const { return pieces_; }
   const DeviceArray<SolverProgress*>& progress() const { return progress_; }
+
+  /// The share of the passes' time that each phase has taken, if they are timed.
+  Array<double, phases> phase_shares() const {
+    const std::vector<Index> counts = downloaded(ticks_.data(), static_cast<Index>(ticks_.size()));
+    const double all = std::accumulate(counts.begin(), counts.end(), 0.0);
+    Array<double, phases> shares{};
+    for (std::size_t k = 0; k < counts.size(); ++k)
+      shares[static_cast<int>(k % phases)] += static_cast<double>(counts[k]) / all;
+    return shares;
+  }
 
   void reset(const Space& space, int samples) const {
     Kokkos::parallel_for("mcmhd::reset_solvers", RangePolicy(space, 0, samples), Reset{*this});
@@ -116,7 +129,11 @@ class BatchSolver {
   MCMHD_INLINE void run_pass(const Worker& worker, int sample, int piece) const {
     [[maybe_unused]] const FlushSubnormals flush;
     const Workspace workspace{values_of(state_, sample), &doubles_(sample, 0), &singles_(sample, 0), stride_};
+    const Index start = settings_.timed ? ticks() : 0;
     solvers_(sample).run_pass(worker, system_, sample, piece, workspace, &partial_sums_(sample, piece, 0));
+    if (!settings_.timed) return;
+    const auto phase = static_cast<int>(solvers_(sample).next_phase());
+    worker.for_each(1, [&](int) { ticks_(sample, piece, phase) += ticks() - start; });
   }
 
   MCMHD_INLINE void decide(int sample) const {
@@ -140,6 +157,7 @@ class BatchSolver {
   DeviceArray<Integrator*> solvers_;
   DeviceArray<SolverProgress*> progress_;
   DeviceArray<Index> last_busy_round_;
+  DeviceArray<Index** [phases]> ticks_;
 };
 
 }  // namespace mcmhd

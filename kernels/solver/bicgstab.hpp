@@ -36,9 +36,15 @@ class BiCgStab {
       // t = A s
       system.product(task, HalfResidual{now, alpha}, StoreWithDots{now.t, b, now.s});
     } else {
-      // After half an iteration there is no s, and omega is zero.
-      system.precondition(
-          task, Solution{earlier_d(w, iteration_), {now.p, alpha}, {omega_ == 0 ? now.p : now.s, omega}}, w.update());
+      // After half an iteration omega is zero, and the residual is r - alpha v in place of s - omega t.
+      const bool half = omega_ == 0;
+      const auto free_step = static_cast<float>(free_step_);
+      system.precondition(task,
+                          Combination{{{earlier_d(w, iteration_),
+                                        {now.p, alpha},
+                                        {half ? now.r : now.s, omega + free_step},
+                                        {half ? now.v : now.t, -free_step * (half ? alpha : omega)}}}},
+                          w.update());
     }
   }
 
@@ -49,9 +55,10 @@ class BiCgStab {
       // alpha = (b, r) / (b, v), and |s|^2 = |r - alpha v|^2
       rho_ = sums[Dot::ba];
       alpha_ = rho_ / sums[Dot::ya];
+      const double step = iteration_ == 0 ? alpha_ : omega_;
       omega_ = 0;
       if (!is_finite(alpha_) || alpha_ == 0) return KrylovStatus::broke_down;
-      pass_ = remaining(sums, alpha_) <= goal_.target ? Pass::finish : Pass::stabilise;
+      pass_ = can_finish(remaining(sums, alpha_), 2 * iteration_ + 1, step) ? Pass::finish : Pass::stabilise;
       return KrylovStatus::running;
     }
     // omega = (t, s) / (t, t), and |r|^2 = |s - omega t|^2
@@ -61,7 +68,7 @@ class BiCgStab {
     const double shortest = 0.7 * std::sqrt(sums[Dot::bb] / sums[Dot::yy]);
     if (sums[Dot::yy] > 0 && std::fabs(omega_) < shortest) omega_ = omega_ < 0 ? -shortest : shortest;
     const double squares = remaining(sums, omega_);
-    if (squares <= goal_.target) {
+    if (can_finish(squares, 2 * iteration_ + 2, (alpha_ + omega_) / 2)) {
       pass_ = Pass::finish;
       return KrylovStatus::running;
     }
@@ -105,6 +112,14 @@ class BiCgStab {
     return larger(sums[Dot::bb] - factor * (2 * sums[Dot::yb] - factor * sums[Dot::yy]), 1e-6 * sums[Dot::bb]);
   }
 
+  /// Adding a multiple of the last residual to d costs no product, and where the solve converges fast it gains about as
+  /// much as one. The gain is only a cautious forecast: Newton's next residual has the last word.
+  MCMHD_INLINE bool can_finish(double squares, int products, double step) {
+    const double gain = 2 * std::pow(squares / goal_.start, 1.0 / products);
+    free_step_ = gain < 1 ? step : 0;
+    return squares * smaller(gain, 1.0) <= goal_.target;
+  }
+
   /// d += alpha p + omega s;  r = s - omega t;  p = r + beta (p - omega v)
   struct NewDirection {
     Vectors last, now;
@@ -124,13 +139,12 @@ class BiCgStab {
     }
   };
 
-  /// d + alpha p + omega s
-  struct Solution {
-    ScaledVector d, p, s;
+  struct Combination {
+    Array<ScaledVector, 4> parts;
 
     template <int N>
     MCMHD_INLINE auto operator()(Lanes<N> i, bool owned) const {
-      return d(i, owned) + p(i, owned) + s(i, owned);
+      return parts[0](i, owned) + parts[1](i, owned) + parts[2](i, owned) + parts[3](i, owned);
     }
   };
 
@@ -148,7 +162,7 @@ class BiCgStab {
   };
 
   KrylovGoal goal_;
-  double rho_, alpha_, beta_, omega_, best_;
+  double rho_, alpha_, beta_, omega_, free_step_, best_;
   int iteration_, best_iteration_;
   Pass pass_;
 };

@@ -9,84 +9,88 @@
 
 namespace mcmhd {
 
-/// The differences are small and only feed a guess, so single precision holds them.
+/// Only the last steps' changes are stored, in a ring, so that a step writes one vector of them. They are small and
+/// only feed a guess, so single precision holds them.
 class Extrapolation {
  public:
   MCMHD_INLINE void forget() {
-    known_ = 0;
-    weights_ = {{1}};
+    known_ = newest_ = 0;
+    shares_ = {{1}};
   }
 
   /// Makes the finished state the current one, and the iterate a guess at the next.
   MCMHD_ONE_COPY void run_pass(const Worker& worker, Workspace w, Piece piece, double scale, double* totals) const {
-    if (known_ == 0) {
-      for (int k = 0; k < depth; ++k) clear(worker, piece, w.difference(k));
+    Changes changes;
+    MCMHD_UNROLL
+    for (int age = 0; age < depth; ++age) {
+      changes[age] = w.change((newest_ + age) % depth);
+      if (known_ == 0) clear(worker, piece, changes[age]);
     }
+
     // A fit needs only some of the entries. The stride is prime, so that they come from all fields.
-    constexpr int stride = 13, fewest_blocks = 4;
+    constexpr int stride = 23, fewest_blocks = 4;
+    const int known = known_;
     sum_over_entries<float, native_lanes<double>, guess_sums>(
-        worker, piece, totals, [&](auto i) { return products_of_differences(w, scale, i); },
+        worker, piece, totals,
+        [&](auto i) { return products_of_differences(changes, known, last_change(w, scale, i), i); },
         piece.size > stride * fewest_blocks * flat_lanes ? stride : 3);
 
-    const Array<float, depth> weights = weights_;
-    Array<float, depth> kept;
-    MCMHD_UNROLL
-    for (int k = 0; k < depth; ++k) kept[k] = k <= known_ ? 1 : 0;
+    const Array<float, depth> shares = shares_;
+    const double unscale = 1 / scale;
     for_each_entry<double>(worker, piece, [&](auto i) {
       const auto now = i.load(w.finished());
-      auto difference = i.template as<float>(scale * (now - i.load(w.state)));
-      decltype(difference) change{};
+      const auto change = last_change(w, scale, i);
+      auto next = shares[0] * change;
       MCMHD_UNROLL
-      for (int k = 0; k < depth; ++k) {
-        const auto before = i.load(w.difference(k));
-        i.store(w.difference(k), kept[k] * difference);
-        change += weights[k] * difference;
-        difference -= before;
-      }
+      for (int age = 1; age < depth; ++age) next += shares[age] * i.load(changes[age - 1]);
+      i.store(changes[depth - 1], change);
       i.store(w.state, now);
-      i.store(w.iterate(), now + (1 / scale) * i.template as<double>(change));
+      i.store(w.iterate(), now + unscale * i.template as<double>(next));
     });
   }
 
-  /// Solves the normal equations for the weights' distances from one, by Gaussian elimination.
   MCMHD_INLINE void advance(double* products) {
-    const auto at = [&](int row, int column) -> double& { return products[place(row, column)]; };
-    const int n = known_;
-    // While the differences still shrink fast, trust the ones that the next steps make known.
-    const bool smooth = n > 0 && 4 * at(depth, depth) < at(n - 1, n - 1);
-    // The ridge is above the round-off of the sums, and keeps the weights bounded.
-    for (int k = 0; k < n; ++k) at(k, k) = at(k, k) * (1 + 4e-6) + 1e-30;
-    for (int k = 0; k < n; ++k) {
-      for (int row = k + 1; row < n; ++row) {
-        for (int column = row; column <= depth; ++column) at(row, column) -= at(k, row) / at(k, k) * at(k, column);
-      }
-    }
+    // Horner's rule turns the weights of the differences into the shares of the changes.
+    const Array<double, depth> weights = fitted_weights(products);
+    Array<double, depth> shares{};
     for (int k = depth - 1; k >= 0; --k) {
-      weights_[k] = k <= n + 1 && (smooth || n == 0) ? 1 : 0;
-      if (k >= n) continue;
-      for (int column = k + 1; column < n; ++column) at(k, depth) -= at(k, column) * at(column, depth);
-      at(k, depth) /= at(k, k);
-      weights_[k] = static_cast<float>(1 + at(k, depth));
+      for (int age = depth - 1; age > 0; --age) shares[age] -= shares[age - 1];
+      shares[0] += weights[k];
     }
-    known_ = smaller(n + 1, +depth);
+    for (int age = 0; age < depth; ++age) shares_[age] = static_cast<float>(shares[age]);
+    known_ = smaller(known_ + 1, +depth);
+    newest_ = (newest_ + depth - 1) % depth;
   }
 
  private:
   static constexpr int depth = guess_depth;
+  using Changes = Array<float*, depth>;
 
   /// In the upper triangle of a symmetric matrix.
   MCMHD_INLINE static constexpr int place(int row, int column) { return column * (column + 1) / 2 + row; }
 
+  template <int N>
+  MCMHD_INLINE static Pack<float, N> last_change(const Workspace& w, double scale, Lanes<N> i) {
+    return i.template as<float>(scale * (i.load(w.finished()) - i.load(w.state)));
+  }
+
   /// All products among the last step's differences and the error that weights of one would have made.
   template <int N>
-  MCMHD_INLINE static auto products_of_differences(const Workspace& w, double scale, Lanes<N> i) {
+  MCMHD_INLINE static auto products_of_differences(const Changes& changes, int known, Pack<float, N> change,
+                                                   Lanes<N> i) {
     Array<Pack<float, N>, depth + 1> columns;
-    columns[depth] = i.template as<float>(scale * (i.load(w.finished()) - i.load(w.state)));
+    MCMHD_UNROLL
+    for (int age = 0; age < depth; ++age) columns[age] = i.load(changes[age]);
+    columns[depth] = change;
     MCMHD_UNROLL
     for (int k = 0; k < depth; ++k) {
-      columns[k] = i.load(w.difference(k));
-      columns[depth] -= columns[k];
+      if (k < known) columns[depth] -= columns[k];
+      MCMHD_UNROLL
+      for (int age = depth - 1; age > 0; --age) {
+        if (age > k) columns[age] = columns[age - 1] - columns[age];
+      }
     }
+
     Array<Pack<float, N>, guess_sums> products;
     MCMHD_UNROLL
     for (int column = 0; column <= depth; ++column) {
@@ -98,8 +102,34 @@ class Extrapolation {
     return products;
   }
 
-  int known_;  // Differences that are stored
-  Array<float, depth> weights_;
+  /// Solves the normal equations for the weights' distances from one, by Gaussian elimination.
+  MCMHD_INLINE Array<double, depth> fitted_weights(double* products) const {
+    const auto at = [&](int row, int column) -> double& { return products[place(row, column)]; };
+    const int n = known_;
+    // While the differences still shrink fast, trust the ones that the next steps make known.
+    const bool smooth = n > 0 && 4 * at(depth, depth) < at(n - 1, n - 1);
+    // The ridge is above the round-off of the sums, and keeps the weights bounded.
+    for (int k = 0; k < n; ++k) at(k, k) = at(k, k) * (1 + 4e-6) + 1e-30;
+    for (int k = 0; k < n; ++k) {
+      for (int row = k + 1; row < n; ++row) {
+        const double factor = at(k, row) / at(k, k);
+        for (int column = row; column <= depth; ++column) at(row, column) -= factor * at(k, column);
+      }
+    }
+
+    Array<double, depth> weights;
+    for (int k = depth - 1; k >= 0; --k) {
+      weights[k] = k <= n + 1 && (smooth || n == 0) ? 1 : 0;
+      if (k >= n) continue;
+      for (int column = k + 1; column < n; ++column) at(k, depth) -= at(k, column) * at(column, depth);
+      at(k, depth) /= at(k, k);
+      weights[k] = 1 + at(k, depth);
+    }
+    return weights;
+  }
+
+  int known_, newest_;          // The changes that are stored, and the place of the last in the ring
+  Array<float, depth> shares_;  // In the next guess, by age
 };
 
 }  // namespace mcmhd

@@ -55,6 +55,11 @@ class Integrator {
     }
   }
 
+  MCMHD_INLINE Phase next_phase() const {
+    if (bound_due_) return Phase::updates;
+    return pass_ == Pass::newton ? newton_.next_phase() : Phase::guess;
+  }
+
   /// The sums that the next pass returns.
   MCMHD_INLINE int sums() const { return pass_ == Pass::accept ? guess_sums : gmres_length + 1; }
 

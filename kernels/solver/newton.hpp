@@ -34,6 +34,13 @@ class Newton {
   }
 
   MCMHD_INLINE bool next_is_in_double() const { return pass_ == Pass::residual || pass_ == Pass::bend; }
+  MCMHD_INLINE Phase next_phase() const {
+    if (pass_ == Pass::residual) return Phase::residuals;
+    const bool product =
+        (pass_ == Pass::bicgstab && bicgstab_.next_is_product()) || (pass_ == Pass::gmres && gmres_.next_is_product());
+    return product ? Phase::products : Phase::updates;
+  }
+
   MCMHD_INLINE bool had_setbacks() const { return least_damping_ > 1; }
   MCMHD_INLINE Failure failure() const { return failure_; }
 
@@ -149,9 +156,9 @@ class Newton {
 
   MCMHD_INLINE void start_linear_solve(SolverProgress& progress) {
     // Solving beyond the error of the linearisation, or of single precision, is wasted; so is going far below the goal.
-    const double worthwhile = square(clamped(larger(5 * progress.residual, 0.1 * damping_), 1e-5, 0.1)) * squares_;
+    const double worthwhile = square(clamped(larger(12 * progress.residual, 0.1 * damping_), 1e-5, 0.1)) * squares_;
     const double enough = squares_ > goal_ ? 0.95 * goal_ : 0.01 * squares_;
-    const bool last = worthwhile <= 10 * enough;
+    const bool last = worthwhile <= 100 * enough;
     linearise_ = !last || iteration_ > 0 || continuation_;
     const double to_single = square(scale_);
     linear_goal_ = {to_single * squares_, to_single * (last ? enough : worthwhile), continuation_ ? 300 : 2000};
@@ -174,8 +181,8 @@ class Newton {
     if (method.next_is_product()) ++progress.krylov_iterations;
     const KrylovStatus status = method.advance(sums);
     if (status == KrylovStatus::finished) {
-      // Bending is needless for the small last step of an easy solve.
-      try_step(1 / (1 + damping_), linearise_);
+      // Bending is needless for a small step.
+      try_step(1 / (1 + damping_), linearise_ && (continuation_ || progress.residual > 1e-2));
     } else if (status == KrylovStatus::broke_down) {
       if (continuation_) return reject();
       if (use_gmres_) return fail(Failure::stalled);

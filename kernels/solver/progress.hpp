@@ -10,7 +10,12 @@ struct SolverSettings {
   double bound = 0;  ///< At which a sample stops; none if zero
   bool gmres_only = false;
   bool holds = false;  ///< Waits for the host after every step, and after every piece of a split one
+  bool timed = false;  ///< Counts the ticks that each phase takes
 };
+
+/// The kinds of pass, for timing. Updates are all that Newton's method and the Krylov methods do between the sweeps.
+enum class Phase { residuals, products, updates, guess };
+constexpr int phases = 4;
 
 /// A step that fails is halved, at most so many times.
 constexpr int most_halvings = 8;

@@ -34,8 +34,8 @@ struct Workspace {
   /// The Krylov method's solution y, and Newton's update M^-1 y.
   MCMHD_INLINE float* solution() const { return krylov(krylov_vectors); }
   MCMHD_INLINE float* update() const { return krylov(krylov_vectors + 1); }
-  /// The backward difference of order k + 1.
-  MCMHD_INLINE float* difference(int k) const { return krylov(krylov_vectors + 2 + k); }
+  /// The ring of the last steps' changes.
+  MCMHD_INLINE float* change(int k) const { return krylov(krylov_vectors + 2 + k); }
 };
 
 enum class KrylovStatus { running, finished, broke_down };
@@ -44,6 +44,16 @@ enum class KrylovStatus { running, finished, broke_down };
 struct KrylovGoal {
   double start, target;
   int most_products;
+};
+
+/// A source that reads a state.
+struct StoredState {
+  const double* values;
+
+  template <int N>
+  MCMHD_INLINE auto operator()(Lanes<N> i, bool /*owned*/) const {
+    return i.load(values);
+  }
 };
 
 /// A source that reads a multiple of a stored vector.

@@ -33,6 +33,8 @@ class MhdStepper final : public Stepper {
 
   const DeviceArray<SolverProgress*>& progress() const override { return solver_.progress(); }
 
+  Array<double, phases> phase_shares() const override { return solver_.phase_shares(); }
+
  private:
   BatchSolver<MhdSystem<Dim>> solver_;
   Shapes shapes_;

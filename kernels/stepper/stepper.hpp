@@ -20,6 +20,9 @@ class Stepper {
   virtual void advance_to(const Space& space, int step) = 0;
 
   virtual const DeviceArray<SolverProgress*>& progress() const = 0;
+
+  /// The share of the time so far that each Phase has taken; zeros unless the settings ask for timing.
+  virtual Array<double, phases> phase_shares() const = 0;
 };
 
 template <int Dim>

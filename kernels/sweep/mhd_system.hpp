@@ -30,20 +30,26 @@ class MhdSystem {
                        product_tiles_.rows() * ScratchRow<Dim, float>::pitch * sizeof(float));
   }
 
-  template <class Source>
-  MCMHD_INLINE void residual(const Task& task, const Source& source, const ResidualRequest& request) const {
+  /// Hands the scheme's loss at a state to the sink of a Sweep.
+  template <class Source, class Sink>
+  MCMHD_INLINE void sweep_state(const Task& task, const Source& source, const Sink& sink, bool linearise) const {
     const Coefficients& c = coefficients_(task.sample);
     const Tile tile = residual_tiles_[task.piece];
     const StateModel<Dim> model{{c.a, c.b, scheme_.gamma},
                                 &c,
                                 base_of(task, tile),
-                                request.linearise ? StateModel<Dim>::cells_to_keep(grid_, tile) : Tile{}};
-    const Factors<double> factors = factors_of<double>(task);
-    const Sweep<Dim, StateModel<Dim>> sweep(task.worker, grid_, tile, factors, model);
+                                linearise ? StateModel<Dim>::cells_to_keep(grid_, tile) : Tile{}};
+    Sweep<Dim, StateModel<Dim>>(task.worker, grid_, tile, factors_of<double>(task), model)
+        .run(source, sink, task.totals);
+  }
+
+  template <class Source>
+  MCMHD_INLINE void residual(const Task& task, const Source& source, const ResidualRequest& request) const {
     if (sources_.data() == nullptr) {
-      sweep.run(source, ResidualSink{request}, task.totals);
+      sweep_state(task, source, ResidualSink{request}, request.linearise);
     } else {
-      sweep.run(source, ForcedSink{{request}, values_of(sources_, task.sample), factors.dt}, task.totals);
+      const ForcedSink sink{{request}, values_of(sources_, task.sample), task.step_fraction * scheme_.dt};
+      sweep_state(task, source, sink, request.linearise);
     }
   }
 
@@ -130,9 +136,9 @@ class MhdSystem {
       terms[ResidualSum::squares] += residual * residual;
       terms[ResidualSum::old_squares] += old * old;
       if (field == F::rho) {
-        terms[ResidualSum::inadmissible] = value > 0 ? Real{} : i.all(1.0);
+        terms[ResidualSum::inadmissible] += value > 0 ? Real{} : i.all(1.0);
         // A loose tolerance can hide a residual as large as a low density itself, and with it a wild velocity.
-        terms[ResidualSum::inadmissible_when_finished] = square(10 * residual) < square(value) ? Real{} : i.all(1.0);
+        terms[ResidualSum::inadmissible_when_finished] += square(10 * residual) < square(value) ? Real{} : i.all(1.0);
       }
     }
   };

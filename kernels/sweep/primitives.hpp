@@ -56,17 +56,23 @@ class Primitives {
     const Tile tile = loops_.tile;
     const auto to = ring_[layer];
     const int from = Grid::wrapped(layer, grid.layers), width = tile.x.size();
-    const auto copy_cells = [&](int line, auto x, auto from_x, bool owned) {
-      const Index row = grid.offset(0, from, Dim == 2 ? 0 : Grid::wrapped(tile.lines.begin + line, grid.lines), 0);
-      MCMHD_UNROLL
-      for (int field = 0; field < F::unknowns; ++field) {
-        x.store(to.row(field, line), model.scaled(field, source(from_x + (row + Index{field} * grid.width), owned)));
+    const auto copy = [&](int field, int line, auto x, auto from_x, bool owned) {
+      const Index row = grid.offset(field, from, Dim == 2 ? 0 : Grid::wrapped(tile.lines.begin + line, grid.lines), 0);
+      x.store(to.row(field, line), model.scaled(field, source(from_x + row, owned)));
+    };
+    // Field by field, each vector is read in the order of its addresses, which a CPU's prefetcher follows best.
+    const auto copy_lines = [&](Range lines, auto owned) {
+      const int together = on_cpu ? 1 : lines.size();
+      for (int first = lines.begin; first < lines.end; first += together) {
+        MCMHD_UNROLL
+        for (int field = 0; field < F::unknowns; ++field) {
+          loops_.worker.template for_each_cell<native_lanes<Real>>(
+              {first, first + together}, {0, width},
+              [&](int line, auto x) { copy(field, line, x, x + tile.x.begin, decltype(owned)::value); });
+        }
       }
     };
-    const auto copy_lines = [&](Range lines, auto owned) {
-      loops_.worker.template for_each_cell<native_lanes<Real>>(
-          lines, {0, width}, [&](int line, auto x) { copy_cells(line, x, x + tile.x.begin, decltype(owned)::value); });
-    };
+
     const Range all = loops_.lines_within(reach),
                 own = tile.layers.contains(layer) ? loops_.lines_within(0) : Range{all.end, all.end};
     copy_lines(own, std::true_type{});
@@ -76,7 +82,9 @@ class Primitives {
     loops_.worker.for_each(loops_.spans_mesh ? 0 : all.size() * 2 * reach, [&](int i) {
       const int line = Dim == 2 ? 0 : i / (2 * reach), column = i - line * 2 * reach;
       const int x = column - reach + (column < reach ? 0 : width);
-      copy_cells(all.begin + line, Lanes<1>{x}, Lanes<1>{Grid::wrapped(tile.x.begin + x, grid.width)}, false);
+      const Lanes<1> from_x{Grid::wrapped(tile.x.begin + x, grid.width)};
+      MCMHD_UNROLL
+      for (int field = 0; field < F::unknowns; ++field) copy(field, all.begin + line, Lanes<1>{x}, from_x, false);
     });
     loops_.worker.barrier();
     loops_.wrap(to, reach, [](int field) { return is_final_when_loaded(field); });

@@ -52,14 +52,14 @@ struct StateModel {
     if (!kept.layers.contains(layer)) return;
     const auto to = base[layer];
     worker.for_each_cell<native_lanes<double>>(Dim == 2 ? Range{0, 1} : kept.lines, kept.x, [&](int line, auto x) {
-      const auto rho = values(F::rho, line, x);
+      const auto rho = x.template as<float>(values(F::rho, line, x)), p = x.template as<float>(values(F::p, line, x));
       x.store(to.row(Base::rho, line), rho);
       MCMHD_UNROLL
       for (int i = 0; i < Dim; ++i) {
         x.store(to.row(Base::u + i, line), values(F::u + i, line, x));
         x.store(to.row(Base::B + i, line), values(F::B + i, line, x));
       }
-      x.store(to.row(Base::sound_speed_squared, line), gas.sound_speed_squared(rho, values(F::p, line, x)));
+      x.store(to.row(Base::sound_speed_squared, line), gas.sound_speed_squared(rho, p));
     });
   }
 

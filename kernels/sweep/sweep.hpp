@@ -31,6 +31,7 @@ class Sweep {
       if (layer >= own.begin && (!loops_.grid.walls || layer > 0)) find_terms(layer - 1);
       if (layer >= own.begin + halo) assemble(layer - halo, sink);
     });
+    loops_.worker.barrier();
     sums_.total(loops_.worker, totals);
   }
 
@@ -63,15 +64,26 @@ class Sweep {
     const ThreeLayers<decltype(inside(0))> central{inside(layer - 1), inside(layer), inside(layer + 1)};
     const ThreeLayers<decltype(local_[0])> local{{}, local_[layer], local_[layer + 1]};
     const auto values = primitives_[layer];
+    // A CPU keeps the sums of whole packs in registers.
+    typename Sums::template Terms<Sums::lanes> running{};
     loops_.owned(layer, [&](int line, auto x, const auto& entries) {
       const auto loss = cell_loss<Dim>(stencil_at<Dim>(central, line, x), stencil_at<Dim>(local, line, x), factors);
-      Array<decltype(values(0, line, x)), sweep_sums> terms{};
-      MCMHD_UNROLL
-      for (int field = 0; field < F::unknowns; ++field) {
-        sink(field, entries(field), values(field, line, x), loss[field], terms);
+      const auto hand_over = [&](auto& terms) {
+        MCMHD_UNROLL
+        for (int field = 0; field < F::unknowns; ++field) {
+          sink(field, entries(field), values(field, line, x), loss[field], terms);
+        }
+      };
+      constexpr int width = decltype(x)::count;
+      if constexpr (on_cpu && width == Sums::lanes) {
+        hand_over(running);
+      } else {
+        typename Sums::template Terms<width> terms{};
+        hand_over(terms);
+        sums.add(line, x, terms);
       }
-      sums.add(line, x, terms);
     });
+    if (on_cpu) sums.add(0, Lanes<Sums::lanes>{0}, running);
   }
 
   TileLoops<Dim, Real> loops_;

@@ -30,7 +30,9 @@ struct RowLayout {
 };
 
 MCMHD_INLINE constexpr RowLayout row_layout(Hardware hardware, int dim, int real_bytes) {
-  if (hardware == Hardware::cpu) return {16, dim == 2 ? 160 : 96};
+  // A CPU streams whole rows much faster than parts of them. An odd number of cache lines spreads the rows over its
+  // sets.
+  if (hardware == Hardware::cpu) return {16, dim == 2 ? 688 : 112};
   if (real_bytes == 8) return {halo, dim == 2 ? 112 : 12};
   return {halo + 1, dim == 2 ? 126 : 14};
 }
@@ -57,7 +59,7 @@ class Tiling {
     }
     x_ = cut(grid.width, row.widest_tile(), hardware == Hardware::cpu ? 16 : 4);
     lines_ = cut(grid.lines, lines, 1);
-    layers_ = cut(grid.layers, hardware == Hardware::cpu ? 64 : 16, 1);
+    layers_ = cut(grid.layers, hardware == Hardware::cpu ? cpu_layers(grid) : 16, 1);
     rows_ = grid.dim == 2 ? scratch_rows<2>(1, real_bytes) : scratch_rows<3>(lines_.size, real_bytes);
   }
 
@@ -76,6 +78,11 @@ class Tiling {
     int cells, size, count;
     MCMHD_INLINE Range operator[](int i) const { return {i * size, smaller((i + 1) * size, cells)}; }
   };
+
+  /// Every cut costs a halo, so a small mesh has none. A larger one has an even number of tiles, for threads to share.
+  static int cpu_layers(const Grid& grid) {
+    return grid.layers <= 100 ? grid.layers : divide_up(grid.layers, 2 * divide_up(grid.layers, 160));
+  }
 
   static Cut cut(int cells, int largest, int multiple) {
     const int size = round_up(divide_up(cells, divide_up(cells, largest)), multiple);

@@ -4,6 +4,7 @@
 
 #include "mcmhd/error.hpp"
 #include "mcmhd/runtime.hpp"
+#include "src/cli/bench.hpp"
 #include "src/cli/console.hpp"
 #include "src/cli/signals.hpp"
 #include "src/cli/study_summaries.hpp"
@@ -147,11 +148,9 @@ ExitStatus study(const Options& options, const Problem& problem, Console& consol
 }  // namespace
 
 ExitStatus execute(const Options& options) {
+  if (options.command == Command::bench) return bench(options);
   const Problem problem = load_problem(options.case_path, options.overrides);
-  // Kokkos warns of unbound threads on every start, and binding is the user's choice.
-  std::vector<std::string> flags{"--kokkos-disable-warnings"};
-  flags.insert(flags.end(), options.kokkos_flags.begin(), options.kokkos_flags.end());
-  const Runtime runtime(flags);
+  const Runtime runtime(options.kokkos_flags);
   Console console(options.quiet);
   for (const std::string& warning : problem.warnings) console.warn(warning);
   return (options.command == Command::check   ? check

@@ -19,6 +19,7 @@ constexpr const char* examples = R"(Examples:
   mcmhd solve configs/sine.toml --sample 37      one sample of that ensemble, with its history
   mcmhd study configs/studies/small.toml         the errors E1 and E2, with their rates
   mcmhd check configs/slab_3d.toml               steps, batch size, memory and disk; solves nothing
+  mcmhd bench configs/sine.toml --threads 1,2    samples per second, and where the time goes
 
 OMP_NUM_THREADS and Kokkos's own --kokkos-... flags work as usual.
 Exit status: 0 done, 1 the system failed, 2 bad input, 3 some samples failed.)";
@@ -41,6 +42,21 @@ CLI::App* add_command(CLI::App& app, Options& options, Command command, const st
   return sub;
 }
 
+void add_sweeps(CLI::App& bench, BenchOptions& options) {
+  const auto add = [&](const char* name, std::vector<int>& values, const char* description, int most) {
+    bench.add_option(name, values, description)
+        ->delimiter(',')
+        ->allow_extra_args(false)
+        ->check(CLI::Range(1, most))
+        ->type_name("N,...");
+  };
+  add("--cells", options.cells, "Sweep the mesh, by its cells along x", 100'000'000);
+  add("--batch", options.batches, "Sweep the batch size", 100'000'000);
+  add("--threads", options.threads, "Sweep the CPU threads", 512);
+  bench.add_option("--repeats", options.repeats, "Timed runs of each setting (default: 3)")
+      ->check(CLI::Range(1, 10'000));
+}
+
 /// Decimal only: CLI11 would read 010 as eight.
 std::int64_t sample_number(const std::string& text) {
   std::int64_t number = 0;
@@ -55,6 +71,8 @@ std::int64_t sample_number(const std::string& text) {
 
 std::variant<Options, ExitStatus> parse_options(int argc, char** argv) {
   Options options;
+  // Kokkos warns of unbound threads on every start, and binding is the user's choice.
+  options.kokkos_flags = {"--kokkos-disable-warnings"};
   options.program = argc > 0 ? argv[0] : "mcmhd";
   std::vector<std::string> arguments;
   for (int k = 1; k < argc; ++k) {
@@ -74,6 +92,8 @@ std::variant<Options, ExitStatus> parse_options(int argc, char** argv) {
       ->type_name("K");
   add_command(app, options, Command::study, "study", "Measure the statistical and total errors against a reference");
   add_command(app, options, Command::check, "check", "Validate the case, and say what a run would need");
+
+  add_sweeps(*add_command(app, options, Command::bench, "bench", "Measure the speed; writes no result"), options.bench);
 
   std::vector<std::string> commands;
   for (const CLI::App* sub : app.get_subcommands({})) commands.push_back(sub->get_name());

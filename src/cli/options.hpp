@@ -11,13 +11,19 @@ namespace mcmhd {
 
 enum ExitStatus { exit_done = 0, exit_system_failed = 1, exit_bad_input = 2, exit_samples_failed = 3 };
 
-enum class Command { run, solve, study, check };
+enum class Command { run, solve, study, check, bench };
+
+struct BenchOptions {
+  std::vector<int> cells, batches, threads;  ///< To sweep over
+  int repeats = 3;
+};
 
 struct Options {
   Command command = Command::run;
   std::string program, case_path, output;
   std::vector<std::string> overrides, kokkos_flags;
   std::optional<std::int64_t> sample;
+  BenchOptions bench;
   bool force = false, quiet = false, json = false;
 };
 

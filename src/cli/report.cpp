@@ -24,9 +24,20 @@ void Report::text(const std::string& key, const std::string& value) {
   members_.push_back(json_string(key) + ": " + json_string(value));
 }
 
+void Report::list(const std::string& key, const std::vector<Report>& items) {
+  std::vector<std::string> objects;
+  for (const Report& item : items) {
+    lines_ += item.lines_;
+    objects.push_back(item.json());
+  }
+  members_.push_back(fmt::format("{}: [{}]", json_string(key), fmt::join(objects, ", ")));
+}
+
+std::string Report::json() const { return fmt::format("{{{}}}", fmt::join(members_, ", ")); }
+
 void Report::print(const Options& options) const {
   if (options.json) {
-    fmt::print("{{{}}}\n", fmt::join(members_, ", "));
+    fmt::print("{}\n", json());
   } else if (!options.quiet) {
     fmt::print("{}", lines_);
   }

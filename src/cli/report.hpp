@@ -19,9 +19,14 @@ class Report {
   void count(const std::string& key, std::int64_t value);
   void text(const std::string& key, const std::string& value);
 
+  /// Their lines follow, and their members become a list of objects.
+  void list(const std::string& key, const std::vector<Report>& items);
+
   void print(const Options& options) const;
 
  private:
+  std::string json() const;
+
   std::string lines_;
   std::vector<std::string> members_;
 };

@@ -16,7 +16,7 @@ BatchRunner::BatchRunner(const Space& space, const Job& job, const Plan& plan, c
     : space_(space),
       job_(job),
       settings_{job.problem.tolerance, job.problem.stopping.value_or(Stopping{}).bound, job.gmres_only,
-                job.history || job.problem.forcing},
+                job.history || job.problem.forcing, job.timed},
       batch_(job.problem.grid, plan.batch, job.problem.forcing.has_value()),
       initial_(initial),
       stepper_(make_stepper(batch_, job.problem.scheme(), settings_, job.shapes)),

@@ -27,6 +27,7 @@ class BatchRunner {
                                     const OnProgress& on_progress);
 
   const Monitor& monitor() const { return monitor_; }
+  Array<double, phases> phase_shares() const { return stepper_->phase_shares(); }
   double seconds_initial_data() const { return seconds_initial_data_; }
   double seconds_stepping() const { return seconds_stepping_; }
 

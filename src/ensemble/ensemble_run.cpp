@@ -25,6 +25,7 @@ Result EnsembleRun::run() {
   std::vector<Component> components;
   timed_as_statistics([&] { components = statistics(); });
   Result result = tally_.finish(std::move(components));
+  if (job_.timed) observer_.timed(runner_.phase_shares());
   result.summary.batch = plan_.batch;
   result.summary.seconds_initial_data = runner_.seconds_initial_data();
   result.summary.seconds_stepping = runner_.seconds_stepping();

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/base/shapes.hpp"
+#include "kernels/solver/progress.hpp"
 #include "mcmhd/result.hpp"
 #include "src/sampling/samples.hpp"
 
@@ -19,6 +20,7 @@ struct Job {
   bool history;
   Shapes shapes;
   bool gmres_only = false;
+  bool timed = false;  ///< The observer hears how the stepping's time divides
 };
 
 /// What is too large to hold for all samples, handed over a batch at a time.
@@ -35,6 +37,7 @@ class Observer {
   virtual void progress(const Progress& /*progress*/) {}
   virtual void warning(const std::string& /*message*/) {}
   virtual void sample_failed(const Job& /*job*/, Index /*sample*/, const std::string& /*cause*/) {}
+  virtual void timed(const Array<double, phases>& /*shares*/) {}
   virtual void batch_done(const BatchOutput& /*output*/) {}
 };
 

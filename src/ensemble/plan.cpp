@@ -137,6 +137,7 @@ Plan make_plan(const Job& job, const Machine& machine) {
   plan.device_bytes = sizes.shared + batch * (sizes.slot - sizes.snapshots) +
                       static_cast<double>(plan.snapshot_slots(job.samples.count())) * sizes.snapshots;
   plan.host_bytes = sizes.host_shared + batch * sizes.host_per_slot;
+  plan.slot_bytes = sizes.slot;
   plan.statistics_bytes = sizes.shared;
   plan.disk_bytes = sizes.disk;
   return plan;

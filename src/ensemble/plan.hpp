@@ -22,6 +22,7 @@ struct Plan {
   Index stored = 0;
   Index recomputed = 0;
   double device_bytes = 0, host_bytes = 0, disk_bytes = 0;
+  double slot_bytes = 0;        ///< Of the device, for each sample in the batch
   double statistics_bytes = 0;  ///< The part of the device's that no batch changes
 
   /// Samples that are not stored pass through one more batch of slots.

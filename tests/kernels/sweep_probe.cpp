@@ -26,15 +26,6 @@ std::vector<double> to_host(const Grid& grid, const Real* device) {
   return values;
 }
 
-struct StoredState {
-  const double* values;
-
-  template <int N>
-  MCMHD_INLINE auto operator()(Lanes<N> i, bool /*owned*/) const {
-    return i.load(values);
-  }
-};
-
 template <int Dim>
 struct Probe {
   MhdSystem<Dim> system;

@@ -1,0 +1,114 @@
+#include "perf/sweep_rig.hpp"
+
+#include "kernels/solver/workspace.hpp"
+#include "kernels/sweep/mhd_system.hpp"
+#include "src/ensemble/initial_states.hpp"
+#include "src/ensemble/plan.hpp"
+
+namespace mcmhd {
+namespace {
+
+struct Residual {
+  StoredState state;
+  ResidualRequest request;
+
+  template <class System>
+  MCMHD_INLINE void operator()(const System& system, const Task& task) const {
+    system.residual(task, state, request);
+  }
+};
+
+struct Product {
+  ScaledVector direction;
+  StoreWithDots sink;
+
+  template <class System>
+  MCMHD_INLINE void operator()(const System& system, const Task& task) const {
+    system.product(task, direction, sink);
+  }
+};
+
+struct PlainResidual {
+  StoredState state;
+  const double* old;
+  double* result;
+
+  template <class System>
+  MCMHD_INLINE void operator()(const System& system, const Task& task) const {
+    system.sweep_state(task, state, *this, false);
+  }
+
+  template <int N, class Real, class Terms>
+  MCMHD_INLINE void operator()(int /*field*/, Lanes<N> i, Real value, Real loss, Terms& /*terms*/) const {
+    i.store(result, (value - i.load(old)) + loss);
+  }
+};
+
+template <int Dim, class Pass>
+struct OnEachTile {
+  MhdSystem<Dim> system;
+  Pass pass;
+  int scratch_bytes;
+  DeviceArray<double**> totals;
+
+  MCMHD_INLINE void operator()(const Team& team) const {
+    [[maybe_unused]] const FlushSubnormals flush;
+    const Worker worker(team, scratch_bytes);
+    pass(system, Task{worker, 0, team.league_rank(), 1, &totals(team.league_rank(), 0)});
+  }
+};
+
+template <int Dim>
+class RigIn final : public SweepRig {
+ public:
+  explicit RigIn(const Problem& problem)
+      : batch_(problem.grid, 1),
+        system_(batch_, problem.scheme(), this_hardware),
+        finished_(uninitialised<double*>("finished", system_.length())),
+        vectors_(uninitialised<float**>("vectors", 2, Workspace::stride_for(system_.length()))),
+        totals_("totals", larger(system_.residual_pieces(), system_.product_pieces()), sweep_sums) {
+    const Job job(problem, Samples::drawn(problem, 0, 1));
+    InitialStates(Space(), job, plan_initial_data(problem), 1).load(Space(), 0, 1, batch_);
+    Space().fence();
+  }
+
+  std::vector<double> initial_state() const override { return downloaded(batch_.state.data(), system_.length()); }
+
+  void residual(bool linearise) const override {
+    const double* state = batch_.state.data();
+    launch(system_.residual_pieces(), Residual{{state}, {state, finished_.data(), vectors_.data(), 1, linearise}});
+  }
+
+  void product() const override {
+    float* direction = vectors_.data();
+    launch(system_.product_pieces(), Product{{direction, 1}, {direction + vectors_.extent(1), direction, direction}});
+  }
+
+  void plain_residual(const double* state, const double* old, double* result) const override {
+    launch(system_.residual_pieces(), PlainResidual{{state}, old, result});
+  }
+
+ private:
+  template <class Pass>
+  void launch(int tiles, const Pass& pass) const {
+    const int scratch = system_.scratch_bytes();
+    Kokkos::parallel_for("sweep", worker_policy(Space(), tiles, shapes_for(this_hardware).team_size, scratch),
+                         OnEachTile<Dim, Pass>{system_, pass, scratch, totals_});
+    Space().fence();
+  }
+
+  Batch batch_;
+  MhdSystem<Dim> system_;
+  DeviceArray<double*> finished_;
+  DeviceArray<float**> vectors_;
+  DeviceArray<double**> totals_;
+};
+
+}  // namespace
+
+std::unique_ptr<SweepRig> SweepRig::of(const Problem& problem) {
+  if (problem.grid.dim == 2) return std::make_unique<RigIn<2>>(problem);
+  return std::make_unique<RigIn<3>>(problem);
+}
+
+}  // namespace mcmhd

@@ -1,0 +1,30 @@
+// The solver's sweeps by themselves, on sample 0 of a case. Free of Kokkos, for the benchmarks' host code.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "src/case/problem.hpp"
+
+namespace mcmhd {
+
+/// Every call waits for the device.
+class SweepRig {
+ public:
+  static std::unique_ptr<SweepRig> of(const Problem& problem);
+  virtual ~SweepRig() = default;
+
+  /// Laid out as Grid::offset says.
+  virtual std::vector<double> initial_state() const = 0;
+
+  /// The residual at the initial state, with all that Newton's method takes from it.
+  virtual void residual(bool linearise) const = 0;
+
+  /// The preconditioned Jacobian action, with its dot products. It needs a residual that linearised.
+  virtual void product() const = 0;
+
+  /// Only result = state - old + loss(state), in double precision. All three are in the device's memory.
+  virtual void plain_residual(const double* state, const double* old, double* result) const = 0;
+};
+
+}  // namespace mcmhd
