@@ -38,6 +38,12 @@ struct PlainResidual {
     system.sweep_state(task, state, *this, false);
   }
 
+  template <int N>
+  MCMHD_INLINE void prefetch(Lanes<N> i) const {
+    i.prefetch(old);
+    i.prefetch(result);
+  }
+
   template <int N, class Real, class Terms>
   MCMHD_INLINE void operator()(int /*field*/, Lanes<N> i, Real value, Real loss, Terms& /*terms*/) const {
     i.store(result, (value - i.load(old)) + loss);

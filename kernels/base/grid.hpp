@@ -19,6 +19,8 @@ struct Grid {
   MCMHD_INLINE Index cells() const { return rows() * width; }
   /// The number of values in one sample.
   MCMHD_INLINE Index unknowns() const { return cells() * fields(); }
+  /// About where a sample's Krylov vectors no longer fit one core's share of a CPU's cache.
+  MCMHD_INLINE bool outgrows_cache() const { return cells() > 16'000; }
   MCMHD_INLINE int cells_along(int axis) const { return axis == 0 ? width : axis == dim - 1 ? layers : lines; }
   MCMHD_INLINE double cell_volume() const { return dim == 2 ? h * h : h * h * h; }
   MCMHD_INLINE double centre(int axis, int cell) const { return lower[axis] + (cell + 0.5) * h; }

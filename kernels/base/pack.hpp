@@ -43,6 +43,16 @@ MCMHD_INLINE To with_bits_of(From from) {
   return to;
 }
 
+/// Hides how a pointer was found. GCC then reaches its neighbours by constant offsets, and not by a spilled pointer
+/// each.
+template <class T>
+MCMHD_INLINE T* opaque(T* pointer) {
+#if !MCMHD_DEVICE_PASS
+  asm("" : "+r"(pointer));
+#endif
+  return pointer;
+}
+
 /// N neighbouring entries of a row or vector, from `first` on.
 template <int N>
 struct Lanes {
@@ -60,6 +70,12 @@ struct Lanes {
       __builtin_memcpy(&pack, row + first, sizeof pack);
       return pack;
     }
+  }
+
+  /// Asks a CPU for entries that will be needed soon. They may lie beyond the row's end.
+  template <class T>
+  MCMHD_INLINE void prefetch([[maybe_unused]] const T* row) const {
+    if constexpr (N > 1) __builtin_prefetch(row + first);
   }
 
   /// Converts the pack to the row's precision.

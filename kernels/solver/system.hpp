@@ -7,7 +7,8 @@
 //   product(task, source, sink)           J M^-1 v, on each of product_pieces()
 //   precondition(task, source, result)    M^-1 v, on each of product_pieces()
 // It reads the entries i of its argument as source(i, owned), where `owned` is true exactly once for each entry. The
-// product hands its result to sink(i, value, terms), and returns the sums of `terms`.
+// product hands its result to sink(i, value, terms), and returns the sums of `terms`. It may announce entries
+// with sink.prefetch(i).
 #pragma once
 
 #include "kernels/base/loops.hpp"

@@ -74,6 +74,12 @@ struct StoreWithDots {
   float* y;
   const float *a, *b;
 
+  template <int N>
+  MCMHD_INLINE void prefetch(Lanes<N> i) const {
+    i.prefetch(y);
+    i.prefetch(a);
+  }
+
   template <int N, class Real, class Terms>
   MCMHD_INLINE void operator()(Lanes<N> i, Real value, Terms& terms) const {
     const Real a_i = i.load(a), b_i = i.load(b);

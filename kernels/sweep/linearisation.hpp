@@ -17,6 +17,7 @@ class Linearisation {
     float* origin;
     Index pitch;
     MCMHD_INLINE float* row(int field, int line) const { return origin + (Index{line} * count + field) * pitch; }
+    MCMHD_INLINE Layer from_line(int line) const { return {Dim == 2 ? origin : opaque(row(0, line)), pitch}; }
   };
 
   MCMHD_INLINE Linearisation(float* sample, const Grid& grid, const Tile& tile)

@@ -57,7 +57,7 @@ class MhdSystem {
   MCMHD_INLINE void product(const Task& task, const Source& source, const Sink& sink) const {
     const Tile tile = product_tiles_[task.piece];
     const Factors<float> factors = factors_of<float>(task);
-    Sweep<Dim, PerturbationModel<Dim>>(task.worker, grid_, tile, factors, {base_of(task, tile), factors})
+    Sweep<Dim, PerturbationModel<Dim>>(task.worker, grid_, tile, factors, {base_of(task, tile), factors, grid_})
         .run(source, ProductSink<Sink>{sink}, task.totals);
   }
 
@@ -66,7 +66,7 @@ class MhdSystem {
     const TileLoops<Dim, float> loops(task.worker, grid_, product_tiles_[task.piece]);
     // A pack may read one entry before the first row.
     float* scratch = task.worker.scratch<float>() + ScratchRow<Dim, float>::pitch;
-    const Primitives<Dim, PerturbationModel<Dim>> z(loops, {base_of(task, loops.tile), factors_of<float>(task)},
+    const Primitives<Dim, PerturbationModel<Dim>> z(loops, {base_of(task, loops.tile), factors_of<float>(task), grid_},
                                                     scratch);
     z.walk(source, 0, [&](int layer) {
       const auto values = z[layer];
@@ -127,6 +127,13 @@ class MhdSystem {
   struct ResidualSink {
     ResidualRequest request;
 
+    template <int N>
+    MCMHD_INLINE void prefetch(Lanes<N> i) const {
+      i.prefetch(request.old);
+      i.prefetch(request.finished);
+      i.prefetch(request.scaled_residual);
+    }
+
     template <int N, class Real>
     MCMHD_INLINE void operator()(int field, Lanes<N> i, Real value, Real loss, Array<Real, sweep_sums>& terms) const {
       const Real old = i.load(request.old), conservative = old - loss, residual = (value - old) + loss;
@@ -143,25 +150,22 @@ class MhdSystem {
     }
   };
 
-  struct ForcedSink {
-    ResidualSink sink;
+  struct ForcedSink : ResidualSink {
     const double* sources;
     double dt;
 
     template <int N, class Real>
     MCMHD_INLINE void operator()(int field, Lanes<N> i, Real value, Real loss, Array<Real, sweep_sums>& terms) const {
-      sink(field, i, value, loss - dt * i.load(sources), terms);
+      ResidualSink::operator()(field, i, value, loss - dt * i.load(sources), terms);
     }
   };
 
   template <class Sink>
-  struct ProductSink {
-    Sink sink;
-
+  struct ProductSink : Sink {
     template <int N, class Real>
     MCMHD_INLINE void operator()(int /*field*/, Lanes<N> i, Real value, Real loss,
                                  Array<Real, sweep_sums>& terms) const {
-      sink(i, value + loss, terms);
+      Sink::operator()(i, value + loss, terms);
     }
   };
 

@@ -19,8 +19,9 @@ struct PerturbationModel {
 
   /// The diagonals are tuned on the paper's cases. Half of viscosity's does better than all of it, and B, which has
   /// no artificial diffusion, still gains from a share of rho's, as that grows with the step like its convection.
-  MCMHD_INLINE PerturbationModel(const Base& linearisation, const Factors<float>& c)
+  MCMHD_INLINE PerturbationModel(const Base& linearisation, const Factors<float>& c, const Grid& grid)
       : base(linearisation),
+        prefetches(grid.outgrows_cache()),
         dt_over_2h(c.dt_over_h / 2),
         rho_diagonal(1 + 2 * Dim * c.dt_over_h * c.diffusion),
         viscous_diagonal(c.dt_over_h * (Dim * c.mu_over_h + c.nu * c.over_2h / 2)),
@@ -34,9 +35,13 @@ struct PerturbationModel {
   }
 
   template <class Stencil>
-  MCMHD_INLINE void derive(const Stencil& z, int layer) const {
-    const auto state = [&](int field) { return z.x.load(base[layer].row(field, z.line)); };
-    const auto store = [&](int field, auto values) { z.x.store(z.layers.here.row(field, z.line), values); };
+  MCMHD_INLINE void derive(const Stencil& z, int layer, int line) const {
+    const auto here = base[layer].from_line(line);
+    const auto state = [&](int field) { return z.x.load(here.row(field, 0)); };
+    if (on_cpu && prefetches) {
+      MCMHD_UNROLL
+      for (int field = 0; field < Base::count; ++field) z.x.prefetch(here.row(field, 2));
+    }
     const auto rho = state(Base::rho), sound = state(Base::sound_speed_squared), rho_change = z(F::rho);
     // 2h (curl B x B - grad p), to leading order
     Array<decltype(z(F::rho)), Dim> force;
@@ -56,10 +61,10 @@ struct PerturbationModel {
     for (int i = 0; i < Dim; ++i) {
       const auto carried = state(Base::u + i) * rho_change;
       const auto u_change = (rho_diagonal * (z(F::m + i) - carried) + dt_over_2h * force[i]) * over_diagonal;
-      store(F::u + i, u_change);
-      store(F::m + i, rho * u_change + carried);
+      z.set(F::u + i, u_change);
+      z.set(F::m + i, rho * u_change + carried);
     }
-    store(F::p, sound * rho_change);
+    z.set(F::p, sound * rho_change);
   }
 
   MCMHD_INLINE Array<float, 2> wall_B(int /*wall*/) const { return {}; }
@@ -68,6 +73,8 @@ struct PerturbationModel {
   struct DualLayer {
     typename Base::Layer state;
     Layer change;
+
+    MCMHD_INLINE DualLayer from_line(int line) const { return {state.from_line(line), change.from_line(line)}; }
 
     template <int N>
     MCMHD_INLINE Dual<Pack<float, N>> operator()(int field, int line, Lanes<N> x) const {
@@ -82,6 +89,7 @@ struct PerturbationModel {
   MCMHD_INLINE DualLayer view(Layer change, int layer) const { return {base[layer], change}; }
 
   Base base;
+  bool prefetches;
   float dt_over_2h, rho_diagonal, viscous_diagonal, wave_diagonal, B_scale;
 };
 

@@ -94,7 +94,7 @@ class Primitives {
     const Model model = model_;
     const auto inside = [&](int k) { return ring_[loops_.grid.beyond_wall(k) ? layer : k]; };
     const ThreeLayers<decltype(inside(0))> layers{inside(layer - lag), inside(layer), inside(layer + lag)};
-    loops_.within(reach, [&](int line, auto x) { model.derive(stencil_at<Dim>(layers, line, x), layer); });
+    loops_.within(reach, [&](int line, auto x) { model.derive(stencil_at<Dim>(layers, line, x), layer, line); });
     loops_.wrap(layers.here, reach, [](int field) { return !is_final_when_loaded(field); });
     model.completed(loops_.worker, layers.here, layer);
   }

@@ -23,6 +23,9 @@ struct ScratchLayer {
     return origin + (Index{line} * Count + field) * ScratchRow<Dim, Real>::pitch;
   }
 
+  /// The same layer, with that line as line 0.
+  MCMHD_INLINE ScratchLayer from_line(int line) const { return {Dim == 2 ? origin : opaque(row(0, line))}; }
+
   template <int N>
   MCMHD_INLINE Pack<Real, N> operator()(int field, int line, Lanes<N> x) const {
     return x.load(row(field, line));
@@ -59,20 +62,24 @@ struct ThreeLayers {
 template <int Dim, class Layer, int N>
 struct LayerStencil {
   ThreeLayers<Layer> layers;
-  int line;
   Lanes<N> x;
 
-  MCMHD_INLINE auto operator()(int field) const { return layers.here(field, line, x); }
+  MCMHD_INLINE auto operator()(int field) const { return layers.here(field, 0, x); }
 
   MCMHD_INLINE auto operator()(int field, int axis, int side) const {
-    if (axis == Dim - 1) return side < 0 ? layers.below(field, line, x) : layers.above(field, line, x);
-    return axis == 0 ? layers.here(field, line, x + side) : layers.here(field, line + side, x);
+    if (axis == Dim - 1) return side < 0 ? layers.below(field, 0, x) : layers.above(field, 0, x);
+    return axis == 0 ? layers.here(field, 0, x + side) : layers.here(field, side, x);
+  }
+
+  template <class Values>
+  MCMHD_INLINE void set(int field, Values values) const {
+    x.store(layers.here.row(field, 0), values);
   }
 };
 
 template <int Dim, class Layer, int N>
 MCMHD_INLINE LayerStencil<Dim, Layer, N> stencil_at(const ThreeLayers<Layer>& layers, int line, Lanes<N> x) {
-  return {layers, line, x};
+  return {{layers.below.from_line(line), layers.here.from_line(line), layers.above.from_line(line)}, x};
 }
 
 }  // namespace mcmhd

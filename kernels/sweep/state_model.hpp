@@ -39,11 +39,11 @@ struct StateModel {
 
   /// Completes the primitives of the stencil's cells.
   template <class Stencil>
-  MCMHD_INLINE void derive(const Stencil& s, int /*layer*/) const {
+  MCMHD_INLINE void derive(const Stencil& s, int /*layer*/, int /*line*/) const {
     const auto rho = s(F::rho), over_rho = 1 / rho;
     MCMHD_UNROLL
-    for (int i = 0; i < Dim; ++i) s.x.store(s.layers.here.row(F::u + i, s.line), s(F::m + i) * over_rho);
-    s.x.store(s.layers.here.row(F::p, s.line), gas.pressure(rho));
+    for (int i = 0; i < Dim; ++i) s.set(F::u + i, s(F::m + i) * over_rho);
+    s.set(F::p, gas.pressure(rho));
   }
 
   MCMHD_INLINE Array<double, 2> wall_B(int wall) const { return coefficients->wall_B[wall]; }

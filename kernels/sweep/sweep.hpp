@@ -8,7 +8,7 @@
 namespace mcmhd {
 
 /// sink(field, i, value, loss, terms) gets the primitive value and the scheme's loss at the entries i, and adds to
-/// `terms` what is to be summed over the tile.
+/// `terms` what is to be summed over the tile. sink.prefetch(i) hears of the next row's entries.
 template <int Dim, class Model>
 class Sweep {
  public:
@@ -48,8 +48,8 @@ class Sweep {
     loops_.within(1, [&](int line, auto x) {
       cell_terms<Dim>(
           stencil_at<Dim>(primitives, line, x), factors,
-          [&](int term, auto number) { x.store(central.row(term, line), result_of(number)); },
-          [&](int term, auto number) { x.store(local.row(term, line), result_of(number)); });
+          [&](int term, auto number) { x.store(central.from_line(line).row(term, 0), result_of(number)); },
+          [&](int term, auto number) { x.store(local.from_line(line).row(term, 0), result_of(number)); });
     });
     loops_.wrap(central, 0, [](int) { return true; });
     loops_.wrap(local, 0, [](int term) { return term >= Local<Dim>::flux(0, 0) && term < Local<Dim>::flux(1, 0); });
@@ -64,9 +64,14 @@ class Sweep {
     const ThreeLayers<decltype(inside(0))> central{inside(layer - 1), inside(layer), inside(layer + 1)};
     const ThreeLayers<decltype(local_[0])> local{{}, local_[layer], local_[layer + 1]};
     const auto values = primitives_[layer];
+    const bool prefetches = on_cpu && loops_.grid.outgrows_cache();
     // A CPU keeps the sums of whole packs in registers.
     typename Sums::template Terms<Sums::lanes> running{};
     loops_.owned(layer, [&](int line, auto x, const auto& entries) {
+      if (prefetches) {
+        MCMHD_UNROLL
+        for (int field = 0; field < F::unknowns; ++field) sink.prefetch(entries(field + F::unknowns));
+      }
       const auto loss = cell_loss<Dim>(stencil_at<Dim>(central, line, x), stencil_at<Dim>(local, line, x), factors);
       const auto hand_over = [&](auto& terms) {
         MCMHD_UNROLL

@@ -52,7 +52,7 @@ class Tiling {
   /// Tiles for sweeps over numbers of `real_bytes` bytes.
   Tiling(const Grid& grid, Hardware hardware, int real_bytes) {
     const RowLayout row = row_layout(hardware, grid.dim, real_bytes);
-    int lines = 16;
+    int lines = hardware == Hardware::cpu ? 32 : 16;
     while (hardware == Hardware::gpu && grid.dim == 3 &&
            scratch_rows<3>(lines, real_bytes) * row.pitch * real_bytes > gpu_scratch_bytes) {
       --lines;

@@ -2,7 +2,7 @@
 # Debian packages: which ones the project needs, and how the missing ones get installed.
 
 export build_packages=(g++ make cmake ninja-build libhdf5-dev libtomlplusplus-dev libcli11-dev libfmt-dev
-  librandom123-dev libboost-dev libgtest-dev libgmock-dev libbenchmark-dev )
+  librandom123-dev zlib1g-dev libopenmpi-dev openmpi-bin libboost-dev libgtest-dev libgmock-dev libbenchmark-dev )
 
 have_apt() { command -v apt-get >/dev/null && command -v dpkg-query >/dev/null; }
 
@@ -27,4 +27,5 @@ install_packages() {
   mkdir -p "${cache:?}"
   logged "$cache/apt.log" "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
     apt-get -y --no-install-recommends install "${missing[@]}"
+  export installed_now=true
 }
