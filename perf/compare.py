@@ -80,7 +80,7 @@ def compare(case: str, samples: int, repeats: int) -> Comparison:
 
 
 def print_comparisons(rows: list[Comparison]) -> None:
-    print("| Case | Samples/s | mcmhd | KINSOL | Floor | KINSOL / mcmhd | Its guess order, Krylov dimension | Distance |")
+    print("| Case | Samples/s | mcmhd | KINSOL | Floor | KINSOL / mcmhd | Guess order, Krylov dimension | Distance |")
     print("|---|---|---|---|---|---|---|---|")
     for row in rows:
         print(
@@ -129,7 +129,8 @@ def draw(rows: list[Comparison], costs: dict[int, float], path: Path) -> None:
     bars, curve = figure.subplots(1, 2, width_ratios=(3, 2))
     for k, (label, cost) in enumerate({"KINSOL": "peer", "mcmhd": "ours", "one residual": "floor"}.items()):
         places = [row + 0.27 * (k - 1) for row in range(len(rows))]
-        bars.bar_label(bars.barh(places, [getattr(row, cost) for row in rows], 0.27, label=label), fmt="%.0f", padding=2)
+        drawn = bars.barh(places, [getattr(row, cost) for row in rows], 0.27, label=label)
+        bars.bar_label(drawn, fmt="%.0f", padding=2)
     bars.set_yticks(range(len(rows)), [row.case for row in rows])
     bars.set(xlabel="ns per cell-step and core")
     bars.margins(x=0.1)

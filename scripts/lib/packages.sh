@@ -2,7 +2,7 @@
 # Debian packages: which ones the project needs, and how the missing ones get installed.
 
 export build_packages=(g++ make cmake ninja-build libhdf5-dev libtomlplusplus-dev libcli11-dev libfmt-dev
-  librandom123-dev zlib1g-dev libopenmpi-dev openmpi-bin libboost-dev libgtest-dev libgmock-dev libbenchmark-dev )
+  librandom123-dev zlib1g-dev libopenmpi-dev openmpi-bin libboost-dev libgtest-dev libgmock-dev libbenchmark-dev)
 
 have_apt() { command -v apt-get >/dev/null && command -v dpkg-query >/dev/null; }
 
