@@ -5,6 +5,7 @@ project(mcmhd VERSION 0.1.0 DESCRIPTION "Monte Carlo finite volume method for co
 option(MCMHD_TESTS "Build the tests, if GoogleTest is there" ${PROJECT_IS_TOP_LEVEL})
 option(MCMHD_BENCHMARKS "Build the benchmarks whose libraries are there" ${PROJECT_IS_TOP_LEVEL})
 set(MCMHD_BACKEND "" CACHE STRING "The back end that Kokkos must have: OPENMP, CUDA or HIP; any if empty")
+option(MCMHD_MPI "Share samples among ranks, if MPI is there" ON)
 option(MCMHD_NATIVE "Tune for this machine's CPU; turn it off to run on other ones" ON)
 
 if(PROJECT_IS_TOP_LEVEL)
@@ -32,11 +33,14 @@ add_library(mcmhd_device OBJECT
   kernels/stepper/stepper.cpp
   kernels/stepper/stepper_2d.cpp
   kernels/stepper/stepper_3d.cpp
-  src/ensemble/batch_runner.cpp
   src/ensemble/ensemble.cpp
   src/ensemble/ensemble_run.cpp
-  src/ensemble/initial_states.cpp
   src/ensemble/preflight.cpp
+  src/ensemble/sample_store.cpp
+  src/ensemble/statistics.cpp
+  src/farm/batch_runner.cpp
+  src/farm/initial_states.cpp
+  src/farm/workshop.cpp
   src/study/study.cpp)
 mcmhd_compile_for_device(mcmhd_device)
 
@@ -51,6 +55,11 @@ add_library(mcmhd_host OBJECT
   src/case/entry.cpp
   src/case/problem.cpp
   src/case/tables.cpp
+  src/checkpoint/identity.cpp
+  src/checkpoint/output_lock.cpp
+  src/checkpoint/saved_run.cpp
+  src/checkpoint/store_file.cpp
+  src/ensemble/campaign.cpp
   src/ensemble/components.cpp
   src/ensemble/initial_checks.cpp
   src/ensemble/job.cpp
@@ -60,6 +69,8 @@ add_library(mcmhd_host OBJECT
   src/expression/expression.cpp
   src/expression/parser.cpp
   src/expression/separate.cpp
+  src/farm/farm.cpp
+  src/farm/serve.cpp
   src/result/hdf5.cpp
   src/result/pending_file.cpp
   src/result/result_file.cpp
@@ -85,17 +96,33 @@ add_library(mcmhd_cli OBJECT
   src/cli/bench.cpp
   src/cli/commands.cpp
   src/cli/console.cpp
+  src/cli/failure_notices.cpp
+  src/cli/launcher.cpp
+  src/cli/lead.cpp
   src/cli/main.cpp
   src/cli/options.cpp
   src/cli/report.cpp
+  src/cli/run_files.cpp
   src/cli/signals.cpp
   src/cli/study_summaries.cpp
-  src/cli/summaries.cpp)
+  src/cli/summaries.cpp
+  src/cli/teamwork.cpp
+  src/cli/undertaking.cpp)
 mcmhd_compile_for_host(mcmhd_cli)
 
 add_executable(mcmhd_program $<TARGET_OBJECTS:mcmhd_cli>)
 set_target_properties(mcmhd_program PROPERTIES OUTPUT_NAME mcmhd)
 target_link_libraries(mcmhd_program PRIVATE mcmhd)
+
+# Only the program uses MPI, so the library's users need none.
+if(MCMHD_MPI AND MPI_C_FOUND)
+  target_sources(mcmhd_cli PRIVATE src/cli/mpi_ranks.cpp)
+  target_compile_definitions(mcmhd_cli PRIVATE MCMHD_HAS_MPI OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+  target_link_libraries(mcmhd_cli PRIVATE MPI::MPI_C)
+  target_link_libraries(mcmhd_program PRIVATE MPI::MPI_C Threads::Threads)
+else()
+  message(STATUS "mcmhd is built without MPI")
+endif()
 
 include(cmake/Install.cmake)
 

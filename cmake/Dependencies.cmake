@@ -15,7 +15,13 @@ find_package(KokkosKernels REQUIRED HINTS ${Kokkos_ROOT} $ENV{Kokkos_ROOT} ${Kok
 find_package(HDF5 REQUIRED COMPONENTS C HL)
 find_package(fmt REQUIRED)
 find_package(tomlplusplus REQUIRED)
-set(mcmhd_host_libraries hdf5::hdf5_hl hdf5::hdf5 fmt::fmt tomlplusplus::tomlplusplus)
+find_package(ZLIB REQUIRED)
+set(mcmhd_host_libraries hdf5::hdf5_hl hdf5::hdf5 fmt::fmt tomlplusplus::tomlplusplus ZLIB::ZLIB)
+
+if(MCMHD_MPI)
+  find_package(MPI COMPONENTS C)
+  find_package(Threads REQUIRED)
+endif()
 
 # Headers only
 find_path(MCMHD_BOOST_INCLUDE_DIR boost/math/quadrature/gauss.hpp HINTS ${Boost_ROOT} ENV BOOST_ROOT PATH_SUFFIXES include REQUIRED)

@@ -2,8 +2,8 @@
 
 #include "kernels/solver/workspace.hpp"
 #include "kernels/sweep/mhd_system.hpp"
-#include "src/ensemble/initial_states.hpp"
 #include "src/ensemble/plan.hpp"
+#include "src/farm/initial_states.hpp"
 
 namespace mcmhd {
 namespace {

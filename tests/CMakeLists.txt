@@ -13,6 +13,7 @@ mcmhd_compile_for_device(mcmhd_device_tests)
 add_library(mcmhd_host_tests OBJECT
   api/library_test.cpp
   case/problem_test.cpp
+  checkpoint/resume_test.cpp
   cli/program_test.cpp
   ensemble/plan_test.cpp
   ensemble/preflight_test.cpp
@@ -33,6 +34,9 @@ add_library(mcmhd_host_tests OBJECT
   support/program.cpp
   support/runs.cpp
   verification/closed_forms_test.cpp)
+if(MCMHD_MPI AND MPI_C_FOUND)
+  target_sources(mcmhd_host_tests PRIVATE farm/mpi_test.cpp)
+endif()
 mcmhd_compile_for_host(mcmhd_host_tests)
 # Optimising the tests' own code would take longer than running it.
 target_compile_options(mcmhd_host_tests PRIVATE -O0)

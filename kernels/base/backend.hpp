@@ -55,8 +55,13 @@ template <class T>
 using DeviceSpan = Kokkos::View<T*, Space::memory_space, Kokkos::MemoryUnmanaged>;
 
 template <class T>
+void upload(T* device, const T* host, Index count) {
+  Kokkos::deep_copy(DeviceSpan<T>(device, count), HostSpan<const T>(host, count));
+}
+
+template <class T>
 void upload(T* device, const std::vector<T>& host) {
-  Kokkos::deep_copy(DeviceSpan<T>(device, host.size()), HostSpan<const T>(host.data(), host.size()));
+  upload(device, host.data(), static_cast<Index>(host.size()));
 }
 
 template <class T>

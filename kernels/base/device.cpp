@@ -34,6 +34,14 @@ std::optional<std::string> device_problem() {
   return std::nullopt;
 }
 
+int gpu_count() {
+  int devices = 0;
+#ifdef MCMHD_GPU_API
+  if (MCMHD_GPU_API(GetDeviceCount)(&devices) != MCMHD_GPU_API(Success)) return 0;
+#endif
+  return devices;
+}
+
 bool start_kokkos(int& argc, char** argv) {
   if (Kokkos::is_initialized()) return false;
   Kokkos::initialize(argc, argv);

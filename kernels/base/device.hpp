@@ -18,6 +18,9 @@ Hardware hardware_kind();
 /// Why no kernel could run, or nothing. Kokkos would abort instead, so ask before starting it.
 std::optional<std::string> device_problem();
 
+/// The GPUs that this process can see; none in a build for the CPU.
+int gpu_count();
+
 /// Starts Kokkos, unless the calling program has, and takes its flags out of the arguments. True if it did start it.
 bool start_kokkos(int& argc, char** argv);
 void stop_kokkos();

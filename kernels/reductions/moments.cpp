@@ -100,4 +100,15 @@ std::vector<double> Moments::download(Kind kind, int output, int component, Inde
   return downloaded(Kokkos::subview(sums_, +kind, output, component, Kokkos::ALL).data(), count);
 }
 
+std::vector<double> Moments::save(Kind end) const {
+  return downloaded(sums_.data(),
+                    static_cast<Index>(sums_.size() / sums_.extent(0) * smaller<std::size_t>(end, sums_.extent(0))));
+}
+
+void Moments::restore(const std::vector<double>& sums) const {
+  if (sums.size() > sums_.size() || sums.size() % (sums_.size() / sums_.extent(0)) != 0)
+    throw std::runtime_error("the saved moments do not fit this case");
+  upload(sums_.data(), sums);
+}
+
 }  // namespace mcmhd

@@ -18,7 +18,7 @@ struct Selection {
 
 class Moments {
  public:
-  enum Kind { mean, squared_deviations, absolute_deviations };
+  enum Kind { mean, squared_deviations, absolute_deviations, kinds };
 
   Moments(const Grid& grid, int outputs, bool with_deviation);
 
@@ -37,6 +37,11 @@ class Moments {
 
   /// The first `count` places of one component.
   std::vector<double> download(Kind kind, int output, int component, Index count) const;
+
+  /// The sums of the kinds before `end`, and all places.
+  std::vector<double> save(Kind end) const;
+  /// Kinds that were not saved stay as they are.
+  void restore(const std::vector<double>& sums) const;
 
  private:
   template <bool SecondPass>

@@ -14,11 +14,12 @@ struct Monitor::Look {
   using Terms = Array<double, sums + maxima>;
 
   Monitor monitor;
+  int step;
 
   MCMHD_INLINE bool wants(int sample) const {
     const SolverProgress& progress = monitor.progress_(sample);
-    return progress.solves == 0 ||
-           (progress.failure == Failure::none && progress.solves != monitor.last_look_(sample).solves);
+    return progress.solves == 0 || (progress.failure == Failure::none && progress.steps <= step &&
+                                    progress.solves != monitor.last_look_(sample).solves);
   }
 
   MCMHD_INLINE Terms terms(int sample, const Cell& cell) const {
@@ -99,12 +100,12 @@ void Monitor::restart(const Space& space) const {
   fill(space, history_.data(), static_cast<Index>(history_.size()), std::numeric_limits<double>::quiet_NaN());
 }
 
-void Monitor::look(const Space& space, int samples) const {
+void Monitor::look(const Space& space, int samples, int step) const {
   with_dimension(batch_.grid.dim, [&](auto dim) {
     if (history_.size() == 0) {
-      reduction_.run("mcmhd::invariants", space, samples, Look<decltype(dim)::value, false>{*this});
+      reduction_.run("mcmhd::invariants", space, samples, Look<decltype(dim)::value, false>{*this, step});
     } else {
-      reduction_.run("mcmhd::history", space, samples, Look<decltype(dim)::value, true>{*this});
+      reduction_.run("mcmhd::history", space, samples, Look<decltype(dim)::value, true>{*this, step});
       copy_on_device(space, last_state_.data(), batch_.state.data(), samples * batch_.grid.unknowns());
     }
   });
@@ -113,7 +114,27 @@ void Monitor::look(const Space& space, int samples) const {
 std::vector<Invariants> Monitor::invariants(int samples) const { return downloaded(invariants_.data(), samples); }
 
 std::vector<double> Monitor::history(int samples) const {
-  return downloaded(history_.data(), samples * static_cast<Index>(history_.extent(1) * history_.extent(2)));
+  return downloaded(history_.data(), samples * history_length());
+}
+
+void Monitor::save(int slot, Archive& record) const {
+  record.put("invariants", downloaded(invariants_.data() + slot, 1).front());
+  record.put("last_look", downloaded(last_look_.data() + slot, 1).front());
+  if (history_.size() > 0)
+    record.entries["history"] = downloaded(history_.data() + slot * history_length(), history_length());
+}
+
+void Monitor::restore(const Space& space, int slot, const Archive& record) const {
+  Invariants worst;
+  LastLook last{};
+  record.get("invariants", worst);
+  record.get("last_look", last);
+  upload(invariants_.data() + slot, &worst, 1);
+  upload(last_look_.data() + slot, &last, 1);
+  if (history_.size() == 0) return;
+  upload(history_.data() + slot * history_length(), record.at("history", history_length()));
+  const Index unknowns = batch_.grid.unknowns();
+  copy_on_device(space, last_state_.data() + slot * unknowns, batch_.state.data() + slot * unknowns, unknowns);
 }
 
 }  // namespace mcmhd

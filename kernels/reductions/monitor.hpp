@@ -1,6 +1,7 @@
 // Watches mass and div B, and records the per-step history where one is wanted.
 #pragma once
 
+#include "kernels/base/archive.hpp"
 #include "kernels/base/batch.hpp"
 #include "kernels/reductions/cell_reduction.hpp"
 #include "kernels/reductions/records.hpp"
@@ -14,9 +15,9 @@ class Monitor {
   Monitor(const Batch& batch, const Scheme& scheme, const DeviceArray<SolverProgress*>& progress, Index history_rows,
           Shapes shapes);
 
-  /// Looks at the states that the solver has reached, passing over failed samples. The first look after a restart
-  /// must be at step 0, and a history or a forcing needs a look after every solve.
-  void look(const Space& space, int samples) const;
+  /// Looks at the states that the solver has reached, passing over samples that failed or are beyond the step. The
+  /// first look after a restart must be at step 0, and a history or a forcing needs a look after every solve.
+  void look(const Space& space, int samples, int step) const;
 
   void restart(const Space& space) const;
 
@@ -25,6 +26,10 @@ class Monitor {
   /// [sample][step][column], with NaN for the steps that a sample did not reach.
   std::vector<double> history(int samples) const;
 
+  /// All of one sample, after a look. Its state must be restored first.
+  void save(int slot, Archive& record) const;
+  void restore(const Space& space, int slot, const Archive& record) const;
+
   /// What one look leaves for the next.
   struct LastLook {
     Index solves;
@@ -32,12 +37,19 @@ class Monitor {
     double energy;                         ///< At the last whole step
     SolverProgress progress;               ///< Likewise
     double numerical_loss, physical_loss;  ///< Since then
+
+    template <class Visit>
+    void fields(Visit& visit) {
+      visit(solves, expected_mass, energy, progress, numerical_loss, physical_loss);
+    }
   };
 
   template <int Dim, bool WithHistory>
   struct Look;
 
  private:
+  Index history_length() const { return static_cast<Index>(history_.extent(1) * history_.extent(2)); }
+
   Batch batch_;
   Scheme scheme_;
   DeviceArray<SolverProgress*> progress_;

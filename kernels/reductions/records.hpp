@@ -8,6 +8,11 @@ namespace mcmhd {
 /// The worst of the states looked at.
 struct Invariants {
   double mass_drift = 0, div_B = 0;
+
+  template <class Visit>
+  void fields(Visit& visit) {
+    visit(mass_drift, div_B);
+  }
 };
 
 /// The columns of the history.
@@ -29,6 +34,11 @@ struct History {
 struct InitialSurvey {
   Index first_bad_cell;  ///< With a value that is not finite or a density that is not positive; -1 if none
   double div_B_l1, div_B_max, B_max;
+
+  template <class Visit>
+  void fields(Visit& visit) {
+    visit(first_bad_cell, div_B_l1, div_B_max, B_max);
+  }
 };
 
 /// One number for each of rho, m, B, u, grad u and curl B.

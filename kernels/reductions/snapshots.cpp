@@ -1,18 +1,31 @@
 #include "kernels/reductions/snapshots.hpp"
 
+#include "kernels/base/copy.hpp"
+
 namespace mcmhd {
 namespace {
 
 struct TakeSnapshot {
   Snapshots snapshots;
   Batch batch;
-  Index first_slot;
-  int output;
+  DeviceArray<SolverProgress*> progress;
+  int output, step;
 
   MCMHD_INLINE void operator()(Index item) const {
-    const Index sample = item / batch.grid.unknowns(), i = item % batch.grid.unknowns(), slot = first_slot + sample;
-    values_of(snapshots.states, slot * snapshots.outputs + output)[i] = values_of(batch.state, sample)[i];
-    if (i == 0) snapshots.coefficients(slot) = batch.coefficients(sample);
+    const Index slot = item / batch.grid.unknowns(), i = item % batch.grid.unknowns();
+    if (progress(slot).steps <= step)
+      values_of(snapshots.states, slot * snapshots.outputs + output)[i] = values_of(batch.state, slot)[i];
+  }
+};
+
+struct CopyDescriptions {
+  Snapshots to, from;
+  Index to_slot, from_slot;
+
+  MCMHD_INLINE void operator()(Index k) const {
+    to.coefficients(to_slot + k) = from.coefficients(from_slot + k);
+    for (int output = 0; output < to.outputs; ++output)
+      to.contributions(to_slot + k, output) = from.contributions(from_slot + k, output);
   }
 };
 
@@ -25,14 +38,17 @@ Snapshots::Snapshots(const Grid& mesh, Index slots, int output_count)
       coefficients(uninitialised<Coefficients*>("mcmhd::snapshot_coefficients", slots)),
       contributions(uninitialised<Contribution**>("mcmhd::contributions", slots, output_count)) {}
 
-void Snapshots::take(const Space& space, const Batch& batch, Index first_slot, int output) const {
+void Snapshots::take(const Space& space, const Batch& batch, const DeviceArray<SolverProgress*>& progress, int output,
+                     int step) const {
   Kokkos::parallel_for("mcmhd::take_snapshot", RangePolicy(space, 0, batch.size * grid.unknowns()),
-                       TakeSnapshot{*this, batch, first_slot, output});
+                       TakeSnapshot{*this, batch, progress, output, step});
 }
 
-std::vector<double> Snapshots::download(Index first_slot, int samples) const {
-  const Index per_slot = outputs * grid.unknowns();
-  return downloaded(states.data() + first_slot * per_slot, samples * per_slot);
+void Snapshots::copy(const Space& space, const Snapshots& from, Index from_slot, Index first_slot,
+                     Index samples) const {
+  copy_on_device(space, slot(first_slot), from.slot(from_slot), samples * slot_length());
+  Kokkos::parallel_for("mcmhd::copy_descriptions", RangePolicy(space, 0, samples),
+                       CopyDescriptions{*this, from, first_slot, from_slot});
 }
 
 }  // namespace mcmhd

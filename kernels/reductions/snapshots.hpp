@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/base/batch.hpp"
+#include "kernels/solver/progress.hpp"
 
 namespace mcmhd {
 
@@ -11,11 +12,16 @@ enum class Contribution : int { none, state, zero };
 struct Snapshots {
   Snapshots(const Grid& mesh, Index slots, int output_count);
 
-  /// Copies the batch's states into the slots from `first_slot` on.
-  void take(const Space& space, const Batch& batch, Index first_slot, int output) const;
+  /// Copies the states of those of the batch's samples that have not gone beyond the output's step.
+  void take(const Space& space, const Batch& batch, const DeviceArray<SolverProgress*>& progress, int output,
+            int step) const;
 
-  /// [slot][output][unknown]
-  std::vector<double> download(Index first_slot, int samples) const;
+  /// Copies slots of `from` into those from `first_slot` on.
+  void copy(const Space& space, const Snapshots& from, Index from_slot, Index first_slot, Index samples) const;
+
+  /// The values of one slot: [output][unknown].
+  Index slot_length() const { return outputs * grid.unknowns(); }
+  double* slot(Index number) const { return states.data() + number * slot_length(); }
 
   Grid grid;
   int outputs;

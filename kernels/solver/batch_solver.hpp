@@ -3,6 +3,7 @@
 
 #include <numeric>
 
+#include "kernels/base/archive.hpp"
 #include "kernels/base/batch.hpp"
 #include "kernels/solver/integrator.hpp"
 
@@ -42,6 +43,33 @@ class BatchSolver {
 
   void reset(const Space& space, int samples) const {
     Kokkos::parallel_for("mcmhd::reset_solvers", RangePolicy(space, 0, samples), Reset{*this});
+  }
+
+  /// One sample's solver between two steps.
+  void save(int sample, Archive& record) const {
+    const Workspace w = workspace_of(sample);
+    record.put("integrator", downloaded(solvers_.data() + sample, 1).front());
+    record.entries["state"] = downloaded(w.state, system_.length());
+    record.entries["guess"] = downloaded(w.iterate(), system_.length());
+    Archive::Values& changes = record.entries["changes"];
+    for (int k = 0; k < guess_depth; ++k) {
+      for (const float change : downloaded(w.change(k), system_.length())) changes.push_back(change);
+    }
+  }
+
+  void restore(int sample, const Archive& record) const {
+    const Workspace w = workspace_of(sample);
+    const Index length = system_.length();
+    Integrator integrator{};
+    record.get("integrator", integrator);
+    integrator.resume(settings_);
+    upload(solvers_.data() + sample, &integrator, 1);
+    upload(progress_.data() + sample, &integrator.progress(), 1);
+    upload(w.state, record.at("state", length));
+    upload(w.iterate(), record.at("guess", length));
+    const double* changes = record.at("changes", guess_depth * length).data();
+    for (int k = 0; k < guess_depth; ++k)
+      upload(w.change(k), std::vector<float>(changes + k * length, changes + (k + 1) * length));
   }
 
   /// Lets samples go on that wait after a solve.
@@ -126,9 +154,14 @@ class BatchSolver {
     return worker_policy(space, teams, team_size_, scratch_bytes_);
   }
 
+  MCMHD_INLINE Workspace workspace_of(Index sample) const {
+    return {state_.data() + sample * system_.length(), doubles_.data() + sample * Workspace::double_vectors * stride_,
+            singles_.data() + sample * Workspace::single_vectors * stride_, stride_};
+  }
+
   MCMHD_INLINE void run_pass(const Worker& worker, int sample, int piece) const {
     [[maybe_unused]] const FlushSubnormals flush;
-    const Workspace workspace{values_of(state_, sample), &doubles_(sample, 0), &singles_(sample, 0), stride_};
+    const Workspace workspace = workspace_of(sample);
     const Index start = settings_.timed ? ticks() : 0;
     solvers_(sample).run_pass(worker, system_, sample, piece, workspace, &partial_sums_(sample, piece, 0));
     if (!settings_.timed) return;

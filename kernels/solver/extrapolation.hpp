@@ -62,6 +62,11 @@ class Extrapolation {
     newest_ = (newest_ + depth - 1) % depth;
   }
 
+  template <class Visit>
+  void fields(Visit& visit) {
+    visit(known_, newest_, shares_);
+  }
+
  private:
   static constexpr int depth = guess_depth;
   using Changes = Array<float*, depth>;

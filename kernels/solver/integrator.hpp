@@ -15,7 +15,7 @@ class Integrator {
     settings_ = settings;
     progress_ = {};
     halvings_ = 0;
-    held_ = false;
+    held_ = extrapolated_ = false;
     start_from_old_state(Globalisation::line_search);
     look_at_bound();
   }
@@ -80,6 +80,20 @@ class Integrator {
       guess_.forget();
       start_newton(false);
     }
+  }
+
+  /// All that lasts from one step to the next.
+  template <class Visit>
+  void fields(Visit& visit) {
+    visit(progress_, scale_, extrapolated_, globalisation_, pass_, guess_);
+  }
+
+  /// Goes on between two steps, once the fields are set.
+  void resume(const SolverSettings& settings) {
+    settings_ = settings;
+    halvings_ = 0;
+    held_ = bound_due_ = false;
+    if (pass_ == Pass::newton) start_newton(extrapolated_);
   }
 
  private:

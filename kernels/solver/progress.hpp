@@ -33,6 +33,12 @@ struct SolverProgress {
   bool stopped = false;
   Failure failure = Failure::none;
   double residual = 0;  ///< Of the last accepted iterate, relative to the old state
+
+  template <class Visit>
+  void fields(Visit& visit) {
+    visit(steps, split_steps, within_step, last_fraction, solves, newton_iterations, krylov_iterations, stopped,
+          failure, residual);
+  }
 };
 
 }  // namespace mcmhd

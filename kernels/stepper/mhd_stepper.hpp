@@ -31,6 +31,9 @@ class MhdStepper final : public Stepper {
     solver_.advance_by_pass(space, samples_, step, shapes_.tiles == Hardware::gpu ? 16 : 4);
   }
 
+  void save(int slot, Archive& record) const override { solver_.save(slot, record); }
+  void restore(int slot, const Archive& record) override { solver_.restore(slot, record); }
+
   const DeviceArray<SolverProgress*>& progress() const override { return solver_.progress(); }
 
   Array<double, phases> phase_shares() const override { return solver_.phase_shares(); }

@@ -3,6 +3,7 @@
 
 #include <memory>
 
+#include "kernels/base/archive.hpp"
 #include "kernels/base/batch.hpp"
 #include "kernels/solver/progress.hpp"
 
@@ -18,6 +19,10 @@ class Stepper {
   /// Brings every sample that does not fail or stop to the given step, or with `holds` one solve nearer to it. Where
   /// it pauses has no effect on the result.
   virtual void advance_to(const Space& space, int step) = 0;
+
+  /// One sample, at a whole step after the first. It may be restored into any slot of any batch.
+  virtual void save(int slot, Archive& record) const = 0;
+  virtual void restore(int slot, const Archive& record) = 0;
 
   virtual const DeviceArray<SolverProgress*>& progress() const = 0;
 

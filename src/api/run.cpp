@@ -6,6 +6,7 @@
 #include "mcmhd/mcmhd.hpp"
 #include "src/ensemble/ensemble.hpp"
 #include "src/result/result_file.hpp"
+#include "src/result/xdmf.hpp"
 #include "src/text/suggest.hpp"
 
 namespace mcmhd {
@@ -24,7 +25,7 @@ struct Collector : Observer {
   }
   void batch_done(const BatchOutput& output) override {
     fields.insert(fields.end(), output.fields.begin(), output.fields.end());
-    if (file) file->write(output);
+    if (file) file->batch_done(output);
   }
 
   const RunOptions& options;
@@ -35,11 +36,20 @@ struct Collector : Observer {
 
 Result run_job(const Job& job, const RunOptions& options) {
   if (!kokkos_is_running()) throw std::logic_error("make an mcmhd::Runtime before the first solve");
-  const Plan plan = make_plan(job);
+  const StorePlace place{store_folder_of(job.problem, options.output), {}};
+  const Plan plan = make_plan(job, Machine::this_one(place.path()));
+  const Workload workload{&job, &plan};
+  if (!options.output.empty()) ResultFile::check_room(options.output, options.force, plan.disk_bytes);
   Collector collector(options, job.problem.warnings);
-  if (!options.output.empty()) collector.file.emplace(options.output, options.force, job, plan.disk_bytes);
-  Result result = run_ensemble(job, plan, collector);
-  if (collector.file) collector.file->finish(result, collector);
+  const std::unique_ptr<Campaign> campaign = ensemble_campaign(workload, place, collector);
+  Findings findings = carry_out_alone(*campaign, {workload}, collector);
+  if (!options.output.empty()) collector.file.emplace(options.output, options.force, job, findings, true);
+  campaign->stream(collector);
+  Result result = std::move(findings.ensemble);
+  if (collector.file) {
+    collector.file->commit();
+    if (const auto trouble = write_xdmf(options.output, job.problem.grid, result)) collector.warning(*trouble);
+  }
   result.fields = std::move(collector.fields);
   result.warnings = std::move(collector.warnings);
   return result;

@@ -136,6 +136,11 @@ bool Entry::flag() const {
   return node_->as_boolean()->get();
 }
 
+std::string Entry::text() const {
+  if (!node().is_string()) refuse_type("text in quotes");
+  return node().as_string()->get();
+}
+
 std::string Entry::choice(const std::vector<std::string>& choices) const {
   if (!node().is_string()) refuse_type(fmt::format("one of \"{}\"", fmt::join(choices, "\", \"")));
   const std::string& text = node_->as_string()->get();

@@ -32,6 +32,7 @@ class Entry {
   double above(double bound) const;
   Index whole(Index least, Index most) const;
   bool flag() const;
+  std::string text() const;
   std::string choice(const std::vector<std::string>& choices) const;
   Formula formula(const Vocabulary& vocabulary, std::set<std::string>* used) const;
 

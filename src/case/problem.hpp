@@ -55,7 +55,8 @@ struct Sampling {
   std::optional<Index> samples;
   std::uint64_t seed = 0;
   std::optional<int> batch;
-  std::optional<double> store_bytes;
+  std::optional<double> store_bytes, disk_bytes;
+  std::string store_folder;
 };
 
 struct OutputOptions {

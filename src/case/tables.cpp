@@ -52,6 +52,12 @@ RandomVariable read_variable(const Entry& entry, const std::string& name) {
   return variable;
 }
 
+std::optional<double> read_megabytes(const Entry& entry) {
+  if (!entry.present()) return std::nullopt;
+  if (entry.real() < 0) entry.refuse("must not be negative");
+  return 1e6 * entry.real();
+}
+
 /// Its cells are those along x, or a list with all axes.
 StudyLevel read_level(const Entry& level, const std::vector<int>& reference) {
   const Entry cells = level.table({"cells", "samples"})["cells"];
@@ -152,17 +158,16 @@ std::vector<RandomVariable> read_random(const Entry& random) {
 }
 
 Sampling read_sampling(const Entry& sampling) {
-  sampling.table({"samples", "seed", "batch", "method", "store_megabytes"});
+  sampling.table({"samples", "seed", "batch", "method", "store_megabytes", "disk_megabytes", "store_folder"});
   Sampling result;
   if (sampling["samples"].present()) result.samples = sampling["samples"].whole(1, most_samples);
   if (sampling["seed"].present()) result.seed = sampling["seed"].whole(0, std::numeric_limits<Index>::max());
   if (sampling["batch"].present())
     result.batch = static_cast<int>(sampling["batch"].whole(1, std::numeric_limits<int>::max()));
   if (sampling["method"].present()) sampling["method"].choice({"monte_carlo"});
-  if (const Entry store = sampling["store_megabytes"]; store.present()) {
-    result.store_bytes = 1e6 * store.real();
-    if (result.store_bytes < 0) store.refuse("must not be negative");
-  }
+  result.store_bytes = read_megabytes(sampling["store_megabytes"]);
+  result.disk_bytes = read_megabytes(sampling["disk_megabytes"]);
+  if (sampling["store_folder"].present()) result.store_folder = sampling["store_folder"].text();
   return result;
 }
 

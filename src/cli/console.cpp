@@ -19,11 +19,11 @@ int terminal_columns() {
   return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
 }
 
-std::string status_of(const Progress& p) {
-  const std::string left = format_duration(p.seconds * (1 - p.fraction) / p.fraction) + " left";
+std::string status_of(const Progress& p, double fraction_per_second) {
+  const std::string left = format_duration((1 - p.fraction) / fraction_per_second) + " left";
   const int percent = static_cast<int>(100 * p.fraction);
   if (p.samples == 1) return fmt::format("{:3}%  {}", percent, left);
-  const double rate = p.fraction * static_cast<double>(p.samples) / p.seconds;
+  const double rate = fraction_per_second * static_cast<double>(p.samples);
   return fmt::format("{:3}%  {}/{} samples  {} samples/s  {}", percent, p.samples_done, p.samples, format_rate(rate),
                      left);
 }
@@ -37,8 +37,9 @@ Console::Console(bool quiet)
     : quiet_(quiet), terminal_(isatty(STDERR_FILENO) != 0), next_seconds_(terminal_ ? 0 : first_log_seconds) {}
 
 void Console::show(const Progress& progress) {
-  if (quiet_ || progress.seconds < next_seconds_ || progress.fraction <= 0) return;
-  const std::string status = status_of(progress);
+  if (!first_fraction_) first_fraction_ = progress.fraction;
+  if (quiet_ || progress.seconds < next_seconds_ || progress.fraction <= *first_fraction_) return;
+  const std::string status = status_of(progress, (progress.fraction - *first_fraction_) / progress.seconds);
   if (!terminal_) {
     next_seconds_ = progress.seconds + std::min(progress.seconds, longest_log_gap);
     put(status + "\n");

@@ -1,6 +1,7 @@
 // Progress and warnings, on standard error.
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "mcmhd/result.hpp"
@@ -24,6 +25,7 @@ class Console {
  private:
   bool quiet_, terminal_, bar_shown_ = false;
   double next_seconds_;
+  std::optional<double> first_fraction_;  // A resumed run does not start from nothing
 };
 
 }  // namespace mcmhd

@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <charconv>
 #include <filesystem>
+#include <map>
+#include <sstream>
 
 #include "mcmhd/version.hpp"
 #include "src/text/suggest.hpp"
@@ -16,13 +18,46 @@ namespace {
 constexpr const char* examples = R"(Examples:
   mcmhd run configs/sine.toml                    the ensemble's statistics, in sine.h5
   mcmhd run configs/sine.toml -o fine.h5 --set 'mesh.cells=[160,160]' --set sampling.samples=1000
+  mcmhd run big.toml --resume --wall-time 12h    goes on from its checkpoint, if there is one
   mcmhd solve configs/sine.toml --sample 37      one sample of that ensemble, with its history
   mcmhd study configs/studies/small.toml         the errors E1 and E2, with their rates
   mcmhd check configs/slab_3d.toml               steps, batch size, memory and disk; solves nothing
   mcmhd bench configs/sine.toml --threads 1,2    samples per second, and where the time goes
 
 OMP_NUM_THREADS and Kokkos's own --kokkos-... flags work as usual.
-Exit status: 0 done, 1 the system failed, 2 bad input, 3 some samples failed.)";
+Exit status: 0 done, 1 the system failed, 2 bad input, 3 some samples failed, 75 stopped and can be resumed.)";
+
+/// "90", "90s", "15m", "1.5h", "2d" or "1:30:00"
+double seconds_in(const std::string& option, const std::string& text) {
+  const std::map<std::string, double> units{{"", 1}, {"s", 1}, {"m", 60}, {"h", 3600}, {"d", 86400}};
+  std::istringstream words(text);
+  double number = -1;
+  std::string unit;
+  if (!(words >> number)) number = -1;
+  std::getline(words, unit);
+  if (number >= 0 && units.count(unit) != 0) return number * units.at(unit);
+  const auto two_digits = [&](int at) {
+    return unit[at] == ':' && unit[at + 1] >= '0' && unit[at + 1] <= '5' && std::isdigit(unit[at + 2]) != 0;
+  };
+  if (number >= 0 && unit.size() == 6 && two_digits(0) && two_digits(3))
+    return 3600 * number + 60 * std::stoi(unit.substr(1)) + std::stoi(unit.substr(4));
+  throw CLI::ValidationError(option,
+                             fmt::format("'{}' is no duration; write one as 90, 90s, 15m, 1.5h, 2d or 1:30:00", text));
+}
+
+void add_checkpoint_options(CLI::App& sub, Options& options) {
+  const auto add_duration = [&](const std::string& name, double& seconds, const char* description) {
+    sub.add_option_function<std::string>(
+           name, [&seconds, name](const std::string& text) { seconds = seconds_in(name, text); }, description)
+        ->type_name("TIME");
+  };
+  sub.add_flag("--resume", options.resume, "Go on from the checkpoint or extend the result, if there is one");
+  add_duration("--checkpoint-interval", options.checkpoint_seconds, "Between checkpoints (default: 5m)");
+  add_duration("--wall-time", options.wall_seconds,
+               "Stop with a checkpoint after this long, as in 90s, 12h or 1:30:00");
+  sub.add_flag("--keep-store", options.keep_store,
+               "Keep a run's samples on the disk, so that extending it need not solve them again");
+}
 
 CLI::App* add_command(CLI::App& app, Options& options, Command command, const std::string& name,
                       const std::string& description) {
@@ -36,9 +71,11 @@ CLI::App* add_command(CLI::App& app, Options& options, Command command, const st
       ->type_name("TABLE.KEY=VALUE");
   sub->add_option("-o,--output", options.output, "The result file (default: the case's name with .h5)")
       ->type_name("FILE");
-  sub->add_flag("--force", options.force, "Replace an existing result");
+  sub->add_flag("--force", options.force, "Replace an existing result or checkpoint");
   sub->add_flag("-q,--quiet", options.quiet, "Print only warnings and errors, and the summary if --json asks for it");
   sub->add_flag("--json", options.json, "Print the summary as one JSON object");
+  // `check` takes a run's whole command line.
+  if (command != Command::bench) add_checkpoint_options(*sub, options);
   return sub;
 }
 
@@ -68,6 +105,11 @@ std::int64_t sample_number(const std::string& text) {
 }
 
 }  // namespace
+
+std::string Options::command_text() const {
+  if (command != Command::solve) return command == Command::study ? "study" : "run";
+  return sample ? fmt::format("solve --sample {}", *sample) : "solve";
+}
 
 std::variant<Options, ExitStatus> parse_options(int argc, char** argv) {
   Options options;

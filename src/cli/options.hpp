@@ -1,15 +1,24 @@
 // The command line.
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <optional>
 #include <string>
 #include <variant>
 #include <vector>
 
+#include "src/ensemble/stopwatch.hpp"
+
 namespace mcmhd {
 
-enum ExitStatus { exit_done = 0, exit_system_failed = 1, exit_bad_input = 2, exit_samples_failed = 3 };
+enum ExitStatus {
+  exit_done = 0,
+  exit_system_failed = 1,
+  exit_bad_input = 2,
+  exit_samples_failed = 3,
+  exit_stopped = 75
+};
 
 enum class Command { run, solve, study, check, bench };
 
@@ -25,6 +34,12 @@ struct Options {
   std::optional<std::int64_t> sample;
   BenchOptions bench;
   bool force = false, quiet = false, json = false;
+  bool resume = false, keep_store = false;
+  double checkpoint_seconds = 300, wall_seconds = HUGE_VAL;
+  Stopwatch since_start;
+
+  /// As results record it: "run", "study", "solve" or "solve --sample K".
+  std::string command_text() const;
 };
 
 /// Gives an exit status instead if all is said: the help, the version, or what is wrong with the arguments.

@@ -1,31 +1,27 @@
 #include "src/cli/signals.hpp"
 
-#include <unistd.h>
-
 #include <atomic>
 #include <csignal>
+#include <initializer_list>
 
 namespace mcmhd {
 namespace {
 
-std::atomic<const char*> path_to_remove{nullptr};
+std::atomic<bool> requested{false};
 
-extern "C" void remove_and_end(int signal) {
-  if (const char* path = path_to_remove.load()) unlink(path);
-  std::signal(signal, SIG_DFL);
-  std::raise(signal);
-}
+/// A second signal changes nothing: launchers often deliver one twice.
+extern "C" void on_signal(int /*signal*/) { request_stop(); }
 
 }  // namespace
 
-RemoveIfKilled::RemoveIfKilled(std::string path) : path_(std::move(path)) {
-  path_to_remove = path_.c_str();
-  for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
-    // nohup has told us to ignore some.
-    if (std::signal(signal, remove_and_end) == SIG_IGN) std::signal(signal, SIG_IGN);
-  }
+void listen_for_stop() {
+  for (const int signal : {SIGTERM, SIGINT, SIGUSR1}) std::signal(signal, on_signal);
+  // nohup may have told us to ignore this one.
+  if (std::signal(SIGHUP, on_signal) == SIG_IGN) std::signal(SIGHUP, SIG_IGN);
 }
 
-RemoveIfKilled::~RemoveIfKilled() { path_to_remove = nullptr; }
+void request_stop() { requested = true; }
+
+bool stop_requested() { return requested; }
 
 }  // namespace mcmhd

@@ -1,19 +1,12 @@
+// Requests to stop, which the run obeys at its next pause.
 #pragma once
-
-#include <string>
 
 namespace mcmhd {
 
-/// While one lives, a signal that ends the program removes the file first.
-class RemoveIfKilled {
- public:
-  explicit RemoveIfKilled(std::string path);
-  RemoveIfKilled(const RemoveIfKilled&) = delete;
-  RemoveIfKilled& operator=(const RemoveIfKilled&) = delete;
-  ~RemoveIfKilled();
+/// From now on SIGTERM, SIGINT, SIGUSR1 and SIGHUP are such requests.
+void listen_for_stop();
 
- private:
-  std::string path_;
-};
+void request_stop();
+bool stop_requested();
 
 }  // namespace mcmhd

@@ -48,7 +48,7 @@ void add_study_plan(Report& report, const StudyPlan& plan) {
   report.text("study_meshes", meshes);
 }
 
-void add_study_errors(Report& report, const StudyPlan& plan, const StudyResult& result) {
+void add_study_errors(Report& report, const StudyPlan& plan, const Findings& result) {
   report.line("study", fmt::format("{} solves in {}", plan.solves(), format_duration(result.seconds)));
   report.count("study_solves", plan.solves());
   report.count("study_failed", result.failed());

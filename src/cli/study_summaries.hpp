@@ -11,6 +11,6 @@ std::string describe_work(const StudyPlan& plan);
 
 void add_study_plan(Report& report, const StudyPlan& plan);
 
-void add_study_errors(Report& report, const StudyPlan& plan, const StudyResult& result);
+void add_study_errors(Report& report, const StudyPlan& plan, const Findings& result);
 
 }  // namespace mcmhd

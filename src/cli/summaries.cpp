@@ -8,17 +8,19 @@
 namespace mcmhd {
 namespace {
 
-Report describe_job(const Job& job, int batch) {
+Report describe_job(const Job& job, int batch, int ranks = 1) {
   const Problem& problem = job.problem;
   const Grid& grid = problem.grid;
   Report report;
   report.line("case", fmt::format("{}: {} cells, h = {:g}, {} steps of dt = {:g}", problem.name,
                                   fmt::join(problem.cells(), " x "), grid.h, problem.time.steps, problem.time.dt));
-  report.line("hardware", fmt::format("{}, {} thread{}, batch of {}", backend_name(), concurrency(),
+  report.line("hardware", fmt::format("{}, {}{} thread{}, batch of {}", backend_name(),
+                                      ranks == 1 ? "" : fmt::format("{} ranks of ", ranks), concurrency(),
                                       concurrency() == 1 ? "" : "s", batch));
   report.text("case", problem.name);
   report.text("backend", backend_name());
   report.count("threads", concurrency());
+  report.count("ranks", ranks);
   report.count("batch", batch);
   report.count("cells", grid.cells());
   report.number("h", grid.h);
@@ -28,39 +30,60 @@ Report describe_job(const Job& job, int batch) {
   return report;
 }
 
+std::string describe_waiting(const Job& job, const Plan& plan, const std::string& folder) {
+  const Index samples = job.samples.count();
+  if (plan.stored == samples) return "all samples wait in memory for its second pass";
+  std::string text = fmt::format("{} samples wait in memory for its second pass", plan.stored);
+  if (plan.on_disk() > 0) {
+    text += fmt::format("; {} on the disk ({} in {})", plan.on_disk(),
+                        format_bytes(static_cast<double>(plan.on_disk()) * plan.waiting_bytes), folder);
+  }
+  if (plan.recomputed > 0) {
+    text += fmt::format("; {} are solved twice ({:.0f}% more time)", plan.recomputed,
+                        100.0 * static_cast<double>(plan.recomputed) / static_cast<double>(samples));
+  }
+  return text;
+}
+
 }  // namespace
 
-Report summarise_plan(const Job& job, const Plan& plan, Index checked) {
+Report summarise_plan(const Job& job, const Plan& plan, Index checked, const std::string& store_folder) {
   Report report = describe_job(job, plan.batch);
   report.line("samples", checked == job.samples.count()
                              ? fmt::format("{}, with valid coefficients and initial data", checked)
                              : fmt::format("{}; the first {} have valid data, and a run checks all",
                                            job.samples.count(), checked));
   report.count("checked_samples", checked);
-  if (job.problem.output.deviation) {
-    report.line("deviation", plan.recomputed == 0
-                                 ? "all samples wait in memory for its second pass"
-                                 : fmt::format("{} samples wait in memory for its second pass; {} are solved twice",
-                                               plan.stored, plan.recomputed));
-  }
+  if (job.problem.output.deviation) report.line("deviation", describe_waiting(job, plan, store_folder));
   report.line("memory", hardware_kind() == Hardware::cpu
                             ? format_bytes(plan.device_bytes + plan.host_bytes)
                             : fmt::format("{} on the device, {} on the host", format_bytes(plan.device_bytes),
                                           format_bytes(plan.host_bytes)));
-  report.line("disk", format_bytes(plan.disk_bytes));
+  const double store_bytes = static_cast<double>(plan.filed) * plan.waiting_bytes;
+  report.line("disk", format_bytes(plan.disk_bytes) +
+                          (plan.filed == 0 ? ""
+                                           : fmt::format(" for the result, and meanwhile up to {} for the samples",
+                                                         format_bytes(store_bytes))));
+  report.count("samples_in_memory", plan.stored);
+  report.count("samples_on_disk", plan.on_disk());
+  report.number("store_bytes", store_bytes);
   report.count("recomputed_samples", plan.recomputed);
   report.number("memory_bytes", plan.device_bytes + plan.host_bytes);
   report.number("disk_bytes", plan.disk_bytes);
   return report;
 }
 
-Report summarise_result(const Job& job, const Result& result, const std::string& output) {
+Report summarise_result(const Job& job, const Result& result, const Circumstances& circumstances) {
+  const std::string& output = circumstances.output;
+  const Index earlier = circumstances.earlier_samples;
   const Summary& s = result.summary;
   const Index counted = s.samples - s.failed;
-  const double rate = static_cast<double>(s.samples) / s.seconds;
-  Report report = describe_job(job, s.batch);
-  report.line("samples", fmt::format("{} in {}, {} samples/s{}", s.samples, format_duration(s.seconds),
-                                     format_rate(rate), s.failed == 0 ? "" : fmt::format("; {} failed", s.failed)));
+  const double rate = static_cast<double>(s.samples - earlier) / s.seconds;
+  Report report = describe_job(job, s.batch, circumstances.ranks);
+  report.line("samples", fmt::format("{}{} in {}, {} samples/s{}", s.samples,
+                                     earlier == 0 ? "" : fmt::format("; the last {}", s.samples - earlier),
+                                     format_duration(s.seconds), format_rate(rate),
+                                     s.failed == 0 ? "" : fmt::format("; {} failed", s.failed)));
   if (counted > 0) {
     report.line("iterations",
                 fmt::format("{:.2f} Newton and {:.1f} Krylov per step", s.newton_per_step, s.krylov_per_step));
@@ -98,6 +121,33 @@ Report summarise_result(const Job& job, const Result& result, const std::string&
   report.number("mass_drift", if_known(counted > 0, s.mass_drift));
   report.number("div_B_max", if_known(counted > 0, s.div_B));
   report.number("sampling_error", if_known(counted > 1, s.sampling_error));
+  report.count("earlier_samples", earlier);
+  report.count("complete", 1);
+  report.text("output", output);
+  return report;
+}
+
+Report summarise_stop(const std::string& cause, const Progress& progress, const std::string& checkpoint) {
+  Report report;
+  report.line("stopped",
+              fmt::format("{}, at {}% and {} of {} samples", cause, static_cast<int>(100 * progress.fraction),
+                          progress.samples_done, progress.samples));
+  report.line("checkpoint", checkpoint + "; the same command with --resume goes on from it");
+  report.count("complete", 0);
+  report.number("fraction_done", progress.fraction);
+  report.count("samples_done", progress.samples_done);
+  report.text("checkpoint", checkpoint);
+  return report;
+}
+
+Report summarise_finished(const std::string& output, Index samples, Index failed) {
+  Report report;
+  report.line("result", fmt::format("{} is complete already, with {} samples{}", output, samples,
+                                    failed == 0 ? "" : fmt::format("; {} failed", failed)));
+  report.count("samples", samples);
+  report.count("failed", failed);
+  report.count("earlier_samples", samples);
+  report.count("complete", 1);
   report.text("output", output);
   return report;
 }

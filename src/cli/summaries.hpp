@@ -1,4 +1,3 @@
-// The contents of the reports of `check`, `run` and `solve`.
 #pragma once
 
 #include "src/cli/report.hpp"
@@ -6,8 +5,16 @@
 
 namespace mcmhd {
 
-Report summarise_plan(const Job& job, const Plan& plan, Index checked);
+struct Circumstances {
+  std::string output;
+  int ranks = 1;
+  Index earlier_samples = 0;  ///< That a checkpoint or a smaller run had solved
+};
 
-Report summarise_result(const Job& job, const Result& result, const std::string& output);
+Report summarise_plan(const Job& job, const Plan& plan, Index checked, const std::string& store_folder);
+Report summarise_result(const Job& job, const Result& result, const Circumstances& circumstances);
+Report summarise_stop(const std::string& cause, const Progress& progress, const std::string& checkpoint);
+/// Of a result that was complete before the command began.
+Report summarise_finished(const std::string& output, Index samples, Index failed);
 
 }  // namespace mcmhd

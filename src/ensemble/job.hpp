@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/base/shapes.hpp"
+#include "kernels/reductions/records.hpp"
 #include "kernels/solver/progress.hpp"
 #include "mcmhd/result.hpp"
 #include "src/sampling/samples.hpp"
@@ -15,12 +16,25 @@ struct Job {
   /// The case's own Monte Carlo ensemble.
   static Job ensemble_of(const Problem& problem);
 
+  /// The values of one sample's outputs, of its history, and of both.
+  Index outputs_length() const { return problem.grid.unknowns() * static_cast<Index>(problem.time.outputs.size()); }
+  Index history_length() const { return history ? (problem.time.steps + Index{1}) * History::columns : 0; }
+  Index record_length() const { return outputs_length() + history_length(); }
+
+  /// In cell-steps.
+  double work_of_one() const { return static_cast<double>(problem.grid.cells()) * problem.time.steps; }
+
+  /// True if the result holds more than a few numbers for each sample.
+  bool streams() const { return problem.output.samples || history; }
+
   const Problem& problem;
   Samples samples;
   bool history;
   Shapes shapes;
   bool gmres_only = false;
-  bool timed = false;  ///< The observer hears how the stepping's time divides
+  bool timed = false;      ///< The observer hears how the stepping's time divides
+  bool resampled = false;  ///< All samples are needed on the device at the end
+  double seconds_between_pauses = 0.25;
 };
 
 /// What is too large to hold for all samples, handed over a batch at a time.

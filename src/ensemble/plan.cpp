@@ -37,6 +37,7 @@ double host_memory_bytes() {
 /// What each part of a job takes, in bytes.
 struct Sizes {
   double snapshots;      // One sample's outputs
+  double waiting;        // Those that a second pass needs, and its history
   double slot;           // One sample in the batch, its outputs included
   double shared;         // On the device, whatever the batch
   double host_per_slot;  // Outputs on their way to the file
@@ -50,10 +51,11 @@ struct Sizes {
     const auto outputs = static_cast<double>(problem.time.outputs.size()),
                samples = static_cast<double>(job.samples.count());
     const double state = real * static_cast<double>(grid.unknowns());
-    const double history = job.history ? real * History::columns * (problem.time.steps + 1.0) : 0;
+    const double history = real * static_cast<double>(job.history_length());
     const double statistic = real * outputs * component_count(grid.dim) * static_cast<double>(statistic_places(grid));
     const int deviation = problem.output.deviation ? 1 : 0;
     snapshots = outputs * state + sizeof(Coefficients);
+    waiting = (problem.output.deviation || problem.output.samples ? snapshots : 0) + history;
     slot = state + stepper_bytes(grid, job.shapes) + snapshots +
            real * static_cast<double>(plan.initial.sample_values + plan.forcing.sample_values) +
            (problem.forcing ? state : 0) + (job.history ? state + history : 0);
@@ -62,7 +64,7 @@ struct Sizes {
     const double streamed = (problem.output.samples ? outputs * state : 0) + history;
     host_per_slot = 2 * streamed;
     host_shared = (3 + deviation) * statistic + samples * real * (3.0 + static_cast<double>(problem.variables.size()));
-    disk = host_shared + samples * streamed;
+    disk = host_shared + 2 * statistic + samples * (streamed + 3 * real);
   }
 };
 
@@ -86,9 +88,24 @@ ProjectionPlan plan_forcing(const Problem& problem, const Forcing& forcing) {
 
 }  // namespace
 
-Machine Machine::this_one() {
+Machine Machine::this_one(const std::filesystem::path& store) {
+  namespace fs = std::filesystem;
+  std::error_code unknown, absent;
+  const fs::space_info disk =
+      fs::space(store.empty() ? fs::temp_directory_path(unknown) : fs::absolute(store).parent_path(), unknown);
+  const auto taken = static_cast<double>(fs::file_size(store, absent));
   const double host = host_memory_bytes();
-  return {hardware_kind(), mcmhd::concurrency(), host, free_device_bytes().value_or(host)};
+  return {hardware_kind(), mcmhd::concurrency(), host, free_device_bytes().value_or(host),
+          (unknown ? 0 : static_cast<double>(disk.available)) + (absent ? 0 : taken)};
+}
+
+std::filesystem::path store_folder_of(const Problem& problem, const std::filesystem::path& output) {
+  const std::string& folder = problem.sampling.store_folder;
+  if (folder.empty()) return output.empty() || output.has_parent_path() ? output.parent_path() : ".";
+  if (std::error_code absent; !std::filesystem::is_directory(folder, absent) || access(folder.c_str(), W_OK) != 0)
+    throw InputError(
+        fmt::format("{}: sampling.store_folder is '{}', which is no folder that can be written", problem.name, folder));
+  return folder;
 }
 
 ProjectionPlan plan_initial_data(const Problem& problem, int refinement) {
@@ -128,14 +145,23 @@ Plan make_plan(const Job& job, const Machine& machine) {
   plan.batch = static_cast<int>(batch);
 
   const double room = usable - shared - batch * slot;
-  const double budget = std::min(room, problem.sampling.store_bytes.value_or(std::min(room / 2, 2e9)));
-  const double storable = std::floor(budget / sizes.snapshots / batch) * batch;
-  if (problem.output.deviation) {
-    plan.stored = static_cast<Index>(storable + batch >= samples ? samples : storable);
-    plan.recomputed = job.samples.count() - plan.stored;
+  // A CPU's page cache makes the disk nearly as quick as its memory, and leaves that to other programs.
+  const double budget =
+      std::min(room, problem.sampling.store_bytes.value_or(std::min(room / 2, one_memory ? 256e6 : 2e9)));
+  if (sizes.waiting > 0) {
+    const auto held_in = [&](double bytes) {
+      return static_cast<Index>(std::clamp(std::floor(bytes / sizes.waiting), 0.0, samples));
+    };
+    const double free = machine.disk_bytes - sizes.disk;
+    plan.stored = held_in(budget);
+    plan.filed = job.streams() || job.resampled
+                     ? job.samples.count()
+                     : held_in(std::min(0.9 * free, problem.sampling.disk_bytes.value_or(free / 2)));
+    plan.recomputed = job.samples.count() - std::max(plan.stored, plan.filed);
   }
-  plan.device_bytes = sizes.shared + batch * (sizes.slot - sizes.snapshots) +
-                      static_cast<double>(plan.snapshot_slots(job.samples.count())) * sizes.snapshots;
+  plan.waiting_bytes = sizes.waiting;
+  plan.device_bytes = sizes.shared + batch * sizes.slot + static_cast<double>(plan.stored) * sizes.waiting +
+                      (plan.on_disk() > 0 ? batch * sizes.snapshots : 0);
   plan.host_bytes = sizes.host_shared + batch * sizes.host_per_slot;
   plan.slot_bytes = sizes.slot;
   plan.statistics_bytes = sizes.shared;

@@ -1,6 +1,8 @@
 // Fits a job to the hardware.
 #pragma once
 
+#include <filesystem>
+
 #include "kernels/initial/projection_plan.hpp"
 #include "src/ensemble/job.hpp"
 
@@ -12,21 +14,28 @@ struct Machine {
   double host_bytes;
   double device_bytes;  ///< The same as the host's on a CPU
 
-  static Machine this_one();
+  double disk_bytes = 0;  ///< Free for the samples that wait for their second pass
+
+  /// Those samples go to the given file; without one, to the folder for temporary files.
+  static Machine this_one(const std::filesystem::path& store = {});
 };
+
+/// Where samples wait: where the case says, or beside the output. Empty without either.
+std::filesystem::path store_folder_of(const Problem& problem, const std::filesystem::path& output);
 
 struct Plan {
   ProjectionPlan initial, forcing;
   int batch = 0;
-  /// The samples whose outputs wait on the device for the deviation's pass. Others are solved a second time.
-  Index stored = 0;
-  Index recomputed = 0;
-  double device_bytes = 0, host_bytes = 0, disk_bytes = 0;
+  /// For their second pass the first `stored` samples wait on the device. The first `filed` have room on the disk, to
+  /// which a checkpoint moves those of the device too. The rest are solved again.
+  Index stored = 0, filed = 0, recomputed = 0;
+  double device_bytes = 0, host_bytes = 0;
+  double disk_bytes = 0;        ///< Of the result
+  double waiting_bytes = 0;     ///< Of one sample that waits
   double slot_bytes = 0;        ///< Of the device, for each sample in the batch
   double statistics_bytes = 0;  ///< The part of the device's that no batch changes
 
-  /// Samples that are not stored pass through one more batch of slots.
-  Index snapshot_slots(Index samples) const { return stored + (stored < samples ? batch : 0); }
+  Index on_disk() const { return larger<Index>(filed - stored, 0); }
 };
 
 /// Throws InputError, with the sizes, if the job cannot fit.

@@ -2,7 +2,7 @@
 
 #include "kernels/reductions/survey.hpp"
 #include "src/ensemble/initial_checks.hpp"
-#include "src/ensemble/plan.hpp"
+#include "src/farm/initial_states.hpp"
 
 namespace mcmhd {
 namespace {
@@ -17,35 +17,34 @@ InitialSurvey survey_with_finer_quadrature(const Space& space, const Job& job, I
   return survey_initial_states(space, batch, job.shapes).front();
 }
 
+std::vector<double> initial_state(const Workload& workload, Index sample) {
+  const Grid& grid = workload.job->problem.grid;
+  Batch batch(grid, 1);
+  InitialStates(Space(), *workload.job, workload.plan->initial, 1).load(Space(), sample, 1, batch);
+  return downloaded(batch.state.data(), grid.unknowns());
+}
+
 }  // namespace
 
-void preflight(const Job& job, const InitialStates& initial, int capacity, Observer& observer) {
-  const Space space;
-  const Grid& grid = job.problem.grid;
-  Batch batch(grid, capacity);
-  const auto state_of = [&](Index slot) {
-    return downloaded(batch.state.data() + slot * grid.unknowns(), grid.unknowns());
-  };
-
-  struct {
-    Index sample = -1;
-    InitialSurvey survey{};
-  } worst;
+void Preflight::run(Farm& farm, const Workload& workload, Observer& observer) {
+  const Job& job = *workload.job;
   WallCheck walls(job);
-  for (Index first = 0; first < job.samples.count(); first += capacity) {
-    initial.load(space, first, static_cast<int>(smaller<Index>(capacity, job.samples.count() - first)), batch);
-    const std::vector<InitialSurvey> surveys = survey_initial_states(space, batch, job.shapes);
-    for (int slot = 0; slot < batch.size; ++slot) {
-      const InitialSurvey& survey = surveys[slot];
-      if (survey.first_bad_cell >= 0) refuse_initial_values(job, first + slot, state_of(slot), survey.first_bad_cell);
-      if (!is_solenoidal(grid, survey) && survey.div_B_l1 > worst.survey.div_B_l1) worst = {first + slot, survey};
-      walls.look_at(first + slot, observer);
+  farm.survey(job, checked_, job.samples.count(), [&](const Delivery& delivery) {
+    for (const InitialSurvey& survey : delivery.surveys) {
+      const Index sample = checked_++;
+      if (survey.first_bad_cell >= 0)
+        refuse_initial_values(job, sample, initial_state(workload, sample), survey.first_bad_cell);
+      if (!is_solenoidal(job.problem.grid, survey) && survey.div_B_l1 > worst_.div_B_l1) {
+        worst_sample_ = sample;
+        worst_ = survey;
+      }
+      walls.look_at(sample, observer);
     }
-  }
-  if (worst.sample < 0) return;
-  initial.load(space, worst.sample, 1, batch);
-  judge_divergence(job, worst.sample, state_of(0), worst.survey, survey_with_finer_quadrature(space, job, worst.sample),
-                   observer);
+  });
+  if (worst_sample_ < 0) return;
+  judge_divergence(job, worst_sample_, initial_state(workload, worst_sample_), worst_,
+                   survey_with_finer_quadrature(Space(), job, worst_sample_), observer);
+  worst_sample_ = -1;
 }
 
 }  // namespace mcmhd

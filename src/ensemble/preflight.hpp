@@ -1,11 +1,24 @@
 // Checks every sample's data before any is solved, so that a bad draw cannot end a run days in.
 #pragma once
 
-#include "src/ensemble/initial_states.hpp"
+#include "src/farm/farm.hpp"
 
 namespace mcmhd {
 
-/// Throws InputError, or warns the observer.
-void preflight(const Job& job, const InitialStates& initial, int capacity, Observer& observer);
+class Preflight {
+ public:
+  /// Throws InputError, or warns the observer. It goes on from the samples that it has checked before.
+  void run(Farm& farm, const Workload& workload, Observer& observer);
+
+  template <class Visit>
+  void fields(Visit& visit) {
+    visit(checked_, worst_sample_, worst_);
+  }
+
+ private:
+  Index checked_ = 0;
+  Index worst_sample_ = -1;  // For div B, among those not yet judged
+  InitialSurvey worst_{};
+};
 
 }  // namespace mcmhd

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "src/ensemble/components.hpp"
 
 namespace mcmhd {
@@ -43,60 +45,64 @@ std::string describe_failure(const Job& job, Index sample, const SolverProgress&
                      cause_of(outcome, job.problem.tolerance));
 }
 
-Tally::Tally(const Job& job, Observer& observer) : job_(job), observer_(observer) {
-  const Problem& problem = job.problem;
-  for (const int step : problem.time.outputs) result_.times.push_back(problem.time.time_at(step));
-  result_.variables = problem.variable_names();
-  for (const Component& component : empty_components(problem.grid, 0)) result_.field_names.push_back(component.name);
-  result_.field_names.resize(problem.grid.fields());
-  result_.draws.reserve(job.samples.count() * problem.variables.size());
-  result_.stop_time.reserve(job.samples.count());
-}
-
 void Tally::add(const SolverProgress& outcome, const Invariants& invariants) {
-  Summary& summary = result_.summary;
-  const Index sample = summary.samples++;
-  const TimeSteps& time = job_.problem.time;
-  const std::vector<double> values = job_.samples.values(sample);
-  const bool failed = outcome.failure != Failure::none;
-  result_.draws.insert(result_.draws.end(), values.begin(), values.end());
-  result_.status.push_back(failed ? Status::failed : outcome.stopped ? Status::stopped : Status::finished);
-  result_.stop_time.push_back(time.time_at(outcome.steps));
-  result_.split_steps.push_back(outcome.split_steps);
-  if (failed) {
-    ++summary.failed;
+  const Index sample = added();
+  endings_.push_back(Ending::of(outcome));
+  split_steps_.push_back(outcome.split_steps);
+  if (outcome.failure != Failure::none) {
+    ++failed_;
     observer_.sample_failed(job_, sample, describe_failure(job_, sample, outcome));
     return;
   }
-  summary.stopped += outcome.stopped ? 1 : 0;
-  summary.split_samples += outcome.split_steps > 0 ? 1 : 0;
-  summary.split_steps += outcome.split_steps;
   steps_ += outcome.steps;
   newton_iterations_ += outcome.newton_iterations;
   krylov_iterations_ += outcome.krylov_iterations;
-  summary.mass_drift = larger(summary.mass_drift, invariants.mass_drift);
-  summary.div_B = larger(summary.div_B, invariants.div_B);
+  worst_ = {larger(worst_.mass_drift, invariants.mass_drift), larger(worst_.div_B, invariants.div_B)};
 }
 
-Result Tally::finish(std::vector<Component> components) {
-  Summary& summary = result_.summary;
+Result Tally::result(std::vector<Component> components) const {
+  const Problem& problem = job_.problem;
+  Result result;
+  Summary& summary = result.summary;
+  for (const int step : problem.time.outputs) result.times.push_back(problem.time.time_at(step));
+  result.variables = problem.variable_names();
+  for (const Component& component : empty_components(problem.grid, 0)) result.field_names.push_back(component.name);
+  result.field_names.resize(problem.grid.fields());
+  result.split_steps = split_steps_;
+  result.draws.reserve(added() * problem.variables.size());
+  result.stop_time.reserve(added());
+  for (Index sample = 0; sample < added(); ++sample) {
+    const Ending& ending = endings_[sample];
+    for (const double value : job_.samples.values(sample)) result.draws.push_back(value);
+    result.status.push_back(ending.status);
+    result.stop_time.push_back(problem.time.time_at(ending.steps));
+    if (ending.status == Status::failed) continue;
+    summary.stopped += ending.status == Status::stopped ? 1 : 0;
+    summary.split_samples += split_steps_[sample] > 0 ? 1 : 0;
+    summary.split_steps += split_steps_[sample];
+  }
+
   const auto steps = static_cast<double>(larger<Index>(steps_, 1));
+  summary.samples = added();
+  summary.failed = failed_;
   summary.newton_per_step = static_cast<double>(newton_iterations_) / steps;
   summary.krylov_per_step = static_cast<double>(krylov_iterations_) / steps;
+  summary.mass_drift = worst_.mass_drift;
+  summary.div_B = worst_.div_B;
   if (!components.empty()) {
-    summary.sampling_error = root_mean_square_at_last_output(job_.problem.grid, components, &Component::standard_error);
-    summary.mean_size = root_mean_square_at_last_output(job_.problem.grid, components, &Component::mean);
+    summary.sampling_error = root_mean_square_at_last_output(problem.grid, components, &Component::standard_error);
+    summary.mean_size = root_mean_square_at_last_output(problem.grid, components, &Component::mean);
   }
-  if (job_.problem.stopping && counted() > 0) {
-    for (const double time : result_.times) {
-      Index stopped = 0;
-      for (Index k = 0; k < added(); ++k)
-        stopped += result_.status[k] == Status::stopped && result_.stop_time[k] <= time ? 1 : 0;
-      result_.stopped.push_back(wilson_interval(stopped, counted()));
+  if (problem.stopping && counted() > 0) {
+    for (const int step : problem.time.outputs) {
+      const auto stopped = std::count_if(endings_.begin(), endings_.end(), [&](const Ending& e) {
+        return e.status == Status::stopped && e.steps <= step;
+      });
+      result.stopped.push_back(wilson_interval(stopped, counted()));
     }
   }
-  result_.components = std::move(components);
-  return std::move(result_);
+  result.components = std::move(components);
+  return result;
 }
 
 }  // namespace mcmhd

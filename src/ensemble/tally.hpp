@@ -1,9 +1,7 @@
 // Keeps the few numbers that a result holds for each sample, and their summary.
 #pragma once
 
-#include "kernels/reductions/records.hpp"
-#include "kernels/solver/progress.hpp"
-#include "src/ensemble/job.hpp"
+#include "src/farm/delivery.hpp"
 
 namespace mcmhd {
 
@@ -12,22 +10,33 @@ std::string describe_failure(const Job& job, Index sample, const SolverProgress&
 
 class Tally {
  public:
-  Tally(const Job& job, Observer& observer);
+  Tally(const Job& job, Observer& observer) : job_(job), observer_(observer) {}
 
   /// Samples come in the order of their numbers.
   void add(const SolverProgress& outcome, const Invariants& invariants);
 
-  Index added() const { return result_.summary.samples; }
+  Index added() const { return static_cast<Index>(endings_.size()); }
   /// The samples so far that count in the statistics.
-  Index counted() const { return added() - result_.summary.failed; }
+  Index counted() const { return added() - failed_; }
+  std::vector<Ending> endings(Index first, Index count) const {
+    return {endings_.begin() + first, endings_.begin() + first + count};
+  }
 
-  Result finish(std::vector<Component> components);
+  Result result(std::vector<Component> components) const;
+
+  template <class Visit>
+  void fields(Visit& visit) {
+    visit(failed_, steps_, newton_iterations_, krylov_iterations_, worst_, endings_, split_steps_);
+  }
 
  private:
   const Job& job_;
   Observer& observer_;
-  Result result_;
-  Index steps_ = 0, newton_iterations_ = 0, krylov_iterations_ = 0;
+  Index failed_ = 0;
+  Index steps_ = 0, newton_iterations_ = 0, krylov_iterations_ = 0;  // Of the samples that count, as is the worst
+  Invariants worst_;
+  std::vector<Ending> endings_;
+  std::vector<std::int32_t> split_steps_;
 };
 
 }  // namespace mcmhd

@@ -35,11 +35,39 @@ Status checked(Status status) {
 }
 
 void write_attribute(hid_t object, const std::string& name, hid_t type, const void* value) {
-  if (checked(H5Aexists(object, name.c_str())) > 0) checked(H5Adelete(object, name.c_str()));
+  if (has_attribute(object, name)) checked(H5Adelete(object, name.c_str()));
   const Handle scalar(H5Screate(H5S_SCALAR));
   Handle attribute(H5Acreate2(object, name.c_str(), type, scalar, H5P_DEFAULT, H5P_DEFAULT));
   checked(H5Awrite(attribute, type, value));
   attribute.close();
+}
+
+void read_attribute(hid_t object, const std::string& name, hid_t type, void* value) {
+  const Handle attribute(H5Aopen(object, name.c_str(), H5P_DEFAULT));
+  if (H5Sget_simple_extent_npoints(Handle(H5Aget_space(attribute))) != 1)
+    throw SystemError("the attribute '" + name + "' is not one value");
+  checked(H5Aread(attribute, type, value));
+}
+
+Handle text_type() {
+  Handle type(H5Tcopy(H5T_C_S1));
+  checked(H5Tset_size(type, H5T_VARIABLE));
+  checked(H5Tset_cset(type, H5T_CSET_UTF8));
+  return type;
+}
+
+Handle file_access() {
+  // HDF5's own clean-up at exit crashes on a file whose closing failed.
+  H5dont_atexit();
+  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+  Handle access(H5Pcreate(H5P_FILE_ACCESS));
+  // Without a sieve buffer every write reaches the system, and reports its failure, at once.
+  checked(H5Pset_sieve_buf_size(access, 0));
+#if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && H5_VERS_MINOR == 10)
+  // A file is private until it is complete, and many cluster file systems refuse locks.
+  checked(H5Pset_file_locking(access, false, true));
+#endif
+  return access;
 }
 
 }  // namespace
@@ -53,17 +81,44 @@ Handle::~Handle() {
 void Handle::close() { checked(H5Idec_ref(std::exchange(id_, H5I_INVALID_HID))); }
 
 Handle create_file(const std::string& path) {
-  // HDF5's own clean-up at exit crashes on a file whose closing failed.
-  H5dont_atexit();
-  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
-  const Handle access(H5Pcreate(H5P_FILE_ACCESS));
-  // Without a sieve buffer every write reaches the system, and reports its failure, at once.
-  checked(H5Pset_sieve_buf_size(access, 0));
-#if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && H5_VERS_MINOR == 10)
-  // The file is private until it is complete, and many cluster file systems refuse locks.
-  checked(H5Pset_file_locking(access, false, true));
-#endif
-  return Handle(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access));
+  return Handle(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, file_access()));
+}
+
+Handle open_file(const std::string& path) { return Handle(H5Fopen(path.c_str(), H5F_ACC_RDONLY, file_access())); }
+
+bool has_object(hid_t file, const std::string& path) { return H5LTpath_valid(file, path.c_str(), true) > 0; }
+
+bool has_attribute(hid_t object, const std::string& name) { return checked(H5Aexists(object, name.c_str())) > 0; }
+
+std::vector<std::string> members(hid_t group) {
+  std::vector<std::string> names;
+  const auto note = [](hid_t, const char* name, const H5L_info_t*, void* list) {
+    static_cast<std::vector<std::string>*>(list)->emplace_back(name);
+    return herr_t{0};
+  };
+  checked(H5Literate(group, H5_INDEX_NAME, H5_ITER_INC, nullptr, note, &names));
+  return names;
+}
+
+std::vector<double> read_dataset(hid_t file, const std::string& path) {
+  const Handle dataset = open_object(file, path);
+  std::vector<double> values(checked(H5Sget_simple_extent_npoints(Handle(H5Dget_space(dataset)))));
+  if (!values.empty()) checked(H5Dread(dataset, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()));
+  return values;
+}
+
+std::string text_attribute(hid_t object, const std::string& name) {
+  char* characters = nullptr;
+  read_attribute(object, name, text_type(), static_cast<void*>(&characters));
+  std::string text = characters != nullptr ? characters : "";
+  H5free_memory(characters);
+  return text;
+}
+
+std::int64_t whole_attribute(hid_t object, const std::string& name) {
+  std::int64_t value = 0;
+  read_attribute(object, name, H5T_NATIVE_INT64, &value);
+  return value;
 }
 
 Handle open_object(hid_t file, const std::string& path) { return Handle(H5Oopen(file, path.c_str(), H5P_DEFAULT)); }
@@ -96,11 +151,8 @@ void attach_scale(hid_t dataset, unsigned dimension, hid_t scale, const std::str
 }
 
 void set_attribute(hid_t object, const std::string& name, const std::string& text) {
-  const Handle type(H5Tcopy(H5T_C_S1));
-  checked(H5Tset_size(type, H5T_VARIABLE));
-  checked(H5Tset_cset(type, H5T_CSET_UTF8));
   const char* characters = text.c_str();
-  write_attribute(object, name, type, static_cast<const void*>(&characters));
+  write_attribute(object, name, text_type(), static_cast<const void*>(&characters));
 }
 
 void set_attribute(hid_t object, const std::string& name, double value) {

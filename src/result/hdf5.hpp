@@ -41,6 +41,18 @@ hid_t type_of() {
 
 Handle create_file(const std::string& path);
 
+Handle open_file(const std::string& path);
+
+bool has_object(hid_t file, const std::string& path);
+bool has_attribute(hid_t object, const std::string& name);
+
+/// The names in a group.
+std::vector<std::string> members(hid_t group);
+
+std::vector<double> read_dataset(hid_t file, const std::string& path);
+std::string text_attribute(hid_t object, const std::string& name);
+std::int64_t whole_attribute(hid_t object, const std::string& name);
+
 Handle open_object(hid_t file, const std::string& path);
 
 /// Creates the groups above it too.
@@ -52,7 +64,7 @@ void write_rows(hid_t dataset, hid_t type, hsize_t first, hsize_t count, const v
 template <class T>
 Handle write_dataset(hid_t file, const std::string& path, const Shape& shape, const std::vector<T>& values) {
   Handle dataset = create_dataset(file, path, type_of<T>(), shape);
-  write_rows(dataset, type_of<T>(), 0, shape.front(), values.data());
+  if (!values.empty()) write_rows(dataset, type_of<T>(), 0, shape.front(), values.data());
   return dataset;
 }
 

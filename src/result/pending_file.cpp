@@ -51,12 +51,27 @@ PendingFile::~PendingFile() {
   if (!keep_) unlink(path_.c_str());
 }
 
+void PendingFile::remove_remains(const fs::path& target) {
+  const std::string start = target.filename().string() + '.', end = ".partial";
+  constexpr std::size_t digits = 8;
+  std::error_code ignored;
+  for (const auto& entry : fs::directory_iterator(fs::absolute(target).parent_path(), ignored)) {
+    const std::string name = entry.path().filename().string();
+    if (name.rfind(start, 0) == 0 &&
+        name.find_first_not_of("0123456789abcdef", start.size()) == start.size() + digits &&
+        name.substr(start.size() + digits) == end)
+      fs::remove(entry.path(), ignored);
+  }
+}
+
 void PendingFile::commit() {
   if (!flush_to_disk(path_))
     throw SystemError(fmt::format("{}: cannot write the output: {}", target_.string(), std::strerror(errno)));
   keep_ = true;
-  const auto give_up = [&](const char* cause) {
-    throw SystemError(fmt::format("{}: {}; this run's output is kept as {}", target_.string(), cause, path_.string()));
+  const auto give_up = [&](const std::string& cause) {
+    fs::path kept = fs::path(path_).replace_extension(".kept");
+    if (rename(path_.c_str(), kept.c_str()) != 0) kept = path_;
+    throw SystemError(fmt::format("{}: {}; this run's output is kept as {}", target_.string(), cause, kept.string()));
   };
   // A link, unlike a rename, fails if another run has taken the name meanwhile. Not every file system has links.
   std::error_code ignored;

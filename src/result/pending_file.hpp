@@ -20,6 +20,9 @@ class PendingFile {
   /// Flushes the file to the disk and gives it the target's name, in one step.
   void commit();
 
+  /// Removes what killed processes have left of such files. No other process may be writing one.
+  static void remove_remains(const std::filesystem::path& target);
+
  private:
   std::filesystem::path target_, path_;
   bool replace_, keep_ = false;

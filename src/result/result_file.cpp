@@ -11,7 +11,6 @@
 #include "mcmhd/version.hpp"
 #include "src/ensemble/components.hpp"
 #include "src/result/statistics.hpp"
-#include "src/result/xdmf.hpp"
 #include "src/text/units.hpp"
 
 namespace mcmhd {
@@ -35,24 +34,34 @@ std::string axis_name(int axis, bool on_faces) { return std::string(1, "xyz"[axi
 
 }  // namespace
 
-ResultFile::ResultFile(const std::filesystem::path& path, bool replace, const Job& job, double bytes)
-    : job_(job), name_(path.string()), pending_(path, replace) {
+void ResultFile::check_room(const std::filesystem::path& path, bool replace, double bytes) {
+  const PendingFile trial(path, replace);
   std::error_code unknown;
-  const auto room = static_cast<double>(std::filesystem::space(pending_.path(), unknown).available);
+  const auto room = static_cast<double>(std::filesystem::space(trial.path(), unknown).available);
   if (!unknown && room < bytes) {
-    throw SystemError(fmt::format("{}: the result needs {}, but the disk has {} free", name_, format_bytes(bytes),
-                                  format_bytes(room)));
+    throw SystemError(fmt::format("{}: the result needs {}, but the disk has {} free", path.string(),
+                                  format_bytes(bytes), format_bytes(room)));
   }
+}
+
+ResultFile::ResultFile(const std::filesystem::path& path, bool replace, const Job& job, const Findings& findings,
+                       bool complete)
+    : job_(job), name_(path.string()), pending_(path, replace) {
+  const Result& result = findings.ensemble;
   naming_the_file([&] {
     file_ = h5::create_file(pending_.path().string());
-    write_attributes();
-    write_scales();
-    create_streamed_datasets();
+    write_attributes(result.summary, complete);
+    write_scales(result.summary.samples);
+    if (complete) create_streamed_datasets();
+    write_statistics(result.components);
+    write_fractions_stopped(result.stopped);
+    write_sample_records(result);
+    write_errors("statistical", findings.statistical);
+    write_errors("total", findings.total);
   });
 }
 
-template <class Write>
-void ResultFile::naming_the_file(const Write& write) {
+void ResultFile::naming_the_file(const std::function<void()>& write) {
   try {
     write();
   } catch (const SystemError& error) {
@@ -60,17 +69,20 @@ void ResultFile::naming_the_file(const Write& write) {
   }
 }
 
-void ResultFile::write_attributes() {
+void ResultFile::write_attributes(const Summary& summary, bool complete) {
   const Problem& problem = job_.problem;
   h5::set_attribute(file_, "format_version", format_version);
   h5::set_attribute(file_, "version", version());
   h5::set_attribute(file_, "case", problem.toml);
   h5::set_attribute(file_, "backend", backend_name());
-  h5::set_attribute(file_, "complete", Index{0});
+  h5::set_attribute(file_, "complete", Index{complete});
   h5::set_attribute(file_, "h", problem.grid.h);
   h5::set_attribute(file_, "dt", problem.time.dt);
   h5::set_attribute(file_, "steps", Index{problem.time.steps});
-  h5::set_attribute(file_, "samples", job_.samples.count());
+  h5::set_attribute(file_, "samples", summary.samples);
+  h5::set_attribute(file_, "failed_samples", summary.failed);
+  h5::set_attribute(file_, "mass_drift", summary.mass_drift);
+  h5::set_attribute(file_, "div_B_max", summary.div_B);
 }
 
 template <class T>
@@ -79,7 +91,7 @@ void ResultFile::add_scale(const std::string& name, const std::string& path, con
   h5::make_scale(scales_[name], name);
 }
 
-void ResultFile::write_scales() {
+void ResultFile::write_scales(Index samples) {
   const Grid& grid = job_.problem.grid;
   const TimeSteps& time = job_.problem.time;
   std::vector<double> times;
@@ -93,7 +105,7 @@ void ResultFile::write_scales() {
     add_scale(axis_name(axis, false), axis_name(axis, false), centres);
     add_scale(axis_name(axis, true), axis_name(axis, true), faces);
   }
-  std::vector<Index> numbers(job_.samples.count());
+  std::vector<Index> numbers(samples);
   std::iota(numbers.begin(), numbers.end(), job_.samples.number(0));
   add_scale("sample", "sample", numbers);
   if (job_.history) {
@@ -135,7 +147,7 @@ void ResultFile::create_streamed_datasets() {
   }
 }
 
-void ResultFile::write(const BatchOutput& output) {
+void ResultFile::batch_done(const BatchOutput& output) {
   const auto write_parts = [&](const std::vector<h5::Handle>& datasets, const std::vector<double>& values, Index run) {
     for (std::size_t k = 0; k < datasets.size(); ++k) {
       h5::write_rows(datasets[k], h5::type_of<double>(), output.first, output.samples,
@@ -148,7 +160,7 @@ void ResultFile::write(const BatchOutput& output) {
   });
 }
 
-void ResultFile::write(const std::string& kind, const ErrorTable& table) {
+void ResultFile::write_errors(const std::string& kind, const ErrorTable& table) {
   if (table.rows.empty()) return;
   const std::string group = "study/" + kind;
   const auto write_column = [&](const std::string& name, const auto& entry) {
@@ -156,27 +168,24 @@ void ResultFile::write(const std::string& kind, const ErrorTable& table) {
     std::transform(table.rows.begin(), table.rows.end(), values.begin(), entry);
     return h5::write_dataset(file_, group + "/" + name, {values.size()}, values);
   };
-  naming_the_file([&] {
-    write_column("samples", [](const ErrorRow& row) { return row.samples; }).close();
-    write_column("h", [](const ErrorRow& row) { return row.h; }).close();
-    for (int error = 0; error < 2; ++error) {
-      for (int k = 0; k < quantities; ++k) {
-        const auto name = [&](const char* suffix) {
-          return fmt::format("E{}{}/{}", error + 1, suffix, quantity_names[k]);
-        };
-        h5::set_attribute(write_column(name(""), [&](const ErrorRow& row) { return row.mean(error, k); }), "rate",
-                          table.rate(error, k));
-        write_column(name("_standard_error"), [&](const ErrorRow& row) {
-          return row.standard_error(error, k);
-        }).close();
-      }
+  write_column("counted_repeats", [](const ErrorRow& row) { return row.repeats(); }).close();
+  write_column("samples", [](const ErrorRow& row) { return row.samples; }).close();
+  write_column("h", [](const ErrorRow& row) { return row.h; }).close();
+  for (int error = 0; error < 2; ++error) {
+    for (int k = 0; k < quantities; ++k) {
+      const auto name = [&](const char* suffix) {
+        return fmt::format("E{}{}/{}", error + 1, suffix, quantity_names[k]);
+      };
+      h5::set_attribute(write_column(name(""), [&](const ErrorRow& row) { return row.mean(error, k); }), "rate",
+                        table.rate(error, k));
+      write_column(name("_standard_error"), [&](const ErrorRow& row) { return row.standard_error(error, k); }).close();
     }
-    const h5::Handle handle = h5::open_object(file_, group);
-    h5::set_attribute(handle, "repeats", table.repeats);
-    h5::set_attribute(handle, "bootstrap", Index{table.bootstrap});
-    h5::set_attribute(handle, "failed_samples", table.failed);
-    h5::set_attribute(handle, "split_steps", table.split_steps);
-  });
+  }
+  const h5::Handle handle = h5::open_object(file_, group);
+  h5::set_attribute(handle, "repeats", table.repeats);
+  h5::set_attribute(handle, "bootstrap", Index{table.bootstrap});
+  h5::set_attribute(handle, "failed_samples", table.failed);
+  h5::set_attribute(handle, "split_steps", table.split_steps);
 }
 
 void ResultFile::write_statistics(const std::vector<Component>& components) {
@@ -214,22 +223,15 @@ void ResultFile::write_sample_records(const Result& result) {
   write_record("split_steps", result.split_steps);
 }
 
-void ResultFile::finish(const Result& result, Observer& observer) {
+void ResultFile::commit(const std::function<void(const std::filesystem::path&)>& last_touch) {
   naming_the_file([&] {
-    write_statistics(result.components);
-    write_fractions_stopped(result.stopped);
-    write_sample_records(result);
-    h5::set_attribute(file_, "failed_samples", result.summary.failed);
-    h5::set_attribute(file_, "mass_drift", result.summary.mass_drift);
-    h5::set_attribute(file_, "div_B_max", result.summary.div_B);
-    h5::set_attribute(file_, "complete", Index{1});
     scales_.clear();
     fields_.clear();
     history_.clear();
     file_.close();
+    if (last_touch) last_touch(pending_.path());
   });
   pending_.commit();
-  if (const auto problem = write_xdmf(name_, job_.problem.grid, result)) observer.warning(*problem);
 }
 
 }  // namespace mcmhd

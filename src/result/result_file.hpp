@@ -1,38 +1,43 @@
 // Writes the layout of docs/result-file.md.
 #pragma once
 
+#include <functional>
 #include <map>
 
 #include "src/ensemble/job.hpp"
+#include "src/result/findings.hpp"
 #include "src/result/hdf5.hpp"
 #include "src/result/pending_file.hpp"
-#include "src/study/error_table.hpp"
 
 namespace mcmhd {
 
-class ResultFile {
+/// It hears the job's stream as an observer.
+class ResultFile : public Observer {
  public:
   static constexpr std::int64_t format_version = 1;
 
-  /// Refuses an output that cannot be written or has no room for `bytes`.
-  ResultFile(const std::filesystem::path& path, bool replace, const Job& job, double bytes);
+  /// Refuses an output that cannot be written, or has no room for `bytes`.
+  static void check_room(const std::filesystem::path& path, bool replace, double bytes);
 
-  const std::filesystem::path& partial_path() const { return pending_.path(); }
+  /// Writes all but the stream, which only a complete result has.
+  ResultFile(const std::filesystem::path& path, bool replace, const Job& job, const Findings& findings, bool complete);
 
-  void write(const BatchOutput& output);
+  void batch_done(const BatchOutput& output) override;
 
-  /// `kind` is "statistical" or "total".
-  void write(const std::string& kind, const ErrorTable& table);
+  /// Lets the caller add to the file.
+  void add(const std::function<void(hid_t)>& write) {
+    naming_the_file([&] { write(file_); });
+  }
 
-  /// Writes the rest, gives the file its name, and puts an XDMF file beside it.
-  void finish(const Result& result, Observer& observer);
+  /// Gives the file its name, after `last_touch` has had its path.
+  void commit(const std::function<void(const std::filesystem::path&)>& last_touch = {});
 
  private:
-  template <class Write>
-  void naming_the_file(const Write& write);
+  void naming_the_file(const std::function<void()>& write);
 
-  void write_attributes();
-  void write_scales();
+  void write_attributes(const Summary& summary, bool complete);
+  void write_scales(Index samples);
+  void write_errors(const std::string& kind, const ErrorTable& table);
   void create_streamed_datasets();
   void write_statistics(const std::vector<Component>& components);
   void write_fractions_stopped(const std::vector<Fraction>& fractions);

@@ -13,7 +13,7 @@ constexpr std::array<const char*, quantities> quantity_names{"rho", "m", "B", "u
 /// In all of these, `error` is 0 for E1 and 1 for E2.
 class ErrorRow {
  public:
-  ErrorRow(Index sample_count, double side) : samples(sample_count), h(side) {}
+  explicit ErrorRow(Index sample_count = 0, double side = 0) : samples(sample_count), h(side) {}
 
   /// One repeat's distances of the mean and of the deviation.
   void add(const std::vector<QuantityNorms>& distances);
@@ -22,6 +22,13 @@ class ErrorRow {
   double mean(int error, int quantity) const;
   /// NaN with fewer than two.
   double standard_error(int error, int quantity) const;
+
+  Index repeats() const { return repeats_; }
+
+  template <class Visit>
+  void fields(Visit& visit) {
+    visit(repeats_, means_, squares_);
+  }
 
   Index samples;
   double h;
@@ -38,6 +45,11 @@ struct ErrorTable {
 
   /// The least-squares r in E = C N^-r, or with `over_h` in E = C h^r. NaN if the rows do not determine it.
   double rate(int error, int quantity) const;
+
+  template <class Visit>
+  void fields(Visit& visit) {
+    visit(failed, split_steps, rows);
+  }
 };
 
 /// The reference samples, drawn with replacement, that stand in for one repeat.

@@ -1,171 +1,163 @@
 #include "src/study/study.hpp"
 
 #include <numeric>
+#include <utility>
 
-#include "kernels/reductions/distances.hpp"
-#include "src/ensemble/ensemble.hpp"
 #include "src/ensemble/ensemble_run.hpp"
+#include "src/ensemble/preflight.hpp"
+#include "src/ensemble/stopwatch.hpp"
+#include "src/farm/contributions.hpp"
+#include "src/study/repeats.hpp"
 
 namespace mcmhd {
 namespace {
 
-/// Turns the progress of each part into that of the whole study.
-class StudyObserver : public Observer {
+class StudyCampaign final : public Campaign {
  public:
-  StudyObserver(const StudyPlan& plan, Observer& outer) : outer_(outer), work_(plan.work()), solves_(plan.solves()) {}
-
-  void start_part(Index solves, double work_of_each) {
-    work_done_ += part_work_;
-    solves_done_ += part_solves_;
-    part_solves_ = solves;
-    part_work_ = static_cast<double>(solves) * work_of_each;
+  StudyCampaign(const StudyPlan& plan, const StorePlace& place, Observer& observer)
+      : plan_(plan),
+        agenda_(plan.agenda()),
+        stages_(plan.stages()),
+        observer_(observer),
+        preflights_(agenda_.size()),
+        reference_(agenda_.front(), place, observer),
+        solved_(stages_.size()) {
+    statistical_.bootstrap = plan.options.resample;
+    total_.over_h = true;
+    statistical_.repeats = total_.repeats = plan.options.repeats;
+    for (const Index size : plan.options.sizes) statistical_.rows.emplace_back(size, plan.problem.grid.h);
+    for (const Stage& level : plan.levels) total_.rows.emplace_back(level.sizes.back(), level.problem.grid.h);
   }
 
-  void progress(const Progress& part) override {
-    const auto solves = static_cast<Index>(part.fraction * static_cast<double>(part_solves_));
-    outer_.progress({smaller((work_done_ + part.fraction * part_work_) / work_, 1.0), solves_done_ + solves, solves_,
-                     watch_.seconds()});
-  }
-  void warning(const std::string& message) override { outer_.warning(message); }
-  void sample_failed(const Job& job, Index sample, const std::string& cause) override {
-    outer_.sample_failed(job, sample, cause);
-  }
-  void batch_done(const BatchOutput& output) override { outer_.batch_done(output); }
+  void run(Farm& farm) override {
+    // The repeats would only say again what the reference has warned of.
+    Observer deaf;
+    for (std::size_t k = 0; k < agenda_.size(); ++k) preflights_[k].run(farm, agenda_[k], k == 0 ? observer_ : deaf);
+    const Stopwatch watch;
+    const double checks = farm.workshop().seconds_initial_data;
+    if (!reference_done_ || plan_.reference.streams()) reference_.run(farm);
+    times_.seconds = watch.seconds();
+    times_.seconds_initial_data = farm.workshop().seconds_initial_data - checks;
+    times_.seconds_stepping = farm.workshop().seconds_stepping;
+    if (reference_.tally().counted() == 0) return;
 
-  double seconds() const { return watch_.seconds(); }
+    const Problem& problem = plan_.problem;
+    const Distances distances({problem.grid, reference_.moments(), static_cast<int>(problem.time.outputs.size()) - 1,
+                               reference_.tally().counted()},
+                              problem.physics.gamma, plan_.reference.shapes);
+    if (!reference_done_ && statistical_.bootstrap && !statistical_.rows.empty()) resample(farm, distances);
+    reference_.store().free_device();
+    reference_done_ = true;
+    for (std::size_t stage = 0; stage < stages_.size(); ++stage) solve_repeats(farm, stage, distances);
+  }
+
+  Progress progress(const Farm& farm) const override {
+    Index left = reference_done_ ? 0 : reference_.solves_left();
+    double work_left = static_cast<double>(left) * plan_.reference.work_of_one() - farm.work_in_hand();
+    for (std::size_t k = 0; k < stages_.size(); ++k) {
+      left += stages_[k]->job.samples.count() - solved_[k];
+      work_left += static_cast<double>(stages_[k]->job.samples.count() - solved_[k]) * stages_[k]->job.work_of_one();
+    }
+    return {clamped(1 - work_left / (plan_.work() * plan_.reference.work_of_one()), 0.0, 1.0),
+            larger<Index>(plan_.solves() - left, 0), plan_.solves()};
+  }
+
+  Archive save(bool finished) override {
+    Archive saved;
+    if (finished) return saved;
+    saved.nest("reference", reference_.save(false));
+    saved.put("study", preflights_, reference_done_, resampled_, solved_, statistical_, total_, endings_);
+    saved.entries["repeat"] =
+        repeat_ ? downloaded(repeat_->slot(0), static_cast<Index>(endings_.size()) * repeat_->slot_length())
+                : saved_repeat_;
+    return saved;
+  }
+
+  void restore(const Archive& saved) override {
+    reference_.restore(saved.nested("reference"));
+    saved.get("study", preflights_, reference_done_, resampled_, solved_, statistical_, total_, endings_);
+    saved_repeat_ = saved.at("repeat");
+  }
+
+  Findings findings() const override {
+    Findings found{reference_.result(), statistical_, total_};
+    Summary& summary = found.ensemble.summary;
+    summary.seconds = times_.seconds;
+    summary.seconds_initial_data = times_.seconds_initial_data;
+    summary.seconds_stepping = times_.seconds_stepping;
+    return found;
+  }
+
+  void stream(Observer& observer) override { reference_.stream(observer); }
 
  private:
-  Observer& outer_;
-  double work_, work_done_ = 0, part_work_ = 0;
-  Index solves_, solves_done_ = 0, part_solves_ = 0;
-  Stopwatch watch_;
-};
-
-/// Adds one repeat to a row for each size. Each size takes the leading samples, so the mean is only extended.
-class Repeats {
- public:
-  Repeats(const Snapshots& snapshots, const std::vector<Index>& sizes, const Distances& distances, ErrorRow* rows)
-      : snapshots_(snapshots),
-        sizes_(sizes),
-        distances_(distances),
-        rows_(rows),
-        moments_(snapshots.grid, 1, true),
-        slots_(uninitialised<Index*>("mcmhd::repeat_slots", sizes.back())) {}
-
-  /// `failed` says, for each slot of the snapshots, if its sample did.
-  void add(const Space& space, const std::vector<Index>& slots, const std::vector<bool>& failed) const {
-    upload(slots_.data(), slots);
-    moments_.clear(space);
-    Index taken = 0, counted = 0;
-    for (std::size_t row = 0; row < sizes_.size(); ++row) {
-      const int last_output = snapshots_.outputs - 1;
-      moments_.add(space, snapshots_, {taken, sizes_[row], slots_.data(), last_output}, counted);
-      for (; taken < sizes_[row]; ++taken) counted += failed[slots[taken]] ? 0 : 1;
-      if (counted == 0) continue;
-      moments_.clear_deviations(space);
-      moments_.add_deviations(space, snapshots_, {0, taken, slots_.data(), last_output});
-      rows_[row].add(distances_.from_reference(space, {snapshots_.grid, moments_, 0, counted}));
+  void resample(Farm& farm, const Distances& distances) {
+    const StudyOptions& options = plan_.options;
+    const Repeats repeats(reference_.store().on_device(), options.sizes, distances, statistical_.rows.data());
+    const std::vector<Ending> endings = reference_.tally().endings(0, options.reference_samples);
+    while (resampled_ < options.repeats) {
+      repeats.add(
+          bootstrap_picks(plan_.problem.sampling.seed, resampled_++, options.sizes.back(), options.reference_samples),
+          endings);
+      farm.pause();
     }
   }
 
- private:
-  const Snapshots& snapshots_;
-  const std::vector<Index>& sizes_;
-  const Distances& distances_;
-  ErrorRow* rows_;
-  Moments moments_;
-  DeviceArray<Index*> slots_;
-};
+  void solve_repeats(Farm& farm, std::size_t number, const Distances& distances) {
+    const Stage& stage = *stages_[number];
+    Index& solved = solved_[number];
+    if (solved == stage.job.samples.count()) return;
+    const std::size_t first_level = stages_.size() - plan_.levels.size();
+    ErrorTable& table = number < first_level ? statistical_ : total_;
+    const Index size = stage.sizes.back();
+    const Snapshots& held = repeat_.emplace(stage.problem.grid, size, 1);
+    if (!endings_.empty()) {
+      upload(held.slot(0), std::exchange(saved_repeat_, {}));
+      describe_slots(held, 0, stage.job, solved - solved % size, endings_);
+    }
+    const Repeats repeats(held, stage.sizes, distances, &table.rows[number < first_level ? 0 : number - first_level]);
+    std::vector<Index> slots(size);
+    std::iota(slots.begin(), slots.end(), 0);
 
-ErrorRow* add_rows(ErrorTable& table, const std::vector<Index>& sizes, double h) {
-  for (const Index size : sizes) table.rows.emplace_back(size, h);
-  return &table.rows[table.rows.size() - sizes.size()];
-}
-
-void resample(const StudyPlan& plan, const Snapshots& snapshots, const Result& reference, const Distances& distances,
-              ErrorTable& table) {
-  const StudyOptions& options = plan.options;
-  const Repeats repeats(snapshots, options.sizes, distances, add_rows(table, options.sizes, plan.problem.grid.h));
-  std::vector<bool> failed(reference.status.size());
-  for (std::size_t k = 0; k < failed.size(); ++k) failed[k] = reference.status[k] == Status::failed;
-  for (Index repeat = 0; repeat < options.repeats; ++repeat) {
-    repeats.add(Space(),
-                bootstrap_picks(plan.problem.sampling.seed, repeat, options.sizes.back(), options.reference_samples),
-                failed);
-  }
-}
-
-void solve_repeats(const Stage& stage, const Distances& distances, ErrorTable& table, Observer& observer) {
-  const Space space;
-  const Index size = stage.sizes.back(), all = stage.job.samples.count();
-  const InitialStates initial(space, stage.job, stage.plan.initial, stage.plan.batch);
-  BatchRunner runner(space, stage.job, stage.plan, initial);
-  const Snapshots snapshots(stage.problem.grid, size, 1);
-  const Repeats repeats(snapshots, stage.sizes, distances, add_rows(table, stage.sizes, stage.problem.grid.h));
-  std::vector<Index> slots(size);
-  std::iota(slots.begin(), slots.end(), 0);
-  std::vector<bool> failed(size);
-  for (Index start = 0; start < all; start += size) {
-    for (Index slot = 0; slot < size; slot += stage.plan.batch) {
-      const auto count = static_cast<int>(smaller<Index>(stage.plan.batch, size - slot));
-      const auto outcomes = runner.solve(start + slot, count, snapshots, slot, [&](double part) {
-        observer.progress({(static_cast<double>(start + slot) + part * count) / static_cast<double>(all)});
-      });
-      for (int k = 0; k < count; ++k) {
-        failed[slot + k] = outcomes[k].failure != Failure::none;
-        table.split_steps += outcomes[k].split_steps;
-        if (!failed[slot + k]) continue;
-        ++table.failed;
-        observer.sample_failed(stage.job, start + slot + k, describe_failure(stage.job, start + slot + k, outcomes[k]));
+    farm.solve(stage.job, solved, stage.job.samples.count(), [&](const Delivery& delivery) {
+      for (int k = 0; k < delivery.count; ++k) {
+        const Index slot = solved % size;
+        if (k == 0 || slot == 0)
+          held.copy(Space(), *delivery.snapshots, k, slot, smaller<Index>(delivery.count - k, size - slot));
+        const SolverProgress& outcome = delivery.outcomes[k];
+        endings_.push_back(Ending::of(outcome));
+        table.split_steps += outcome.split_steps;
+        if (outcome.failure != Failure::none) {
+          ++table.failed;
+          observer_.sample_failed(stage.job, solved, describe_failure(stage.job, solved, outcome));
+        }
+        if (++solved % size == 0) repeats.add(slots, std::exchange(endings_, {}));
       }
-    }
-    repeats.add(space, slots, failed);
+    });
+    repeat_.reset();
   }
-}
 
-/// Frees the reference's samples and workspace, and keeps its statistics for the repeats.
-std::optional<Distances> solve_reference(const StudyPlan& plan, StudyResult& result, Observer& observer) {
-  const Problem& problem = plan.problem;
-  const InitialStates initial(Space(), plan.reference, plan.reference_plan.initial, plan.reference_plan.batch);
-  EnsembleRun ensemble(plan.reference, plan.reference_plan, initial, observer);
-  result.reference = ensemble.run();
-  const Index counted = result.reference.summary.samples - result.reference.summary.failed;
-  if (counted == 0) return std::nullopt;
-  const Distances distances({problem.grid, ensemble.moments(), ensemble.snapshots().outputs - 1, counted},
-                            problem.physics.gamma, plan.reference.shapes);
-  if (plan.options.resample && !plan.options.sizes.empty())
-    resample(plan, ensemble.snapshots(), result.reference, distances, result.statistical);
-  return distances;
-}
-
-void check_study(const StudyPlan& plan, Observer& observer) {
-  check_ensemble(plan.reference, plan.reference_plan, observer);
-  // The repeats would only say again what the reference has warned of.
-  Observer deaf;
-  if (plan.statistical) check_ensemble(plan.statistical->job, plan.statistical->plan, deaf);
-  for (const Stage& level : plan.levels) check_ensemble(level.job, level.plan, deaf);
-}
+  const StudyPlan& plan_;
+  Agenda agenda_;
+  std::vector<const Stage*> stages_;
+  Observer& observer_;
+  std::vector<Preflight> preflights_;
+  EnsembleRun reference_;
+  Summary times_;
+  bool reference_done_ = false;  // Its bootstrap too
+  Index resampled_ = 0;
+  std::vector<Index> solved_;  // By stage
+  ErrorTable statistical_, total_;
+  // The repeat in hand: on the device, or until its stage goes on, as it was saved.
+  std::optional<Snapshots> repeat_;
+  std::vector<double> saved_repeat_;
+  std::vector<Ending> endings_;
+};
 
 }  // namespace
 
-StudyResult run_study(const StudyPlan& plan, Observer& observer) {
-  StudyObserver parts(plan, observer);
-  check_study(plan, observer);
-  StudyResult result;
-  result.statistical.bootstrap = plan.options.resample;
-  result.total.over_h = true;
-  result.statistical.repeats = result.total.repeats = plan.options.repeats;
-  parts.start_part(plan.options.reference_samples + plan.reference_plan.recomputed, 1);
-  if (const std::optional<Distances> distances = solve_reference(plan, result, parts)) {
-    const auto solve = [&](const Stage& stage, ErrorTable& table) {
-      parts.start_part(stage.job.samples.count(), relative_work(stage.problem, plan.problem));
-      solve_repeats(stage, *distances, table, parts);
-    };
-    if (plan.statistical) solve(*plan.statistical, result.statistical);
-    for (const Stage& level : plan.levels) solve(level, result.total);
-  }
-  result.seconds = parts.seconds();
-  return result;
+std::unique_ptr<Campaign> study_campaign(const StudyPlan& plan, const StorePlace& place, Observer& observer) {
+  return std::make_unique<StudyCampaign>(plan, place, observer);
 }
 
 }  // namespace mcmhd

@@ -3,8 +3,7 @@
 
 #include <deque>
 
-#include "src/ensemble/plan.hpp"
-#include "src/study/error_table.hpp"
+#include "src/ensemble/campaign.hpp"
 
 namespace mcmhd {
 
@@ -22,9 +21,13 @@ struct Stage {
 
 /// Sizes up the whole study, and throws InputError if a part cannot fit.
 struct StudyPlan {
-  explicit StudyPlan(const Problem& study_case);
+  explicit StudyPlan(const Problem& study_case, const Machine& machine = Machine::this_one());
   StudyPlan(const StudyPlan&) = delete;
   StudyPlan& operator=(const StudyPlan&) = delete;
+
+  /// The reference, and then the stages.
+  Agenda agenda() const;
+  std::vector<const Stage*> stages() const;
 
   Index solves() const;
   /// In solves on the reference mesh.
@@ -38,21 +41,10 @@ struct StudyPlan {
   std::deque<Stage> levels;
 };
 
-struct StudyResult {
-  Result reference;
-  ErrorTable statistical, total;
-  double seconds = 0;
-
-  Index failed() const { return reference.summary.failed + statistical.failed + total.failed; }
-};
-
-/// Checks all samples' data first. The observer gets the reference's batches, and the progress and the failures of all.
-StudyResult run_study(const StudyPlan& plan, Observer& observer);
+/// The observer gets the reference's stream, and the failures of all.
+std::unique_ptr<Campaign> study_campaign(const StudyPlan& plan, const StorePlace& place, Observer& observer);
 
 /// The overrides that put a case on another mesh. They drop its study, whose levels need not divide that mesh.
 std::vector<std::string> overrides_for_mesh(const std::vector<int>& cells);
-
-/// One solve's cost beside one on the reference mesh, by cells and steps.
-double relative_work(const Problem& problem, const Problem& reference);
 
 }  // namespace mcmhd

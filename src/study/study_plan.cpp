@@ -34,12 +34,18 @@ Problem as_repeat(const Problem& reference, const std::vector<int>& cells) {
   return problem;
 }
 
+Job reference_of(const Problem& problem) {
+  const StudyOptions options = options_of(problem);
+  Job job(problem, Samples::drawn(problem, 0, options.reference_samples));
+  job.resampled = options.resample;
+  return job;
+}
+
 /// `taken` bytes of the device stay with the reference.
-Plan plan_holding_all(const Job& job, const char* remedy, double taken = 0) {
-  Machine machine = Machine::this_one();
+Plan plan_holding_all(const Job& job, Machine machine, const char* remedy, double taken = 0) {
   machine.device_bytes -= taken;
   Plan plan = make_plan(job, machine);
-  if (plan.recomputed > 0) {
+  if (plan.stored < job.samples.count()) {
     throw InputError(fmt::format(
         "{}: the study must hold {} samples of {} each, but only {} fit the memory; {}", job.problem.name,
         job.samples.count(),
@@ -63,15 +69,15 @@ Stage::Stage(const Problem& reference, const std::vector<int>& cells, std::vecto
       sizes(std::move(sample_counts)),
       job(problem, repeats_of(problem, sizes.back())) {}
 
-StudyPlan::StudyPlan(const Problem& study_case)
+StudyPlan::StudyPlan(const Problem& study_case, const Machine& machine)
     : problem(as_reference(study_case)),
       options(options_of(problem)),
-      reference(problem, Samples::drawn(problem, 0, options.reference_samples)),
-      reference_plan(options.resample
-                         ? plan_holding_all(reference, "use fewer study.reference_samples, or no study.resample")
-                         : make_plan(reference)) {
+      reference(reference_of(problem)),
+      reference_plan(options.resample ? plan_holding_all(reference, machine,
+                                                         "use fewer study.reference_samples, or no study.resample")
+                                      : make_plan(reference, machine)) {
   const auto size_up = [&](Stage& stage) {
-    stage.plan = plan_holding_all({stage.problem, Samples::drawn(stage.problem, 0, stage.sizes.back())},
+    stage.plan = plan_holding_all({stage.problem, Samples::drawn(stage.problem, 0, stage.sizes.back())}, machine,
                                   "use a smaller N", reference_plan.statistics_bytes);
   };
   if (!options.sizes.empty() && !options.resample)
@@ -80,27 +86,34 @@ StudyPlan::StudyPlan(const Problem& study_case)
     size_up(levels.emplace_back(problem, level.cells, std::vector{level.samples}));
 }
 
+std::vector<const Stage*> StudyPlan::stages() const {
+  std::vector<const Stage*> all;
+  if (statistical) all.push_back(&*statistical);
+  for (const Stage& level : levels) all.push_back(&level);
+  return all;
+}
+
+Agenda StudyPlan::agenda() const {
+  Agenda all{{&reference, &reference_plan}};
+  for (const Stage* stage : stages()) all.push_back({&stage->job, &stage->plan});
+  return all;
+}
+
 Index StudyPlan::solves() const {
-  Index count =
-      options.reference_samples + reference_plan.recomputed + (statistical ? statistical->job.samples.count() : 0);
-  for (const Stage& level : levels) count += level.job.samples.count();
+  Index count = reference_plan.recomputed;
+  for (const Workload& workload : agenda()) count += workload.job->samples.count();
   return count;
 }
 
 double StudyPlan::work() const {
-  auto total = static_cast<double>(solves());
-  for (const Stage& level : levels)
-    total -= static_cast<double>(level.job.samples.count()) * (1 - relative_work(level.problem, problem));
+  auto total = static_cast<double>(reference_plan.recomputed);
+  for (const auto& [job, plan] : agenda())
+    total += static_cast<double>(job->samples.count()) * job->work_of_one() / reference.work_of_one();
   return total;
 }
 
 std::vector<std::string> overrides_for_mesh(const std::vector<int>& cells) {
   return {fmt::format("mesh.cells=[{}]", fmt::join(cells, ",")), "study={}"};
-}
-
-double relative_work(const Problem& problem, const Problem& reference) {
-  return static_cast<double>(problem.grid.cells()) / static_cast<double>(reference.grid.cells()) * problem.time.steps /
-         reference.time.steps;
 }
 
 }  // namespace mcmhd

@@ -103,6 +103,24 @@ TEST_F(Program, CheckSaysWhatARunNeedsAndWritesNothing) {
   EXPECT_THAT(files(), ElementsAre());
 }
 
+TEST_F(Program, CheckSaysWhereTheSamplesWait) {
+  EXPECT_THAT(
+      shell("mcmhd check $C/sine.toml --set 'sampling={samples=100, store_megabytes=2.6, disk_megabytes=10.3}'").out,
+      HasSubstr("10 samples wait in memory for its second pass; 30 on the disk (7.68 MB in .); 60 are solved twice "
+                "(60% more time)"));
+}
+
+TEST_F(Program, BenchSweepsItsSettingsAndCountsAsARunDoes) {
+  const Exit exit = shell(small("bench", "--cells 8,12 --threads 1,2 --repeats 2 --json"));
+  ASSERT_EQ(exit.status, 0) << exit.err;
+  EXPECT_THAT(files(), ElementsAre());
+  EXPECT_THAT(exit.out, MatchesRegex("\\{(.*\"samples_per_second\": [0-9]){4}.*\\}\n"));
+  const std::string run = shell(small("run", "--json --set 'mesh.cells=[12,12]'")).out;
+  const std::size_t iterations = run.find("\"krylov_per_step\"");
+  EXPECT_THAT(exit.out, HasSubstr(run.substr(iterations, run.find(',', iterations) - iterations)));
+  EXPECT_EQ(shell(small("bench", "--threads 0")).status, 2);
+}
+
 TEST_F(Program, JsonIsOneObjectThatKeepsUsersTextAsText) {
   const Exit exit = shell(small("solve", "--json --quiet -o 'a \"b\\\xC3\xA9.h5'"));
   EXPECT_THAT(exit.out, MatchesRegex("\\{[^\n]*\\}\n"));
@@ -125,6 +143,8 @@ TEST_F(Program, BadInputExitsTwoAndLeavesNothing) {
       {"mcmhd run missing.toml", "missing.toml: cannot open"},
       {"mcmhd run .", "folder"},
       {small("run", "--bogus"), "--bogus"},
+      {small("run", "--wall-time 1:2:3"), "'1:2:3' is no duration"},
+      {small("run", "--set sampling.store_folder=nowhere"), "sampling.store_folder is 'nowhere'"},
       {small("solve", "--sample -1"), "--sample"},
       {small("run", "--set physics.zetta=1"), "did you mean 'zeta'?"},
       {small("run", "--set initial.rho=Y1"), "initial density"},
@@ -164,10 +184,9 @@ TEST_F(Program, ReplacesAResultOnlyWithForceAndNeverByHalfOfOne) {
   EXPECT_EQ(too_large.status, 1);
   EXPECT_THAT(too_large.err, HasSubstr("sine.h5: cannot write the result: File too large"));
 
-  const Exit killed = shell(small(
-      "run", "--force --set time.end=1e6 & until ls *.partial; do sleep 0.02; done; sleep 0.3; kill $!; wait $!"));
-  EXPECT_EQ(killed.status, 128 + SIGTERM);
   EXPECT_THAT(files(), ElementsAre("sine.h5"));
+
+  EXPECT_EQ(shell(small("run", "--force --set time.end=1e6 --wall-time 0.1")).status, 75);
   EXPECT_EQ(read_file(path("sine.h5")), "precious");
 
   EXPECT_EQ(shell(small("run", "--force")).status, 0);

@@ -69,9 +69,12 @@ TEST(Statistics, AreTheSameBitsForAnyBatchAndStore) {
   for (const char* batch : {"sampling.batch=1", "sampling.batch=2", "sampling.batch=100"}) {
     expect_same_bits(whole, run(config("sine", common + Overrides{batch})));
   }
-  for (const auto& [megabytes, recomputed] : {std::pair{"0", 7}, std::pair{"0.8", 5}}) {
-    const Outcome twice = run(
-        config("sine", common + Overrides{"sampling.batch=2", std::string("sampling.store_megabytes=") + megabytes}));
+  // A sample takes 0.36 MB.
+  for (const auto& [memory, disk, recomputed] :
+       {std::tuple{"0", "0", 7}, {"1.1", "0", 4}, {"0", "100", 0}, {"0.4", "1.9", 2}}) {
+    const Outcome twice =
+        run(config("sine", common + Overrides{"sampling.batch=2", std::string("sampling.store_megabytes=") + memory,
+                                              std::string("sampling.disk_megabytes=") + disk}));
     EXPECT_EQ(twice.recomputed, recomputed);
     expect_same_bits(whole, twice);
   }

@@ -53,6 +53,8 @@ Counts count_run(int batch, int steps, const Overrides& overrides) {
                                            "sampling.batch=" + std::to_string(batch)});
   Job job = Job::ensemble_of(problem);
   job.shapes = shapes_to_test().back();
+  // The pauses then do not depend on the clock.
+  job.seconds_between_pauses = HUGE_VAL;
   // The first run lets Kokkos grow its own scratch.
   run_job(job);
   counts = {};

@@ -15,9 +15,10 @@ using testing::ElementsAre;
 using testing::HasSubstr;
 using Components = std::map<std::string, std::vector<double>>;
 
-StudyResult study(const Problem& problem) {
+Findings study(const Problem& problem) {
   Observer deaf;
-  return run_study(StudyPlan(problem), deaf);
+  const StudyPlan plan(problem);
+  return carry_out_alone(*study_campaign(plan, {}, deaf), plan.agenda(), deaf);
 }
 
 /// Samples of an ordinary run, kept.
@@ -126,7 +127,7 @@ TEST(Study, ErrorsEqualADirectComputationFromKeptSamples) {
                            common + more + Overrides{cells} + (name == "orszag_tang" ? periodic : Overrides{}));
     };
     const Kept fine(on_mesh(6, {}));
-    const StudyResult result = study(fine.problem), bootstrap = study(on_mesh(6, {"study.resample=true"}));
+    const Findings result = study(fine.problem), bootstrap = study(on_mesh(6, {"study.resample=true"}));
     // Repeats start 4 apart, which is the largest N.
     expect_row(result.statistical.rows.at(0), fine, fine, {numbers(5, 2), numbers(9, 2)});
     expect_row(result.statistical.rows.at(1), fine, fine, {numbers(5, 3), numbers(9, 3)});
@@ -139,7 +140,7 @@ TEST(Study, ErrorsEqualADirectComputationFromKeptSamples) {
 
 TEST(Study, FindsTheMonteCarloRate) {
   for (const char* resample : {"study.resample=false", "study.resample=true"}) {
-    const StudyResult result = study(config(
+    const Findings result = study(config(
         "sine", {"mesh.cells=[8,8]", "study={repeats=150, reference_samples=5000, sizes=[8,32,128]}", resample}));
     for (int k = 0; k < quantities; ++k) {
       EXPECT_NEAR(result.statistical.rate(0, k), 0.5, 0.08) << quantity_names[k];

@@ -5,6 +5,7 @@
 #include <sys/wait.h>
 
 #include <algorithm>
+#include <cmath>
 #include <fstream>
 
 #include "generated/paths.hpp"
@@ -44,7 +45,11 @@ std::vector<std::string> ProgramTest::files() const {
   return names;
 }
 
-bool StoredResult::has(const std::string& path) const { return H5LTpath_valid(file_, path.c_str(), true) > 0; }
+std::vector<std::string> ProgramTest::differences(const std::string& a, const std::string& b) const {
+  return StoredResult(path(a)).differences(StoredResult(path(b)));
+}
+
+bool StoredResult::has(const std::string& path) const { return h5::has_object(file_, path); }
 
 h5::Shape StoredResult::shape(const std::string& path) const {
   const h5::Handle space(H5Dget_space(open(path)));
@@ -53,11 +58,7 @@ h5::Shape StoredResult::shape(const std::string& path) const {
   return extents;
 }
 
-std::vector<double> StoredResult::operator[](const std::string& path) const {
-  std::vector<double> values(H5Sget_simple_extent_npoints(h5::Handle(H5Dget_space(open(path)))));
-  EXPECT_GE(H5LTread_dataset_double(file_, path.c_str(), values.data()), 0);
-  return values;
-}
+std::vector<double> StoredResult::operator[](const std::string& path) const { return h5::read_dataset(file_, path); }
 
 std::vector<std::string> StoredResult::scales(const std::string& path) const {
   std::vector<std::string> names;
@@ -78,13 +79,35 @@ double StoredResult::number(const std::string& attribute) const {
   return value;
 }
 
-std::string StoredResult::text(const std::string& attribute) const {
-  const h5::Handle handle(H5Aopen(file_, attribute.c_str(), H5P_DEFAULT));
-  char* characters = nullptr;
-  H5Aread(handle, h5::Handle(H5Aget_type(handle)), static_cast<void*>(&characters));
-  std::string value = characters;
-  H5free_memory(characters);
-  return value;
+std::map<std::string, std::vector<double>> StoredResult::numbers() const {
+  std::map<std::string, std::vector<double>> all;
+  for (const char* name : {"complete", "samples", "failed_samples", "mass_drift", "div_B_max"})
+    all[name] = {number(name)};
+  for (std::vector<std::string> groups{"/"}; !groups.empty();) {
+    const std::string group = groups.back();
+    groups.pop_back();
+    for (const std::string& name : h5::members(h5::open_object(file_, group))) {
+      if (H5Iget_type(h5::open_object(file_, group + name)) == H5I_GROUP) {
+        groups.push_back(group + name + '/');
+      } else {
+        all[group + name] = (*this)[group + name];
+      }
+    }
+  }
+  return all;
+}
+
+std::vector<std::string> StoredResult::differences(const StoredResult& other) const {
+  auto ours = numbers(), theirs = other.numbers();
+  std::vector<std::string> paths;
+  for (const auto& [name, values] : ours) {
+    const auto twin = theirs.extract(name);
+    const auto same_bits = [](double a, double b) { return a == b || (std::isnan(a) && std::isnan(b)); };
+    if (!twin || !std::equal(values.begin(), values.end(), twin.mapped().begin(), twin.mapped().end(), same_bits))
+      paths.push_back(name);
+  }
+  for (const auto& [name, values] : theirs) paths.push_back(name);
+  return paths;
 }
 
 }  // namespace mcmhd::test

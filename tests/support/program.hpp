@@ -4,6 +4,7 @@
 #include <gtest/gtest.h>
 
 #include <filesystem>
+#include <map>
 
 #include "src/result/hdf5.hpp"
 
@@ -24,6 +25,8 @@ class ProgramTest : public testing::Test {
 
   std::string path(const std::string& name) const { return (folder_ / "work" / name).string(); }
   void write(const std::string& name, const std::string& bytes) const;
+  /// Of two results in the folder.
+  std::vector<std::string> differences(const std::string& a, const std::string& b) const;
   /// Sorted.
   std::vector<std::string> files() const;
 
@@ -33,7 +36,7 @@ class ProgramTest : public testing::Test {
 
 class StoredResult {
  public:
-  explicit StoredResult(const std::string& path) : file_(H5Fopen(path.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT)) {}
+  explicit StoredResult(const std::string& path) : file_(h5::open_file(path)) {}
 
   bool has(const std::string& path) const;
   h5::Shape shape(const std::string& path) const;
@@ -41,10 +44,15 @@ class StoredResult {
   /// The path of the scale that is attached to each dimension.
   std::vector<std::string> scales(const std::string& path) const;
   double number(const std::string& attribute) const;
-  std::string text(const std::string& attribute) const;
+  std::string text(const std::string& attribute) const { return h5::text_attribute(file_, attribute); }
+
+  /// The paths of the datasets and numeric attributes whose bits differ, or that only one file has.
+  std::vector<std::string> differences(const StoredResult& other) const;
 
  private:
   h5::Handle open(const std::string& path) const { return h5::Handle(H5Dopen2(file_, path.c_str(), H5P_DEFAULT)); }
+
+  std::map<std::string, std::vector<double>> numbers() const;
 
   h5::Handle file_;
 };

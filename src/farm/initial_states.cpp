@@ -1,4 +1,4 @@
-#include "src/ensemble/initial_states.hpp"
+#include "src/farm/initial_states.hpp"
 
 namespace mcmhd {
 

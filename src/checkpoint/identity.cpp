@@ -1,0 +1,133 @@
+#include "src/checkpoint/identity.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace mcmhd {
+namespace {
+
+/// Not for people: a text with a '(' is never shown.
+std::string spelled(const Expression& expression, const std::vector<std::string>& parameters) {
+  if (expression.op() == Op::constant) return fmt::to_string(expression.constant());
+  if (expression.op() == Op::coordinate) return {"xyz"[expression.number()]};
+  if (expression.op() == Op::parameter) return parameters.at(expression.number());
+  std::string text = fmt::format("{}(", static_cast<int>(expression.op()));
+  for (const Expression& operand : expression.operands()) text += spelled(operand, parameters) + ',';
+  return text + ')';
+}
+
+template <class List>
+std::string listed(const List& values) {
+  return fmt::format("[{}]", fmt::join(values, ", "));
+}
+
+}  // namespace
+
+template <class Value>
+void Identity::add(const std::string& key, const Value& value) {
+  settings_.emplace_back(key, fmt::to_string(value));
+}
+
+Identity::Identity(const std::string& command, const Problem& problem) {
+  add("the command", command);
+  add_case(problem);
+  add_formulas(problem);
+  if (command != "solve") add("sampling.seed", problem.sampling.seed);
+  add("output.samples", problem.output.samples);
+  add("output.history", problem.output.history.value_or(command.rfind("solve", 0) == 0));
+  if (command != "study") add("output.deviation", problem.output.deviation);
+  if (command == "study" && problem.study) add_study(*problem.study);
+}
+
+void Identity::add_case(const Problem& problem) {
+  const Grid& grid = problem.grid;
+  add("mesh.cells", listed(problem.cells()));
+  add("mesh.lower", listed(std::vector(grid.lower.entries, grid.lower.entries + grid.dim)));
+  add("mesh.upper", fmt::format("({})", grid.h));
+  add("time.end", problem.time.end);
+  add("the step (time.dt_over_h or time.dt)", problem.time.dt);
+  add("time.outputs", fmt::format("({})", listed(problem.time.outputs)));
+  add("physics.gamma", problem.physics.gamma);
+  add("scheme.epsilon", problem.epsilon);
+  add("solver.tolerance", problem.tolerance);
+  for (const RandomVariable& v : problem.variables) {
+    add("random." + v.name,
+        v.distribution == Distribution::fixed
+            ? fmt::to_string(v.location)
+            : fmt::format("({} {} {} {} {})", static_cast<int>(v.distribution), v.location, v.scale, v.min, v.max));
+  }
+  if (problem.stopping) {
+    add("stopping.bound", problem.stopping->bound);
+    add("stopping.after", problem.stopping->zero_after ? "zero" : "freeze");
+  }
+}
+
+void Identity::add_formulas(const Problem& problem) {
+  std::vector<std::string> parameters = problem.variable_names();
+  parameters.emplace_back("t");
+  const auto add_all = [&](const std::string& key, const std::vector<Formula>& formulas) {
+    std::vector<std::string> texts(formulas.size());
+    std::transform(formulas.begin(), formulas.end(), texts.begin(),
+                   [&](const Formula& f) { return spelled(f.expression, parameters); });
+    if (!texts.empty()) add(key, texts.size() == 1 ? texts.front() : listed(texts));
+  };
+  const Physics& physics = problem.physics;
+  add_all("physics.mu", {physics.mu});
+  add_all("physics.lambda", {physics.lambda});
+  add_all("physics.zeta", {physics.zeta});
+  add_all("physics.a", {physics.a});
+  add_all("physics.b", {physics.b});
+  add_all("physics.gravity", physics.gravity.empty() ? std::vector<Formula>(problem.grid.dim) : physics.gravity);
+  add_all("walls.B_lower", physics.wall_B[0]);
+  add_all("walls.B_upper", physics.wall_B[1]);
+  add_all("initial.rho", {problem.initial.rho});
+  add_all("initial.u", problem.initial.u);
+  add_all("initial.B", problem.initial.B);
+  if (!problem.forcing) return;
+  add_all("forcing.rho", {problem.forcing->rho});
+  add_all("forcing.m", problem.forcing->m);
+  add_all("forcing.f", problem.forcing->f);
+}
+
+void Identity::add_study(const StudyOptions& study) {
+  add("study.repeats", study.repeats);
+  add("study.reference_samples", study.reference_samples);
+  add("study.sizes", listed(study.sizes));
+  add("study.resample", study.resample);
+  std::string levels;
+  for (const StudyLevel& level : study.levels) levels += fmt::format("({} {})", level.cells.front(), level.samples);
+  add("study.levels", levels + "()");
+}
+
+std::string Identity::value_of(const std::string& key) const {
+  const auto found =
+      std::find_if(settings_.begin(), settings_.end(), [&](const auto& setting) { return setting.first == key; });
+  return found == settings_.end() ? "not set" : found->second;
+}
+
+std::string Identity::difference_from(const Identity& earlier) const {
+  std::vector<std::string> keys;
+  for (const Identity* side : {this, &earlier}) {
+    for (const auto& [key, value] : side->settings_) {
+      if (value_of(key) != earlier.value_of(key) && std::count(keys.begin(), keys.end(), key) == 0) keys.push_back(key);
+    }
+  }
+  if (keys.empty()) return "";
+  const std::string now = value_of(keys.front()), before = earlier.value_of(keys.front());
+  std::string text =
+      keys.front() +
+      ((now + before).find('(') == std::string::npos ? fmt::format(" is {}, but was {}", now, before) : " has changed");
+  // Another mesh or command changes more than the user did.
+  if (keys.size() > 1 && keys.front() != "the command" && keys.front() != "mesh.cells")
+    text += fmt::format(" (also changed: {})", fmt::join(keys.begin() + 1, keys.end(), "; "));
+  return text;
+}
+
+std::string Identity::text() const {
+  std::string all;
+  for (const auto& [key, value] : settings_) all += fmt::format("{} = {}\n", key, value);
+  return all;
+}
+
+}  // namespace mcmhd

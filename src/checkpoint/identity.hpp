@@ -1,0 +1,29 @@
+// All that decides a run's answer, by the keys that set it. How the case file spells it does not matter.
+#pragma once
+
+#include "src/case/problem.hpp"
+
+namespace mcmhd {
+
+class Identity {
+ public:
+  /// `command` is "run", "study", "solve" or "solve --sample K". The number of a run's samples is left out.
+  Identity(const std::string& command, const Problem& problem);
+
+  /// "physics.mu is 0.02, but was 0.01", and the other keys that differ. Empty if none does.
+  std::string difference_from(const Identity& earlier) const;
+
+  std::string text() const;
+
+ private:
+  void add_case(const Problem& problem);
+  void add_formulas(const Problem& problem);
+  void add_study(const StudyOptions& study);
+  template <class Value>
+  void add(const std::string& key, const Value& value);
+  std::string value_of(const std::string& key) const;
+
+  std::vector<std::pair<std::string, std::string>> settings_;
+};
+
+}  // namespace mcmhd

@@ -1,0 +1,29 @@
+// What a checkpoint or a finished result holds for going on: see docs/checkpoints.md.
+#pragma once
+
+#include <filesystem>
+
+#include "kernels/base/archive.hpp"
+#include "src/result/hdf5.hpp"
+
+namespace mcmhd {
+
+struct SavedRun {
+  static constexpr std::int64_t resume_version = 1;
+
+  std::string command, toml, version, backend;
+  bool complete = false;
+  Index samples = 0, failed = 0;
+  Archive state;  ///< Empty if the file has none
+};
+
+/// Adds the command and the state to a result file.
+void write_state(hid_t file, const std::string& command, const Archive& state);
+
+/// Appends a checksum of the whole closed file.
+void seal(const std::filesystem::path& path);
+
+/// Throws InputError, naming the file, if it is damaged or is not ours.
+SavedRun read_saved_run(const std::filesystem::path& path, bool is_checkpoint);
+
+}  // namespace mcmhd

@@ -1,0 +1,30 @@
+// Tells the user of warnings, and of failed samples with the command that reproduces each.
+#pragma once
+
+#include "src/cli/console.hpp"
+#include "src/cli/options.hpp"
+#include "src/ensemble/job.hpp"
+
+namespace mcmhd {
+
+class FailureNotices : public Observer {
+ public:
+  FailureNotices(const Options& options, const Problem& problem, Console& console)
+      : options_(options), problem_(problem), console_(console) {}
+
+  void warning(const std::string& message) override { console_.warn(message); }
+  void sample_failed(const Job& job, Index sample, const std::string& cause) override;
+
+  /// The last words on all solves, and the exit status.
+  ExitStatus conclude(Index samples, Index failed, Index split_steps);
+
+ private:
+  std::string command_to_solve(const Job& job, Index sample) const;
+
+  const Options& options_;
+  const Problem& problem_;
+  Console& console_;
+  Index failed_ = 0;
+};
+
+}  // namespace mcmhd

@@ -1,0 +1,20 @@
+// Finds out if mpirun or srun has started this process among others, and joins them.
+#pragma once
+
+#include <memory>
+
+#include "src/farm/ranks.hpp"
+
+namespace mcmhd {
+
+struct Launch {
+  int rank = 0, size = 1;
+
+  /// Read from the environment, as starting MPI takes a good part of a second. MCMHD_MPI=0 or 1 overrules it.
+  static Launch of_this_process();
+};
+
+/// Starts MPI. Null if that finds no other rank, or if this build has no MPI.
+std::unique_ptr<Ranks> join_ranks();
+
+}  // namespace mcmhd

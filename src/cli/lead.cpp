@@ -1,0 +1,93 @@
+#include "src/cli/lead.hpp"
+
+#include "src/cli/failure_notices.hpp"
+#include "src/cli/run_files.hpp"
+#include "src/cli/signals.hpp"
+#include "src/cli/study_summaries.hpp"
+#include "src/cli/summaries.hpp"
+
+namespace mcmhd {
+namespace {
+
+/// Leaves the campaign at a pause, once the checkpoint is written.
+struct Stopped {
+  const char* cause;
+};
+
+class Leader {
+ public:
+  Leader(const Options& options, const Undertaking& work, Ranks* ranks, RunFiles& files, Console& console)
+      : options_(options),
+        work_(work),
+        files_(files),
+        console_(console),
+        ranks_(ranks != nullptr ? ranks->size : 1),
+        notices_(options, work.job().problem, console),
+        campaign_(work.campaign(notices_)),
+        farm_(work.agenda, ranks, [this] { at_pause(); }) {}
+
+  ExitStatus run() {
+    if (work_.study) console_.note("the study needs " + describe_work(*work_.study));
+    const Index earlier = files_.restore(*campaign_, farm_) ? campaign_->findings().ensemble.summary.samples : 0;
+    console_.show(campaign_->progress(farm_));
+    try {
+      const Findings findings = carry_out(*campaign_, farm_);
+      files_.write_result(*campaign_, findings);
+      return report(findings, earlier);
+    } catch (const Stopped& stopped) {
+      console_.clear();
+      summarise_stop(stopped.cause, campaign_->progress(farm_), files_.checkpoint().string()).print(options_);
+      return exit_stopped;
+    }
+  }
+
+ private:
+  void at_pause() {
+    Progress progress = campaign_->progress(farm_);
+    progress.seconds = running_.seconds();
+    console_.show(progress);
+    const bool requested = stop_requested() || farm_.stop_requested();
+    const bool late = options_.since_start.seconds() + seconds_to_save_ >= options_.wall_seconds;
+    if (!requested && !late && since_checkpoint_.seconds() < options_.checkpoint_seconds) return;
+    since_checkpoint_.lap();
+    files_.write_checkpoint(*campaign_, farm_);
+    seconds_to_save_ = since_checkpoint_.lap();
+    if (requested || late) throw Stopped{requested ? "on request" : "at the wall-time limit"};
+  }
+
+  ExitStatus report(const Findings& findings, Index earlier) {
+    const Summary& summary = findings.ensemble.summary;
+    const bool repeated = work_.study && !findings.ensemble.components.empty();
+    const ExitStatus status = notices_.conclude(
+        repeated ? work_.study->solves() - work_.plan().recomputed : summary.samples, findings.failed(),
+        summary.split_steps + findings.statistical.split_steps + findings.total.split_steps);
+    Report report = summarise_result(work_.job(), findings.ensemble, {options_.output, ranks_, earlier});
+    if (work_.study) add_study_errors(report, *work_.study, findings);
+    report.print(options_);
+    return status;
+  }
+
+  const Options& options_;
+  const Undertaking& work_;
+  RunFiles& files_;
+  Console& console_;
+  int ranks_;
+  FailureNotices notices_;
+  std::unique_ptr<Campaign> campaign_;
+  Farm farm_;
+  Stopwatch running_, since_checkpoint_;
+  double seconds_to_save_ = 0;
+};
+
+}  // namespace
+
+ExitStatus lead(const Options& options, const Undertaking& work, Ranks* ranks, Console& console) {
+  RunFiles files(options, work, console);
+  if (const std::optional<SavedRun>& finished = files.finished()) {
+    summarise_finished(options.output, finished->samples, finished->failed).print(options);
+    return finished->failed == 0 ? exit_done : exit_samples_failed;
+  }
+  return Leader(options, work, ranks, files, console).run();
+}
+
+}  // namespace mcmhd

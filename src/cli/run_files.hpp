@@ -1,0 +1,48 @@
+// A command's result, checkpoint and stored samples: what it may replace, and what it goes on from.
+#pragma once
+
+#include "src/checkpoint/output_lock.hpp"
+#include "src/checkpoint/saved_run.hpp"
+#include "src/cli/console.hpp"
+#include "src/cli/undertaking.hpp"
+
+namespace mcmhd {
+
+class RunFiles {
+ public:
+  /// Takes the lock. Throws InputError if the options do not allow for the files that exist.
+  RunFiles(const Options& options, const Undertaking& work, Console& console);
+  RunFiles(const RunFiles&) = delete;
+  RunFiles& operator=(const RunFiles&) = delete;
+  ~RunFiles();
+
+  /// The earlier result, if that is all that was asked for.
+  const std::optional<SavedRun>& finished() const { return finished_; }
+
+  /// Hands over what there is to go on from. True if there was something.
+  bool restore(Campaign& campaign, Farm& farm);
+
+  /// Also writes the findings so far as an unfinished result, unless that would replace a finished one.
+  void write_checkpoint(Campaign& campaign, Farm& farm);
+
+  /// Then removes what is no longer needed.
+  void write_result(Campaign& campaign, const Findings& findings);
+
+  const std::filesystem::path& checkpoint() const { return checkpoint_; }
+
+ private:
+  void take_up(const std::filesystem::path& path, bool is_checkpoint);
+  void check_room() const;
+  void write_output(Campaign& campaign, const Findings& findings, bool complete);
+
+  const Options& options_;
+  const Undertaking& work_;
+  Console& console_;
+  std::filesystem::path checkpoint_;
+  OutputLock lock_;
+  std::optional<SavedRun> finished_;
+  Archive state_;
+  bool may_replace_ = false, output_is_dispensable_ = false, store_is_dispensable_ = false;
+};
+
+}  // namespace mcmhd

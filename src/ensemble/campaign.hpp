@@ -1,0 +1,38 @@
+// A command's whole work, which can be cut at any pause of its farm and taken up by another process.
+#pragma once
+
+#include "src/checkpoint/store_file.hpp"
+#include "src/farm/farm.hpp"
+#include "src/result/findings.hpp"
+
+namespace mcmhd {
+
+class Campaign {
+ public:
+  virtual ~Campaign() = default;
+
+  /// Does what is left, after a check of all samples' data.
+  virtual void run(Farm& farm) = 0;
+
+  /// Leaves the seconds to the caller.
+  virtual Progress progress(const Farm& farm) const = 0;
+
+  /// What `restore` needs beside the stored samples, which it flushes. Once `finished`, what a larger run needs.
+  virtual Archive save(bool finished) = 0;
+  virtual void restore(const Archive& saved) = 0;
+
+  virtual Findings findings() const = 0;
+
+  /// Once finished, hands over the fields and histories that the job keeps.
+  virtual void stream(Observer& observer) = 0;
+  /// Once finished, leaves the stored samples on the disk for a larger run.
+  virtual void keep_store() {}
+};
+
+/// Runs it, and adds the times.
+Findings carry_out(Campaign& campaign, Farm& farm);
+
+/// The same with no other ranks and no checkpoints. The observer hears the progress.
+Findings carry_out_alone(Campaign& campaign, const Agenda& agenda, Observer& observer);
+
+}  // namespace mcmhd

@@ -1,0 +1,77 @@
+#include <fmt/format.h>
+#include <gmock/gmock.h>
+
+#include "generated/paths.hpp"
+#include "tests/support/cut_runs.hpp"
+
+namespace mcmhd::test {
+namespace {
+
+using testing::HasSubstr;
+using testing::IsEmpty;
+using Mpi = ProgramTest;
+
+/// The variables let Open MPI run in a container, and on fewer cores than ranks. A hang ends as a failure.
+std::string on_ranks(const std::string& count) {
+  return "env -u OMP_NUM_THREADS OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 "
+         "OMPI_MCA_rmaps_base_oversubscribe=1 "
+         "OMPI_MCA_odls_base_sigkill_timeout=0 timeout 100 '" MCMHD_MPIEXEC "' -n " +
+         count + " ";
+}
+
+const std::string many_samples =
+    "mcmhd run $C/sine.toml --set 'mesh.cells=[24,24]' --set sampling.samples=12 --set sampling.batch=1 ";
+
+TEST_F(Mpi, AnyNumberOfRanksGivesTheSameBits) {
+  const std::vector<std::tuple<std::string, const char*, int>> runs{
+      {eventful_run + "--set output.history=true --set sampling.batch=2 ", "2", 3},
+      {many_samples + "--set sampling.samples=2 ", "4", 0},
+      {many_samples + "--set sampling.store_megabytes=0 --set sampling.disk_megabytes=0 ", "3", 0},
+      {small_study, "3", 0}};
+  for (const auto& [command, ranks, status] : runs) {
+    ASSERT_EQ(shell("rm -f *; " + command + "-o alone.h5").status, status);
+    const Exit exit = shell(on_ranks(ranks) + command + "--json -o shared.h5");
+    ASSERT_EQ(exit.status, status) << exit.err;
+    EXPECT_THAT(exit.out, testing::MatchesRegex(fmt::format("[^\n]*\"ranks\": {},[^\n]*\n", ranks)));
+    EXPECT_THAT(differences("alone.h5", "shared.h5"), IsEmpty()) << command;
+    EXPECT_THAT(files(), testing::SizeIs(4));
+  }
+}
+
+TEST_F(Mpi, ResumesOnAnotherNumberOfRanks) {
+  const std::string run = many_samples + "-q --set sampling.samples=5 --set time.end=0.3 ";
+  ASSERT_EQ(shell(run + "-o alone.h5").status, 0);
+  // Once the data are checked, each part leaves a sample in mid-flight on every rank.
+  ASSERT_EQ(shell("for part in 1 2 3 4 5; do " + run + "--resume --wall-time 0; done").status, 75);
+  for (const char* ranks : {"3", "2", "4"})
+    EXPECT_EQ(shell(on_ranks(ranks) + run + "--resume --wall-time 0").status, 75);
+  ASSERT_EQ(shell(run + "--resume --wall-time 0; " + on_ranks("2") + run + "--resume").status, 0);
+  EXPECT_THAT(differences("alone.h5", "sine.h5"), IsEmpty());
+}
+
+TEST_F(Mpi, ASignalToOneRankStopsAll) {
+  write("rank", "echo $$ > \"pid.$1\"; shift; exec \"$@\"");
+  const std::string endless = many_samples + "--set time.end=1e7 --checkpoint-interval 0.1 ";
+  const Exit exit = shell(on_ranks("1") + "sh rank 0 " + endless + ": -n 1 sh rank 1 " + endless +
+                          "& until [ -e sine.h5 ]; do sleep 0.02; done; kill -USR1 $(cat pid.1); wait $!");
+  EXPECT_EQ(exit.status, 75) << exit.err;
+  EXPECT_THAT(exit.out, HasSubstr("on request"));
+}
+
+TEST_F(Mpi, AnErrorOnOneRankEndsAllWithItsMessage) {
+  const std::vector<std::pair<std::string, std::string>> faults{
+      {many_samples + ": -n 1 mcmhd run missing.toml", "rank 2: missing.toml: cannot open"},
+      {many_samples + ": -n 1 " + many_samples + "--set physics.mu=1", "rank 2 differs from rank 0 in physics.mu"},
+      {many_samples + "--set 'physics.mu=0.08 - Y1' --set sampling.samples=99", "it must be positive"},
+      {many_samples + "-o nowhere/a.h5", "cannot write the output"}};
+  for (const auto& [command, message] : faults) {
+    const Exit exit = shell(on_ranks("2") + command);
+    EXPECT_EQ(exit.status, 2) << command;
+    EXPECT_THAT(exit.err, HasSubstr(message));
+    EXPECT_EQ(exit.err.find(message), exit.err.rfind(message));
+    EXPECT_THAT(files(), IsEmpty());
+  }
+}
+
+}  // namespace
+}  // namespace mcmhd::test
