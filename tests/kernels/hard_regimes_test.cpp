@@ -75,11 +75,12 @@ TEST(HardRegimes, AFluidAtRestStaysExactlySo) {
   }
 }
 
-/// At this speed and step some samples must split, and those at rest need not.
+/// At this speed and step some samples must split, and those at rest need not. With less artificial diffusion the flow
+/// would open a vacuum, in which a sample may fail outright.
 Problem too_fast(const Overrides& overrides) {
   return config("sine", Overrides{"mesh.cells=[16,16]", "initial.rho=1",
-                                  "initial.u=['where(Y1 > 0, 100, 0)*sin(pi*x + Y2)*(1 - y^2)', 0]", "time.dt=0.5",
-                                  "time.end=1", "scheme.epsilon=2", "output.samples=true"} +
+                                  "initial.u=['where(Y1 > 0, 200, 0)*sin(pi*x + Y2)*(1 - y^2)', 0]", "time.dt=0.5",
+                                  "time.end=1", "output.samples=true"} +
                             overrides);
 }
 
