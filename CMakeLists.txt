@@ -37,10 +37,13 @@ add_library(mcmhd_device OBJECT
   src/ensemble/ensemble_run.cpp
   src/ensemble/preflight.cpp
   src/ensemble/sample_store.cpp
+  src/ensemble/scrambles.cpp
   src/ensemble/statistics.cpp
   src/farm/batch_runner.cpp
   src/farm/initial_states.cpp
   src/farm/workshop.cpp
+  src/multilevel/level_run.cpp
+  src/multilevel/multilevel.cpp
   src/study/study.cpp)
 mcmhd_compile_for_device(mcmhd_device)
 
@@ -71,12 +74,16 @@ add_library(mcmhd_host OBJECT
   src/expression/separate.cpp
   src/farm/farm.cpp
   src/farm/serve.cpp
+  src/multilevel/estimate.cpp
+  src/multilevel/multilevel_plan.cpp
   src/result/hdf5.cpp
   src/result/pending_file.cpp
   src/result/result_file.cpp
   src/result/xdmf.cpp
+  src/sampling/intervals.cpp
   src/sampling/random_variable.cpp
   src/sampling/samples.cpp
+  src/sampling/sobol.cpp
   src/study/error_table.cpp
   src/study/study_plan.cpp
   src/text/decode.cpp
@@ -103,6 +110,7 @@ add_library(mcmhd_cli OBJECT
   src/cli/options.cpp
   src/cli/report.cpp
   src/cli/run_files.cpp
+  src/cli/sampling_summaries.cpp
   src/cli/signals.cpp
   src/cli/study_summaries.cpp
   src/cli/summaries.cpp

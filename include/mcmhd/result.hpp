@@ -31,11 +31,28 @@ struct Summary {
   double mass_drift = 0, div_B = 0;
   /// The root mean squares, over cells and (rho, m, B) at the last output, of the standard error and of the mean.
   double sampling_error = 0, mean_size = 0;
+  std::string method;  ///< `sampling.method`
+  /// The mean's 95% interval reaches so many standard errors each way. NaN with a single sample.
+  double confidence_factor = 0;
+  bool ended_at_cap = false;  ///< `sampling.max_samples` ended the run before it had reached its error
+  /// Multilevel: the estimated root mean square distance of the finest mesh's mean from the true one.
+  double discretisation_error = 0;
+  std::int64_t first_order_steps = 0;  ///< At which `scheme.order = 2` fell back
 };
 
 /// A share of the samples that did not fail, with its 95% confidence interval (Wilson's).
 struct Fraction {
   double value = 0, lower = 0, upper = 0;
+};
+
+/// One level of a multilevel run. Its samples are the differences from the next coarser mesh, if there is one.
+struct Level {
+  std::vector<int> cells;
+  double h = 0;
+  std::int64_t samples = 0, failed = 0;
+  double cost = 0;  ///< Of one sample, in cell-steps
+  /// Over cells and (rho, m, B) at the last output: the mean variance, and the root mean square of the mean.
+  double variance = 0, correction = 0;
 };
 
 struct Result {
@@ -55,6 +72,10 @@ struct Result {
 
   Summary summary;
   std::vector<std::string> warnings;
+
+  std::vector<std::int64_t>
+      numbers;                ///< Of the samples. In a multilevel run, a sample's level is this modulo the levels
+  std::vector<Level> levels;  ///< Of a multilevel run, from the coarsest
 
   /// Throws InputError if there is none of that name.
   const Component& component(const std::string& name) const;

@@ -23,6 +23,13 @@
 #define MCMHD_ONE_COPY __attribute__((noipa, flatten))
 #endif
 
+// GCC leaves a large loop body as a call even there, unless its lambda has this mark.
+#if defined(__CUDACC__) || defined(__HIPCC__)
+#define MCMHD_INLINED
+#else
+#define MCMHD_INLINED __attribute__((always_inline))
+#endif
+
 // Loops over fields and axes must be unrolled for their arrays to live in registers.
 #if MCMHD_DEVICE_PASS || defined(__clang__)
 #define MCMHD_UNROLL _Pragma("unroll")

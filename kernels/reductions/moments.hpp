@@ -14,6 +14,7 @@ struct Selection {
   Index begin, end;
   const Index* slots = nullptr;  ///< If given, begin and end count along this list on the device
   int first_output = 0;          ///< The one that becomes output 0 of the moments
+  Index stride = 1;
 };
 
 class Moments {
@@ -24,6 +25,10 @@ class Moments {
 
   /// The first pass, by Welford's update. `counted` samples have been added before.
   void add(const Space& space, const Snapshots& snapshots, const Selection& samples, Index counted) const;
+
+  /// The same for each sample less its twin on the mesh of twice the cell size, which lies `shift` slots further on.
+  void add_differences(const Space& space, const Snapshots& snapshots, const Selection& samples, Index counted,
+                       const Snapshots& coarse, Index shift) const;
 
   /// The second pass, once the mean is final.
   void add_deviations(const Space& space, const Snapshots& snapshots, const Selection& samples) const;
@@ -44,8 +49,9 @@ class Moments {
   void restore(const std::vector<double>& sums) const;
 
  private:
-  template <bool SecondPass>
-  void reduce(const Space& space, const Snapshots& snapshots, const Selection& samples, Index counted) const;
+  template <bool SecondPass, bool Differences>
+  void reduce(const Space& space, const Snapshots& snapshots, const Selection& samples, Index counted,
+              const Snapshots& coarse, Index shift) const;
 
   DeviceArray<double****> sums_;  // [kind][output][component][place]
 };

@@ -55,10 +55,11 @@ struct Monitor::Look {
     LastLook& last = monitor.last_look_(sample);
     if (progress.solves == 0) {
       worst = {};
-      last = {0, totals[mass], totals[energy], {}, 0, 0};
+      last = {0, totals[mass], totals[energy], {}, 0, 0, 0};
     }
     last.solves = progress.solves;
-    last.expected_mass += totals[added_mass];
+    last.added_mass = progress.last_lag * last.added_mass + (1 - progress.last_lag) * totals[added_mass];
+    last.expected_mass += last.added_mass;
     last.numerical_loss += totals[numerical_loss];
     last.physical_loss += totals[physical_loss];
     worst.mass_drift = larger(worst.mass_drift, std::fabs(totals[mass] - last.expected_mass) / last.expected_mass);
@@ -66,14 +67,17 @@ struct Monitor::Look {
     if (!WithHistory || progress.within_step > 0) return;
     // At step 0 a failed sample has iterated already.
     record(&monitor.history_(sample, progress.steps, 0), totals, last, progress.solves == 0 ? last.progress : progress);
-    if (progress.solves > 0) last = {last.solves, last.expected_mass, totals[energy], progress, 0, 0};
+    if (progress.solves > 0) last = {last.solves, last.expected_mass, totals[energy], progress, 0, 0, last.added_mass};
   }
 
   MCMHD_INLINE void record(double* row, const Terms& totals, const LastLook& last, const SolverProgress& now) const {
     row[History::mass] = totals[mass];
     row[History::energy] = totals[energy];
-    row[History::numerical_dissipation] = last.numerical_loss / monitor.scheme_.dt;
-    row[History::energy_defect] = totals[energy] - last.energy + last.numerical_loss + last.physical_loss;
+    // The second-order scheme has no such balance, and leaves NaN.
+    if (monitor.scheme_.order == 1) {
+      row[History::numerical_dissipation] = last.numerical_loss / monitor.scheme_.dt;
+      row[History::energy_defect] = totals[energy] - last.energy + last.numerical_loss + last.physical_loss;
+    }
     row[History::min_rho] = -totals[minus_min_rho];
     row[History::div_B_l1] = totals[div_B_l1];
     row[History::div_B_max] = totals[div_B_max];

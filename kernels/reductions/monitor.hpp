@@ -37,10 +37,11 @@ class Monitor {
     double energy;                         ///< At the last whole step
     SolverProgress progress;               ///< Likewise
     double numerical_loss, physical_loss;  ///< Since then
+    double added_mass;                     ///< By the forcing, in the last solve
 
     template <class Visit>
     void fields(Visit& visit) {
-      visit(solves, expected_mass, energy, progress, numerical_loss, physical_loss);
+      visit(solves, expected_mass, energy, progress, numerical_loss, physical_loss, added_mass);
     }
   };
 

@@ -20,6 +20,7 @@ struct Scheme {
   double gamma = 0;
   double dt = 0;
   double diffusion = 0;  ///< h^epsilon
+  int order = 1;
 };
 
 }  // namespace mcmhd

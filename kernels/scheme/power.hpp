@@ -1,6 +1,7 @@
 // A power function that works on packs without -ffast-math, which would remove the solver's checks for NaN.
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 
 #include "kernels/base/pack.hpp"
@@ -50,6 +51,14 @@ MCMHD_INLINE Real power(Real base, double exponent) {
       polynomial<14>(rest, {{1, 1, 1. / 2, 1. / 6, 1. / 24, 1. / 120, 1. / 720, 1. / 5040, 1. / 40320, 1. / 362880,
                              1. / 3628800, 1. / 39916800, 1. / 479001600, 1. / 6227020800}});
   return exp_rest * with_bits_of<Real>((with_bits_of<Bits>(shifted) << 52) + one);
+}
+
+template <class Real>
+MCMHD_INLINE Real square_root(Real value) {
+  auto lanes = with_bits_of<Array<double, sizeof(Real) / sizeof(std::uint64_t)>>(value);
+  MCMHD_UNROLL
+  for (double& lane : lanes.entries) lane = std::sqrt(lane);
+  return with_bits_of<Real>(lanes);
 }
 
 /// base^(-1/3) for a positive, normal base, to round-off, at less than half the cost of power().

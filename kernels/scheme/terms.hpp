@@ -28,6 +28,7 @@ struct Factors {
   MCMHD_INLINE Factors(const Coefficients& c, double step, double h_to_epsilon, double h)
       : dt(step),
         dt_over_h(step / h),
+        side(h),
         over_2h(0.5 / h),
         diffusion(h_to_epsilon),
         mu_over_h(c.mu / h),
@@ -35,7 +36,7 @@ struct Factors {
         zeta(c.zeta),
         gravity{{Real(c.gravity[0]), Real(c.gravity[1]), Real(c.gravity[2])}} {}
 
-  Real dt, dt_over_h, over_2h, diffusion, mu_over_h, nu, zeta;
+  Real dt, dt_over_h, side, over_2h, diffusion, mu_over_h, nu, zeta;
   Array<Real, 3> gravity;
 };
 
@@ -86,6 +87,20 @@ MCMHD_INLINE Number diffusive_upwind_flux(Number r_in, Number r_out, Number w, R
   return (outflow + diffusion) * r_in + (w - outflow - diffusion) * r_out;
 }
 
+/// The paper's fluxes, and the resistivity as given.
+struct FirstOrder {
+  /// Gives flux(field), of rho or m through the cell's lower face.
+  template <class Stencil, class Number, class Real>
+  MCMHD_INLINE auto face(const Stencil& s, int axis, Number w, const Factors<Real>& c) const {
+    return [&s, axis, w, diffusion = c.diffusion](int field) MCMHD_INLINED { return diffusive_upwind_flux(s(field, axis, -1), s(field), w, diffusion); };
+  }
+
+  template <class Real>
+  MCMHD_INLINE Real resistivity(const Factors<Real>& c) const {
+    return c.zeta;
+  }
+};
+
 /// The value beyond a wall, from the one inside. rho and m are copied, so that with w = 0 nothing crosses the wall.
 template <int Dim, class Number, class Real>
 MCMHD_INLINE Number ghost_value(int field, Number inside, const Array<Real, 2>& wall_B) {
@@ -109,8 +124,8 @@ struct Local {
 };
 
 /// Gives central(term, value) and local(term, value) every term of one cell, from a stencil of primitives.
-template <int Dim, class Stencil, class Real, class StoreCentral, class StoreLocal>
-MCMHD_INLINE void cell_terms(const Stencil& s, const Factors<Real>& c, const StoreCentral& central,
+template <int Dim, class Stencil, class Real, class Order, class StoreCentral, class StoreLocal>
+MCMHD_INLINE void cell_terms(const Stencil& s, const Factors<Real>& c, const Order& order, const StoreCentral& central,
                              const StoreLocal& local) {
   using F = Field<Dim>;
   using Number = decltype(s(F::rho));
@@ -125,7 +140,7 @@ MCMHD_INLINE void cell_terms(const Stencil& s, const Factors<Real>& c, const Sto
     const Plane plane = plane_of<Dim>(component);
     const Number curl = curl_B<Dim>(s, plane, c.over_2h);
     add_lorentz_force(force, plane, curl, s(F::B + plane.i), s(F::B + plane.j));
-    central(Central<Dim>::f + component, electromotive_force<Dim>(s, plane, curl, c.zeta));
+    central(Central<Dim>::f + component, electromotive_force<Dim>(s, plane, curl, order.resistivity(c)));
   }
   MCMHD_UNROLL
   for (int i = 0; i < Dim; ++i) local(Local<Dim>::force + i, force[i]);
@@ -133,13 +148,12 @@ MCMHD_INLINE void cell_terms(const Stencil& s, const Factors<Real>& c, const Sto
   // The compact Laplacian of u is a difference of face fluxes too.
   MCMHD_UNROLL
   for (int axis = 0; axis < Dim; ++axis) {
-    const Number w = face_velocity<Dim, Real>(s, axis);
-    local(Local<Dim>::flux(axis, F::rho), diffusive_upwind_flux(s(F::rho, axis, -1), s(F::rho), w, c.diffusion));
+    const auto flux = order.face(s, axis, face_velocity<Dim, Real>(s, axis), c);
+    local(Local<Dim>::flux(axis, F::rho), flux(F::rho));
     MCMHD_UNROLL
     for (int i = 0; i < Dim; ++i) {
       local(Local<Dim>::flux(axis, F::m + i),
-            diffusive_upwind_flux(s(F::m + i, axis, -1), s(F::m + i), w, c.diffusion) -
-                c.mu_over_h * (s(F::u + i) - s(F::u + i, axis, -1)));
+            flux(F::m + i) - c.mu_over_h * (s(F::u + i) - s(F::u + i, axis, -1)));
     }
   }
 }

@@ -20,7 +20,8 @@ class BatchSolver {
         team_size_(team_size),
         pieces_(larger(system.residual_pieces(), system.product_pieces())),
         scratch_bytes_(larger<int>(system.scratch_bytes(), sizeof(float) * max_sums * flat_lanes)),
-        doubles_(uninitialised<double**>("mcmhd::iterates", state.extent(0), Workspace::double_vectors * stride_)),
+        doubles_(uninitialised<double**>("mcmhd::iterates", state.extent(0),
+                                         Workspace::double_vectors(settings.order) * stride_)),
         singles_(uninitialised<float**>("mcmhd::krylov", state.extent(0), Workspace::single_vectors * stride_)),
         partial_sums_("mcmhd::partial_sums", state.extent(0), pieces_),
         solvers_(uninitialised<Integrator*>("mcmhd::solvers", state.extent(0))),
@@ -51,6 +52,7 @@ class BatchSolver {
     record.put("integrator", downloaded(solvers_.data() + sample, 1).front());
     record.entries["state"] = downloaded(w.state, system_.length());
     record.entries["guess"] = downloaded(w.iterate(), system_.length());
+    if (settings_.order == 2) record.entries["start"] = downloaded(w.start(), system_.length());
     Archive::Values& changes = record.entries["changes"];
     for (int k = 0; k < guess_depth; ++k) {
       for (const float change : downloaded(w.change(k), system_.length())) changes.push_back(change);
@@ -67,6 +69,7 @@ class BatchSolver {
     upload(progress_.data() + sample, &integrator.progress(), 1);
     upload(w.state, record.at("state", length));
     upload(w.iterate(), record.at("guess", length));
+    if (settings_.order == 2) upload(w.start(), record.at("start", length));
     const double* changes = record.at("changes", guess_depth * length).data();
     for (int k = 0; k < guess_depth; ++k)
       upload(w.change(k), std::vector<float>(changes + k * length, changes + (k + 1) * length));
@@ -155,7 +158,8 @@ class BatchSolver {
   }
 
   MCMHD_INLINE Workspace workspace_of(Index sample) const {
-    return {state_.data() + sample * system_.length(), doubles_.data() + sample * Workspace::double_vectors * stride_,
+    return {state_.data() + sample * system_.length(),
+            doubles_.data() + sample * Workspace::double_vectors(settings_.order) * stride_,
             singles_.data() + sample * Workspace::single_vectors * stride_, stride_};
   }
 

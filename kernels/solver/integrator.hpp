@@ -15,7 +15,7 @@ class Integrator {
     settings_ = settings;
     progress_ = {};
     halvings_ = 0;
-    held_ = extrapolated_ = false;
+    held_ = extrapolated_ = has_start_ = fallen_back_ = false;
     start_from_old_state(Globalisation::line_search);
     look_at_bound();
   }
@@ -31,20 +31,29 @@ class Integrator {
 
   template <class System>
   MCMHD_INLINE int pieces(const System& system) const {
-    const bool in_double = bound_due_ || (pass_ == Pass::newton && newton_.next_is_in_double());
+    const bool in_double =
+        bound_due_ || (pass_ == Pass::newton && newton_.next_is_in_double()) || pass_ == Pass::prepare;
     return in_double ? system.residual_pieces() : system.product_pieces();
   }
 
   template <class System>
   MCMHD_ONE_COPY void run_pass(const Worker& worker, const System& system, int sample, int number, Workspace w,
                                double* totals) const {
-    const Task task{worker, sample, number, fraction(), totals};
+    const Task task{worker, sample, number, fraction() * (1 - lag()), totals, second_order()};
     const Piece piece = piece_of(system.length(), system.product_pieces(), number);
     if (bound_due_) {
       system.count_beyond(task, w.state, settings_.bound);
     } else if (pass_ == Pass::newton) {
-      newton_.run_pass(system, task, w, piece);
+      newton_.run_pass(system, task, w, lag() > 0 ? w.start() : w.state, piece);
+    } else if (pass_ == Pass::prepare) {
+      system.prepare(task, w.state, has_start_ ? w.start() : w.state);
     } else if (pass_ == Pass::accept) {
+      if (settings_.order == 2) {
+        for_each_entry<double>(worker, piece, [&](auto i) {
+          const auto now = i.load(w.finished());
+          i.store(w.start(), now + bdf2_lag * (now - i.load(w.state)));
+        });
+      }
       guess_.run_pass(worker, w, piece, scale_, totals);
     } else {
       sum_over_entries<double, native_lanes<double>, 1>(worker, piece, totals, [&](auto i) {
@@ -56,7 +65,7 @@ class Integrator {
   }
 
   MCMHD_INLINE Phase next_phase() const {
-    if (bound_due_) return Phase::updates;
+    if (bound_due_ || pass_ == Pass::prepare) return Phase::updates;
     return pass_ == Pass::newton ? newton_.next_phase() : Phase::guess;
   }
 
@@ -71,6 +80,9 @@ class Integrator {
       const NewtonStatus status = newton_.advance(sums, progress_);
       if (status == NewtonStatus::converged) pass_ = Pass::accept;
       if (status == NewtonStatus::failed) recover();
+    } else if (pass_ == Pass::prepare) {
+      if (sums[0] > 0) fallen_back_ = true;
+      pass_ = Pass::newton;
     } else if (pass_ == Pass::accept) {
       guess_.advance(sums);
       go_on();
@@ -85,7 +97,7 @@ class Integrator {
   /// All that lasts from one step to the next.
   template <class Visit>
   void fields(Visit& visit) {
-    visit(progress_, scale_, extrapolated_, globalisation_, pass_, guess_);
+    visit(progress_, scale_, extrapolated_, globalisation_, pass_, guess_, has_start_, fallen_back_);
   }
 
   /// Goes on between two steps, once the fields are set.
@@ -93,11 +105,17 @@ class Integrator {
     settings_ = settings;
     halvings_ = 0;
     held_ = bound_due_ = false;
-    if (pass_ == Pass::newton) start_newton(extrapolated_);
+    if (pass_ != Pass::start_from_old_state) start_newton(extrapolated_);
   }
 
  private:
-  enum class Pass { start_from_old_state, newton, accept };
+  enum class Pass { start_from_old_state, newton, accept, prepare };
+
+  /// BDF2 is a backward Euler step of 1 - lag times the length, from the state plus lag times its last change.
+  static constexpr double bdf2_lag = 1.0 / 3;
+
+  MCMHD_INLINE bool second_order() const { return settings_.order == 2 && !fallen_back_; }
+  MCMHD_INLINE double lag() const { return second_order() && has_start_ ? +bdf2_lag : 0; }
 
   MCMHD_INLINE double fraction() const { return 1.0 / (1 << halvings_); }
 
@@ -111,14 +129,20 @@ class Integrator {
   MCMHD_INLINE void start_newton(bool extrapolated) {
     extrapolated_ = extrapolated;
     newton_.start(settings_, scale_, globalisation_);
-    pass_ = Pass::newton;
+    pass_ = second_order() ? Pass::prepare : Pass::newton;
   }
 
   MCMHD_INLINE void go_on() {
     ++progress_.solves;
     progress_.last_fraction = fraction();
+    progress_.last_lag = lag();
     progress_.within_step += fraction();
     held_ = settings_.holds;
+    if (settings_.order == 2 && progress_.within_step >= 1) {
+      progress_.first_order_steps += fallen_back_ ? 1 : 0;
+      fallen_back_ = newton_.had_setbacks();
+      has_start_ = halvings_ == 0;
+    }
     // Where continuation had to feel its way, the next step will hardly be easier.
     if (newton_.had_setbacks()) {
       start_from_old_state(globalisation_);
@@ -136,11 +160,12 @@ class Integrator {
     start_from_old_state(globalisation_);
   }
 
-  /// Tries again without the guess, then by continuation, then in pieces of half the size.
+  /// Tries again without the guess, then at first order, then by continuation, then in pieces of half the size.
   MCMHD_INLINE void recover() {
     if (globalisation_ == Globalisation::line_search) {
       const bool bad_guess = extrapolated_ && newton_.failure() == Failure::not_finite;
-      start_from_old_state(bad_guess ? Globalisation::line_search : Globalisation::continuation);
+      start_from_old_state(bad_guess || second_order() ? Globalisation::line_search : Globalisation::continuation);
+      if (!bad_guess) fallen_back_ = true;
     } else if (halvings_ < most_halvings) {
       ++halvings_;
       start_from_old_state(Globalisation::line_search);
@@ -154,6 +179,7 @@ class Integrator {
   double scale_;
   int halvings_;
   bool held_, bound_due_, extrapolated_;
+  bool has_start_, fallen_back_;  // For order 2: BDF2 has its start, and this step is of first order instead
   Globalisation globalisation_;
   Pass pass_;
   Extrapolation guess_;

@@ -45,13 +45,15 @@ class Newton {
   MCMHD_INLINE Failure failure() const { return failure_; }
 
   template <class System>
-  MCMHD_INLINE void run_pass(const System& system, const Task& task, const Workspace& w, Piece piece) const {
+  MCMHD_INLINE void run_pass(const System& system, const Task& task, const Workspace& w, const double* old,
+                             Piece piece) const {
     const Trial trial{w.iterate(), bent_ ? w.solution() : w.update(), (bent_ ? 1 : step_length_) / scale_};
     // J + damping I is 1 + damping times the Jacobian of a shorter step.
-    const Task damped{task.worker, task.sample, task.piece, task.step_fraction / (1 + damping_), task.totals};
+    const Task damped{task.worker, task.sample,      task.piece, task.step_fraction / (1 + damping_),
+                      task.totals, task.second_order};
     switch (pass_) {
       case Pass::residual:
-        system.residual(task, trial, {w.state, w.finished(), w.krylov(0), scale_, linearise_});
+        system.residual(task, trial, {old, w.finished(), w.krylov(0), scale_, linearise_});
         break;
       case Pass::bend:
         system.bend(task, w.iterate(), w.update(), step_length_, scale_, w.solution());

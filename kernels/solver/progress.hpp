@@ -11,6 +11,7 @@ struct SolverSettings {
   bool gmres_only = false;
   bool holds = false;  ///< Waits for the host after every step, and after every piece of a split one
   bool timed = false;  ///< Counts the ticks that each phase takes
+  int order = 1;
 };
 
 /// The kinds of pass, for timing. Updates are all that Newton's method and the Krylov methods do between the sweeps.
@@ -32,12 +33,14 @@ struct SolverProgress {
   Index krylov_iterations = 0;  ///< Jacobian products
   bool stopped = false;
   Failure failure = Failure::none;
-  double residual = 0;  ///< Of the last accepted iterate, relative to the old state
+  double residual = 0;        ///< Of the last accepted iterate, relative to the old state
+  int first_order_steps = 0;  ///< At which the second-order scheme fell back
+  double last_lag = 0;        ///< The share of the change before it that the last accepted solve carried on
 
   template <class Visit>
   void fields(Visit& visit) {
     visit(steps, split_steps, within_step, last_fraction, solves, newton_iterations, krylov_iterations, stopped,
-          failure, residual);
+          failure, residual, first_order_steps, last_lag);
   }
 };
 

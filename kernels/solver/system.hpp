@@ -3,6 +3,7 @@
 // A system works on flat vectors of length(), in pieces that may run at the same time. With M its preconditioner:
 //   residual(task, source, request)       F(x), on each of residual_pieces()
 //   count_beyond(task, state, bound)      for the stopping time, on each of residual_pieces()
+//   prepare(task, state, start)           before a second-order step; counts the entries of `start` that will not do
 //   bend(task, x, d, length, scale, step) a change of x that is length d to first order, and keeps x admissible
 //   product(task, source, sink)           J M^-1 v, on each of product_pieces()
 //   precondition(task, source, result)    M^-1 v, on each of product_pieces()
@@ -20,10 +21,11 @@ struct Task {
   int sample, piece;
   double step_fraction;
   double* totals;  ///< Gets the sums over the piece
+  bool second_order = false;
 };
 
 struct ResidualRequest {
-  const double* old;       ///< The state before the step
+  const double* old;       ///< What the step starts from
   double* finished;        ///< Gets the state to go on from, should this iterate be accepted
   float* scaled_residual;  ///< Gets scale F(x)
   double scale;

@@ -17,7 +17,7 @@ constexpr int guess_sums = (guess_depth + 1) * (guess_depth + 2) / 2, max_sums =
 struct Workspace {
   static constexpr int krylov_vectors = gmres_length + 1;
   static constexpr int single_vectors = krylov_vectors + 2 + guess_depth;
-  static constexpr int double_vectors = 2;
+  MCMHD_INLINE static int double_vectors(int order) { return 1 + order; }
 
   double* state;
   double* doubles;
@@ -29,6 +29,8 @@ struct Workspace {
 
   MCMHD_INLINE double* iterate() const { return doubles; }
   MCMHD_INLINE double* finished() const { return doubles + stride; }
+  /// With order 2: the state that BDF2 starts from.
+  MCMHD_INLINE double* start() const { return doubles + 2 * stride; }
   /// Vector 0 is the right-hand side of the linear system.
   MCMHD_INLINE float* krylov(int k) const { return singles + k * stride; }
   /// The Krylov method's solution y, and Newton's update M^-1 y.

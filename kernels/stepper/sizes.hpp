@@ -7,7 +7,7 @@
 namespace mcmhd {
 
 /// The memory that a stepper takes for each slot of its batch.
-double stepper_bytes(const Grid& grid, Shapes shapes);
+double stepper_bytes(const Grid& grid, Shapes shapes, int order);
 
 /// The teams that one sample keeps busy.
 int teams_per_sample(const Grid& grid, Shapes shapes);

@@ -1,4 +1,4 @@
-// One backward Euler step of the scheme, as the nonlinear system that the Newton-Krylov solver asks for.
+// One implicit step of the scheme, as the nonlinear system that the Newton-Krylov solver asks for.
 #pragma once
 
 #include "kernels/base/batch.hpp"
@@ -15,11 +15,12 @@ class MhdSystem {
   MhdSystem(const Batch& batch, const Scheme& scheme, Hardware shapes)
       : grid_(batch.grid),
         scheme_(scheme),
-        residual_tiles_(grid_, shapes, sizeof(double)),
-        product_tiles_(grid_, shapes, sizeof(float)),
+        residual_tiles_(grid_, shapes, sizeof(double), scheme.order),
+        product_tiles_(grid_, shapes, sizeof(float), scheme.order),
         coefficients_(batch.coefficients),
         sources_(batch.sources),
-        base_("mcmhd::linearisation", batch.capacity(), Linearisation<Dim>::size(grid_)) {}
+        base_("mcmhd::linearisation", batch.capacity(), Linearisation<Dim>::size(grid_)),
+        limits_("mcmhd::limits", batch.capacity(), scheme.order == 2 ? Limits<Dim>::size(grid_) : 0) {}
 
   MCMHD_INLINE Index length() const { return grid_.unknowns(); }
   MCMHD_INLINE int residual_pieces() const { return residual_tiles_.count(); }
@@ -35,11 +36,14 @@ class MhdSystem {
   MCMHD_INLINE void sweep_state(const Task& task, const Source& source, const Sink& sink, bool linearise) const {
     const Coefficients& c = coefficients_(task.sample);
     const Tile tile = residual_tiles_[task.piece];
+    // A tile that spans the mesh has too few ghosts along x, but all that a product reads: its tiles are never
+    // narrower.
     const StateModel<Dim> model{{c.a, c.b, scheme_.gamma},
                                 &c,
                                 base_of(task, tile),
-                                linearise ? StateModel<Dim>::cells_to_keep(grid_, tile) : Tile{}};
-    Sweep<Dim, StateModel<Dim>>(task.worker, grid_, tile, factors_of<double>(task), model)
+                                linearise ? Linearisation<Dim>::cells_to_write(grid_, tile, halo) : Tile{}};
+    Sweep<Dim, StateModel<Dim>>(task.worker, grid_, tile, factors_of<double>(task), model, task.second_order,
+                                limits_of(task, tile))
         .run(source, sink, task.totals);
   }
 
@@ -57,7 +61,8 @@ class MhdSystem {
   MCMHD_INLINE void product(const Task& task, const Source& source, const Sink& sink) const {
     const Tile tile = product_tiles_[task.piece];
     const Factors<float> factors = factors_of<float>(task);
-    Sweep<Dim, PerturbationModel<Dim>>(task.worker, grid_, tile, factors, {base_of(task, tile), factors, grid_})
+    Sweep<Dim, PerturbationModel<Dim>>(task.worker, grid_, tile, factors, {base_of(task, tile), factors, grid_},
+                                       task.second_order, limits_of(task, tile))
         .run(source, ProductSink<Sink>{sink}, task.totals);
   }
 
@@ -102,27 +107,45 @@ class MhdSystem {
     }
   }
 
+  /// Finds the limits, and counts the cells in which BDF2 would start from too little density.
+  MCMHD_INLINE void prepare(const Task& task, const double* state, const double* start) const {
+    const Coefficients& c = coefficients_(task.sample);
+    const Tile tile = residual_tiles_[task.piece];
+    // More diffusion than this would make the step stiff, and a long step damps by itself.
+    find_limits<Dim>(task.worker, grid_, tile, state, {c.a, c.b, scheme_.gamma}, grid_.h / scheme_.dt,
+                     limits_of(task, tile));
+    count_cells(task,
+                [&](const auto& entries) { return 4 * entries(F::rho).load(start) < entries(F::rho).load(state); });
+  }
+
   /// Counts the cells in which an entry of |(rho, u, B)| has reached the bound.
   MCMHD_INLINE void count_beyond(const Task& task, const double* state, double bound) const {
+    count_cells(task, [&](const auto& entries) {
+      auto rho = entries(F::rho).load(state), largest = rho;
+      MCMHD_UNROLL
+      for (int field = F::m; field < F::unknowns; ++field) {
+        const auto value = field < F::B ? entries(field).load(state) / rho : entries(field).load(state);
+        largest = larger(largest, larger(value, -value));
+      }
+      return largest >= bound;
+    });
+  }
+
+ private:
+  using F = Field<Dim>;
+
+  template <class Test>
+  MCMHD_INLINE void count_cells(const Task& task, const Test& holds) const {
     const TileLoops<Dim, double> loops(task.worker, grid_, residual_tiles_[task.piece]);
     const LaneSums<double, ScratchRow<Dim, double>::pitch, 1> count(task.worker, task.worker.scratch<double>(),
                                                                     loops.tile.lines.size(), loops.tile.x.size());
     for (int layer = loops.tile.layers.begin; layer < loops.tile.layers.end; ++layer) {
       loops.owned(layer, [&](int line, auto x, const auto& entries) {
-        auto rho = entries(F::rho).load(state), largest = rho;
-        MCMHD_UNROLL
-        for (int field = F::m; field < F::unknowns; ++field) {
-          const auto value = field < F::B ? entries(field).load(state) / rho : entries(field).load(state);
-          largest = larger(largest, larger(value, -value));
-        }
-        count.add(line, x, {{largest >= bound ? x.all(1.0) : x.all(0.0)}});
+        count.add(line, x, {{holds(entries) ? x.all(1.0) : x.all(0.0)}});
       });
     }
     count.total(task.worker, task.totals);
   }
-
- private:
-  using F = Field<Dim>;
 
   struct ResidualSink {
     ResidualRequest request;
@@ -171,11 +194,17 @@ class MhdSystem {
 
   template <class Real>
   MCMHD_INLINE Factors<Real> factors_of(const Task& task) const {
-    return {coefficients_(task.sample), task.step_fraction * scheme_.dt, scheme_.diffusion, grid_.h};
+    return {coefficients_(task.sample), task.step_fraction * scheme_.dt, task.second_order ? 0 : scheme_.diffusion,
+            grid_.h};
   }
 
   MCMHD_INLINE Linearisation<Dim> base_of(const Task& task, const Tile& tile) const {
     return {&base_(task.sample, 0), grid_, tile};
+  }
+
+  /// The first order has none, and never reads what it gets instead.
+  MCMHD_INLINE Limits<Dim> limits_of(const Task& task, const Tile& tile) const {
+    return {task.second_order ? &limits_(task.sample, 0) : &base_(task.sample, 0), grid_, tile};
   }
 
   Grid grid_;
@@ -183,7 +212,7 @@ class MhdSystem {
   Tiling residual_tiles_, product_tiles_;
   DeviceArray<Coefficients*> coefficients_;
   Fields sources_;
-  DeviceArray<float**> base_;
+  DeviceArray<float**> base_, limits_;
 };
 
 }  // namespace mcmhd

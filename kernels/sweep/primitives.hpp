@@ -17,7 +17,7 @@ class Primitives {
   using Real = typename Model::Real;
 
   MCMHD_INLINE Primitives(const TileLoops<Dim, Real>& loops, const Model& model, Real* scratch)
-      : loops_(loops), model_(model), ring_(scratch, loops.tile.lines.size()) {}
+      : loops_(loops), model_(model), ring_(scratch, loops.tile.lines.size(), loops.second_order) {}
 
   /// Calls ready(layer) for each layer within `reach` of the tile, when it and the two below it are complete.
   template <class Source, class Ready>

@@ -32,25 +32,28 @@ struct ScratchLayer {
   }
 };
 
-/// The last `Depth` layers, each reaching `Reach` cells beyond the tile.
+/// The last `Depth` layers, or one more if it is `deep`, each reaching `Reach` cells beyond the tile.
 template <int Dim, class Real, int Count, int Depth, int Reach>
 class Ring {
  public:
   using Layer = ScratchLayer<Dim, Real, Count>;
 
-  MCMHD_INLINE Ring(Real* scratch, int lines) : start_(scratch), layer_size_((lines + 2 * extra_lines) * line_size) {}
+  MCMHD_INLINE Ring(Real* scratch, int lines, bool deep = false)
+      : start_(scratch), layer_size_((lines + 2 * extra_lines) * line_size), deep_(deep) {}
 
   MCMHD_INLINE Layer operator[](int layer) const {
-    const auto slot = static_cast<int>(static_cast<unsigned>(layer + Depth * halo) % Depth);
+    const auto count = static_cast<unsigned>(layer + Depth * halo);
+    const auto slot = static_cast<int>(deep_ ? count % (Depth + 1) : count % Depth);
     return {start_ + (slot * layer_size_ + extra_lines * line_size + ScratchRow<Dim, Real>::margin)};
   }
 
-  MCMHD_INLINE Real* end() const { return start_ + Index{Depth} * layer_size_; }
+  MCMHD_INLINE Real* end() const { return start_ + Index{Depth + (deep_ ? 1 : 0)} * layer_size_; }
 
  private:
   static constexpr int extra_lines = Dim == 3 ? Reach : 0, line_size = Count * ScratchRow<Dim, Real>::pitch;
   Real* start_;
   int layer_size_;
+  bool deep_;
 };
 
 template <class Layer>

@@ -20,18 +20,6 @@ struct StateModel {
   Base base;
   Tile kept;  ///< The cells of the linearisation that this tile writes, x and lines from its corner
 
-  /// A tile keeps its own cells, and the ghosts next to them. One that spans the mesh has only the nearest ghost along
-  /// x; that is enough, as the product's tiles are never narrower.
-  MCMHD_INLINE static Tile cells_to_keep(const Grid& grid, const Tile& tile) {
-    const auto widen = [](Range own, int cells, int reach, int origin) {
-      return Range{own.begin - (own.begin == 0 ? reach : 0) - origin,
-                   own.end + (own.end == cells ? reach : 0) - origin};
-    };
-    return {widen(tile.x, grid.width, halo, tile.x.begin),
-            widen(tile.lines, grid.lines, Dim == 3 ? halo : 0, tile.lines.begin),
-            widen(tile.layers, grid.layers, halo, 0)};
-  }
-
   template <class Values>
   MCMHD_INLINE Values scaled(int /*field*/, Values loaded) const {
     return loaded;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "kernels/base/lane_sums.hpp"
+#include "kernels/sweep/limits.hpp"
 #include "kernels/sweep/primitives.hpp"
 
 namespace mcmhd {
@@ -14,10 +15,12 @@ class Sweep {
  public:
   using Real = typename Model::Real;
 
+  /// Only the second order reads the limits.
   MCMHD_INLINE Sweep(const Worker& worker, const Grid& grid, const Tile& tile, const Factors<Real>& factors,
-                     const Model& model)
-      : loops_(worker, grid, tile),
+                     const Model& model, bool second_order, const Limits<Dim>& limits)
+      : loops_(worker, grid, tile, second_order),
         factors_(factors),
+        limits_(limits),
         sums_(worker, worker.scratch<Real>(), tile.lines.size(), tile.x.size()),
         primitives_(loops_, model, sums_.end()),
         central_(primitives_.end(), tile.lines.size()),
@@ -28,7 +31,14 @@ class Sweep {
     const Range own = loops_.tile.layers;
     primitives_.walk(source, halo, [&](int layer) {
       // Of the ghost layers' terms only the upper wall's viscous flux is used.
-      if (layer >= own.begin && (!loops_.grid.walls || layer > 0)) find_terms(layer - 1);
+      if (layer >= own.begin && (!loops_.grid.walls || layer > 0)) {
+        if (loops_.second_order) {
+          find_terms<true>(layer - 1);
+        } else {
+          find_terms<false>(layer - 1);
+        }
+      }
+      if (layer >= own.begin + halo && loops_.second_order) continue_beyond_walls(layer - halo);
       if (layer >= own.begin + halo) assemble(layer - halo, sink);
     });
     loops_.worker.barrier();
@@ -39,20 +49,58 @@ class Sweep {
   using F = Field<Dim>;
   using Sums = LaneSums<Real, ScratchRow<Dim, Real>::pitch, sweep_sums>;
 
+  template <bool Second>
   MCMHD_ONE_COPY void find_terms(int layer) const {
     const Factors<Real> factors = factors_;
+    // Layers that are not there would only enter fluxes that vanish or go unused.
+    const int above = Second && loops_.grid.beyond_wall(layer) ? layer : layer + 1;
+    const bool has_far = layer >= loops_.tile.layers.begin && !(loops_.grid.walls && layer == 0);
     const ThreeLayers<decltype(primitives_.view(0))> primitives{primitives_.view(layer - 1), primitives_.view(layer),
-                                                                primitives_.view(layer + 1)};
+                                                                primitives_.view(above)};
+    [[maybe_unused]] const auto far_below = primitives_.view(layer - (Second && has_far ? 2 : 1));
+    [[maybe_unused]] const ThreeLayers<LimitLayer<Dim, Real>> limits{
+        {limits_[layer - 1]}, {limits_[layer]}, {limits_[layer]}};
     const auto central = central_[layer];
     const auto local = local_[layer];
-    loops_.within(1, [&](int line, auto x) {
-      cell_terms<Dim>(
-          stencil_at<Dim>(primitives, line, x), factors,
-          [&](int term, auto number) { x.store(central.from_line(line).row(term, 0), result_of(number)); },
-          [&](int term, auto number) { x.store(local.from_line(line).row(term, 0), result_of(number)); });
+    loops_.within(1, [&](int line, auto x) MCMHD_INLINED {
+      const auto s = stencil_at<Dim>(primitives, line, x);
+      const auto find = [&](const auto& order) MCMHD_INLINED {
+        cell_terms<Dim>(
+            s, factors, order,
+            [&](int term, auto number) { x.store(central.from_line(line).row(term, 0), result_of(number)); },
+            [&](int term, auto number) { x.store(local.from_line(line).row(term, 0), result_of(number)); });
+      };
+      const auto far = [&](int field, int axis) MCMHD_INLINED {
+        if (axis == Dim - 1) return far_below(field, line, x);
+        return axis == 0 ? s.layers.here(field, 0, x + -2) : s.layers.here(field, line < 0 ? -1 : -2, x);
+      };
+      const auto own_limits = stencil_at<Dim>(limits, line, x);
+      if (Second) {
+        find(SecondOrder<decltype(far), decltype(own_limits)>{far, own_limits});
+      } else {
+        find(FirstOrder{});
+      }
     });
     loops_.wrap(central, 0, [](int) { return true; });
     loops_.wrap(local, 0, [](int term) { return term >= Local<Dim>::flux(0, 0) && term < Local<Dim>::flux(1, 0); });
+  }
+
+  /// Gives the central terms a ghost layer, if this layer lies on a wall.
+  MCMHD_ONE_COPY void continue_beyond_walls(int layer) const {
+    for (int side = -1; side <= 1; side += 2) {
+      if (!loops_.grid.beyond_wall(layer + side)) continue;
+      const auto first = central_[layer], second = central_[loops_.grid.image_of_layer(layer - side)],
+                 ghost = central_[layer + side];
+      const LimitLayer<Dim, Real> limits{limits_[layer]};
+      loops_.within(0, [&](int line, auto x) MCMHD_INLINED {
+        constexpr int stress = Central<Dim>::stress;
+        x.store(ghost.row(stress, line),
+                stress_beyond_wall(first(stress, line, x), second(stress, line, x), limits(Limit::slope, line, x)));
+        MCMHD_UNROLL
+        for (int term = Central<Dim>::f; term < Central<Dim>::count; ++term)
+          x.store(ghost.row(term, line), first(term, line, x));
+      });
+    }
   }
 
   template <class Sink>
@@ -60,20 +108,20 @@ class Sweep {
     const Sink sink = shared_sink;
     const Factors<Real> factors = factors_;
     const Sums sums = sums_;
-    const auto inside = [&](int k) { return central_[loops_.grid.beyond_wall(k) ? layer : k]; };
+    const auto inside = [&](int k) { return central_[loops_.grid.beyond_wall(k) && !loops_.second_order ? layer : k]; };
     const ThreeLayers<decltype(inside(0))> central{inside(layer - 1), inside(layer), inside(layer + 1)};
     const ThreeLayers<decltype(local_[0])> local{{}, local_[layer], local_[layer + 1]};
     const auto values = primitives_[layer];
     const bool prefetches = on_cpu && loops_.grid.outgrows_cache();
     // A CPU keeps the sums of whole packs in registers.
     typename Sums::template Terms<Sums::lanes> running{};
-    loops_.owned(layer, [&](int line, auto x, const auto& entries) {
+    loops_.owned(layer, [&](int line, auto x, const auto& entries) MCMHD_INLINED {
       if (prefetches) {
         MCMHD_UNROLL
         for (int field = 0; field < F::unknowns; ++field) sink.prefetch(entries(field + F::unknowns));
       }
       const auto loss = cell_loss<Dim>(stencil_at<Dim>(central, line, x), stencil_at<Dim>(local, line, x), factors);
-      const auto hand_over = [&](auto& terms) {
+      const auto hand_over = [&](auto& terms) MCMHD_INLINED {
         MCMHD_UNROLL
         for (int field = 0; field < F::unknowns; ++field) {
           sink(field, entries(field), values(field, line, x), loss[field], terms);
@@ -93,6 +141,7 @@ class Sweep {
 
   TileLoops<Dim, Real> loops_;
   Factors<Real> factors_;
+  Limits<Dim> limits_;
   Sums sums_;
   Primitives<Dim, Model> primitives_;
   Ring<Dim, Real, Central<Dim>::count, 3, 1> central_;

@@ -10,8 +10,8 @@ template <int Dim, class Real>
 struct TileLoops {
   static constexpr int lanes = native_lanes<Real>;
 
-  MCMHD_INLINE TileLoops(const Worker& team, const Grid& mesh, const Tile& cells)
-      : worker(team), grid(mesh), tile(cells), spans_mesh(cells.x.size() == mesh.width) {}
+  MCMHD_INLINE TileLoops(const Worker& team, const Grid& mesh, const Tile& cells, bool reconstructs = false)
+      : worker(team), grid(mesh), tile(cells), spans_mesh(cells.x.size() == mesh.width), second_order(reconstructs) {}
 
   MCMHD_INLINE Range lines_within(int reach) const {
     return Dim == 2 ? Range{0, 1} : Range{-reach, tile.lines.size() + reach};
@@ -21,7 +21,7 @@ struct TileLoops {
   template <class Body>
   MCMHD_INLINE void owned(int layer, const Body& body) const {
     const Index corner = grid.offset(0, layer, tile.lines.begin, tile.x.begin), width = grid.width;
-    worker.for_each_cell<lanes>(lines_within(0), {0, tile.x.size()}, [&](int line, auto x) {
+    worker.for_each_cell<lanes>(lines_within(0), {0, tile.x.size()}, [&](int line, auto x) MCMHD_INLINED {
       body(line, x, [&](int field) { return x + (corner + (line * Field<Dim>::unknowns + field) * width); });
     });
     worker.barrier();
@@ -37,7 +37,8 @@ struct TileLoops {
     worker.barrier();
   }
 
-  /// Gives the wanted fields of a tile that spans the mesh one periodic neighbour on either side.
+  /// Gives the wanted fields of a tile that spans the mesh one periodic neighbour on either side, and the primitives of
+  /// the second-order scheme two below.
   template <class Layer, class Wanted>
   MCMHD_INLINE void wrap(const Layer& layer, int reach, const Wanted& wanted) const {
     if (!spans_mesh) return;
@@ -50,6 +51,7 @@ struct TileLoops {
         Real* row = layer.row(field, lines.begin + k);
         row[-1] = row[width - 1];
         row[width] = row[0];
+        if (second_order && reach >= halo) row[-2] = row[width - 2];
       }
     });
     worker.barrier();
@@ -58,7 +60,7 @@ struct TileLoops {
   const Worker& worker;
   const Grid& grid;
   Tile tile;
-  bool spans_mesh;
+  bool spans_mesh, second_order;
 };
 
 }  // namespace mcmhd

@@ -33,34 +33,34 @@ MCMHD_INLINE constexpr RowLayout row_layout(Hardware hardware, int dim, int real
   // A CPU streams whole rows much faster than parts of them. An odd number of cache lines spreads the rows over its
   // sets.
   if (hardware == Hardware::cpu) return {16, dim == 2 ? 688 : 112};
-  if (real_bytes == 8) return {halo, dim == 2 ? 112 : 12};
+  if (real_bytes == 8) return {halo, dim == 2 ? 96 : 12};
   return {halo + 1, dim == 2 ? 126 : 14};
 }
 
 /// The rows of scratch that a sweep needs for a tile of so many lines. In single precision the preconditioner adds a
-/// layer and a cell to the reach of the primitives.
+/// layer and a cell to the reach of the primitives. The second order adds a layer too.
 template <int Dim>
-MCMHD_INLINE constexpr int scratch_rows(int lines, int real_bytes) {
+MCMHD_INLINE constexpr int scratch_rows(int lines, int real_bytes, int order) {
   constexpr int sides = Dim == 3 ? 2 : 0;
   const int lag = real_bytes == 4 ? 1 : 0;
-  return (3 + lag) * Field<Dim>::primitives * (lines + (halo + lag) * sides) +
+  return (2 + order + lag) * Field<Dim>::primitives * (lines + (halo + lag) * sides) +
          (3 * Central<Dim>::count + 2 * Local<Dim>::count) * (lines + sides) + sweep_sums * lines;
 }
 
 class Tiling {
  public:
   /// Tiles for sweeps over numbers of `real_bytes` bytes.
-  Tiling(const Grid& grid, Hardware hardware, int real_bytes) {
+  Tiling(const Grid& grid, Hardware hardware, int real_bytes, int order = 1) {
     const RowLayout row = row_layout(hardware, grid.dim, real_bytes);
     int lines = hardware == Hardware::cpu ? 32 : 16;
     while (hardware == Hardware::gpu && grid.dim == 3 &&
-           scratch_rows<3>(lines, real_bytes) * row.pitch * real_bytes > gpu_scratch_bytes) {
+           scratch_rows<3>(lines, real_bytes, order) * row.pitch * real_bytes > gpu_scratch_bytes) {
       --lines;
     }
     x_ = cut(grid.width, row.widest_tile(), hardware == Hardware::cpu ? 16 : 4);
     lines_ = cut(grid.lines, lines, 1);
     layers_ = cut(grid.layers, hardware == Hardware::cpu ? cpu_layers(grid) : 16, 1);
-    rows_ = grid.dim == 2 ? scratch_rows<2>(1, real_bytes) : scratch_rows<3>(lines_.size, real_bytes);
+    rows_ = grid.dim == 2 ? scratch_rows<2>(1, real_bytes, order) : scratch_rows<3>(lines_.size, real_bytes, order);
   }
 
   MCMHD_INLINE int count() const { return x_.count * lines_.count * layers_.count; }

@@ -5,6 +5,7 @@
 #include "kernels/base/device.hpp"
 #include "mcmhd/mcmhd.hpp"
 #include "src/ensemble/ensemble.hpp"
+#include "src/multilevel/multilevel.hpp"
 #include "src/result/result_file.hpp"
 #include "src/result/xdmf.hpp"
 #include "src/text/suggest.hpp"
@@ -34,15 +35,17 @@ struct Collector : Observer {
   std::optional<ResultFile> file;
 };
 
-Result run_job(const Job& job, const RunOptions& options) {
+template <class Plan>
+Result carry_out_plan(const Problem& problem, const RunOptions& options, const Plan& plan) {
   if (!kokkos_is_running()) throw std::logic_error("make an mcmhd::Runtime before the first solve");
-  const StorePlace place{store_folder_of(job.problem, options.output), {}};
-  const Plan plan = make_plan(job, Machine::this_one(place.path()));
-  const Workload workload{&job, &plan};
-  if (!options.output.empty()) ResultFile::check_room(options.output, options.force, plan.disk_bytes);
+  const StorePlace place{store_folder_of(problem, options.output), {}};
+  const std::unique_ptr<Programme> programme = plan(Machine::this_one(place.path()));
+  const Agenda agenda = programme->agenda();
+  const Job& job = *agenda.front().job;
+  if (!options.output.empty()) ResultFile::check_room(options.output, options.force, agenda.front().plan->disk_bytes);
   Collector collector(options, job.problem.warnings);
-  const std::unique_ptr<Campaign> campaign = ensemble_campaign(workload, place, collector);
-  Findings findings = carry_out_alone(*campaign, {workload}, collector);
+  const std::unique_ptr<Campaign> campaign = programme->campaign(place, collector);
+  Findings findings = carry_out_alone(*campaign, agenda, collector);
   if (!options.output.empty()) collector.file.emplace(options.output, options.force, job, findings, true);
   campaign->stream(collector);
   Result result = std::move(findings.ensemble);
@@ -78,17 +81,21 @@ std::vector<double> in_order(const Problem& problem, const Values& values, std::
 }  // namespace
 
 Result run(const Case& mhd_case, const RunOptions& options) {
-  return run_job(Job::ensemble_of(mhd_case.problem()), options);
+  return carry_out_plan(mhd_case.problem(), options,
+                        [&](const Machine& machine) { return plan_run(mhd_case.problem(), machine); });
 }
 
 Result solve(const Case& mhd_case, const std::vector<Values>& samples, const RunOptions& options) {
   if (samples.empty()) throw InputError("solve needs at least one sample");
   Problem problem = mhd_case.problem();
   problem.output.samples = true;
+  problem.sampling.method = Method::monte_carlo;
   std::vector<std::vector<double>> values;
   values.reserve(samples.size());
   for (const Values& sample : samples) values.push_back(in_order(problem, sample, values.size()));
-  return run_job({problem, Samples::given(problem, std::move(values))}, options);
+  const Job job(problem, Samples::given(problem, std::move(values)));
+  return carry_out_plan(problem, options,
+                        [&](const Machine& machine) { return std::make_unique<EnsemblePlan>(job, machine); });
 }
 
 }  // namespace mcmhd

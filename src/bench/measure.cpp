@@ -25,7 +25,10 @@ void copy_text(const std::string& text, Array<char, N>& to) {
   to[static_cast<int>(text.copy(to.entries, N - 1))] = '\0';
 }
 
-Measurement measure_here(const Problem& problem, int repeats) {
+Measurement measure_here(Problem problem, int repeats) {
+  // It is the samples on the case's own mesh that are timed.
+  problem.sampling.target_error.reset();
+
   Job job = problem.sampling.samples ? Job::ensemble_of(problem) : Job(problem, Samples::median(problem));
   job.timed = true;
   const Plan plan = make_plan(job);

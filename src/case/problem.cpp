@@ -88,7 +88,7 @@ class FormulaReader {
 void read_scheme_and_solver(const Entry& scheme, const Entry& solver, Problem& problem) {
   scheme.table({"epsilon", "order"});
   problem.epsilon = scheme["epsilon"].present() ? scheme["epsilon"].above(-1) : 0.6;
-  if (scheme["order"].real_or(1) != 1) scheme["order"].refuse("must be 1");
+  if (scheme["order"].present()) problem.order = static_cast<int>(scheme["order"].whole(1, 2));
   const Entry tolerance = solver.table({"tolerance"})["tolerance"];
   problem.tolerance = tolerance.real_or(1e-8);
   if (problem.tolerance < 1e-15 || problem.tolerance >= 1) {
@@ -127,8 +127,8 @@ Problem parse_problem(const std::string& text, const std::string& name, const st
   problem.initial = formulas.initial(root["initial"]);
   problem.forcing = formulas.forcing(root["forcing"]);
   problem.stopping = read_stopping(root["stopping"]);
-  problem.sampling = read_sampling(root["sampling"]);
-  problem.study = read_study(root["study"], problem.cells());
+  problem.sampling = read_sampling(root["sampling"], problem.warnings);
+  problem.study = read_study(root["study"], problem.cells(), problem.sampling.method);
   problem.output = read_output(root["output"]);
   for (const RandomVariable& variable : problem.variables) {
     if (!formulas.uses(variable.name))

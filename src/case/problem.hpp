@@ -51,12 +51,26 @@ struct Stopping {
   bool zero_after = false;
 };
 
+enum class Method { monte_carlo, sobol, multilevel };
+
+/// As case files spell them.
+constexpr std::array method_names{"monte_carlo", "sobol", "multilevel"};
+inline std::string name_of(Method method) { return method_names.at(static_cast<std::size_t>(method)); }
+
 struct Sampling {
+  Method method = Method::monte_carlo;
+  int scrambles = 8;
+  std::optional<int> levels;
+  std::optional<double> target_error;
+  std::optional<Index> max_samples;
   std::optional<Index> samples;
   std::uint64_t seed = 0;
   std::optional<int> batch;
   std::optional<double> store_bytes, disk_bytes;
   std::string store_folder;
+
+  /// The most samples that a run to a target may take.
+  Index cap() const { return max_samples.value_or(100'000); }
 };
 
 struct OutputOptions {
@@ -74,6 +88,7 @@ struct StudyOptions {
   std::vector<Index> sizes;  ///< Rising
   std::vector<StudyLevel> levels;
   bool resample = false;
+  Method reference_method = Method::monte_carlo, repeat_method = Method::monte_carlo;
 };
 
 struct Problem {
@@ -83,6 +98,7 @@ struct Problem {
   TimeSteps time;
   Physics physics;
   double epsilon = 0, tolerance = 0;
+  int order = 1;
   /// Variable k is parameter k of the expressions.
   std::vector<RandomVariable> variables;
   InitialData initial;
@@ -93,7 +109,7 @@ struct Problem {
   std::optional<StudyOptions> study;
   std::vector<std::string> warnings;
 
-  Scheme scheme() const { return {physics.gamma, time.dt, std::pow(grid.h, epsilon)}; }
+  Scheme scheme() const { return {physics.gamma, time.dt, std::pow(grid.h, epsilon), order}; }
   std::vector<int> cells() const;
   std::vector<std::string> variable_names() const;
 };

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <limits>
 
+#include "src/sampling/sobol.hpp"
+
 namespace mcmhd {
 namespace {
 
@@ -50,6 +52,11 @@ RandomVariable read_variable(const Entry& entry, const std::string& name) {
     variable.scale = entry["sigma"].above(0);
   }
   return variable;
+}
+
+Method read_method(const Entry& entry, const std::vector<std::string>& choices, Method otherwise) {
+  if (!entry.present()) return otherwise;
+  return static_cast<Method>(std::find(choices.begin(), choices.end(), entry.choice(choices)) - choices.begin());
 }
 
 std::optional<double> read_megabytes(const Entry& entry) {
@@ -157,14 +164,23 @@ std::vector<RandomVariable> read_random(const Entry& random) {
   return variables;
 }
 
-Sampling read_sampling(const Entry& sampling) {
-  sampling.table({"samples", "seed", "batch", "method", "store_megabytes", "disk_megabytes", "store_folder"});
+Sampling read_sampling(const Entry& sampling, std::vector<std::string>& warnings) {
+  sampling.table({"samples", "seed", "batch", "method", "scrambles", "levels", "target_error", "max_samples",
+                  "store_megabytes", "disk_megabytes", "store_folder"});
   Sampling result;
   if (sampling["samples"].present()) result.samples = sampling["samples"].whole(1, most_samples);
   if (sampling["seed"].present()) result.seed = sampling["seed"].whole(0, std::numeric_limits<Index>::max());
   if (sampling["batch"].present())
     result.batch = static_cast<int>(sampling["batch"].whole(1, std::numeric_limits<int>::max()));
-  if (sampling["method"].present()) sampling["method"].choice({"monte_carlo"});
+  result.method = read_method(sampling["method"], {method_names.begin(), method_names.end()}, Method::monte_carlo);
+  if (sampling["scrambles"].present()) result.scrambles = static_cast<int>(sampling["scrambles"].whole(2, 1024));
+  if (sampling["levels"].present()) result.levels = static_cast<int>(sampling["levels"].whole(2, 20));
+  if (sampling["target_error"].present()) result.target_error = sampling["target_error"].above(0);
+  if (sampling["max_samples"].present()) result.max_samples = sampling["max_samples"].whole(2, most_samples);
+  if (result.method == Method::sobol && !result.target_error && result.samples) {
+    if (const auto fault = imbalance(*result.samples, result.scrambles))
+      warnings.push_back(sampling["samples"].message("is " + *fault));
+  }
   result.store_bytes = read_megabytes(sampling["store_megabytes"]);
   result.disk_bytes = read_megabytes(sampling["disk_megabytes"]);
   if (sampling["store_folder"].present()) result.store_folder = sampling["store_folder"].text();
@@ -177,9 +193,12 @@ std::optional<Stopping> read_stopping(const Entry& stopping) {
   return Stopping{stopping["bound"].above(0), zero_after};
 }
 
-std::optional<StudyOptions> read_study(const Entry& study, const std::vector<int>& reference_cells) {
-  study.table({"repeats", "reference_samples", "sizes", "levels", "resample"});
+std::optional<StudyOptions> read_study(const Entry& study, const std::vector<int>& reference_cells, Method method) {
+  study.table({"repeats", "reference_samples", "sizes", "levels", "resample", "reference_method", "repeat_method"});
   StudyOptions result;
+  const std::vector<std::string> methods{name_of(Method::monte_carlo), name_of(Method::sobol)};
+  result.reference_method = read_method(study["reference_method"], methods, method);
+  result.repeat_method = read_method(study["repeat_method"], methods, method);
   if (study["repeats"].present()) result.repeats = study["repeats"].whole(1, most_in_study);
   if (study["reference_samples"].present())
     result.reference_samples = study["reference_samples"].whole(1, most_in_study);

@@ -12,12 +12,12 @@ TimeSteps read_time(const Entry& time, double h, std::vector<std::string>& warni
 /// In the order of their names.
 std::vector<RandomVariable> read_random(const Entry& random);
 
-Sampling read_sampling(const Entry& sampling);
+Sampling read_sampling(const Entry& sampling, std::vector<std::string>& warnings);
 
 std::optional<Stopping> read_stopping(const Entry& stopping);
 
 /// Nothing if it lists neither sizes nor levels.
-std::optional<StudyOptions> read_study(const Entry& study, const std::vector<int>& reference_cells);
+std::optional<StudyOptions> read_study(const Entry& study, const std::vector<int>& reference_cells, Method method);
 
 OutputOptions read_output(const Entry& output);
 

@@ -37,7 +37,9 @@ Identity::Identity(const std::string& command, const Problem& problem) {
   add("output.samples", problem.output.samples);
   add("output.history", problem.output.history.value_or(command.rfind("solve", 0) == 0));
   if (command != "study") add("output.deviation", problem.output.deviation);
-  if (command == "study" && problem.study) add_study(*problem.study);
+  if (command == "study" && problem.study) add_study(*problem.study, problem.sampling);
+  if (command != "study" && command != "solve")
+    add_method("sampling.method", problem.sampling.method, problem.sampling);
 }
 
 void Identity::add_case(const Problem& problem) {
@@ -50,6 +52,7 @@ void Identity::add_case(const Problem& problem) {
   add("time.outputs", fmt::format("({})", listed(problem.time.outputs)));
   add("physics.gamma", problem.physics.gamma);
   add("scheme.epsilon", problem.epsilon);
+  if (problem.order != 1) add("scheme.order", problem.order);
   add("solver.tolerance", problem.tolerance);
   for (const RandomVariable& v : problem.variables) {
     add("random." + v.name,
@@ -90,7 +93,15 @@ void Identity::add_formulas(const Problem& problem) {
   add_all("forcing.f", problem.forcing->f);
 }
 
-void Identity::add_study(const StudyOptions& study) {
+void Identity::add_method(const std::string& key, Method method, const Sampling& sampling) {
+  if (method != Method::monte_carlo) add(key, name_of(method));
+  if (method == Method::sobol) add("sampling.scrambles", sampling.scrambles);
+  if (method == Method::multilevel && sampling.levels) add("sampling.levels", *sampling.levels);
+}
+
+void Identity::add_study(const StudyOptions& study, const Sampling& sampling) {
+  add_method("study.reference_method (or sampling.method)", study.reference_method, sampling);
+  add_method("study.repeat_method (or sampling.method)", study.repeat_method, sampling);
   add("study.repeats", study.repeats);
   add("study.reference_samples", study.reference_samples);
   add("study.sizes", listed(study.sizes));
@@ -103,7 +114,7 @@ void Identity::add_study(const StudyOptions& study) {
 std::string Identity::value_of(const std::string& key) const {
   const auto found =
       std::find_if(settings_.begin(), settings_.end(), [&](const auto& setting) { return setting.first == key; });
-  return found == settings_.end() ? "not set" : found->second;
+  return found == settings_.end() ? "the default" : found->second;
 }
 
 std::string Identity::difference_from(const Identity& earlier) const {
@@ -122,6 +133,26 @@ std::string Identity::difference_from(const Identity& earlier) const {
   if (keys.size() > 1 && keys.front() != "the command" && keys.front() != "mesh.cells")
     text += fmt::format(" (also changed: {})", fmt::join(keys.begin() + 1, keys.end(), "; "));
   return text;
+}
+
+Goals compare_goals(const Sampling& now, const Sampling& earlier) {
+  Goals goals;
+  const auto compare = [&](const char* key, auto value, auto before, bool rises) {
+    if (value == before) return;
+    goals.raised = true;
+    if ((value > before) != rises)
+      goals.refusal =
+          fmt::format("sampling.{} is {}, but was {}, and can only {}", key, value, before, rises ? "grow" : "shrink");
+  };
+  if (now.target_error && earlier.target_error) {
+    compare("target_error", *now.target_error, *earlier.target_error, false);
+    compare("max_samples", now.cap(), earlier.cap(), true);
+  } else if (now.target_error || earlier.target_error) {
+    goals.refusal = fmt::format("sampling.target_error was {}set", now.target_error ? "not " : "");
+  } else {
+    compare("samples", now.samples.value_or(0), earlier.samples.value_or(0), true);
+  }
+  return goals;
 }
 
 std::string Identity::text() const {

@@ -7,7 +7,7 @@ namespace mcmhd {
 
 class Identity {
  public:
-  /// `command` is "run", "study", "solve" or "solve --sample K". The number of a run's samples is left out.
+  /// `command` is "run", "study", "solve" or "solve --sample K". A run's goals are left out.
   Identity(const std::string& command, const Problem& problem);
 
   /// "physics.mu is 0.02, but was 0.01", and the other keys that differ. Empty if none does.
@@ -18,12 +18,21 @@ class Identity {
  private:
   void add_case(const Problem& problem);
   void add_formulas(const Problem& problem);
-  void add_study(const StudyOptions& study);
+  void add_method(const std::string& key, Method method, const Sampling& sampling);
+  void add_study(const StudyOptions& study, const Sampling& sampling);
   template <class Value>
   void add(const std::string& key, const Value& value);
   std::string value_of(const std::string& key) const;
 
   std::vector<std::pair<std::string, std::string>> settings_;
 };
+
+/// A run may go on to more samples, a smaller error or a higher cap, but never back.
+struct Goals {
+  bool raised = false;
+  std::string refusal;
+};
+
+Goals compare_goals(const Sampling& now, const Sampling& earlier);
 
 }  // namespace mcmhd

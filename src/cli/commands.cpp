@@ -7,6 +7,7 @@
 #include "src/cli/failure_notices.hpp"
 #include "src/cli/launcher.hpp"
 #include "src/cli/lead.hpp"
+#include "src/cli/sampling_summaries.hpp"
 #include "src/cli/signals.hpp"
 #include "src/cli/study_summaries.hpp"
 #include "src/cli/summaries.hpp"
@@ -20,11 +21,16 @@ ExitStatus check(const Options& options, const Problem& problem, const Undertaki
   FailureNotices notices(options, problem, console);
   // A check should take seconds, however large the run.
   constexpr Index most_cells_checked = 100'000'000;
-  Job checked = work.job();
-  checked.samples = checked.samples.leading(divide_up(most_cells_checked, problem.grid.cells()));
+  const auto* multilevel = dynamic_cast<const MultilevelPlan*>(work.programme.get());
+  Job job = work.job();
+  if (multilevel != nullptr) job.samples = job.samples.leading(multilevel->pilot(multilevel->levels() - 1));
+  Job checked = job;
+  checked.samples =
+      job.samples.leading(divide_up(most_cells_checked / (job.target_error ? 100 : 1), problem.grid.cells()));
   check_ensemble(checked, work.plan(), notices);
-  Report report = summarise_plan(work.job(), work.plan(), checked.samples.count(), work.store.folder.string());
-  if (problem.study) add_study_plan(report, StudyPlan(problem, work.machine));
+  Report report = summarise_plan(job, work.plan(), checked.samples.count(), work.store.folder.string());
+  if (multilevel != nullptr) add_level_plan(report, *multilevel);
+  if (problem.study && multilevel == nullptr) add_study_plan(report, StudyPlan(problem, work.machine));
   report.print(options);
   return exit_done;
 }
@@ -42,8 +48,7 @@ ExitStatus execute_on(const Options& options, Ranks* ranks) {
   if (options.command == Command::check) return check(options, problem, work, console);
   if (ranks == nullptr) return lead(options, work, nullptr, console);
 
-  const std::string intent = fmt::format("{}sampling.samples = {}\nthe output = {}\n", work.identity.text(),
-                                         work.job().samples.count(), options.output);
+  const std::string intent = fmt::format("{}the output = {}\n", work.identity.text(), options.output);
   if (first) {
     await_ranks(*ranks, intent);
     return lead(options, work, ranks, console);

@@ -23,6 +23,8 @@ std::string FailureNotices::command_to_solve(const Job& job, Index sample) const
   if (job.problem.cells() != problem_.cells()) {
     for (const std::string& assignment : overrides_for_mesh(job.problem.cells())) overrides.push_back(assignment);
   }
+  if (job.problem.sampling.method != problem_.sampling.method)
+    overrides.push_back("sampling.method=" + name_of(job.problem.sampling.method));
   std::string command =
       fmt::format("{} solve {} --sample {}", shell_word(options_.program), shell_word(options_.case_path), number);
   for (const std::string& assignment : overrides) command += " --set " + shell_word(assignment);

@@ -1,5 +1,7 @@
 #include "src/cli/lead.hpp"
 
+#include <fmt/format.h>
+
 #include "src/cli/failure_notices.hpp"
 #include "src/cli/run_files.hpp"
 #include "src/cli/signals.hpp"
@@ -23,11 +25,14 @@ class Leader {
         console_(console),
         ranks_(ranks != nullptr ? ranks->size : 1),
         notices_(options, work.job().problem, console),
-        campaign_(work.campaign(notices_)),
+        campaign_(work.programme->campaign(work.store, notices_)),
         farm_(work.agenda, ranks, [this] { at_pause(); }) {}
 
   ExitStatus run() {
-    if (work_.study) console_.note("the study needs " + describe_work(*work_.study));
+    if (work_.study != nullptr) {
+      for (const std::string& warning : work_.study->warnings()) console_.warn(warning);
+      console_.note("the study needs " + describe_work(*work_.study));
+    }
     const Index earlier = files_.restore(*campaign_, farm_) ? campaign_->findings().ensemble.summary.samples : 0;
     console_.show(campaign_->progress(farm_));
     try {
@@ -57,12 +62,19 @@ class Leader {
 
   ExitStatus report(const Findings& findings, Index earlier) {
     const Summary& summary = findings.ensemble.summary;
-    const bool repeated = work_.study && !findings.ensemble.components.empty();
+    const bool repeated = work_.study != nullptr && !findings.ensemble.components.empty();
     const ExitStatus status = notices_.conclude(
         repeated ? work_.study->solves() - work_.plan().recomputed : summary.samples, findings.failed(),
         summary.split_steps + findings.statistical.split_steps + findings.total.split_steps);
+    if (summary.ended_at_cap) {
+      const Sampling& sampling = work_.job().problem.sampling;
+      console_.warn(
+          fmt::format("the cap of {} samples ended the run: the standard error is {:.2e}, above the target of {:g}. "
+                      "Raise sampling.max_samples, and pass --resume",
+                      sampling.cap(), summary.sampling_error, sampling.target_error.value_or(0)));
+    }
     Report report = summarise_result(work_.job(), findings.ensemble, {options_.output, ranks_, earlier});
-    if (work_.study) add_study_errors(report, *work_.study, findings);
+    if (work_.study != nullptr) add_study_errors(report, *work_.study, findings);
     report.print(options_);
     return status;
   }

@@ -92,10 +92,9 @@ void RunFiles::take_up(const fs::path& path, bool is_checkpoint) {
   const Problem earlier = parse_problem(saved.toml, path.string());
   if (const std::string change = work_.identity.difference_from({saved.command, earlier}); !change.empty())
     refuse(change);
-  const Index samples = work_.job().samples.count(),
-              before = saved.command == "run" ? earlier.sampling.samples.value_or(saved.samples) : samples;
-  if (samples < before) refuse(fmt::format("sampling.samples is {}, but was {}, and can only grow", samples, before));
-  if (saved.complete && samples == before) {
+  const Goals goals = saved.command == "run" ? compare_goals(work_.job().problem.sampling, earlier.sampling) : Goals{};
+  if (!goals.refusal.empty()) refuse(goals.refusal);
+  if (saved.complete && !goals.raised) {
     finished_ = std::move(saved);
   } else if (saved.state.entries.empty()) {
     console_.warn(path.string() + " holds nothing to go on from, so the run starts afresh");
@@ -112,7 +111,8 @@ void RunFiles::take_up(const fs::path& path, bool is_checkpoint) {
 void RunFiles::check_room() const {
   const Plan& plan = work_.plan();
   // A stream has no other way to the result than through the store.
-  const double store = work_.job().streams() ? static_cast<double>(plan.on_disk()) * plan.waiting_bytes : 0;
+  const double store =
+      work_.job().streams() && !work_.job().target_error ? static_cast<double>(plan.on_disk()) * plan.waiting_bytes : 0;
   const double needed = store + (on_one_disk(work_.store.folder, options_.output) ? plan.disk_bytes : 0);
   ResultFile::check_room(options_.output, may_replace_, plan.disk_bytes);
   if (store > 0 && needed > work_.machine.disk_bytes) {

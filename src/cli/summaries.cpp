@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "kernels/base/device.hpp"
+#include "src/cli/sampling_summaries.hpp"
 #include "src/text/units.hpp"
 
 namespace mcmhd {
@@ -26,7 +27,6 @@ Report describe_job(const Job& job, int batch, int ranks = 1) {
   report.number("h", grid.h);
   report.number("dt", problem.time.dt);
   report.count("steps", problem.time.steps);
-  report.count("samples", job.samples.count());
   return report;
 }
 
@@ -53,6 +53,9 @@ Report summarise_plan(const Job& job, const Plan& plan, Index checked, const std
                              ? fmt::format("{}, with valid coefficients and initial data", checked)
                              : fmt::format("{}; the first {} have valid data, and a run checks all",
                                            job.samples.count(), checked));
+  if (job.target_error)
+    report.line("target", fmt::format("a standard error of {:g}; those samples are its cap", *job.target_error));
+  report.count("samples", job.samples.count());
   report.count("checked_samples", checked);
   if (job.problem.output.deviation) report.line("deviation", describe_waiting(job, plan, store_folder));
   report.line("memory", hardware_kind() == Hardware::cpu
@@ -93,6 +96,9 @@ Report summarise_result(const Job& job, const Result& result, const Circumstance
     report.line("split steps", fmt::format("{} in {} sample{}, taken in smaller pieces", s.split_steps, s.split_samples,
                                            s.split_samples == 1 ? "" : "s"));
   }
+  if (s.first_order_steps > 0)
+    report.line("first order",
+                fmt::format("{} step{} fell back to it", s.first_order_steps, s.first_order_steps == 1 ? "" : "s"));
   for (std::size_t k = 0; k < result.stopped.size(); ++k) {
     constexpr std::size_t most_shown = 8;
     if ((result.stopped.size() - 1 - k) % divide_up(result.stopped.size(), most_shown) != 0) continue;
@@ -100,14 +106,11 @@ Report summarise_result(const Job& job, const Result& result, const Circumstance
     report.line("stopped", fmt::format("{:.1f}% by t = {:g} (95% interval {:.1f}% to {:.1f}%)", 100 * f.value,
                                        result.times[k], 100 * f.lower, 100 * f.upper));
   }
-  if (counted > 1) {
-    report.line("sampling error",
-                fmt::format("{:.2e}, or {:.2g}% of the mean (rms standard error of rho, m, B at t = {:g})",
-                            s.sampling_error, 100 * s.sampling_error / s.mean_size, result.times.back()));
-  }
+  add_sampling(report, job.problem, result);
   report.line("result", output);
 
   const auto if_known = [](bool known, double value) { return known ? value : std::nan(""); };
+  report.count("samples", s.samples);
   report.count("failed", s.failed);
   report.count("stopped", s.stopped);
   report.count("split_steps", s.split_steps);
@@ -120,7 +123,7 @@ Report summarise_result(const Job& job, const Result& result, const Circumstance
   report.number("krylov_per_step", if_known(counted > 0, s.krylov_per_step));
   report.number("mass_drift", if_known(counted > 0, s.mass_drift));
   report.number("div_B_max", if_known(counted > 0, s.div_B));
-  report.number("sampling_error", if_known(counted > 1, s.sampling_error));
+  report.count("first_order_steps", s.first_order_steps);
   report.count("earlier_samples", earlier);
   report.count("complete", 1);
   report.text("output", output);

@@ -4,18 +4,21 @@
 
 #include "src/checkpoint/checksum.hpp"
 #include "src/ensemble/ensemble.hpp"
+#include "src/multilevel/multilevel.hpp"
 
 namespace mcmhd {
 namespace {
 
 namespace fs = std::filesystem;
 
-Job job_for(const Options& options, const Problem& problem) {
-  if (options.command == Command::solve) {
-    return {problem, options.sample ? Samples::drawn(problem, *options.sample, 1) : Samples::median(problem), true};
-  }
-  if (options.command == Command::check && !problem.sampling.samples) return {problem, Samples::median(problem), true};
-  return Job::ensemble_of(problem);
+std::unique_ptr<Programme> plan_command(const Options& options, const Problem& problem, const Machine& machine) {
+  if (options.command == Command::study) return std::make_unique<StudyPlan>(problem, machine);
+  const bool has_ensemble = problem.sampling.samples || problem.sampling.target_error;
+  if (options.command == Command::run || (options.command == Command::check && has_ensemble))
+    return plan_run(problem, machine);
+  return std::make_unique<EnsemblePlan>(
+      Job(problem, options.sample ? Samples::drawn(problem, *options.sample, 1) : Samples::median(problem), true),
+      machine);
 }
 
 StorePlace store_for(const Options& options, const Problem& problem, const Identity& identity) {
@@ -43,19 +46,9 @@ fs::path beside_output(const Options& options, const std::string& suffix) {
 Undertaking::Undertaking(const Options& options, const Problem& problem)
     : identity(options.command_text(), problem),
       store(store_for(options, problem, identity)),
-      machine(Machine::this_one(store.path())) {
-  if (options.command == Command::study) {
-    study = std::make_unique<StudyPlan>(problem, machine);
-    agenda = study->agenda();
-  } else {
-    job_ = std::make_unique<Job>(job_for(options, problem));
-    plan_ = std::make_unique<Plan>(make_plan(*job_, machine));
-    agenda = {{job_.get(), plan_.get()}};
-  }
-}
-
-std::unique_ptr<Campaign> Undertaking::campaign(Observer& observer) const {
-  return study ? study_campaign(*study, store, observer) : ensemble_campaign(agenda.front(), store, observer);
-}
+      machine(Machine::this_one(store.path())),
+      programme(plan_command(options, problem, machine)),
+      study(dynamic_cast<const StudyPlan*>(programme.get())),
+      agenda(programme->agenda()) {}
 
 }  // namespace mcmhd

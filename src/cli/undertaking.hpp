@@ -19,17 +19,12 @@ class Undertaking {
   const Job& job() const { return *agenda.front().job; }
   const Plan& plan() const { return *agenda.front().plan; }
 
-  std::unique_ptr<Campaign> campaign(Observer& observer) const;
-
   Identity identity;
   StorePlace store;
   Machine machine;
-  std::unique_ptr<StudyPlan> study;
+  std::unique_ptr<Programme> programme;
+  const StudyPlan* study;  ///< The same, if it is one
   Agenda agenda;
-
- private:
-  std::unique_ptr<Job> job_;
-  std::unique_ptr<Plan> plan_;
 };
 
 }  // namespace mcmhd

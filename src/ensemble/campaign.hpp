@@ -29,6 +29,19 @@ class Campaign {
   virtual void keep_store() {}
 };
 
+/// A command's jobs, fitted to the machine. The first is the one whose mesh and outputs the result has.
+class Programme {
+ public:
+  Programme() = default;
+  Programme(const Programme&) = delete;
+  Programme& operator=(const Programme&) = delete;
+  virtual ~Programme() = default;
+
+  virtual Agenda agenda() const = 0;
+  /// The observer hears the warnings and the failures.
+  virtual std::unique_ptr<Campaign> campaign(const StorePlace& place, Observer& observer) const = 0;
+};
+
 /// Runs it, and adds the times.
 Findings carry_out(Campaign& campaign, Farm& farm);
 

@@ -1,6 +1,22 @@
 #include "src/ensemble/components.hpp"
 
+#include <cmath>
+
 namespace mcmhd {
+namespace {
+
+template <class Term>
+double mean_over_state(const Grid& grid, const std::vector<Component>& components,
+                       std::vector<double> Component::*statistic, const Term& term) {
+  double sum = 0;
+  for (int field = 0; field < grid.fields() && !components.empty(); ++field) {
+    const std::vector<double>& values = components[field].*statistic;
+    for (auto value = values.end() - grid.cells(); value != values.end(); ++value) sum += term(*value);
+  }
+  return sum / static_cast<double>(grid.unknowns());
+}
+
+}  // namespace
 
 std::vector<Component> empty_components(const Grid& grid, std::size_t outputs) {
   std::vector<Component> components;
@@ -21,6 +37,21 @@ std::vector<Component> empty_components(const Grid& grid, std::size_t outputs) {
   }
   for (int i = grid.dim == 2 ? 3 : 1; i <= 3; ++i) add("curl_B" + std::to_string(i));
   return components;
+}
+
+double mean_square(const Grid& grid, const std::vector<Component>& components,
+                   std::vector<double> Component::*statistic) {
+  return mean_over_state(grid, components, statistic, [](double value) { return value * value; });
+}
+
+double mean_variance(const Grid& grid, const std::vector<Component>& components) {
+  return mean_over_state(grid, components, &Component::variance, [](double value) { return value; });
+}
+
+void set_statistics(Result& result, const Grid& grid, std::vector<Component> components) {
+  result.summary.sampling_error = std::sqrt(mean_square(grid, components, &Component::standard_error));
+  result.summary.mean_size = std::sqrt(mean_square(grid, components, &Component::mean));
+  result.components = std::move(components);
 }
 
 }  // namespace mcmhd

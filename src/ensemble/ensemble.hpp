@@ -5,7 +5,17 @@
 
 namespace mcmhd {
 
-std::unique_ptr<Campaign> ensemble_campaign(const Workload& workload, const StorePlace& place, Observer& observer);
+class EnsemblePlan final : public Programme {
+ public:
+  EnsemblePlan(Job job, const Machine& machine) : job_(std::move(job)), plan_(make_plan(job_, machine)) {}
+
+  Agenda agenda() const override { return {{&job_, &plan_}}; }
+  std::unique_ptr<Campaign> campaign(const StorePlace& place, Observer& observer) const override;
+
+ private:
+  Job job_;
+  Plan plan_;
+};
 
 /// Throws InputError if any sample's data are not valid.
 void check_ensemble(const Job& job, const Plan& plan, Observer& observer);

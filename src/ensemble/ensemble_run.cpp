@@ -1,16 +1,19 @@
 #include "src/ensemble/ensemble_run.hpp"
 
 #include "mcmhd/error.hpp"
-#include "src/ensemble/statistics.hpp"
+#include "src/ensemble/components.hpp"
 #include "src/ensemble/stopwatch.hpp"
+#include "src/sampling/intervals.hpp"
 
 namespace mcmhd {
 
 EnsembleRun::EnsembleRun(const Workload& workload, const StorePlace& place, Observer& observer)
     : job_(*workload.job),
       plan_(*workload.plan),
-      samples_(job_.samples.count()),
+      observer_(observer),
+      samples_(next_stop(1)),
       moments_(job_.problem.grid, static_cast<int>(job_.problem.time.outputs.size()), job_.problem.output.deviation),
+      scrambles_(job_),
       tally_(job_, observer),
       store_(workload, place, tally_, observer) {}
 
@@ -22,6 +25,25 @@ void EnsembleRun::timed_as_statistics(const Work& work) {
   seconds_statistics_ += watch.seconds();
 }
 
+Index EnsembleRun::next_stop(Index least) const {
+  if (!job_.target_error) return job_.samples.count();
+  // The counts do not depend on the target, so a run that goes on to a smaller one ends as if it had begun so.
+  const bool sobol = job_.scrambles() > 1;
+  Index stop = sobol ? 2 * job_.scrambles() : 32;
+  while (stop < least) stop += sobol ? stop : stop / 4;
+  return smaller(stop, job_.samples.count());
+}
+
+std::vector<Component> EnsembleRun::statistics(bool with_deviation) const {
+  std::vector<Component> components = statistics_of(job_.problem, moments_, tally_.counted(), with_deviation);
+  scrambles_.correct(components);
+  return components;
+}
+
+double EnsembleRun::error() const {
+  return std::sqrt(mean_square(job_.problem.grid, statistics(false), &Component::standard_error));
+}
+
 Index EnsembleRun::refill_end() const {
   // Only what a checkpoint keeps is worth it: short jobs would otherwise do nothing else.
   const bool needed = tally_.added() < samples_ || job_.streams() || job_.resampled;
@@ -30,8 +52,22 @@ Index EnsembleRun::refill_end() const {
 
 void EnsembleRun::run(Farm& farm) {
   store_.load();
-  farm.solve(job_, store_.held(), refill_end(), [&](const Delivery& delivery) { store_.add(delivery); });
-  first_pass(farm);
+  for (;;) {
+    if (seen_twice_ > 0 && tally_.added() < samples_) {
+      // More samples will move the mean.
+      seen_twice_ = 0;
+      if (job_.problem.output.deviation) moments_.clear_deviations(space_);
+    }
+    check(farm);
+    farm.solve(job_, store_.held(), refill_end(), [&](const Delivery& delivery) { store_.add(delivery); });
+    first_pass(farm);
+    const double excess = job_.target_error ? error() / *job_.target_error : 0;
+    if (excess <= 1 || samples_ == job_.samples.count()) break;
+    const double forecast = static_cast<double>(samples_) * (job_.scrambles() > 1 ? excess : square(excess));
+    forecast_ = static_cast<Index>(smaller(forecast, static_cast<double>(job_.samples.count())));
+    samples_ = next_stop(samples_ + 1);
+  }
+  forecast_ = 0;
   if (has_second_pass()) second_pass(farm);
 }
 
@@ -39,6 +75,7 @@ void EnsembleRun::first_pass(Farm& farm) {
   farm.solve(job_, tally_.added(), samples_, [&](const Delivery& delivery) {
     timed_as_statistics([&] {
       moments_.add(space_, *delivery.snapshots, {0, delivery.count}, tally_.counted());
+      scrambles_.add(space_, delivery);
       store_.add(delivery);
     });
     for (int k = 0; k < delivery.count; ++k) tally_.add(delivery.outcomes[k], delivery.invariants[k]);
@@ -69,15 +106,17 @@ void EnsembleRun::second_pass(Farm& farm) {
 
 Index EnsembleRun::solves_left() const {
   const Index held = store_.held(), refilled = larger(held, refill_end());
-  const Index kept = tally_.added() < samples_ && refilled == tally_.added()
-                         ? larger(refilled, samples_ - plan_.recomputed)
-                         : refilled;
-  return refilled - held + samples_ - tally_.added() + (has_second_pass() ? samples_ - larger(kept, seen_twice_) : 0);
+  const Index waiting = tally_.added() < samples() && refilled == tally_.added() ? larger(refilled, kept()) : refilled;
+  const Index seen = tally_.added() < samples() ? 0 : seen_twice_;
+  return refilled - held + samples() - tally_.added() +
+         (has_second_pass() ? larger<Index>(samples() - larger(waiting, seen), 0) : 0);
 }
 
 Archive EnsembleRun::save(bool finished) {
   Archive saved;
   saved.put("tally", tally_);
+  saved.put("preflight", preflight_);
+  scrambles_.save(saved);
   saved.entries["moments"] =
       moments_.save(finished || seen_twice_ == 0 ? Moments::absolute_deviations : Moments::kinds);
   if (!finished) saved.put("second_pass", store_.flush(), seen_twice_);
@@ -86,22 +125,23 @@ Archive EnsembleRun::save(bool finished) {
 
 void EnsembleRun::restore(const Archive& saved) {
   saved.get("tally", tally_);
+  saved.get("preflight", preflight_);
+  scrambles_.restore(saved);
+  samples_ = next_stop(tally_.added());
   moments_.restore(saved.at("moments"));
   if (!saved.has("second_pass")) return store_.adopt(std::nullopt);
   Index held = 0;
   saved.get("second_pass", held, seen_twice_);
   store_.adopt(held);
-  if (seen_twice_ > 0 && tally_.added() < samples_) {
-    // More samples will move the mean.
-    seen_twice_ = 0;
-    if (job_.problem.output.deviation) moments_.clear_deviations(space_);
-  }
 }
 
 Result EnsembleRun::result() const {
   const Stopwatch watch;
-  Result result = tally_.result(statistics_of(job_.problem, moments_, tally_.counted(),
-                                              job_.problem.output.deviation && seen_twice_ == samples_));
+  Result result = tally_.result(statistics(job_.problem.output.deviation && seen_twice_ == samples_));
+  result.summary.confidence_factor =
+      confidence_factor(static_cast<double>(scrambles_.degrees_of_freedom(tally_.counted())));
+  result.summary.ended_at_cap =
+      job_.target_error && tally_.added() == job_.samples.count() && result.summary.sampling_error > *job_.target_error;
   result.summary.batch = plan_.batch;
   result.summary.seconds_statistics = seconds_statistics_ + watch.seconds();
   return result;

@@ -12,8 +12,16 @@ Job::Job(const Problem& to_solve, Samples which, bool history_by_default)
       shapes(shapes_for(hardware_kind())) {}
 
 Job Job::ensemble_of(const Problem& problem) {
-  if (!problem.sampling.samples) throw InputError(problem.name + ": sampling.samples is missing; an ensemble needs it");
-  return {problem, Samples::drawn(problem, 0, *problem.sampling.samples)};
+  const Sampling& sampling = problem.sampling;
+  Job job(problem, Samples::drawn(problem, 0, sampling.target_error ? sampling.cap() : samples_asked_for(problem)));
+  job.target_error = sampling.target_error;
+  return job;
+}
+
+Index samples_asked_for(const Problem& problem) {
+  if (!problem.sampling.samples)
+    throw InputError(problem.name + ": sampling.samples is missing; an ensemble needs it, or sampling.target_error");
+  return *problem.sampling.samples;
 }
 
 }  // namespace mcmhd

@@ -13,13 +13,16 @@ struct Job {
   /// A history is kept if the case says so, or else by `history_by_default`.
   Job(const Problem& to_solve, Samples which, bool history_by_default = false);
 
-  /// The case's own Monte Carlo ensemble.
+  /// The case's own ensemble on its own mesh.
   static Job ensemble_of(const Problem& problem);
 
   /// The values of one sample's outputs, of its history, and of both.
   Index outputs_length() const { return problem.grid.unknowns() * static_cast<Index>(problem.time.outputs.size()); }
   Index history_length() const { return history ? (problem.time.steps + Index{1}) * History::columns : 0; }
   Index record_length() const { return outputs_length() + history_length(); }
+
+  /// The independent groups into which the samples fall in turn; one if all samples are independent.
+  int scrambles() const { return problem.sampling.method == Method::sobol ? problem.sampling.scrambles : 1; }
 
   /// In cell-steps.
   double work_of_one() const { return static_cast<double>(problem.grid.cells()) * problem.time.steps; }
@@ -32,10 +35,14 @@ struct Job {
   bool history;
   Shapes shapes;
   bool gmres_only = false;
-  bool timed = false;      ///< The observer hears how the stepping's time divides
-  bool resampled = false;  ///< All samples are needed on the device at the end
+  bool timed = false;                  ///< The observer hears how the stepping's time divides
+  std::optional<double> target_error;  ///< The samples are then only a cap
+  bool resampled = false;              ///< All samples are needed on the device at the end
   double seconds_between_pauses = 0.25;
 };
+
+/// `sampling.samples`. Throws InputError if the case has none.
+Index samples_asked_for(const Problem& problem);
 
 /// What is too large to hold for all samples, handed over a batch at a time.
 struct BatchOutput {

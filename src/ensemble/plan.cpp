@@ -56,15 +56,20 @@ struct Sizes {
     const int deviation = problem.output.deviation ? 1 : 0;
     snapshots = outputs * state + sizeof(Coefficients);
     waiting = (problem.output.deviation || problem.output.samples ? snapshots : 0) + history;
-    slot = state + stepper_bytes(grid, job.shapes) + snapshots +
+    slot = state + stepper_bytes(grid, job.shapes, problem.order) + snapshots +
            real * static_cast<double>(plan.initial.sample_values + plan.forcing.sample_values) +
            (problem.forcing ? state : 0) + (job.history ? state + history : 0);
-    shared = (2 + deviation) * statistic +
+    // A multilevel run keeps three sets on each level, which come to at most three of the finest mesh.
+    const int sets = problem.sampling.method == Method::multilevel ? 3 : job.scrambles() > 1 ? 1 + job.scrambles() : 1;
+    const double moments = 2 * statistic * sets;
+    shared = moments + deviation * statistic +
              real * static_cast<double>(plan.initial.shared_values + plan.forcing.shared_values);
     const double streamed = (problem.output.samples ? outputs * state : 0) + history;
     host_per_slot = 2 * streamed;
-    host_shared = (3 + deviation) * statistic + samples * real * (3.0 + static_cast<double>(problem.variables.size()));
-    disk = host_shared + 2 * statistic + samples * (streamed + 3 * real);
+    // A run to a target may end far below its cap.
+    const double certain = job.target_error ? 0 : samples;
+    host_shared = (3 + deviation) * statistic + certain * real * (4.0 + static_cast<double>(problem.variables.size()));
+    disk = host_shared + moments + certain * (streamed + 3 * real);
   }
 };
 

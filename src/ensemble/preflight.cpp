@@ -26,10 +26,10 @@ std::vector<double> initial_state(const Workload& workload, Index sample) {
 
 }  // namespace
 
-void Preflight::run(Farm& farm, const Workload& workload, Observer& observer) {
+void Preflight::run(Farm& farm, const Workload& workload, Index end, Observer& observer) {
   const Job& job = *workload.job;
   WallCheck walls(job);
-  farm.survey(job, checked_, job.samples.count(), [&](const Delivery& delivery) {
+  farm.survey(job, checked_, end, [&](const Delivery& delivery) {
     for (const InitialSurvey& survey : delivery.surveys) {
       const Index sample = checked_++;
       if (survey.first_bad_cell >= 0)

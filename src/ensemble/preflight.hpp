@@ -8,7 +8,7 @@ namespace mcmhd {
 class Preflight {
  public:
   /// Throws InputError, or warns the observer. It goes on from the samples that it has checked before.
-  void run(Farm& farm, const Workload& workload, Observer& observer);
+  void run(Farm& farm, const Workload& workload, Index end, Observer& observer);
 
   template <class Visit>
   void fields(Visit& visit) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "src/ensemble/components.hpp"
+#include "src/sampling/intervals.hpp"
 
 namespace mcmhd {
 namespace {
@@ -17,32 +18,25 @@ std::string cause_of(const SolverProgress& outcome, double tolerance) {
       outcome.residual, tolerance);
 }
 
-double root_mean_square_at_last_output(const Grid& grid, const std::vector<Component>& components,
-                                       std::vector<double> Component::*statistic) {
-  double sum = 0;
-  for (int field = 0; field < grid.fields(); ++field) {
-    const std::vector<double>& values = components[field].*statistic;
-    for (auto value = values.end() - grid.cells(); value != values.end(); ++value) sum += square(*value);
-  }
-  return std::sqrt(sum / static_cast<double>(grid.unknowns()));
-}
-
-/// Unlike the normal interval it has a width when no sample, or every one, has stopped.
-Fraction wilson_interval(Index count, Index total) {
-  constexpr double z = 1.959963984540054;
-  const auto n = static_cast<double>(total);
-  const double p = static_cast<double>(count) / n, spread = z * z / n;
-  const double centre = (p + spread / 2) / (1 + spread),
-               half = std::sqrt(spread * (p * (1 - p) + spread / 4)) / (1 + spread);
-  return {p, count == 0 ? 0 : centre - half, count == total ? 1 : centre + half};
-}
-
 }  // namespace
 
 std::string describe_failure(const Job& job, Index sample, const SolverProgress& outcome) {
   return fmt::format("{} failed in step {}, after t = {:g}, even in {} pieces: {}", job.samples.describe(sample),
                      outcome.steps + 1, job.problem.time.time_at(outcome.steps), 1 << most_halvings,
                      cause_of(outcome, job.problem.tolerance));
+}
+
+void count_samples(Result& result) {
+  Summary& summary = result.summary;
+  summary.samples = static_cast<Index>(result.status.size());
+  summary.failed = std::count(result.status.begin(), result.status.end(), Status::failed);
+  summary.stopped = std::count(result.status.begin(), result.status.end(), Status::stopped);
+  summary.split_samples = summary.split_steps = 0;
+  for (std::size_t k = 0; k < result.status.size(); ++k) {
+    if (result.status[k] == Status::failed || result.split_steps[k] == 0) continue;
+    ++summary.split_samples;
+    summary.split_steps += result.split_steps[k];
+  }
 }
 
 void Tally::add(const SolverProgress& outcome, const Invariants& invariants) {
@@ -55,6 +49,7 @@ void Tally::add(const SolverProgress& outcome, const Invariants& invariants) {
     return;
   }
   steps_ += outcome.steps;
+  first_order_steps_ += outcome.first_order_steps;
   newton_iterations_ += outcome.newton_iterations;
   krylov_iterations_ += outcome.krylov_iterations;
   worst_ = {larger(worst_.mass_drift, invariants.mass_drift), larger(worst_.div_B, invariants.div_B)};
@@ -74,25 +69,21 @@ Result Tally::result(std::vector<Component> components) const {
   for (Index sample = 0; sample < added(); ++sample) {
     const Ending& ending = endings_[sample];
     for (const double value : job_.samples.values(sample)) result.draws.push_back(value);
+    result.numbers.push_back(job_.samples.number(sample));
     result.status.push_back(ending.status);
     result.stop_time.push_back(problem.time.time_at(ending.steps));
-    if (ending.status == Status::failed) continue;
-    summary.stopped += ending.status == Status::stopped ? 1 : 0;
-    summary.split_samples += split_steps_[sample] > 0 ? 1 : 0;
-    summary.split_steps += split_steps_[sample];
   }
+  count_samples(result);
 
   const auto steps = static_cast<double>(larger<Index>(steps_, 1));
-  summary.samples = added();
-  summary.failed = failed_;
+
   summary.newton_per_step = static_cast<double>(newton_iterations_) / steps;
   summary.krylov_per_step = static_cast<double>(krylov_iterations_) / steps;
   summary.mass_drift = worst_.mass_drift;
   summary.div_B = worst_.div_B;
-  if (!components.empty()) {
-    summary.sampling_error = root_mean_square_at_last_output(problem.grid, components, &Component::standard_error);
-    summary.mean_size = root_mean_square_at_last_output(problem.grid, components, &Component::mean);
-  }
+  summary.first_order_steps = first_order_steps_;
+  summary.method = name_of(problem.sampling.method);
+  set_statistics(result, problem.grid, std::move(components));
   if (problem.stopping && counted() > 0) {
     for (const int step : problem.time.outputs) {
       const auto stopped = std::count_if(endings_.begin(), endings_.end(), [&](const Ending& e) {
@@ -101,7 +92,6 @@ Result Tally::result(std::vector<Component> components) const {
       result.stopped.push_back(wilson_interval(stopped, counted()));
     }
   }
-  result.components = std::move(components);
   return result;
 }
 

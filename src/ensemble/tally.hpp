@@ -8,6 +8,9 @@ namespace mcmhd {
 /// "sample 3 (Y1 = 0.1) failed in step ..."
 std::string describe_failure(const Job& job, Index sample, const SolverProgress& outcome);
 
+/// Sets the summary's counts from the samples' records.
+void count_samples(Result& result);
+
 class Tally {
  public:
   Tally(const Job& job, Observer& observer) : job_(job), observer_(observer) {}
@@ -26,13 +29,13 @@ class Tally {
 
   template <class Visit>
   void fields(Visit& visit) {
-    visit(failed_, steps_, newton_iterations_, krylov_iterations_, worst_, endings_, split_steps_);
+    visit(failed_, steps_, newton_iterations_, krylov_iterations_, worst_, endings_, split_steps_, first_order_steps_);
   }
 
  private:
   const Job& job_;
   Observer& observer_;
-  Index failed_ = 0;
+  Index failed_ = 0, first_order_steps_ = 0;
   Index steps_ = 0, newton_iterations_ = 0, krylov_iterations_ = 0;  // Of the samples that count, as is the worst
   Invariants worst_;
   std::vector<Ending> endings_;

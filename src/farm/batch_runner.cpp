@@ -10,8 +10,12 @@ namespace mcmhd {
 
 BatchRunner::BatchRunner(const Job& job, const Plan& plan, int capacity, const InitialStates& initial)
     : job_(job),
-      settings_{job.problem.tolerance, job.problem.stopping.value_or(Stopping{}).bound, job.gmres_only,
-                job.history || job.problem.forcing, job.timed},
+      settings_{job.problem.tolerance,
+                job.problem.stopping.value_or(Stopping{}).bound,
+                job.gmres_only,
+                job.history || job.problem.forcing,
+                job.timed,
+                job.problem.order},
       batch_(job.problem.grid, capacity, job.problem.forcing.has_value()),
       initial_(initial),
       stepper_(make_stepper(batch_, job.problem.scheme(), settings_, job.shapes)),
@@ -74,8 +78,9 @@ void BatchRunner::take_watched_step() {
 
 void BatchRunner::take_output_if_due() {
   const std::vector<int>& outputs = job_.problem.time.outputs;
-  const auto due = std::lower_bound(outputs.begin(), outputs.end(), step_);
-  if (due != outputs.end() && *due == step_)
+  // On a coarse level several outputs may fall on one step.
+  const auto [first, last] = std::equal_range(outputs.begin(), outputs.end(), step_);
+  for (auto due = first; due != last; ++due)
     snapshots_.take(space_, batch_, stepper_->progress(), static_cast<int>(due - outputs.begin()), step_);
 }
 

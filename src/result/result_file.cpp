@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <numeric>
 
 #include "kernels/base/device.hpp"
 #include "kernels/reductions/records.hpp"
@@ -30,6 +29,14 @@ std::vector<double> part_of(const std::vector<double>& values, std::size_t part,
   return result;
 }
 
+/// A dataset with entry(row) for each row.
+template <class Row, class Entry>
+h5::Handle write_each(hid_t file, const std::string& path, const std::vector<Row>& rows, const Entry& entry) {
+  std::vector<std::decay_t<std::invoke_result_t<Entry, const Row&>>> values(rows.size());
+  std::transform(rows.begin(), rows.end(), values.begin(), [&](const Row& row) { return std::invoke(entry, row); });
+  return h5::write_dataset(file, path, {values.size()}, values);
+}
+
 std::string axis_name(int axis, bool on_faces) { return std::string(1, "xyz"[axis]) + (on_faces ? "_face" : ""); }
 
 }  // namespace
@@ -51,11 +58,12 @@ ResultFile::ResultFile(const std::filesystem::path& path, bool replace, const Jo
   naming_the_file([&] {
     file_ = h5::create_file(pending_.path().string());
     write_attributes(result.summary, complete);
-    write_scales(result.summary.samples);
-    if (complete) create_streamed_datasets();
+    write_scales(result.numbers);
+    if (complete) create_streamed_datasets(result.summary.samples);
     write_statistics(result.components);
     write_fractions_stopped(result.stopped);
     write_sample_records(result);
+    write_levels(result);
     write_errors("statistical", findings.statistical);
     write_errors("total", findings.total);
   });
@@ -83,6 +91,12 @@ void ResultFile::write_attributes(const Summary& summary, bool complete) {
   h5::set_attribute(file_, "failed_samples", summary.failed);
   h5::set_attribute(file_, "mass_drift", summary.mass_drift);
   h5::set_attribute(file_, "div_B_max", summary.div_B);
+  h5::set_attribute(file_, "order", Index{problem.order});
+  h5::set_attribute(file_, "first_order_steps", summary.first_order_steps);
+  h5::set_attribute(file_, "method", summary.method);
+  h5::set_attribute(file_, "confidence_factor", summary.confidence_factor);
+  h5::set_attribute(file_, "sampling_error", summary.sampling_error);
+  h5::set_attribute(file_, "ended_at_cap", Index{summary.ended_at_cap});
 }
 
 template <class T>
@@ -91,7 +105,7 @@ void ResultFile::add_scale(const std::string& name, const std::string& path, con
   h5::make_scale(scales_[name], name);
 }
 
-void ResultFile::write_scales(Index samples) {
+void ResultFile::write_scales(const std::vector<Index>& samples) {
   const Grid& grid = job_.problem.grid;
   const TimeSteps& time = job_.problem.time;
   std::vector<double> times;
@@ -105,9 +119,7 @@ void ResultFile::write_scales(Index samples) {
     add_scale(axis_name(axis, false), axis_name(axis, false), centres);
     add_scale(axis_name(axis, true), axis_name(axis, true), faces);
   }
-  std::vector<Index> numbers(samples);
-  std::iota(numbers.begin(), numbers.end(), job_.samples.number(0));
-  add_scale("sample", "sample", numbers);
+  add_scale("sample", "sample", samples);
   if (job_.history) {
     times.clear();
     for (int step = 0; step <= time.steps; ++step) times.push_back(time.time_at(step));
@@ -128,10 +140,10 @@ std::vector<std::string> ResultFile::dimensions_of(const Component& component) c
   return dimensions;
 }
 
-void ResultFile::create_streamed_datasets() {
+void ResultFile::create_streamed_datasets(Index samples) {
   const Problem& problem = job_.problem;
   const auto per_sample = [&](const std::string& path, h5::Shape shape, std::vector<std::string> dimensions) {
-    shape.insert(shape.begin(), job_.samples.count());
+    shape.insert(shape.begin(), samples);
     dimensions.insert(dimensions.begin(), "sample");
     return labelled(h5::create_dataset(file_, path, h5::type_of<double>(), shape), dimensions);
   };
@@ -164,9 +176,7 @@ void ResultFile::write_errors(const std::string& kind, const ErrorTable& table) 
   if (table.rows.empty()) return;
   const std::string group = "study/" + kind;
   const auto write_column = [&](const std::string& name, const auto& entry) {
-    std::vector<decltype(entry(table.rows.front()))> values(table.rows.size());
-    std::transform(table.rows.begin(), table.rows.end(), values.begin(), entry);
-    return h5::write_dataset(file_, group + "/" + name, {values.size()}, values);
+    return write_each(file_, group + "/" + name, table.rows, entry);
   };
   write_column("counted_repeats", [](const ErrorRow& row) { return row.repeats(); }).close();
   write_column("samples", [](const ErrorRow& row) { return row.samples; }).close();
@@ -204,11 +214,28 @@ void ResultFile::write_fractions_stopped(const std::vector<Fraction>& fractions)
   for (const auto& [path, member] :
        {std::pair{"stopping/fraction", &Fraction::value}, std::pair{"stopping/lower", &Fraction::lower},
         std::pair{"stopping/upper", &Fraction::upper}}) {
-    std::vector<double> values;
-    values.reserve(fractions.size());
-    for (const Fraction& fraction : fractions) values.push_back(fraction.*member);
-    labelled(h5::write_dataset(file_, path, {values.size()}, values), {"time"}).close();
+    labelled(write_each(file_, path, fractions, member), {"time"}).close();
   }
+}
+
+void ResultFile::write_levels(const Result& result) {
+  if (result.levels.empty()) return;
+  const auto write_column = [&](const std::string& name, const auto& entry) {
+    write_each(file_, "levels/" + name, result.levels, entry).close();
+  };
+  write_column("cells", [](const Level& level) { return level.cells.front(); });
+  write_column("h", &Level::h);
+  write_column("samples", &Level::samples);
+  write_column("failed", &Level::failed);
+  write_column("cost", &Level::cost);
+  write_column("variance", &Level::variance);
+  write_column("correction", &Level::correction);
+  const auto levels = static_cast<Index>(result.levels.size());
+  labelled(write_each(file_, "samples/level", result.numbers,
+                      [&](Index number) { return static_cast<std::int8_t>(number % levels); }),
+           {"sample"})
+      .close();
+  h5::set_attribute(file_, "discretisation_error", result.summary.discretisation_error);
 }
 
 void ResultFile::write_sample_records(const Result& result) {

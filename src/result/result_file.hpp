@@ -36,9 +36,10 @@ class ResultFile : public Observer {
   void naming_the_file(const std::function<void()>& write);
 
   void write_attributes(const Summary& summary, bool complete);
-  void write_scales(Index samples);
+  void write_scales(const std::vector<Index>& samples);
+  void write_levels(const Result& result);
   void write_errors(const std::string& kind, const ErrorTable& table);
-  void create_streamed_datasets();
+  void create_streamed_datasets(Index samples);
   void write_statistics(const std::vector<Component>& components);
   void write_fractions_stopped(const std::vector<Fraction>& fractions);
   void write_sample_records(const Result& result);

@@ -49,8 +49,11 @@ double RandomVariable::quantile(double p) const {
   return distribution == Distribution::normal ? normal : std::exp(normal);
 }
 
-double RandomVariable::draw(std::uint64_t seed, std::int64_t sample) const {
-  const auto bits = r123::Philox4x64()({{static_cast<std::uint64_t>(sample), 0, 0, 0}}, {{seed, hash_of(name)}})[0];
+std::uint64_t RandomVariable::random_bits(std::uint64_t seed, std::int64_t counter, std::uint64_t stream) const {
+  return r123::Philox4x64()({{static_cast<std::uint64_t>(counter), stream, 0, 0}}, {{seed, hash_of(name)}})[0];
+}
+
+double RandomVariable::at_fraction(std::uint64_t bits) const {
   // The midpoints of 2^52 equal parts of (0, 1) are all exact, and none is 0 or 1.
   return quantile(std::ldexp(static_cast<double>(bits >> 12) + 0.5, -52));
 }

@@ -14,6 +14,7 @@ struct RandomVariable {
   Distribution distribution = Distribution::fixed;
   double location = 0, scale = 0;  ///< Of the normal law, for a lognormal variable too; or the fixed value
   double min = -HUGE_VAL, max = HUGE_VAL;
+  int index = 0;  ///< In its vector, from 1; 0 if it is in none
 
   /// False if a normal law is truncated so far out that no probability is left.
   bool has_probability() const;
@@ -21,8 +22,14 @@ struct RandomVariable {
   /// The inverse distribution function, for 0 < p < 1.
   double quantile(double p) const;
 
+  /// The quantile of a binary fraction.
+  double at_fraction(std::uint64_t bits) const;
+
+  /// Random bits that are this variable's own. Stream 0 gives its plain draws.
+  std::uint64_t random_bits(std::uint64_t seed, std::int64_t counter, std::uint64_t stream = 0) const;
+
   /// Depends on the seed, the sample's number and the variable's name, and on nothing else.
-  double draw(std::uint64_t seed, std::int64_t sample) const;
+  double draw(std::uint64_t seed, std::int64_t sample) const { return at_fraction(random_bits(seed, sample)); }
 };
 
 }  // namespace mcmhd

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "mcmhd/error.hpp"
+#include "src/sampling/sobol.hpp"
 
 namespace mcmhd {
 namespace {
@@ -18,6 +19,9 @@ std::vector<double> for_each_variable(const Problem& problem, const Value& value
 }  // namespace
 
 Samples Samples::drawn(const Problem& problem, Index first, Index count) {
+  const Sampling& sampling = problem.sampling;
+  if (sampling.method == Method::sobol)
+    return {problem, first, count, SobolDraws(problem.variables, sampling.seed, sampling.scrambles)};
   return {problem, first, count, [&problem](Index number) {
             return for_each_variable(problem,
                                      [&](const RandomVariable& v) { return v.draw(problem.sampling.seed, number); });

@@ -10,7 +10,7 @@ namespace mcmhd {
 /// A job's samples count from 0. Their numbers, which draws and messages use, may start elsewhere.
 class Samples {
  public:
-  /// The Monte Carlo samples with the numbers from `first` on.
+  /// The samples of the case's method with the numbers from `first` on.
   static Samples drawn(const Problem& problem, Index first, Index count);
   /// `runs` runs of `length` of them, which start `stride` numbers apart.
   static Samples drawn_in_runs(const Problem& problem, Index first, Index runs, Index length, Index stride);

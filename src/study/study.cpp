@@ -4,9 +4,8 @@
 #include <utility>
 
 #include "src/ensemble/ensemble_run.hpp"
-#include "src/ensemble/preflight.hpp"
+#include "src/ensemble/sample_window.hpp"
 #include "src/ensemble/stopwatch.hpp"
-#include "src/farm/contributions.hpp"
 #include "src/study/repeats.hpp"
 
 namespace mcmhd {
@@ -19,7 +18,7 @@ class StudyCampaign final : public Campaign {
         agenda_(plan.agenda()),
         stages_(plan.stages()),
         observer_(observer),
-        preflights_(agenda_.size()),
+        preflights_(stages_.size()),
         reference_(agenda_.front(), place, observer),
         solved_(stages_.size()) {
     statistical_.bootstrap = plan.options.resample;
@@ -30,9 +29,11 @@ class StudyCampaign final : public Campaign {
   }
 
   void run(Farm& farm) override {
+    reference_.check(farm);
     // The repeats would only say again what the reference has warned of.
     Observer deaf;
-    for (std::size_t k = 0; k < agenda_.size(); ++k) preflights_[k].run(farm, agenda_[k], k == 0 ? observer_ : deaf);
+    for (std::size_t k = 0; k < stages_.size(); ++k)
+      preflights_[k].run(farm, agenda_[k + 1], stages_[k]->job.samples.count(), deaf);
     const Stopwatch watch;
     const double checks = farm.workshop().seconds_initial_data;
     if (!reference_done_ || plan_.reference.streams()) reference_.run(farm);
@@ -67,16 +68,14 @@ class StudyCampaign final : public Campaign {
     if (finished) return saved;
     saved.nest("reference", reference_.save(false));
     saved.put("study", preflights_, reference_done_, resampled_, solved_, statistical_, total_, endings_);
-    saved.entries["repeat"] =
-        repeat_ ? downloaded(repeat_->slot(0), static_cast<Index>(endings_.size()) * repeat_->slot_length())
-                : saved_repeat_;
+    saved.entries["repeat"] = repeat_.save(static_cast<Index>(endings_.size()));
     return saved;
   }
 
   void restore(const Archive& saved) override {
     reference_.restore(saved.nested("reference"));
     saved.get("study", preflights_, reference_done_, resampled_, solved_, statistical_, total_, endings_);
-    saved_repeat_ = saved.at("repeat");
+    repeat_.restore(saved.at("repeat"));
   }
 
   Findings findings() const override {
@@ -110,11 +109,7 @@ class StudyCampaign final : public Campaign {
     const std::size_t first_level = stages_.size() - plan_.levels.size();
     ErrorTable& table = number < first_level ? statistical_ : total_;
     const Index size = stage.sizes.back();
-    const Snapshots& held = repeat_.emplace(stage.problem.grid, size, 1);
-    if (!endings_.empty()) {
-      upload(held.slot(0), std::exchange(saved_repeat_, {}));
-      describe_slots(held, 0, stage.job, solved - solved % size, endings_);
-    }
+    const Snapshots& held = repeat_.open(stage.job, size, solved - solved % size, endings_);
     const Repeats repeats(held, stage.sizes, distances, &table.rows[number < first_level ? 0 : number - first_level]);
     std::vector<Index> slots(size);
     std::iota(slots.begin(), slots.end(), 0);
@@ -134,7 +129,7 @@ class StudyCampaign final : public Campaign {
         if (++solved % size == 0) repeats.add(slots, std::exchange(endings_, {}));
       }
     });
-    repeat_.reset();
+    repeat_.close();
   }
 
   const StudyPlan& plan_;
@@ -148,16 +143,14 @@ class StudyCampaign final : public Campaign {
   Index resampled_ = 0;
   std::vector<Index> solved_;  // By stage
   ErrorTable statistical_, total_;
-  // The repeat in hand: on the device, or until its stage goes on, as it was saved.
-  std::optional<Snapshots> repeat_;
-  std::vector<double> saved_repeat_;
+  SampleWindow repeat_;
   std::vector<Ending> endings_;
 };
 
 }  // namespace
 
-std::unique_ptr<Campaign> study_campaign(const StudyPlan& plan, const StorePlace& place, Observer& observer) {
-  return std::make_unique<StudyCampaign>(plan, place, observer);
+std::unique_ptr<Campaign> StudyPlan::campaign(const StorePlace& place, Observer& observer) const {
+  return std::make_unique<StudyCampaign>(*this, place, observer);
 }
 
 }  // namespace mcmhd

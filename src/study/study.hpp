@@ -20,18 +20,19 @@ struct Stage {
 };
 
 /// Sizes up the whole study, and throws InputError if a part cannot fit.
-struct StudyPlan {
+struct StudyPlan final : Programme {
   explicit StudyPlan(const Problem& study_case, const Machine& machine = Machine::this_one());
-  StudyPlan(const StudyPlan&) = delete;
-  StudyPlan& operator=(const StudyPlan&) = delete;
 
   /// The reference, and then the stages.
-  Agenda agenda() const;
+  Agenda agenda() const override;
+  std::unique_ptr<Campaign> campaign(const StorePlace& place, Observer& observer) const override;
   std::vector<const Stage*> stages() const;
 
   Index solves() const;
   /// In solves on the reference mesh.
   double work() const;
+  /// Of counts that break the balance of Sobol points.
+  std::vector<std::string> warnings() const;
 
   Problem problem;
   StudyOptions options;
@@ -40,9 +41,6 @@ struct StudyPlan {
   std::optional<Stage> statistical;  ///< None for a bootstrap
   std::deque<Stage> levels;
 };
-
-/// The observer gets the reference's stream, and the failures of all.
-std::unique_ptr<Campaign> study_campaign(const StudyPlan& plan, const StorePlace& place, Observer& observer);
 
 /// The overrides that put a case on another mesh. They drop its study, whose levels need not divide that mesh.
 std::vector<std::string> overrides_for_mesh(const std::vector<int>& cells);

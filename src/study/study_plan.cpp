@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "mcmhd/error.hpp"
+#include "src/sampling/sobol.hpp"
 #include "src/study/study.hpp"
 #include "src/text/units.hpp"
 
@@ -12,12 +13,22 @@ namespace {
 StudyOptions options_of(const Problem& problem) {
   if (!problem.study)
     throw InputError(problem.name + ": a study needs study.sizes or study.levels; configs/studies has examples");
-  return *problem.study;
+  const StudyOptions& options = *problem.study;
+  if (options.reference_method == Method::multilevel || options.repeat_method == Method::multilevel)
+    throw InputError(problem.name +
+                     ": a study cannot be multilevel; set sampling.method, or study.reference_method and "
+                     "study.repeat_method, to \"monte_carlo\" or \"sobol\"");
+  if (options.resample && options.repeat_method == Method::sobol && !options.sizes.empty())
+    throw InputError(problem.name +
+                     ": study.resample draws its repeats at random, so they cannot be Sobol points; leave it out, or "
+                     "set study.repeat_method = \"monte_carlo\"");
+  return options;
 }
 
 /// The errors are those of the mean and the deviation at the end, which every mesh reaches exactly.
 Problem as_reference(Problem problem) {
   problem.output.deviation = true;
+  problem.sampling.method = options_of(problem).reference_method;
   if (problem.time.outputs.back() != problem.time.steps) problem.time.outputs.push_back(problem.time.steps);
   if (options_of(problem).resample) problem.sampling.store_bytes = HUGE_VAL;
   return problem;
@@ -30,6 +41,7 @@ Problem as_repeat(const Problem& reference, const std::vector<int>& cells) {
   problem.time = remeshed.time;
   problem.time.outputs = {problem.time.steps};
   problem.output = {};
+  problem.sampling.method = options_of(problem).repeat_method;
   problem.sampling.store_bytes = HUGE_VAL;
   return problem;
 }
@@ -57,6 +69,9 @@ Plan plan_holding_all(const Job& job, Machine machine, const char* remedy, doubl
 
 Samples repeats_of(const Problem& problem, Index size) {
   const StudyOptions options = options_of(problem);
+  if (options.repeat_method == Method::sobol)
+    return Samples::drawn_in_runs(problem, SobolDraws::first_private, options.repeats, size,
+                                  SobolDraws::private_length);
   Index largest = options.sizes.empty() ? 0 : options.sizes.back();
   for (const StudyLevel& level : options.levels) largest = std::max(largest, level.samples);
   return Samples::drawn_in_runs(problem, options.reference_samples, options.repeats, size, largest);
@@ -110,6 +125,18 @@ double StudyPlan::work() const {
   for (const auto& [job, plan] : agenda())
     total += static_cast<double>(job->samples.count()) * job->work_of_one() / reference.work_of_one();
   return total;
+}
+
+std::vector<std::string> StudyPlan::warnings() const {
+  std::vector<std::string> all;
+  const auto check = [&](Method method, const char* key, Index samples, int scrambles) {
+    const auto fault = method == Method::sobol ? imbalance(samples, scrambles) : std::nullopt;
+    if (fault) all.push_back(fmt::format("{}: study.{} {}", problem.name, key, *fault));
+  };
+  check(options.reference_method, "reference_samples is", options.reference_samples, problem.sampling.scrambles);
+  for (const Index size : options.sizes) check(options.repeat_method, "sizes has", size, 1);
+  for (const StudyLevel& level : options.levels) check(options.repeat_method, "levels has", level.samples, 1);
+  return all;
 }
 
 std::vector<std::string> overrides_for_mesh(const std::vector<int>& cells) {

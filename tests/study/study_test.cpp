@@ -18,7 +18,7 @@ using Components = std::map<std::string, std::vector<double>>;
 Findings study(const Problem& problem) {
   Observer deaf;
   const StudyPlan plan(problem);
-  return carry_out_alone(*study_campaign(plan, {}, deaf), plan.agenda(), deaf);
+  return carry_out_alone(*plan.campaign({}, deaf), plan.agenda(), deaf);
 }
 
 /// Samples of an ordinary run, kept.

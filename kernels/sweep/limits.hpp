@@ -1,0 +1,86 @@
+// The second-order scheme's limits of one sample: found before a step, and read by its sweeps.
+#pragma once
+
+#include "kernels/base/lane_sums.hpp"
+#include "kernels/scheme/second_order.hpp"
+#include "kernels/sweep/padded_fields.hpp"
+
+namespace mcmhd {
+
+template <int Dim>
+using Limits = PaddedFields<Dim, Limit::count>;
+
+/// One layer of them, in the precision of a sweep.
+template <int Dim, class Real>
+struct LimitLayer {
+  typename Limits<Dim>::Layer stored;
+
+  MCMHD_INLINE LimitLayer from_line(int line) const { return {stored.from_line(line)}; }
+
+  template <int N>
+  MCMHD_INLINE Pack<Real, N> operator()(int limit, int line, Lanes<N> x) const {
+    return x.template as<Real>(x.load(stored.row(limit, line)));
+  }
+};
+
+template <int N>
+MCMHD_INLINE Pack<double, N> load_wrapped(Lanes<N> x, const double* row, int width) {
+  if constexpr (N == 1) {
+    return row[Grid::wrapped(static_cast<int>(x.first), width)];
+  } else {
+    // A row that holds a pack is wide enough for one turn.
+    Pack<double, N> pack{};
+    MCMHD_UNROLL
+    for (int lane = 0; lane < N; ++lane) {
+      const Index at = x.first + lane;
+      pack[lane] = row[at + (at < 0 ? width : at >= width ? -width : 0)];
+    }
+    return pack;
+  }
+}
+
+template <int Dim>
+MCMHD_ONE_COPY void find_limits(const Worker& worker, Grid grid, Tile tile, const double* state,
+                                PressureLaw gas, double fastest_diffusion, const Limits<Dim>& limits) {
+  const Tile cells = Limits<Dim>::cells_to_write(grid, tile, 1);
+  const Index width = grid.width;
+  for (int layer = cells.layers.begin; layer < cells.layers.end; ++layer) {
+    const int centre = grid.image_of_layer(layer);
+    // By a wall the five cells lie to one side. A gap of fewer has no roughness across it.
+    const int middle = grid.walls ? clamped(centre, 2, grid.layers - 3) : centre;
+    Array<Index, 5> across;
+    MCMHD_UNROLL
+    for (int k = 0; k < 5; ++k) across[k] = grid.offset(0, grid.walls && grid.layers < 5 ? centre : Grid::wrapped(middle + k - 2, grid.layers), 0, 0);
+    const Index own = grid.offset(0, centre, 0, 0);
+    const auto to = limits[layer];
+    const Range lines = Dim == 2 ? Range{0, 1} : cells.lines;
+    worker.for_each_cell<native_lanes<double>>(lines, {0, tile.x.size()}, [&](int line, auto x) MCMHD_INLINED {
+      const int own_line = Dim == 2 ? 0 : Grid::wrapped(tile.lines.begin + line, grid.lines);
+      const double* base = state + grid.offset(0, 0, own_line, 0);
+      const auto column = x + tile.x.begin;
+      const bool inner = on_cpu && column.first >= 2 && column.first + column.count + 2 <= width;
+      const auto find = [&](auto is_inner) MCMHD_INLINED {
+        const auto along = [&](int field, int axis, int k) MCMHD_INLINED {
+          const double* row = base + field * width;
+          if (axis == 0) return decltype(is_inner)::value || k == 2 ? (column + (k - 2)).load(row + own) : load_wrapped(column + (k - 2), row + own, grid.width);
+          if (axis == Dim - 1) return column.load(row + across[k]);
+          return column.load(state + grid.offset(field, centre, Grid::wrapped(own_line + k - 2, grid.lines), 0));
+        };
+        return limits_of<Dim>([&](int field) { return along(field, 0, 2); }, along, gas, fastest_diffusion);
+      };
+      const auto found = inner ? find(std::true_type{}) : find(std::false_type{});
+      MCMHD_UNROLL
+      for (int limit = 0; limit < Limit::count; ++limit) x.store(to.row(limit, line), found[limit]);
+    });
+    worker.barrier();
+    // The tile at each end of a row writes the ghost at the other.
+    worker.for_each(lines.size() * Limit::count, [&](int i) {
+      float* row = to.row(i % Limit::count, lines.begin + i / Limit::count) - tile.x.begin;
+      if (tile.x.begin == 0) row[width] = row[0];
+      if (tile.x.end == width) row[-1] = row[width - 1];
+    });
+  }
+  worker.barrier();
+}
+
+}  // namespace mcmhd

@@ -1,0 +1,56 @@
+// Fields in single precision with ghost cells, which a sweep reads straight from memory.
+#pragma once
+
+#include "kernels/sweep/rings.hpp"
+
+namespace mcmhd {
+
+template <int Dim, int Count>
+class PaddedFields {
+ public:
+  static constexpr int count = Count;
+
+  /// Lines and x count from the tile's corner.
+  struct Layer {
+    float* origin;
+    Index pitch;
+    MCMHD_INLINE float* row(int field, int line) const { return origin + (Index{line} * count + field) * pitch; }
+    MCMHD_INLINE Layer from_line(int line) const { return {Dim == 2 ? origin : opaque(row(0, line)), pitch}; }
+  };
+
+  MCMHD_INLINE PaddedFields(float* sample, const Grid& grid, const Tile& tile)
+      : pitch_(pitch(grid)), layer_size_(layer_size(grid)) {
+    corner_ = sample + halo * layer_size_ + (tile.lines.begin + extra_lines) * pitch_ * count + margin + tile.x.begin;
+  }
+
+  /// The floats that one sample takes, with room for a last pack that runs over the end.
+  MCMHD_INLINE static Index size(const Grid& grid) {
+    return (grid.layers + 2 * halo) * layer_size(grid) + Index{2} * margin;
+  }
+
+  /// A tile writes its own cells, and the ghosts within `reach` of them. Lines and x count from its corner.
+  MCMHD_INLINE static Tile cells_to_write(const Grid& grid, const Tile& tile, int reach) {
+    const auto widen = [](Range own, int cells, int by, int origin) {
+      return Range{own.begin - (own.begin == 0 ? by : 0) - origin, own.end + (own.end == cells ? by : 0) - origin};
+    };
+    return {widen(tile.x, grid.width, reach, tile.x.begin),
+            widen(tile.lines, grid.lines, Dim == 3 ? reach : 0, tile.lines.begin),
+            widen(tile.layers, grid.layers, reach, 0)};
+  }
+
+  MCMHD_INLINE Layer operator[](int layer) const { return {corner_ + layer * layer_size_, pitch_}; }
+
+ private:
+  static constexpr int margin = 16, extra_lines = Dim == 3 ? halo : 0;
+
+  /// Rows start aligned; the ghosts before one lie in the padding of the last.
+  MCMHD_INLINE static Index pitch(const Grid& grid) { return round_up(grid.width + 2 * halo, +margin); }
+  MCMHD_INLINE static Index layer_size(const Grid& grid) {
+    return (grid.lines + 2 * extra_lines) * pitch(grid) * count;
+  }
+
+  Index pitch_, layer_size_;
+  float* corner_;
+};
+
+}  // namespace mcmhd

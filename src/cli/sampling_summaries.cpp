@@ -1,0 +1,61 @@
+#include "src/cli/sampling_summaries.hpp"
+
+#include <fmt/format.h>
+
+namespace mcmhd {
+namespace {
+
+void add_levels(Report& report, const Result& result) {
+  double work = 0;
+  for (const Level& level : result.levels) work += static_cast<double>(level.samples) * level.cost;
+  std::vector<Report> rows;
+  for (const Level& level : result.levels) {
+    Report& row = rows.emplace_back();
+    const std::string mesh = fmt::to_string(fmt::join(level.cells, " x "));
+    row.line("", fmt::format("{:<16}{:>9}{:>12.2e}{:>12.2e}{:>7.0f}%", mesh, level.samples, level.variance,
+                             level.correction, 100 * static_cast<double>(level.samples) * level.cost / work));
+    row.text("mesh", mesh);
+    row.count("samples", level.samples);
+    row.number("cost", level.cost);
+    row.number("variance", level.variance);
+    row.number("correction", level.correction);
+  }
+  report.line("levels",
+              fmt::format("{:<16}{:>9}{:>12}{:>12}{:>8}", "mesh", "samples", "variance", "correction", "work"));
+  report.list("levels", rows);
+  report.line("mesh error", fmt::format("about {:.1e} remains on the finest mesh, by the corrections",
+                                        result.summary.discretisation_error));
+  report.number("discretisation_error", result.summary.discretisation_error);
+  report.line("deviation", "left out: it has no multilevel form");
+}
+
+}  // namespace
+
+void add_level_plan(Report& report, const MultilevelPlan& plan) {
+  std::vector<std::string> levels(plan.levels());
+  for (int level = 0; level < plan.levels(); ++level)
+    levels[level] = fmt::format("{} on {}", plan.pilot(level), fmt::join(plan.mesh(level).cells(), " x "));
+  report.line("levels", fmt::format("at first {}; their variances decide the rest", fmt::join(levels, ", ")));
+  report.count("levels", plan.levels());
+}
+
+void add_sampling(Report& report, const Problem& problem, const Result& result) {
+  const Summary& s = result.summary;
+  const bool known = s.samples - s.failed > 1 && !result.components.empty();
+  if (known) {
+    report.line("sampling error",
+                fmt::format("{:.2e}, or {:.2g}% of the mean (rms standard error of rho, m, B at t = {:g})",
+                            s.sampling_error, 100 * s.sampling_error / s.mean_size, result.times.back()));
+    if (problem.sampling.method == Method::sobol)
+      report.line("method", fmt::format("Sobol points in {} scrambles; a 95% interval is {:.2f} standard errors",
+                                        problem.sampling.scrambles, s.confidence_factor));
+  }
+  if (s.ended_at_cap)
+    report.line("target", fmt::format("not reached: the cap of {} samples ended the run", problem.sampling.cap()));
+  if (!result.levels.empty()) add_levels(report, result);
+  report.text("method", s.method);
+  report.number("sampling_error", known ? s.sampling_error : std::nan(""));
+  report.count("ended_at_cap", s.ended_at_cap ? 1 : 0);
+}
+
+}  // namespace mcmhd
