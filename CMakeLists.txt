@@ -25,7 +25,9 @@ add_library(mcmhd_device OBJECT
   kernels/base/device.cpp
   kernels/initial/forcing.cpp
   kernels/initial/projection.cpp
+  kernels/initial/states.cpp
   kernels/reductions/distances.cpp
+  kernels/reductions/integrals.cpp
   kernels/reductions/moments.cpp
   kernels/reductions/monitor.cpp
   kernels/reductions/snapshots.cpp
@@ -44,6 +46,7 @@ add_library(mcmhd_device OBJECT
   src/farm/workshop.cpp
   src/multilevel/level_run.cpp
   src/multilevel/multilevel.cpp
+  src/observables/observe.cpp
   src/study/study.cpp)
 mcmhd_compile_for_device(mcmhd_device)
 
@@ -56,6 +59,7 @@ add_library(mcmhd_host OBJECT
   src/bench/measure.cpp
   src/case/document.cpp
   src/case/entry.cpp
+  src/case/formulas.cpp
   src/case/problem.cpp
   src/case/tables.cpp
   src/checkpoint/identity.cpp
@@ -65,9 +69,11 @@ add_library(mcmhd_host OBJECT
   src/ensemble/campaign.cpp
   src/ensemble/components.cpp
   src/ensemble/initial_checks.cpp
+  src/ensemble/initial_plans.cpp
   src/ensemble/job.cpp
   src/ensemble/plan.cpp
   src/ensemble/tally.cpp
+  src/expression/assembler.cpp
   src/expression/compile.cpp
   src/expression/expression.cpp
   src/expression/parser.cpp
@@ -76,6 +82,7 @@ add_library(mcmhd_host OBJECT
   src/farm/serve.cpp
   src/multilevel/estimate.cpp
   src/multilevel/multilevel_plan.cpp
+  src/observables/estimates.cpp
   src/result/hdf5.cpp
   src/result/pending_file.cpp
   src/result/result_file.cpp

@@ -4,21 +4,15 @@ Prints the tables of docs/performance.md, and draws its figure. perf/compare bui
 """
 
 import argparse
-import json
-import os
-import subprocess
-import tempfile
-import time
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import geometric_mean
-from typing import Any
 
 from matplotlib.figure import Figure
+from program import THREADS, config, output_of, whole_process
 
-ROOT = Path(__file__).resolve().parents[1]
 CASES = ("sine", "kelvin_helmholtz", "orszag_tang")
-THREADS = 2
+
 #: A hundred times the solvers' tolerance, which each step adds to
 LARGEST_DISTANCE = 1e-6
 
@@ -30,31 +24,12 @@ class Comparison:
     case: str
     samples_per_second: float
     ours: float
+    second_order: float
     peer: float
     floor: float
     order: int
     dimension: int
     distance: float
-
-
-def output_of(program: str, *arguments: object, threads: int) -> Any:
-    command = [str(word) for word in (ROOT / "build" / program, *arguments)]
-    environment = {**os.environ, "OMP_NUM_THREADS": str(threads)}
-    return json.loads(subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=True).stdout)
-
-
-def config(case: str) -> Path:
-    return ROOT / "configs" / f"{case}.toml"
-
-
-def whole_process(case: str, samples: int, *settings: str, threads: int = THREADS) -> dict[str, float]:
-    """The run's summary, with the rate and the cost of its whole process."""
-    options = [word for setting in (f"sampling.samples={samples}", *settings) for word in ("--set", setting)]
-    with tempfile.TemporaryDirectory() as folder:
-        start = time.perf_counter()
-        run = output_of("mcmhd", "run", config(case), "-o", f"{folder}/r.h5", "-q", "--json", *options, threads=threads)
-        seconds = time.perf_counter() - start
-    return {**run, "rate": samples / seconds, "ns": 1e9 * seconds * threads / (samples * run["cells"] * run["steps"])}
 
 
 def peer(case: str, order: int, dimension: int) -> dict[str, float]:
@@ -70,24 +45,32 @@ def best_settings(case: str) -> tuple[int, int]:
 def compare(case: str, samples: int, repeats: int) -> Comparison:
     order, dimension = best_settings(case)
     # The two take turns, and the fastest run of each counts, so that a busy machine does not skew their ratio.
-    runs = [(whole_process(case, samples), peer(case, order, dimension)) for _ in range(repeats)]
+    runs, second = [], []
+    for _ in range(repeats):
+        runs.append((whole_process(case, samples), peer(case, order, dimension)))
+        second.append(whole_process(case, samples, "scheme.order=2")["ns"])
     ours = min((run for run, _ in runs), key=lambda run: run["ns"])
     theirs = {key: min(run[key] for _, run in runs) for key in runs[0][1]}
     if not theirs["distance"] <= LARGEST_DISTANCE:
         raise SystemExit(f"{case}: the peer's answer is {theirs['distance']:.1e} from ours")
-    costs = (ours["ns"], theirs["ns_per_cell_step"], theirs["floor_ns_per_cell_step"])
+    costs = (ours["ns"], min(second), theirs["ns_per_cell_step"], theirs["floor_ns_per_cell_step"])
     return Comparison(case, ours["rate"], *costs, order, dimension, theirs["distance"])
 
 
 def print_comparisons(rows: list[Comparison]) -> None:
-    print("| Case | Samples/s | mcmhd | KINSOL | Floor | KINSOL / mcmhd | Guess order, Krylov dimension | Distance |")
-    print("|---|---|---|---|---|---|---|---|")
+    print(
+        "| Case | Samples/s | mcmhd | KINSOL | Floor | KINSOL / mcmhd | Its guess order, Krylov dimension | Distance "
+        "| Order 2 / order 1 |\n|---|---|---|---|---|---|---|---|---|"
+    )
     for row in rows:
         print(
             f"| {row.case} | {row.samples_per_second:.1f} | {row.ours:.0f} | {row.peer:.0f} | {row.floor:.0f} "
-            f"| {row.peer / row.ours:.1f} | {row.order}, {row.dimension} | {row.distance:.0e} |"
+            f"| {row.peer / row.ours:.1f} | {row.order}, {row.dimension} | {row.distance:.0e} "
+            f"| {row.second_order / row.ours:.2f} |"
         )
-    print(f"| Geometric mean | | | | | {geometric_mean(row.peer / row.ours for row in rows):.1f} | | |\n", flush=True)
+    lead = geometric_mean(row.peer / row.ours for row in rows)
+    second = geometric_mean(row.second_order / row.ours for row in rows)
+    print(f"| Geometric mean | | | | | {lead:.1f} | | | {second:.2f} |\n", flush=True)
 
 
 def product_costs() -> dict[str, float]:

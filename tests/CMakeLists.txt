@@ -13,6 +13,7 @@ mcmhd_compile_for_device(mcmhd_device_tests)
 add_library(mcmhd_host_tests OBJECT
   api/library_test.cpp
   case/problem_test.cpp
+  case/random_fields_test.cpp
   checkpoint/resume_test.cpp
   cli/program_test.cpp
   ensemble/plan_test.cpp
@@ -25,9 +26,11 @@ add_library(mcmhd_host_tests OBJECT
   kernels/invariants_test.cpp
   kernels/property_test.cpp
   kernels/projection_test.cpp
+  kernels/second_order_test.cpp
   kernels/solver_test.cpp
   kernels/sweep_test.cpp
   reference/reference_scheme.cpp
+  sampling/estimators_test.cpp
   sampling/random_variable_test.cpp
   study/study_test.cpp
   support/main.cpp

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <string>
@@ -55,6 +56,17 @@ struct Level {
   double variance = 0, correction = 0;
 };
 
+/// An expression of `[observables]`, integrated over the box.
+struct Observable {
+  static constexpr std::array<double, 7> quantile_levels{0.025, 0.05, 0.25, 0.5, 0.75, 0.95, 0.975};
+
+  std::string name;
+  std::vector<double> values;                          ///< [sample, time]. NaN for a sample that failed
+  std::vector<double> mean, variance, standard_error;  ///< [time]
+  std::vector<double> lower, upper;                    ///< [time]: the mean's 95% interval
+  std::vector<double> quantiles;                       ///< [time, level]. Empty in a multilevel run
+};
+
 struct Result {
   std::vector<double> times;
   std::vector<Component> components;  ///< Over the samples that did not fail; empty if all did
@@ -76,6 +88,7 @@ struct Result {
   std::vector<std::int64_t>
       numbers;                ///< Of the samples. In a multilevel run, a sample's level is this modulo the levels
   std::vector<Level> levels;  ///< Of a multilevel run, from the coarsest
+  std::vector<Observable> observables;
 
   /// Throws InputError if there is none of that name.
   const Component& component(const std::string& name) const;

@@ -1,7 +1,8 @@
 // Saved state as named lists of numbers, for checkpoints and for messages between ranks.
 //
 // Every number becomes a double, which holds our counts exactly, so nothing stored depends on a compiler's layout.
-// A record names its members in `fields(visit)`. Members may be added at its end, but never moved.
+// A record names its members in `fields(visit)`. It is stored behind its length, so members may be added at its
+// end, but never moved.
 #pragma once
 
 #include <array>
@@ -9,16 +10,17 @@
 #include <stdexcept>
 #include <string>
 #include <type_traits>
+#include <utility>
 #include <vector>
 
 #include "kernels/base/small.hpp"
 
 namespace mcmhd {
 
-/// Calls `visit` on each number in a value.
-template <class Visit>
+/// Takes a value apart for a writer or a reader of numbers.
+template <class Stream>
 struct EachNumber {
-  Visit visit;
+  Stream stream;
 
   template <class... T>
   void operator()(T&... values) {
@@ -28,9 +30,9 @@ struct EachNumber {
   template <class T>
   void one(T& value) {
     if constexpr (std::is_class_v<T>) {
-      value.fields(*this);
+      stream.record([&] { value.fields(*this); });
     } else {
-      visit(value);
+      stream.number(value);
     }
   }
   template <class T, int N>
@@ -44,7 +46,7 @@ struct EachNumber {
   template <class T>
   void one(std::vector<T>& values) {
     std::size_t size = values.size();
-    visit(size);
+    stream.number(size);
     values.resize(size);
     for (T& value : values) one(value);
   }
@@ -69,23 +71,14 @@ class Archive {
 
   template <class... T>
   void put(const std::string& name, const T&... values) {
-    Values& numbers = entries[name] = {};
-    const auto append = [&](auto number) { numbers.push_back(static_cast<double>(number)); };
     // One `fields` serves reading and writing.
-    EachNumber<decltype(append)>{append}(const_cast<T&>(values)...);
+    EachNumber<Writer>{{entries[name] = {}}}(const_cast<T&>(values)...);
   }
 
-  /// Members beyond the end of the entry keep their values.
+  /// Members that were not stored keep their values.
   template <class... T>
   void get(const std::string& name, T&... values) const {
-    const Values& numbers = at(name);
-    std::size_t next = 0;
-    const auto take = [&](auto& number) {
-      using Number = std::decay_t<decltype(number)>;
-      using Exact = std::conditional_t<std::is_enum_v<Number>, int, Number>;
-      if (next < numbers.size()) number = static_cast<Number>(static_cast<Exact>(numbers[next++]));
-    };
-    EachNumber<decltype(take)>{take}(values...);
+    EachNumber<Reader>{{at(name), 0, at(name).size()}}(values...);
   }
 
   void nest(const std::string& group, Archive inner) {
@@ -101,6 +94,44 @@ class Archive {
   }
 
   std::map<std::string, Values> entries;
+
+ private:
+  struct Writer {
+    Values& numbers;
+
+    template <class T>
+    void number(T value) {
+      numbers.push_back(static_cast<double>(value));
+    }
+
+    template <class Members>
+    void record(const Members& members) {
+      const std::size_t start = numbers.size();
+      number(0);
+      members();
+      numbers[start] = static_cast<double>(numbers.size() - start - 1);
+    }
+  };
+
+  struct Reader {
+    const Values& numbers;
+    std::size_t next, end;
+
+    template <class T>
+    void number(T& value) {
+      if (next < end)
+        value = static_cast<T>(static_cast<std::conditional_t<std::is_enum_v<T>, int, T>>(numbers[next++]));
+    }
+
+    template <class Members>
+    void record(const Members& members) {
+      std::size_t length = 0;
+      number(length);
+      const std::size_t outer = std::exchange(end, smaller(next + length, end));
+      members();
+      next = std::exchange(end, outer);
+    }
+  };
 };
 
 }  // namespace mcmhd

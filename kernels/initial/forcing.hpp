@@ -1,5 +1,6 @@
 #pragma once
 
+#include "kernels/base/batch.hpp"
 #include "kernels/initial/projection.hpp"
 
 namespace mcmhd {

@@ -14,7 +14,8 @@ enum class Op {
   abs, sign, floor, ceil, erf, erfc,
   add, subtract, multiply, divide, power, min, max, atan2, hypot, mod,
   less, less_equal, greater, greater_equal, equal, not_equal,
-  where
+  where,
+  table  // Only in programs: a value that was tabulated before
 };
 // clang-format on
 

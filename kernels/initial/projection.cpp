@@ -1,28 +1,37 @@
 #include "kernels/initial/projection.hpp"
 
+#include "kernels/initial/machine.hpp"
+
 namespace mcmhd {
 
-/// One work item is one entry of one table, for one sample.
+/// One work item is one entry of one table, for one sample. On a CPU the first of every few along x does them all.
 struct Projection::FillTables {
-  /// Each instruction serves this many points along x, which spreads the cost of interpreting it.
-  static constexpr int lanes = on_cpu ? 10 : 1;
-  using Lanes = Array<double, lanes>;
+  static constexpr int entries_together = on_cpu ? 20 : 1, most_points = on_cpu ? 120 : 1;
+  using Machine = ExpressionMachine<most_points>;
 
   Projection projection;
   DeviceArray<Table*> tables;
-  double* values;
   Index values_per_sample;
 
   MCMHD_INLINE void operator()(Index item) const {
-    const Index sample = item / values_per_sample, place = item % values_per_sample;
-    const Table table = table_holding(place);
+    const Index sample = item / values_per_sample, place = tables(0).offset + item % values_per_sample;
+    const Table& table = table_holding(place);
     const Index entry = place - table.offset, row = entry / table.extents[0];
-    const Array<int, 3> cell{{static_cast<int>(entry % table.extents[0]), static_cast<int>(row % table.extents[1]),
-                              static_cast<int>(row / table.extents[1])}};
-    values[item] = average(table, cell, sample);
+    const Array<int, 3> at{{static_cast<int>(entry % table.extents[0]), static_cast<int>(row % table.extents[1]),
+                            static_cast<int>(row / table.extents[1])}};
+    if (at[0] % entries_together != 0) return;
+    const int count = smaller(table.extents[0] - at[0], +entries_together);
+    double* values = projection.entry_of(table, sample, at);
+    Machine machine;
+    if (TableSet::is_at_nodes(table.set)) {
+      const Machine::Values found = run(machine, table, sample, at, count);
+      for (int k = 0; k < count; ++k) values[k] = found[k];
+    } else {
+      average(machine, table, sample, at, count, values);
+    }
   }
 
-  MCMHD_INLINE Table table_holding(Index place) const {
+  MCMHD_INLINE const Table& table_holding(Index place) const {
     int first = 0, last = static_cast<int>(tables.extent(0)) - 1;
     while (first < last) {
       const int middle = (first + last + 1) / 2;
@@ -35,7 +44,8 @@ struct Projection::FillTables {
     return tables(first);
   }
 
-  MCMHD_INLINE double average(const Table& table, const Array<int, 3>& cell, Index sample) const {
+  MCMHD_INLINE void average(Machine& machine, const Table& table, Index sample, const Array<int, 3>& cell, int cells,
+                            double* means) const {
     const Grid& grid = projection.grid_;
     const auto& nodes = projection.nodes_;
     Array<Range, 3> rule = table.nodes;
@@ -47,50 +57,57 @@ struct Projection::FillTables {
       if (cell[grid.dim - 1] == grid.layers - 1) across.end -= whole / 2;
       if (across.size() < whole) scale = 2;
     }
-    double sum = 0;
+    const auto point_of = [&](int axis, int node) {
+      return cell[axis] * table.nodes[axis].size() + node - table.nodes[axis].begin;
+    };
+    const int per_cell = rule[0].size(), points = cells * per_cell;
+    Array<double, entries_together> sums{};
     for (int k = rule[2].begin; k < rule[2].end; ++k) {
       for (int j = rule[1].begin; j < rule[1].end; ++j) {
-        const Array<double, 3> point{{0, coordinate(1, cell[1], j), coordinate(2, cell[2], k)}};
-        double along_x = 0;
-        for (int i = rule[0].begin; i < rule[0].end; i += lanes) {
-          const int count = smaller(rule[0].end - i, +lanes);
-          Lanes x;
-          for (int lane = 0; lane < count; ++lane) x[lane] = coordinate(0, cell[0], i + lane);
-          const Lanes result = run(table.program, sample, x, count, point);
-          for (int lane = 0; lane < count; ++lane) along_x += nodes(i + lane).weight * result[lane];
+        Array<double, entries_together> along_x{};
+        for (int done = 0, own = 0, i = 0; done < points; done += most_points) {
+          const int count = smaller(points - done, +most_points);
+          const Machine::Values found =
+              run(machine, table, sample, {{cell[0] * per_cell + done, point_of(1, j), point_of(2, k)}}, count);
+          for (int point = 0; point < count; ++point) {
+            along_x[own] += nodes(rule[0].begin + i).weight * found[point];
+            if (++i < per_cell) continue;
+            i = 0;
+            ++own;
+          }
         }
-        sum += nodes(k).weight * nodes(j).weight * along_x;
+        for (int own = 0; own < cells; ++own) sums[own] += nodes(k).weight * nodes(j).weight * along_x[own];
       }
     }
-    return scale * sum;
+    for (int own = 0; own < cells; ++own) means[own] = scale * sums[own];
   }
 
-  /// Points beyond a periodic end are taken inside the box, where the user's expression is meant to hold.
-  MCMHD_INLINE double coordinate(int axis, int cell, int node) const {
+  /// Points along an axis are numbered through the nodes of all its cells. Those beyond a periodic end are taken inside
+  /// the box, where the user's expression is meant to hold.
+  MCMHD_INLINE double coordinate(const Table& table, int axis, int point) const {
     const Grid& grid = projection.grid_;
-    const double cells = grid.cells_along(axis), position = cell + 0.5 + projection.nodes_(node).offset;
+    const Range rule = table.nodes[axis];
+    const int cell = point / rule.size();
+    const double cells = grid.cells_along(axis),
+                 position = cell + 0.5 + projection.nodes_(rule.begin + point % rule.size()).offset;
     return grid.lower[axis] + grid.h * (position + (position < 0 ? cells : position > cells ? -cells : 0));
   }
 
-  MCMHD_INLINE Lanes run(Range program, Index sample, const Lanes& x, int count, const Array<double, 3>& point) const {
-    Array<Lanes, program_registers> registers;
-    int last_target = 0;
-    for (int step = program.begin; step < program.end; ++step) {
-      const Instruction& instruction = projection.instructions_(step);
-      const Array<int, 3>& from = instruction.operands;
-      const auto compute = [&](int lane) {
-        if (instruction.op == Op::constant) return instruction.constant;
-        if (instruction.op == Op::parameter) return projection.parameters_(sample, from[0]);
-        if (instruction.op == Op::coordinate) return from[0] == 0 ? x[lane] : point[from[0]];
-        return apply(instruction.op, registers[from[0]][lane], registers[from[1]][lane], registers[from[2]][lane]);
-      };
-      last_target = instruction.target;
-      Lanes& target = registers[last_target];
-      for (int lane = 0; lane < count; ++lane) {
-        target[lane] = lane == 0 || instruction.varies_along_x ? compute(lane) : target[0];
-      }
-    }
-    return registers[last_target];
+  MCMHD_INLINE Machine::Values run(Machine& machine, const Table& table, Index sample, const Array<int, 3>& first,
+                                   int count) const {
+    return machine.run(projection.instructions_, table.program, count,
+                       [&](const Instruction& instruction, double* room) {
+                         const int number = instruction.operands[0];
+                         if (instruction.op == Op::parameter)
+                           return Machine::Values{&projection.parameters_(sample, number), false};
+                         if (instruction.op == Op::table) {
+                           const Table& part = projection.parts_(number);
+                           return Machine::Values{projection.entry_of(part, sample, first), part.extents[0] > 1};
+                         }
+                         for (int k = 0; k < (number == 0 ? count : 1); ++k)
+                           room[k] = coordinate(table, number, first[number] + k);
+                         return Machine::Values{room, number == 0};
+                       });
   }
 };
 
@@ -98,62 +115,33 @@ Projection::Projection(const Space& space, const Grid& grid, const ProjectionPla
     : grid_(grid),
       instructions_(uploaded("mcmhd::instructions", plan.instructions)),
       nodes_(uploaded("mcmhd::quadrature", plan.nodes)),
-      sample_tables_(uploaded("mcmhd::sample_tables", plan.sample_tables)),
+      parts_(uploaded("mcmhd::parts", plan.parts)),
       factors_(uploaded("mcmhd::factors", plan.factors)),
       terms_(uploaded("mcmhd::terms", plan.terms)),
       fields_(uploaded("mcmhd::expressions", plan.fields)),
-      shared_values_(uninitialised<double*>("mcmhd::shared_values", plan.shared_values)),
-      sample_values_(uninitialised<double**>("mcmhd::sample_values", capacity, plan.sample_values)),
+      shared_values_(uninitialised<double*>("mcmhd::shared_values", plan.values(false))),
+      sample_values_(uninitialised<double**>("mcmhd::sample_values", capacity, plan.values(true))),
       parameters_(uninitialised<double**>("mcmhd::parameters", capacity, plan.parameters)) {
-  Kokkos::parallel_for("mcmhd::fill_shared_tables", RangePolicy(space, 0, plan.shared_values),
-                       FillTables{*this, uploaded("mcmhd::shared_tables", plan.shared_tables), shared_values_.data(),
-                                  plan.shared_values});
+  for (int set = 0; set < TableSet::count; ++set) {
+    tables_[set] = uploaded("mcmhd::tables", plan.sets[set].tables);
+    set_values_[set] = plan.sets[set].values;
+  }
+  fill(space, false, 1);
   space.fence();
+}
+
+void Projection::fill(const Space& space, bool per_sample, int samples) const {
+  for (const bool at_nodes : {true, false}) {
+    const int set = TableSet::number(per_sample, at_nodes);
+    if (set_values_[set] == 0) continue;
+    Kokkos::parallel_for("mcmhd::fill_tables", RangePolicy(space, 0, set_values_[set] * samples),
+                         FillTables{*this, tables_[set], set_values_[set]});
+  }
 }
 
 void Projection::tabulate(const Space& space, const std::vector<double>& parameters, int samples) const {
   upload(parameters_.data(), parameters);
-  const auto values = static_cast<Index>(sample_values_.extent(1));
-  Kokkos::parallel_for("mcmhd::fill_sample_tables", RangePolicy(space, 0, values * samples),
-                       FillTables{*this, sample_tables_, sample_values_.data(), values});
-}
-
-namespace {
-
-struct SetInitialStates {
-  Projection projection;
-  Batch batch;
-
-  MCMHD_INLINE void operator()(Index item) const {
-    const Grid& grid = batch.grid;
-    const Index sample = item / grid.cells();
-    const Cell cell = cell_at(grid, item % grid.cells());
-    const auto state = [&](int field) -> double& {
-      return batch.state(sample, field, Index{cell.layer} * grid.lines + cell.line, cell.x);
-    };
-    const double rho = projection.value(0, sample, cell);
-    state(0) = rho;
-    for (int i = 0; i < grid.dim; ++i) {
-      state(1 + i) = rho * projection.value(1 + i, sample, cell);
-      const double B = projection.value(1 + grid.dim + i, sample, cell);
-      state(1 + grid.dim + i) = grid.walls && i < grid.dim - 1 ? with_walls(B, i, sample, cell.layer) : B;
-    }
-  }
-
-  /// B - b is odd about a wall, so over the half of a window that straddles it the tangential B has the mean b.
-  MCMHD_INLINE double with_walls(double inner_mean, int component, Index sample, int layer) const {
-    const auto& wall_B = batch.coefficients(sample).wall_B;
-    const double lower_half = layer == 0 ? wall_B[0][component] : inner_mean;
-    const double upper_half = layer == batch.grid.layers - 1 ? wall_B[1][component] : inner_mean;
-    return (lower_half + upper_half) / 2;
-  }
-};
-
-}  // namespace
-
-void set_initial_states(const Space& space, const Projection& projection, const Batch& batch) {
-  Kokkos::parallel_for("mcmhd::set_initial_states", RangePolicy(space, 0, batch.grid.cells() * batch.size),
-                       SetInitialStates{projection, batch});
+  fill(space, true, samples);
 }
 
 }  // namespace mcmhd

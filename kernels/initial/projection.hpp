@@ -1,7 +1,8 @@
 // Evaluates and averages expressions on the device.
 #pragma once
 
-#include "kernels/base/batch.hpp"
+#include "kernels/base/backend.hpp"
+#include "kernels/base/grid.hpp"
 #include "kernels/initial/projection_plan.hpp"
 
 namespace mcmhd {
@@ -14,40 +15,56 @@ class Projection {
   /// Fills each sample's own tables. `parameters` is [sample][parameter].
   void tabulate(const Space& space, const std::vector<double>& parameters, int samples) const;
 
-  /// The mean of one of the plan's expressions about a cell.
-  MCMHD_INLINE double value(int field, Index sample, const Cell& cell) const {
+  /// The means of one of the plan's expressions about so many cells along x, from the given one on.
+  template <int Most>
+  MCMHD_INLINE Array<double, Most> values(int field, Index sample, const Cell& cell, int count) const {
     const Array<int, 3> at{{cell.x, grid_.dim == 2 ? cell.layer : cell.line, cell.layer}};
-    double sum = 0;
+    Array<double, Most> sums{};
     for (int term = fields_(field).begin; term < fields_(field).end; ++term) {
       double product = 1;
+      const double* along_x = nullptr;
       for (int factor = terms_(term).begin; factor < terms_(term).end; ++factor) {
         const Table& table = factors_(factor);
-        Index entry = 0;
-        MCMHD_UNROLL
-        for (int axis = 2; axis >= 0; --axis) {
-          if (table.extents[axis] > 1) entry = entry * table.extents[axis] + at[axis];
+        const double* entry = entry_of(table, sample, at);
+        if (table.extents[0] > 1) {
+          along_x = entry;
+        } else {
+          product *= *entry;
         }
-        product *=
-            table.per_sample ? sample_values_(sample, table.offset + entry) : shared_values_(table.offset + entry);
       }
-      sum += product;
+      for (int k = 0; k < count; ++k) sums[k] += along_x == nullptr ? product : product * along_x[k];
     }
-    return sum;
+    return sums;
+  }
+
+  MCMHD_INLINE double value(int field, Index sample, const Cell& cell) const {
+    return values<1>(field, sample, cell, 1)[0];
   }
 
   struct FillTables;
 
  private:
+  void fill(const Space& space, bool per_sample, int samples) const;
+
+  MCMHD_INLINE double* entry_of(const Table& table, Index sample, const Array<int, 3>& at) const {
+    Index entry = 0;
+    MCMHD_UNROLL
+    for (int axis = 2; axis >= 0; --axis) {
+      if (table.extents[axis] > 1) entry = entry * table.extents[axis] + at[axis];
+    }
+    return TableSet::is_per_sample(table.set) ? &sample_values_(sample, table.offset + entry)
+                                              : &shared_values_(table.offset + entry);
+  }
+
   Grid grid_;
   DeviceArray<Instruction*> instructions_;
   DeviceArray<Node*> nodes_;
-  DeviceArray<Table*> sample_tables_, factors_;
+  Array<DeviceArray<Table*>, TableSet::count> tables_;
+  Array<Index, TableSet::count> set_values_;
+  DeviceArray<Table*> parts_, factors_;
   DeviceArray<Range*> terms_, fields_;
   DeviceArray<double*> shared_values_;
   DeviceArray<double**> sample_values_, parameters_;
 };
-
-/// Sets the batch's states from a projection of (rho, u, B), in that order.
-void set_initial_states(const Space& space, const Projection& projection, const Batch& batch);
 
 }  // namespace mcmhd

@@ -1,26 +1,16 @@
 // Expressions made ready for the device: each is a sum of products of tables.
 //
 // The mean of a product of factors in different coordinates is the product of their means. So each factor is averaged
-// over its own axes alone, into a table, and a table that depends on no parameter is filled only once.
+// over its own axes alone, into a table, and a table that depends on no parameter is filled only once. Within a
+// factor of several coordinates, the parts in one coordinate are tabulated first, at the quadrature's nodes.
 #pragma once
 
+#include <array>
 #include <vector>
 
-#include "kernels/initial/operations.hpp"
+#include "kernels/initial/program.hpp"
 
 namespace mcmhd {
-
-/// A register machine's step: registers[target] = op(registers[operands]).
-struct Instruction {
-  Op op;
-  int target;
-  Array<int, 3> operands;  ///< The first is the axis or the parameter's number, where the operation reads one
-  double constant;
-  bool varies_along_x;
-};
-
-/// Ordering the operands by their needs makes this enough for any expression within the size limit.
-constexpr int program_registers = 32;
 
 /// A quadrature point, in cells from the centre of the cell that it serves.
 struct Node {
@@ -32,21 +22,36 @@ struct Table {
   Array<Range, 3> nodes;  ///< The quadrature rule along each axis
   Array<int, 3> extents;  ///< 1 along an axis on which the factor does not depend
   bool stops_at_walls;    ///< Leaves out the half of a window that straddles a wall
-  bool per_sample;
-  Index offset;  ///< Among the shared values, or among one sample's
+  int set;                ///< See TableSet
+  Index offset;           ///< Among the shared values, or among one sample's. The means come first
 
   MCMHD_INLINE Index size() const { return Index{extents[0]} * extents[1] * extents[2]; }
+};
+
+/// Tables at nodes have an entry for each node of each cell, and are filled before the means.
+struct TableSet {
+  static constexpr int count = 4;
+  MCMHD_INLINE static int number(bool per_sample, bool at_nodes) { return (per_sample ? 2 : 0) + (at_nodes ? 0 : 1); }
+  MCMHD_INLINE static bool is_per_sample(int set) { return set >= 2; }
+  MCMHD_INLINE static bool is_at_nodes(int set) { return set % 2 == 0; }
+
+  std::vector<Table> tables;
+  Index values = 0;
 };
 
 struct ProjectionPlan {
   std::vector<Instruction> instructions;
   std::vector<Node> nodes;
-  std::vector<Table> shared_tables, sample_tables;
+  std::array<TableSet, TableSet::count> sets;
+  std::vector<Table> parts;  ///< The tables that programs read
   std::vector<Table> factors;
   std::vector<Range> terms;   ///< Each is a product of factors
   std::vector<Range> fields;  ///< Each is a sum of terms
-  Index shared_values = 0, sample_values = 0;
   int parameters = 0;
+
+  Index values(bool per_sample) const {
+    return sets[TableSet::number(per_sample, true)].values + sets[TableSet::number(per_sample, false)].values;
+  }
 };
 
 }  // namespace mcmhd

@@ -85,18 +85,7 @@ struct AddSamples {
   }
 
   /// Each is rounded before it is used, as a fused multiply-add would give equal samples a spread.
-  MCMHD_ONE_COPY Components components(const StateStencil<Dim>& s, double h) const {
-    const double over_h = 1 / h;
-    Components values;
-    MCMHD_UNROLL
-    for (int field = 0; field < grad_u; ++field) values[field] = s(field);
-    MCMHD_UNROLL
-    for (int k = 0; k < Dim * Dim; ++k)
-      values[grad_u + k] = over_h * (s(F::u + k / Dim) - s(F::u + k / Dim, k % Dim, -1));
-    MCMHD_UNROLL
-    for (int k = 0; k < planes<Dim>; ++k) values[curl + k] = curl_B<Dim>(s, plane_of<Dim>(k), over_h / 2);
-    return values;
-  }
+  MCMHD_ONE_COPY Components components(const StateStencil<Dim>& s, double h) const { return components_at(s, h); }
 };
 
 }  // namespace

@@ -46,7 +46,7 @@ constexpr int quantities = 6;
 using QuantityNorms = Array<double, quantities>;
 
 /// The statistics' components are rho, m, B, u, grad u and curl B, in this order.
-constexpr int component_count(int dim) { return 1 + 3 * dim + dim * dim + (dim == 2 ? 1 : 3); }
+MCMHD_INLINE constexpr int component_count(int dim) { return 1 + 3 * dim + dim * dim + (dim == 2 ? 1 : 3); }
 
 /// Each component has a place for every cell and, with walls, one more layer for the faces on the upper wall.
 inline Index statistic_places(const Grid& grid) {

@@ -1,6 +1,7 @@
 // A stencil straight onto a sample's state, with wrap-around and ghosts, for work outside the sweeps.
 #pragma once
 
+#include "kernels/reductions/records.hpp"
 #include "kernels/scheme/terms.hpp"
 
 namespace mcmhd {
@@ -63,5 +64,26 @@ class StateStencil {
   Place centre_;
   Array<Array<Place, 2>, Dim> neighbours_;
 };
+
+/// The statistics' components in a cell. grad u is that on its lower faces, or upper ones for the axes in
+/// `upper_faces`.
+template <int Dim>
+MCMHD_INLINE Array<double, component_count(Dim)> components_at(const StateStencil<Dim>& s, double h,
+                                                               int upper_faces = 0) {
+  using F = Field<Dim>;
+  constexpr int grad_u = F::p, curl = grad_u + Dim * Dim;
+  const double over_h = 1 / h;
+  Array<double, component_count(Dim)> values;
+  MCMHD_UNROLL
+  for (int field = 0; field < grad_u; ++field) values[field] = s(field);
+  MCMHD_UNROLL
+  for (int k = 0; k < Dim * Dim; ++k) {
+    const int u = F::u + k / Dim, axis = k % Dim;
+    values[grad_u + k] = over_h * ((upper_faces >> axis) % 2 == 1 ? s(u, axis, 1) - s(u) : s(u) - s(u, axis, -1));
+  }
+  MCMHD_UNROLL
+  for (int k = 0; k < planes<Dim>; ++k) values[curl + k] = curl_B<Dim>(s, plane_of<Dim>(k), over_h / 2);
+  return values;
+}
 
 }  // namespace mcmhd

@@ -17,9 +17,13 @@ struct Plane {
   int i, j;
 };
 
+MCMHD_INLINE constexpr Plane plane_in(int dim, int component) {
+  return dim == 2 ? Plane{0, 1} : Plane{(component + 1) % 3, (component + 2) % 3};
+}
+
 template <int Dim>
 MCMHD_INLINE constexpr Plane plane_of(int component) {
-  return Dim == 2 ? Plane{0, 1} : Plane{(component + 1) % 3, (component + 2) % 3};
+  return plane_in(Dim, component);
 }
 
 /// One sample's numbers, as the formulas use them.
@@ -92,7 +96,8 @@ struct FirstOrder {
   /// Gives flux(field), of rho or m through the cell's lower face.
   template <class Stencil, class Number, class Real>
   MCMHD_INLINE auto face(const Stencil& s, int axis, Number w, const Factors<Real>& c) const {
-    return [&s, axis, w, diffusion = c.diffusion](int field) MCMHD_INLINED { return diffusive_upwind_flux(s(field, axis, -1), s(field), w, diffusion); };
+    return [&s, axis, w, diffusion = c.diffusion](int field)
+               MCMHD_INLINED { return diffusive_upwind_flux(s(field, axis, -1), s(field), w, diffusion); };
   }
 
   template <class Real>
@@ -152,8 +157,7 @@ MCMHD_INLINE void cell_terms(const Stencil& s, const Factors<Real>& c, const Ord
     local(Local<Dim>::flux(axis, F::rho), flux(F::rho));
     MCMHD_UNROLL
     for (int i = 0; i < Dim; ++i) {
-      local(Local<Dim>::flux(axis, F::m + i),
-            flux(F::m + i) - c.mu_over_h * (s(F::u + i) - s(F::u + i, axis, -1)));
+      local(Local<Dim>::flux(axis, F::m + i), flux(F::m + i) - c.mu_over_h * (s(F::u + i) - s(F::u + i, axis, -1)));
     }
   }
 }

@@ -115,7 +115,7 @@ class BiCgStab {
   /// Adding a multiple of the last residual to d costs no product, and where the solve converges fast it gains about as
   /// much as one. The gain is only a cautious forecast: Newton's next residual has the last word.
   MCMHD_INLINE bool can_finish(double squares, int products, double step) {
-    const double gain = 2 * std::pow(squares / goal_.start, 1.0 / products);
+    const double gain = goal_.trusts_forecast ? 2 * std::pow(squares / goal_.start, 1.0 / products) : 1;
     free_step_ = gain < 1 ? step : 0;
     return squares * smaller(gain, 1.0) <= goal_.target;
   }

@@ -128,7 +128,7 @@ class Integrator {
 
   MCMHD_INLINE void start_newton(bool extrapolated) {
     extrapolated_ = extrapolated;
-    newton_.start(settings_, scale_, globalisation_);
+    newton_.start(settings_, scale_, globalisation_, second_order());
     pass_ = second_order() ? Pass::prepare : Pass::newton;
   }
 

@@ -19,8 +19,10 @@ enum class Globalisation { line_search, continuation };
 
 class Newton {
  public:
-  /// Starts from the workspace's iterate.
-  MCMHD_INLINE void start(const SolverSettings& settings, double scale, Globalisation globalisation) {
+  /// Starts from the workspace's iterate. If the caller `has_other_way`, a solve that drags on is given up.
+  MCMHD_INLINE void start(const SolverSettings& settings, double scale, Globalisation globalisation,
+                          bool has_other_way) {
+    products_left_ = has_other_way ? 2000 : -1;
     tolerance_ = settings.tolerance;
     use_gmres_ = settings.gmres_only;
     scale_ = scale;
@@ -28,7 +30,7 @@ class Newton {
     damping_ = continuation_ ? 2 : 0;
     least_damping_ = 1;
     iteration_ = 0;
-    falling_ = true;
+    falling_ = trusts_forecast_ = true;
     linearise_ = true;
     try_step(0, false);
   }
@@ -130,6 +132,11 @@ class Newton {
     if (continuation_) {
       set_back(3);
       try_step(0, false);
+    } else if (trusts_forecast_ && step_length_ < 0.2) {
+      // The Krylov method's forecast may have been so wrong that its step does not lead downhill at all.
+      trusts_forecast_ = false;
+      try_step(0, false);
+      return NewtonStatus::running;
     } else {
       try_step(step_length_ / 2, true);
     }
@@ -163,7 +170,8 @@ class Newton {
     const bool last = worthwhile <= 100 * enough;
     linearise_ = !last || iteration_ > 0 || continuation_;
     const double to_single = square(scale_);
-    linear_goal_ = {to_single * squares_, to_single * (last ? enough : worthwhile), continuation_ ? 300 : 2000};
+    linear_goal_ = {to_single * squares_, to_single * (last ? enough : worthwhile), continuation_ ? 300 : 2000,
+                    trusts_forecast_};
     ++iteration_;
     ++progress.newton_iterations;
     start_krylov_method();
@@ -180,7 +188,10 @@ class Newton {
 
   template <class Method>
   MCMHD_INLINE NewtonStatus advance_linear_solve(Method& method, const double* sums, SolverProgress& progress) {
-    if (method.next_is_product()) ++progress.krylov_iterations;
+    if (method.next_is_product()) {
+      ++progress.krylov_iterations;
+      if (products_left_ > 0 && --products_left_ == 0) return fail(Failure::too_many_iterations);
+    }
     const KrylovStatus status = method.advance(sums);
     if (status == KrylovStatus::finished) {
       // Bending is needless for a small step.
@@ -202,8 +213,8 @@ class Newton {
   double tolerance_, scale_;
   double squares_, goal_;  // Squared norms of the iterate's residual, and of one that would do
   double step_length_, damping_, least_damping_;
-  int iteration_;
-  bool continuation_, falling_, linearise_, bent_, use_gmres_;
+  int iteration_, products_left_;
+  bool continuation_, falling_, trusts_forecast_, linearise_, bent_, use_gmres_;
   Pass pass_;
   Failure failure_;
   KrylovGoal linear_goal_;

@@ -46,6 +46,7 @@ enum class KrylovStatus { running, finished, broke_down };
 struct KrylovGoal {
   double start, target;
   int most_products;
+  bool trusts_forecast;  ///< May end on a gain that it has not measured
 };
 
 /// A source that reads a state.

@@ -1,6 +1,6 @@
 """Opens a result file as labelled xarray data."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ import xarray as xr
 FORMAT_VERSION = 1
 QUANTITIES = ("rho", "m", "B", "u", "grad_u", "curl_B")
 FINISHED, STOPPED, FAILED = 0, 1, 2
+NORMAL_95 = 1.959963984540054
 
 
 class ResultError(Exception):
@@ -34,11 +35,20 @@ class Result:
     stopping: xr.Dataset
     #: "statistical" and "total": E1, E2 and their standard errors by quantity and N, and the fitted rates
     study: dict[str, xr.Dataset]
+    #: By name: each sample's values over time, and their statistics
+    observables: dict[str, xr.Dataset] = field(default_factory=dict)
+    #: Of a multilevel run, from the coarsest
+    levels: xr.Dataset = field(default_factory=xr.Dataset)
 
     @property
     def counted(self) -> int:
         """The number of samples in the statistics."""
         return int((self.samples["status"] != FAILED).sum())
+
+    @property
+    def confidence_factor(self) -> float:
+        """The standard errors that the mean's 95% interval reaches each way."""
+        return float(self.attrs.get("confidence_factor", NORMAL_95))
 
     def sample_fields(self, samples: int | slice = slice(None)) -> xr.Dataset:
         """Reads the kept rho, m and B of some samples, by their places in the file. All of them may not fit memory."""
@@ -86,6 +96,11 @@ def _read(path: Path, file: h5py.File) -> Result:
         history=group("history"),
         stopping=group("stopping"),
         study={kind: _study(table) for kind, table in file.get("study", {}).items()},
+        observables={
+            name: group(f"observables/{name}").assign(samples=_labelled(values))
+            for name, values in _datasets(file, "samples/observables").items()
+        },
+        levels=xr.Dataset({name: ("level", column[:]) for name, column in _datasets(file, "levels").items()}),
     )
 
 
@@ -113,4 +128,6 @@ def _study(table: h5py.Group) -> xr.Dataset:
             data[name] = (("quantity", "row"), [table[name][quantity][:] for quantity in QUANTITIES])
         data[f"{error}_rate"] = ("quantity", [table[error][quantity].attrs["rate"] for quantity in QUANTITIES])
     coords = {"quantity": list(QUANTITIES), "samples": ("row", table["samples"][:]), "h": ("row", table["h"][:])}
+    if "counted_repeats" in table:
+        coords["counted_repeats"] = ("row", table["counted_repeats"][:])
     return xr.Dataset(data, coords=coords, attrs=_attributes(table))

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from mcmhd import plots, tables
 from mcmhd.page import Page
+from mcmhd.plots.observables import varying_draws
 from mcmhd.reader import Result
 
 
@@ -21,6 +22,12 @@ def write_report(results: Sequence[Result], folder: str | PathLike[str]) -> Path
         page.listing("The case", result.attrs["case"])
     if main.study:
         _add_study(page, main)
+    if main.levels:
+        page.heading("Levels")
+        caption = "The variance is that of the differences from the coarser mesh, and the correction their mean."
+        page.table("levels", caption, tables.levels(main))
+    if main.mean and main.observables:
+        _add_observables(page, main)
     if main.mean:
         _add_fields(page, main)
     if with_history := [result for result in results if result.history]:
@@ -42,6 +49,17 @@ def _add_study(page: Page, result: Result) -> None:
         page.figure(f"{kind}_errors", caption, plots.errors(result, kind))
         for error in ("E1", "E2"):
             page.table(f"{kind}_{error}", f"{error}, with its fitted rates.", tables.errors(result, kind, error))
+
+
+def _add_observables(page: Page, result: Result) -> None:
+    page.heading("Observables")
+    page.figure("observables", "Integrals over the box.", plots.observables_over_time(result))
+    page.table("observables", "Lower and upper bound the mean's 95% interval.", tables.observables(result))
+    if result.counted > 1:
+        page.figure("observable_histograms", "Their distributions.", plots.observable_histograms(result))
+    if varying_draws(result):
+        caption = "Against the random variables on which each depends most."
+        page.figure("observables_against_draws", caption, plots.observables_against_draws(result))
 
 
 def _add_fields(page: Page, result: Result) -> None:

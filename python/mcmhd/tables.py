@@ -26,10 +26,11 @@ class Check:
 def what_was_run(result: Result) -> Table:
     attrs = result.attrs
     cells = [str(result.mean.sizes[axis]) for axis in "xyz" if axis in result.mean.dims]
-    return Table(
-        ["cells", "h", "dt", "steps", "samples", "back end", "version"],
-        [[" × ".join(cells), *(attrs[key] for key in ("h", "dt", "steps", "samples", "backend", "version"))]],
-    )
+    settings = {key: attrs[key] for key in ("h", "dt", "steps", "samples")}
+    # Results of the first release do not record these two.
+    settings |= {"order": attrs.get("order", 1), "method": attrs.get("method", "monte_carlo")}
+    settings |= {"back end": attrs["backend"], "version": attrs["version"]}
+    return Table(["cells", *settings], [[" × ".join(cells), *settings.values()]])
 
 
 def checks(result: Result) -> list[Check]:
@@ -60,7 +61,15 @@ def checks(result: Result) -> list[Check]:
                 "Worst div B", f"{attrs['div_B_max']:.1e}", attrs["div_B_max"] * attrs["h"] <= 1e-9 * max(size_of_B, 1)
             ),
         ]
-    if result.history:
+    if attrs.get("ended_at_cap"):
+        found.append(
+            Check("Target error", f"not reached: the cap ended the run at {attrs['sampling_error']:.2e}", False)
+        )
+    if result.levels and result.mean:
+        found.append(Check("Estimated error of the finest mesh", f"{attrs['discretisation_error']:.1e}", True))
+    if attrs.get("order") == 2:
+        found.append(Check("Steps that fell back to first order", str(attrs["first_order_steps"] or "none"), True))
+    elif result.history:
         defect = float(abs(result.history["energy_defect"]).max())
         size = float(abs(result.history["energy"]).max())
         found.append(
@@ -98,6 +107,29 @@ def errors(result: Result, kind: str, error: str) -> Table:
         for row in range(table.sizes["row"])
     ]
     return Table(["N", "h", *QUANTITIES], [*rows, ["rate", "", *table[f"{error}_rate"].values.tolist()]])
+
+
+def levels(result: Result) -> Table:
+    data = result.levels
+    work = data["samples"] * data["cost"]
+    columns = {name: data[name] for name in ("cells", "h", "samples", "failed", "variance", "correction")}
+    columns["share of the work"] = work / max(float(work.sum()), 1)
+    rows = zip(*(column.values.tolist() for column in columns.values()), strict=True)
+    return Table(["cells along x", *list(columns)[1:]], [list(row) for row in rows])
+
+
+def observables(result: Result) -> Table:
+    columns = ["time", "mean", "lower", "upper", "standard_error", "variance"]
+    first = next(iter(result.observables.values()))
+    shares: list[float] = first["probability"].values.tolist() if "quantiles" in first else []
+    rows: list[list[Cell]] = []
+    for name, data in result.observables.items():
+        for output in range(data.sizes["time"]):
+            at = data.isel(time=output)
+            quantiles = at["quantiles"].values.tolist() if "quantiles" in at else []
+            rows.append([name, *(float(at[column]) for column in columns), *quantiles])
+    header = ["observable", *(column.replace("_", " ") for column in columns), *(f"{100 * p:g}%" for p in shares)]
+    return Table(header, rows)
 
 
 def stopping(result: Result) -> Table:

@@ -10,9 +10,9 @@ ROOT = Path(__file__).resolve().parents[2]
 def produce(tmp_path_factory):
     """Runs the real program, and gives the result's path."""
 
-    def run(command, case, *settings, name="result.h5", status=0):
+    def run(command, case, *settings, name="result.h5", status=0, options=()):
         path = tmp_path_factory.mktemp("run") / name
-        options = [word for setting in settings for word in ("--set", setting)]
+        options = [*options, *(word for setting in settings for word in ("--set", setting))]
         done = subprocess.run(
             [ROOT / "build/mcmhd", command, ROOT / f"configs/{case}.toml", "-o", path, *options], capture_output=True
         )

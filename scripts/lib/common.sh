@@ -1,7 +1,7 @@
 # shellcheck shell=bash
 # Paths and messages that every script shares.
 
-root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
+root=$(cd -P "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 cache=${MCMHD_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/mcmhd}
 jobs=${MCMHD_JOBS:-$(getconf _NPROCESSORS_ONLN)}
 export root cache jobs

@@ -104,6 +104,9 @@ void Document::apply(const std::string& assignment) {
   // The time step has two spellings, and an override of one replaces the other.
   if (key == "time.dt" && !overridden("time.dt_over_h")) table->erase("dt_over_h");
   if (key == "time.dt_over_h" && !overridden("time.dt")) table->erase("dt");
+  // So has the initial field.
+  if (key == "initial.A" && !overridden("initial.B")) table->erase("B");
+  if (key == "initial.B" && !overridden("initial.A")) table->erase("A");
   read_value(value, place).get("value")->visit([&](auto& node) {
     table->insert_or_assign(key.substr(start), std::move(node));
   });

@@ -85,20 +85,41 @@ std::vector<Entry> Entry::list(std::size_t size, const std::string& reason) cons
   return items;
 }
 
-Expression Entry::expression(const Vocabulary& vocabulary, std::set<std::string>* used) const {
+Expression Entry::expression(const Vocabulary& vocabulary, std::set<std::string>* used, const Definitions& definitions,
+                             int nesting) const {
   if (node().is_integer()) return Expression(static_cast<double>(node_->as_integer()->get()));
   if (node_->is_floating_point()) return Expression(node_->as_floating_point()->get());
   if (!node_->is_string()) refuse_type("a number or an expression in quotes");
   const std::string& text = node_->as_string()->get();
   try {
-    return parse_expression(text, vocabulary, used);
+    return parse_expression(text, vocabulary, used, definitions, nesting);
   } catch (const ExpressionError& error) {
     throw InputError(fmt::format("{}: in {}: {}{}", place_, key_, error.what(), pointer_to(text, error.position)));
   }
 }
 
 Formula Entry::formula(const Vocabulary& vocabulary, std::set<std::string>* used) const {
-  const Expression value = expression(vocabulary, used);
+  const Entry table = Entry(*document_)["define"];
+  std::map<std::string, Expression> known;
+  std::vector<std::string> open;
+  Definitions definitions{table.keys(), {}};
+  definitions.read = [&](const std::string& name, int nesting) {
+    if (known.count(name) != 0) return known.at(name);
+    if (const auto first = std::find(open.begin(), open.end(), name); first != open.end()) {
+      table[name].refuse(fmt::format("is circular: {} uses {}", fmt::join(first, open.end(), " uses "), name));
+    }
+    open.push_back(name);
+    known[name] = table[name].expression(vocabulary, used, definitions, nesting);
+    open.pop_back();
+    return known.at(name);
+  };
+  Expression value;
+  try {
+    value = expression(vocabulary, used, definitions, 0);
+  } catch (const InputError& error) {
+    if (open.empty() || key_.rfind("define.", 0) == 0) throw;
+    throw InputError(fmt::format("{}\n  {}", error.what(), message("uses " + open.front())));
+  }
   if (value.op() == Op::constant && !is_finite(value.constant()))
     refuse(fmt::format("is {}; it must be finite", value.constant()));
   return {value, place_, key_};
@@ -107,6 +128,8 @@ Formula Entry::formula(const Vocabulary& vocabulary, std::set<std::string>* used
 double Entry::real() const {
   Vocabulary constants;
   const Entry root(*document_);
+  for (const char* name : {"x", "y", "z", "t"})
+    constants.refused[name] = fmt::format("this value must be a constant, and cannot depend on '{}'", name);
   for (const std::string& name : root["random"].keys()) {
     constants.refused[name] = fmt::format("'{}' is a random variable, and this value cannot be random", name);
   }

@@ -48,7 +48,8 @@ class Entry {
       : document_(&document), node_(node), key_(std::move(key)), place_(std::move(place)) {}
 
   const toml::node& node() const;
-  Expression expression(const Vocabulary& vocabulary, std::set<std::string>* used) const;
+  Expression expression(const Vocabulary& vocabulary, std::set<std::string>* used, const Definitions& definitions,
+                        int nesting) const;
   [[noreturn]] void refuse_type(const std::string& wanted) const;
 
   const Document* document_;

@@ -26,6 +26,7 @@ struct TimeSteps {
   std::vector<int> outputs;  ///< Step numbers, rising
 
   double time_at(int step) const { return step == steps ? end : step * dt; }
+  std::vector<double> output_times() const;
 };
 
 struct Physics {
@@ -38,6 +39,12 @@ struct Physics {
 struct InitialData {
   Formula rho;
   std::vector<Formula> u, B;
+  std::vector<Formula> A;  ///< If it is given, B is only a difference quotient of it, for checks and messages
+};
+
+struct NamedFormula {
+  std::string name;
+  Formula formula;
 };
 
 /// Sources at the cell centres. The time is the parameter after the random variables.
@@ -103,6 +110,9 @@ struct Problem {
   std::vector<RandomVariable> variables;
   InitialData initial;
   std::optional<Forcing> forcing;
+  std::vector<NamedFormula> definitions;
+  /// After the random variables their parameters are the time, and then the components.
+  std::vector<NamedFormula> observables;
   std::optional<Stopping> stopping;
   Sampling sampling;
   OutputOptions output;

@@ -11,7 +11,7 @@ namespace mcmhd {
 namespace {
 
 constexpr Index most_cells_along_axis = 100'000'000, most_steps = 2'000'000'000, most_samples = 1'000'000'000'000;
-constexpr Index most_in_study = 1'000'000'000;
+constexpr Index most_in_study = 1'000'000'000, most_entries = 100'000;
 
 void read_bounds(const Entry& entry, RandomVariable& variable, bool required) {
   if (required || entry["min"].present()) variable.min = entry["min"].real();
@@ -22,31 +22,26 @@ void read_bounds(const Entry& entry, RandomVariable& variable, bool required) {
   }
 }
 
-RandomVariable read_variable(const Entry& entry, const std::string& name) {
-  if (!is_identifier(name)) entry.refuse("needs a name of letters, digits and '_' that starts with a letter");
-  if (is_built_in(name) || name == "x" || name == "y" || name == "z" || name == "t") {
-    entry.refuse(fmt::format("needs another name: '{}' already has a meaning in expressions", name));
-  }
+RandomVariable read_variable(const Entry& entry) {
   RandomVariable variable;
-  variable.name = name;
   if (!entry.is_table()) {
     variable.location = entry.real();
     return variable;
   }
-  entry.table({"distribution", "min", "max", "mean", "std", "mu", "sigma"});
+  entry.table({"distribution", "count", "min", "max", "mean", "std", "mu", "sigma"});
   const std::string distribution = entry["distribution"].choice({"uniform", "normal", "lognormal"});
   if (distribution == "uniform") {
     variable.distribution = Distribution::uniform;
-    read_bounds(entry.table({"distribution", "min", "max"}), variable, true);
+    read_bounds(entry.table({"distribution", "count", "min", "max"}), variable, true);
   } else if (distribution == "normal") {
     variable.distribution = Distribution::normal;
-    read_bounds(entry.table({"distribution", "mean", "std", "min", "max"}), variable, false);
+    read_bounds(entry.table({"distribution", "count", "mean", "std", "min", "max"}), variable, false);
     variable.location = entry["mean"].real();
     variable.scale = entry["std"].above(0);
     if (!variable.has_probability())
       entry.refuse("is empty: the normal distribution has no probability between min and max");
   } else {
-    entry.table({"distribution", "mu", "sigma"});
+    entry.table({"distribution", "count", "mu", "sigma"});
     variable.distribution = Distribution::lognormal;
     variable.location = entry["mu"].real();
     variable.scale = entry["sigma"].above(0);
@@ -158,9 +153,34 @@ TimeSteps read_time(const Entry& time, double h, std::vector<std::string>& warni
   return result;
 }
 
+void check_name(const Entry& entry, const std::string& name) {
+  if (!is_identifier(name)) entry.refuse("needs a name of letters, digits and '_' that starts with a letter");
+  if (is_built_in(name) || name == "x" || name == "y" || name == "z" || name == "t") {
+    entry.refuse(fmt::format("needs another name: '{}' already has a meaning in expressions", name));
+  }
+}
+
 std::vector<RandomVariable> read_random(const Entry& random) {
   std::vector<RandomVariable> variables;
-  for (const std::string& name : random.keys()) variables.push_back(read_variable(random[name], name));
+  for (const std::string& name : random.keys()) {
+    const Entry entry = random[name];
+    check_name(entry, name);
+    std::vector<RandomVariable> entries;
+    if (entry.is_list()) {
+      for (const Entry& value : entry.list()) entries.emplace_back().location = value.real();
+      if (entries.empty())
+        entry.refuse("is empty; list the values of a fixed vector, or give a distribution and a count");
+    } else {
+      const RandomVariable variable = read_variable(entry);
+      entries.assign(entry["count"].present() ? entry["count"].whole(1, most_entries) : 1, variable);
+    }
+    const bool vector = entry.is_list() || entry["count"].present();
+    for (std::size_t k = 0; k < entries.size(); ++k) {
+      entries[k].index = vector ? static_cast<int>(k) + 1 : 0;
+      entries[k].name = vector ? fmt::format("{}[{}]", name, k + 1) : name;
+      variables.push_back(entries[k]);
+    }
+  }
   return variables;
 }
 

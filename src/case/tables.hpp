@@ -10,6 +10,10 @@ Grid read_mesh(const Entry& mesh, bool walls);
 TimeSteps read_time(const Entry& time, double h, std::vector<std::string>& warnings);
 
 /// In the order of their names.
+/// Refuses a name that expressions could not use.
+void check_name(const Entry& entry, const std::string& name);
+
+/// The entries of a vector become variables of their own, named "Y[1]" and so on.
 std::vector<RandomVariable> read_random(const Entry& random);
 
 Sampling read_sampling(const Entry& sampling, std::vector<std::string>& warnings);

@@ -3,6 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
+
+#include "src/ensemble/components.hpp"
 
 namespace mcmhd {
 namespace {
@@ -54,12 +57,15 @@ void Identity::add_case(const Problem& problem) {
   add("scheme.epsilon", problem.epsilon);
   if (problem.order != 1) add("scheme.order", problem.order);
   add("solver.tolerance", problem.tolerance);
+  std::map<std::string, std::string> laws;
   for (const RandomVariable& v : problem.variables) {
-    add("random." + v.name,
-        v.distribution == Distribution::fixed
-            ? fmt::to_string(v.location)
-            : fmt::format("({} {} {} {} {})", static_cast<int>(v.distribution), v.location, v.scale, v.min, v.max));
+    laws[base_name(v.name)] +=
+        (v.index > 1 ? " " : "") +
+        (v.distribution == Distribution::fixed
+             ? fmt::to_string(v.location)
+             : fmt::format("({} {} {} {} {})", static_cast<int>(v.distribution), v.location, v.scale, v.min, v.max));
   }
+  for (const auto& [name, law] : laws) add("random." + name, law);
   if (problem.stopping) {
     add("stopping.bound", problem.stopping->bound);
     add("stopping.after", problem.stopping->zero_after ? "zero" : "freeze");
@@ -69,12 +75,14 @@ void Identity::add_case(const Problem& problem) {
 void Identity::add_formulas(const Problem& problem) {
   std::vector<std::string> parameters = problem.variable_names();
   parameters.emplace_back("t");
+  for (const Component& component : empty_components(problem.grid, 0)) parameters.push_back(component.name);
   const auto add_all = [&](const std::string& key, const std::vector<Formula>& formulas) {
     std::vector<std::string> texts(formulas.size());
     std::transform(formulas.begin(), formulas.end(), texts.begin(),
                    [&](const Formula& f) { return spelled(f.expression, parameters); });
     if (!texts.empty()) add(key, texts.size() == 1 ? texts.front() : listed(texts));
   };
+  for (const auto& [name, formula] : problem.definitions) add_all(formula.key, {formula});
   const Physics& physics = problem.physics;
   add_all("physics.mu", {physics.mu});
   add_all("physics.lambda", {physics.lambda});
@@ -86,7 +94,9 @@ void Identity::add_formulas(const Problem& problem) {
   add_all("walls.B_upper", physics.wall_B[1]);
   add_all("initial.rho", {problem.initial.rho});
   add_all("initial.u", problem.initial.u);
-  add_all("initial.B", problem.initial.B);
+  if (problem.initial.A.empty()) add_all("initial.B", problem.initial.B);
+  add_all("initial.A", problem.initial.A);
+  for (const auto& [name, formula] : problem.observables) add_all(formula.key, {formula});
   if (!problem.forcing) return;
   add_all("forcing.rho", {problem.forcing->rho});
   add_all("forcing.m", problem.forcing->m);

@@ -72,8 +72,8 @@ RunFiles::RunFiles(const Options& options, const Undertaking& work, Console& con
   output_is_dispensable_ = !has_output || is_unfinished_result(options.output);
   store_is_dispensable_ = !has_checkpoint && !is_there(work.store.path());
   if (lock_.held()) {
-    PendingFile::remove_remains(checkpoint_);
-    PendingFile::remove_remains(options.output);
+    for (const fs::path& path : {checkpoint_, fs::path(options.output), xdmf_path(options.output)})
+      PendingFile::remove_remains(path);
   }
 }
 

@@ -31,6 +31,35 @@ void add_levels(Report& report, const Result& result) {
 
 }  // namespace
 
+void add_observables(Report& report, const Result& result) {
+  if (result.observables.empty()) return;
+  std::size_t width = 0;
+  for (const Observable& observable : result.observables) width = std::max(width, observable.name.size());
+  std::vector<Report> rows;
+  for (const Observable& o : result.observables) {
+    Report& row = rows.emplace_back();
+    std::string text = fmt::format("{:<{}}  {:.6g}", o.name, width, o.mean.back());
+    if (!std::isfinite(o.mean.back())) text += ": it is not finite in every sample";
+    if (std::isfinite(o.upper.back()))
+      text += fmt::format(" +- {:.2g}; standard deviation {:.3g}", o.upper.back() - o.mean.back(),
+                          std::sqrt(o.variance.back()));
+    if (std::isfinite(o.upper.back()) && !o.quantiles.empty()) {
+      const auto last = o.quantiles.end() - Observable::quantile_levels.size();
+      text += fmt::format("; 5%, 50%, 95% at {:.4g}, {:.4g}, {:.4g}", last[1], last[3], last[5]);
+    }
+    row.line("", text);
+    row.text("name", o.name);
+    row.number("mean", o.mean.back());
+    row.number("variance", o.variance.back());
+    row.number("standard_error", o.standard_error.back());
+    row.number("lower", o.lower.back());
+    row.number("upper", o.upper.back());
+  }
+  report.line("observables", fmt::format("at t = {:g}{}", result.times.back(),
+                                         result.summary.samples > 1 ? ", with the 95% interval of each mean" : ""));
+  report.list("observables", rows);
+}
+
 void add_level_plan(Report& report, const MultilevelPlan& plan) {
   std::vector<std::string> levels(plan.levels());
   for (int level = 0; level < plan.levels(); ++level)

@@ -1,4 +1,4 @@
-// What the summaries say of the sampling method and its error.
+// What the summaries say of the sampling method, its error and the observables.
 #pragma once
 
 #include "src/cli/report.hpp"
@@ -9,5 +9,8 @@ namespace mcmhd {
 void add_level_plan(Report& report, const MultilevelPlan& plan);
 
 void add_sampling(Report& report, const Problem& problem, const Result& result);
+
+/// At the last output.
+void add_observables(Report& report, const Result& result);
 
 }  // namespace mcmhd

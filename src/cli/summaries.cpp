@@ -107,6 +107,7 @@ Report summarise_result(const Job& job, const Result& result, const Circumstance
                                        result.times[k], 100 * f.lower, 100 * f.upper));
   }
   add_sampling(report, job.problem, result);
+  add_observables(report, result);
   report.line("result", output);
 
   const auto if_known = [](bool known, double value) { return known ? value : std::nan(""); };

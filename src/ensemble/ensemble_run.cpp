@@ -3,6 +3,7 @@
 #include "mcmhd/error.hpp"
 #include "src/ensemble/components.hpp"
 #include "src/ensemble/stopwatch.hpp"
+#include "src/observables/estimates.hpp"
 #include "src/sampling/intervals.hpp"
 
 namespace mcmhd {
@@ -77,8 +78,8 @@ void EnsembleRun::first_pass(Farm& farm) {
       moments_.add(space_, *delivery.snapshots, {0, delivery.count}, tally_.counted());
       scrambles_.add(space_, delivery);
       store_.add(delivery);
+      tally_.add(delivery);
     });
-    for (int k = 0; k < delivery.count; ++k) tally_.add(delivery.outcomes[k], delivery.invariants[k]);
   });
 }
 
@@ -138,6 +139,7 @@ void EnsembleRun::restore(const Archive& saved) {
 Result EnsembleRun::result() const {
   const Stopwatch watch;
   Result result = tally_.result(statistics(job_.problem.output.deviation && seen_twice_ == samples_));
+  estimate_observables(result, job_.scrambles());
   result.summary.confidence_factor =
       confidence_factor(static_cast<double>(scrambles_.degrees_of_freedom(tally_.counted())));
   result.summary.ended_at_cap =

@@ -6,6 +6,7 @@
 
 #include "kernels/reductions/state_stencil.hpp"
 #include "mcmhd/error.hpp"
+#include "src/ensemble/initial_plans.hpp"
 
 namespace mcmhd {
 namespace {
@@ -23,6 +24,29 @@ std::string origin(const Job& job, Index sample, const std::vector<Formula>& for
   const bool random =
       std::any_of(formulas.begin(), formulas.end(), [](const Formula& f) { return f.expression.has_parameters(); });
   return formulas.front().place + (random ? ": " + job.samples.describe(sample) : "");
+}
+
+// A slip in a formula shows in nearly every sample and at nearly every point, so a few of each will do.
+constexpr Index samples_looked_at = 16;
+constexpr int points = 16;
+
+/// Steps of irrational size spread the points over the box, and avoid the zeros of any wave. Along `end_axis` they lie
+/// on the lower or the upper end.
+Point scattered_point(const Grid& grid, int k, int end_axis = -1, int upper = 0) {
+  constexpr std::array<double, 3> steps{0.8191725133961645, 0.6710436067037893, 0.5497004779019703};
+  Point point{};
+  for (int axis = 0; axis < grid.dim; ++axis) {
+    const double part = axis == end_axis ? upper : std::fmod(0.5 + (k + 1) * steps.at(axis), 1.0);
+    point.at(axis) = grid.lower[axis] + part * grid.h * grid.cells_along(axis);
+  }
+  return point;
+}
+
+double largest_size(const Expression& expression, const Grid& grid, const std::vector<double>& values) {
+  double size = 0;
+  for (int k = 0; k < points; ++k)
+    size = std::max(size, std::abs(expression.evaluate(values, scattered_point(grid, k))));
+  return size;
 }
 
 template <int Dim>
@@ -82,31 +106,51 @@ void judge_divergence(const Job& job, Index sample, const std::vector<double>& s
                    "; the scheme keeps it as it is");
 }
 
-void WallCheck::look_at(Index sample, Observer& observer) {
-  // A slip in a formula shows in nearly every sample and at nearly every point, so a few of each will do.
-  constexpr Index samples_looked_at = 16;
-  constexpr int points = 16;
+bool BoundaryCheck::is_new(const Formula& formula) const {
+  return std::find(reported_.begin(), reported_.end(), &formula) == reported_.end();
+}
+
+void BoundaryCheck::look_at(Index sample, Observer& observer) {
+  if (sample >= samples_looked_at) return;
+  if (job_.problem.grid.walls) look_at_walls(sample, observer);
+  look_at_potential(sample, observer);
+}
+
+void BoundaryCheck::look_at_potential(Index sample, Observer& observer) {
   const Problem& problem = job_.problem;
   const Grid& grid = problem.grid;
-  if (!grid.walls || sample >= samples_looked_at) return;
+  const std::vector<double> values = job_.samples.values(sample);
+  for (int component = 0; component < static_cast<int>(problem.initial.A.size()); ++component) {
+    const Formula& A = problem.initial.A[component];
+    const double size = largest_size(A.expression, grid, values);
+    for (const int axis : {plane_in(grid.dim, component).i, plane_in(grid.dim, component).j}) {
+      if (grid.walls && axis == grid.dim - 1) continue;
+      const Expression jump = jump_of_potential(problem, component, axis);
+      for (int k = 0; k < points && is_new(A); ++k) {
+        const Point lower = scattered_point(grid, k, axis, 0), upper = scattered_point(grid, k, axis, 1);
+        if (!(std::abs(A.expression.evaluate(values, upper) - A.expression.evaluate(values, lower) -
+                       jump.evaluate(values, lower)) > 1e-6 * size))
+          continue;
+        observer.warning(
+            fmt::format("{}: {} is not periodic in {}, even apart from a uniform field, as at {}; B will have a sheet "
+                        "at the ends of the box",
+                        origin(job_, sample, {A}), A.key, "xyz"[axis], describe(grid, lower)));
+        reported_.push_back(&A);
+      }
+    }
+  }
+}
+
+void BoundaryCheck::look_at_walls(Index sample, Observer& observer) {
+  const Problem& problem = job_.problem;
+  const Grid& grid = problem.grid;
   const std::vector<double> values = job_.samples.values(sample);
   const int last = grid.dim - 1;
-
-  // Steps of irrational size spread the points over the box, and avoid the zeros of any wave.
-  const auto point_at = [&](int k, std::optional<int> wall) {
-    constexpr std::array<double, 3> steps{0.8191725133961645, 0.6710436067037893, 0.5497004779019703};
-    Point point{};
-    for (int axis = 0; axis < grid.dim; ++axis) {
-      const double part = wall && axis == last ? *wall : std::fmod(0.5 + (k + 1) * steps.at(axis), 1.0);
-      point.at(axis) = grid.lower[axis] + part * grid.h * grid.cells_along(axis);
-    }
-    return point;
-  };
+  const auto point_at = [&](int k, int wall) { return scattered_point(grid, k, last, wall); };
   const auto compare = [&](const Formula& data, int wall, double wanted, const std::string& rule,
                            const Formula& blamed) {
-    if (std::find(reported_.begin(), reported_.end(), &blamed) != reported_.end()) return;
-    double size = std::abs(wanted);
-    for (int k = 0; k < points; ++k) size = std::max(size, std::abs(data.expression.evaluate(values, point_at(k, {}))));
+    if (!is_new(blamed)) return;
+    const double size = std::max(std::abs(wanted), largest_size(data.expression, grid, values));
     for (int k = 0; k < points; ++k) {
       const double found = data.expression.evaluate(values, point_at(k, wall));
       if (!(std::abs(found - wanted) > 1e-6 * size)) continue;

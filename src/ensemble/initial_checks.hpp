@@ -16,13 +16,17 @@ bool is_solenoidal(const Grid& grid, const InitialSurvey& survey);
 void judge_divergence(const Job& job, Index sample, const std::vector<double>& state, const InitialSurvey& survey,
                       const InitialSurvey& finer, Observer& observer);
 
-/// Warns, once for each key, where the initial data do not meet the wall values.
-class WallCheck {
+/// Warns, once for each key, where the initial data do not meet the wall values, or a potential is not periodic.
+class BoundaryCheck {
  public:
-  explicit WallCheck(const Job& job) : job_(job) {}
+  explicit BoundaryCheck(const Job& job) : job_(job) {}
   void look_at(Index sample, Observer& observer);
 
  private:
+  void look_at_walls(Index sample, Observer& observer);
+  void look_at_potential(Index sample, Observer& observer);
+  bool is_new(const Formula& formula) const;
+
   const Job& job_;
   std::vector<const Formula*> reported_;
 };

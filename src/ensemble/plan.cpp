@@ -10,7 +10,6 @@
 #include "kernels/reductions/records.hpp"
 #include "kernels/stepper/sizes.hpp"
 #include "mcmhd/error.hpp"
-#include "src/expression/compile.hpp"
 #include "src/text/units.hpp"
 
 namespace mcmhd {
@@ -57,18 +56,21 @@ struct Sizes {
     snapshots = outputs * state + sizeof(Coefficients);
     waiting = (problem.output.deviation || problem.output.samples ? snapshots : 0) + history;
     slot = state + stepper_bytes(grid, job.shapes, problem.order) + snapshots +
-           real * static_cast<double>(plan.initial.sample_values + plan.forcing.sample_values) +
+           real * static_cast<double>(plan.initial.values(true) + plan.forcing.values(true) +
+                                      grid.cells() * problem.initial.A.size()) +
            (problem.forcing ? state : 0) + (job.history ? state + history : 0);
     // A multilevel run keeps three sets on each level, which come to at most three of the finest mesh.
     const int sets = problem.sampling.method == Method::multilevel ? 3 : job.scrambles() > 1 ? 1 + job.scrambles() : 1;
     const double moments = 2 * statistic * sets;
     shared = moments + deviation * statistic +
-             real * static_cast<double>(plan.initial.shared_values + plan.forcing.shared_values);
+             real * static_cast<double>(plan.initial.values(false) + plan.forcing.values(false));
     const double streamed = (problem.output.samples ? outputs * state : 0) + history;
     host_per_slot = 2 * streamed;
     // A run to a target may end far below its cap.
     const double certain = job.target_error ? 0 : samples;
-    host_shared = (3 + deviation) * statistic + certain * real * (4.0 + static_cast<double>(problem.variables.size()));
+    host_shared = (3 + deviation) * statistic + certain * real *
+                                                    (4.0 + static_cast<double>(problem.variables.size()) +
+                                                     2 * outputs * static_cast<double>(problem.observables.size()));
     disk = host_shared + moments + certain * (streamed + 3 * real);
   }
 };
@@ -81,14 +83,6 @@ double preferred_batch(const Job& job, const Machine& machine) {
     return machine.concurrency * std::clamp(std::floor(5e4 / static_cast<double>(grid.cells())), 1.0, 64.0);
   constexpr double waves = 4;
   return std::ceil(waves * machine.concurrency / job.shapes.team_size / teams_per_sample(grid, job.shapes));
-}
-
-ProjectionPlan plan_forcing(const Problem& problem, const Forcing& forcing) {
-  std::vector<Averaged> fields;
-  for (const auto& formulas : {{forcing.rho}, forcing.m, forcing.f}) {
-    for (const Formula& formula : formulas) fields.push_back({formula.expression, Averaged::centre});
-  }
-  return compile(fields, problem.grid, static_cast<int>(problem.variables.size()) + 1);
 }
 
 }  // namespace
@@ -111,13 +105,6 @@ std::filesystem::path store_folder_of(const Problem& problem, const std::filesys
     throw InputError(
         fmt::format("{}: sampling.store_folder is '{}', which is no folder that can be written", problem.name, folder));
   return folder;
-}
-
-ProjectionPlan plan_initial_data(const Problem& problem, int refinement) {
-  std::vector<Averaged> fields{{problem.initial.rho.expression}};
-  for (const Formula& u : problem.initial.u) fields.push_back({u.expression});
-  for (int i = 0; i < problem.grid.dim; ++i) fields.push_back({problem.initial.B[i].expression, i});
-  return compile(fields, problem.grid, static_cast<int>(problem.variables.size()), refinement);
 }
 
 Plan make_plan(const Job& job, const Machine& machine) {

@@ -3,7 +3,7 @@
 
 #include <filesystem>
 
-#include "kernels/initial/projection_plan.hpp"
+#include "src/ensemble/initial_plans.hpp"
 #include "src/ensemble/job.hpp"
 
 namespace mcmhd {
@@ -40,7 +40,5 @@ struct Plan {
 
 /// Throws InputError, with the sizes, if the job cannot fit.
 Plan make_plan(const Job& job, const Machine& machine = Machine::this_one());
-
-ProjectionPlan plan_initial_data(const Problem& problem, int refinement = 1);
 
 }  // namespace mcmhd

@@ -28,17 +28,18 @@ std::vector<double> initial_state(const Workload& workload, Index sample) {
 
 void Preflight::run(Farm& farm, const Workload& workload, Index end, Observer& observer) {
   const Job& job = *workload.job;
-  WallCheck walls(job);
+  BoundaryCheck boundaries(job);
   farm.survey(job, checked_, end, [&](const Delivery& delivery) {
     for (const InitialSurvey& survey : delivery.surveys) {
       const Index sample = checked_++;
       if (survey.first_bad_cell >= 0)
         refuse_initial_values(job, sample, initial_state(workload, sample), survey.first_bad_cell);
-      if (!is_solenoidal(job.problem.grid, survey) && survey.div_B_l1 > worst_.div_B_l1) {
+      if (job.problem.initial.A.empty() && !is_solenoidal(job.problem.grid, survey) &&
+          survey.div_B_l1 > worst_.div_B_l1) {
         worst_sample_ = sample;
         worst_ = survey;
       }
-      walls.look_at(sample, observer);
+      boundaries.look_at(sample, observer);
     }
   });
   if (worst_sample_ < 0) return;

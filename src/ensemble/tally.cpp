@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "src/ensemble/components.hpp"
+#include "src/observables/observe.hpp"
 #include "src/sampling/intervals.hpp"
 
 namespace mcmhd {
@@ -39,6 +40,11 @@ void count_samples(Result& result) {
   }
 }
 
+void Tally::add(const Delivery& delivery) {
+  for (int k = 0; k < delivery.count; ++k) add(delivery.outcomes[k], delivery.invariants[k]);
+  for (const double value : observe(job_, delivery)) observed_.push_back(value);
+}
+
 void Tally::add(const SolverProgress& outcome, const Invariants& invariants) {
   const Index sample = added();
   endings_.push_back(Ending::of(outcome));
@@ -59,7 +65,7 @@ Result Tally::result(std::vector<Component> components) const {
   const Problem& problem = job_.problem;
   Result result;
   Summary& summary = result.summary;
-  for (const int step : problem.time.outputs) result.times.push_back(problem.time.time_at(step));
+  result.times = problem.time.output_times();
   result.variables = problem.variable_names();
   for (const Component& component : empty_components(problem.grid, 0)) result.field_names.push_back(component.name);
   result.field_names.resize(problem.grid.fields());
@@ -74,6 +80,12 @@ Result Tally::result(std::vector<Component> components) const {
     result.stop_time.push_back(problem.time.time_at(ending.steps));
   }
   count_samples(result);
+  for (std::size_t k = 0; k < problem.observables.size(); ++k) {
+    Observable& observable = result.observables.emplace_back();
+    observable.name = problem.observables[k].name;
+    for (std::size_t at = k; at < observed_.size(); at += problem.observables.size())
+      observable.values.push_back(observed_[at]);
+  }
 
   const auto steps = static_cast<double>(larger<Index>(steps_, 1));
 

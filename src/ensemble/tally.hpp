@@ -16,7 +16,7 @@ class Tally {
   Tally(const Job& job, Observer& observer) : job_(job), observer_(observer) {}
 
   /// Samples come in the order of their numbers.
-  void add(const SolverProgress& outcome, const Invariants& invariants);
+  void add(const Delivery& delivery);
 
   Index added() const { return static_cast<Index>(endings_.size()); }
   /// The samples so far that count in the statistics.
@@ -25,14 +25,18 @@ class Tally {
     return {endings_.begin() + first, endings_.begin() + first + count};
   }
 
+  /// The observables have their values, but no statistics yet.
   Result result(std::vector<Component> components) const;
 
   template <class Visit>
   void fields(Visit& visit) {
-    visit(failed_, steps_, newton_iterations_, krylov_iterations_, worst_, endings_, split_steps_, first_order_steps_);
+    visit(failed_, first_order_steps_, steps_, newton_iterations_, krylov_iterations_, worst_, endings_, split_steps_,
+          observed_);
   }
 
  private:
+  void add(const SolverProgress& outcome, const Invariants& invariants);
+
   const Job& job_;
   Observer& observer_;
   Index failed_ = 0, first_order_steps_ = 0;
@@ -40,6 +44,7 @@ class Tally {
   Invariants worst_;
   std::vector<Ending> endings_;
   std::vector<std::int32_t> split_steps_;
+  std::vector<double> observed_;  // [sample][output][observable]
 };
 
 }  // namespace mcmhd

@@ -1,11 +1,9 @@
 #include "src/expression/compile.hpp"
 
-#include <algorithm>
 #include <boost/math/quadrature/gauss.hpp>
-#include <map>
-#include <numeric>
 #include <unordered_map>
 
+#include "src/expression/assembler.hpp"
 #include "src/expression/separate.hpp"
 
 namespace mcmhd {
@@ -46,11 +44,11 @@ class Compiler {
     const auto first_term = static_cast<int>(plan_.terms.size());
     const std::vector<Product> terms = separate(field.expression);
     tables_.clear();
-    needs_.clear();
+
     for (const Product& product : terms) {
       const auto first_factor = static_cast<int>(plan_.factors.size());
       for (const Expression& factor : product) {
-        if (tables_.count(factor.identity()) == 0) tables_[factor.identity()] = add_table(factor, field.normal);
+        if (tables_.count(factor.identity()) == 0) tables_[factor.identity()] = add_means(factor, field);
         plan_.factors.push_back(tables_[factor.identity()]);
       }
       plan_.terms.push_back({first_factor, static_cast<int>(plan_.factors.size())});
@@ -58,64 +56,58 @@ class Compiler {
     plan_.fields.push_back({first_term, static_cast<int>(plan_.terms.size())});
   }
 
-  const ProjectionPlan& plan() const { return plan_; }
+  ProjectionPlan finish() {
+    const auto move_behind_means = [&](Table& table) {
+      table.offset += plan_.sets[TableSet::number(TableSet::is_per_sample(table.set), false)].values;
+    };
+    for (const bool per_sample : {false, true}) {
+      for (Table& table : plan_.sets[TableSet::number(per_sample, true)].tables) move_behind_means(table);
+    }
+    for (Table& table : plan_.parts) move_behind_means(table);
+    return std::move(plan_);
+  }
 
  private:
-  Table add_table(const Expression& factor, int normal) {
+  Table add_means(const Expression& factor, const Averaged& region) {
+    if (factor.axis_count() < 2) return add_table(factor, region, false, {});
+    const Expression exposed = with_parts_exposed(factor);
+    Tabulated parts;
+    add_parts(exposed, region, parts);
+    return add_table(exposed, region, false, parts);
+  }
+
+  void add_parts(const Expression& e, const Averaged& region, Tabulated& parts) {
+    if (e.axis_count() > 1) {
+      for (const Expression& operand : e.operands()) add_parts(operand, region, parts);
+    } else if ((e.axes() != 0 || !e.operands().empty()) && parts.emplace(e.identity(), plan_.parts.size()).second) {
+      plan_.parts.push_back(add_table(e, region, true, {}));
+    }
+  }
+
+  Table add_table(const Expression& e, const Averaged& region, bool at_nodes, const Tabulated& parts) {
     Table table{};
-    table.program.begin = static_cast<int>(plan_.instructions.size());
-    emit(factor, 0);
-    table.program.end = static_cast<int>(plan_.instructions.size());
+    table.program = assemble(e, plan_.instructions, parts);
     for (int axis = 0; axis < 3; ++axis) {
-      const bool depends = (factor.axes() >> axis & 1U) != 0,
-                 averaged = depends && axis != normal && normal != Averaged::centre;
-      const bool window = averaged && normal != Averaged::whole_cell;
-      table.extents[axis] = depends ? grid_.cells_along(axis) : 1;
+      const bool depends = (e.axes() >> axis & 1U) != 0, averaged = depends &&
+                                                                    (axis == region.normal) == region.along_normal &&
+                                                                    region.normal != Averaged::centre;
+      const bool window = averaged && region.normal != Averaged::whole_cell;
       table.nodes[axis] = window ? window_rules_.at(axis) : averaged ? cell_rules_.at(axis) : Range{0, 1};
+      table.extents[axis] = depends ? grid_.cells_along(axis) * (at_nodes ? table.nodes[axis].size() : 1) : 1;
       if (window && grid_.walls && axis == grid_.dim - 1) table.stops_at_walls = true;
     }
-    table.per_sample = factor.has_parameters();
-    Index& values = table.per_sample ? plan_.sample_values : plan_.shared_values;
-    table.offset = values;
-    values += table.size();
-    (table.per_sample ? plan_.sample_tables : plan_.shared_tables).push_back(table);
+    table.set = TableSet::number(e.has_parameters(), at_nodes);
+    TableSet& set = plan_.sets.at(table.set);
+    table.offset = set.values;
+    set.values += table.size();
+    set.tables.push_back(table);
     return table;
-  }
-
-  /// The operands in the order that needs the fewest registers: the neediest first (Sethi and Ullman).
-  std::vector<int> order_of_operands(const Expression& e) {
-    std::vector<int> order(e.operands().size());
-    std::iota(order.begin(), order.end(), 0);
-    std::stable_sort(order.begin(), order.end(), [&](int a, int b) {
-      return registers_needed(e.operands()[a]) > registers_needed(e.operands()[b]);
-    });
-    return order;
-  }
-
-  int registers_needed(const Expression& e) {
-    if (const auto known = needs_.find(e.identity()); known != needs_.end()) return known->second;
-    int needed = 1, held = 0;
-    for (const int k : order_of_operands(e)) needed = std::max(needed, held++ + registers_needed(e.operands()[k]));
-    return needs_[e.identity()] = needed;
-  }
-
-  /// Leaves the value in register `target`, and uses none below it.
-  void emit(const Expression& e, int target) {
-    Instruction instruction{e.op(), target, {{target, target, target}}, e.constant(), (e.axes() & 1U) != 0};
-    if (e.operands().empty()) instruction.operands[0] = e.number();
-    int next = target;
-    for (const int k : order_of_operands(e)) {
-      instruction.operands[k] = next;
-      emit(e.operands()[k], next++);
-    }
-    plan_.instructions.push_back(instruction);
   }
 
   Grid grid_;
   ProjectionPlan plan_;
   std::array<Range, 3> cell_rules_{}, window_rules_{};
   std::unordered_map<const void*, Table> tables_;
-  std::unordered_map<const void*, int> needs_;
 };
 
 }  // namespace
@@ -123,7 +115,7 @@ class Compiler {
 ProjectionPlan compile(const std::vector<Averaged>& fields, const Grid& grid, int parameters, int refinement) {
   Compiler compiler(grid, parameters, refinement);
   for (const Averaged& field : fields) compiler.add(field);
-  return compiler.plan();
+  return compiler.finish();
 }
 
 }  // namespace mcmhd

@@ -14,6 +14,8 @@ struct Averaged {
   Expression expression;
   /// The axis to which the region, a segment or square of side 2h, is normal; or one of the two above.
   int normal = whole_cell;
+  /// Makes the region the segment of length 2h along that axis instead.
+  bool along_normal = false;
 };
 
 /// `refinement` cuts each quadrature panel into so many.

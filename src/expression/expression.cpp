@@ -49,6 +49,20 @@ double Expression::evaluate(const std::vector<double>& parameters, const Point& 
   return apply(op(), values[0], values[1], values[2]);
 }
 
+Expression Expression::at(int axis, const Expression& value) const {
+  if ((axes() >> axis & 1U) == 0) return *this;
+  if (op() == Op::coordinate) return value;
+  std::vector<Expression> replaced = operands();
+  for (Expression& operand : replaced) operand = operand.at(axis, value);
+  return {op(), std::move(replaced)};
+}
+
+bool Expression::reads(Range parameters) const {
+  if (op() == Op::parameter) return parameters.contains(number());
+  return std::any_of(operands().begin(), operands().end(),
+                     [&](const Expression& e) { return e.has_parameters() && e.reads(parameters); });
+}
+
 Expression sum_of(std::vector<Expression> terms) {
   if (terms.empty()) return Expression(0.0);
   for (std::size_t gap = 1; gap < terms.size(); gap *= 2) {

@@ -29,6 +29,7 @@ class Expression {
 
   /// Bit i is set if the value depends on coordinate i.
   unsigned axes() const { return node_->axes; }
+  int axis_count() const { return static_cast<int>(axes() % 2 + axes() / 2 % 2 + axes() / 4); }
   bool has_parameters() const { return node_->has_parameters; }
   int depth() const { return node_->depth; }
   /// The number of operations and operands.
@@ -37,6 +38,12 @@ class Expression {
   const void* identity() const { return node_.get(); }
 
   double evaluate(const std::vector<double>& parameters = {}, const Point& point = {}) const;
+
+  /// With `value` in the place of that coordinate.
+  Expression at(int axis, const Expression& value) const;
+
+  /// True if it reads a parameter whose number lies in the range.
+  bool reads(Range parameters) const;
 
  private:
   struct Node {

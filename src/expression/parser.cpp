@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <optional>
 
 #include "src/text/suggest.hpp"
 
@@ -35,8 +36,9 @@ bool continues_name(char c) { return starts_name(c) || is_digit(c); }
 /// Recursive descent, one function for each level of precedence.
 class Parser {
  public:
-  Parser(std::string_view text, const Vocabulary& vocabulary, std::set<std::string>* used)
-      : text_(text), vocabulary_(vocabulary), used_(used) {}
+  Parser(std::string_view text, const Vocabulary& vocabulary, std::set<std::string>* used,
+         const Definitions& definitions, int nesting)
+      : text_(text), vocabulary_(vocabulary), definitions_(definitions), used_(used), nesting_(nesting) {}
 
   Expression whole() {
     if (text_.size() > ExpressionLimits::characters) {
@@ -117,6 +119,7 @@ class Parser {
     }
     if (is_digit(peek()) || peek() == '.') return number();
     const std::string name = identifier("a number, a name or '('");
+    if (take("[")) return entry(name, start);
     if (!take("(")) return variable(name, start);
     return name == "sum" ? series() : call(name, start);
   }
@@ -141,24 +144,59 @@ class Parser {
     if (const auto counter = counters_.find(name); counter != counters_.end()) return Expression(counter->second);
     if (name == "pi") return Expression(3.141592653589793);
     if (const auto known = vocabulary_.names.find(name); known != vocabulary_.names.end()) {
-      if (used_ != nullptr) used_->insert(name);
+      note_use(name);
       return known->second;
+    }
+    if (vocabulary_.vectors.count(name) != 0)
+      fail(start,
+           fmt::format("'{0}' is a vector; write {0}[1] to {0}[{1}]", name, vocabulary_.vectors.at(name).size()));
+    if (is_defined(name)) {
+      note_use(name);
+      return definitions_.read(name, nesting_);
     }
     if (const auto refused = vocabulary_.refused.find(name); refused != vocabulary_.refused.end())
       fail(start, refused->second);
     if (is_built_in(name)) fail(start, fmt::format("'{0}' is a function; write {0}(...)", name));
-    std::vector<std::string> names{"pi"};
-    for (const auto& entry : vocabulary_.names) names.push_back(entry.first);
+    std::vector<std::string> names = definitions_.names;
+    names.insert(names.begin(), "pi");
+    for (const auto& known : vocabulary_.names) names.push_back(known.first);
+    for (const auto& known : vocabulary_.vectors) names.push_back(known.first);
     fail(start, fmt::format("unknown name '{}'; {}", name, suggest(name, names)));
+  }
+
+  Expression entry(const std::string& name, std::size_t start) {
+    const auto vector = vocabulary_.vectors.find(name);
+    std::optional<Expression> single;
+    if (vector == vocabulary_.vectors.end()) single = variable(name, start);
+    if (single && vocabulary_.fixed.count(name) == 0)
+      fail(start, fmt::format("'{}' is no vector; a random variable becomes one with count = K", name));
+    const std::size_t index_start = skip_space();
+    const Index index = whole_number("an index must be a constant whole number, as a sum's counter is");
+    expect("]");
+    if (single) return *single;
+    note_use(name);
+    const auto count = static_cast<Index>(vector->second.size());
+    if (index >= 1 && index <= count) return vector->second[index - 1];
+    if (empty_sums_ > 0) return Expression(0.0);
+    fail(index_start, fmt::format("{0}[{1}] is out of range: the entries are {0}[1] to {0}[{2}]", name, index, count));
+  }
+
+  bool is_defined(const std::string& name) const {
+    return std::count(definitions_.names.begin(), definitions_.names.end(), name) != 0;
+  }
+
+  void note_use(const std::string& name) {
+    if (used_ != nullptr) used_->insert(name);
   }
 
   Expression call(const std::string& name, std::size_t start) {
     const auto known = functions().find(name);
     if (known == functions().end()) {
-      if (name == "pi" || vocabulary_.names.count(name) != 0)
+      if (vocabulary_.vectors.count(name) != 0) fail(start, fmt::format("'{0}' is a vector; write {0}[...]", name));
+      if (name == "pi" || vocabulary_.names.count(name) != 0 || is_defined(name))
         fail(start, fmt::format("'{0}' is not a function; write {0}*(...)", name));
       std::vector<std::string> names{"sum"};
-      for (const auto& entry : functions()) names.push_back(entry.first);
+      for (const auto& function : functions()) names.push_back(function.first);
       fail(start, fmt::format("unknown function '{}'; {}", name, suggest(name == "ln" ? "log" : name, names)));
     }
     std::vector<Expression> arguments{comparison()};
@@ -177,7 +215,8 @@ class Parser {
   Expression series() {
     const std::size_t start = skip_space();
     const std::string counter = identifier("the name of the sum's counter");
-    if (is_built_in(counter) || vocabulary_.names.count(counter) + counters_.count(counter) != 0) {
+    if (is_built_in(counter) || is_defined(counter) ||
+        vocabulary_.names.count(counter) + vocabulary_.vectors.count(counter) + counters_.count(counter) != 0) {
       fail(start, fmt::format("'{}' already has a meaning; give the sum's counter another name", counter));
     }
     const Index first = bound(), last = bound();
@@ -185,6 +224,7 @@ class Parser {
     const std::size_t term_start = at_;
     std::vector<Expression> terms;
     // An empty sum still has its term read, for its errors and its end.
+    empty_sums_ += last < first ? 1 : 0;
     for (Index k = first; k <= std::max(first, last); ++k) {
       at_ = term_start;
       counters_[counter] = static_cast<double>(k);
@@ -192,24 +232,32 @@ class Parser {
       if (k <= last) terms.push_back(term);
       count_operation(static_cast<Index>(at_ - term_start) / 64);
     }
+    empty_sums_ -= last < first ? 1 : 0;
     counters_.erase(counter);
     expect(")");
-    return sum_of(std::move(terms));
+    return within_limits(sum_of(std::move(terms)));
   }
 
   Index bound() {
     expect(",");
+    return whole_number("the bounds of a sum must be constant whole numbers");
+  }
+
+  Index whole_number(const char* rule) {
     const std::size_t start = skip_space();
     const Expression value = comparison();
     if (value.op() != Op::constant || value.constant() != std::floor(value.constant()) ||
         std::abs(value.constant()) > 1e15) {
-      fail(start, "the bounds of a sum must be constant whole numbers");
+      fail(start, rule);
     }
     return static_cast<Index>(value.constant());
   }
 
-  Expression make(Op op, std::vector<Expression> operands) {
-    Expression result(op, std::move(operands));
+  Expression make(Op op, std::vector<Expression> operands) { return within_limits({op, std::move(operands)}); }
+
+  Expression within_limits(Expression result) {
+    // Definitions that use each other twice over would double the size each time.
+    if (result.size() > 2 * ExpressionLimits::operations) count_operation(result.size());
     if (result.depth() > ExpressionLimits::depth) {
       fail(at_, fmt::format("the expression chains more than {} operations, which is the limit; group them in brackets",
                             ExpressionLimits::depth));
@@ -259,17 +307,19 @@ class Parser {
 
   std::string_view text_;
   const Vocabulary& vocabulary_;
+  const Definitions& definitions_;
   std::set<std::string>* used_;
   std::map<std::string, double> counters_;
   std::size_t at_ = 0;
-  int nesting_ = 0;
+  int nesting_, empty_sums_ = 0;
   Index operations_ = 0;
 };
 
 }  // namespace
 
-Expression parse_expression(std::string_view text, const Vocabulary& vocabulary, std::set<std::string>* used) {
-  return Parser(text, vocabulary, used).whole();
+Expression parse_expression(std::string_view text, const Vocabulary& vocabulary, std::set<std::string>* used,
+                            const Definitions& definitions, int nesting) {
+  return Parser(text, vocabulary, used, definitions, nesting).whole();
 }
 
 bool is_identifier(std::string_view name) {

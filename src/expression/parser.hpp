@@ -1,6 +1,7 @@
 // Reads the expression language of docs/case-file.md.
 #pragma once
 
+#include <functional>
 #include <map>
 #include <set>
 #include <stdexcept>
@@ -27,12 +28,24 @@ class ExpressionError : public std::runtime_error {
 
 struct Vocabulary {
   std::map<std::string, Expression> names;
+  /// Their entries count from 1.
+  std::map<std::string, std::vector<Expression>> vectors;
+  /// Names that may take any index, too: a vector that was fixed to one number.
+  std::set<std::string> fixed;
   /// Names that exist but have no meaning here, each with the reason.
   std::map<std::string, std::string> refused;
 };
 
-/// Adds the vocabulary's names that the text uses to `used`.
-Expression parse_expression(std::string_view text, const Vocabulary& vocabulary, std::set<std::string>* used = nullptr);
+/// Named expressions, which are read where they are used. The vocabulary's own names hide them.
+struct Definitions {
+  std::vector<std::string> names;
+  /// Gets the nesting at the place of use, which counts towards the limit.
+  std::function<Expression(const std::string& name, int nesting)> read;
+};
+
+/// Adds the names that the text uses to `used`.
+Expression parse_expression(std::string_view text, const Vocabulary& vocabulary, std::set<std::string>* used = nullptr,
+                            const Definitions& definitions = {}, int nesting = 0);
 
 bool is_identifier(std::string_view name);
 

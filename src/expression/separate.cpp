@@ -1,15 +1,12 @@
 #include "src/expression/separate.hpp"
 
 #include <algorithm>
-#include <bitset>
 #include <map>
 
 namespace mcmhd {
 namespace {
 
 using Terms = std::vector<Product>;
-
-std::size_t axis_count(const Expression& expression) { return std::bitset<3>(expression.axes()).count(); }
 
 void multiply(Product& product, Expression factor) {
   const auto overlaps = [&](const Expression& other) {
@@ -67,7 +64,7 @@ std::vector<Expression> parts_by_axis(const Expression& e) {
   std::map<unsigned, std::vector<Expression>> terms;
   for (const Product& product : split(e)) {
     const Expression term = product_of(product);
-    if (axis_count(term) > 1) return {};
+    if (term.axis_count() > 1) return {};
     terms[term.axes() != 0 ? term.axes() : e.axes() & -e.axes()].push_back(term);
   }
   std::vector<Expression> parts;
@@ -79,7 +76,7 @@ std::vector<Expression> parts_by_axis(const Expression& e) {
 /// Plane waves and Gaussians, by the addition theorems.
 Terms split_function_of_sum(const Expression& e) {
   const std::vector<Expression> parts =
-      axis_count(e) > 1 ? parts_by_axis(e.operands().front()) : std::vector<Expression>{};
+      e.axis_count() > 1 ? parts_by_axis(e.operands().front()) : std::vector<Expression>{};
   if (parts.empty()) return {{e}};
   if (e.op() == Op::exp) {
     Product product;
@@ -97,7 +94,7 @@ Terms split_function_of_sum(const Expression& e) {
 }
 
 Terms split(const Expression& e) {
-  if (e.axes() == 0 || (axis_count(e) == 1 && !e.has_parameters()) || e.operands().empty()) return {{e}};
+  if (e.axes() == 0 || (e.axis_count() == 1 && !e.has_parameters()) || e.operands().empty()) return {{e}};
   const Terms minus_one{{Expression(-1.0)}};
   const Expression &first = e.operands().front(), &second = e.operands().back();
   switch (e.op()) {
@@ -127,6 +124,26 @@ Terms split(const Expression& e) {
 }
 
 }  // namespace
+
+Expression with_parts_exposed(const Expression& expression) {
+  // Rewriting changes the round-off, which could push a short formula's argument out of its function's domain.
+  constexpr Index shortest_series = 100;
+  if (expression.axis_count() < 2 || expression.size() < shortest_series) return expression;
+  std::vector<Expression> terms;
+  for (Product& product : split(expression)) {
+    for (Expression& factor : product) {
+      if (factor.axis_count() < 2) continue;
+      std::vector<Expression> operands = factor.operands();
+      for (Expression& operand : operands) operand = with_parts_exposed(operand);
+      factor = Expression(factor.op(), std::move(operands));
+    }
+    // The factor that varies along x comes last, so that it is multiplied only once.
+    std::stable_partition(product.begin(), product.end(),
+                          [](const Expression& factor) { return factor.axes() % 2 == 0; });
+    terms.push_back(product_of(product));
+  }
+  return sum_of(std::move(terms));
+}
 
 Terms separate(const Expression& expression) {
   // Terms that need a table for each sample anyway share one, where their axes agree.

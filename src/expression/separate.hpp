@@ -10,4 +10,7 @@ using Product = std::vector<Expression>;
 
 std::vector<Product> separate(const Expression& expression);
 
+/// The same value, with the series inside it written as sums of such products.
+Expression with_parts_exposed(const Expression& expression);
+
 }  // namespace mcmhd

@@ -13,7 +13,7 @@ void InitialStates::load(const Space& space, Index first, int count, Batch& batc
   batch.size = count;
   upload(batch.coefficients.data(), coefficients);
   projection_.tabulate(space, parameters, count);
-  set_initial_states(space, projection_, batch);
+  set_initial_states(space, projection_, batch, potentials_);
 }
 
 }  // namespace mcmhd

@@ -1,7 +1,7 @@
 // Fills a batch with the coefficients and initial states of a job's samples.
 #pragma once
 
-#include "kernels/initial/projection.hpp"
+#include "kernels/initial/states.hpp"
 #include "src/ensemble/job.hpp"
 
 namespace mcmhd {
@@ -9,13 +9,17 @@ namespace mcmhd {
 class InitialStates {
  public:
   InitialStates(const Space& space, const Job& job, const ProjectionPlan& plan, int capacity)
-      : job_(job), projection_(space, job.problem.grid, plan, capacity) {}
+      : job_(job),
+        projection_(space, job.problem.grid, plan, capacity),
+        potentials_(uninitialised<double***>("mcmhd::potentials", capacity, job.problem.initial.A.size(),
+                                             job.problem.grid.cells())) {}
 
   void load(const Space& space, Index first, int count, Batch& batch) const;
 
  private:
   const Job& job_;
   Projection projection_;
+  DeviceArray<double***> potentials_;
 };
 
 }  // namespace mcmhd

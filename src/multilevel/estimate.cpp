@@ -91,18 +91,10 @@ double discretisation_error(const std::vector<Level>& levels, int order) {
   return last / (std::clamp(measured, std::sqrt(2.0), fastest) - 1);
 }
 
-double variance_of_estimate(const std::vector<Level>& levels) {
-  double sum = 0;
-  for (const Level& level : levels) sum += level.variance / counted(level);
-  return sum;
-}
-
-double degrees_of_freedom(const std::vector<Level>& levels) {
-  const double total = variance_of_estimate(levels);
-  double sum = 0;
-  for (const Level& level : levels)
-    sum += square(level.variance / counted(level) / total) / larger(counted(level) - 1, 1.0);
-  return total > 0 ? 1 / sum : counted(levels.back()) - 1;
+PooledVariance variance_of_estimate(const std::vector<Level>& levels) {
+  PooledVariance pooled;
+  for (const Level& level : levels) pooled.add(level.variance, counted(level));
+  return pooled;
 }
 
 std::vector<Index> next_round(const std::vector<Level>& levels) {
@@ -113,7 +105,7 @@ std::vector<Index> next_round(const std::vector<Level>& levels) {
     spent += static_cast<double>(samples[k]) * levels[k].cost;
   }
   // It does not depend on the target, so a run that goes on to a smaller one ends as if it had begun so.
-  const double variance_before = variance_of_estimate(levels);
+  const double variance_before = variance_of_estimate(levels).variance();
   for (double budget = spent / 4, variance = variance_before; budget > 0 && variance > variance_before / 1.5;) {
     const auto share = [&](std::size_t k) {
       return levels[k].variance / (counted(levels[k]) + static_cast<double>(samples[k] - levels[k].samples));

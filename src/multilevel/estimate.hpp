@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/base/grid.hpp"
-#include "mcmhd/result.hpp"
+#include "src/sampling/intervals.hpp"
 
 namespace mcmhd {
 
@@ -23,9 +23,7 @@ double correction_of(const LevelStatistics& level, const Grid& coarse);
 double discretisation_error(const std::vector<Level>& levels, int order);
 
 /// Of the mean, over cells and (rho, m, B) at the last output.
-double variance_of_estimate(const std::vector<Level>& levels);
-/// Satterthwaite's, for that variance.
-double degrees_of_freedom(const std::vector<Level>& levels);
+PooledVariance variance_of_estimate(const std::vector<Level>& levels);
 
 /// The samples of each level after the next round, which spends about a quarter more where it gains the most.
 std::vector<Index> next_round(const std::vector<Level>& levels);

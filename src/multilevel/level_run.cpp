@@ -10,10 +10,6 @@ Moments moments_for(const Problem& problem) {
   return {problem.grid, static_cast<int>(problem.time.outputs.size()), false};
 }
 
-void count_in(Tally& tally, const Delivery& delivery) {
-  for (int k = 0; k < delivery.count; ++k) tally.add(delivery.outcomes[k], delivery.invariants[k]);
-}
-
 }  // namespace
 
 LevelRun::Mesh::Mesh(const Workload& of_mesh, Observer& observer)
@@ -36,7 +32,7 @@ void LevelRun::solve(Farm& farm, Index samples) {
   if (!coarse_ || !differences_) {
     return farm.solve(*fine_.workload.job, added(), samples, [&](const Delivery& delivery) {
       fine_.moments.add(space_, *delivery.snapshots, {0, delivery.count}, counted_);
-      count_in(fine_.tally, delivery);
+      fine_.tally.add(delivery);
       counted_ = fine_.tally.counted();
     });
   }
@@ -57,7 +53,7 @@ void LevelRun::solve_window(Farm& farm, Mesh& coarse, const Moments& differences
                                         coarse.tally.endings(window_first_, coarse.tally.added() - window_first_));
   farm.solve(coarse_job, coarse.tally.added(), window_end_, [&](const Delivery& delivery) {
     twins.copy(space_, *delivery.snapshots, 0, delivery.first - window_first_, delivery.count);
-    count_in(coarse.tally, delivery);
+    coarse.tally.add(delivery);
   });
   farm.solve(fine_job, added(), window_end_, [&](const Delivery& delivery) {
     const Index shift = delivery.first - window_first_;
@@ -76,7 +72,7 @@ void LevelRun::solve_window(Farm& farm, Mesh& coarse, const Moments& differences
     fine_.moments.add(space_, *delivery.snapshots, {0, delivery.count}, counted_);
     coarse.moments.add(space_, twins, {shift, shift + delivery.count}, counted_);
     differences.add_differences(space_, *delivery.snapshots, {0, delivery.count}, counted_, twins, shift);
-    count_in(fine_.tally, delivery);
+    fine_.tally.add(delivery);
     counted_ += delivery.count - failed;
   });
   window_.close();
@@ -109,9 +105,9 @@ Level LevelRun::summary(const LevelStatistics& statistics) const {
                   : std::sqrt(mean_square(grid, statistics.fine, &Component::mean))};
 }
 
-Result LevelRun::records() const {
+LevelRecords LevelRun::records() const {
   Result result = fine_.tally.result({});
-  if (!coarse_) return result;
+  if (!coarse_) return {result, {}};
   const Result twins = coarse_->tally.result({});
   for (Index k = 0; k < added(); ++k) {
     if (twins.status[k] == Status::failed) result.status[k] = Status::failed;
@@ -121,7 +117,7 @@ Result LevelRun::records() const {
   summary.first_order_steps += twins.summary.first_order_steps;
   summary.mass_drift = larger(summary.mass_drift, twins.summary.mass_drift);
   summary.div_B = larger(summary.div_B, twins.summary.div_B);
-  return result;
+  return {result, twins};
 }
 
 Archive LevelRun::save() const {

@@ -7,6 +7,7 @@
 #include "src/ensemble/tally.hpp"
 #include "src/multilevel/estimate.hpp"
 #include "src/multilevel/multilevel.hpp"
+#include "src/observables/estimates.hpp"
 
 namespace mcmhd {
 
@@ -25,7 +26,7 @@ class LevelRun {
   LevelStatistics statistics() const;
   Level summary(const LevelStatistics& statistics) const;
   /// Its samples' records. One that failed on either mesh has failed.
-  Result records() const;
+  LevelRecords records() const;
 
   Archive save() const;
   void restore(const Archive& saved);

@@ -18,6 +18,8 @@ void append_records(Result& all, const Result& level) {
   append(all.status, level.status);
   append(all.stop_time, level.stop_time);
   append(all.split_steps, level.split_steps);
+  for (std::size_t k = 0; k < all.observables.size(); ++k)
+    append(all.observables[k].values, level.observables[k].values);
   Summary& summary = all.summary;
   summary.first_order_steps += level.summary.first_order_steps;
   summary.mass_drift = larger(summary.mass_drift, level.summary.mass_drift);
@@ -44,7 +46,7 @@ class MultilevelCampaign final : public Campaign {
 
       const std::vector<LevelStatistics> statistics = level_statistics();
       const std::vector<Level> table = table_of(statistics);
-      const double variance = variance_of_estimate(table), wanted = wanted_variance(statistics);
+      const double variance = variance_of_estimate(table).variance(), wanted = wanted_variance(statistics);
       const bool hopeless =
           std::any_of(table.begin(), table.end(), [](const Level& l) { return l.failed == l.samples; });
       // Samples that are all alike differ by round-off.
@@ -87,9 +89,13 @@ class MultilevelCampaign final : public Campaign {
   }
 
   Findings findings() const override {
-    // The iterations are those of the finest level.
-    Result result = levels_.back().records();
-    for (std::size_t k = levels_.size() - 1; k-- > 0;) append_records(result, levels_[k].records());
+    // The iterations are those of the finest level, whose samples come first.
+    std::vector<LevelRecords> records(levels_.size());
+    std::transform(levels_.begin(), levels_.end(), records.begin(),
+                   [](const LevelRun& level) { return level.records(); });
+    Result result = records.back().fine;
+    for (std::size_t k = levels_.size() - 1; k-- > 0;) append_records(result, records[k].fine);
+    estimate_observables(result, records);
     result.stopped.clear();
     count_samples(result);
     const std::vector<LevelStatistics> statistics = level_statistics();
@@ -97,7 +103,7 @@ class MultilevelCampaign final : public Campaign {
     set_statistics(result, problem_.grid, joined(statistics));
     Summary& summary = result.summary;
     summary.batch = plan_.agenda().front().plan->batch;
-    summary.confidence_factor = confidence_factor(degrees_of_freedom(result.levels));
+    summary.confidence_factor = confidence_factor(variance_of_estimate(result.levels).degrees_of_freedom());
     summary.discretisation_error = discretisation_error(result.levels, problem_.order);
     summary.ended_at_cap = ended_at_cap_;
     return {std::move(result), {}, {}};

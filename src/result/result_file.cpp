@@ -63,6 +63,8 @@ ResultFile::ResultFile(const std::filesystem::path& path, bool replace, const Jo
     write_statistics(result.components);
     write_fractions_stopped(result.stopped);
     write_sample_records(result);
+    write_draws(result);
+    write_observables(result);
     write_levels(result);
     write_errors("statistical", findings.statistical);
     write_errors("total", findings.total);
@@ -108,8 +110,7 @@ void ResultFile::add_scale(const std::string& name, const std::string& path, con
 void ResultFile::write_scales(const std::vector<Index>& samples) {
   const Grid& grid = job_.problem.grid;
   const TimeSteps& time = job_.problem.time;
-  std::vector<double> times;
-  for (const int step : time.outputs) times.push_back(time.time_at(step));
+  std::vector<double> times = time.output_times();
   add_scale("time", "time", times);
   for (int axis = 0; axis < grid.dim; ++axis) {
     std::vector<double> centres(grid.cells_along(axis)),
@@ -218,6 +219,50 @@ void ResultFile::write_fractions_stopped(const std::vector<Fraction>& fractions)
   }
 }
 
+void ResultFile::write_draws(const Result& result) {
+  const std::size_t samples = result.status.size(), variables = result.variables.size();
+  for (std::size_t first = 0, count = 0; first < variables; first += count) {
+    const std::string name = base_name(result.variables[first]), index = name + "_index";
+    std::vector<Index> indices;
+    for (count = 0; first + count < variables && base_name(result.variables[first + count]) == name;)
+      indices.push_back(static_cast<Index>(++count));
+    std::vector<double> draws;
+    draws.reserve(samples * count);
+    for (std::size_t k = 0; k < samples; ++k)
+      draws.insert(draws.end(), result.draws.data() + k * variables + first,
+                   result.draws.data() + k * variables + first + count);
+    if (name == result.variables[first]) {
+      labelled(h5::write_dataset(file_, "samples/draws/" + name, {samples}, draws), {"sample"}).close();
+    } else {
+      add_scale(index, "index/" + index, indices);
+      labelled(h5::write_dataset(file_, "samples/draws/" + name, {samples, count}, draws), {"sample", index}).close();
+    }
+  }
+}
+
+void ResultFile::write_observables(const Result& result) {
+  const std::size_t times = result.times.size();
+  const std::vector<double> levels(Observable::quantile_levels.begin(), Observable::quantile_levels.end());
+  for (const Observable& observable : result.observables) {
+    labelled(h5::write_dataset(file_, "samples/observables/" + observable.name, {result.status.size(), times},
+                               observable.values),
+             {"sample", "time"})
+        .close();
+    const std::string group = "observables/" + observable.name + "/";
+    for (const auto& [name, values] : {std::pair{"mean", &observable.mean},
+                                       {"variance", &observable.variance},
+                                       {"standard_error", &observable.standard_error},
+                                       {"lower", &observable.lower},
+                                       {"upper", &observable.upper}})
+      labelled(h5::write_dataset(file_, group + name, {times}, *values), {"time"}).close();
+    if (observable.quantiles.empty()) continue;
+    if (scales_.count("probability") == 0) add_scale("probability", "probability", levels);
+    labelled(h5::write_dataset(file_, group + "quantiles", {times, levels.size()}, observable.quantiles),
+             {"time", "probability"})
+        .close();
+  }
+}
+
 void ResultFile::write_levels(const Result& result) {
   if (result.levels.empty()) return;
   const auto write_column = [&](const std::string& name, const auto& entry) {
@@ -242,9 +287,6 @@ void ResultFile::write_sample_records(const Result& result) {
   const auto write_record = [&](const std::string& name, const auto& values) {
     labelled(h5::write_dataset(file_, "samples/" + name, {values.size()}, values), {"sample"}).close();
   };
-  for (std::size_t k = 0; k < result.variables.size(); ++k) {
-    write_record("draws/" + result.variables[k], part_of(result.draws, k, result.variables.size(), 1));
-  }
   write_record("status", result.status);
   write_record("stop_time", result.stop_time);
   write_record("split_steps", result.split_steps);

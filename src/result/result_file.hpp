@@ -38,6 +38,8 @@ class ResultFile : public Observer {
   void write_attributes(const Summary& summary, bool complete);
   void write_scales(const std::vector<Index>& samples);
   void write_levels(const Result& result);
+  void write_draws(const Result& result);
+  void write_observables(const Result& result);
   void write_errors(const std::string& kind, const ErrorTable& table);
   void create_streamed_datasets(Index samples);
   void write_statistics(const std::vector<Component>& components);

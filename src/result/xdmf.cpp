@@ -63,11 +63,14 @@ std::string document_of(const std::string& file, const Grid& grid, const Result&
 
 }  // namespace
 
+std::filesystem::path xdmf_path(std::filesystem::path result_path) {
+  return result_path.extension() == ".h5" ? result_path.replace_extension(".xdmf") : result_path += ".xdmf";
+}
+
 std::optional<std::string> write_xdmf(const std::filesystem::path& result_path, const Grid& grid,
                                       const Result& result) {
   const std::string file = result_path.filename().string();
-  std::filesystem::path path = result_path;
-  path = path.extension() == ".h5" ? path.replace_extension(".xdmf") : path += ".xdmf";
+  const std::filesystem::path path = xdmf_path(result_path);
   const auto not_written = [&](const std::string& cause) {
     return fmt::format("{} was not written: {}", path.string(), cause);
   };

@@ -1,11 +1,18 @@
 #include "src/sampling/intervals.hpp"
 
+#include <algorithm>
 #include <boost/math/distributions/students_t.hpp>
 
 namespace mcmhd {
 
 double confidence_factor(double degrees_of_freedom) {
   return degrees_of_freedom >= 1 ? quantile(boost::math::students_t(degrees_of_freedom), 0.975) : std::nan("");
+}
+
+void PooledVariance::add(double variance, double count) {
+  const double own = variance / std::max(count, 1.0);
+  sum_ += own;
+  spread_ += own * own / std::max(count - 1, 1.0);
 }
 
 Fraction wilson_interval(std::int64_t count, std::int64_t total) {

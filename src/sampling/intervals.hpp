@@ -8,6 +8,20 @@ namespace mcmhd {
 /// The standard errors that such an interval of a mean reaches each way, by Student's law. NaN below one degree.
 double confidence_factor(double degrees_of_freedom);
 
+/// The variance of a sum of independent means.
+class PooledVariance {
+ public:
+  /// One mean, of so many values with that variance.
+  void add(double variance, double count);
+
+  double variance() const { return sum_; }
+  /// Satterthwaite's.
+  double degrees_of_freedom() const { return spread_ > 0 ? sum_ * sum_ / spread_ : 1; }
+
+ private:
+  double sum_ = 0, spread_ = 0;
+};
+
 /// Unlike the normal interval it has a width when the count is none or all.
 Fraction wilson_interval(std::int64_t count, std::int64_t total);
 

@@ -32,4 +32,7 @@ struct RandomVariable {
   double draw(std::uint64_t seed, std::int64_t sample) const { return at_fraction(random_bits(seed, sample)); }
 };
 
+/// "Y" for "Y" and for "Y[3]".
+inline std::string base_name(const std::string& name) { return name.substr(0, name.find('[')); }
+
 }  // namespace mcmhd

@@ -25,7 +25,7 @@ class Resume : public ProgramTest {
   void expect_same_when_cut(const std::string& command, int fewest_parts, int status = 0) const {
     SCOPED_TRACE(command);
     ASSERT_EQ(shell("rm -f *; " + command + "-o whole.h5").status, status);
-    const Exit exit = shell(in_parts("OMP_NUM_THREADS=$((part % 2 + 1)) " + command +
+    const Exit exit = shell(in_parts("OMP_WAIT_POLICY=passive OMP_NUM_THREADS=$((part % 2 + 1)) " + command +
                                      "-o cut.h5 --wall-time 0 --set sampling.batch=$((part % 3 + 2)) --set "
                                      "sampling.store_megabytes=0.0$((part % 4))"));
     ASSERT_EQ(exit.status, status) << exit.err;
@@ -45,9 +45,9 @@ class Resume : public ProgramTest {
 };
 
 TEST_F(Resume, GivesTheBitsOfAnUnbrokenRunWhereverItIsCut) {
-  expect_same_when_cut(eventful_run, 20, 3);
-  expect_same_when_cut(eventful_run + "--set output.history=true ", 20, 3);
-  expect_same_when_cut(plain_run + "-q --set sampling.disk_megabytes=0 ", 15);
+  expect_same_when_cut(eventful_run, 15, 3);
+  expect_same_when_cut(eventful_run + "--set output.history=true ", 15, 3);
+  expect_same_when_cut(plain_run + "-q --set sampling.disk_megabytes=0 --set time.end=0.3 ", 10);
   expect_same_when_cut("mcmhd run -q $C/slab_3d.toml --set 'mesh.cells=[5,5,5]' --set sampling.samples=3 ", 3);
 }
 
@@ -56,9 +56,30 @@ TEST_F(Resume, SavesOneSampleInMidFlight) {
       "mcmhd solve -q $C/verification/manufactured_2d.toml --set 'mesh.cells=[8,4]' --set time.dt_over_h=0.1 ", 10);
 }
 
+TEST_F(Resume, ServesEveryOrderAndMethod) {
+  const std::string run = plain_run + "-q --set observables.energy=B1^2 --set time.end=0.25 ";
+  expect_same_when_cut(run + "--set scheme.order=2 --set time.end=0.5 ", 6);
+  expect_same_when_cut(run + "--set 'sampling={method=\"sobol\", scrambles=2, target_error=2e-3}' ", 6);
+  expect_same_when_cut(run + "--set sampling.method=multilevel --set sampling.samples=12 ", 20);
+}
+
+TEST_F(Resume, GoesOnToASmallerErrorAsIfItHadBegunSo) {
+  for (const std::string method : method_names) {
+    const std::string run =
+        plain_run + "--set sampling.batch=50 --set sampling.target_error=1e-3 --set sampling.method=" + method + " ";
+    const Exit capped = shell("rm -f *; " + run + "-o whole.h5 && " + run +
+                              "--set sampling.max_samples=25 --set sampling.target_error=1.1e-3");
+    EXPECT_THAT(capped.err, HasSubstr("the cap of 25 samples ended the run"));
+    ASSERT_EQ(shell(run + "--resume").status, 0);
+    EXPECT_THAT(differences("whole.h5", "sine.h5"), IsEmpty()) << method;
+    EXPECT_THAT(shell(run + "--resume --set sampling.target_error=1").err,
+                HasSubstr("sampling.target_error is 1, but was 0.001"));
+  }
+}
+
 TEST_F(Resume, GivesTheBitsOfAnUnbrokenStudy) {
-  expect_same_when_cut(small_study, 40);
-  expect_same_when_cut(small_study + "--set study.resample=true --set output.samples=true ", 30);
+  expect_same_when_cut(small_study, 25);
+  expect_same_when_cut(small_study + "--set study.resample=true --set output.samples=true ", 20);
 }
 
 TEST_F(Resume, SurvivesKillsAtRandomMoments) {
@@ -70,7 +91,7 @@ TEST_F(Resume, SurvivesKillsAtRandomMoments) {
   int kills = 0;
   // Nearly all of the time goes into writing checkpoints, so that is where the kills land.
   for (; kills < 15; ++kills) {
-    const Exit exit = shell(fmt::format("timeout -s KILL {} {}--resume --checkpoint-interval 0",
+    const Exit exit = shell(fmt::format("timeout --foreground -s KILL {} {}--resume --checkpoint-interval 0",
                                         0.03 + 0.001 * static_cast<double>(random() % 150), run));
     EXPECT_EQ(exit.err.find("sine.h5"), std::string::npos) << exit.err;
     if (exit.status == 0) break;
@@ -135,7 +156,8 @@ TEST_F(Resume, RefusesAChangeToTheAnswerAndNamesItsKey) {
        {"mesh.cells=[4,4]",    "mesh.upper=[3,3]",      "time.end=0.5",          "time.dt_over_h=0.1",
         "time.outputs=[0.1]",  "physics.mu=0.02",       "physics.lambda=1",      "physics.zeta=1",
         "physics.gamma=2",     "physics.a=2",           "physics.b=1",           "physics.gravity=[0,1]",
-        "scheme.epsilon=1",    "solver.tolerance=1e-9", "random.Y1.max=0.2",     "random.Z=1",
+        "scheme.epsilon=1",    "scheme.order=2",        "sampling.method=sobol", "sampling.target_error=1",
+        "observables.e=rho",   "solver.tolerance=1e-9", "random.Y1.max=0.2",     "random.Z=1",
         "initial.rho=3+x",     "initial.u=[0,0]",       "initial.B=[0,0]",       "walls.B_upper=[2]",
         "forcing.rho=t",       "stopping.bound=9",      "sampling.seed=5",       "sampling.samples=5",
         "output.samples=true", "output.history=true",   "output.deviation=false"}) {

@@ -8,7 +8,7 @@ namespace {
 using testing::HasSubstr;
 
 double value_of(const std::string& text) {
-  return parse_expression(text, {{{"x", Expression::coordinate(0)}, {"Y", Expression::parameter(0)}}, {}})
+  return parse_expression(text, {{{"x", Expression::coordinate(0)}, {"Y", Expression::parameter(0)}}, {}, {}, {}})
       .evaluate({0.5}, {3, 0, 0});
 }
 

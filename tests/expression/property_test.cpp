@@ -82,7 +82,10 @@ Twin random_twin(std::mt19937& generator, int depth) {
 TEST(RandomExpressions, EvaluateAsPlainCodeDoes) {
   std::mt19937 generator(3);
   const Vocabulary names{
-      {{"x", Expression::coordinate(0)}, {"y", Expression::coordinate(1)}, {"Y1", Expression::parameter(0)}}, {}};
+      {{"x", Expression::coordinate(0)}, {"y", Expression::coordinate(1)}, {"Y1", Expression::parameter(0)}},
+      {},
+      {},
+      {}};
   for (int k = 0; k < 2000; ++k) {
     const Twin twin = random_twin(generator, 5);
     const double expected = twin.value(0.3, -0.8);

@@ -27,6 +27,8 @@ TEST_F(Mpi, AnyNumberOfRanksGivesTheSameBits) {
       {eventful_run + "--set output.history=true --set sampling.batch=2 ", "2", 3},
       {many_samples + "--set sampling.samples=2 ", "4", 0},
       {many_samples + "--set sampling.store_megabytes=0 --set sampling.disk_megabytes=0 ", "3", 0},
+      {many_samples + "--set sampling.method=multilevel --set scheme.order=2 --set observables.e=u1^2 ", "3", 0},
+      {many_samples + "--set sampling.method=sobol --set sampling.target_error=1e-3 ", "2", 0},
       {small_study, "3", 0}};
   for (const auto& [command, ranks, status] : runs) {
     ASSERT_EQ(shell("rm -f *; " + command + "-o alone.h5").status, status);

@@ -11,6 +11,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
                                  {"y", Expression::coordinate(1)},
                                  {"z", Expression::coordinate(2)},
                                  {"Y", Expression::parameter(0)}},
+                                {{"V", {Expression::parameter(0), Expression::parameter(0)}}},
+                                {},
                                 {{"t", "no time here"}}};
   try {
     const Expression expression = parse_expression({reinterpret_cast<const char*>(data), size}, names);

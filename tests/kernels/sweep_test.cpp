@@ -98,6 +98,9 @@ TEST(Tiling, GpuTilesCoverAnyMeshOnceAndFitSharedMemory) {
     for (const Grid grid : {Grid{2, width, 1, 37}, Grid{3, width, 1, 5}, Grid{3, width, 67, 19}}) {
       for (const int real_bytes : {4, 8}) {
         const Tiling tiles(grid, Hardware::gpu, real_bytes);
+        EXPECT_LE(Tiling(grid, Hardware::gpu, real_bytes, 2).rows() *
+                      row_layout(Hardware::gpu, grid.dim, real_bytes).pitch * real_bytes,
+                  gpu_scratch_bytes);
         const RowLayout row = row_layout(Hardware::gpu, grid.dim, real_bytes);
         EXPECT_LE(tiles.rows() * row.pitch * real_bytes, 47 * 1024);
         Index covered = 0;

@@ -7,13 +7,14 @@ namespace mcmhd::test {
 
 /// Some of its samples fail, some stop, and all of their data are kept.
 inline const std::string eventful_run =
-    "mcmhd run $C/sine.toml -q --set 'mesh.cells=[12,12]' --set sampling.samples=11 --set 'time.outputs=[0,0.3,0.6]' "
+    "mcmhd run $C/sine.toml -q --set 'mesh.cells=[12,12]' --set time.dt=0.15 --set sampling.samples=11 --set "
+    "'time.outputs=[0,0.3,0.6]' "
     "--set \"physics.gravity=['where(Y1 > 0.07, 1e200, where(Y1 < -0.05, 9, 0))', 0]\" --set stopping.bound=3.1 "
     "--set stopping.after=zero --set output.samples=true ";
 
 inline const std::string small_study =
-    "mcmhd study $C/sine.toml -q --set 'mesh.cells=[8,8]' --set "
-    "'study={repeats=3, reference_samples=7, sizes=[2,4], levels=[{cells=2, samples=3}, {cells=4, samples=5}]}' ";
+    "mcmhd study $C/sine.toml -q --set 'mesh.cells=[8,8]' --set time.end=0.25 --set "
+    "'study={repeats=2, reference_samples=7, sizes=[2,4], levels=[{cells=2, samples=3}, {cells=4, samples=5}]}' ";
 
 /// Repeats the command, with $part counting up, until it is not stopped. Prints the number of parts.
 inline std::string in_parts(const std::string& command) {

@@ -19,7 +19,7 @@ using Solution = std::function<std::map<std::string, double>(double, double, dou
 double relative_error(const Problem& problem, const Solution& exact) {
   const Grid& grid = problem.grid;
   const Outcome outcome = run(problem);
-  EXPECT_EQ(outcome.summary.failed + outcome.summary.split_steps, 0);
+  EXPECT_EQ(outcome.summary.failed + outcome.summary.split_steps + outcome.summary.first_order_steps, 0);
   std::map<std::string, std::vector<double>> expected;
   for (Index number = 0; number < grid.cells(); ++number) {
     const Cell cell = cell_at(grid, number);
@@ -39,28 +39,34 @@ double relative_error(const Problem& problem, const Solution& exact) {
   return std::sqrt(errors / sizes);
 }
 
-/// Solves on half, once and twice the shipped mesh. The scheme is of first order.
-void expect_first_order(const std::string& name, const Solution& exact) {
+/// The first order runs on half, once and twice the shipped mesh. The second runs on that mesh and a finer one.
+void expect_orders(const std::string& name, const Solution& exact) {
   const std::vector<int> shipped = config("verification/" + name).cells();
-  std::vector<double> errors;
-  for (const int halves : {1, 2, 4}) {
+  const auto error = [&](int order, int halves) {
     std::vector<int> cells = shipped;
     for (int& count : cells) count = count * halves / 2;
-    errors.push_back(
-        relative_error(config("verification/" + name, {fmt::format("mesh.cells=[{}]", fmt::join(cells, ","))}), exact));
-  }
+    return relative_error(config("verification/" + name, {fmt::format("mesh.cells=[{}]", fmt::join(cells, ",")),
+                                                          fmt::format("scheme.order={}", order)}),
+                          exact);
+  };
+  const std::array errors{error(1, 1), error(1, 2), error(1, 4)};
   const std::array orders{std::log2(errors[0] / errors[1]), std::log2(errors[1] / errors[2])};
-  fmt::print("| `{}` | {} | {:.2e} | {:.2f} |\n", name, fmt::join(shipped, " × "), fmt::join(errors, " | "),
-             fmt::join(orders, " | "));
+  const int finer = shipped.size() == 2 ? 4 : 3;
+  const double second_error = error(2, 2),
+               second_order = std::log(second_error / error(2, finer)) / std::log(finer / 2.0);
+  fmt::print("| `{}` | {} | {:.2e} | {:.2f} | {:.2e} | {:.2f} |\n", name, fmt::join(shipped, " × "),
+             fmt::join(errors, " | "), fmt::join(orders, " | "), second_error, second_order);
   EXPECT_GE(orders[0], 0.8);
   EXPECT_GE(orders[1], 0.9);
   EXPECT_LE(errors[2], 0.1);
+  EXPECT_GE(second_order, 1.8);
+  EXPECT_LE(second_error, errors[1] / 2);
 }
 
 using Values = std::map<std::string, double>;
 
 TEST(Verification, HartmannFlow) {
-  expect_first_order("hartmann", [](double, double y, double, double) {
+  expect_orders("hartmann", [](double, double y, double, double) {
     const double induced = std::sinh(4 * y) / std::sinh(4) - y;
     return Values{{"rho", std::pow(1 - induced * induced / 2, 0.6)},
                   {"u1", (std::cosh(4) - std::cosh(4 * y)) / std::sinh(4)},
@@ -71,25 +77,25 @@ TEST(Verification, HartmannFlow) {
 }
 
 TEST(Verification, ViscousDecay) {
-  expect_first_order("viscous_decay", [](double, double y, double, double t) {
+  expect_orders("viscous_decay", [](double, double y, double, double t) {
     return Values{{"rho", 2}, {"u1", sin(pi * y) * exp(-0.1 * pi * pi * t)}, {"u2", 0}};
   });
 }
 
 TEST(Verification, ResistiveDecay) {
-  expect_first_order("resistive_decay", [](double, double y, double, double t) {
+  expect_orders("resistive_decay", [](double, double y, double, double t) {
     return Values{{"rho", 1}, {"u2", 0}, {"B1", y + sin(pi * y) * exp(-0.1 * pi * pi * t)}, {"B2", 0}};
   });
 }
 
 TEST(Verification, HydrostaticAtmosphere) {
-  expect_first_order("hydrostatic", [](double, double y, double, double) {
+  expect_orders("hydrostatic", [](double, double y, double, double) {
     return Values{{"rho", std::pow(1 - 0.4 * y, 1.5)}, {"u1", 0}, {"u2", 0}};
   });
 }
 
 TEST(Verification, ObliqueAlfvenWave) {
-  expect_first_order("alfven_3d", [](double x, double y, double z, double t) {
+  expect_orders("alfven_3d", [](double x, double y, double z, double t) {
     const double k = 2 * pi * std::sqrt(3), phase = 2 * pi * (x + y + z) - k * t, size = 0.2 * exp(-0.02 * k * k * t);
     const double a = size * cos(phase) / std::sqrt(2), b = size * sin(phase) / std::sqrt(6), mean_B = 1 / std::sqrt(3);
     return Values{{"rho", 1},
@@ -103,14 +109,14 @@ TEST(Verification, ObliqueAlfvenWave) {
 }
 
 TEST(Verification, MagnetosonicWave) {
-  expect_first_order("magnetosonic", [](double x, double, double, double t) {
+  expect_orders("magnetosonic", [](double x, double, double, double t) {
     const double wave = 1e-5 * sin(2 * pi * (x - 2 * t));
     return Values{{"rho", 1 + wave}, {"u1", 2 * wave}, {"u2", -wave}, {"B1", 1}, {"B2", 1.5 + 2 * wave}};
   });
 }
 
 TEST(Verification, ManufacturedIn2D) {
-  expect_first_order("manufactured_2d", [](double x, double y, double, double t) {
+  expect_orders("manufactured_2d", [](double x, double y, double, double t) {
     return Values{{"rho", 2 + cos(t) * cos(pi * x) * cos(pi * y) / 2},
                   {"u1", sin(pi * y) * cos(t - pi * x) / 2},
                   {"u2", sin(pi * x) * sin(pi * y) * cos(t) / 4},
@@ -120,7 +126,7 @@ TEST(Verification, ManufacturedIn2D) {
 }
 
 TEST(Verification, ManufacturedIn3D) {
-  expect_first_order("manufactured_3d", [](double x, double y, double z, double t) {
+  expect_orders("manufactured_3d", [](double x, double y, double z, double t) {
     return Values{{"rho", 2 + cos(t) * cos(pi * x) * cos(pi * z) / 2},
                   {"u1", sin(pi * z) * cos(t - pi * y) / 2},
                   {"u2", sin(pi * x) * sin(pi * z) / 2},

@@ -36,6 +36,8 @@ def panels(rows: int, columns: int, height: float = 0.7) -> tuple[Figure, list[l
 
 def caption(result: Result, output: int) -> str:
     time = f"$t$ = {float(result.mean['time'][output]):.4g}"
+    if result.levels:
+        return f"{time}, multilevel on {result.levels.sizes['level']} meshes"
     return time if result.counted == 1 else f"{time}, $N$ = {result.counted}"
 
 

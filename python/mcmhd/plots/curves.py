@@ -11,8 +11,6 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 from mcmhd.plots.common import SHOWN, caption, literal, named, panels, symbol
 from mcmhd.reader import FAILED, QUANTITIES, STOPPED, Result
 
-NORMAL_95 = 1.959963984540054
-
 
 def cuts(result: Result, components: Sequence[str] = SHOWN, output: int = -1, along: str | None = None) -> Figure:
     """The mean with its 95% confidence band, and the deviation, along "diagonal", "x", "y" or "z" through the middle.
@@ -28,7 +26,7 @@ def cuts(result: Result, components: Sequence[str] = SHOWN, output: int = -1, al
         axes[0][column].plot(position, mean, linewidth=1)
         axes[0][column].set_ylabel(named(result, "mean", name))
         if result.counted > 1:
-            reach = NORMAL_95 * _cut(result.standard_error[name][output], along)[1]
+            reach = result.confidence_factor * _cut(result.standard_error[name][output], along)[1]
             axes[0][column].fill_between(
                 position, mean - reach, mean + reach, alpha=0.35, linewidth=0, label="95% confidence"
             )

@@ -1,0 +1,65 @@
+// Runs an expression's program on a stretch of points along x, which spreads the cost of interpreting it.
+#pragma once
+
+#include "kernels/base/backend.hpp"
+#include "kernels/initial/program.hpp"
+
+namespace mcmhd {
+
+template <int MostPoints>
+class ExpressionMachine {
+ public:
+  /// One value for all points, or one for each.
+  struct Values {
+    const double* first;
+    bool vary;
+    MCMHD_INLINE double operator[](int point) const { return first[vary ? point : 0]; }
+  };
+
+  /// input(instruction, room) gives the values of a coordinate, parameter or table, and may put them in `room`.
+  template <class Input>
+  MCMHD_INLINE Values run(const DeviceArray<Instruction*>& instructions, Range program, int points,
+                          const Input& input) {
+    int target = 0;
+    for (int step = program.begin; step < program.end; ++step) {
+      const Instruction& instruction = instructions(step);
+      const Op op = instruction.op;
+      target = instruction.target;
+      if (op == Op::constant) {
+        registers_[target] = {&instruction.constant, false};
+      } else if (op == Op::coordinate || op == Op::parameter || op == Op::table) {
+        registers_[target] = input(instruction, rooms_[target].entries);
+      } else {
+        const Array<int, 3>& from = instruction.operands;
+        registers_[target] =
+            compute(op, registers_[from[0]], registers_[from[1]], registers_[from[2]], points, rooms_[target].entries);
+      }
+    }
+    return registers_[target];
+  }
+
+ private:
+  /// `room` may be where an operand lies.
+  MCMHD_INLINE static Values compute(Op op, Values a, Values b, Values c, int points, double* room) {
+    if (MostPoints == 1 || !(a.vary || b.vary || c.vary)) {
+      room[0] = apply(op, a[0], b[0], c[0]);
+      return {room, false};
+    }
+    // Series are made of these two, and their loops vectorise.
+    if (op == Op::add && a.vary && b.vary) {
+      for (int k = 0; k < points; ++k) room[k] = a.first[k] + b.first[k];
+    } else if (op == Op::multiply && a.vary != b.vary) {
+      const double factor = a.vary ? b[0] : a[0], *values = a.vary ? a.first : b.first;
+      for (int k = 0; k < points; ++k) room[k] = factor * values[k];
+    } else {
+      // Backwards, so that an operand with one value is overwritten last.
+      for (int k = points - 1; k >= 0; --k) room[k] = apply(op, a[k], b[k], c[k]);
+    }
+    return {room, true};
+  }
+
+  Array<Values, program_registers> registers_;
+  Array<Array<double, MostPoints>, program_registers> rooms_;
+};
+
+}  // namespace mcmhd

@@ -1,0 +1,16 @@
+// Sets a batch's initial states.
+#pragma once
+
+#include "kernels/base/batch.hpp"
+#include "kernels/initial/projection.hpp"
+
+namespace mcmhd {
+
+/// The projection holds rho, u and B, in that order.
+///
+/// With room for `potentials`, shaped [sample][component][cell], it holds the components of A in the place of B. For
+/// each in turn there follow its jumps over the box along the two axes of its plane.
+void set_initial_states(const Space& space, const Projection& projection, const Batch& batch,
+                        const DeviceArray<double***>& potentials);
+
+}  // namespace mcmhd

@@ -1,0 +1,18 @@
+// Turns a case's initial data and forcing into plans for the device.
+#pragma once
+
+#include "kernels/initial/projection_plan.hpp"
+#include "src/case/problem.hpp"
+
+namespace mcmhd {
+
+/// For set_initial_states. `refinement` cuts each quadrature panel into so many.
+ProjectionPlan plan_initial_data(const Problem& problem, int refinement = 1);
+
+ProjectionPlan plan_forcing(const Problem& problem, const Forcing& forcing);
+
+/// What a component of A gains from one end of the box to the other along an axis of its plane. It is taken at one
+/// place along the plane's other axis, so that it leaves div B at zero.
+Expression jump_of_potential(const Problem& problem, int component, int axis);
+
+}  // namespace mcmhd
