@@ -6,6 +6,7 @@ option(MCMHD_TESTS "Build the tests, if GoogleTest is there" ${PROJECT_IS_TOP_LE
 option(MCMHD_BENCHMARKS "Build the benchmarks whose libraries are there" ${PROJECT_IS_TOP_LEVEL})
 set(MCMHD_BACKEND "" CACHE STRING "The back end that Kokkos must have: OPENMP, CUDA or HIP; any if empty")
 option(MCMHD_MPI "Share samples among ranks, if MPI is there" ON)
+option(MCMHD_UNITY "Compile several files as one, as most of the time goes into headers" ON)
 option(MCMHD_NATIVE "Tune for this machine's CPU; turn it off to run on other ones" ON)
 
 if(PROJECT_IS_TOP_LEVEL)
@@ -33,8 +34,6 @@ add_library(mcmhd_device OBJECT
   kernels/reductions/snapshots.cpp
   kernels/reductions/survey.cpp
   kernels/stepper/stepper.cpp
-  kernels/stepper/stepper_2d.cpp
-  kernels/stepper/stepper_3d.cpp
   src/ensemble/ensemble.cpp
   src/ensemble/ensemble_run.cpp
   src/ensemble/preflight.cpp
@@ -49,6 +48,11 @@ add_library(mcmhd_device OBJECT
   src/observables/observe.cpp
   src/study/study.cpp)
 mcmhd_compile_for_device(mcmhd_device)
+
+# The sweeps take the longest, and each keeps a compiler to itself.
+add_library(mcmhd_steppers OBJECT kernels/stepper/stepper_3d.cpp kernels/stepper/stepper_2d.cpp)
+mcmhd_compile_for_device(mcmhd_steppers)
+set_target_properties(mcmhd_steppers PROPERTIES UNITY_BUILD OFF)
 
 add_library(mcmhd_host OBJECT
   src/api/case.cpp
@@ -100,7 +104,7 @@ add_library(mcmhd_host OBJECT
 mcmhd_compile_for_host(mcmhd_host)
 configure_file(cmake/versions.hpp.in generated/versions.hpp)
 
-add_library(mcmhd STATIC $<TARGET_OBJECTS:mcmhd_device> $<TARGET_OBJECTS:mcmhd_host>)
+add_library(mcmhd STATIC $<TARGET_OBJECTS:mcmhd_steppers> $<TARGET_OBJECTS:mcmhd_device> $<TARGET_OBJECTS:mcmhd_host>)
 add_library(mcmhd::mcmhd ALIAS mcmhd)
 target_include_directories(mcmhd PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_compile_features(mcmhd PUBLIC cxx_std_17)

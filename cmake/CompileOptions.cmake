@@ -18,6 +18,7 @@ function(mcmhd_compile_common target)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include ${PROJECT_BINARY_DIR})
   target_compile_features(${target} PRIVATE cxx_std_17)
   target_compile_options(${target} PRIVATE -Wall -Wextra)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${MCMHD_UNITY} UNITY_BUILD_BATCH_SIZE 13)
 endfunction()
 
 function(mcmhd_compile_for_host target)

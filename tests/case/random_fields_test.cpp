@@ -9,7 +9,6 @@ namespace {
 using testing::AllOf;
 using testing::HasSubstr;
 using testing::IsEmpty;
-constexpr double pi = 3.141592653589793;
 
 /// The first sample's initial state.
 Outcome at_start(const std::string& name, const Overrides& overrides) {

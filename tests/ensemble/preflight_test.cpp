@@ -14,32 +14,34 @@ Outcome run_sine(const Overrides& overrides) {
   return run(config("sine", Overrides{"mesh.cells=[10,10]", "time.end=0.01", "sampling.samples=20"} + overrides));
 }
 
-std::string refusal_of(const Overrides& overrides) {
+std::string refusal_of_data(const Overrides& overrides) {
   return refusal([&] { run_sine(overrides); });
 }
 
 TEST(Preflight, RefusesCoefficientsOutOfRange) {
-  EXPECT_EQ(refusal_of({"physics.mu=0"}), "--set physics.mu: physics.mu is 0; it must be positive");
-  EXPECT_THAT(refusal_of({"physics.zeta=Y1"}), ContainsRegex("sample [0-9]+ \\(Y1 = -.*physics.zeta is -.*positive"));
-  EXPECT_THAT(refusal_of({"physics.lambda=-0.007"}), HasSubstr("lambda + 2 mu / 3"));
-  EXPECT_EQ(refusal_of({"physics.lambda=-2/3*0.01"}), "(accepted)");
-  EXPECT_THAT(refusal_of({"physics.a=0"}), HasSubstr("a + b must be positive"));
-  EXPECT_THAT(refusal_of({"physics.b=-1"}), HasSubstr("physics.b is -1"));
-  EXPECT_THAT(refusal_of({"walls.B_upper=['log(Y2)']"}), AllOf(HasSubstr("walls.B_upper[1]"), HasSubstr("finite")));
+  EXPECT_EQ(refusal_of_data({"physics.mu=0"}), "--set physics.mu: physics.mu is 0; it must be positive");
+  EXPECT_THAT(refusal_of_data({"physics.zeta=Y1"}),
+              ContainsRegex("sample [0-9]+ \\(Y1 = -.*physics.zeta is -.*positive"));
+  EXPECT_THAT(refusal_of_data({"physics.lambda=-0.007"}), HasSubstr("lambda + 2 mu / 3"));
+  EXPECT_EQ(refusal_of_data({"physics.lambda=-2/3*0.01"}), "(accepted)");
+  EXPECT_THAT(refusal_of_data({"physics.a=0"}), HasSubstr("a + b must be positive"));
+  EXPECT_THAT(refusal_of_data({"physics.b=-1"}), HasSubstr("physics.b is -1"));
+  EXPECT_THAT(refusal_of_data({"walls.B_upper=['log(Y2)']"}),
+              AllOf(HasSubstr("walls.B_upper[1]"), HasSubstr("finite")));
 }
 
 TEST(Preflight, RefusesBadInitialValuesAndSaysWhere) {
-  EXPECT_THAT(refusal_of({"initial.rho=x"}), HasSubstr("density (initial.rho) is -0.9 at (-0.9, -0.9)"));
-  EXPECT_THAT(refusal_of({"initial.rho=0.08 + Y1"}), ContainsRegex("sample [0-9]+ \\(Y1 = -0.0[89]"));
-  EXPECT_THAT(refusal_of({"initial.u=[0, 'sqrt(0.6 - x)']"}),
+  EXPECT_THAT(refusal_of_data({"initial.rho=x"}), HasSubstr("density (initial.rho) is -0.9 at (-0.9, -0.9)"));
+  EXPECT_THAT(refusal_of_data({"initial.rho=0.08 + Y1"}), ContainsRegex("sample [0-9]+ \\(Y1 = -0.0[89]"));
+  EXPECT_THAT(refusal_of_data({"initial.u=[0, 'sqrt(0.6 - x)']"}),
               AllOf(HasSubstr("initial.u[2]"), HasSubstr("at (0.7, -0.9)")));
-  EXPECT_THAT(refusal_of({"initial.B=['max(log(y), 0)', 0]"}), HasSubstr("initial.B[1]"));
+  EXPECT_THAT(refusal_of_data({"initial.B=['max(log(y), 0)', 0]"}), HasSubstr("initial.B[1]"));
 }
 
 TEST(Preflight, RefusesADivergenceOfTheData) {
   for (const char* B :
        {"['y + sin(pi*x)', 0]", "['y + 0.01*Y1*sin(pi*x)', 0]", "['x', '-y']", "['where(x < 0.03, 1, 2)', 0]"}) {
-    EXPECT_THAT(refusal_of({std::string("initial.B=") + B}),
+    EXPECT_THAT(refusal_of_data({std::string("initial.B=") + B}),
                 ContainsRegex("div B is .* at \\(.*must be divergence-free"))
         << B;
   }

@@ -13,7 +13,6 @@ namespace mcmhd::test {
 namespace {
 
 using testing::HasSubstr;
-constexpr double pi = 3.141592653589793;
 
 /// At time 0, where the statistics follow from the data. A wave of random phase differs enough between meshes to give
 /// every level a variance.

@@ -8,6 +8,8 @@
 
 namespace mcmhd::test {
 
+constexpr double pi = 3.141592653589793;
+
 using Overrides = std::vector<std::string>;
 
 Overrides operator+(Overrides first, const Overrides& second);

@@ -10,7 +10,6 @@ namespace {
 using std::cos;
 using std::exp;
 using std::sin;
-constexpr double pi = 3.141592653589793;
 
 /// Components by name, at (x, y, z, t).
 using Solution = std::function<std::map<std::string, double>(double, double, double, double)>;
