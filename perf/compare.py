@@ -89,8 +89,9 @@ def measure_scaling(tiny_samples: int, repeats: int) -> dict[int, float]:
     # By cells, samples and threads
     settings = [(cells, count, THREADS) for cells, count in samples.items()] + [(80, 56, 1), (320, 1, 1), (320, 1, 2)]
     runs: dict[tuple[int, int, int], dict[str, float]] = {}
-    for _ in range(repeats):
-        for cells, count, threads in settings:
+    for repeat in range(repeats):
+        # The run on the tiny mesh is long enough to need no repeat.
+        for cells, count, threads in settings[min(repeat, 1) :]:
             run = whole_process("sine", count, f"mesh.cells=[{cells},{cells}]", threads=threads)
             runs[cells, count, threads] = min(run, runs.get((cells, count, threads), run), key=lambda run: run["ns"])
     costs = {cells: runs[cells, count, THREADS]["ns"] for cells, count in samples.items()}

@@ -81,7 +81,7 @@ class Archive {
     EachNumber<Reader>{{at(name), 0, at(name).size()}}(values...);
   }
 
-  void nest(const std::string& group, Archive inner) {
+  void nest(const std::string& group, Archive&& inner) {
     for (auto& [name, values] : inner.entries) entries[group + '/' += name] = std::move(values);
   }
 

@@ -14,9 +14,13 @@ struct Dual {
   friend MCMHD_INLINE Dual operator+(Dual a, Dual b) { return {a.value + b.value, a.derivative + b.derivative}; }
   friend MCMHD_INLINE Dual operator-(Dual a, Dual b) { return {a.value - b.value, a.derivative - b.derivative}; }
   template <class Plain>
-  friend MCMHD_INLINE Dual operator+(Dual a, Plain b) { return {a.value + b, a.derivative}; }
+  friend MCMHD_INLINE Dual operator+(Dual a, Plain b) {
+    return {a.value + b, a.derivative};
+  }
   template <class Plain>
-  friend MCMHD_INLINE Dual operator-(Dual a, Plain b) { return {a.value - b, a.derivative}; }
+  friend MCMHD_INLINE Dual operator-(Dual a, Plain b) {
+    return {a.value - b, a.derivative};
+  }
   template <class Plain>
   friend MCMHD_INLINE Dual operator*(Plain a, Dual b) {
     return {a * b.value, a * b.derivative};

@@ -30,7 +30,8 @@ struct SecondOrder {
     const Number slope_below = limits(Limit::slope, axis, -1) * outflow, slope_here = limits(Limit::slope) * inflow;
     const Number of_below = outflow + slope_here + diffusion, of_here = inflow + slope_below - diffusion;
     return [this, &s, axis, of_below, of_here, slope_below, slope_here](int field) MCMHD_INLINED {
-      return of_below * s(field, axis, -1) + of_here * s(field) - slope_below * far(field, axis) - slope_here * s(field, axis, 1);
+      return of_below * s(field, axis, -1) + of_here * s(field) - slope_below * far(field, axis) -
+             slope_here * s(field, axis, 1);
     };
   }
 
@@ -49,8 +50,8 @@ MCMHD_INLINE Real stress_beyond_wall(Real first, Real second, Real slope_limit) 
 
 /// A cell's limits from value(field), and along(field, axis, k) for the five cells k = 0 ... 4 about it.
 ///
-/// The roughness is the fourth difference over the first ones to the outer cells. It is of order h² on a smooth wave, also at its crests,
-/// and above 1 at a jump. rho, m and B count by their energies, and ripples of 1e-3 not at all.
+/// The roughness is the fourth difference over the first ones to the outer cells. It is of order h² on a smooth wave,
+/// also at its crests, and above 1 at a jump. rho, m and B count by their energies, and ripples of 1e-3 not at all.
 template <int Dim, class Value, class Along>
 MCMHD_INLINE auto limits_of(const Value& value, const Along& along, const PressureLaw& gas, double fastest_diffusion) {
   using F = Field<Dim>;
@@ -67,7 +68,8 @@ MCMHD_INLINE auto limits_of(const Value& value, const Along& along, const Pressu
     Real own_fourth{}, own_first{};
     MCMHD_UNROLL
     for (int axis = 0; axis < Dim; ++axis) {
-      const Real middle = along(field, axis, 2), down = along(field, axis, 0) - middle, up = along(field, axis, 4) - middle;
+      const Real middle = along(field, axis, 2), down = along(field, axis, 0) - middle,
+                 up = along(field, axis, 4) - middle;
       own_first = own_first + square(down) + square(up);
       own_fourth += square(down + up - 4 * (along(field, axis, 1) + along(field, axis, 3) - 2 * middle));
     }
@@ -77,7 +79,8 @@ MCMHD_INLINE auto limits_of(const Value& value, const Along& along, const Pressu
   }
   // A kink in this switch would spoil the solver's first guess.
   const Real rough = fourth / (fourth + square(0.16) * first), shock = square(rough);
-  return Array<Real, Limit::count>{{0.25 * (1 - shock), 0.5 * shock * smaller(0.3 * square_root(speed_squared), Real{} + fastest_diffusion)}};
+  return Array<Real, Limit::count>{
+      {0.25 * (1 - shock), 0.5 * shock * smaller(0.3 * square_root(speed_squared), Real{} + fastest_diffusion)}};
 }
 
 }  // namespace mcmhd

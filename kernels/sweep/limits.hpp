@@ -40,8 +40,8 @@ MCMHD_INLINE Pack<double, N> load_wrapped(Lanes<N> x, const double* row, int wid
 }
 
 template <int Dim>
-MCMHD_ONE_COPY void find_limits(const Worker& worker, Grid grid, Tile tile, const double* state,
-                                PressureLaw gas, double fastest_diffusion, const Limits<Dim>& limits) {
+MCMHD_ONE_COPY void find_limits(const Worker& worker, Grid grid, Tile tile, const double* state, PressureLaw gas,
+                                double fastest_diffusion, const Limits<Dim>& limits) {
   const Tile cells = Limits<Dim>::cells_to_write(grid, tile, 1);
   const Index width = grid.width;
   for (int layer = cells.layers.begin; layer < cells.layers.end; ++layer) {
@@ -50,7 +50,9 @@ MCMHD_ONE_COPY void find_limits(const Worker& worker, Grid grid, Tile tile, cons
     const int middle = grid.walls ? clamped(centre, 2, grid.layers - 3) : centre;
     Array<Index, 5> across;
     MCMHD_UNROLL
-    for (int k = 0; k < 5; ++k) across[k] = grid.offset(0, grid.walls && grid.layers < 5 ? centre : Grid::wrapped(middle + k - 2, grid.layers), 0, 0);
+    for (int k = 0; k < 5; ++k)
+      across[k] =
+          grid.offset(0, grid.walls && grid.layers < 5 ? centre : Grid::wrapped(middle + k - 2, grid.layers), 0, 0);
     const Index own = grid.offset(0, centre, 0, 0);
     const auto to = limits[layer];
     const Range lines = Dim == 2 ? Range{0, 1} : cells.lines;
@@ -62,7 +64,9 @@ MCMHD_ONE_COPY void find_limits(const Worker& worker, Grid grid, Tile tile, cons
       const auto find = [&](auto is_inner) MCMHD_INLINED {
         const auto along = [&](int field, int axis, int k) MCMHD_INLINED {
           const double* row = base + field * width;
-          if (axis == 0) return decltype(is_inner)::value || k == 2 ? (column + (k - 2)).load(row + own) : load_wrapped(column + (k - 2), row + own, grid.width);
+          if (axis == 0)
+            return decltype(is_inner)::value || k == 2 ? (column + (k - 2)).load(row + own)
+                                                       : load_wrapped(column + (k - 2), row + own, grid.width);
           if (axis == Dim - 1) return column.load(row + across[k]);
           return column.load(state + grid.offset(field, centre, Grid::wrapped(own_line + k - 2, grid.lines), 0));
         };

@@ -48,7 +48,8 @@ ExitStatus execute_on(const Options& options, Ranks* ranks) {
   if (options.command == Command::check) return check(options, problem, work, console);
   if (ranks == nullptr) return lead(options, work, nullptr, console);
 
-  const std::string intent = fmt::format("{}the output = {}\n", work.identity.text(), options.output);
+  const std::string intent = fmt::format("{}the number of samples = {}\nthe output = {}\n", work.identity.text(),
+                                         work.job().samples.count(), options.output);
   if (first) {
     await_ranks(*ranks, intent);
     return lead(options, work, ranks, console);

@@ -65,10 +65,10 @@ TEST_F(Resume, ServesEveryOrderAndMethod) {
 
 TEST_F(Resume, GoesOnToASmallerErrorAsIfItHadBegunSo) {
   for (const std::string method : method_names) {
-    const std::string run =
-        plain_run + "--set sampling.batch=50 --set sampling.target_error=1e-3 --set sampling.method=" + method + " ";
-    const Exit capped = shell("rm -f *; " + run + "-o whole.h5 && " + run +
-                              "--set sampling.max_samples=25 --set sampling.target_error=1.1e-3");
+    const std::string run = fmt::format(
+        "{}--set sampling.batch=50 --set sampling.target_error=1e-3 --set sampling.method={} ", plain_run, method);
+    const Exit capped = shell(fmt::format(
+        "rm -f *; {0}-o whole.h5 && {0}--set sampling.max_samples=25 --set sampling.target_error=1.1e-3", run));
     EXPECT_THAT(capped.err, HasSubstr("the cap of 25 samples ended the run"));
     ASSERT_EQ(shell(run + "--resume").status, 0);
     EXPECT_THAT(differences("whole.h5", "sine.h5"), IsEmpty()) << method;

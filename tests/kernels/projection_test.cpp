@@ -7,8 +7,6 @@
 namespace mcmhd::test {
 namespace {
 
-constexpr double pi = 3.141592653589793;
-
 double sinc(double angle) { return std::sin(angle) / angle; }
 
 Overrides at_time_zero() { return {"time.end=1e-6", "time.outputs=[0]", "random.Y1=0.3"}; }
