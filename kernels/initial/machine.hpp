@@ -9,11 +9,12 @@ namespace mcmhd {
 template <int MostPoints>
 class ExpressionMachine {
  public:
-  /// One value for all points, or one for each.
+  /// One value for all points, or one for each. A common factor waits until the values are read.
   struct Values {
     const double* first;
     bool vary;
-    MCMHD_INLINE double operator[](int point) const { return first[vary ? point : 0]; }
+    double factor = 1;
+    MCMHD_INLINE double operator[](int point) const { return vary ? factor * first[point] : *first; }
   };
 
   /// input(instruction, room) gives the values of a coordinate, parameter or table, and may put them in `room`.
@@ -40,22 +41,28 @@ class ExpressionMachine {
 
  private:
   /// `room` may be where an operand lies.
-  MCMHD_INLINE static Values compute(Op op, Values a, Values b, Values c, int points, double* room) {
+  MCMHD_INLINE Values compute(Op op, Values a, Values b, Values c, int points, double* room) const {
     if (MostPoints == 1 || !(a.vary || b.vary || c.vary)) {
       room[0] = apply(op, a[0], b[0], c[0]);
       return {room, false};
     }
-    // Series are made of these two, and their loops vectorise.
+    // Series are made of these two. Values that lie in another register's room must be moved out of it.
+    if (op == Op::multiply && a.vary != b.vary) {
+      const Values& varying = a.vary ? a : b;
+      if (varying.factor == 1 && !is_in_another_room(varying, room)) return {varying.first, true, a.vary ? b[0] : a[0]};
+    }
     if (op == Op::add && a.vary && b.vary) {
-      for (int k = 0; k < points; ++k) room[k] = a.first[k] + b.first[k];
-    } else if (op == Op::multiply && a.vary != b.vary) {
-      const double factor = a.vary ? b[0] : a[0], *values = a.vary ? a.first : b.first;
-      for (int k = 0; k < points; ++k) room[k] = factor * values[k];
+      for (int k = 0; k < points; ++k) room[k] = a.factor * a.first[k] + b.factor * b.first[k];
     } else {
       // Backwards, so that an operand with one value is overwritten last.
       for (int k = points - 1; k >= 0; --k) room[k] = apply(op, a[k], b[k], c[k]);
     }
     return {room, true};
+  }
+
+  MCMHD_INLINE bool is_in_another_room(const Values& values, const double* room) const {
+    const auto offset = reinterpret_cast<std::uintptr_t>(values.first) - reinterpret_cast<std::uintptr_t>(&rooms_);
+    return offset < sizeof rooms_ && values.first != room;
   }
 
   Array<Values, program_registers> registers_;

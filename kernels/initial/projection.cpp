@@ -6,7 +6,7 @@ namespace mcmhd {
 
 /// One work item is one entry of one table, for one sample. On a CPU the first of every few along x does them all.
 struct Projection::FillTables {
-  static constexpr int entries_together = on_cpu ? 20 : 1, most_points = on_cpu ? 120 : 1;
+  static constexpr int entries_together = on_cpu ? 40 : 1, most_points = on_cpu ? 240 : 1;
   using Machine = ExpressionMachine<most_points>;
 
   Projection projection;

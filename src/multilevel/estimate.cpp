@@ -106,14 +106,15 @@ std::vector<Index> next_round(const std::vector<Level>& levels) {
   }
   // It does not depend on the target, so a run that goes on to a smaller one ends as if it had begun so.
   const double variance_before = variance_of_estimate(levels).variance();
-  for (double budget = spent / 4, variance = variance_before; budget > 0 && variance > variance_before / 1.5;) {
+  for (double budget = spent / 10, variance = variance_before; budget > 0 && variance > variance_before / 1.1;) {
     const auto share = [&](std::size_t k) {
       return levels[k].variance / (counted(levels[k]) + static_cast<double>(samples[k] - levels[k].samples));
     };
     const auto gain = [&](std::size_t k) { return share(k) / (static_cast<double>(samples[k]) * levels[k].cost); };
     std::size_t best = 0;
     for (std::size_t k = 1; k < levels.size(); ++k) best = gain(k) > gain(best) ? k : best;
-    const Index more = divide_up<Index>(samples[best], 32);
+    // A sample that comes alone would leave threads idle.
+    const Index more = 2 * divide_up<Index>(samples[best], 128);
     variance -= share(best);
     samples[best] += more;
     variance += share(best);

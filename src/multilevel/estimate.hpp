@@ -25,7 +25,7 @@ double discretisation_error(const std::vector<Level>& levels, int order);
 /// Of the mean, over cells and (rho, m, B) at the last output.
 PooledVariance variance_of_estimate(const std::vector<Level>& levels);
 
-/// The samples of each level after the next round, which spends about a quarter more where it gains the most.
+/// The samples of each level after the next round, which spends about a tenth more where it gains the most.
 std::vector<Index> next_round(const std::vector<Level>& levels);
 
 }  // namespace mcmhd

@@ -33,12 +33,12 @@ TEST(RandomVectors, EntriesAreIndependentAndDoNotDependOnTheCount) {
 }
 
 TEST(RandomVectors, ASeriesInsideAFunctionIsAveragedAsPlainQuadratureDoes) {
-  const Overrides common{"mesh.cells=[23,23]", "initial.A=0"};
+  const Overrides common{"mesh.cells=[43,43]", "initial.A=0"};
   for (const char* field :
        {"exp(0.1*modes)", "2 + tanh(y - 3 - sum(k, 1, 16, C[k]*cos(k*x + S[k])/k^3))", "4 + y*(6 - y)*modes/40"}) {
     const Problem problem = config("random_vortex", common + Overrides{std::string("initial.rho=") + field});
     const Outcome outcome = at_start("random_vortex", common + Overrides{std::string("initial.rho=") + field});
-    for (const auto& [i, j] : {std::pair{0, 0}, {19, 7}, {20, 11}, {22, 22}}) {
+    for (const auto& [i, j] : {std::pair{0, 0}, {39, 7}, {40, 21}, {42, 42}}) {
       constexpr int parts = 40;
       double mean = 0;
       // Simpson's rule
@@ -49,7 +49,7 @@ TEST(RandomVectors, ASeriesInsideAFunctionIsAveragedAsPlainQuadratureDoes) {
                   problem.initial.rho.expression.evaluate(outcome.draws, {(i + 1.0 * a / parts) * problem.grid.h,
                                                                           (j + 1.0 * b / parts) * problem.grid.h, 0});
       }
-      EXPECT_NEAR(outcome.field("rho", 0, 0)[23 * j + i], mean, 1e-8) << field;
+      EXPECT_NEAR(outcome.field("rho", 0, 0)[43 * j + i], mean, 1e-8) << field;
     }
   }
 }
