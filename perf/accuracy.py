@@ -9,14 +9,15 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 from program import whole_process
 
 import mcmhd
 
 CASE = "kelvin_helmholtz"
 FIELDS = ("rho", "m1", "m2", "B1", "B2")
-#: Each refinement of the mesh comes with more samples
-METHODS = {"monte_carlo": (8, 32, 128), "sobol": (8, 16, 32), "multilevel": (16, 128, 1024)}
+METHODS = ("monte_carlo", "sobol", "multilevel")
+SAMPLES = (8, 32, 128)
 
 
 def mean_and_seconds(cells: int, order: int, method: str, samples: int, seed: int) -> tuple[np.ndarray, float]:
@@ -35,30 +36,39 @@ def distance(mean: np.ndarray, reference: np.ndarray) -> float:
     return float(np.sqrt(np.mean((mean - averaged) ** 2)))
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(prog="perf/accuracy", description=__doc__)
-    parser.add_argument("--cells", type=int, default=96, help="along x on the finest mesh; a multiple of 16")
-    parser.add_argument("--seeds", type=int, default=2, help="over which each error is a root mean square")
-    parser.add_argument("-o", "--output", type=Path, default=Path("accuracy.png"), help="the figure")
-    options = parser.parse_args()
-    reference, _ = mean_and_seconds(2 * options.cells, 2, "sobol", 32, 0)
-
+def draw(curves: dict[tuple[int, str], list[tuple[float, float]]], cells: int, path: Path) -> None:
     figure = Figure(figsize=(7.5, 4), layout="constrained")
     ax = figure.subplots()
-    print("| Order | Method | Cells | Samples | Seconds | Error |\n|---|---|---|---|---|---|")
-    for order, style in ((1, "o--"), (2, "s-")):
-        for colour, (method, counts) in enumerate(METHODS.items()):
-            points = []
-            for halvings, samples in zip((2, 1, 0), counts, strict=True):
-                cells = options.cells >> halvings
+    for (order, method), points in curves.items():
+        style = f"C{METHODS.index(method)}" + ("o--" if order == 1 else "s-")
+        ax.loglog(*zip(*points, strict=True), style, label=f"order {order}, {method}")
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}", minor_formatter=NullFormatter())
+    ax.set(xlabel="seconds", ylabel="error of the mean", title=f"{CASE}, {cells} × {cells // 2} cells")
+    ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
+    figure.savefig(path, dpi=100)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="perf/accuracy", description=__doc__)
+    parser.add_argument("--cells", type=int, default=64, help="along x; a multiple of 8 (default: 64)")
+    parser.add_argument("--seeds", type=int, default=3, help="each error is their root mean square (default: 3)")
+    parser.add_argument("-o", "--output", type=Path, default=Path("accuracy.png"), help="the figure")
+    options = parser.parse_args()
+    cells = options.cells
+    reference, _ = mean_and_seconds(2 * cells, 2, "sobol", 32, 0)
+
+    curves: dict[tuple[int, str], list[tuple[float, float]]] = {}
+    print("| Order | Method | Samples | Seconds | Error |\n|---|---|---|---|---|")
+    for order in (1, 2):
+        for method in METHODS:
+            points = curves.setdefault((order, method), [])
+            for samples in SAMPLES:
                 runs = [mean_and_seconds(cells, order, method, samples, seed + 1) for seed in range(options.seeds)]
                 error = np.sqrt(np.mean([distance(mean, reference) ** 2 for mean, _ in runs]))
                 points.append((min(seconds for _, seconds in runs), error))
-                print(f"| {order} | {method} | {cells} | {samples} | {points[-1][0]:.2f} | {error:.1e} |", flush=True)
-            ax.loglog(*zip(*points, strict=True), style, color=f"C{colour}", label=f"order {order}, {method}")
-    ax.set(xlabel="seconds", ylabel="error of the mean", title=f"{CASE}, with mesh and samples refined together")
-    ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
-    figure.savefig(options.output, dpi=100)
+                print(f"| {order} | {method} | {samples} | {points[-1][0]:.2f} | {error:.1e} |", flush=True)
+    draw(curves, cells, options.output)
 
 
 if __name__ == "__main__":

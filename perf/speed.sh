@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Times whole runs of the three 2D cases, and prints the table of docs/performance.md.
+# Times whole runs of the three 2D cases, with short steps and with long ones.
 # usage: perf/speed.sh [PROGRAM] [REPEATS]
 set -euo pipefail
 root=$(dirname "${BASH_SOURCE[0]}")/..
