@@ -82,6 +82,8 @@ def checks(result: Result) -> list[Check]:
     for kind, table in result.study.items():
         lost = table.attrs["failed_samples"]
         found.append(Check(f"Failed samples in the {kind} errors' repeats", str(lost or "none"), lost == 0))
+        if split_in_repeats := table.attrs["split_steps"]:
+            found.append(Check(f"Split steps in the {kind} errors' repeats", str(split_in_repeats), False))
     return found
 
 

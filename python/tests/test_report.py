@@ -1,14 +1,16 @@
 import csv
 import json
 import re
+import shutil
 import subprocess
 
+import h5py
 import numpy as np
 import pytest
 from conftest import ROOT
 
 import mcmhd
-from mcmhd import plots
+from mcmhd import plots, tables
 from mcmhd.cli import main
 
 PROBE = """<script>onload = () => { document.title = JSON.stringify({
@@ -63,6 +65,22 @@ def test_a_study_gets_its_errors_and_exact_tables(study, tmp_path):
     with (tmp_path / "total_E1.csv").open() as file:
         rows = list(csv.DictReader(file))
     assert float(rows[1]["grad_u"]) == mcmhd.open(study).study["total"]["E1"].sel(quantity="grad_u")[1]
+
+
+@pytest.mark.parametrize(("counted", "said"), [([3, 3], "3"), ([2, 2], "2 of 3"), ([3, 1], "1 to 3 of 3")])
+def test_errors_are_titled_with_the_repeats_that_count(study, tmp_path, counted, said):
+    path = shutil.copy(study, tmp_path)
+    with h5py.File(path, "r+") as file:
+        file["study/total/counted_repeats"][:] = counted
+    assert plots.errors(mcmhd.open(path), "total").get_suptitle() == f"Total errors ({said} repeats)"
+
+
+def test_split_steps_in_a_study_s_repeats_lead_the_page(study, tmp_path):
+    path = shutil.copy(study, tmp_path)
+    with h5py.File(path, "r+") as file:
+        file["study/total"].attrs["split_steps"] = 2
+    doubts = [(check.name, check.finding) for check in tables.checks(mcmhd.open(path)) if not check.sound]
+    assert doubts == [("Split steps in the total errors' repeats", "2")]
 
 
 def test_failed_and_stopped_samples_lead_the_page(produce, tmp_path):

@@ -103,8 +103,18 @@ def errors(result: Result, kind: str = "statistical") -> Figure:
         ax.xaxis.set_minor_locator(NullLocator())
         ax.legend(title="rate", fontsize="small", loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
     bootstrap = ", bootstrap" if table.attrs["bootstrap"] else ""
-    figure.suptitle(f"{kind.capitalize()} errors ({table.attrs['repeats']} repeats{bootstrap})")
+    figure.suptitle(f"{kind.capitalize()} errors ({_repeats(table)} repeats{bootstrap})")
     return figure
+
+
+def _repeats(table: xr.Dataset) -> str:
+    """Rows of an unfinished study have fewer than were planned."""
+    planned = table.attrs["repeats"]
+    counted = np.asarray(table.coords.get("counted_repeats", planned))
+    fewest, most = counted.min(), counted.max()
+    if fewest == planned:
+        return str(planned)
+    return f"{fewest} of {planned}" if fewest == most else f"{fewest} to {most} of {planned}"
 
 
 def _guide(ax: Axes, x: np.ndarray, values: xr.DataArray, slopes: dict[str, float]) -> None:
