@@ -71,7 +71,6 @@ add_library(mcmhd_host OBJECT
   src/checkpoint/saved_run.cpp
   src/checkpoint/store_file.cpp
   src/ensemble/campaign.cpp
-  src/ensemble/components.cpp
   src/ensemble/initial_checks.cpp
   src/ensemble/initial_plans.cpp
   src/ensemble/job.cpp
@@ -87,6 +86,7 @@ add_library(mcmhd_host OBJECT
   src/multilevel/estimate.cpp
   src/multilevel/multilevel_plan.cpp
   src/observables/estimates.cpp
+  src/result/components.cpp
   src/result/hdf5.cpp
   src/result/pending_file.cpp
   src/result/result_file.cpp

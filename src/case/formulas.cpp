@@ -4,7 +4,7 @@
 
 #include "kernels/scheme/terms.hpp"
 #include "src/case/tables.hpp"
-#include "src/ensemble/components.hpp"
+#include "src/result/components.hpp"
 
 namespace mcmhd {
 namespace {

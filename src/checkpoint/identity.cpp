@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <map>
 
-#include "src/ensemble/components.hpp"
+#include "src/result/components.hpp"
 
 namespace mcmhd {
 namespace {

@@ -33,7 +33,7 @@ class Leader {
       for (const std::string& warning : work_.study->warnings()) console_.warn(warning);
       console_.note("the study needs " + describe_work(*work_.study));
     }
-    const Index earlier = files_.restore(*campaign_, farm_) ? campaign_->findings().ensemble.summary.samples : 0;
+    const Index earlier = files_.restore(*campaign_, farm_);
     console_.show(campaign_->progress(farm_));
     try {
       const Findings findings = carry_out(*campaign_, farm_);

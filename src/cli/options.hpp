@@ -8,7 +8,7 @@
 #include <variant>
 #include <vector>
 
-#include "src/ensemble/stopwatch.hpp"
+#include "kernels/base/stopwatch.hpp"
 
 namespace mcmhd {
 

@@ -105,6 +105,7 @@ void RunFiles::take_up(const fs::path& path, bool is_checkpoint) {
     }
     console_.note(fmt::format("going on from {}, which has {} samples", path.string(), saved.samples));
     state_ = std::move(saved.state);
+    samples_in_state_ = saved.samples;
   }
 }
 
@@ -123,12 +124,12 @@ void RunFiles::check_room() const {
   }
 }
 
-bool RunFiles::restore(Campaign& campaign, Farm& farm) {
-  if (state_.entries.empty()) return false;
+Index RunFiles::restore(Campaign& campaign, Farm& farm) {
+  if (state_.entries.empty()) return 0;
   campaign.restore(state_);
   farm.restore(state_.nested("farm"));
   state_ = {};
-  return true;
+  return samples_in_state_;
 }
 
 void RunFiles::write_output(Campaign& campaign, const Findings& findings, bool complete) {

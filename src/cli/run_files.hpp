@@ -19,8 +19,8 @@ class RunFiles {
   /// The earlier result, if that is all that was asked for.
   const std::optional<SavedRun>& finished() const { return finished_; }
 
-  /// Hands over what there is to go on from. True if there was something.
-  bool restore(Campaign& campaign, Farm& farm);
+  /// Hands over what there is to go on from. Returns the samples that it holds.
+  Index restore(Campaign& campaign, Farm& farm);
 
   /// Also writes the findings so far as an unfinished result, unless that would replace a finished one.
   void write_checkpoint(Campaign& campaign, Farm& farm);
@@ -42,6 +42,7 @@ class RunFiles {
   OutputLock lock_;
   std::optional<SavedRun> finished_;
   Archive state_;
+  Index samples_in_state_ = 0;
   bool may_replace_ = false, output_is_dispensable_ = false, store_is_dispensable_ = false;
 };
 

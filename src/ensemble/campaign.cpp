@@ -1,6 +1,6 @@
 #include "src/ensemble/campaign.hpp"
 
-#include "src/ensemble/stopwatch.hpp"
+#include "kernels/base/stopwatch.hpp"
 
 namespace mcmhd {
 
@@ -9,12 +9,12 @@ Findings carry_out(Campaign& campaign, Farm& farm) {
   campaign.run(farm);
   Findings findings = campaign.findings();
   findings.seconds = watch.seconds();
+  const Times times = campaign.ensemble_times(
+      {findings.seconds, farm.workshop().seconds_initial_data, farm.workshop().seconds_stepping});
   Summary& summary = findings.ensemble.summary;
-  // A study times its reference by itself.
-  if (summary.seconds > 0) return findings;
-  summary.seconds = findings.seconds;
-  summary.seconds_initial_data = farm.workshop().seconds_initial_data;
-  summary.seconds_stepping = farm.workshop().seconds_stepping;
+  summary.seconds = times.whole;
+  summary.seconds_initial_data = times.initial_data;
+  summary.seconds_stepping = times.stepping;
   return findings;
 }
 
@@ -27,7 +27,6 @@ Findings carry_out_alone(Campaign& campaign, const Agenda& agenda, Observer& obs
   });
   Findings findings = carry_out(campaign, farm);
   if (agenda.front().job->timed) observer.timed(farm.workshop().phase_shares);
-
   return findings;
 }
 

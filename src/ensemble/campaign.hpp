@@ -7,6 +7,11 @@
 
 namespace mcmhd {
 
+/// In this process.
+struct Times {
+  double whole = 0, initial_data = 0, stepping = 0;
+};
+
 class Campaign {
  public:
   virtual ~Campaign() = default;
@@ -22,6 +27,8 @@ class Campaign {
   virtual void restore(const Archive& saved) = 0;
 
   virtual Findings findings() const = 0;
+  /// The part of the campaign's times that the findings' ensemble took.
+  virtual Times ensemble_times(const Times& of_campaign) const { return of_campaign; }
 
   /// Once finished, hands over the fields and histories that the job keeps.
   virtual void stream(Observer& observer) = 0;

@@ -27,7 +27,6 @@ class EnsembleCampaign final : public Campaign {
 
  private:
   Workload workload_;
-
   EnsembleRun ensemble_;
 };
 

@@ -1,9 +1,9 @@
 #include "src/ensemble/ensemble_run.hpp"
 
+#include "kernels/base/stopwatch.hpp"
 #include "mcmhd/error.hpp"
-#include "src/ensemble/components.hpp"
-#include "src/ensemble/stopwatch.hpp"
 #include "src/observables/estimates.hpp"
+#include "src/result/components.hpp"
 #include "src/sampling/intervals.hpp"
 
 namespace mcmhd {

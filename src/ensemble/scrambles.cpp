@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "src/sampling/intervals.hpp"
+
 namespace mcmhd {
 
 Scrambles::Scrambles(const Job& job) : problem_(job.problem), counted_(job.scrambles() > 1 ? job.scrambles() : 0) {
@@ -36,11 +38,11 @@ void Scrambles::correct(std::vector<Component>& components) const {
     for (std::size_t k = 0; k < own.size(); ++k) {
       Component& c = components[k];
       for (std::size_t i = 0; i < c.mean.size(); ++i)
-        c.standard_error[i] += square(share * (own[k].mean[i] - c.mean[i]));
+        c.standard_error[i] += scatter_of_scramble(share, own[k].mean[i], c.mean[i]);
     }
   }
   for (Component& c : components) {
-    for (double& value : c.standard_error) value = std::sqrt(value * groups / (groups - 1));
+    for (double& value : c.standard_error) value = std::sqrt(variance_from_scatter(value, groups));
   }
 }
 

@@ -2,8 +2,8 @@
 
 #include <limits>
 
-#include "src/ensemble/components.hpp"
 #include "src/farm/contributions.hpp"
+#include "src/result/components.hpp"
 
 namespace mcmhd {
 

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "src/ensemble/components.hpp"
 #include "src/observables/observe.hpp"
+#include "src/result/components.hpp"
 #include "src/sampling/intervals.hpp"
 
 namespace mcmhd {
@@ -38,6 +38,12 @@ void count_samples(Result& result) {
     ++summary.split_samples;
     summary.split_steps += result.split_steps[k];
   }
+}
+
+void merge_solves(Summary& summary, const Summary& other) {
+  summary.first_order_steps += other.first_order_steps;
+  summary.mass_drift = larger(summary.mass_drift, other.mass_drift);
+  summary.div_B = larger(summary.div_B, other.div_B);
 }
 
 void Tally::add(const Delivery& delivery) {
@@ -88,7 +94,6 @@ Result Tally::result(std::vector<Component> components) const {
   }
 
   const auto steps = static_cast<double>(larger<Index>(steps_, 1));
-
   summary.newton_per_step = static_cast<double>(newton_iterations_) / steps;
   summary.krylov_per_step = static_cast<double>(krylov_iterations_) / steps;
   summary.mass_drift = worst_.mass_drift;

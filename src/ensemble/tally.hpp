@@ -11,6 +11,9 @@ std::string describe_failure(const Job& job, Index sample, const SolverProgress&
 /// Sets the summary's counts from the samples' records.
 void count_samples(Result& result);
 
+/// Takes in the worst invariants and the first-order steps of other solves.
+void merge_solves(Summary& summary, const Summary& other);
+
 class Tally {
  public:
   Tally(const Job& job, Observer& observer) : job_(job), observer_(observer) {}

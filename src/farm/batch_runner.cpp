@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "kernels/base/stopwatch.hpp"
 #include "kernels/initial/forcing.hpp"
-#include "src/ensemble/stopwatch.hpp"
 #include "src/farm/contributions.hpp"
 
 namespace mcmhd {

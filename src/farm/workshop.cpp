@@ -1,7 +1,7 @@
 #include "src/farm/workshop.hpp"
 
+#include "kernels/base/stopwatch.hpp"
 #include "kernels/reductions/survey.hpp"
-#include "src/ensemble/stopwatch.hpp"
 #include "src/farm/batch_runner.hpp"
 #include "src/farm/contributions.hpp"
 

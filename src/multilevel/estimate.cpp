@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "kernels/reductions/transfer.hpp"
-#include "src/ensemble/components.hpp"
+#include "src/result/components.hpp"
 
 namespace mcmhd {
 namespace {

@@ -1,7 +1,7 @@
 #include "src/multilevel/level_run.hpp"
 
-#include "src/ensemble/components.hpp"
 #include "src/ensemble/statistics.hpp"
+#include "src/result/components.hpp"
 
 namespace mcmhd {
 namespace {
@@ -113,10 +113,7 @@ LevelRecords LevelRun::records() const {
     if (twins.status[k] == Status::failed) result.status[k] = Status::failed;
     result.split_steps[k] += twins.split_steps[k];
   }
-  Summary& summary = result.summary;
-  summary.first_order_steps += twins.summary.first_order_steps;
-  summary.mass_drift = larger(summary.mass_drift, twins.summary.mass_drift);
-  summary.div_B = larger(summary.div_B, twins.summary.div_B);
+  merge_solves(result.summary, twins.summary);
   return {result, twins};
 }
 

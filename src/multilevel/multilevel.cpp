@@ -1,7 +1,7 @@
 #include <numeric>
 
-#include "src/ensemble/components.hpp"
 #include "src/multilevel/level_run.hpp"
+#include "src/result/components.hpp"
 #include "src/sampling/intervals.hpp"
 
 namespace mcmhd {
@@ -20,10 +20,7 @@ void append_records(Result& all, const Result& level) {
   append(all.split_steps, level.split_steps);
   for (std::size_t k = 0; k < all.observables.size(); ++k)
     append(all.observables[k].values, level.observables[k].values);
-  Summary& summary = all.summary;
-  summary.first_order_steps += level.summary.first_order_steps;
-  summary.mass_drift = larger(summary.mass_drift, level.summary.mass_drift);
-  summary.div_B = larger(summary.div_B, level.summary.div_B);
+  merge_solves(all.summary, level.summary);
 }
 
 class MultilevelCampaign final : public Campaign {

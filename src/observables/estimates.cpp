@@ -73,15 +73,15 @@ void estimate_observables(Result& result, int scrambles) {
     for (std::size_t output = 0; output < result.times.size(); ++output) {
       const Column all(result, result, k, output);
       const double mean = all.mean(), variance = all.variance();
-      double groups = 0, squares = 0;
+      double groups = 0, scatter = 0;
       for (int scramble = 0; scramble < scrambles; ++scramble) {
         const Column own(result, result, k, output, scramble, scrambles);
         if (own.values.empty()) continue;
         ++groups;
-        squares += square(own.size() / all.size() * (own.mean() - mean));
+        scatter += scatter_of_scramble(own.size() / all.size(), own.mean(), mean);
       }
       add_estimate(result.observables[k], mean, variance,
-                   groups > 1 ? squares * groups / (groups - 1) : variance / all.size(),
+                   groups > 1 ? variance_from_scatter(scatter, groups) : variance / all.size(),
                    (groups > 1 ? groups : all.size()) - 1);
       add_quantiles(result.observables[k], all.values);
     }

@@ -8,7 +8,7 @@
 #include "kernels/reductions/records.hpp"
 #include "mcmhd/error.hpp"
 #include "mcmhd/version.hpp"
-#include "src/ensemble/components.hpp"
+#include "src/result/components.hpp"
 #include "src/result/statistics.hpp"
 #include "src/text/units.hpp"
 

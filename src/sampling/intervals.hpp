@@ -1,6 +1,7 @@
 // 95% confidence intervals.
 #pragma once
 
+#include "kernels/base/small.hpp"
 #include "mcmhd/result.hpp"
 
 namespace mcmhd {
@@ -21,6 +22,14 @@ class PooledVariance {
  private:
   double sum_ = 0, spread_ = 0;
 };
+
+/// What one scramble, with that share of the samples, adds to the scatter of the scrambles' means.
+inline double scatter_of_scramble(double share, double own_mean, double mean) {
+  return square(share * (own_mean - mean));
+}
+
+/// The variance of the mean, from the scatter of two or more scrambles.
+inline double variance_from_scatter(double scatter, double scrambles) { return scatter * scrambles / (scrambles - 1); }
 
 /// Unlike the normal interval it has a width when the count is none or all.
 Fraction wilson_interval(std::int64_t count, std::int64_t total);

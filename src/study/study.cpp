@@ -3,9 +3,9 @@
 #include <numeric>
 #include <utility>
 
+#include "kernels/base/stopwatch.hpp"
 #include "src/ensemble/ensemble_run.hpp"
 #include "src/ensemble/sample_window.hpp"
-#include "src/ensemble/stopwatch.hpp"
 #include "src/study/repeats.hpp"
 
 namespace mcmhd {
@@ -37,9 +37,8 @@ class StudyCampaign final : public Campaign {
     const Stopwatch watch;
     const double checks = farm.workshop().seconds_initial_data;
     if (!reference_done_ || plan_.reference.streams()) reference_.run(farm);
-    times_.seconds = watch.seconds();
-    times_.seconds_initial_data = farm.workshop().seconds_initial_data - checks;
-    times_.seconds_stepping = farm.workshop().seconds_stepping;
+    reference_times_ = {watch.seconds(), farm.workshop().seconds_initial_data - checks,
+                        farm.workshop().seconds_stepping};
     if (reference_.tally().counted() == 0) return;
 
     const Problem& problem = plan_.problem;
@@ -78,14 +77,8 @@ class StudyCampaign final : public Campaign {
     repeat_.restore(saved.at("repeat"));
   }
 
-  Findings findings() const override {
-    Findings found{reference_.result(), statistical_, total_};
-    Summary& summary = found.ensemble.summary;
-    summary.seconds = times_.seconds;
-    summary.seconds_initial_data = times_.seconds_initial_data;
-    summary.seconds_stepping = times_.seconds_stepping;
-    return found;
-  }
+  Findings findings() const override { return {reference_.result(), statistical_, total_}; }
+  Times ensemble_times(const Times& /*of_campaign*/) const override { return reference_times_; }
 
   void stream(Observer& observer) override { reference_.stream(observer); }
 
@@ -138,7 +131,7 @@ class StudyCampaign final : public Campaign {
   Observer& observer_;
   std::vector<Preflight> preflights_;
   EnsembleRun reference_;
-  Summary times_;
+  Times reference_times_;
   bool reference_done_ = false;  // Its bootstrap too
   Index resampled_ = 0;
   std::vector<Index> solved_;  // By stage

@@ -1,4 +1,4 @@
-#include "src/ensemble/components.hpp"
+#include "src/result/components.hpp"
 
 #include <cmath>
 
