@@ -108,6 +108,15 @@ def test_maps_keep_the_aspect_and_centre_signed_fields(channel):
     assert rho.get_extent() == pytest.approx([0, 2, -0.5, 0.5])
 
 
+@pytest.mark.parametrize(("plot", "results"), [(plots.history, 7), (plots.cuts, 1)])
+def test_the_legend_hides_no_curve(channel, plot, results):
+    figure = plot(*[mcmhd.open(channel)] * results)
+    figure.draw_without_rendering()
+    [legend] = figure.legends
+    assert len(legend.get_texts()) == results
+    assert not any(legend.get_window_extent().overlaps(ax.get_tightbbox()) for ax in figure.axes)
+
+
 def test_the_channel_is_cut_along_its_middle(channel):
     result = mcmhd.open(channel)
     line = plots.cuts(result).axes[1].lines[0]

@@ -1,5 +1,6 @@
 """Line plots: cuts, histories, errors and stop times."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -34,7 +35,7 @@ def cuts(result: Result, components: Sequence[str] = SHOWN, output: int = -1, al
             axes[1][column].plot(*_cut(result.deviation[name][output], along), linewidth=1, color="C3")
             axes[1][column].set(ylabel=named(result, "deviation", name), ylim=(0, None))
     if result.counted > 1:
-        axes[0][0].legend(fontsize="small")
+        _legend_below(figure, axes[0][0])
     for ax in figure.axes:
         ax.set_xlabel("$x$" if along == "diagonal" else f"${along}$")
     middle = ", ".join(
@@ -42,6 +43,11 @@ def cuts(result: Result, components: Sequence[str] = SHOWN, output: int = -1, al
     )
     figure.suptitle(f"{caption(result, output)}, along {'the diagonal' if along == 'diagonal' else middle}")
     return figure
+
+
+def _legend_below(figure: Figure, ax: Axes) -> None:
+    """Within a panel it would hide curves."""
+    figure.legend(*ax.get_legend_handles_labels(), fontsize="small", loc="outside lower center", ncols=3, frameon=False)
 
 
 def _cut(values: xr.DataArray, along: str) -> tuple[np.ndarray, np.ndarray]:
@@ -56,7 +62,7 @@ def _cut(values: xr.DataArray, along: str) -> tuple[np.ndarray, np.ndarray]:
 
 def history(*results: Result) -> Figure:
     """div B, mass and energy over time, one colour for each result. A band spans an ensemble's samples."""
-    figure, [axes] = panels(1, 3)
+    figure, [axes] = panels(1, 3, height=0.7 + 0.06 * math.ceil(len(results) / 3))
     for number, result in enumerate(results):
         past = result.history
         curves = (past["div_B_l1"], past["mass"] / past["mass"].isel(time=0) - 1, past["energy"])
@@ -74,7 +80,7 @@ def history(*results: Result) -> Figure:
             )
     for ax, name in zip(axes, (r"$\|\mathrm{div}\,B\|_{L^1}$", "relative change of mass", "energy"), strict=True):
         ax.set(xlabel="$t$", ylabel=name)
-    axes[2].legend(fontsize="small")
+    _legend_below(figure, axes[0])
     return figure
 
 
