@@ -38,14 +38,17 @@ Console::Console(bool quiet)
 
 void Console::show(const Progress& progress) {
   if (!first_fraction_) first_fraction_ = progress.fraction;
-  if (quiet_ || progress.seconds < next_seconds_ || progress.fraction <= *first_fraction_) return;
-  const std::string status = status_of(progress, (progress.fraction - *first_fraction_) / progress.seconds);
+  // The check of the data comes first, and says nothing of the pace.
+  if (progress.fraction <= *first_fraction_) idle_seconds_ = progress.seconds;
+  const double seconds = progress.seconds - idle_seconds_;
+  if (quiet_ || seconds <= next_seconds_) return;
+  const std::string status = status_of(progress, (progress.fraction - *first_fraction_) / seconds);
   if (!terminal_) {
-    next_seconds_ = progress.seconds + std::min(progress.seconds, longest_log_gap);
+    next_seconds_ = seconds + std::min(seconds, longest_log_gap);
     put(status + "\n");
     return;
   }
-  next_seconds_ = progress.seconds + seconds_between_bars;
+  next_seconds_ = seconds + seconds_between_bars;
   const int columns = terminal_columns(), width = std::clamp(columns - 60, 5, 40);
   const std::string filled(static_cast<std::size_t>(progress.fraction * width), '#');
   put("\r" + fmt::format("[{:.<{}}] {}", filled, width, status).substr(0, columns - 1) + "\033[K");

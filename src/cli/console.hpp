@@ -24,7 +24,7 @@ class Console {
 
  private:
   bool quiet_, terminal_, bar_shown_ = false;
-  double next_seconds_;
+  double next_seconds_, idle_seconds_ = 0;
   std::optional<double> first_fraction_;  // A resumed run does not start from nothing
 };
 
