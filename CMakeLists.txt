@@ -65,12 +65,15 @@ add_library(mcmhd_host OBJECT
   src/case/entry.cpp
   src/case/formulas.cpp
   src/case/problem.cpp
+  src/case/rare_events.cpp
+  src/case/scales.cpp
   src/case/tables.cpp
   src/checkpoint/identity.cpp
   src/checkpoint/output_lock.cpp
   src/checkpoint/saved_run.cpp
   src/checkpoint/store_file.cpp
   src/ensemble/campaign.cpp
+  src/ensemble/host_memory.cpp
   src/ensemble/initial_checks.cpp
   src/ensemble/initial_plans.cpp
   src/ensemble/job.cpp
@@ -94,7 +97,9 @@ add_library(mcmhd_host OBJECT
   src/sampling/intervals.cpp
   src/sampling/random_variable.cpp
   src/sampling/samples.cpp
+  src/sampling/scalar_estimate.cpp
   src/sampling/sobol.cpp
+  src/sampling/stopping_rule.cpp
   src/study/error_table.cpp
   src/study/study_plan.cpp
   src/text/decode.cpp

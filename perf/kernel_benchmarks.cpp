@@ -1,6 +1,7 @@
 // The cost of one sweep, in seconds for each cell. One sample's tiles are shared among the threads.
 #include <benchmark/benchmark.h>
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "generated/paths.hpp"
 #include "mcmhd/runtime.hpp"

@@ -60,7 +60,8 @@ struct OnEachTile {
   MCMHD_INLINE void operator()(const Team& team) const {
     [[maybe_unused]] const FlushSubnormals flush;
     const Worker worker(team, scratch_bytes);
-    pass(system, Task{worker, 0, team.league_rank(), 1, &totals(team.league_rank(), 0)});
+    const Scales unscaled;
+    pass(system, Task{worker, 0, team.league_rank(), 1, &totals(team.league_rank(), 0), unscaled});
   }
 };
 
@@ -72,7 +73,7 @@ class RigIn final : public SweepRig {
         system_(batch_, problem.scheme(), this_hardware),
         finished_(uninitialised<double*>("finished", system_.length())),
         vectors_(uninitialised<float**>("vectors", 2, Workspace::stride_for(system_.length()))),
-        totals_("totals", larger(system_.residual_pieces(), system_.product_pieces()), sweep_sums) {
+        totals_("totals", larger(system_.residual_pieces(), system_.product_pieces()), max_sums) {
     const Job job(problem, Samples::drawn(problem, 0, 1));
     InitialStates(Space(), job, plan_initial_data(problem), 1).load(Space(), 0, 1, batch_);
     Space().fence();

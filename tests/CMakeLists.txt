@@ -14,8 +14,14 @@ add_library(mcmhd_host_tests OBJECT
   api/library_test.cpp
   case/problem_test.cpp
   case/random_fields_test.cpp
+  case/units_test.cpp
+  checkpoint/every_key_test.cpp
+  checkpoint/finish_test.cpp
+  checkpoint/released_files_test.cpp
   checkpoint/resume_test.cpp
+  cli/cluster_test.cpp
   cli/program_test.cpp
+  cli/warnings_test.cpp
   ensemble/plan_test.cpp
   ensemble/preflight_test.cpp
   ensemble/statistics_test.cpp
@@ -27,11 +33,13 @@ add_library(mcmhd_host_tests OBJECT
   kernels/property_test.cpp
   kernels/projection_test.cpp
   kernels/second_order_test.cpp
+  kernels/small_signals_test.cpp
   kernels/solver_test.cpp
   kernels/sweep_test.cpp
   reference/reference_scheme.cpp
   sampling/estimators_test.cpp
   sampling/random_variable_test.cpp
+  sampling/stopping_rule_test.cpp
   study/study_test.cpp
   support/main.cpp
   support/program.cpp
@@ -52,7 +60,8 @@ add_executable(mcmhd_tests $<TARGET_OBJECTS:mcmhd_device_tests> $<TARGET_OBJECTS
 target_link_libraries(mcmhd_tests PRIVATE mcmhd GTest::gmock)
 add_dependencies(mcmhd_tests mcmhd_program)
 # Two threads, whatever the machine: teams of two need them, and more only slow these small cases down.
-gtest_discover_tests(mcmhd_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES ENVIRONMENT OMP_NUM_THREADS=2)
+gtest_discover_tests(mcmhd_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
+  PROPERTIES ENVIRONMENT OMP_NUM_THREADS=2)
 
 if(PROJECT_IS_TOP_LEVEL)
   add_test(NAME Package.RunsAndLinksFromItsArchive

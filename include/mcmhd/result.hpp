@@ -39,6 +39,8 @@ struct Summary {
   /// Multilevel: the estimated root mean square distance of the finest mesh's mean from the true one.
   double discretisation_error = 0;
   std::int64_t first_order_steps = 0;  ///< At which `scheme.order = 2` fell back
+  bool ended_early = false;            ///< It was finished on request, at the samples that it had
+  bool overflowed = false;             ///< A statistic did; a warning names it
 };
 
 /// A share of the samples that did not fail, with its 95% confidence interval (Wilson's).
@@ -63,7 +65,7 @@ struct Observable {
   std::string name;
   std::vector<double> values;                          ///< [sample, time]. NaN for a sample that failed
   std::vector<double> mean, variance, standard_error;  ///< [time]
-  std::vector<double> lower, upper;                    ///< [time]: the mean's 95% interval
+  std::vector<double> lower, upper;                    ///< [time]: the mean's 95% interval, or NaN if that is unknown
   std::vector<double> quantiles;                       ///< [time, level]. Empty in a multilevel run
 };
 

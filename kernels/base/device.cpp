@@ -1,6 +1,9 @@
 #include "kernels/base/device.hpp"
 
+#include <cstdlib>
 #include <fstream>
+#include <numeric>
+#include <sstream>
 
 #include "kernels/base/backend.hpp"
 
@@ -14,6 +17,31 @@ using GpuProperties = hipDeviceProp_t;
 #endif
 
 namespace mcmhd {
+namespace {
+
+std::vector<int> visible_gpus() {
+  int devices = 0;
+#ifdef MCMHD_GPU_API
+  if (MCMHD_GPU_API(GetDeviceCount)(&devices) != MCMHD_GPU_API(Success)) return {};
+#endif
+  return listed_devices(std::getenv("KOKKOS_VISIBLE_DEVICES"), devices);
+}
+
+/// Before 3.7 Kokkos ignores KOKKOS_VISIBLE_DEVICES, and takes the device's own number for its place in that list.
+void apply_visible_devices([[maybe_unused]] int argc, [[maybe_unused]] char** argv) {
+#if KOKKOS_VERSION < 30700
+  const std::vector<int> devices = visible_gpus();
+  if (std::getenv("KOKKOS_VISIBLE_DEVICES") == nullptr || devices.empty()) return;
+  for (int k = 1; k < argc; ++k) {
+    if (std::string(argv[k]).find("device") != std::string::npos) return;
+  }
+  const char* chosen = std::getenv("KOKKOS_DEVICE_ID");
+  const std::size_t place = chosen == nullptr ? 0 : std::strtoul(chosen, nullptr, 10);
+  setenv("KOKKOS_DEVICE_ID", std::to_string(devices[place % devices.size()]).c_str(), 1);
+#endif
+}
+
+}  // namespace
 
 std::string backend_name() { return Space::name(); }
 
@@ -30,20 +58,29 @@ std::optional<std::string> device_problem() {
   const auto status = MCMHD_GPU_API(GetDeviceCount)(&devices);
   if (status != MCMHD_GPU_API(Success)) return MCMHD_GPU_API(GetErrorString)(status);
   if (devices == 0) return "none is visible";
+  if (visible_gpu_count() == 0)
+    return "KOKKOS_VISIBLE_DEVICES must list numbers from 0 to " + std::to_string(devices - 1) +
+           ", with commas between them";
 #endif
   return std::nullopt;
 }
 
-int gpu_count() {
-  int devices = 0;
-#ifdef MCMHD_GPU_API
-  if (MCMHD_GPU_API(GetDeviceCount)(&devices) != MCMHD_GPU_API(Success)) return 0;
-#endif
+int visible_gpu_count() { return static_cast<int>(visible_gpus().size()); }
+
+std::vector<int> listed_devices(const char* list, int count) {
+  std::vector<int> devices(list == nullptr ? count : 0);
+  std::iota(devices.begin(), devices.end(), 0);
+  std::istringstream entries(list == nullptr ? "" : list);
+  for (std::string entry, rest; std::getline(entries, entry, ',');) {
+    std::istringstream words(entry);
+    if (!(words >> devices.emplace_back()) || words >> rest || devices.back() < 0 || devices.back() >= count) return {};
+  }
   return devices;
 }
 
 bool start_kokkos(int& argc, char** argv) {
   if (Kokkos::is_initialized()) return false;
+  apply_visible_devices(argc, argv);
   Kokkos::initialize(argc, argv);
   return true;
 }

@@ -3,6 +3,7 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "kernels/base/shapes.hpp"
 
@@ -18,8 +19,11 @@ Hardware hardware_kind();
 /// Why no kernel could run, or nothing. Kokkos would abort instead, so ask before starting it.
 std::optional<std::string> device_problem();
 
-/// The GPUs that this process can see; none in a build for the CPU.
-int gpu_count();
+/// The GPUs among which KOKKOS_DEVICE_ID chooses: those in KOKKOS_VISIBLE_DEVICES, or else all. None on a CPU.
+int visible_gpu_count();
+
+/// The devices in such a list, or with none given all `count`. Empty if it is not a list of devices that exist.
+std::vector<int> listed_devices(const char* list, int count);
 
 /// Starts Kokkos, unless the calling program has, and takes its flags out of the arguments. True if it did start it.
 bool start_kokkos(int& argc, char** argv);

@@ -65,11 +65,16 @@ MCMHD_INLINE Cell neighbour_inside(const Grid& grid, Cell cell, int axis, int si
   return {cell.layer, Grid::wrapped(cell.line + side, grid.lines), cell.x};
 }
 
+/// rho, m and B, which differ in their units.
+constexpr int field_blocks = 3;
+
 /// Numbers of the fields: first the unknowns (rho, m, B), then the primitives derived from them (u, p).
 template <int Dim>
 struct Field {
   static constexpr int rho = 0, m = 1, B = 1 + Dim, unknowns = 1 + 2 * Dim;
   static constexpr int u = unknowns, p = u + Dim, primitives = p + 1;
+
+  MCMHD_INLINE static constexpr int block_of(int unknown) { return (unknown + Dim - 1) / Dim; }
 };
 
 }  // namespace mcmhd

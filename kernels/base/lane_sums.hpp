@@ -89,21 +89,40 @@ MCMHD_INLINE void for_each_entry(const Worker& worker, Piece piece, const Body& 
   worker.barrier();
 }
 
+/// A vector holds `run` entries of each of its fields in turn, over and over.
+struct Interleaving {
+  int run, fields;
+
+  /// body(field, lanes) over the piece, up to N entries of one field at a time. The lanes count from the piece's start.
+  template <int N, class Body>
+  MCMHD_INLINE void for_each(const Worker& worker, Piece piece, const Body& body) const {
+    const auto start = static_cast<int>(piece.begin % (Index{run} * fields));
+    if constexpr (on_cpu) {
+      for (int begin = -(start % run), field = start / run; begin < piece.size; begin += run) {
+        worker.for_each_cell<N>({0, 1}, {larger(begin, 0), smaller(begin + run, piece.size)},
+                                [&](int, auto i) MCMHD_INLINED { body(field, i); });
+        field = field + 1 == fields ? 0 : field + 1;
+      }
+    } else {
+      worker.for_each(piece.size, [&](int i) { body((start + i) / run % fields, Lanes<1>{i}); });
+    }
+    worker.barrier();
+  }
+};
+
 MCMHD_INLINE void clear(const Worker& worker, Piece piece, float* vector) {
   for_each_entry<float>(worker, piece, [&](auto i) { i.store(vector, i.all(0.F)); });
 }
 
-/// Reduces the terms that body(lanes) returns over the piece, up to N entries at a time. With a stride, only
+/// Reduces the terms that body(field, lanes) returns over the piece, up to N entries at a time. With a stride, only
 /// one of every so many blocks of entries counts.
 template <class Real, int N, int Sums, int Maxima = 0, class Body>
-MCMHD_INLINE void sum_over_entries(const Worker& worker, Piece piece, double* totals, const Body& body,
-                                   int stride = 1) {
+MCMHD_INLINE void sum_over_entries(const Worker& worker, Piece piece, Interleaving layout, double* totals,
+                                   const Body& body, int stride = 1) {
   const LaneSums<Real, flat_lanes, Sums, Maxima> sums(worker, worker.scratch<Real>(), 1, flat_lanes);
   for (int done = 0; done < piece.size; done += stride * flat_lanes) {
-    const Index first = piece.begin + done;
-    worker.for_each_cell<N>({0, 1}, {0, smaller(piece.size - done, +flat_lanes)},
-                            [&](int, auto i) { sums.add(0, i, body(i + first)); });
-    worker.barrier();
+    const Piece block{piece.begin + done, smaller(piece.size - done, +flat_lanes)};
+    layout.for_each<N>(worker, block, [&](int field, auto i) { sums.add(0, i, body(field, i + block.begin)); });
   }
   sums.total(worker, totals);
 }

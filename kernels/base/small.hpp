@@ -54,6 +54,8 @@ MCMHD_INLINE constexpr T round_up(T value, T multiple) {
   return divide_up(value, multiple) * multiple;
 }
 
+constexpr double machine_epsilon = 0x1p-52;
+
 /// False for NaN and for both infinities.
 MCMHD_INLINE bool is_finite(double value) {
   constexpr double largest = 1.7976931348623157e308;

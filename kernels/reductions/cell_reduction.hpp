@@ -8,7 +8,7 @@ namespace mcmhd {
 
 class CellReduction {
  public:
-  static constexpr int most_terms = 8;
+  static constexpr int most_terms = 11;
 
   CellReduction(const Grid& grid, int capacity, Shapes shapes)
       : grid_(grid),
@@ -49,8 +49,9 @@ struct CellReduction::ReducePieces {
     if (!task.wants(sample)) return;
     const Grid& grid = reduction.grid_;
     sum_over_entries<double, 1, Task::sums, Task::maxima>(
-        Worker(team, scratch_bytes), piece_of(grid.cells(), reduction.pieces_, piece),
-        &reduction.partial_(sample, piece, 0), [&](Lanes<1> i) { return task.terms(sample, cell_at(grid, i.first)); });
+        Worker(team, scratch_bytes), piece_of(grid.cells(), reduction.pieces_, piece), {flat_lanes, 1},
+        &reduction.partial_(sample, piece, 0),
+        [&](int /*field*/, Lanes<1> i) { return task.terms(sample, cell_at(grid, i.first)); });
   }
 };
 

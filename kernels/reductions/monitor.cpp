@@ -9,7 +9,17 @@ namespace mcmhd {
 
 template <int Dim, bool WithHistory>
 struct Monitor::Look {
-  enum Term { mass, added_mass, div_B_l1, energy, numerical_loss, physical_loss, minus_min_rho, div_B_max };
+  enum Term {
+    mass,
+    added_mass,
+    div_B_l1,
+    energy,
+    numerical_loss,
+    physical_loss,
+    projections,
+    minus_min_rho = projections + field_blocks,
+    div_B_max
+  };
   static constexpr int sums = minus_min_rho, maxima = 2;
   using Terms = Array<double, sums + maxima>;
 
@@ -30,6 +40,7 @@ struct Monitor::Look {
     result[mass] = s(Field<Dim>::rho);
     result[minus_min_rho] = -result[mass];
     result[div_B_l1] = result[div_B_max] = std::fabs(divergence<Dim>(s, Field<Dim>::B, 0.5 / grid.h));
+    project(s, cell, result);
     const SolverProgress& progress = monitor.progress_(sample);
     const double dt = progress.last_fraction * monitor.scheme_.dt;
     const bool forced = progress.solves > 0 && monitor.batch_.sources.data() != nullptr;
@@ -48,6 +59,17 @@ struct Monitor::Look {
     return result;
   }
 
+  /// Weights that rise along every axis, and differ between the components, are orthogonal to no simple mode.
+  MCMHD_INLINE void project(const StateStencil<Dim>& s, const Cell& cell, Terms& result) const {
+    const Grid& grid = monitor.batch_.grid;
+    const auto rising = [](int at, int cells, double start) { return square(start + (at + 0.5) / cells); };
+    const double weight =
+        rising(cell.x, grid.width, 0.3) * rising(cell.line, grid.lines, 0.4) * rising(cell.layer, grid.layers, 0.2);
+    MCMHD_UNROLL
+    for (int field = 0; field < Field<Dim>::unknowns; ++field)
+      result[projections + Field<Dim>::block_of(field)] += weight * (1 + field * 0.618) * s(field);
+  }
+
   MCMHD_INLINE void finish(int sample, Terms totals) const {
     for (int k = 0; k < sums; ++k) totals[k] *= monitor.batch_.grid.cell_volume();
     const SolverProgress& progress = monitor.progress_(sample);
@@ -64,6 +86,8 @@ struct Monitor::Look {
     last.physical_loss += totals[physical_loss];
     worst.mass_drift = larger(worst.mass_drift, std::fabs(totals[mass] - last.expected_mass) / last.expected_mass);
     worst.div_B = larger(worst.div_B, totals[div_B_max]);
+    for (int k = 0; k < field_blocks && progress.steps <= monitor.last_output_; ++k)
+      worst.projections[k] = totals[projections + k];
     if (!WithHistory || progress.within_step > 0) return;
     // At step 0 a failed sample has iterated already.
     record(&monitor.history_(sample, progress.steps, 0), totals, last, progress.solves == 0 ? last.progress : progress);
@@ -87,9 +111,10 @@ struct Monitor::Look {
 };
 
 Monitor::Monitor(const Batch& batch, const Scheme& scheme, const DeviceArray<SolverProgress*>& progress,
-                 Index history_rows, Shapes shapes)
+                 Index history_rows, int last_output, Shapes shapes)
     : batch_(batch),
       scheme_(scheme),
+      last_output_(last_output),
       progress_(progress),
       reduction_(batch.grid, batch.capacity(), shapes),
       invariants_("mcmhd::invariants", batch.capacity()),

@@ -1,17 +1,21 @@
 // What the reductions hand to the host for each sample.
 #pragma once
 
+#include <cmath>
+
 #include "kernels/base/grid.hpp"
 
 namespace mcmhd {
 
-/// The worst of the states looked at.
 struct Invariants {
-  double mass_drift = 0, div_B = 0;
+  double mass_drift = 0, div_B = 0;  ///< The worst of the states looked at
+  /// rho, m and B at the last output, each summed with weights that have no symmetry. Their distribution over the
+  /// samples shows the tails and jumps of the fields. NaN in checkpoints that have none.
+  Array<double, field_blocks> projections{{NAN, NAN, NAN}};
 
   template <class Visit>
   void fields(Visit& visit) {
-    visit(mass_drift, div_B);
+    visit(mass_drift, div_B, projections);
   }
 };
 

@@ -19,7 +19,7 @@ struct Coefficients {
 struct Scheme {
   double gamma = 0;
   double dt = 0;
-  double diffusion = 0;  ///< h^epsilon
+  double diffusion = 0;  ///< A speed: h^epsilon in the paper
   int order = 1;
 };
 

@@ -27,6 +27,12 @@ struct PressureLaw {
     return rho * (a * adiabatic_factor(rho) + b);
   }
 
+  /// rho dp/drho. With |B|^2 added, it is rho times the square of the fast speed.
+  template <class Real>
+  MCMHD_INLINE Real bulk_modulus(Real rho) const {
+    return rho * (gamma * a * adiabatic_factor(rho) + b);
+  }
+
   /// dp/drho in single precision, from the pressure, which saves a second power.
   template <class Single>
   MCMHD_INLINE Single sound_speed_squared(Single rho, Single p) const {

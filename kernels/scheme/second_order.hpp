@@ -57,7 +57,7 @@ MCMHD_INLINE auto limits_of(const Value& value, const Along& along, const Pressu
   using F = Field<Dim>;
   using Real = decltype(value(0));
   const Real rho = value(F::rho);
-  Real stiffness = rho * (gas.gamma * gas.a * gas.adiabatic_factor(rho) + gas.b);
+  Real stiffness = gas.bulk_modulus(rho);
   MCMHD_UNROLL
   for (int i = 0; i < Dim; ++i) stiffness += square(value(F::B + i));
   const Real speed_squared = stiffness / rho;

@@ -29,7 +29,7 @@ MCMHD_INLINE constexpr Plane plane_of(int component) {
 /// One sample's numbers, as the formulas use them.
 template <class Real>
 struct Factors {
-  MCMHD_INLINE Factors(const Coefficients& c, double step, double h_to_epsilon, double h)
+  MCMHD_INLINE Factors(const Coefficients& c, double step, double h_to_epsilon, double h, double lorentz_factor = 1)
       : dt(step),
         dt_over_h(step / h),
         side(h),
@@ -38,9 +38,11 @@ struct Factors {
         mu_over_h(c.mu / h),
         nu(c.nu()),
         zeta(c.zeta),
+        lorentz(lorentz_factor),
         gravity{{Real(c.gravity[0]), Real(c.gravity[1]), Real(c.gravity[2])}} {}
 
   Real dt, dt_over_h, side, over_2h, diffusion, mu_over_h, nu, zeta;
+  Real lorentz;  ///< Multiplies curl B x B, where B has a unit of its own
   Array<Real, 3> gravity;
 };
 
@@ -144,7 +146,7 @@ MCMHD_INLINE void cell_terms(const Stencil& s, const Factors<Real>& c, const Ord
   for (int component = 0; component < planes<Dim>; ++component) {
     const Plane plane = plane_of<Dim>(component);
     const Number curl = curl_B<Dim>(s, plane, c.over_2h);
-    add_lorentz_force(force, plane, curl, s(F::B + plane.i), s(F::B + plane.j));
+    add_lorentz_force(force, plane, c.lorentz * curl, s(F::B + plane.i), s(F::B + plane.j));
     central(Central<Dim>::f + component, electromotive_force<Dim>(s, plane, curl, order.resistivity(c)));
   }
   MCMHD_UNROLL

@@ -177,9 +177,9 @@ class BatchSolver {
     Integrator& integrator = solvers_(sample);
     Array<double, max_sums> sums{};
     for (int piece = 0; piece < integrator.pieces(system_); ++piece) {
-      for (int k = 0; k < integrator.sums(); ++k) sums[k] += partial_sums_(sample, piece, k);
+      for (int k = 0; k < integrator.template sums<System>(); ++k) sums[k] += partial_sums_(sample, piece, k);
     }
-    integrator.advance(sums.entries, system_.length());
+    integrator.advance(system_, sample, sums.entries);
     progress_(sample) = integrator.progress();
   }
 

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "kernels/base/lane_sums.hpp"
+#include "kernels/solver/system.hpp"
 #include "kernels/solver/workspace.hpp"
 
 namespace mcmhd {
@@ -13,13 +14,17 @@ namespace mcmhd {
 /// only feed a guess, so single precision holds them.
 class Extrapolation {
  public:
+  /// The least size of scaled changes. The fit multiplies their highest differences, which are far smaller.
+  static constexpr double least_change = 1e-8;
+
   MCMHD_INLINE void forget() {
     known_ = newest_ = 0;
     shares_ = {{1}};
   }
 
   /// Makes the finished state the current one, and the iterate a guess at the next.
-  MCMHD_ONE_COPY void run_pass(const Worker& worker, Workspace w, Piece piece, double scale, double* totals) const {
+  MCMHD_ONE_COPY void run_pass(const Worker& worker, Workspace w, Piece piece, Interleaving layout,
+                               const Scales& scales, double* totals) const {
     Changes changes;
     MCMHD_UNROLL
     for (int age = 0; age < depth; ++age) {
@@ -30,22 +35,25 @@ class Extrapolation {
     // A fit needs only some of the entries. The stride is prime, so that they come from all fields.
     constexpr int stride = 23, fewest_blocks = 4;
     const int known = known_;
+    const auto to_single = scales.dividing(scales.gain), from_single = scales.times(1 / scales.gain);
     sum_over_entries<float, native_lanes<double>, guess_sums>(
-        worker, piece, totals,
-        [&](auto i) { return products_of_differences(changes, known, last_change(w, scale, i), i); },
+        worker, piece, layout, totals,
+        [&](int field, auto i) {
+          return products_of_differences(changes, known, last_change(w, to_single[field], i), i);
+        },
         piece.size > stride * fewest_blocks * flat_lanes ? stride : 3);
 
     const Array<float, depth> shares = shares_;
-    const double unscale = 1 / scale;
-    for_each_entry<double>(worker, piece, [&](auto i) {
+    layout.for_each<native_lanes<double>>(worker, piece, [&](int field, auto in_piece) MCMHD_INLINED {
+      const auto i = in_piece + piece.begin;
       const auto now = i.load(w.finished());
-      const auto change = last_change(w, scale, i);
+      const auto change = last_change(w, to_single[field], i);
       auto next = shares[0] * change;
       MCMHD_UNROLL
       for (int age = 1; age < depth; ++age) next += shares[age] * i.load(changes[age - 1]);
       i.store(changes[depth - 1], change);
       i.store(w.state, now);
-      i.store(w.iterate(), now + unscale * i.template as<double>(next));
+      i.store(w.iterate(), now + from_single[field] * i.template as<double>(next));
     });
   }
 

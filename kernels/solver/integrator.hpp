@@ -14,6 +14,8 @@ class Integrator {
   MCMHD_INLINE void reset(const SolverSettings& settings) {
     settings_ = settings;
     progress_ = {};
+    scales_ = {};
+    newton_.convergence().forget();
     halvings_ = 0;
     held_ = extrapolated_ = has_start_ = fallen_back_ = false;
     start_from_old_state(Globalisation::line_search);
@@ -31,16 +33,15 @@ class Integrator {
 
   template <class System>
   MCMHD_INLINE int pieces(const System& system) const {
-    const bool in_double =
-        bound_due_ || (pass_ == Pass::newton && newton_.next_is_in_double()) || pass_ == Pass::prepare;
+    const bool in_double = bound_due_ || (pass_ == Pass::newton ? newton_.next_is_in_double() : pass_ != Pass::accept);
     return in_double ? system.residual_pieces() : system.product_pieces();
   }
 
   template <class System>
   MCMHD_ONE_COPY void run_pass(const Worker& worker, const System& system, int sample, int number, Workspace w,
                                double* totals) const {
-    const Task task{worker, sample, number, fraction() * (1 - lag()), totals, second_order()};
-    const Piece piece = piece_of(system.length(), system.product_pieces(), number);
+    const Task task{worker, sample, number, fraction() * (1 - lag()), totals, scales_, second_order()};
+    const Piece piece = piece_of(system.length(), pieces(system), number);
     if (bound_due_) {
       system.count_beyond(task, w.state, settings_.bound);
     } else if (pass_ == Pass::newton) {
@@ -54,13 +55,10 @@ class Integrator {
           i.store(w.start(), now + bdf2_lag * (now - i.load(w.state)));
         });
       }
-      guess_.run_pass(worker, w, piece, scale_, totals);
+      guess_.run_pass(worker, w, piece, system.layout(), scales_, totals);
     } else {
-      sum_over_entries<double, native_lanes<double>, 1>(worker, piece, totals, [&](auto i) {
-        auto old = i.load(w.state);
-        i.store(w.iterate(), old);
-        return Array<decltype(old), 1>{{old * old}};
-      });
+      for_each_entry<double>(worker, piece, [&](auto i) { i.store(w.iterate(), i.load(w.state)); });
+      system.measure(task, w.state);
     }
   }
 
@@ -70,15 +68,19 @@ class Integrator {
   }
 
   /// The sums that the next pass returns.
-  MCMHD_INLINE int sums() const { return pass_ == Pass::accept ? guess_sums : gmres_length + 1; }
+  template <class System>
+  MCMHD_INLINE int sums() const {
+    return pass_ == Pass::accept ? guess_sums : larger(gmres_length + 1, +System::most_sums);
+  }
 
-  MCMHD_ONE_COPY void advance(double* sums, Index length) {
+  template <class System>
+  MCMHD_ONE_COPY void advance(const System& system, int sample, double* sums) {
     if (bound_due_) {
       bound_due_ = false;
       progress_.stopped = sums[0] > 0;
     } else if (pass_ == Pass::newton) {
-      const NewtonStatus status = newton_.advance(sums, progress_);
-      if (status == NewtonStatus::converged) pass_ = Pass::accept;
+      const NewtonStatus status = newton_.advance(system, sums, scales_, progress_);
+      if (status == NewtonStatus::converged) accept_if_scales_fit();
       if (status == NewtonStatus::failed) recover();
     } else if (pass_ == Pass::prepare) {
       if (sums[0] > 0) fallen_back_ = true;
@@ -87,8 +89,8 @@ class Integrator {
       guess_.advance(sums);
       go_on();
     } else {
-      // Single-precision vectors are scaled to sit mid-range, whatever the units.
-      scale_ = 1e6 / std::sqrt(sums[0] / static_cast<double>(length));
+      scales_ = system.scales_from(sums, sample);
+      newton_.convergence().forget();
       guess_.forget();
       start_newton(false);
     }
@@ -97,7 +99,9 @@ class Integrator {
   /// All that lasts from one step to the next.
   template <class Visit>
   void fields(Visit& visit) {
-    visit(progress_, scale_, extrapolated_, globalisation_, pass_, guess_, has_start_, fallen_back_);
+    double unused = 0;  // Format 1 has a number here
+    visit(progress_, unused, extrapolated_, globalisation_, pass_, guess_, has_start_, fallen_back_, scales_,
+          newton_.convergence());
   }
 
   /// Goes on between two steps, once the fields are set.
@@ -105,6 +109,8 @@ class Integrator {
     settings_ = settings;
     halvings_ = 0;
     held_ = bound_due_ = false;
+    // A checkpoint without scales has a guess in other units.
+    if (scales_.round_off == 0) pass_ = Pass::start_from_old_state;
     if (pass_ != Pass::start_from_old_state) start_newton(extrapolated_);
   }
 
@@ -128,8 +134,17 @@ class Integrator {
 
   MCMHD_INLINE void start_newton(bool extrapolated) {
     extrapolated_ = extrapolated;
-    newton_.start(settings_, scale_, globalisation_, second_order());
+    newton_.start(settings_, scales_.gain, globalisation_, second_order());
     pass_ = second_order() ? Pass::prepare : Pass::newton;
+  }
+
+  MCMHD_INLINE void accept_if_scales_fit() {
+    // Without a guess the scales have only just been measured.
+    if (extrapolated_ && !newton_.scales_fit()) return start_from_old_state(globalisation_);
+    pass_ = Pass::accept;
+    if (suits_single(scales_.gain * newton_.change(), Extrapolation::least_change)) return;
+    scales_.gain = 1 / larger(newton_.change(), +Convergence::faintest_signal);
+    guess_.forget();
   }
 
   MCMHD_INLINE void go_on() {
@@ -176,7 +191,7 @@ class Integrator {
 
   SolverSettings settings_;
   SolverProgress progress_;
-  double scale_;
+  Scales scales_;
   int halvings_;
   bool held_, bound_due_, extrapolated_;
   bool has_start_, fallen_back_;  // For order 2: BDF2 has its start, and this step is of first order instead

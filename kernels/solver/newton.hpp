@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/solver/bicgstab.hpp"
+#include "kernels/solver/convergence.hpp"
 #include "kernels/solver/gmres.hpp"
 #include "kernels/solver/progress.hpp"
 #include "kernels/solver/system.hpp"
@@ -20,12 +21,12 @@ enum class Globalisation { line_search, continuation };
 class Newton {
  public:
   /// Starts from the workspace's iterate. If the caller `has_other_way`, a solve that drags on is given up.
-  MCMHD_INLINE void start(const SolverSettings& settings, double scale, Globalisation globalisation,
+  MCMHD_INLINE void start(const SolverSettings& settings, double gain, Globalisation globalisation,
                           bool has_other_way) {
     products_left_ = has_other_way ? 2000 : -1;
     tolerance_ = settings.tolerance;
     use_gmres_ = settings.gmres_only;
-    scale_ = scale;
+    gain_ = gain;
     continuation_ = globalisation == Globalisation::continuation;
     damping_ = continuation_ ? 2 : 0;
     least_damping_ = 1;
@@ -45,23 +46,34 @@ class Newton {
 
   MCMHD_INLINE bool had_setbacks() const { return least_damping_ > 1; }
   MCMHD_INLINE Failure failure() const { return failure_; }
+  /// Of the iterate that has converged: the step's change relative to the state, and whether the scales suit it.
+  MCMHD_INLINE double change() const { return change_; }
+  MCMHD_INLINE bool scales_fit() const { return scales_fit_; }
+  /// What lasts from one solve to the next.
+  MCMHD_INLINE Convergence& convergence() { return convergence_; }
 
   template <class System>
   MCMHD_INLINE void run_pass(const System& system, const Task& task, const Workspace& w, const double* old,
                              Piece piece) const {
-    const Trial trial{w.iterate(), bent_ ? w.solution() : w.update(), (bent_ ? 1 : step_length_) / scale_};
+    const auto trial = [&] {
+      return Trial{w.iterate(), bent_ ? w.solution() : w.update(),
+                   task.scales.times((bent_ ? 1 : step_length_) / gain_)};
+    };
     // J + damping I is 1 + damping times the Jacobian of a shorter step.
-    const Task damped{task.worker, task.sample,      task.piece, task.step_fraction / (1 + damping_),
-                      task.totals, task.second_order};
+    const Task damped{task.worker, task.sample, task.piece,       task.step_fraction / (1 + damping_),
+                      task.totals, task.scales, task.second_order};
     switch (pass_) {
       case Pass::residual:
-        system.residual(task, trial, {old, w.finished(), w.krylov(0), scale_, linearise_});
+        system.residual(task, trial(), {old, w.finished(), w.krylov(0), gain_, linearise_});
         break;
       case Pass::bend:
-        system.bend(task, w.iterate(), w.update(), step_length_, scale_, w.solution());
+        system.bend(task, w.iterate(), w.update(), step_length_, gain_, w.solution());
         break;
       case Pass::keep_trial:
-        for_each_entry<double>(task.worker, piece, [&](auto i) { i.store(w.iterate(), trial(i, true)); });
+        system.layout().template for_each<native_lanes<double>>(
+            task.worker, piece, [&, kept = trial()](int field, auto i) {
+              (i + piece.begin).store(w.iterate(), kept(field, i + piece.begin));
+            });
         break;
       case Pass::bicgstab:
         bicgstab_.run_pass(system, damped, w);
@@ -72,10 +84,12 @@ class Newton {
     }
   }
 
-  MCMHD_INLINE NewtonStatus advance(const double* sums, SolverProgress& progress) {
+  template <class System>
+  MCMHD_INLINE NewtonStatus advance(const System& system, const double* sums, const Scales& scales,
+                                    SolverProgress& progress) {
     switch (pass_) {
       case Pass::residual:
-        return judge_trial(sums, progress);
+        return judge_trial(system.norms_from(sums, scales, gain_), scales, progress);
       case Pass::bend:
         pass_ = Pass::residual;
         return NewtonStatus::running;
@@ -92,30 +106,35 @@ class Newton {
  private:
   enum class Pass { residual, bend, keep_trial, bicgstab, gmres };
 
+  /// A smaller residual is found again with a higher gain, or the Krylov methods' dot products would underflow.
+  static constexpr double least_residual = 1e-12;
+
   /// x - length d, formed as the residual reads it, so that a rejected trial needs no undoing.
   struct Trial {
     const double* iterate;
     const float* update;
-    double length;
+    Array<double, most_fields> lengths;
 
     template <int N>
-    MCMHD_INLINE auto operator()(Lanes<N> i, bool /*owned*/) const {
-      return length == 0 ? i.load(iterate) : i.load(iterate) - length * i.template as<double>(i.load(update));
+    MCMHD_INLINE auto operator()(int field, Lanes<N> i) const {
+      return lengths[0] == 0 ? i.load(iterate)
+                             : i.load(iterate) - lengths[field] * i.template as<double>(i.load(update));
     }
   };
 
-  MCMHD_INLINE NewtonStatus judge_trial(const double* sums, SolverProgress& progress) {
-    const double squares = sums[ResidualSum::squares], old_squares = sums[ResidualSum::old_squares];
-    goal_ = square(tolerance_) * old_squares;
-    const bool valid = is_finite(squares) && is_finite(old_squares) && sums[ResidualSum::inadmissible] == 0;
-    const bool converged = valid && squares <= goal_ && sums[ResidualSum::inadmissible_when_finished] == 0;
-    const bool moved = step_length_ > 0;
+  MCMHD_INLINE NewtonStatus judge_trial(const Norms& norms, const Scales& scales, SolverProgress& progress) {
+    const double squares = norms.residual;
+    const bool moved = step_length_ > 0, valid = is_finite(squares) && is_finite(norms.old_state) && norms.admissible;
+    const bool converged = valid && convergence_.accepts(norms, moved ? squares_ : 0, tolerance_, scales);
+    goal_ = convergence_.goal(norms, tolerance_);
+    scales_fit_ = norms.scales_fit;
+    change_ = std::sqrt(norms.whole_change() / norms.old_state);
     if (!valid && !moved) return fail(Failure::not_finite);
     const double growth = moved ? std::sqrt(squares / squares_) : 0;
     // For the line search this is Armijo's rule.
     if (!converged && !(valid && growth <= (continuation_ ? 1.15 : 1 - 1e-4 * step_length_))) return reject();
     squares_ = squares;
-    progress.residual = std::sqrt(squares / old_squares);
+    progress.residual = std::sqrt(squares / norms.old_state);
     if (converged) return NewtonStatus::converged;
     if (iteration_ >= (continuation_ ? 1000 : 25)) return fail(Failure::too_many_iterations);
     if (moved) {
@@ -164,12 +183,17 @@ class Newton {
   }
 
   MCMHD_INLINE void start_linear_solve(SolverProgress& progress) {
+    if (const double size = gain_ * progress.residual; !suits_single(size, least_residual)) {
+      gain_ /= size;
+      linearise_ = true;
+      return try_step(0, false);
+    }
     // Solving beyond the error of the linearisation, or of single precision, is wasted; so is going far below the goal.
     const double worthwhile = square(clamped(larger(12 * progress.residual, 0.1 * damping_), 1e-5, 0.1)) * squares_;
     const double enough = squares_ > goal_ ? 0.95 * goal_ : 0.01 * squares_;
     const bool last = worthwhile <= 100 * enough;
     linearise_ = !last || iteration_ > 0 || continuation_;
-    const double to_single = square(scale_);
+    const double to_single = square(gain_);
     linear_goal_ = {to_single * squares_, to_single * (last ? enough : worthwhile), continuation_ ? 300 : 2000,
                     trusts_forecast_};
     ++iteration_;
@@ -210,13 +234,14 @@ class Newton {
     return NewtonStatus::failed;
   }
 
-  double tolerance_, scale_;
+  double tolerance_, gain_, change_;
   double squares_, goal_;  // Squared norms of the iterate's residual, and of one that would do
   double step_length_, damping_, least_damping_;
   int iteration_, products_left_;
-  bool continuation_, falling_, trusts_forecast_, linearise_, bent_, use_gmres_;
+  bool continuation_, falling_, trusts_forecast_, linearise_, bent_, use_gmres_, scales_fit_;
   Pass pass_;
   Failure failure_;
+  Convergence convergence_;
   KrylovGoal linear_goal_;
   BiCgStab bicgstab_;
   Gmres gmres_;

@@ -1,42 +1,87 @@
 // What the Newton-Krylov solver asks of the system F(x) = 0 that makes one implicit step.
 //
-// A system works on flat vectors of length(), in pieces that may run at the same time. With M its preconditioner:
-//   residual(task, source, request)       F(x), on each of residual_pieces()
-//   count_beyond(task, state, bound)      for the stopping time, on each of residual_pieces()
+// A system works on flat vectors of length(), laid out as layout() says, in pieces that may run at the same time.
+// States are in double precision and in the case's own units. Residuals and changes are in single precision and in
+// units of the task's Scales, so no choice of units can overflow them. With M the preconditioner:
+//   measure(task, state)                  the sums from which scales_from() finds the Scales
+//   residual(task, source, request)       F(x), and the sums from which norms_from() finds its Norms
+//   count_beyond(task, state, bound)      for the stopping time
 //   prepare(task, state, start)           before a second-order step; counts the entries of `start` that will not do
-//   bend(task, x, d, length, scale, step) a change of x that is length d to first order, and keeps x admissible
-//   product(task, source, sink)           J M^-1 v, on each of product_pieces()
-//   precondition(task, source, result)    M^-1 v, on each of product_pieces()
-// It reads the entries i of its argument as source(i, owned), where `owned` is true exactly once for each entry. The
-// product hands its result to sink(i, value, terms), and returns the sums of `terms`. It may announce entries
-// with sink.prefetch(i).
+//   bend(task, x, d, length, gain, step)  a change of x that is length d to first order, and keeps x admissible
+// each on every one of residual_pieces(), and on every one of product_pieces():
+//   product(task, source, sink)           J M^-1 v
+//   precondition(task, source, result)    M^-1 v
+// The residual reads the entries i of x as source(field, i). The last two read those of v as source(i, owned), where
+// `owned` is true exactly once for each entry. The product hands its result to sink(i, value, terms), and returns the
+// sums of `terms`. It may announce entries with sink.prefetch(i).
 #pragma once
 
 #include "kernels/base/loops.hpp"
 
 namespace mcmhd {
 
+constexpr int most_fields = 7;
+
+struct Scales {
+  /// The typical size of each field. They are powers of two, so scaling rounds nothing.
+  Array<double, most_fields> sizes{{1, 1, 1, 1, 1, 1, 1}};
+  /// A generous bound on the residual that round-off leaves, relative to the state. Zero until it is measured.
+  double round_off = 0;
+  /// Multiplies single-precision vectors, to keep them in the middle of their range. It follows the changes' size.
+  double gain = 1 << 20;
+
+  /// For each field, `factor` times its size, or `factor` over it.
+  MCMHD_INLINE Array<double, most_fields> times(double factor) const {
+    Array<double, most_fields> products;
+    MCMHD_UNROLL
+    for (int field = 0; field < most_fields; ++field) products[field] = factor * sizes[field];
+    return products;
+  }
+  MCMHD_INLINE Array<double, most_fields> dividing(double factor) const {
+    Array<double, most_fields> quotients;
+    MCMHD_UNROLL
+    for (int field = 0; field < most_fields; ++field) quotients[field] = factor / sizes[field];
+    return quotients;
+  }
+
+  template <class Visit>
+  void fields(Visit& visit) {
+    visit(sizes, round_off, gain);
+  }
+};
+
+/// Whether single precision holds the dot products of vectors with entries of this size, which may be down to `least`.
+MCMHD_INLINE bool suits_single(double size, double least) { return size == 0 || (least < size && size < 1e10); }
+
 struct Task {
   const Worker& worker;
   int sample, piece;
   double step_fraction;
   double* totals;  ///< Gets the sums over the piece
+  const Scales& scales;
   bool second_order = false;
 };
 
 struct ResidualRequest {
   const double* old;       ///< What the step starts from
   double* finished;        ///< Gets the state to go on from, should this iterate be accepted
-  float* scaled_residual;  ///< Gets scale F(x)
-  double scale;
+  float* scaled_residual;  ///< Gets gain F(x), in units of the scales
+  double gain;
   bool linearise;  ///< Later products are to use the Jacobian at this x
 };
 
-/// The totals of a residual.
-struct ResidualSum {
-  static constexpr int squares = 0, old_squares = 1;
-  /// Counts of entries outside the system's domain, in x and in the finished state.
-  static constexpr int inadmissible = 2, inadmissible_when_finished = 3;
+/// What a residual tells of an iterate. Norms are squared, and in units of the scales.
+struct Norms {
+  double residual, old_state;
+  Array<double, most_fields> changes;  ///< That the step makes in each field
+  bool admissible, admissible_when_finished;
+  bool scales_fit;  ///< False once the state has grown or shrunk far from them
+
+  MCMHD_INLINE double whole_change() const {
+    double sum = 0;
+    for (const double change : changes.entries) sum += change;
+    return sum;
+  }
 };
 
 }  // namespace mcmhd

@@ -54,7 +54,7 @@ struct StoredState {
   const double* values;
 
   template <int N>
-  MCMHD_INLINE auto operator()(Lanes<N> i, bool /*owned*/) const {
+  MCMHD_INLINE auto operator()(int /*field*/, Lanes<N> i) const {
     return i.load(values);
   }
 };

@@ -7,19 +7,25 @@
 
 namespace mcmhd {
 
+/// Each limit in single precision, and then what rounding left out of each. A residual adds that back, or the rounding
+/// would drown a small wave.
 template <int Dim>
-using Limits = PaddedFields<Dim, Limit::count>;
+using Limits = PaddedFields<Dim, 2 * Limit::count>;
 
-/// One layer of them, in the precision of a sweep.
+/// One layer of them, in the precision of a sweep. The diffusion is stored in the Jacobian's unit of speed, and only a
+/// residual is in the case's own.
 template <int Dim, class Real>
 struct LimitLayer {
   typename Limits<Dim>::Layer stored;
+  Real speed_unit;
 
-  MCMHD_INLINE LimitLayer from_line(int line) const { return {stored.from_line(line)}; }
+  MCMHD_INLINE LimitLayer from_line(int line) const { return {stored.from_line(line), speed_unit}; }
 
   template <int N>
   MCMHD_INLINE Pack<Real, N> operator()(int limit, int line, Lanes<N> x) const {
-    return x.template as<Real>(x.load(stored.row(limit, line)));
+    const auto part = [&](int number) { return x.template as<Real>(x.load(stored.row(number, line))); };
+    if (std::is_same_v<Real, float>) return part(limit);
+    return (limit == Limit::diffusion ? speed_unit : 1) * (part(limit) + part(Limit::count + limit));
   }
 };
 
@@ -41,7 +47,8 @@ MCMHD_INLINE Pack<double, N> load_wrapped(Lanes<N> x, const double* row, int wid
 
 template <int Dim>
 MCMHD_ONE_COPY void find_limits(const Worker& worker, Grid grid, Tile tile, const double* state, PressureLaw gas,
-                                double fastest_diffusion, const Limits<Dim>& limits) {
+                                double fastest_diffusion, double speed_unit, const Limits<Dim>& limits) {
+  const double over_speed = 1 / speed_unit;
   const Tile cells = Limits<Dim>::cells_to_write(grid, tile, 1);
   const Index width = grid.width;
   for (int layer = cells.layers.begin; layer < cells.layers.end; ++layer) {
@@ -74,12 +81,16 @@ MCMHD_ONE_COPY void find_limits(const Worker& worker, Grid grid, Tile tile, cons
       };
       const auto found = inner ? find(std::true_type{}) : find(std::false_type{});
       MCMHD_UNROLL
-      for (int limit = 0; limit < Limit::count; ++limit) x.store(to.row(limit, line), found[limit]);
+      for (int limit = 0; limit < Limit::count; ++limit) {
+        const auto value = limit == Limit::diffusion ? over_speed * found[limit] : found[limit];
+        x.store(to.row(limit, line), value);
+        x.store(to.row(Limit::count + limit, line), value - x.template as<double>(x.template as<float>(value)));
+      }
     });
     worker.barrier();
     // The tile at each end of a row writes the ghost at the other.
-    worker.for_each(lines.size() * Limit::count, [&](int i) {
-      float* row = to.row(i % Limit::count, lines.begin + i / Limit::count) - tile.x.begin;
+    worker.for_each(lines.size() * Limits<Dim>::count, [&](int i) {
+      float* row = to.row(i % Limits<Dim>::count, lines.begin + i / Limits<Dim>::count) - tile.x.begin;
       if (tile.x.begin == 0) row[width] = row[0];
       if (tile.x.end == width) row[-1] = row[width - 1];
     });

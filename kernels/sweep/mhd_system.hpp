@@ -4,6 +4,7 @@
 #include "kernels/base/batch.hpp"
 #include "kernels/solver/system.hpp"
 #include "kernels/sweep/perturbation_model.hpp"
+#include "kernels/sweep/residual_sink.hpp"
 #include "kernels/sweep/state_model.hpp"
 #include "kernels/sweep/sweep.hpp"
 
@@ -12,6 +13,8 @@ namespace mcmhd {
 template <int Dim>
 class MhdSystem {
  public:
+  static constexpr int most_sums = sweep_sums(Dim, sizeof(double));
+
   MhdSystem(const Batch& batch, const Scheme& scheme, Hardware shapes)
       : grid_(batch.grid),
         scheme_(scheme),
@@ -23,6 +26,7 @@ class MhdSystem {
         limits_("mcmhd::limits", batch.capacity(), scheme.order == 2 ? Limits<Dim>::size(grid_) : 0) {}
 
   MCMHD_INLINE Index length() const { return grid_.unknowns(); }
+  MCMHD_INLINE Interleaving layout() const { return {grid_.width, F::unknowns}; }
   MCMHD_INLINE int residual_pieces() const { return residual_tiles_.count(); }
   MCMHD_INLINE int product_pieces() const { return product_tiles_.count(); }
 
@@ -36,33 +40,70 @@ class MhdSystem {
   MCMHD_INLINE void sweep_state(const Task& task, const Source& source, const Sink& sink, bool linearise) const {
     const Coefficients& c = coefficients_(task.sample);
     const Tile tile = residual_tiles_[task.piece];
+    const Units<Dim> units(task.scales);
     // A tile that spans the mesh has too few ghosts along x, but all that a product reads: its tiles are never
     // narrower.
     const StateModel<Dim> model{{c.a, c.b, scheme_.gamma},
                                 &c,
                                 base_of(task, tile),
-                                linearise ? Linearisation<Dim>::cells_to_write(grid_, tile, halo) : Tile{}};
-    Sweep<Dim, StateModel<Dim>>(task.worker, grid_, tile, factors_of<double>(task), model, task.second_order,
-                                limits_of(task, tile))
+                                linearise ? Linearisation<Dim>::cells_to_write(grid_, tile, halo) : Tile{},
+                                units};
+    Sweep<Dim, StateModel<Dim>>(task.worker, grid_, tile, {c, step_of(task), diffusion_of(task), grid_.h}, model,
+                                task.second_order, limits_of(task, tile), units.speed)
         .run(source, sink, task.totals);
   }
 
   template <class Source>
   MCMHD_INLINE void residual(const Task& task, const Source& source, const ResidualRequest& request) const {
+    const ResidualSink<Dim> sink(request, task.scales);
     if (sources_.data() == nullptr) {
-      sweep_state(task, source, ResidualSink{request}, request.linearise);
-    } else {
-      const ForcedSink sink{{request}, values_of(sources_, task.sample), task.step_fraction * scheme_.dt};
       sweep_state(task, source, sink, request.linearise);
+    } else {
+      sweep_state(task, source, ForcedSink<Dim>{sink, values_of(sources_, task.sample), step_of(task)},
+                  request.linearise);
     }
+  }
+
+  MCMHD_INLINE Norms norms_from(const double* sums, const Scales& scales, double gain) const {
+    return ResidualSink<Dim>::norms_from(sums, scales, gain, static_cast<double>(grid_.cells()));
+  }
+
+  /// Sums rho, rho times the square of the fastest speed, and the square of B and of what a forcing adds to it.
+  MCMHD_INLINE void measure(const Task& task, const double* state) const {
+    const Coefficients& c = coefficients_(task.sample);
+    const PressureLaw gas{c.a, c.b, scheme_.gamma};
+    const double* sources = sources_.data() == nullptr ? nullptr : values_of(sources_, task.sample);
+    sum_over_cells<3>(task, [&](auto x, const auto& entries) {
+      auto rho = entries(F::rho).load(state), motion = x.all(0.0), field = motion, forced = motion;
+      MCMHD_UNROLL
+      for (int i = 0; i < Dim; ++i) {
+        motion += entries(F::m + i).load(state) / rho * entries(F::m + i).load(state);
+        field += square(entries(F::B + i).load(state));
+        if (sources != nullptr) forced += square(scheme_.dt * entries(F::B + i).load(sources));
+      }
+      return Array<decltype(rho), 3>{{rho, gas.bulk_modulus(rho) + motion + field, field + forced}};
+    });
+  }
+
+  MCMHD_INLINE Scales scales_from(const double* sums, int sample) const {
+    const Coefficients& c = coefficients_(sample);
+    const auto cells = static_cast<double>(grid_.cells());
+    const double rho = sums[0] / cells, fastest = std::sqrt(sums[1] / sums[0]);
+    double B = std::sqrt(sums[2] / cells);
+    for (int k = 0; k < 4; ++k) B = larger(B, std::fabs(c.wall_B[k / 2][k % 2]));
+    // Each term amplifies round-off by its Courant or diffusion number, and the pressure's power by its exponent too.
+    constexpr double margin = 100;
+    const double speeds = fastest * (1 + std::fabs((scheme_.gamma - 1) * std::log(rho))) + scheme_.diffusion +
+                          ((c.mu + c.nu()) / rho + c.zeta) / grid_.h;
+    return Units<Dim>(rho, fastest, B).scales(margin * machine_epsilon * (1 + scheme_.dt / grid_.h * speeds));
   }
 
   template <class Source, class Sink>
   MCMHD_INLINE void product(const Task& task, const Source& source, const Sink& sink) const {
     const Tile tile = product_tiles_[task.piece];
-    const Factors<float> factors = factors_of<float>(task);
+    const Factors<float> factors = jacobian_factors(task);
     Sweep<Dim, PerturbationModel<Dim>>(task.worker, grid_, tile, factors, {base_of(task, tile), factors, grid_},
-                                       task.second_order, limits_of(task, tile))
+                                       task.second_order, limits_of(task, tile), 1)
         .run(source, ProductSink<Sink>{sink}, task.totals);
   }
 
@@ -71,7 +112,7 @@ class MhdSystem {
     const TileLoops<Dim, float> loops(task.worker, grid_, product_tiles_[task.piece]);
     // A pack may read one entry before the first row.
     float* scratch = task.worker.scratch<float>() + ScratchRow<Dim, float>::pitch;
-    const Primitives<Dim, PerturbationModel<Dim>> z(loops, {base_of(task, loops.tile), factors_of<float>(task), grid_},
+    const Primitives<Dim, PerturbationModel<Dim>> z(loops, {base_of(task, loops.tile), jacobian_factors(task), grid_},
                                                     scratch);
     z.walk(source, 0, [&](int layer) {
       const auto values = z[layer];
@@ -85,23 +126,24 @@ class MhdSystem {
   /// Newton's step, taken in (rho, u, B). The scheme is far less nonlinear in those where the density changes much, and
   /// a cell that would lose most of its density is held back alone, so that the line search need not slow all others.
   /// `update` and `step` are scaled, and are to be subtracted.
-  MCMHD_INLINE void bend(const Task& task, const double* state, const float* update, double length, double scale,
+  MCMHD_INLINE void bend(const Task& task, const double* state, const float* update, double length, double gain,
                          float* step) const {
     const TileLoops<Dim, double> loops(task.worker, grid_, residual_tiles_[task.piece]);
+    const auto from_single = task.scales.times(length / gain), to_single = task.scales.dividing(gain);
     for (int layer = loops.tile.layers.begin; layer < loops.tile.layers.end; ++layer) {
       loops.owned(layer, [&](int, auto x, const auto& entries) {
         const auto straight = [&](int field) {
-          return length / scale * x.template as<double>(entries(field).load(update));
+          return from_single[field] * x.template as<double>(entries(field).load(update));
         };
         const auto rho = entries(F::rho).load(state), linear = straight(F::rho) / rho;
         // The share that is lost follows the linear one up to a half, and then tends to 0.8.
         const auto excess = positive_part(linear - 0.5), lost = (linear - excess) + excess / (1 + excess / 0.3);
-        entries(F::rho).store(step, scale * lost * rho);
+        entries(F::rho).store(step, to_single[F::rho] * lost * rho);
         MCMHD_UNROLL
         for (int field = F::m; field < F::unknowns; ++field) {
           const auto value = entries(field).load(state);
           const auto bent = lost * value + (1 - lost) * (straight(field) - linear * value);
-          entries(field).store(step, scale * (field < F::B ? bent : straight(field)));
+          entries(field).store(step, to_single[field] * (field < F::B ? bent : straight(field)));
         }
       });
     }
@@ -113,7 +155,7 @@ class MhdSystem {
     const Tile tile = residual_tiles_[task.piece];
     // More diffusion than this would make the step stiff, and a long step damps by itself.
     find_limits<Dim>(task.worker, grid_, tile, state, {c.a, c.b, scheme_.gamma}, grid_.h / scheme_.dt,
-                     limits_of(task, tile));
+                     Units<Dim>(task.scales).speed, limits_of(task, tile));
     count_cells(task,
                 [&](const auto& entries) { return 4 * entries(F::rho).load(start) < entries(F::rho).load(state); });
   }
@@ -134,68 +176,36 @@ class MhdSystem {
  private:
   using F = Field<Dim>;
 
-  template <class Test>
-  MCMHD_INLINE void count_cells(const Task& task, const Test& holds) const {
+  template <int Sums, class Terms>
+  MCMHD_INLINE void sum_over_cells(const Task& task, const Terms& terms) const {
     const TileLoops<Dim, double> loops(task.worker, grid_, residual_tiles_[task.piece]);
-    const LaneSums<double, ScratchRow<Dim, double>::pitch, 1> count(task.worker, task.worker.scratch<double>(),
-                                                                    loops.tile.lines.size(), loops.tile.x.size());
-    for (int layer = loops.tile.layers.begin; layer < loops.tile.layers.end; ++layer) {
-      loops.owned(layer, [&](int line, auto x, const auto& entries) {
-        count.add(line, x, {{holds(entries) ? x.all(1.0) : x.all(0.0)}});
-      });
-    }
-    count.total(task.worker, task.totals);
+    const LaneSums<double, ScratchRow<Dim, double>::pitch, Sums> sums(task.worker, task.worker.scratch<double>(),
+                                                                      loops.tile.lines.size(), loops.tile.x.size());
+    for (int layer = loops.tile.layers.begin; layer < loops.tile.layers.end; ++layer)
+      loops.owned(layer, [&](int line, auto x, const auto& entries) { sums.add(line, x, terms(x, entries)); });
+    sums.total(task.worker, task.totals);
   }
 
-  struct ResidualSink {
-    ResidualRequest request;
-
-    template <int N>
-    MCMHD_INLINE void prefetch(Lanes<N> i) const {
-      i.prefetch(request.old);
-      i.prefetch(request.finished);
-      i.prefetch(request.scaled_residual);
-    }
-
-    template <int N, class Real>
-    MCMHD_INLINE void operator()(int field, Lanes<N> i, Real value, Real loss, Array<Real, sweep_sums>& terms) const {
-      const Real old = i.load(request.old), conservative = old - loss, residual = (value - old) + loss;
-      i.store(request.scaled_residual, request.scale * residual);
-      // Taking rho from the fluxes and B from curl f keeps mass and div B at any tolerance.
-      i.store(request.finished, field >= F::m && field < F::B ? value : conservative);
-      terms[ResidualSum::squares] += residual * residual;
-      terms[ResidualSum::old_squares] += old * old;
-      if (field == F::rho) {
-        terms[ResidualSum::inadmissible] += value > 0 ? Real{} : i.all(1.0);
-        // A loose tolerance can hide a residual as large as a low density itself, and with it a wild velocity.
-        terms[ResidualSum::inadmissible_when_finished] += square(10 * residual) < square(value) ? Real{} : i.all(1.0);
-      }
-    }
-  };
-
-  struct ForcedSink : ResidualSink {
-    const double* sources;
-    double dt;
-
-    template <int N, class Real>
-    MCMHD_INLINE void operator()(int field, Lanes<N> i, Real value, Real loss, Array<Real, sweep_sums>& terms) const {
-      ResidualSink::operator()(field, i, value, loss - dt * i.load(sources), terms);
-    }
-  };
+  template <class Test>
+  MCMHD_INLINE void count_cells(const Task& task, const Test& holds) const {
+    sum_over_cells<1>(task, [&](auto x, const auto& entries) {
+      return Array<decltype(x.all(1.0)), 1>{{holds(entries) ? x.all(1.0) : x.all(0.0)}};
+    });
+  }
 
   template <class Sink>
   struct ProductSink : Sink {
-    template <int N, class Real>
-    MCMHD_INLINE void operator()(int /*field*/, Lanes<N> i, Real value, Real loss,
-                                 Array<Real, sweep_sums>& terms) const {
+    template <int N, class Real, class Terms>
+    MCMHD_INLINE void operator()(int /*field*/, Lanes<N> i, Real value, Real loss, Terms& terms) const {
       Sink::operator()(i, value + loss, terms);
     }
   };
 
-  template <class Real>
-  MCMHD_INLINE Factors<Real> factors_of(const Task& task) const {
-    return {coefficients_(task.sample), task.step_fraction * scheme_.dt, task.second_order ? 0 : scheme_.diffusion,
-            grid_.h};
+  MCMHD_INLINE double step_of(const Task& task) const { return task.step_fraction * scheme_.dt; }
+  MCMHD_INLINE double diffusion_of(const Task& task) const { return task.second_order ? 0 : scheme_.diffusion; }
+
+  MCMHD_INLINE Factors<float> jacobian_factors(const Task& task) const {
+    return Units<Dim>(task.scales).factors(coefficients_(task.sample), step_of(task), diffusion_of(task), grid_.h);
   }
 
   MCMHD_INLINE Linearisation<Dim> base_of(const Task& task, const Tile& tile) const {

@@ -26,12 +26,13 @@ struct PerturbationModel {
         rho_diagonal(1 + 2 * Dim * c.dt_over_h * c.diffusion),
         viscous_diagonal(c.dt_over_h * (Dim * c.mu_over_h + c.nu * c.over_2h / 2)),
         wave_diagonal(0.1F * square(c.dt_over_h) / rho_diagonal),
-        B_scale(rho_diagonal / ((1 + rho_diagonal) / 2 + (Dim - 1) * c.dt_over_h * c.zeta * c.over_2h)) {}
+        B_scale(rho_diagonal / ((1 + rho_diagonal) / 2 + (Dim - 1) * c.dt_over_h * c.zeta * c.over_2h)),
+        lorentz(c.lorentz) {}
 
   /// All of z is multiplied by rho's diagonal, which a Krylov method does not notice.
-  template <class Values>
-  MCMHD_INLINE Values scaled(int field, Values values) const {
-    return field >= F::B ? B_scale * values : values;
+  template <class Source, int N>
+  MCMHD_INLINE auto read(const Source& source, int field, Lanes<N> i, bool owned) const {
+    return field >= F::B ? B_scale * source(i, owned) : source(i, owned);
   }
 
   template <class Stencil>
@@ -50,12 +51,13 @@ struct PerturbationModel {
     MCMHD_UNROLL
     for (int component = 0; component < planes<Dim>; ++component) {
       const Plane plane = plane_of<Dim>(component);
-      add_lorentz_force(force, plane, curl_B<Dim>(z, plane, 1.F), state(Base::B + plane.i), state(Base::B + plane.j));
+      add_lorentz_force(force, plane, curl_B<Dim>(z, plane, lorentz), state(Base::B + plane.i),
+                        state(Base::B + plane.j));
     }
     // Near a vacuum the waves are so fast that they set the diagonal.
     auto stiffness = rho * sound;
     MCMHD_UNROLL
-    for (int i = 0; i < Dim; ++i) stiffness += square(state(Base::B + i));
+    for (int i = 0; i < Dim; ++i) stiffness += lorentz * square(state(Base::B + i));
     const auto over_diagonal = 1 / larger(rho_diagonal * rho + viscous_diagonal, wave_diagonal * stiffness);
     MCMHD_UNROLL
     for (int i = 0; i < Dim; ++i) {
@@ -90,7 +92,7 @@ struct PerturbationModel {
 
   Base base;
   bool prefetches;
-  float dt_over_2h, rho_diagonal, viscous_diagonal, wave_diagonal, B_scale;
+  float dt_over_2h, rho_diagonal, viscous_diagonal, wave_diagonal, B_scale, lorentz;
 };
 
 }  // namespace mcmhd

@@ -6,8 +6,8 @@
 
 namespace mcmhd {
 
-/// source(i, owned) gives the entries i of the vector. Each is asked for with `owned` true exactly once, and a source
-/// may then store what it computed, though not where any tile reads.
+/// The model reads the entries i of the vector from a source. Each is asked for with `owned` true exactly once, and a
+/// source may then store what it computed, though not where any tile reads.
 ///
 /// The model turns what was loaded into primitives: see kernels/sweep/state_model.hpp. For that it may read rho and B
 /// from `Model::lag` cells around, and so runs that many layers behind the loading.
@@ -58,7 +58,7 @@ class Primitives {
     const int from = Grid::wrapped(layer, grid.layers), width = tile.x.size();
     const auto copy = [&](int field, int line, auto x, auto from_x, bool owned) {
       const Index row = grid.offset(field, from, Dim == 2 ? 0 : Grid::wrapped(tile.lines.begin + line, grid.lines), 0);
-      x.store(to.row(field, line), model.scaled(field, source(from_x + row, owned)));
+      x.store(to.row(field, line), model.read(source, field, from_x + row, owned));
     };
     // Field by field, each vector is read in the order of its addresses, which a CPU's prefetcher follows best.
     const auto copy_lines = [&](Range lines, auto owned) {

@@ -17,10 +17,11 @@ class Sweep {
 
   /// Only the second order reads the limits.
   MCMHD_INLINE Sweep(const Worker& worker, const Grid& grid, const Tile& tile, const Factors<Real>& factors,
-                     const Model& model, bool second_order, const Limits<Dim>& limits)
+                     const Model& model, bool second_order, const Limits<Dim>& limits, double speed_unit)
       : loops_(worker, grid, tile, second_order),
         factors_(factors),
         limits_(limits),
+        speed_unit_(static_cast<Real>(speed_unit)),
         sums_(worker, worker.scratch<Real>(), tile.lines.size(), tile.x.size()),
         primitives_(loops_, model, sums_.end()),
         central_(primitives_.end(), tile.lines.size()),
@@ -47,7 +48,7 @@ class Sweep {
 
  private:
   using F = Field<Dim>;
-  using Sums = LaneSums<Real, ScratchRow<Dim, Real>::pitch, sweep_sums>;
+  using Sums = LaneSums<Real, ScratchRow<Dim, Real>::pitch, sweep_sums(Dim, sizeof(Real))>;
 
   template <bool Second>
   MCMHD_ONE_COPY void find_terms(int layer) const {
@@ -59,7 +60,7 @@ class Sweep {
                                                                 primitives_.view(above)};
     [[maybe_unused]] const auto far_below = primitives_.view(layer - (Second && has_far ? 2 : 1));
     [[maybe_unused]] const ThreeLayers<LimitLayer<Dim, Real>> limits{
-        {limits_[layer - 1]}, {limits_[layer]}, {limits_[layer]}};
+        {limits_[layer - 1], speed_unit_}, {limits_[layer], speed_unit_}, {limits_[layer], speed_unit_}};
     const auto central = central_[layer];
     const auto local = local_[layer];
     loops_.within(1, [&](int line, auto x) MCMHD_INLINED {
@@ -91,7 +92,7 @@ class Sweep {
       if (!loops_.grid.beyond_wall(layer + side)) continue;
       const auto first = central_[layer], second = central_[loops_.grid.image_of_layer(layer - side)],
                  ghost = central_[layer + side];
-      const LimitLayer<Dim, Real> limits{limits_[layer]};
+      const LimitLayer<Dim, Real> limits{limits_[layer], speed_unit_};
       loops_.within(0, [&](int line, auto x) MCMHD_INLINED {
         constexpr int stress = Central<Dim>::stress;
         x.store(ghost.row(stress, line),
@@ -142,6 +143,7 @@ class Sweep {
   TileLoops<Dim, Real> loops_;
   Factors<Real> factors_;
   Limits<Dim> limits_;
+  Real speed_unit_;
   Sums sums_;
   Primitives<Dim, Model> primitives_;
   Ring<Dim, Real, Central<Dim>::count, 3, 1> central_;

@@ -11,8 +11,8 @@ namespace mcmhd {
 /// A cell's residual reaches two cells each way.
 constexpr int halo = 2;
 
-/// The number of sums that a sweep can return.
-constexpr int sweep_sums = 5;
+/// The number of sums that a sweep returns: a product's five, or a residual's six and one for each field.
+MCMHD_INLINE constexpr int sweep_sums(int dim, int real_bytes) { return real_bytes == 4 ? 5 : 7 + 2 * dim; }
 
 /// The shared memory that every GPU offers a team, less what Kokkos keeps for itself.
 constexpr int gpu_scratch_bytes = 48 * 1024 - 2048;
@@ -33,7 +33,7 @@ MCMHD_INLINE constexpr RowLayout row_layout(Hardware hardware, int dim, int real
   // A CPU streams whole rows much faster than parts of them. An odd number of cache lines spreads the rows over its
   // sets.
   if (hardware == Hardware::cpu) return {16, dim == 2 ? 688 : 112};
-  if (real_bytes == 8) return {halo, dim == 2 ? 96 : 12};
+  if (real_bytes == 8) return {halo, dim == 2 ? 88 : 12};
   return {halo + 1, dim == 2 ? 126 : 14};
 }
 
@@ -44,7 +44,7 @@ MCMHD_INLINE constexpr int scratch_rows(int lines, int real_bytes, int order) {
   constexpr int sides = Dim == 3 ? 2 : 0;
   const int lag = real_bytes == 4 ? 1 : 0;
   return (2 + order + lag) * Field<Dim>::primitives * (lines + (halo + lag) * sides) +
-         (3 * Central<Dim>::count + 2 * Local<Dim>::count) * (lines + sides) + sweep_sums * lines;
+         (3 * Central<Dim>::count + 2 * Local<Dim>::count) * (lines + sides) + sweep_sums(Dim, real_bytes) * lines;
 }
 
 class Tiling {

@@ -19,9 +19,9 @@ derive_source_entries() {
 }
 
 fetch_kokkos_source() {
-  [[ -d $kokkos_source ]] && return
+  [[ -f $kokkos_source/patched ]] && return
   have_apt || die "there is no apt to fetch Kokkos with. Install Kokkos and Kokkos Kernels, and set Kokkos_ROOT"
-  install_packages xz-utils
+  install_packages xz-utils patch patchutils
   say "downloading the sources of Kokkos and Kokkos Kernels (Debian's trilinos source package)"
   local work=$cache/download
   rm -rf "$work"
@@ -32,12 +32,31 @@ fetch_kokkos_source() {
     -o "Dir::State::lists=$work/lists" -o "Dir::Cache=$work/cache")
   # Third-party sources often have no source index, which is no reason to stop.
   "${apt[@]}" update >"$work/log" 2>&1 || true
-  (cd "$work" && logged "$work/log" "${apt[@]}" source --download-only trilinos)
+  local part
+  for part in --tar-only --diff-only; do
+    (cd "$work" && logged "$work/log" "${apt[@]}" source --download-only "$part" trilinos)
+  done
   logged "$work/log" tar -xf "$work"/trilinos_*.orig.tar.* -C "$work/unpacked" --strip-components=2 \
     --wildcards --no-wildcards-match-slash '*/packages/kokkos' '*/packages/kokkos-kernels'
+  logged "$work/log" tar -xf "$work"/trilinos_*.debian.tar.* -C "$work"
+  apply_debian_patches "$work"
   mend_for_cuda_13 "$work/unpacked/kokkos/core/src/Cuda/Kokkos_CudaSpace.cpp"
+  touch "$work/unpacked/patched"
+  rm -rf "$kokkos_source"
   mv "$work/unpacked" "$kokkos_source"
   rm -rf "$work"
+}
+
+# Applies those parts of $1/debian/patches that concern the two projects, which newer compilers need.
+apply_debian_patches() {
+  local name pool=$1/unpacked/kokkos/core/src/impl/Kokkos_MemoryPool.cpp
+  while read -r name _; do
+    [[ $name && $name != '#'* ]] || continue
+    filterdiff -p1 -i 'packages/kokkos/*' -i 'packages/kokkos-kernels/*' "$1/debian/patches/$name" >"$1/part.patch"
+    [[ ! -s $1/part.patch ]] || logged "$1/log" patch --batch -p2 -d "$1/unpacked" -i "$1/part.patch"
+  done <"$1/debian/patches/series"
+  # Debian 12 has no patch for this, but its user may have GCC 13.
+  grep -q '<cstdint>' "$pool" || sed -i 's/^#include <sstream>$/&\n#include <cstdint>/' "$pool"
 }
 
 # CUDA 13 changed the arguments of cudaMemPrefetchAsync.
@@ -71,7 +90,9 @@ build_kokkos() {
     say "building Kokkos and Kokkos Kernels into $prefix (once)"
     rm -rf "$work" "$prefix"
     mkdir -p "$work"
-    install_project kokkos -DKokkos_CXX_STANDARD=17 "${own[@]}"
+    # From version 4 on Kokkos has C++17 or later by itself, and refuses this option.
+    if grep -qi 'set(Kokkos_VERSION_MAJOR 3)' "$kokkos_source/kokkos/CMakeLists.txt"; then own+=(-DKokkos_CXX_STANDARD=17); fi
+    install_project kokkos "${own[@]}"
     install_project kokkos-kernels "-DKokkos_ROOT=$prefix" -DKokkosKernels_ADD_DEFAULT_ETI=OFF \
       -DKokkosKernels_ENABLE_TPL_CUBLAS=OFF -DKokkosKernels_ENABLE_TPL_CUSPARSE=OFF
     touch "$prefix/complete"

@@ -1,6 +1,7 @@
 #include "mcmhd/result.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -45,8 +45,20 @@ Result carry_out_plan(const Problem& problem, const RunOptions& options, const P
   if (!options.output.empty()) ResultFile::check_room(options.output, options.force, agenda.front().plan->disk_bytes);
   Collector collector(options, job.problem.warnings);
   const std::unique_ptr<Campaign> campaign = programme->campaign(place, collector);
-  Findings findings = carry_out_alone(*campaign, agenda, collector);
-  if (!options.output.empty()) collector.file.emplace(options.output, options.force, job, findings, true);
+  Findings findings;
+  try {
+    findings = carry_out_alone(*campaign, agenda, collector);
+  } catch (const InputError& error) {
+    // A run to a target may meet a bad draw late.
+    findings = campaign->findings();
+    if (options.output.empty() || findings.ensemble.status.empty() || std::filesystem::exists(options.output)) throw;
+    ResultFile(options.output, false, job, findings, false, collector.warnings).commit();
+    throw InputError(fmt::format("{}\nThe {} samples so far are kept in {}", error.what(),
+                                 findings.ensemble.status.size(), options.output));
+  }
+  for (const std::string& warning : findings.ensemble.warnings) collector.warning(warning);
+  if (!options.output.empty())
+    collector.file.emplace(options.output, options.force, job, findings, true, collector.warnings);
   campaign->stream(collector);
   Result result = std::move(findings.ensemble);
   if (collector.file) {

@@ -101,12 +101,14 @@ void Document::apply(const std::string& assignment) {
     table = table->emplace<toml::table>(key.substr(start, dot - start)).first->second.as_table();
     if (table == nullptr) throw InputError(fmt::format("{}: '{}' is not a table", place, key.substr(0, dot)));
   }
-  // The time step has two spellings, and an override of one replaces the other.
-  if (key == "time.dt" && !overridden("time.dt_over_h")) table->erase("dt_over_h");
-  if (key == "time.dt_over_h" && !overridden("time.dt")) table->erase("dt");
-  // So has the initial field.
-  if (key == "initial.A" && !overridden("initial.B")) table->erase("B");
-  if (key == "initial.B" && !overridden("initial.A")) table->erase("A");
+  // The step and the initial field each have several spellings, and an override of one replaces the others.
+  for (const std::vector<std::string>& spellings :
+       {std::vector<std::string>{"time.dt", "time.dt_over_h", "time.cfl"}, {"initial.A", "initial.B"}}) {
+    if (std::count(spellings.begin(), spellings.end(), key) == 0) continue;
+    for (const std::string& other : spellings) {
+      if (!overridden(other)) table->erase(other.substr(start));
+    }
+  }
   read_value(value, place).get("value")->visit([&](auto& node) {
     table->insert_or_assign(key.substr(start), std::move(node));
   });

@@ -1,6 +1,7 @@
 #include "src/case/entry.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -50,10 +50,16 @@ class FormulaReader {
     sources_ = fields_;
     sources_.names["t"] = Expression::parameter(static_cast<int>(variables.size()));
     fields_.refused["t"] = coefficients_.refused["t"] = "this value cannot depend on the time 't'";
-    solution_ = sources_;
+    all_names_ = solution_ = sources_;
     auto number = static_cast<int>(variables.size());
     for (const Component& component : empty_components(grid, 0)) {
-      solution_.names[component.name] = Expression::parameter(++number);
+      all_names_.names[component.name] = solution_.names[component.name] = Expression::parameter(++number);
+      if (sources_.names.count(component.name) != 0) {
+        solution_.names.erase(component.name);
+        solution_.refused[component.name] =
+            fmt::format("'{0}' is both a random variable and a component of the solution; give random.{0} another name",
+                        component.name);
+      }
       for (Vocabulary* other : {&coefficients_, &fields_, &sources_})
         other->refused[component.name] =
             fmt::format("'{}' is part of the solution, which only observables can use", component.name);
@@ -102,23 +108,32 @@ class FormulaReader {
     return result;
   }
 
-  std::vector<NamedFormula> observables(const Entry& table) {
+  std::vector<NamedFormula> observables(const Entry& table, const Entry& definitions,
+                                        std::vector<std::string>& warnings) {
     std::vector<NamedFormula> result;
     for (const std::string& name : table.keys()) {
       if (!is_identifier(name)) table[name].refuse("needs a name of letters, digits and '_' that starts with a letter");
-      result.push_back({name, table[name].formula(solution_, &used_)});
+      std::set<std::string> used;
+      result.push_back({name, table[name].formula(solution_, &used)});
+      for (const std::string& word : used) {
+        used_.insert(word);
+        if (solution_.names.count(word) == 0 || !definitions[word].present()) continue;
+        warnings.push_back(table[name].message(fmt::format(
+            "reads '{0}' as the component of the solution, not as define.{0}; give that definition another name",
+            word)));
+      }
     }
     return result;
   }
 
   /// Those that the formulas so far use. The others are only checked.
   std::vector<NamedFormula> definitions(const Entry& table) const {
-    Vocabulary widest = solution_;
+    Vocabulary widest = all_names_;
     for (const std::string& name : table.keys()) widest.names.erase(name);
     std::vector<NamedFormula> result;
     for (const std::string& name : table.keys()) {
       // One that has a component's name may be hidden by it.
-      if (solution_.names.count(name) != 0 && uses(name)) continue;
+      if (all_names_.names.count(name) != 0 && uses(name)) continue;
       const Formula formula = table[name].formula(widest, nullptr);
       if (uses(name)) result.push_back({name, formula});
     }
@@ -148,7 +163,7 @@ class FormulaReader {
 
   Grid grid_;
   int dim_;
-  Vocabulary coefficients_, fields_, sources_, solution_;
+  Vocabulary coefficients_, fields_, sources_, solution_, all_names_;
   std::set<std::string> used_;
 };
 
@@ -167,7 +182,7 @@ void read_formulas(const Entry& root, Problem& problem) {
   problem.physics = formulas.physics(root["physics"], root["walls"]);
   problem.initial = formulas.initial(root["initial"]);
   problem.forcing = formulas.forcing(root["forcing"]);
-  problem.observables = formulas.observables(root["observables"]);
+  problem.observables = formulas.observables(root["observables"], root["define"], problem.warnings);
   problem.definitions = formulas.definitions(root["define"]);
   for (const std::string& name : root["random"].keys()) {
     if (!formulas.uses(name)) problem.warnings.push_back(root["random"][name].message("is not used by any expression"));

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <limits>
 #include <optional>
 #include <string>
 #include <vector>
@@ -20,11 +21,33 @@ struct Formula {
   std::string key;
 };
 
+/// How the case sets the longest step.
+struct StepRule {
+  enum class Key { none, dt_over_h, dt, cfl };
+  Key key = Key::none;
+  double value = 0.5;
+
+  double longest(double h, double fastest_speed) const {
+    return key == Key::dt ? value : key == Key::cfl ? value * h / fastest_speed : h * value;
+  }
+};
+
+/// Of the median sample at time 0. Zero if its data are not valid.
+struct InitialScales {
+  double fastest = 0, flow = 0;    ///< The largest |u| + fast speed, and the largest |u|
+  double kinematic_viscosity = 0;  ///< mu over the mean density
+};
+
 struct TimeSteps {
+  static constexpr double most_steps = 2e9;
+
+  StepRule rule;
   double end = 0, dt = 0;
   int steps = 0;
   std::vector<int> outputs;  ///< Step numbers, rising
 
+  /// Shortens the step to divide `end`.
+  void set_steps(double longest);
   double time_at(int step) const { return step == steps ? end : step * dt; }
   std::vector<double> output_times() const;
 };
@@ -69,15 +92,21 @@ struct Sampling {
   int scrambles = 8;
   std::optional<int> levels;
   std::optional<double> target_error;
-  std::optional<Index> max_samples;
+  std::optional<Index> min_samples, max_samples;
   std::optional<Index> samples;
   std::uint64_t seed = 0;
   std::optional<int> batch;
   std::optional<double> store_bytes, disk_bytes;
   std::string store_folder;
 
-  /// The most samples that a run to a target may take.
-  Index cap() const { return max_samples.value_or(100'000); }
+  /// So many samples miss an event of probability 0.02 in one run of 170.
+  static constexpr Index default_min_samples = 256;
+  Index least() const { return min_samples.value_or(+default_min_samples); }
+
+  /// The most samples that a run may take, if it finds their number on the way.
+  Index cap() const {
+    return max_samples.value_or(target_error ? larger<Index>(100'000, least()) : std::numeric_limits<Index>::max());
+  }
 };
 
 struct OutputOptions {
@@ -102,9 +131,12 @@ struct Problem {
   std::string name;  ///< Of the case file, as errors give it
   std::string toml;  ///< After the overrides
   Grid grid;
+  double extent = 0;  ///< Of the box along x
+  InitialScales scales;
   TimeSteps time;
   Physics physics;
   double epsilon = 0, tolerance = 0;
+  double length = 1, speed = 1;  ///< `scheme.length` and `scheme.speed`
   int order = 1;
   /// Variable k is parameter k of the expressions.
   std::vector<RandomVariable> variables;
@@ -119,10 +151,26 @@ struct Problem {
   std::optional<StudyOptions> study;
   std::vector<std::string> warnings;
 
-  Scheme scheme() const { return {physics.gamma, time.dt, std::pow(grid.h, epsilon), order}; }
+  /// Only of the steps that the second-order scheme takes at first order, which a run may never need.
+  std::optional<std::string> fallback_warning;
+
+  Scheme scheme() const { return {physics.gamma, time.dt, speed * std::pow(grid.h / length, epsilon), order}; }
+  double courant_number() const { return time.dt * scales.fastest / grid.h; }
+  /// To compare with the kinematic viscosity.
+  double artificial_diffusivity() const { return scheme().diffusion * grid.h; }
+
+  /// With cells `ratio` times as large. Each output is at that mesh's own nearest step, which several may share.
+  Problem coarsened(int ratio) const;
+  /// The levels of a multilevel run: `sampling.levels`, or else as many as are of use.
+  int multilevel_levels() const;
+
   std::vector<int> cells() const;
   std::vector<std::string> variable_names() const;
 };
+
+inline Point centre_of(const Grid& grid, const Cell& cell) {
+  return {grid.centre(0, cell.x), grid.centre(1, grid.dim == 2 ? cell.layer : cell.line), grid.centre(2, cell.layer)};
+}
 
 /// Each override is "table.key=VALUE". Both throw InputError.
 Problem parse_problem(const std::string& text, const std::string& name, const std::vector<std::string>& overrides = {});

@@ -1,6 +1,7 @@
 #include "src/case/tables.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <limits>
@@ -10,7 +11,7 @@
 namespace mcmhd {
 namespace {
 
-constexpr Index most_cells_along_axis = 100'000'000, most_steps = 2'000'000'000, most_samples = 1'000'000'000'000;
+constexpr Index most_cells_along_axis = 100'000'000, most_samples = 1'000'000'000'000;
 constexpr Index most_in_study = 1'000'000'000, most_entries = 100'000;
 
 void read_bounds(const Entry& entry, RandomVariable& variable, bool required) {
@@ -113,26 +114,40 @@ Grid read_mesh(const Entry& mesh, bool walls) {
   return grid;
 }
 
-TimeSteps read_time(const Entry& time, double h, std::vector<std::string>& warnings) {
-  time.table({"end", "dt_over_h", "dt", "outputs"});
-  TimeSteps result;
+StepRule read_step_rule(const Entry& time) {
+  time.table({"end", "dt_over_h", "dt", "cfl", "outputs"});
+  using Key = StepRule::Key;
+  StepRule rule;
+  std::string given;
+  for (const auto& [name, key] : {std::pair{"dt_over_h", Key::dt_over_h}, {"dt", Key::dt}, {"cfl", Key::cfl}}) {
+    if (!time[name].present()) continue;
+    if (!given.empty()) time[name].refuse(fmt::format("and time.{} both set the step; give only one", given));
+    given = name;
+    rule = {key, time[name].above(0)};
+  }
+  return rule;
+}
+
+void read_time(const Entry& time, Problem& problem) {
+  TimeSteps& result = problem.time;
   result.end = time["end"].above(0);
-  if (time["dt"].present() && time["dt_over_h"].present())
-    time["dt"].refuse("and time.dt_over_h both set the step; give only one");
-  const double longest =
-      time["dt"].present() ? time["dt"].above(0) : h * (time["dt_over_h"].present() ? time["dt_over_h"].above(0) : 0.5);
-  // The allowance keeps the round-off of the quotient from adding a step.
-  const double quotient = result.end / longest,
-               steps = std::max(1.0, std::ceil(quotient - std::max(1e-9, 1e-15 * quotient)));
-  if (!(quotient <= most_steps))
-    time["end"].refuse(fmt::format("needs {:.3g} steps; the limit is {}", quotient, most_steps));
-  result.steps = static_cast<int>(steps);
-  result.dt = result.end / steps;
+  if (result.rule.key == StepRule::Key::cfl && problem.scales.fastest == 0) {
+    time["cfl"].refuse(
+        "needs the speeds of the median sample, but its initial data or its pressure are not valid; "
+        "`mcmhd check` with time.dt in its place names the cause");
+  }
+  const double longest = result.rule.longest(problem.grid.h, problem.scales.fastest);
+  if (!(result.end / longest <= TimeSteps::most_steps)) {
+    time["end"].refuse(fmt::format(
+        "needs {:.3g} steps; the limit is {:.0f}{}", result.end / longest, TimeSteps::most_steps,
+        result.rule.key == StepRule::Key::none ? ". time.cfl sets a step that suits the case's units" : ""));
+  }
+  result.set_steps(longest);
 
   const Entry outputs = time["outputs"];
   if (!outputs.present()) {
     result.outputs = {result.steps};
-    return result;
+    return;
   }
   for (const Entry& output : outputs.list()) {
     const double at = output.real();
@@ -140,17 +155,16 @@ TimeSteps read_time(const Entry& time, double h, std::vector<std::string>& warni
       output.refuse(
           fmt::format("is {}; it must lie between 0 and time.end ({}){}", at, result.end, outputs.comma_hint()));
     }
-    result.outputs.push_back(static_cast<int>(std::min(std::round(at / result.dt), steps)));
+    result.outputs.push_back(static_cast<int>(std::min<double>(std::round(at / result.dt), result.steps)));
   }
   if (result.outputs.empty()) outputs.refuse("is empty; list at least one time, or leave the key out");
   std::sort(result.outputs.begin(), result.outputs.end());
   if (const auto twin = std::adjacent_find(result.outputs.begin(), result.outputs.end());
       twin != result.outputs.end()) {
-    warnings.push_back(outputs.message(fmt::format(
+    problem.warnings.push_back(outputs.message(fmt::format(
         "has several times nearest to the same step (t = {:g}), which is written once", result.time_at(*twin))));
     result.outputs.erase(std::unique(twin, result.outputs.end()), result.outputs.end());
   }
-  return result;
 }
 
 void check_name(const Entry& entry, const std::string& name) {
@@ -185,8 +199,8 @@ std::vector<RandomVariable> read_random(const Entry& random) {
 }
 
 Sampling read_sampling(const Entry& sampling, std::vector<std::string>& warnings) {
-  sampling.table({"samples", "seed", "batch", "method", "scrambles", "levels", "target_error", "max_samples",
-                  "store_megabytes", "disk_megabytes", "store_folder"});
+  sampling.table({"samples", "seed", "batch", "method", "scrambles", "levels", "target_error", "min_samples",
+                  "max_samples", "store_megabytes", "disk_megabytes", "store_folder"});
   Sampling result;
   if (sampling["samples"].present()) result.samples = sampling["samples"].whole(1, most_samples);
   if (sampling["seed"].present()) result.seed = sampling["seed"].whole(0, std::numeric_limits<Index>::max());
@@ -197,6 +211,16 @@ Sampling read_sampling(const Entry& sampling, std::vector<std::string>& warnings
   if (sampling["levels"].present()) result.levels = static_cast<int>(sampling["levels"].whole(2, 20));
   if (sampling["target_error"].present()) result.target_error = sampling["target_error"].above(0);
   if (sampling["max_samples"].present()) result.max_samples = sampling["max_samples"].whole(2, most_samples);
+  if (sampling["min_samples"].present()) {
+    result.min_samples = sampling["min_samples"].whole(2, most_samples);
+    if (!result.target_error)
+      warnings.push_back(sampling["min_samples"].message("has no effect without sampling.target_error"));
+    if (result.target_error && result.least() > result.cap())
+      sampling["min_samples"].refuse(
+          fmt::format("is {}, above sampling.max_samples ({})", result.least(), result.cap()));
+  }
+  if (result.method != Method::multilevel && !result.target_error && result.samples > result.cap())
+    warnings.push_back(sampling["max_samples"].message("has no effect without sampling.target_error"));
   if (result.method == Method::sobol && !result.target_error && result.samples) {
     if (const auto fault = imbalance(*result.samples, result.scrambles))
       warnings.push_back(sampling["samples"].message("is " + *fault));

@@ -7,13 +7,15 @@ namespace mcmhd {
 
 Grid read_mesh(const Entry& mesh, bool walls);
 
-TimeSteps read_time(const Entry& time, double h, std::vector<std::string>& warnings);
+StepRule read_step_rule(const Entry& time);
 
-/// In the order of their names.
+/// The problem has its step rule and its scales already.
+void read_time(const Entry& time, Problem& problem);
+
 /// Refuses a name that expressions could not use.
 void check_name(const Entry& entry, const std::string& name);
 
-/// The entries of a vector become variables of their own, named "Y[1]" and so on.
+/// In the order of their names. The entries of a vector become variables of their own, named "Y[1]" and so on.
 std::vector<RandomVariable> read_random(const Entry& random);
 
 Sampling read_sampling(const Entry& sampling, std::vector<std::string>& warnings);

@@ -1,10 +1,13 @@
 #include "src/checkpoint/identity.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
+#include <boost/algorithm/string/replace.hpp>
 #include <map>
 
+#include "src/checkpoint/checksum.hpp"
 #include "src/result/components.hpp"
 
 namespace mcmhd {
@@ -43,6 +46,22 @@ Identity::Identity(const std::string& command, const Problem& problem) {
   if (command == "study" && problem.study) add_study(*problem.study, problem.sampling);
   if (command != "study" && command != "solve")
     add_method("sampling.method", problem.sampling.method, problem.sampling);
+
+  settings_in_seal_ = settings_.size();
+  if (command == "run" && problem.sampling.method == Method::multilevel) {
+    for (int halvings = 1; halvings < problem.multilevel_levels(); ++halvings)
+      add_step(problem.coarsened(1 << halvings));
+  }
+  if (command == "study" && problem.study) {
+    for (const StudyLevel& level : problem.study->levels)
+      add_step(problem.coarsened(problem.grid.width / level.cells.front()));
+  }
+}
+
+void Identity::add_step(const Problem& coarse) {
+  add(fmt::format("the step on the mesh of {} cells (time.dt_over_h, time.dt or time.cfl)",
+                  fmt::join(coarse.cells(), " x ")),
+      coarse.time.dt);
 }
 
 void Identity::add_case(const Problem& problem) {
@@ -56,6 +75,8 @@ void Identity::add_case(const Problem& problem) {
   add("physics.gamma", problem.physics.gamma);
   add("scheme.epsilon", problem.epsilon);
   if (problem.order != 1) add("scheme.order", problem.order);
+  if (problem.length != 1) add("scheme.length", problem.length);
+  if (problem.speed != 1) add("scheme.speed", problem.speed);
   add("solver.tolerance", problem.tolerance);
   std::map<std::string, std::string> laws;
   for (const RandomVariable& v : problem.variables) {
@@ -139,13 +160,15 @@ std::string Identity::difference_from(const Identity& earlier) const {
   std::string text =
       keys.front() +
       ((now + before).find('(') == std::string::npos ? fmt::format(" is {}, but was {}", now, before) : " has changed");
+  // The key's own text is part of the seal, and older than time.cfl.
+  boost::replace_first(text, "time.dt_over_h or time.dt)", "time.dt_over_h, time.dt or time.cfl)");
   // Another mesh or command changes more than the user did.
   if (keys.size() > 1 && keys.front() != "the command" && keys.front() != "mesh.cells")
     text += fmt::format(" (also changed: {})", fmt::join(keys.begin() + 1, keys.end(), "; "));
   return text;
 }
 
-Goals compare_goals(const Sampling& now, const Sampling& earlier) {
+Goals compare_goals(const Sampling& now, const Sampling& earlier, std::optional<Index> samples_if_unfinished) {
   Goals goals;
   const auto compare = [&](const char* key, auto value, auto before, bool rises) {
     if (value == before) return;
@@ -154,21 +177,34 @@ Goals compare_goals(const Sampling& now, const Sampling& earlier) {
       goals.refusal =
           fmt::format("sampling.{} is {}, but was {}, and can only {}", key, value, before, rises ? "grow" : "shrink");
   };
+  // An unfinished run has done nothing that a smaller one would not have, unless its levels have moved on.
+  const auto compare_count = [&](const char* key, Index value, Index before) {
+    if (value >= before || !samples_if_unfinished || now.method == Method::multilevel)
+      return compare(key, value, before, true);
+    if (value < *samples_if_unfinished)
+      goals.refusal =
+          fmt::format("sampling.{} is {}, but the run has {} samples already", key, value, *samples_if_unfinished);
+  };
+  if (now.target_error.has_value() != earlier.target_error.has_value())
+    return {false, fmt::format("sampling.target_error was {}set", now.target_error ? "not " : "")};
   if (now.target_error && earlier.target_error) {
     compare("target_error", *now.target_error, *earlier.target_error, false);
-    compare("max_samples", now.cap(), earlier.cap(), true);
-  } else if (now.target_error || earlier.target_error) {
-    goals.refusal = fmt::format("sampling.target_error was {}set", now.target_error ? "not " : "");
+    compare("min_samples", now.least(), earlier.least(), true);
+    // A result may be older than the default.
+    goals.raised = goals.raised || now.min_samples != earlier.min_samples;
   } else {
-    compare("samples", now.samples.value_or(0), earlier.samples.value_or(0), true);
+    compare_count("samples", now.samples.value_or(0), earlier.samples.value_or(0));
   }
+  if (now.target_error || now.method == Method::multilevel) compare_count("max_samples", now.cap(), earlier.cap());
   return goals;
 }
 
-std::string Identity::text() const {
+std::string Identity::text(std::size_t settings) const {
   std::string all;
-  for (const auto& [key, value] : settings_) all += fmt::format("{} = {}\n", key, value);
+  for (std::size_t k = 0; k < settings; ++k) all += fmt::format("{} = {}\n", settings_[k].first, settings_[k].second);
   return all;
 }
+
+std::uint32_t Identity::seal() const { return checksum(text(settings_in_seal_)); }
 
 }  // namespace mcmhd

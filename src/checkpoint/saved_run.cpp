@@ -64,6 +64,12 @@ SavedRun read(const std::filesystem::path& path) {
   saved.version = h5::text_attribute(file, "version");
   saved.backend = h5::text_attribute(file, "backend");
   saved.complete = h5::whole_attribute(file, "complete") != 0;
+  saved.predates_warnings = !h5::has_attribute(file, "warnings");
+  if (!saved.predates_warnings) {
+    saved.warnings = read_warnings(file);
+    saved.ended_early = h5::whole_attribute(file, "ended_early") != 0;
+    saved.overflowed = h5::whole_attribute(file, "overflowed") != 0;
+  }
   saved.samples = h5::whole_attribute(file, "samples");
   for (const char* group : {"/", "/study/statistical", "/study/total"}) {
     if (h5::has_object(file, group))
@@ -73,6 +79,7 @@ SavedRun read(const std::filesystem::path& path) {
 
   const h5::Handle group = h5::open_object(file, "resume");
   refuse_newer(group, "resume_version", SavedRun::resume_version);
+  if (!saved.predates_warnings) saved.warnings_of_samples = read_warnings(group);
   for (const std::string& name : h5::members(group))
     saved.state.entries[boost::replace_all_copy(name, ".", "/")] = h5::read_dataset(group, name);
   if (h5::whole_attribute(group, "checksum") != checksum_of(saved.state))
@@ -82,7 +89,8 @@ SavedRun read(const std::filesystem::path& path) {
 
 }  // namespace
 
-void write_state(hid_t file, const std::string& command, const Archive& state) {
+void write_state(hid_t file, const std::string& command, const Archive& state,
+                 const std::vector<std::string>& warnings_of_samples) {
   h5::set_attribute(file, "command", command);
   if (state.entries.empty()) return;
   for (const auto& [name, values] : state.entries)
@@ -90,6 +98,7 @@ void write_state(hid_t file, const std::string& command, const Archive& state) {
   const h5::Handle group = h5::open_object(file, "resume");
   h5::set_attribute(group, "resume_version", SavedRun::resume_version);
   h5::set_attribute(group, "checksum", checksum_of(state));
+  write_warnings(group, warnings_of_samples);
 }
 
 void seal(const std::filesystem::path& path) {

@@ -12,13 +12,16 @@ struct SavedRun {
   static constexpr std::int64_t resume_version = 1;
 
   std::string command, toml, version, backend;
-  bool complete = false;
+  bool complete = false, ended_early = false, overflowed = false;
+  bool predates_warnings = false;  ///< It is from before they were kept, and before small signals were resolved
+  std::vector<std::string> warnings, warnings_of_samples;
   Index samples = 0, failed = 0;
   Archive state;  ///< Empty if the file has none
 };
 
 /// Adds the command and the state to a result file.
-void write_state(hid_t file, const std::string& command, const Archive& state);
+void write_state(hid_t file, const std::string& command, const Archive& state,
+                 const std::vector<std::string>& warnings_of_samples);
 
 /// Appends a checksum of the whole closed file.
 void seal(const std::filesystem::path& path);

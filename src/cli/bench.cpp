@@ -1,6 +1,7 @@
 #include "src/cli/bench.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "kernels/base/device.hpp"
 #include "mcmhd/error.hpp"

@@ -23,10 +23,10 @@ ExitStatus check(const Options& options, const Problem& problem, const Undertaki
   constexpr Index most_cells_checked = 100'000'000;
   const auto* multilevel = dynamic_cast<const MultilevelPlan*>(work.programme.get());
   Job job = work.job();
-  if (multilevel != nullptr) job.samples = job.samples.leading(multilevel->pilot(multilevel->levels() - 1));
+  if (multilevel != nullptr) job.samples = job.samples.leading(multilevel->first_round().back());
   Job checked = job;
   checked.samples =
-      job.samples.leading(divide_up(most_cells_checked / (job.target_error ? 100 : 1), problem.grid.cells()));
+      job.samples.leading(divide_up(most_cells_checked / (job.to_target ? 100 : 1), problem.grid.cells()));
   check_ensemble(checked, work.plan(), notices);
   Report report = summarise_plan(job, work.plan(), checked.samples.count(), work.store.folder.string());
   if (multilevel != nullptr) add_level_plan(report, *multilevel);
@@ -35,16 +35,17 @@ ExitStatus check(const Options& options, const Problem& problem, const Undertaki
   return exit_done;
 }
 
-ExitStatus execute_on(const Options& options, Ranks* ranks) {
+ExitStatus execute_on(const Options& options, Ranks* ranks, const std::optional<std::string>& launch_warning = {}) {
+  Console console(options.quiet);
+  if (launch_warning) console.warn(*launch_warning);
   const Problem problem = load_problem(options.case_path, options.overrides);
   if (ranks != nullptr) share_hardware(*ranks, options.kokkos_flags);
   const Runtime runtime(options.kokkos_flags);
-  Console console(options.quiet);
   const bool first = ranks == nullptr || ranks->rank == 0;
   for (const std::string& warning : problem.warnings) {
     if (first) console.warn(warning);
   }
-  const Undertaking work(options, problem);
+  const Undertaking work(options, problem, ranks);
   if (options.command == Command::check) return check(options, problem, work, console);
   if (ranks == nullptr) return lead(options, work, nullptr, console);
 
@@ -68,7 +69,7 @@ ExitStatus execute(const Options& options) {
   }
   listen_for_stop();
   const std::unique_ptr<Ranks> ranks = launch.size > 1 ? join_ranks() : nullptr;
-  if (!ranks) return execute_on(options, nullptr);
+  if (!ranks) return execute_on(options, nullptr, launch.warning_if_alone());
   return end_together(*ranks, [&] { return execute_on(options, ranks.get()); });
 }
 

@@ -7,13 +7,23 @@
 
 namespace mcmhd {
 
+void FailureNotices::warning(const std::string& message) {
+  console_.warn(message);
+  of_samples_.push_back(message);
+}
+
+void FailureNotices::recall(std::vector<std::string> earlier) {
+  of_samples_ = std::move(earlier);
+  for (const std::string& message : of_samples_) console_.recall(message);
+}
+
 void FailureNotices::sample_failed(const Job& job, Index sample, const std::string& cause) {
   constexpr Index most_named = 20;
   if (++failed_ <= most_named) {
-    console_.warn(options_.command == Command::solve ? cause
-                                                     : cause + "\n  to reproduce it: " + command_to_solve(job, sample));
+    warning(options_.command == Command::solve ? cause
+                                               : cause + "\n  to reproduce it: " + command_to_solve(job, sample));
   } else if (failed_ == most_named + 1) {
-    console_.warn("more samples have failed; the result counts them all");
+    warning("more samples have failed; the result counts them all");
   }
 }
 
@@ -30,22 +40,6 @@ std::string FailureNotices::command_to_solve(const Job& job, Index sample) const
   for (const std::string& assignment : overrides) command += " --set " + shell_word(assignment);
   return command + " -o " +
          shell_word(fmt::format("{}_sample_{}.h5", std::filesystem::path(options_.output).stem().string(), number));
-}
-
-ExitStatus FailureNotices::conclude(Index samples, Index failed, Index split_steps) {
-  console_.clear();
-  if (split_steps > 0)
-    console_.warn(
-        fmt::format("{} steps had to be split into smaller pieces; a smaller time step avoids that", split_steps));
-  if (failed == samples) {
-    console_.warn("no sample finished, so the result holds no statistics");
-  } else if (failed > 0) {
-    console_.warn(
-        fmt::format("{} of {} samples failed and are left out: the statistics are conditional on the solver's success, "
-                    "and may be biased",
-                    failed, samples));
-  }
-  return failed == 0 ? exit_done : exit_samples_failed;
 }
 
 }  // namespace mcmhd

@@ -12,11 +12,12 @@ class FailureNotices : public Observer {
   FailureNotices(const Options& options, const Problem& problem, Console& console)
       : options_(options), problem_(problem), console_(console) {}
 
-  void warning(const std::string& message) override { console_.warn(message); }
+  void warning(const std::string& message) override;
   void sample_failed(const Job& job, Index sample, const std::string& cause) override;
 
-  /// The last words on all solves, and the exit status.
-  ExitStatus conclude(Index samples, Index failed, Index split_steps);
+  /// What the samples have given rise to. A resumed run would not find it again, so it is saved with them.
+  const std::vector<std::string>& of_samples() const { return of_samples_; }
+  void recall(std::vector<std::string> earlier);
 
  private:
   std::string command_to_solve(const Job& job, Index sample) const;
@@ -25,6 +26,7 @@ class FailureNotices : public Observer {
   const Problem& problem_;
   Console& console_;
   Index failed_ = 0;
+  std::vector<std::string> of_samples_;
 };
 
 }  // namespace mcmhd

@@ -1,6 +1,7 @@
 #include "src/cli/launcher.hpp"
 
-#include <cstdio>
+#include <fmt/format.h>
+
 #include <cstdlib>
 
 namespace mcmhd {
@@ -21,14 +22,29 @@ Launch Launch::of_this_process() {
   const int rank = first_of({"OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK", "PALS_RANKID"}, -1);
   // Some launchers give the rank alone, and MPI must then tell the size.
   const int size = rank < 0 ? 1 : first_of({"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}, 2);
-  return {larger(rank, 0), wanted > 0 ? larger(size, 2) : size};
+  // A batch script has SLURM_NTASKS too, but is no step.
+  const int step = first_of({"SLURM_STEP_ID", "SLURM_STEPID"}, -1);
+  const bool in_step = step >= 0 || first_of({"SLURM_PROCID"}, 0) > 0;
+  const int tasks = first_of({"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"},
+                             in_step ? first_of({"SLURM_NTASKS"}, 1) : 1);
+  return {larger(rank, 0), wanted > 0 ? larger(size, 2) : size, tasks};
+}
+
+std::optional<std::string> Launch::warning_if_alone() const {
+  if (tasks < 2) return std::nullopt;
+#ifdef MCMHD_HAS_MPI
+  const char* cause =
+      "MPI has only one. Start them with `srun --mpi=pmix`, or with the mpirun of the MPI that mcmhd was built with";
+#else
+  const char* cause = "this mcmhd was built without MPI. Build it with MPI, and use `srun --mpi=pmix` or mpirun";
+#endif
+  return fmt::format(
+      "each task runs by itself: the launcher has started {}, but {}. MCMHD_MPI=0 says that this is meant", tasks,
+      cause);
 }
 
 #ifndef MCMHD_HAS_MPI
-std::unique_ptr<Ranks> join_ranks() {
-  static_cast<void>(std::fputs("warning: this mcmhd was built without MPI, so each process runs by itself\n", stderr));
-  return nullptr;
-}
+std::unique_ptr<Ranks> join_ranks() { return nullptr; }
 #endif
 
 }  // namespace mcmhd

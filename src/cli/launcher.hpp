@@ -8,10 +8,14 @@
 namespace mcmhd {
 
 struct Launch {
-  int rank = 0, size = 1;
+  int rank = 0, size = 1;  ///< As far as MPI will know of them
+  int tasks = 1;           ///< That the launcher says it has started
 
   /// Read from the environment, as starting MPI takes a good part of a second. MCMHD_MPI=0 or 1 overrules it.
   static Launch of_this_process();
+
+  /// For a process that has found no other rank.
+  std::optional<std::string> warning_if_alone() const;
 };
 
 /// Starts MPI. Null if that finds no other rank, or if this build has no MPI.

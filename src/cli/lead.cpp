@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "mcmhd/error.hpp"
 #include "src/cli/failure_notices.hpp"
 #include "src/cli/run_files.hpp"
 #include "src/cli/signals.hpp"
@@ -33,12 +34,15 @@ class Leader {
       for (const std::string& warning : work_.study->warnings()) console_.warn(warning);
       console_.note("the study needs " + describe_work(*work_.study));
     }
-    const Index earlier = files_.restore(*campaign_, farm_);
+    const Index earlier = files_.restore(*campaign_, farm_, notices_);
     console_.show(campaign_->progress(farm_));
     try {
       const Findings findings = carry_out(*campaign_, farm_);
-      files_.write_result(*campaign_, findings);
+      for (const std::string& warning : findings.ensemble.warnings) console_.warn(warning);
+      write_result(findings);
       return report(findings, earlier);
+    } catch (const InputError& error) {
+      throw InputError(error.what() + keep_work(earlier));
     } catch (const Stopped& stopped) {
       console_.clear();
       summarise_stop(stopped.cause, campaign_->progress(farm_), files_.checkpoint().string()).print(options_);
@@ -55,28 +59,40 @@ class Leader {
     const bool late = options_.since_start.seconds() + seconds_to_save_ >= options_.wall_seconds;
     if (!requested && !late && since_checkpoint_.seconds() < options_.checkpoint_seconds) return;
     since_checkpoint_.lap();
-    files_.write_checkpoint(*campaign_, farm_);
+    files_.write_checkpoint(*campaign_, farm_, notices_);
     seconds_to_save_ = since_checkpoint_.lap();
     if (requested || late) throw Stopped{requested ? "on request" : "at the wall-time limit"};
   }
 
-  ExitStatus report(const Findings& findings, Index earlier) {
-    const Summary& summary = findings.ensemble.summary;
-    const bool repeated = work_.study != nullptr && !findings.ensemble.components.empty();
-    const ExitStatus status = notices_.conclude(
-        repeated ? work_.study->solves() - work_.plan().recomputed : summary.samples, findings.failed(),
-        summary.split_steps + findings.statistical.split_steps + findings.total.split_steps);
-    if (summary.ended_at_cap) {
-      const Sampling& sampling = work_.job().problem.sampling;
-      console_.warn(
-          fmt::format("the cap of {} samples ended the run: the standard error is {:.2e}, above the target of {:g}. "
-                      "Raise sampling.max_samples, and pass --resume",
-                      sampling.cap(), summary.sampling_error, sampling.target_error.value_or(0)));
+  void write_result(const Findings& findings) {
+    try {
+      files_.write_result(*campaign_, findings, notices_);
+    } catch (const SystemError& error) {
+      throw SystemError(error.what() + keep_work(0));
     }
+  }
+
+  /// After an error: saves the samples if there are more than so many, and says where. Empty if it does not.
+  std::string keep_work(Index saved_already) {
+    const Index samples = campaign_->progress(farm_).samples_done;
+    if (samples <= saved_already) return "";
+    try {
+      const std::filesystem::path readable = files_.write_checkpoint(*campaign_, farm_, notices_);
+      return fmt::format(
+          "\nThe {} samples so far are kept in {}. The same command with --finish completes a result of them", samples,
+          readable.string());
+    } catch (const std::runtime_error&) {
+      // The first error is the one to tell.
+      return "";
+    }
+  }
+
+  ExitStatus report(const Findings& findings, Index earlier) {
+    console_.clear();
     Report report = summarise_result(work_.job(), findings.ensemble, {options_.output, ranks_, earlier});
     if (work_.study != nullptr) add_study_errors(report, *work_.study, findings);
     report.print(options_);
-    return status;
+    return findings.failed() == 0 && !findings.ensemble.summary.overflowed ? exit_done : exit_samples_failed;
   }
 
   const Options& options_;
@@ -96,8 +112,9 @@ class Leader {
 ExitStatus lead(const Options& options, const Undertaking& work, Ranks* ranks, Console& console) {
   RunFiles files(options, work, console);
   if (const std::optional<SavedRun>& finished = files.finished()) {
+    for (const std::string& warning : finished->warnings) console.warn(warning);
     summarise_finished(options.output, finished->samples, finished->failed).print(options);
-    return finished->failed == 0 ? exit_done : exit_samples_failed;
+    return finished->failed == 0 && !finished->overflowed ? exit_done : exit_samples_failed;
   }
   return Leader(options, work, ranks, files, console).run();
 }

@@ -1,6 +1,7 @@
 #include <mpi.h>
 #include <sched.h>
 
+#include <algorithm>
 #include <condition_variable>
 #include <limits>
 #include <list>
@@ -14,6 +15,21 @@ namespace mcmhd {
 namespace {
 
 using Packet = std::vector<double>;
+
+/// 1 for each core that a process may run on.
+using Cores = std::array<unsigned char, 1024>;
+
+Cores usable_cores() {
+  Cores cores{};
+#ifdef __linux__
+  if (cpu_set_t set{}; sched_getaffinity(0, sizeof set, &set) == 0) {
+    for (std::size_t k = 0; k < cores.size(); ++k) cores[k] = CPU_ISSET(k, &set) ? 1 : 0;
+    return cores;
+  }
+#endif
+  std::fill_n(cores.begin(), std::min<std::size_t>(std::thread::hardware_concurrency(), cores.size()), 1);
+  return cores;
+}
 
 Packet encode(const Message& message) {
   Packet packet;
@@ -120,15 +136,15 @@ class MpiRanks final : public Ranks {
 
   void look_at_node() {
     MPI_Comm node = MPI_COMM_NULL;
-    int ranks_on_node = 1;
     MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, rank, MPI_INFO_NULL, &node);
     MPI_Comm_rank(node, &rank_on_node);
     MPI_Comm_size(node, &ranks_on_node);
-    cpu_set_t own{}, all{};
-    sched_getaffinity(0, sizeof own, &own);
-    MPI_Allreduce(&own, &all, sizeof own, MPI_BYTE, MPI_BOR, node);
+    const Cores own = usable_cores();
+    Cores all{};
+    MPI_Allreduce(own.data(), all.data(), static_cast<int>(own.size()), MPI_BYTE, MPI_BOR, node);
     MPI_Comm_free(&node);
-    cores = larger(1, smaller(CPU_COUNT(&own), CPU_COUNT(&all) / ranks_on_node));
+    const auto count = [](const Cores& set) { return static_cast<int>(std::count(set.begin(), set.end(), 1)); };
+    cores = larger(1, smaller(count(own), count(all) / ranks_on_node));
   }
 
   bool fetch_one() {

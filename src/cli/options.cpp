@@ -25,7 +25,8 @@ constexpr const char* examples = R"(Examples:
   mcmhd bench configs/sine.toml --threads 1,2    samples per second, and where the time goes
 
 OMP_NUM_THREADS and Kokkos's own --kokkos-... flags work as usual.
-Exit status: 0 done, 1 the system failed, 2 bad input, 3 some samples failed, 75 stopped and can be resumed.)";
+Exit status: 0 done, 1 the system failed, 2 bad input, 3 some samples failed or a statistic overflowed,
+75 stopped and can be resumed.)";
 
 /// "90", "90s", "15m", "1.5h", "2d" or "1:30:00"
 double seconds_in(const std::string& option, const std::string& text) {
@@ -52,6 +53,8 @@ void add_checkpoint_options(CLI::App& sub, Options& options) {
         ->type_name("TIME");
   };
   sub.add_flag("--resume", options.resume, "Go on from the checkpoint or extend the result, if there is one");
+  sub.add_flag("--finish", options.finish,
+               "End a stopped run at the samples that it has, and write their whole result");
   add_duration("--checkpoint-interval", options.checkpoint_seconds, "Between checkpoints (default: 5m)");
   add_duration("--wall-time", options.wall_seconds,
                "Stop with a checkpoint after this long, as in 90s, 12h or 1:30:00");
@@ -153,6 +156,7 @@ std::variant<Options, ExitStatus> parse_options(int argc, char** argv) {
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? exit_done : exit_bad_input;
   }
+  options.resume = options.resume || options.finish;
   if (options.output.empty()) options.output = std::filesystem::path(options.case_path).stem().string() + ".h5";
   return options;
 }

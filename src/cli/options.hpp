@@ -34,7 +34,7 @@ struct Options {
   std::optional<std::int64_t> sample;
   BenchOptions bench;
   bool force = false, quiet = false, json = false;
-  bool resume = false, keep_store = false;
+  bool resume = false, finish = false, keep_store = false;
   double checkpoint_seconds = 300, wall_seconds = HUGE_VAL;
   Stopwatch since_start;
 

@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <sys/stat.h>
 
+#include <utility>
+
 #include "kernels/base/device.hpp"
 #include "mcmhd/error.hpp"
 #include "mcmhd/version.hpp"
@@ -67,6 +69,9 @@ RunFiles::RunFiles(const Options& options, const Undertaking& work, Console& con
     take_up(options.output, false);
   }
   if (finished_) return;
+  if (options.finish && earlier_.state.entries.empty())
+    throw InputError(options.output + ": there is no stopped run to finish: " + checkpoint_.string() +
+                     " does not exist");
   may_replace_ = options.force || (options.resume && has_output);
   check_room();
   output_is_dispensable_ = !has_output || is_unfinished_result(options.output);
@@ -92,9 +97,18 @@ void RunFiles::take_up(const fs::path& path, bool is_checkpoint) {
   const Problem earlier = parse_problem(saved.toml, path.string());
   if (const std::string change = work_.identity.difference_from({saved.command, earlier}); !change.empty())
     refuse(change);
-  const Goals goals = saved.command == "run" ? compare_goals(work_.job().problem.sampling, earlier.sampling) : Goals{};
+  const Goals goals = saved.command == "run"
+                          ? compare_goals(work_.job().problem.sampling, earlier.sampling,
+                                          saved.complete ? std::nullopt : std::optional(saved.samples))
+                          : Goals{};
   if (!goals.refusal.empty()) refuse(goals.refusal);
-  if (saved.complete && !goals.raised) {
+  if (saved.complete && (options_.finish || !(goals.raised || saved.ended_early))) {
+    if (saved.predates_warnings && earlier.sampling.target_error && saved.samples < earlier.sampling.least()) {
+      console_.warn(
+          fmt::format("{} met its target with {} samples, which may have missed a rare event; --set "
+                      "sampling.min_samples={} goes on",
+                      path.string(), saved.samples, earlier.sampling.least()));
+    }
     finished_ = std::move(saved);
   } else if (saved.state.entries.empty()) {
     console_.warn(path.string() + " holds nothing to go on from, so the run starts afresh");
@@ -104,8 +118,11 @@ void RunFiles::take_up(const fs::path& path, bool is_checkpoint) {
                                 path.string(), saved.version, saved.backend));
     }
     console_.note(fmt::format("going on from {}, which has {} samples", path.string(), saved.samples));
-    state_ = std::move(saved.state);
-    samples_in_state_ = saved.samples;
+    if (saved.predates_warnings)
+      console_.note(
+          "an older solver found them, which lost signals below about 1e-4 of the state; if the case has any, start "
+          "afresh");
+    earlier_ = std::move(saved);
   }
 }
 
@@ -113,7 +130,7 @@ void RunFiles::check_room() const {
   const Plan& plan = work_.plan();
   // A stream has no other way to the result than through the store.
   const double store =
-      work_.job().streams() && !work_.job().target_error ? static_cast<double>(plan.on_disk()) * plan.waiting_bytes : 0;
+      work_.job().streams() && !work_.job().to_target ? static_cast<double>(plan.on_disk()) * plan.waiting_bytes : 0;
   const double needed = store + (on_one_disk(work_.store.folder, options_.output) ? plan.disk_bytes : 0);
   ResultFile::check_room(options_.output, may_replace_, plan.disk_bytes);
   if (store > 0 && needed > work_.machine.disk_bytes) {
@@ -124,19 +141,28 @@ void RunFiles::check_room() const {
   }
 }
 
-Index RunFiles::restore(Campaign& campaign, Farm& farm) {
-  if (state_.entries.empty()) return 0;
-  campaign.restore(state_);
-  farm.restore(state_.nested("farm"));
-  state_ = {};
-  return samples_in_state_;
+Index RunFiles::restore(Campaign& campaign, Farm& farm, FailureNotices& notices) {
+  const SavedRun earlier = std::exchange(earlier_, {});
+  if (earlier.state.entries.empty()) return 0;
+  campaign.restore(earlier.state);
+  farm.restore(earlier.state.nested("farm"));
+  notices.recall(earlier.warnings_of_samples);
+  try {
+    if (options_.finish) campaign.end_early();
+  } catch (const InputError& error) {
+    throw InputError(
+        fmt::format("{}: cannot finish the run, as {}; --resume goes on", checkpoint_.string(), error.what()));
+  }
+  return earlier.samples;
 }
 
-void RunFiles::write_output(Campaign& campaign, const Findings& findings, bool complete) {
-  ResultFile file(options_.output, may_replace_, work_.job(), findings, complete);
-  const bool can_grow = complete && options_.command == Command::run;
-  file.add(
-      [&](hid_t handle) { write_state(handle, options_.command_text(), can_grow ? campaign.save(true) : Archive()); });
+void RunFiles::write_output(Campaign& campaign, const Findings& findings, bool complete,
+                            const FailureNotices& notices) {
+  ResultFile file(options_.output, may_replace_, work_.job(), findings, complete, console_.warnings());
+  const bool can_grow = complete && (options_.command == Command::run || findings.ensemble.summary.ended_early);
+  file.add([&](hid_t handle) {
+    write_state(handle, options_.command_text(), can_grow ? campaign.save(true) : Archive(), notices.of_samples());
+  });
   if (complete) campaign.stream(file);
   file.commit();
   may_replace_ = true;
@@ -144,20 +170,21 @@ void RunFiles::write_output(Campaign& campaign, const Findings& findings, bool c
   if (trouble && complete) console_.warn(*trouble);
 }
 
-void RunFiles::write_checkpoint(Campaign& campaign, Farm& farm) {
+fs::path RunFiles::write_checkpoint(Campaign& campaign, Farm& farm, const FailureNotices& notices) {
   Archive state = campaign.save(false);
   state.nest("farm", farm.save());
   const Findings findings = campaign.findings();
-  ResultFile file(checkpoint_, true, work_.job(), findings, false);
-  file.add([&](hid_t handle) { write_state(handle, options_.command_text(), state); });
+  ResultFile file(checkpoint_, true, work_.job(), findings, false, console_.warnings());
+  file.add([&](hid_t handle) { write_state(handle, options_.command_text(), state, notices.of_samples()); });
   file.commit(seal);
   store_is_dispensable_ = false;
-  if (output_is_dispensable_) write_output(campaign, findings, false);
+  if (output_is_dispensable_) write_output(campaign, findings, false, notices);
+  return output_is_dispensable_ ? fs::path(options_.output) : checkpoint_;
 }
 
-void RunFiles::write_result(Campaign& campaign, const Findings& findings) {
+void RunFiles::write_result(Campaign& campaign, const Findings& findings, const FailureNotices& notices) {
   const bool keep = options_.keep_store && options_.command == Command::run;
-  write_output(campaign, findings, true);
+  write_output(campaign, findings, true, notices);
   discard(checkpoint_);
   store_is_dispensable_ = !keep;
   if (keep) campaign.keep_store();

@@ -1,6 +1,9 @@
 #include "src/cli/sampling_summaries.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include "src/case/rare_events.hpp"
 
 namespace mcmhd {
 namespace {
@@ -38,8 +41,12 @@ void add_observables(Report& report, const Result& result) {
   std::vector<Report> rows;
   for (const Observable& o : result.observables) {
     Report& row = rows.emplace_back();
-    std::string text = fmt::format("{:<{}}  {:.6g}", o.name, width, o.mean.back());
-    if (!std::isfinite(o.mean.back())) text += ": it is not finite in every sample";
+    std::string text = fmt::format("{:<{}}  ", o.name, width);
+    text += std::isfinite(o.mean.back()) ? fmt::format("{:.6g}", o.mean.back())
+                                         : "no mean: it is not finite in every sample";
+    if (o.standard_error.back() == 0 && std::isnan(o.upper.back()) &&
+        result.summary.samples - result.summary.failed > 1)
+      text += "; the samples show no spread, so there is no interval";
     if (std::isfinite(o.upper.back()))
       text += fmt::format(" +- {:.2g}; standard deviation {:.3g}", o.upper.back() - o.mean.back(),
                           std::sqrt(o.variance.back()));
@@ -63,14 +70,16 @@ void add_observables(Report& report, const Result& result) {
 void add_level_plan(Report& report, const MultilevelPlan& plan) {
   std::vector<std::string> levels(plan.levels());
   for (int level = 0; level < plan.levels(); ++level)
-    levels[level] = fmt::format("{} on {}", plan.pilot(level), fmt::join(plan.mesh(level).cells(), " x "));
+    levels[level] = fmt::format("{} on {}", plan.first_round()[level], fmt::join(plan.mesh(level).cells(), " x "));
   report.line("levels", fmt::format("at first {}; their variances decide the rest", fmt::join(levels, ", ")));
   report.count("levels", plan.levels());
 }
 
 void add_sampling(Report& report, const Problem& problem, const Result& result) {
   const Summary& s = result.summary;
-  const bool known = s.samples - s.failed > 1 && !result.components.empty();
+  const bool sampled = s.samples - s.failed > 1 && !result.components.empty();
+  const bool known = sampled && !(s.sampling_error == 0 && fields_may_hide_events(problem));
+  if (sampled && !known) report.line("sampling error", "unknown: the samples show no spread");
   if (known) {
     report.line("sampling error",
                 fmt::format("{:.2e}, or {:.2g}% of the mean (rms standard error of rho, m, B at t = {:g})",

@@ -1,6 +1,7 @@
 #include "src/cli/study_summaries.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <set>
 

@@ -1,6 +1,7 @@
 #include "src/cli/summaries.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "kernels/base/device.hpp"
 #include "src/cli/sampling_summaries.hpp"
@@ -15,6 +16,10 @@ Report describe_job(const Job& job, int batch, int ranks = 1) {
   Report report;
   report.line("case", fmt::format("{}: {} cells, h = {:g}, {} steps of dt = {:g}", problem.name,
                                   fmt::join(problem.cells(), " x "), grid.h, problem.time.steps, problem.time.dt));
+  const double viscosity = problem.scales.kinematic_viscosity, artificial = problem.artificial_diffusivity();
+  report.line("scales", fmt::format("Courant number {:.3g}; artificial diffusivity {:.3g}{}, viscous {:.3g}",
+                                    problem.courant_number(), artificial,
+                                    problem.order == 1 ? "" : " (only in first-order steps)", viscosity));
   report.line("hardware", fmt::format("{}, {}{} thread{}, batch of {}", backend_name(),
                                       ranks == 1 ? "" : fmt::format("{} ranks of ", ranks), concurrency(),
                                       concurrency() == 1 ? "" : "s", batch));
@@ -27,6 +32,9 @@ Report describe_job(const Job& job, int batch, int ranks = 1) {
   report.number("h", grid.h);
   report.number("dt", problem.time.dt);
   report.count("steps", problem.time.steps);
+  report.number("courant_number", problem.courant_number());
+  report.number("artificial_diffusivity", artificial);
+  report.number("kinematic_viscosity", viscosity);
   return report;
 }
 
@@ -53,8 +61,9 @@ Report summarise_plan(const Job& job, const Plan& plan, Index checked, const std
                              ? fmt::format("{}, with valid coefficients and initial data", checked)
                              : fmt::format("{}; the first {} have valid data, and a run checks all",
                                            job.samples.count(), checked));
-  if (job.target_error)
-    report.line("target", fmt::format("a standard error of {:g}; those samples are its cap", *job.target_error));
+  if (job.to_target)
+    report.line("target", fmt::format("a standard error of {:g}, and {} samples or more; the number above is its cap",
+                                      job.problem.sampling.target_error.value_or(0), job.problem.sampling.least()));
   report.count("samples", job.samples.count());
   report.count("checked_samples", checked);
   if (job.problem.output.deviation) report.line("deviation", describe_waiting(job, plan, store_folder));
@@ -126,6 +135,7 @@ Report summarise_result(const Job& job, const Result& result, const Circumstance
   report.number("div_B_max", if_known(counted > 0, s.div_B));
   report.count("first_order_steps", s.first_order_steps);
   report.count("earlier_samples", earlier);
+  report.count("ended_early", s.ended_early ? 1 : 0);
   report.count("complete", 1);
   report.text("output", output);
   return report;
@@ -136,7 +146,8 @@ Report summarise_stop(const std::string& cause, const Progress& progress, const 
   report.line("stopped",
               fmt::format("{}, at {}% and {} of {} samples", cause, static_cast<int>(100 * progress.fraction),
                           progress.samples_done, progress.samples));
-  report.line("checkpoint", checkpoint + "; the same command with --resume goes on from it");
+  report.line("checkpoint",
+              checkpoint + "; the same command with --resume goes on from it, and with --finish ends the run here");
   report.count("complete", 0);
   report.number("fraction_done", progress.fraction);
   report.count("samples_done", progress.samples_done);

@@ -36,7 +36,7 @@ void share_hardware(const Ranks& ranks, const std::vector<std::string>& kokkos_f
   };
   if (!chosen("threads", {"OMP_NUM_THREADS", "KOKKOS_NUM_THREADS"}))
     setenv("KOKKOS_NUM_THREADS", std::to_string(ranks.cores).c_str(), 1);
-  if (const int gpus = gpu_count();
+  if (const int gpus = visible_gpu_count();
       gpus > 0 && !chosen("device", {"KOKKOS_DEVICE_ID", "KOKKOS_NUM_DEVICES", "KOKKOS_MAP_DEVICE_ID_BY"}))
     setenv("KOKKOS_DEVICE_ID", std::to_string(ranks.rank_on_node % gpus).c_str(), 1);
 }

@@ -23,7 +23,7 @@ std::unique_ptr<Programme> plan_command(const Options& options, const Problem& p
 
 StorePlace store_for(const Options& options, const Problem& problem, const Identity& identity) {
   const fs::path beside = beside_output(options, "samples");
-  StorePlace place{store_folder_of(problem, beside), beside.filename(), checksum(identity.text())};
+  StorePlace place{store_folder_of(problem, beside), beside.filename(), identity.seal()};
   // Outputs of one name in several folders may share a folder for their samples.
   if (!problem.sampling.store_folder.empty())
     place.name += fmt::format(".{:08x}", checksum(fs::absolute(beside).lexically_normal().string()));
@@ -43,10 +43,11 @@ fs::path beside_output(const Options& options, const std::string& suffix) {
          fmt::format("{}.{}", name.size() <= longest ? name : fmt::format("mcmhd-{:08x}", checksum(name)), suffix);
 }
 
-Undertaking::Undertaking(const Options& options, const Problem& problem)
+Undertaking::Undertaking(const Options& options, const Problem& problem, const Ranks* ranks)
     : identity(options.command_text(), problem),
       store(store_for(options, problem, identity)),
-      machine(Machine::this_one(store.path())),
+      machine(ranks == nullptr ? Machine::this_one(store.path())
+                               : Machine::this_one(store.path(), ranks->size, ranks->ranks_on_node)),
       programme(plan_command(options, problem, machine)),
       study(dynamic_cast<const StudyPlan*>(programme.get())),
       agenda(programme->agenda()) {}

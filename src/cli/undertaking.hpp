@@ -13,7 +13,7 @@ std::filesystem::path beside_output(const Options& options, const std::string& s
 class Undertaking {
  public:
   /// `check` gets the ensemble, or the median sample of a case that has none.
-  Undertaking(const Options& options, const Problem& problem);
+  Undertaking(const Options& options, const Problem& problem, const Ranks* ranks);
 
   /// Of a study, its reference.
   const Job& job() const { return *agenda.front().job; }

@@ -26,6 +26,10 @@ class Campaign {
   virtual Archive save(bool finished) = 0;
   virtual void restore(const Archive& saved) = 0;
 
+  /// After `restore`: `run` then only completes the result of the samples so far. Throws InputError with the reason,
+  /// if they cannot make one.
+  virtual void end_early() = 0;
+
   virtual Findings findings() const = 0;
   /// The part of the campaign's times that the findings' ensemble took.
   virtual Times ensemble_times(const Times& of_campaign) const { return of_campaign; }

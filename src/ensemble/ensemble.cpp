@@ -21,7 +21,12 @@ class EnsembleCampaign final : public Campaign {
 
   Archive save(bool finished) override { return ensemble_.save(finished); }
   void restore(const Archive& saved) override { ensemble_.restore(saved); }
-  Findings findings() const override { return {ensemble_.result(), {}, {}}; }
+  void end_early() override { ensemble_.end_early(); }
+  Findings findings() const override {
+    Result result = ensemble_.result();
+    warn_of_solves(result.warnings, workload_.job->problem, result.summary);
+    return {std::move(result), {}, {}};
+  }
   void stream(Observer& observer) override { ensemble_.stream(observer); }
   void keep_store() override { ensemble_.store().flush(); }
 

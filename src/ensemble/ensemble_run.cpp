@@ -5,6 +5,7 @@
 #include "src/observables/estimates.hpp"
 #include "src/result/components.hpp"
 #include "src/sampling/intervals.hpp"
+#include "src/sampling/sobol.hpp"
 
 namespace mcmhd {
 
@@ -27,22 +28,12 @@ void EnsembleRun::timed_as_statistics(const Work& work) {
 }
 
 Index EnsembleRun::next_stop(Index least) const {
-  if (!job_.target_error) return job_.samples.count();
+  if (!job_.to_target) return job_.samples.count();
   // The counts do not depend on the target, so a run that goes on to a smaller one ends as if it had begun so.
   const bool sobol = job_.scrambles() > 1;
   Index stop = sobol ? 2 * job_.scrambles() : 32;
   while (stop < least) stop += sobol ? stop : stop / 4;
   return smaller(stop, job_.samples.count());
-}
-
-std::vector<Component> EnsembleRun::statistics(bool with_deviation) const {
-  std::vector<Component> components = statistics_of(job_.problem, moments_, tally_.counted(), with_deviation);
-  scrambles_.correct(components);
-  return components;
-}
-
-double EnsembleRun::error() const {
-  return std::sqrt(mean_square(job_.problem.grid, statistics(false), &Component::standard_error));
 }
 
 Index EnsembleRun::refill_end() const {
@@ -62,10 +53,13 @@ void EnsembleRun::run(Farm& farm) {
     check(farm);
     farm.solve(job_, store_.held(), refill_end(), [&](const Delivery& delivery) { store_.add(delivery); });
     first_pass(farm);
-    const double excess = job_.target_error ? error() / *job_.target_error : 0;
-    if (excess <= 1 || samples_ == job_.samples.count()) break;
+    if (!job_.to_target || ended_early_ || samples_ == job_.samples.count()) break;
+    const Evidence evidence = assess().evidence;
+    if (StoppingRule(job_.problem.sampling).ends_run(evidence)) break;
+    const double excess = evidence.error / job_.problem.sampling.target_error.value_or(1);
     const double forecast = static_cast<double>(samples_) * (job_.scrambles() > 1 ? excess : square(excess));
-    forecast_ = static_cast<Index>(smaller(forecast, static_cast<double>(job_.samples.count())));
+    forecast_ = static_cast<Index>(smaller(larger(forecast, static_cast<double>(job_.problem.sampling.least())),
+                                           static_cast<double>(job_.samples.count())));
     samples_ = next_stop(samples_ + 1);
   }
   forecast_ = 0;
@@ -129,6 +123,7 @@ void EnsembleRun::restore(const Archive& saved) {
   saved.get("preflight", preflight_);
   scrambles_.restore(saved);
   samples_ = next_stop(tally_.added());
+  preflight_.end_before(job_.samples.count());
   moments_.restore(saved.at("moments"));
   if (!saved.has("second_pass")) return store_.adopt(std::nullopt);
   Index held = 0;
@@ -136,17 +131,42 @@ void EnsembleRun::restore(const Archive& saved) {
   store_.adopt(held);
 }
 
-Result EnsembleRun::result() const {
-  const Stopwatch watch;
-  Result result = tally_.result(statistics(job_.problem.output.deviation && seen_twice_ == samples_));
-  estimate_observables(result, job_.scrambles());
+void EnsembleRun::end_early() {
+  if (tally_.added() == 0) throw InputError("it has no finished sample yet");
+  ended_early_ =
+      tally_.added() < job_.samples.count() && !(job_.to_target && tally_.added() == samples_ &&
+                                                 StoppingRule(job_.problem.sampling).ends_run(assess().evidence));
+  samples_ = tally_.added();
+  preflight_.end_before(samples_);
+}
+
+EnsembleRun::Assessment EnsembleRun::assess() const {
+  std::vector<LevelRecords> records(1);
+  records.front().fine = tally_.records();
+  const RecordAnalysis analysis(job_, records);
+  Result result = std::move(records.front().fine.result);
+  result.components =
+      statistics_of(job_.problem, moments_, tally_.counted(), job_.problem.output.deviation && seen_twice_ == samples_);
+  scrambles_.correct(result.components);
   result.summary.confidence_factor =
       confidence_factor(static_cast<double>(scrambles_.degrees_of_freedom(tally_.counted())));
-  result.summary.ended_at_cap =
-      job_.target_error && tally_.added() == job_.samples.count() && result.summary.sampling_error > *job_.target_error;
+  analysis.complete(result);
+  const Evidence evidence = analysis.evidence(result.summary.sampling_error);
+  return {std::move(result), evidence};
+}
+
+Result EnsembleRun::result() const {
+  const Stopwatch watch;
+  auto [result, evidence] = assess();
+  const Sampling& sampling = job_.problem.sampling;
+  if (job_.to_target && tally_.added() == job_.samples.count())
+    note_cap(result, sampling, StoppingRule(sampling).shortfall_at_cap(evidence));
+  if (ended_early_) note_early_end(result);
+  if (const auto fault = ended_early_ && job_.scrambles() > 1 ? imbalance(samples_, job_.scrambles()) : std::nullopt)
+    result.warnings.push_back("the number of samples is " + *fault);
   result.summary.batch = plan_.batch;
   result.summary.seconds_statistics = seconds_statistics_ + watch.seconds();
-  return result;
+  return std::move(result);
 }
 
 void EnsembleRun::stream(Observer& observer) {

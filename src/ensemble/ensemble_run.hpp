@@ -31,6 +31,9 @@ class EnsembleRun {
   /// The job may have more samples now.
   void restore(const Archive& saved);
 
+  /// Makes the samples so far the whole run.
+  void end_early();
+
   /// Of the samples so far. It has a deviation only once the run is done.
   Result result() const;
 
@@ -42,6 +45,11 @@ class EnsembleRun {
   SampleStore& store() { return store_; }
 
  private:
+  struct Assessment {
+    Result result;
+    Evidence evidence;
+  };
+
   template <class Work>
   void timed_as_statistics(const Work& work);
 
@@ -49,11 +57,10 @@ class EnsembleRun {
   Index kept() const { return larger(plan_.stored, plan_.filed); }
   /// Without a target all samples; with one, the first count from `least` on at which the error is looked at.
   Index next_stop(Index least) const;
-  double error() const;
+  Assessment assess() const;
   /// Up to where samples that the store has lost are solved again before the first pass goes on.
   Index refill_end() const;
   void first_pass(Farm& farm);
-  std::vector<Component> statistics(bool with_deviation) const;
   void second_pass(Farm& farm);
   void look_again(const Snapshots& snapshots, Index first_slot, int count);
 
@@ -68,6 +75,7 @@ class EnsembleRun {
   Tally tally_;
   SampleStore store_;
   Index seen_twice_ = 0;
+  bool ended_early_ = false;
   double seconds_statistics_ = 0;
 };
 

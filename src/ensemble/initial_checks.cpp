@@ -1,6 +1,7 @@
 #include "src/ensemble/initial_checks.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -13,10 +14,6 @@ namespace {
 
 std::string describe(const Grid& grid, const Point& point) {
   return fmt::format("({:.6g})", fmt::join(point.begin(), point.begin() + grid.dim, ", "));
-}
-
-Point centre_of(const Grid& grid, const Cell& cell) {
-  return {grid.centre(0, cell.x), grid.centre(1, grid.dim == 2 ? cell.layer : cell.line), grid.centre(2, cell.layer)};
 }
 
 /// "sine.toml:20: sample 3 (Y1 = 0.1)", with the sample only where it matters.

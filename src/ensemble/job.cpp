@@ -14,7 +14,7 @@ Job::Job(const Problem& to_solve, Samples which, bool history_by_default)
 Job Job::ensemble_of(const Problem& problem) {
   const Sampling& sampling = problem.sampling;
   Job job(problem, Samples::drawn(problem, 0, sampling.target_error ? sampling.cap() : samples_asked_for(problem)));
-  job.target_error = sampling.target_error;
+  job.to_target = sampling.target_error.has_value();
   return job;
 }
 

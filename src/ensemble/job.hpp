@@ -35,9 +35,9 @@ struct Job {
   bool history;
   Shapes shapes;
   bool gmres_only = false;
-  bool timed = false;                  ///< The observer hears how the stepping's time divides
-  std::optional<double> target_error;  ///< The samples are then only a cap
-  bool resampled = false;              ///< All samples are needed on the device at the end
+  bool timed = false;      ///< The observer hears how the stepping's time divides
+  bool to_target = false;  ///< The samples are then only a cap
+  bool resampled = false;  ///< All samples are needed on the device at the end
   double seconds_between_pauses = 0.25;
 };
 

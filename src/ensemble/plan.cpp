@@ -4,34 +4,16 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <fstream>
 
 #include "kernels/base/device.hpp"
 #include "kernels/reductions/records.hpp"
 #include "kernels/stepper/sizes.hpp"
 #include "mcmhd/error.hpp"
+#include "src/ensemble/host_memory.hpp"
 #include "src/text/units.hpp"
 
 namespace mcmhd {
 namespace {
-
-/// The physical memory, or the limit of a container or scheduler if that is lower.
-double host_memory_bytes() {
-  double bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
-  const auto obey = [&](const std::string& path) {
-    if (double limit = 0; std::ifstream(path) >> limit) bytes = std::min(bytes, limit);
-  };
-  obey("/sys/fs/cgroup/memory/memory.limit_in_bytes");
-  std::ifstream groups("/proc/self/cgroup");
-  for (std::string line; std::getline(groups, line);) {
-    if (line.rfind("0::", 0) != 0) continue;
-    for (std::string group = line.substr(3) + "/"; !group.empty();) {
-      group.erase(group.rfind('/'));
-      obey("/sys/fs/cgroup" + group + "/memory.max");
-    }
-  }
-  return bytes;
-}
 
 /// What each part of a job takes, in bytes.
 struct Sizes {
@@ -67,10 +49,11 @@ struct Sizes {
     const double streamed = (problem.output.samples ? outputs * state : 0) + history;
     host_per_slot = 2 * streamed;
     // A run to a target may end far below its cap.
-    const double certain = job.target_error ? 0 : samples;
-    host_shared = (3 + deviation) * statistic + certain * real *
-                                                    (4.0 + static_cast<double>(problem.variables.size()) +
-                                                     2 * outputs * static_cast<double>(problem.observables.size()));
+    const double certain = job.to_target ? 0 : samples;
+    host_shared =
+        (3 + deviation) * statistic + certain * real *
+                                          (4.0 + 2 * field_blocks + static_cast<double>(problem.variables.size()) +
+                                           2 * outputs * static_cast<double>(problem.observables.size()));
     disk = host_shared + moments + certain * (streamed + 3 * real);
   }
 };
@@ -87,15 +70,20 @@ double preferred_batch(const Job& job, const Machine& machine) {
 
 }  // namespace
 
-Machine Machine::this_one(const std::filesystem::path& store) {
+Machine Machine::this_one(const std::filesystem::path& store, int ranks, int ranks_on_node) {
   namespace fs = std::filesystem;
   std::error_code unknown, absent;
   const fs::space_info disk =
       fs::space(store.empty() ? fs::temp_directory_path(unknown) : fs::absolute(store).parent_path(), unknown);
   const auto taken = static_cast<double>(fs::file_size(store, absent));
-  const double host = host_memory_bytes();
-  return {hardware_kind(), mcmhd::concurrency(), host, free_device_bytes().value_or(host),
-          (unknown ? 0 : static_cast<double>(disk.available)) + (absent ? 0 : taken)};
+  const double host = node_memory_left(ranks_on_node);
+  return {hardware_kind(),
+          mcmhd::concurrency(),
+          host,
+          free_device_bytes().value_or(std::min(host, process_memory_left())),
+          (unknown ? 0 : static_cast<double>(disk.available)) + (absent ? 0 : taken),
+          ranks,
+          ranks_on_node};
 }
 
 std::filesystem::path store_folder_of(const Problem& problem, const std::filesystem::path& output) {
@@ -116,27 +104,36 @@ Plan make_plan(const Job& job, const Machine& machine) {
   const auto samples = static_cast<double>(job.samples.count());
   const bool one_memory = machine.kind == Hardware::cpu;
   const double shared = sizes.shared + (one_memory ? sizes.host_shared : 0);
-  const double slot = sizes.slot + (one_memory ? sizes.host_per_slot : 0);
+  // A sample on its way to the first rank is a record, a message, and a record again, and waits there for its turn.
+  const double in_transit = machine.ranks > 1 ? 5 * (sizes.snapshots + sizes.host_per_slot) : 0;
+  const double slot = sizes.slot + (one_memory ? sizes.host_per_slot + in_transit : 0);
+  // Every rank of the node has a batch, and only the first has the statistics and the store.
+  const double node_slot =
+      std::min<double>(machine.ranks_on_node, samples) * (one_memory ? slot : sizes.host_per_slot + in_transit + 1);
+  const double node_room = 0.9 * machine.host_bytes - (one_memory ? shared : sizes.host_shared);
   const double usable = 0.9 * machine.device_bytes;
 
   // Half of the room is left for stored samples and for other programs. Team numbers must fit an int.
-  const double fitting = std::floor(
-      std::min({(usable - shared) / slot, (machine.host_bytes - sizes.host_shared) / (sizes.host_per_slot + 1)}));
+  const double fitting = std::floor(std::min((usable - shared) / slot, node_room / node_slot));
   const double chosen = std::clamp(std::min(preferred_batch(job, machine), std::floor(fitting / 2)), 1.0, 1e6);
   const double batch = std::min(problem.sampling.batch ? *problem.sampling.batch : chosen, samples);
   if (batch > fitting) {
+    const bool node_is_short = machine.ranks_on_node > 1 && batch * node_slot > node_room;
     throw InputError(
-        fmt::format("{}: the case needs {} of memory, but there is {}: {} for each sample in a batch of {}, on {} "
+        fmt::format("{}: the case needs {} of memory, but there is {}: {} for each sample in a batch of {}{}, on {} "
                     "cells, and {} for the "
                     "statistics and records. {}",
-                    problem.name, format_bytes(shared + batch * slot), format_bytes(machine.device_bytes),
-                    format_bytes(slot), batch, problem.grid.cells(), format_bytes(sizes.shared + sizes.host_shared),
+                    problem.name, format_bytes(shared + batch * (node_is_short ? node_slot : slot)),
+                    format_bytes(node_is_short ? machine.host_bytes : machine.device_bytes), format_bytes(slot), batch,
+                    node_is_short ? fmt::format(" on each of the node's {} ranks", machine.ranks_on_node) : "",
+                    problem.grid.cells(), format_bytes(sizes.shared + sizes.host_shared),
                     fitting >= 1 ? fmt::format("Set sampling.batch to {} or less", fitting)
                                  : "Use fewer mesh.cells, time.outputs or sampling.samples"));
   }
   plan.batch = static_cast<int>(batch);
 
-  const double room = usable - shared - batch * slot;
+  const double host_room = node_room - batch * node_slot;
+  const double room = std::min(usable - shared - batch * slot, one_memory ? host_room : HUGE_VAL);
   // A CPU's page cache makes the disk nearly as quick as its memory, and leaves that to other programs.
   const double budget =
       std::min(room, problem.sampling.store_bytes.value_or(std::min(room / 2, one_memory ? 256e6 : 2e9)));
@@ -152,6 +149,10 @@ Plan make_plan(const Job& job, const Machine& machine) {
     plan.recomputed = job.samples.count() - std::max(plan.stored, plan.filed);
   }
   plan.waiting_bytes = sizes.waiting;
+  const double spare = one_memory ? room - static_cast<double>(plan.stored) * sizes.waiting : host_room;
+  const double out_of_order = std::min(spare / 2, std::max(256e6, 4 * machine.ranks * batch * sizes.snapshots)) /
+                              (sizes.snapshots + sizes.host_per_slot + 1000);
+  plan.out_of_order = static_cast<Index>(std::max(2 * machine.ranks * batch, out_of_order));
   plan.device_bytes = sizes.shared + batch * sizes.slot + static_cast<double>(plan.stored) * sizes.waiting +
                       (plan.on_disk() > 0 ? batch * sizes.snapshots : 0);
   plan.host_bytes = sizes.host_shared + batch * sizes.host_per_slot;

@@ -31,7 +31,7 @@ void Preflight::run(Farm& farm, const Workload& workload, Index end, Observer& o
   BoundaryCheck boundaries(job);
   farm.survey(job, checked_, end, [&](const Delivery& delivery) {
     for (const InitialSurvey& survey : delivery.surveys) {
-      const Index sample = checked_++;
+      const Index sample = checked_;
       if (survey.first_bad_cell >= 0)
         refuse_initial_values(job, sample, initial_state(workload, sample), survey.first_bad_cell);
       if (job.problem.initial.A.empty() && !is_solenoidal(job.problem.grid, survey) &&
@@ -40,6 +40,7 @@ void Preflight::run(Farm& farm, const Workload& workload, Index end, Observer& o
         worst_ = survey;
       }
       boundaries.look_at(sample, observer);
+      ++checked_;
     }
   });
   if (worst_sample_ < 0) return;

@@ -10,6 +10,14 @@ class Preflight {
   /// Throws InputError, or warns the observer. It goes on from the samples that it has checked before.
   void run(Farm& farm, const Workload& workload, Index end, Observer& observer);
 
+  /// Forgets the samples from this one on.
+  void end_before(Index sample) {
+    checked_ = smaller(checked_, sample);
+    if (worst_sample_ < sample) return;
+    worst_sample_ = -1;
+    worst_ = {};
+  }
+
   template <class Visit>
   void fields(Visit& visit) {
     visit(checked_, worst_sample_, worst_);

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "src/sampling/intervals.hpp"
+#include "src/sampling/scalar_estimate.hpp"
 
 namespace mcmhd {
 
@@ -42,7 +43,11 @@ void Scrambles::correct(std::vector<Component>& components) const {
     }
   }
   for (Component& c : components) {
-    for (double& value : c.standard_error) value = std::sqrt(variance_from_scatter(value, groups));
+    for (std::size_t i = 0; i < c.mean.size(); ++i) {
+      const double measured = variance_from_scatter(c.standard_error[i], groups);
+      c.standard_error[i] =
+          std::sqrt(measured + square(step_behind_equal_scrambles(measured, c.variance[i], all) / all));
+    }
   }
 }
 

@@ -46,6 +46,21 @@ void merge_solves(Summary& summary, const Summary& other) {
   summary.div_B = larger(summary.div_B, other.div_B);
 }
 
+void warn_of_solves(std::vector<std::string>& warnings, const Problem& problem, const Summary& all) {
+  if (all.first_order_steps > 0 && problem.fallback_warning) warnings.push_back(*problem.fallback_warning);
+  if (all.split_steps > 0)
+    warnings.push_back(
+        fmt::format("{} steps had to be split into smaller pieces; a smaller time step avoids that", all.split_steps));
+  if (all.failed == all.samples) {
+    warnings.emplace_back("no sample finished, so the result holds no statistics");
+  } else if (all.failed > 0) {
+    warnings.push_back(
+        fmt::format("{} of {} samples failed and are left out: the statistics are conditional on the solver's success, "
+                    "and may be biased",
+                    all.failed, all.samples));
+  }
+}
+
 void Tally::add(const Delivery& delivery) {
   for (int k = 0; k < delivery.count; ++k) add(delivery.outcomes[k], delivery.invariants[k]);
   for (const double value : observe(job_, delivery)) observed_.push_back(value);
@@ -55,6 +70,9 @@ void Tally::add(const SolverProgress& outcome, const Invariants& invariants) {
   const Index sample = added();
   endings_.push_back(Ending::of(outcome));
   split_steps_.push_back(outcome.split_steps);
+  const bool zero = counts_as_zero(job_.problem, endings_.back(), job_.problem.time.outputs.back());
+  for (const double projection : invariants.projections.entries)
+    projections_.push_back(zero || outcome.failure != Failure::none ? 0 : projection);
   if (outcome.failure != Failure::none) {
     ++failed_;
     observer_.sample_failed(job_, sample, describe_failure(job_, sample, outcome));
@@ -64,10 +82,11 @@ void Tally::add(const SolverProgress& outcome, const Invariants& invariants) {
   first_order_steps_ += outcome.first_order_steps;
   newton_iterations_ += outcome.newton_iterations;
   krylov_iterations_ += outcome.krylov_iterations;
-  worst_ = {larger(worst_.mass_drift, invariants.mass_drift), larger(worst_.div_B, invariants.div_B)};
+  worst_.mass_drift = larger(worst_.mass_drift, invariants.mass_drift);
+  worst_.div_B = larger(worst_.div_B, invariants.div_B);
 }
 
-Result Tally::result(std::vector<Component> components) const {
+Records Tally::records() const {
   const Problem& problem = job_.problem;
   Result result;
   Summary& summary = result.summary;
@@ -100,7 +119,6 @@ Result Tally::result(std::vector<Component> components) const {
   summary.div_B = worst_.div_B;
   summary.first_order_steps = first_order_steps_;
   summary.method = name_of(problem.sampling.method);
-  set_statistics(result, problem.grid, std::move(components));
   if (problem.stopping && counted() > 0) {
     for (const int step : problem.time.outputs) {
       const auto stopped = std::count_if(endings_.begin(), endings_.end(), [&](const Ending& e) {
@@ -109,7 +127,9 @@ Result Tally::result(std::vector<Component> components) const {
       result.stopped.push_back(wilson_interval(stopped, counted()));
     }
   }
-  return result;
+  std::vector<double> projections(added() * field_blocks - projections_.size(), std::nan(""));
+  projections.insert(projections.end(), projections_.begin(), projections_.end());
+  return {std::move(result), std::move(projections)};
 }
 
 }  // namespace mcmhd

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "src/farm/delivery.hpp"
+#include "src/observables/estimates.hpp"
 
 namespace mcmhd {
 
@@ -13,6 +14,9 @@ void count_samples(Result& result);
 
 /// Takes in the worst invariants and the first-order steps of other solves.
 void merge_solves(Summary& summary, const Summary& other);
+
+/// Warns of split steps, of failed samples, and of first-order steps whose diffusion does not suit the case's units.
+void warn_of_solves(std::vector<std::string>& warnings, const Problem& problem, const Summary& all);
 
 class Tally {
  public:
@@ -29,12 +33,12 @@ class Tally {
   }
 
   /// The observables have their values, but no statistics yet.
-  Result result(std::vector<Component> components) const;
+  Records records() const;
 
   template <class Visit>
   void fields(Visit& visit) {
     visit(failed_, first_order_steps_, steps_, newton_iterations_, krylov_iterations_, worst_, endings_, split_steps_,
-          observed_);
+          observed_, projections_);
   }
 
  private:
@@ -47,7 +51,8 @@ class Tally {
   Invariants worst_;
   std::vector<Ending> endings_;
   std::vector<std::int32_t> split_steps_;
-  std::vector<double> observed_;  // [sample][output][observable]
+  std::vector<double> observed_;     // [sample][output][observable]
+  std::vector<double> projections_;  // [sample][block]; from an older checkpoint, only of the last samples
 };
 
 }  // namespace mcmhd

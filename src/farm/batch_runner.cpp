@@ -20,7 +20,7 @@ BatchRunner::BatchRunner(const Job& job, const Plan& plan, int capacity, const I
       initial_(initial),
       stepper_(make_stepper(batch_, job.problem.scheme(), settings_, job.shapes)),
       monitor_(batch_, job.problem.scheme(), stepper_->progress(), job.history ? job.problem.time.steps + Index{1} : 0,
-               job.shapes),
+               job.problem.time.outputs.back(), job.shapes),
       snapshots_(job.problem.grid, capacity, static_cast<int>(job.problem.time.outputs.size())) {
   if (job.problem.forcing) forcing_.emplace(space_, job.problem.grid, plan.forcing, capacity);
 }

@@ -10,9 +10,7 @@ namespace mcmhd {
 
 inline Contribution contribution_of(const Problem& problem, const Ending& ending, int output_step) {
   if (ending.status == Status::failed) return Contribution::none;
-  const bool zero = problem.stopping && problem.stopping->zero_after && ending.status == Status::stopped &&
-                    ending.steps <= output_step;
-  return zero ? Contribution::zero : Contribution::state;
+  return counts_as_zero(problem, ending, output_step) ? Contribution::zero : Contribution::state;
 }
 
 /// Completes the slots from `first_slot` on, which hold the states of the job's samples from `first` on.

@@ -48,6 +48,11 @@ struct Ending {
   }
 };
 
+inline bool counts_as_zero(const Problem& problem, const Ending& ending, int output_step) {
+  return problem.stopping && problem.stopping->zero_after && ending.status == Status::stopped &&
+         ending.steps <= output_step;
+}
+
 /// A run of samples that are done. It is good until the farm goes on.
 struct Delivery {
   Index first = 0;

@@ -51,12 +51,9 @@ bool Farm::has_done(Index sample) {
 
 std::optional<Message> Farm::next_part() {
   const auto ranks = static_cast<Index>(parts_out_.size());
-  const Job& job = *agenda_[task_.job].job;
-  const Index waiting_room =
-      larger<Index>(4 * ranks * task_.capacity, smaller<Index>(100'000, 32'000'000 / job.record_length()));
   dealt_ = larger(dealt_, handed_over_);
   while (dealt_ < end_ && has_done(dealt_)) ++dealt_;
-  if (dealt_ == end_ || dealt_ >= handed_over_ + waiting_room) return std::nullopt;
+  if (dealt_ == end_ || dealt_ >= handed_over_ + agenda_[task_.job].plan->out_of_order) return std::nullopt;
 
   // The last parts shrink, so that all ranks end together.
   const Index most = smaller<Index>(task_.capacity, divide_up(end_ - dealt_, ranks));

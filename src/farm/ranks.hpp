@@ -45,7 +45,7 @@ class Ranks {
   virtual std::optional<Message> receive(double seconds) = 0;
 
   int rank = 0, size = 1;
-  int rank_on_node = 0;
+  int rank_on_node = 0, ranks_on_node = 1;
   int cores = 1;  ///< Its share of those that the node's ranks may use
 };
 

@@ -91,13 +91,14 @@ double discretisation_error(const std::vector<Level>& levels, int order) {
   return last / (std::clamp(measured, std::sqrt(2.0), fastest) - 1);
 }
 
-PooledVariance variance_of_estimate(const std::vector<Level>& levels) {
+PooledVariance variance_of_estimate(const std::vector<Level>& levels, double unseen_step) {
   PooledVariance pooled;
   for (const Level& level : levels) pooled.add(level.variance, counted(level));
+  for (std::size_t k = 1; k < levels.size(); ++k) pooled.add_known(square(unseen_step / counted(levels[k])));
   return pooled;
 }
 
-std::vector<Index> next_round(const std::vector<Level>& levels) {
+std::vector<Index> next_round(const std::vector<Level>& levels, double unseen_step) {
   std::vector<Index> samples(levels.size());
   double spent = 0;
   for (std::size_t k = 0; k < levels.size(); ++k) {
@@ -105,10 +106,12 @@ std::vector<Index> next_round(const std::vector<Level>& levels) {
     spent += static_cast<double>(samples[k]) * levels[k].cost;
   }
   // It does not depend on the target, so a run that goes on to a smaller one ends as if it had begun so.
-  const double variance_before = variance_of_estimate(levels).variance();
+  const double variance_before = variance_of_estimate(levels, unseen_step).variance();
+  if (!(variance_before > 0)) samples.front() += divide_up<Index>(samples.front(), 4);
   for (double budget = spent / 10, variance = variance_before; budget > 0 && variance > variance_before / 1.1;) {
     const auto share = [&](std::size_t k) {
-      return levels[k].variance / (counted(levels[k]) + static_cast<double>(samples[k] - levels[k].samples));
+      const double count = counted(levels[k]) + static_cast<double>(samples[k] - levels[k].samples);
+      return levels[k].variance / count + (k > 0 ? square(unseen_step / count) : 0);
     };
     const auto gain = [&](std::size_t k) { return share(k) / (static_cast<double>(samples[k]) * levels[k].cost); };
     std::size_t best = 0;

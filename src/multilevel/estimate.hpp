@@ -22,10 +22,11 @@ double correction_of(const LevelStatistics& level, const Grid& coarse);
 /// What all finer meshes would still add to the corrections.
 double discretisation_error(const std::vector<Level>& levels, int order);
 
-/// Of the mean, over cells and (rho, m, B) at the last output.
-PooledVariance variance_of_estimate(const std::vector<Level>& levels);
+/// Of the mean, over cells and (rho, m, B) at the last output. One sample of each finer level may differ by
+/// `unseen_step`.
+PooledVariance variance_of_estimate(const std::vector<Level>& levels, double unseen_step);
 
 /// The samples of each level after the next round, which spends about a tenth more where it gains the most.
-std::vector<Index> next_round(const std::vector<Level>& levels);
+std::vector<Index> next_round(const std::vector<Level>& levels, double unseen_step);
 
 }  // namespace mcmhd

@@ -106,15 +106,17 @@ Level LevelRun::summary(const LevelStatistics& statistics) const {
 }
 
 LevelRecords LevelRun::records() const {
-  Result result = fine_.tally.result({});
-  if (!coarse_) return {result, {}};
-  const Result twins = coarse_->tally.result({});
+  LevelRecords records{fine_.tally.records(), {}};
+  if (!coarse_) return records;
+  records.coarse = coarse_->tally.records();
+  Result& result = records.fine.result;
+  const Result& twins = records.coarse.result;
   for (Index k = 0; k < added(); ++k) {
     if (twins.status[k] == Status::failed) result.status[k] = Status::failed;
     result.split_steps[k] += twins.split_steps[k];
   }
   merge_solves(result.summary, twins.summary);
-  return {result, twins};
+  return records;
 }
 
 Archive LevelRun::save() const {

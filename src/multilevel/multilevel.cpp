@@ -1,5 +1,9 @@
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
 #include <numeric>
 
+#include "mcmhd/error.hpp"
 #include "src/multilevel/level_run.hpp"
 #include "src/result/components.hpp"
 #include "src/sampling/intervals.hpp"
@@ -26,36 +30,19 @@ void append_records(Result& all, const Result& level) {
 class MultilevelCampaign final : public Campaign {
  public:
   MultilevelCampaign(const MultilevelPlan& plan, Observer& observer)
-      : plan_(plan), problem_(plan.mesh(plan.levels() - 1)), observer_(observer) {
-    for (int level = 0; level < plan.levels(); ++level) {
-      levels_.emplace_back(plan, level, observer);
-      goals_.push_back(plan.pilot(level));
-    }
+      : plan_(plan), problem_(plan.mesh(plan.levels() - 1)), observer_(observer), goals_(plan.first_round()) {
+    for (int level = 0; level < plan.levels(); ++level) levels_.emplace_back(plan, level, observer);
   }
 
   void run(Farm& farm) override {
-    for (;;) {
+    while (!ended_early_) {
       // The coarse meshes would only say again what the finest warns of.
       Observer deaf;
       for (std::size_t k = levels_.size(); k-- > 0;)
         levels_[k].check(farm, goals_[k], k + 1 == levels_.size() ? observer_ : deaf);
       for (std::size_t k = 0; k < levels_.size(); ++k) levels_[k].solve(farm, goals_[k]);
 
-      const std::vector<LevelStatistics> statistics = level_statistics();
-      const std::vector<Level> table = table_of(statistics);
-      const double variance = variance_of_estimate(table).variance(), wanted = wanted_variance(statistics);
-      const bool hopeless =
-          std::any_of(table.begin(), table.end(), [](const Level& l) { return l.failed == l.samples; });
-      // Samples that are all alike differ by round-off.
-      if (variance <= larger(wanted, square(1e-15 * table.front().correction)) || hopeless) break;
-      const std::vector<Index> next = next_round(table);
-      ended_at_cap_ = problem_.sampling.target_error &&
-                      std::accumulate(next.begin(), next.end(), Index{0}) > problem_.sampling.cap();
-      if (ended_at_cap_) break;
-      goals_ = next;
-      double root = 0;
-      for (const Level& level : table) root += std::sqrt(level.variance * level.cost);
-      forecast_work_ = square(root) / wanted;
+      if (!plan_next_round()) break;
     }
     forecast_work_ = 0;
   }
@@ -82,33 +69,107 @@ class MultilevelCampaign final : public Campaign {
 
   void restore(const Archive& saved) override {
     saved.get("goals", goals_);
+    // A low cap may have cut the first round short.
+    const std::vector<Index> first = plan_.first_round();
+    for (std::size_t k = 0; k < goals_.size(); ++k) goals_[k] = larger(goals_[k], first[k]);
     for (std::size_t k = 0; k < levels_.size(); ++k) levels_[k].restore(saved.nested("level_" + std::to_string(k)));
+  }
+
+  void end_early() override {
+    for (const Level& level : table_of(level_statistics())) {
+      if (level.samples - level.failed < 2)
+        throw InputError(
+            fmt::format("its level on {} cells has fewer than two samples yet", fmt::join(level.cells, " x ")));
+    }
+    ended_early_ = true;
   }
 
   Findings findings() const override {
     // The iterations are those of the finest level, whose samples come first.
-    std::vector<LevelRecords> records(levels_.size());
-    std::transform(levels_.begin(), levels_.end(), records.begin(),
-                   [](const LevelRun& level) { return level.records(); });
-    Result result = records.back().fine;
-    for (std::size_t k = levels_.size() - 1; k-- > 0;) append_records(result, records[k].fine);
-    estimate_observables(result, records);
+    const std::vector<LevelRecords> records = level_records();
+    Result result = records.back().fine.result;
+    for (std::size_t k = levels_.size() - 1; k-- > 0;) append_records(result, records[k].fine.result);
     result.stopped.clear();
     count_samples(result);
     const std::vector<LevelStatistics> statistics = level_statistics();
     result.levels = table_of(statistics);
-    set_statistics(result, problem_.grid, joined(statistics));
+    result.components = joined(statistics);
     Summary& summary = result.summary;
     summary.batch = plan_.agenda().front().plan->batch;
-    summary.confidence_factor = confidence_factor(variance_of_estimate(result.levels).degrees_of_freedom());
+    const RecordAnalysis analysis(finest_job(), records);
+    summary.confidence_factor =
+        confidence_factor(variance_of_estimate(result.levels, unseen_step(analysis, statistics)).degrees_of_freedom());
     summary.discretisation_error = discretisation_error(result.levels, problem_.order);
-    summary.ended_at_cap = ended_at_cap_;
+    analysis.complete(result);
+    note_cap(result, problem_.sampling, shortfall_at_cap_);
+    if (ended_early_) note_early_end(result);
+    warn_of_solves(result.warnings, problem_, summary);
     return {std::move(result), {}, {}};
   }
 
   void stream(Observer& /*observer*/) override {}
 
  private:
+  const Job& finest_job() const { return *plan_.fine(plan_.levels() - 1).job; }
+
+  /// False if the run is at its end.
+  bool plan_next_round() {
+    const std::vector<LevelStatistics> statistics = level_statistics();
+    const std::vector<Level> table = table_of(statistics);
+    const RecordAnalysis analysis(finest_job(), level_records());
+    const double step = unseen_step(analysis, statistics), variance = variance_of_estimate(table, step).variance();
+    // Samples that are all alike differ by round-off.
+    const bool alike = variance <= square(1e-15 * table.front().correction) && !problem_.sampling.target_error;
+    const double wanted = wanted_variance(statistics);
+    Evidence evidence = analysis.evidence(std::sqrt(variance));
+    const StoppingRule rule(problem_.sampling);
+    const bool to_target = finest_job().to_target;
+    // The error on the finest mesh, which the result will state, costs more to find and can be a little larger.
+    if (to_target && rule.ends_run(evidence))
+      evidence.error = larger(evidence.error, findings().ensemble.summary.sampling_error);
+    const bool met = to_target ? rule.ends_run(evidence) : !(variance > wanted) || alike || evidence.counted == 0;
+    std::vector<Index> next = round_for_short_levels(table, to_target && !met);
+    if (met && (next == goals_ || evidence.counted == 0 || !is_finite(variance))) return false;
+    if (next == goals_) next = next_round(table, step);
+
+    if (std::accumulate(next.begin(), next.end(), Index{0}) > problem_.sampling.cap()) {
+      if (to_target) shortfall_at_cap_ = rule.shortfall_at_cap(evidence);
+      if (!to_target && !met) {
+        shortfall_at_cap_ =
+            fmt::format("the standard error is {:.2e}, above the {:.2e} of sampling.samples plain samples",
+                        evidence.error, std::sqrt(wanted));
+      }
+      return false;
+    }
+    goals_ = next;
+    double root = 0;
+    for (const Level& level : table) root += std::sqrt(level.variance * level.cost);
+    forecast_work_ = wanted > 0 ? square(root) / wanted : 0;
+    return true;
+  }
+
+  /// More for the levels whose variance cannot be trusted yet: because samples have failed, or on the first level
+  /// because a rare event may not have shown.
+  std::vector<Index> round_for_short_levels(const std::vector<Level>& table, bool seeks_rare_events) const {
+    std::vector<Index> next = goals_;
+    for (int k = 0; k < plan_.levels(); ++k) {
+      const Index least = k == 0 && seeks_rare_events ? Sampling::default_min_samples : plan_.pilot(k) / 2;
+      if (table[k].samples - table[k].failed < least) next[k] += 2 * divide_up<Index>(next[k], 8);
+    }
+    return next;
+  }
+
+  /// Over cells and (rho, m, B): see ScalarEstimate.
+  static double unseen_step(const RecordAnalysis& analysis, const std::vector<LevelStatistics>& statistics) {
+    return std::sqrt(mean_variance(statistics.front().grid, statistics.front().fine, analysis.unseen_steps()));
+  }
+
+  std::vector<LevelRecords> level_records() const {
+    std::vector<LevelRecords> all(levels_.size());
+    std::transform(levels_.begin(), levels_.end(), all.begin(), [](const LevelRun& level) { return level.records(); });
+    return all;
+  }
+
   std::vector<LevelStatistics> level_statistics() const {
     std::vector<LevelStatistics> all(levels_.size());
     std::transform(levels_.begin(), levels_.end(), all.begin(),
@@ -141,7 +202,8 @@ class MultilevelCampaign final : public Campaign {
   std::deque<LevelRun> levels_;
   std::vector<Index> goals_;
   double forecast_work_ = 0;
-  bool ended_at_cap_ = false;
+  std::optional<std::string> shortfall_at_cap_;
+  bool ended_early_ = false;
 };
 
 }  // namespace

@@ -28,6 +28,8 @@ class MultilevelPlan final : public Programme {
 
   /// The samples from which a level's variance is first measured.
   Index pilot(int level) const { return Index{8} << smaller(levels() - 1 - level, 3); }
+  /// Those of every level, or fewer under a low cap.
+  std::vector<Index> first_round() const;
 
  private:
   void add_job(int level, int on_mesh, const Machine& machine);

@@ -11,7 +11,8 @@ double mean_over_state(const Grid& grid, const std::vector<Component>& component
   double sum = 0;
   for (int field = 0; field < grid.fields() && !components.empty(); ++field) {
     const std::vector<double>& values = components[field].*statistic;
-    for (auto value = values.end() - grid.cells(); value != values.end(); ++value) sum += term(*value);
+    for (auto value = values.end() - grid.cells(); value != values.end(); ++value)
+      sum += term(components[field], *value);
   }
   return sum / static_cast<double>(grid.unknowns());
 }
@@ -39,13 +40,21 @@ std::vector<Component> empty_components(const Grid& grid, std::size_t outputs) {
   return components;
 }
 
-double mean_square(const Grid& grid, const std::vector<Component>& components,
-                   std::vector<double> Component::*statistic) {
-  return mean_over_state(grid, components, statistic, [](double value) { return value * value; });
+int block_of(const Component& component) {
+  // This is called for every cell, so it compares letters: rho; B and curl_B; m, u and grad_u.
+  const char first = component.name.front();
+  return first == 'r' ? 0 : first == 'B' || first == 'c' ? 2 : 1;
 }
 
-double mean_variance(const Grid& grid, const std::vector<Component>& components) {
-  return mean_over_state(grid, components, &Component::variance, [](double value) { return value; });
+double mean_square(const Grid& grid, const std::vector<Component>& components,
+                   std::vector<double> Component::*statistic) {
+  return mean_over_state(grid, components, statistic, [](const Component&, double value) { return value * value; });
+}
+
+double mean_variance(const Grid& grid, const std::vector<Component>& components,
+                     const Array<double, field_blocks>& weights) {
+  return mean_over_state(grid, components, &Component::variance,
+                         [&](const Component& c, double value) { return weights[block_of(c)] * value; });
 }
 
 void set_statistics(Result& result, const Grid& grid, std::vector<Component> components) {

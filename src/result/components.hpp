@@ -9,11 +9,15 @@ namespace mcmhd {
 /// In the order in which the device holds them, with no values yet. The first are the fields of the state.
 std::vector<Component> empty_components(const Grid& grid, std::size_t outputs);
 
+/// Which of rho, m and B it is derived from.
+int block_of(const Component& component);
+
 /// The mean square of a statistic over the cells and (rho, m, B), at the last output. Zero with no components.
 double mean_square(const Grid& grid, const std::vector<Component>& components,
                    std::vector<double> Component::*statistic);
-/// The mean of the variance in the same way.
-double mean_variance(const Grid& grid, const std::vector<Component>& components);
+/// The mean of the variance in the same way, with a weight for each of rho, m and B.
+double mean_variance(const Grid& grid, const std::vector<Component>& components,
+                     const Array<double, field_blocks>& weights = {{1, 1, 1}});
 
 /// Also sets what the summary says of them.
 void set_statistics(Result& result, const Grid& grid, std::vector<Component> components);

@@ -25,12 +25,16 @@ std::string last_error() {
     const std::size_t start = at + marker.size();
     return cause.substr(start, cause.find('\'', start) - start);
   }
-  return cause.empty() ? std::strerror(errno) : cause;
+  if (!cause.empty()) return cause;
+  // The high-level library clears HDF5's errors as it tidies up, and errno also holds the harmless ones.
+  const bool of_writing = errno == ENOSPC || errno == EDQUOT || errno == EFBIG || errno == EIO || errno == ENOMEM;
+  return of_writing ? std::strerror(errno) : "HDF5 failed and gave no cause";
 }
 
 template <class Status>
 Status checked(Status status) {
   if (status < 0) throw SystemError(last_error());
+  errno = 0;
   return status;
 }
 
@@ -80,8 +84,18 @@ Handle::~Handle() {
 
 void Handle::close() { checked(H5Idec_ref(std::exchange(id_, H5I_INVALID_HID))); }
 
-Handle create_file(const std::string& path) {
-  return Handle(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, file_access()));
+void NewFile::create(const std::string& path) {
+  const Handle access = file_access();
+  // Before the format of 1.8 an attribute ends at 64 KB, and a scale lists all its datasets in one.
+  checked(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
+  const Handle creation(H5Pcreate(H5P_FILE_CREATE));
+  checked(H5Pset_obj_track_times(creation, false));
+  id_ = checked(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, creation, access));
+}
+
+void NewFile::close() {
+  checked(H5Fflush(id_, H5F_SCOPE_LOCAL));
+  checked(H5Fclose(std::exchange(id_, H5I_INVALID_HID)));
 }
 
 Handle open_file(const std::string& path) { return Handle(H5Fopen(path.c_str(), H5F_ACC_RDONLY, file_access())); }

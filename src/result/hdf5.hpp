@@ -5,6 +5,7 @@
 
 #include <cstdint>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace mcmhd::h5 {
@@ -39,7 +40,18 @@ hid_t type_of() {
   return sizeof(T) == 4 ? H5T_NATIVE_INT32 : H5T_NATIVE_INT64;
 }
 
-Handle create_file(const std::string& path);
+/// A file that is being written. Unless close() succeeds it is left open for good: HDF5 would try to write it once
+/// more, and cannot recover if that fails as it closes.
+class NewFile {
+ public:
+  void create(const std::string& path);
+  void close();
+
+  operator hid_t() const { return id_; }
+
+ private:
+  hid_t id_ = H5I_INVALID_HID;
+};
 
 Handle open_file(const std::string& path);
 

@@ -4,16 +4,28 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include <array>
 #include <cerrno>
 #include <cstring>
+#include <fstream>
 #include <random>
 
 #include "mcmhd/error.hpp"
+#include "src/checkpoint/checksum.hpp"
 
 namespace mcmhd {
 namespace {
 
 namespace fs = std::filesystem;
+
+/// Nodes may share a name, and containers a kernel, so both count.
+std::string this_node() {
+  std::array<char, 256> name{};
+  gethostname(name.data(), name.size() - 1);
+  std::string boot;
+  std::ifstream("/proc/sys/kernel/random/boot_id") >> boot;
+  return fmt::format("{:08x}", checksum(name.data() + boot));
+}
 
 bool flush_to_disk(const fs::path& path) {
   const int file = open(path.c_str(), O_RDONLY | O_CLOEXEC);
@@ -41,18 +53,22 @@ PendingFile::PendingFile(const fs::path& target, bool replace) : target_(target)
   // The target's own name may already be as long as a name can be.
   const std::string stem = target_.filename().string();
   path_ = target_.parent_path() /
-          fmt::format("{}.{:08x}.partial", stem.size() < 200 ? stem : "mcmhd", std::random_device()());
+          fmt::format("{}.{}-{:08x}.partial", stem.size() < 200 ? stem : "mcmhd", this_node(), std::random_device()());
   const int file = open(path_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
   if (file < 0) refuse(fmt::format("cannot write the output: {}", std::strerror(errno)));
   close(file);
 }
 
 PendingFile::~PendingFile() {
-  if (!keep_) unlink(path_.c_str());
+  if (keep_) return;
+  // A file whose writing failed may still be open, and would keep its space.
+  std::error_code ignored;
+  fs::resize_file(path_, 0, ignored);
+  unlink(path_.c_str());
 }
 
 void PendingFile::remove_remains(const fs::path& target) {
-  const std::string start = target.filename().string() + '.', end = ".partial";
+  const std::string start = target.filename().string() + '.' + this_node() + '-', end = ".partial";
   constexpr std::size_t digits = 8;
   std::error_code ignored;
   for (const auto& entry : fs::directory_iterator(fs::absolute(target).parent_path(), ignored)) {

@@ -20,7 +20,8 @@ class PendingFile {
   /// Flushes the file to the disk and gives it the target's name, in one step.
   void commit();
 
-  /// Removes what killed processes have left of such files. No other process may be writing one.
+  /// Removes what killed processes of this node have left of such files. No other process here may be writing one.
+  /// Those of other nodes stay, as a lock may hold on one node only.
   static void remove_remains(const std::filesystem::path& target);
 
  private:

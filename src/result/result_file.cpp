@@ -1,8 +1,10 @@
 #include "src/result/result_file.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
+#include <sstream>
 
 #include "kernels/base/device.hpp"
 #include "kernels/reductions/records.hpp"
@@ -10,6 +12,7 @@
 #include "mcmhd/version.hpp"
 #include "src/result/components.hpp"
 #include "src/result/statistics.hpp"
+#include "src/text/decode.hpp"
 #include "src/text/units.hpp"
 
 namespace mcmhd {
@@ -41,6 +44,23 @@ std::string axis_name(int axis, bool on_faces) { return std::string(1, "xyz"[axi
 
 }  // namespace
 
+void write_warnings(hid_t object, const std::vector<std::string>& warnings) {
+  h5::set_attribute(object, "warnings", as_utf8(fmt::to_string(fmt::join(warnings, "\n"))));
+}
+
+std::vector<std::string> read_warnings(hid_t object) {
+  std::vector<std::string> warnings;
+  std::istringstream lines(h5::text_attribute(object, "warnings"));
+  for (std::string line; std::getline(lines, line);) {
+    if (line[0] == ' ' && !warnings.empty()) {
+      warnings.back() += '\n' + line;
+    } else {
+      warnings.push_back(line);
+    }
+  }
+  return warnings;
+}
+
 void ResultFile::check_room(const std::filesystem::path& path, bool replace, double bytes) {
   const PendingFile trial(path, replace);
   std::error_code unknown;
@@ -52,11 +72,12 @@ void ResultFile::check_room(const std::filesystem::path& path, bool replace, dou
 }
 
 ResultFile::ResultFile(const std::filesystem::path& path, bool replace, const Job& job, const Findings& findings,
-                       bool complete)
+                       bool complete, const std::vector<std::string>& warnings)
     : job_(job), name_(path.string()), pending_(path, replace) {
   const Result& result = findings.ensemble;
   naming_the_file([&] {
-    file_ = h5::create_file(pending_.path().string());
+    file_.create(pending_.path().string());
+    write_warnings(file_, warnings);
     write_attributes(result.summary, complete);
     write_scales(result.numbers);
     if (complete) create_streamed_datasets(result.summary.samples);
@@ -99,6 +120,10 @@ void ResultFile::write_attributes(const Summary& summary, bool complete) {
   h5::set_attribute(file_, "confidence_factor", summary.confidence_factor);
   h5::set_attribute(file_, "sampling_error", summary.sampling_error);
   h5::set_attribute(file_, "ended_at_cap", Index{summary.ended_at_cap});
+  h5::set_attribute(file_, "ended_early", Index{summary.ended_early});
+  h5::set_attribute(file_, "overflowed", Index{summary.overflowed});
+  h5::set_attribute(file_, "courant_number", problem.courant_number());
+  h5::set_attribute(file_, "artificial_diffusivity", problem.artificial_diffusivity());
 }
 
 template <class T>

@@ -11,6 +11,10 @@
 
 namespace mcmhd {
 
+/// The attribute `warnings`: one text, in which each starts a line, and its further lines are indented.
+void write_warnings(hid_t object, const std::vector<std::string>& warnings);
+std::vector<std::string> read_warnings(hid_t object);
+
 /// It hears the job's stream as an observer.
 class ResultFile : public Observer {
  public:
@@ -20,7 +24,8 @@ class ResultFile : public Observer {
   static void check_room(const std::filesystem::path& path, bool replace, double bytes);
 
   /// Writes all but the stream, which only a complete result has.
-  ResultFile(const std::filesystem::path& path, bool replace, const Job& job, const Findings& findings, bool complete);
+  ResultFile(const std::filesystem::path& path, bool replace, const Job& job, const Findings& findings, bool complete,
+             const std::vector<std::string>& warnings);
 
   void batch_done(const BatchOutput& output) override;
 
@@ -54,7 +59,7 @@ class ResultFile : public Observer {
   const Job& job_;
   std::string name_;
   PendingFile pending_;
-  h5::Handle file_;
+  h5::NewFile file_;
   std::map<std::string, h5::Handle> scales_;
   std::vector<h5::Handle> fields_, history_;
 };

@@ -1,6 +1,7 @@
 #include "src/result/xdmf.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <fstream>
 

@@ -12,7 +12,12 @@ double confidence_factor(double degrees_of_freedom) {
 void PooledVariance::add(double variance, double count) {
   const double own = variance / std::max(count, 1.0);
   sum_ += own;
-  spread_ += own * own / std::max(count - 1, 1.0);
+  spread_ = std::hypot(spread_, own / std::sqrt(std::max(count - 1, 1.0)));
+}
+
+double PooledVariance::degrees_of_freedom() const {
+  constexpr double as_good_as_known = 1e9;
+  return sum_ > 0 ? std::clamp(square(sum_ / spread_), 1.0, as_good_as_known) : 1;
 }
 
 Fraction wilson_interval(std::int64_t count, std::int64_t total) {

@@ -15,12 +15,15 @@ class PooledVariance {
   /// One mean, of so many values with that variance.
   void add(double variance, double count);
 
+  /// A term that was not estimated from a spread.
+  void add_known(double variance_of_mean) { sum_ += variance_of_mean; }
+
   double variance() const { return sum_; }
   /// Satterthwaite's.
-  double degrees_of_freedom() const { return spread_ > 0 ? sum_ * sum_ / spread_ : 1; }
+  double degrees_of_freedom() const;
 
  private:
-  double sum_ = 0, spread_ = 0;
+  double sum_ = 0, spread_ = 0;  // The second is a root, as a variance's square could overflow
 };
 
 /// What one scramble, with that share of the samples, adds to the scatter of the scrambles' means.

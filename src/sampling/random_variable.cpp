@@ -58,4 +58,11 @@ double RandomVariable::at_fraction(std::uint64_t bits) const {
   return quantile(std::ldexp(static_cast<double>(bits >> 12) + 0.5, -52));
 }
 
+std::vector<double> medians_of(const std::vector<RandomVariable>& variables) {
+  std::vector<double> medians;
+  medians.reserve(variables.size());
+  for (const RandomVariable& variable : variables) medians.push_back(variable.quantile(0.5));
+  return medians;
+}
+
 }  // namespace mcmhd

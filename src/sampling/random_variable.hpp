@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstdint>
 #include <string>
+#include <vector>
 
 namespace mcmhd {
 
@@ -31,6 +32,8 @@ struct RandomVariable {
   /// Depends on the seed, the sample's number and the variable's name, and on nothing else.
   double draw(std::uint64_t seed, std::int64_t sample) const { return at_fraction(random_bits(seed, sample)); }
 };
+
+std::vector<double> medians_of(const std::vector<RandomVariable>& variables);
 
 /// "Y" for "Y" and for "Y[3]".
 inline std::string base_name(const std::string& name) { return name.substr(0, name.find('[')); }

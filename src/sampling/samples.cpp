@@ -1,30 +1,22 @@
 #include "src/sampling/samples.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "mcmhd/error.hpp"
 #include "src/sampling/sobol.hpp"
 
 namespace mcmhd {
-namespace {
-
-template <class Value>
-std::vector<double> for_each_variable(const Problem& problem, const Value& value) {
-  std::vector<double> values;
-  values.reserve(problem.variables.size());
-  for (const RandomVariable& variable : problem.variables) values.push_back(value(variable));
-  return values;
-}
-
-}  // namespace
 
 Samples Samples::drawn(const Problem& problem, Index first, Index count) {
   const Sampling& sampling = problem.sampling;
   if (sampling.method == Method::sobol)
     return {problem, first, count, SobolDraws(problem.variables, sampling.seed, sampling.scrambles)};
   return {problem, first, count, [&problem](Index number) {
-            return for_each_variable(problem,
-                                     [&](const RandomVariable& v) { return v.draw(problem.sampling.seed, number); });
+            std::vector<double> values;
+            values.reserve(problem.variables.size());
+            for (const RandomVariable& v : problem.variables) values.push_back(v.draw(problem.sampling.seed, number));
+            return values;
           }};
 }
 
@@ -36,14 +28,14 @@ Samples Samples::drawn_in_runs(const Problem& problem, Index first, Index runs, 
 }
 
 Samples Samples::median(const Problem& problem) {
-  return {problem, -1, 1, [&problem](Index) {
-            return for_each_variable(problem, [](const RandomVariable& v) { return v.quantile(0.5); });
-          }};
+  return {problem, -1, 1, [&problem](Index) { return medians_of(problem.variables); }};
 }
 
 Samples Samples::given(const Problem& problem, std::vector<std::vector<double>> values) {
   const auto count = static_cast<Index>(values.size());
-  return {problem, 0, count, [rows = std::move(values)](Index sample) { return rows[sample]; }};
+  Samples samples(problem, 0, count, [rows = std::move(values)](Index sample) { return rows[sample]; });
+  samples.drawn_ = false;
+  return samples;
 }
 
 Samples Samples::leading(Index most) const {
@@ -52,20 +44,23 @@ Samples Samples::leading(Index most) const {
   return samples;
 }
 
-std::string Samples::describe(Index sample) const {
+std::string describe_sample(const Problem& problem, Index number, const double* values) {
   constexpr std::size_t most_shown = 8;
-  const std::vector<double> drawn = values(sample);
   std::vector<std::string> shown;
-  for (std::size_t k = 0; k < std::min(drawn.size(), most_shown); ++k) {
-    shown.push_back(fmt::format("{} = {:.6g}", problem_->variables[k].name, drawn[k]));
-  }
-  if (drawn.size() > most_shown) shown.emplace_back("...");
-  const std::string name = number(sample) < 0 ? "the median sample" : fmt::format("sample {}", number(sample));
+  for (std::size_t k = 0; k < std::min(problem.variables.size(), most_shown); ++k)
+    shown.push_back(fmt::format("{} = {:.6g}", problem.variables[k].name, values[k]));
+  if (problem.variables.size() > most_shown) shown.emplace_back("...");
+  const std::string name = number < 0 ? "the median sample" : fmt::format("sample {}", number);
   return shown.empty() ? name : fmt::format("{} ({})", name, fmt::join(shown, ", "));
 }
 
 Coefficients Samples::coefficients(Index sample) const {
   const std::vector<double> drawn = values(sample);
+  for (std::size_t k = 0; k < drawn.size(); ++k) {
+    if (is_finite(drawn[k])) continue;
+    throw InputError(fmt::format("{}: {}: the draw of random.{} overflows; narrow its distribution", problem_->name,
+                                 describe(sample), problem_->variables[k].name));
+  }
   const auto require = [&](bool holds, const Formula& formula, const char* rule, const Formula* partner = nullptr) {
     if (holds) return;
     const bool random =

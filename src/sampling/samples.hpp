@@ -7,6 +7,9 @@
 
 namespace mcmhd {
 
+/// "sample 37 (Y1 = -0.93, Y2 = 0.2)"
+std::string describe_sample(const Problem& problem, Index number, const double* values);
+
 /// A job's samples count from 0. Their numbers, which draws and messages use, may start elsewhere.
 class Samples {
  public:
@@ -27,8 +30,10 @@ class Samples {
   Index number(Index sample) const { return first_ + sample / length_ * stride_ + sample % length_; }
   std::vector<double> values(Index sample) const { return values_(number(sample)); }
 
-  /// "sample 37 (Y1 = -0.93, Y2 = 0.2)"
-  std::string describe(Index sample) const;
+  /// False if their values were given.
+  bool are_drawn() const { return drawn_; }
+
+  std::string describe(Index sample) const { return describe_sample(*problem_, number(sample), values(sample).data()); }
 
   /// Throws InputError if they are not valid.
   Coefficients coefficients(Index sample) const;
@@ -43,6 +48,7 @@ class Samples {
   const Problem* problem_;
   Index first_, count_, length_, stride_ = 0;
   Values values_;
+  bool drawn_ = true;
 };
 
 }  // namespace mcmhd

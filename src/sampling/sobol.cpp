@@ -28,14 +28,18 @@ std::uint64_t scrambled(std::uint64_t digits, std::uint64_t key) {
 
 }  // namespace
 
+std::vector<std::size_t> sobol_order(const std::vector<RandomVariable>& variables) {
+  std::vector<std::size_t> order;
+  for (std::size_t k = 0; k < variables.size(); ++k) {
+    if (variables[k].distribution != Distribution::fixed) order.push_back(k);
+  }
+  std::stable_sort(order.begin(), order.end(), [&](auto a, auto b) { return variables[a].index < variables[b].index; });
+  return order;
+}
+
 SobolDraws::SobolDraws(std::vector<RandomVariable> variables, std::uint64_t seed, int scrambles)
     : variables_(std::move(variables)), directions_(variables_.size()), seed_(seed), scrambles_(scrambles) {
-  std::vector<std::size_t> order;
-  for (std::size_t k = 0; k < variables_.size(); ++k) {
-    if (variables_[k].distribution != Distribution::fixed) order.push_back(k);
-  }
-  std::stable_sort(order.begin(), order.end(),
-                   [&](auto a, auto b) { return variables_[a].index < variables_[b].index; });
+  std::vector<std::size_t> order = sobol_order(variables_);
   order.resize(std::min<std::size_t>(order.size(), boost::random::default_sobol_table::max_dimension));
   if (order.empty()) return;
 

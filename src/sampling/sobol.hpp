@@ -9,9 +9,12 @@
 
 namespace mcmhd {
 
+/// The variable of each dimension. The early ones are the most even: they go to single variables, and then to vectors
+/// entry by entry.
+std::vector<std::size_t> sobol_order(const std::vector<RandomVariable>& variables);
+
 class SobolDraws {
  public:
-  /// The early dimensions are the most even. They go to single variables, and then to vectors entry by entry.
   SobolDraws(std::vector<RandomVariable> variables, std::uint64_t seed, int scrambles);
 
   /// Sample k is point k / scrambles of scramble k % scrambles, so that more samples extend each.

@@ -37,6 +37,15 @@ double ErrorTable::rate(int error, int quantity) const {
   return boost::math::statistics::simple_ordinary_least_squares(x, y).second;
 }
 
+bool ErrorTable::overflows() const {
+  return std::any_of(rows.begin(), rows.end(), [](const ErrorRow& row) {
+    for (int k = 0; k < 2 * quantities && row.repeats() > 0; ++k) {
+      if (!is_finite(row.mean(k / quantities, k % quantities))) return true;
+    }
+    return false;
+  });
+}
+
 std::vector<Index> bootstrap_picks(std::uint64_t seed, Index repeat, Index count, Index reference_samples) {
   // No variable of a case can have this name, so the picks are independent of the draws.
   const RandomVariable pick{"bootstrap " + std::to_string(repeat), Distribution::uniform, 0, 0, 0,

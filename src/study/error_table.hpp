@@ -46,6 +46,8 @@ struct ErrorTable {
   /// The least-squares r in E = C N^-r, or with `over_h` in E = C h^r. NaN if the rows do not determine it.
   double rate(int error, int quantity) const;
 
+  bool overflows() const;
+
   template <class Visit>
   void fields(Visit& visit) {
     visit(failed, split_steps, rows);

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "kernels/base/stopwatch.hpp"
+#include "mcmhd/error.hpp"
 #include "src/ensemble/ensemble_run.hpp"
 #include "src/ensemble/sample_window.hpp"
 #include "src/study/repeats.hpp"
@@ -32,7 +33,7 @@ class StudyCampaign final : public Campaign {
     reference_.check(farm);
     // The repeats would only say again what the reference has warned of.
     Observer deaf;
-    for (std::size_t k = 0; k < stages_.size(); ++k)
+    for (std::size_t k = 0; k < stages_.size() && !ended_early_; ++k)
       preflights_[k].run(farm, agenda_[k + 1], stages_[k]->job.samples.count(), deaf);
     const Stopwatch watch;
     const double checks = farm.workshop().seconds_initial_data;
@@ -48,7 +49,7 @@ class StudyCampaign final : public Campaign {
     if (!reference_done_ && statistical_.bootstrap && !statistical_.rows.empty()) resample(farm, distances);
     reference_.store().free_device();
     reference_done_ = true;
-    for (std::size_t stage = 0; stage < stages_.size(); ++stage) solve_repeats(farm, stage, distances);
+    for (std::size_t stage = 0; stage < stages_.size() && !ended_early_; ++stage) solve_repeats(farm, stage, distances);
   }
 
   Progress progress(const Farm& farm) const override {
@@ -64,7 +65,7 @@ class StudyCampaign final : public Campaign {
 
   Archive save(bool finished) override {
     Archive saved;
-    if (finished) return saved;
+    if (finished && !ended_early_) return saved;
     saved.nest("reference", reference_.save(false));
     saved.put("study", preflights_, reference_done_, resampled_, solved_, statistical_, total_, endings_);
     saved.entries["repeat"] = repeat_.save(static_cast<Index>(endings_.size()));
@@ -77,7 +78,29 @@ class StudyCampaign final : public Campaign {
     repeat_.restore(saved.at("repeat"));
   }
 
-  Findings findings() const override { return {reference_.result(), statistical_, total_}; }
+  void end_early() override {
+    if (reference_.tally().added() < plan_.options.reference_samples)
+      throw InputError("the study's reference is not complete yet");
+    for (std::size_t k = 0; k < stages_.size(); ++k)
+      ended_early_ = ended_early_ || solved_[k] < stages_[k]->job.samples.count();
+  }
+
+  Findings findings() const override {
+    Findings findings{reference_.result(), statistical_, total_};
+    Result& result = findings.ensemble;
+    Summary all = result.summary;
+    all.samples += std::accumulate(solved_.begin(), solved_.end(), Index{0});
+    all.failed = findings.failed();
+    all.split_steps += statistical_.split_steps + total_.split_steps;
+    if (ended_early_) note_early_end(result);
+    warn_of_solves(result.warnings, plan_.problem, all);
+    if (statistical_.overflows() || total_.overflows()) {
+      result.summary.overflowed = true;
+      result.warnings.emplace_back("double precision overflows in the study's errors; choose other units");
+    }
+    return findings;
+  }
+
   Times ensemble_times(const Times& /*of_campaign*/) const override { return reference_times_; }
 
   void stream(Observer& observer) override { reference_.stream(observer); }
@@ -133,6 +156,7 @@ class StudyCampaign final : public Campaign {
   EnsembleRun reference_;
   Times reference_times_;
   bool reference_done_ = false;  // Its bootstrap too
+  bool ended_early_ = false;
   Index resampled_ = 0;
   std::vector<Index> solved_;  // By stage
   ErrorTable statistical_, total_;

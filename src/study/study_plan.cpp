@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -35,10 +36,7 @@ Problem as_reference(Problem problem) {
 }
 
 Problem as_repeat(const Problem& reference, const std::vector<int>& cells) {
-  Problem problem = reference;
-  const Problem remeshed = parse_problem(reference.toml, reference.name, overrides_for_mesh(cells));
-  problem.grid = remeshed.grid;
-  problem.time = remeshed.time;
+  Problem problem = reference.coarsened(reference.grid.width / cells.front());
   problem.time.outputs = {problem.time.steps};
   problem.output = {};
   problem.sampling.method = options_of(problem).repeat_method;

@@ -59,7 +59,7 @@ TEST_F(Resume, SavesOneSampleInMidFlight) {
 TEST_F(Resume, ServesEveryOrderAndMethod) {
   const std::string run = plain_run + "-q --set observables.energy=B1^2 --set time.end=0.25 ";
   expect_same_when_cut(run + "--set scheme.order=2 --set time.end=0.5 ", 6);
-  expect_same_when_cut(run + "--set 'sampling={method=\"sobol\", scrambles=2, target_error=2e-3}' ", 6);
+  expect_same_when_cut(run + "--set 'sampling={method=\"sobol\", scrambles=2, target_error=2e-3, min_samples=4}' ", 6);
   expect_same_when_cut(run + "--set sampling.method=multilevel --set sampling.samples=12 ", 20);
 }
 
@@ -159,7 +159,7 @@ TEST_F(Resume, RefusesAChangeToTheAnswerAndNamesItsKey) {
         "scheme.epsilon=1",    "scheme.order=2",        "sampling.method=sobol", "sampling.target_error=1",
         "observables.e=rho",   "solver.tolerance=1e-9", "random.Y1.max=0.2",     "random.Z=1",
         "initial.rho=3+x",     "initial.u=[0,0]",       "initial.B=[0,0]",       "walls.B_upper=[2]",
-        "forcing.rho=t",       "stopping.bound=9",      "sampling.seed=5",       "sampling.samples=5",
+        "forcing.rho=t",       "stopping.bound=9",      "sampling.seed=5",       "sampling.samples=1",
         "output.samples=true", "output.history=true",   "output.deviation=false"}) {
     const Exit exit = shell(fmt::format("{}--resume --set '{}'", plain_run, change));
     EXPECT_EQ(exit.status, 2) << change;
@@ -223,7 +223,7 @@ TEST_F(Resume, ASecondRunOnTheSameOutputIsRefused) {
 
 /// The files in tests/data/format_1 must never be written anew.
 TEST_F(Resume, GoesOnFromFilesOfFormatOne) {
-  ASSERT_EQ(shell("cp $C/../tests/data/format_1/* .").status, 0);
+  ASSERT_EQ(shell("cp $C/../tests/data/format_1/*.* .").status, 0);
   const std::string run = "mcmhd run case.toml --set sampling.samples=8 ";
   EXPECT_THAT(shell("mcmhd run case.toml --resume -o without_state.h5").out,
               HasSubstr("complete already, with 6 samples"));

@@ -100,8 +100,9 @@ TEST_F(Program, EveryShippedCaseRunsWithoutAWarning) {
 TEST_F(Program, CheckSaysWhatARunNeedsAndWritesNothing) {
   const Exit exit = shell("mcmhd check $C/sine.toml");
   EXPECT_EQ(exit.status, 0);
-  EXPECT_THAT(exit.out, AllOf(HasSubstr("h = 0.025, 48 steps of dt = 0.0125"), HasSubstr("batch of"),
-                              ContainsRegex("memory .*B"), ContainsRegex("disk .*B")));
+  EXPECT_THAT(exit.out, AllOf(HasSubstr("h = 0.025, 48 steps of dt = 0.0125"),
+                              HasSubstr("Courant number 0.974; artificial diffusivity 0.00273, viscous 0.005"),
+                              HasSubstr("batch of"), ContainsRegex("memory .*B"), ContainsRegex("disk .*B")));
   EXPECT_THAT(files(), ElementsAre());
 }
 
@@ -140,7 +141,7 @@ TEST_F(Program, HelpHasExamplesAndVersionNamesTheLibraries) {
 
 TEST_F(Program, BadInputExitsTwoAndLeavesNothing) {
   const std::vector<std::pair<std::string, std::string>> faults{
-      {"mcmhd", "Usage"},
+      {"mcmhd", "Solve the ensemble"},
       {"mcmhd rnu x", "did you mean 'run'?"},
       {"mcmhd run missing.toml", "missing.toml: cannot open"},
       {"mcmhd run .", "folder"},

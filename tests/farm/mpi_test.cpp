@@ -11,11 +11,12 @@ using testing::HasSubstr;
 using testing::IsEmpty;
 using Mpi = ProgramTest;
 
-/// The variables let Open MPI run in a container, and on fewer cores than ranks. A hang ends as a failure.
+/// The variables let Open MPI 4 and 5 run in a container, and on fewer cores than ranks. A hang ends as a failure.
 /// LeakSanitizer needs whole stacks to tell Open MPI's leaks from ours.
 std::string on_ranks(const std::string& count) {
   return "env -u OMP_NUM_THREADS OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 "
-         "OMPI_MCA_rmaps_base_oversubscribe=1 ASAN_OPTIONS=fast_unwind_on_malloc=0 "
+         "OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe "
+         "ASAN_OPTIONS=fast_unwind_on_malloc=0 "
          "OMPI_MCA_odls_base_sigkill_timeout=0 timeout 100 '" MCMHD_MPIEXEC "' -n " +
          count + " ";
 }

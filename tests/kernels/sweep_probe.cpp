@@ -39,7 +39,8 @@ struct Probe {
 
   MCMHD_INLINE void operator()(const Team& team) const {
     const Worker worker(team, scratch_bytes);
-    const Task task{worker, 0, team.league_rank(), 1, &totals(team.league_rank(), 0)};
+    const Scales unscaled;
+    const Task task{worker, 0, team.league_rank(), 1, &totals(team.league_rank(), 0), unscaled};
     if (jacobian) {
       system.precondition(task, ScaledVector{direction, 1}, preconditioned);
       system.product(task, ScaledVector{direction, 1}, StoreWithDots{product, direction, direction});
@@ -61,7 +62,7 @@ SweepOutput probe_in(const SweepInput& input, Shapes shapes) {
   const DeviceArray<float*> residual("residual", grid.unknowns()), product("product", grid.unknowns());
   const DeviceArray<float*> preconditioned("preconditioned", grid.unknowns());
   const auto sweep = [&](bool jacobian, int pieces) {
-    const DeviceArray<double**> totals("totals", pieces, sweep_sums);
+    const DeviceArray<double**> totals("totals", pieces, max_sums);
     Kokkos::parallel_for("probe", worker_policy(Space(), pieces, shapes.team_size, system.scratch_bytes()),
                          Probe<Dim>{system,
                                     system.scratch_bytes(),
@@ -72,15 +73,20 @@ SweepOutput probe_in(const SweepInput& input, Shapes shapes) {
                                     product.data(),
                                     totals,
                                     jacobian});
-    const std::vector<double> partial = downloaded(totals.data(), Index{pieces} * sweep_sums);
-    std::vector<double> sums(sweep_sums);
-    for (std::size_t k = 0; k < partial.size(); ++k) sums[k % sweep_sums] += partial[k];
+    const std::vector<double> partial = downloaded(totals.data(), Index{pieces} * max_sums);
+    std::vector<double> sums(max_sums);
+    for (std::size_t k = 0; k < partial.size(); ++k) sums[k % max_sums] += partial[k];
     return sums;
   };
   const std::vector<double> residual_sums = sweep(false, system.residual_pieces()),
                             dots = sweep(true, system.product_pieces());
-  return {to_host(grid, residual.data()), to_host(grid, finished.data()),      to_host(grid, preconditioned.data()),
-          to_host(grid, product.data()),  residual_sums[ResidualSum::squares], residual_sums[ResidualSum::inadmissible],
+  const Norms norms = system.norms_from(residual_sums.data(), {}, 1);
+  return {to_host(grid, residual.data()),
+          to_host(grid, finished.data()),
+          to_host(grid, preconditioned.data()),
+          to_host(grid, product.data()),
+          norms.residual,
+          norms.admissible,
           dots[StoreWithDots::ya]};
 }
 

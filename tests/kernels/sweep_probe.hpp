@@ -20,7 +20,9 @@ struct SweepInput {
 struct SweepOutput {
   std::vector<double> residual, finished;
   std::vector<double> preconditioned, product;  ///< M^-1 direction, and J times that
-  double residual_squares = 0, inadmissible = 0, product_dot_direction = 0;
+  double residual_squares = 0;
+  bool admissible = false;
+  double product_dot_direction = 0;
 };
 
 SweepOutput probe_sweeps(const SweepInput& input, Shapes shapes);

@@ -69,7 +69,7 @@ TEST(Sweeps, ResidualEqualsTheReference) {
       if (field == 0 || field > input.grid.dim) finished[i] -= expected[i];
     }
     EXPECT_LE(largest_difference(output.finished, finished), 1e-13);
-    EXPECT_EQ(output.inadmissible, 0);
+    EXPECT_TRUE(output.admissible);
   });
 }
 
@@ -89,7 +89,7 @@ TEST(Sweeps, JacobianActionEqualsDifferencesOfTheResidual) {
 TEST(Sweeps, CountsDensitiesThatAreNotPositive) {
   for_each_random_state([](SweepInput input, Shapes shapes) {
     input.state[input.grid.cells() - 1] = -0.5;
-    EXPECT_EQ(probe_sweeps(input, shapes).inadmissible, 1);
+    EXPECT_FALSE(probe_sweeps(input, shapes).admissible);
   });
 }
 

@@ -29,6 +29,12 @@ Problem config(const std::string& name, const Overrides& overrides) {
   return parse_problem(read_file(config_path(name)), name + ".toml", overrides);
 }
 
+std::string fault_path(const std::string& name) { return source_path("tests/data/faults/" + name + ".toml"); }
+
+Problem fault(const std::string& name, const Overrides& overrides) {
+  return parse_problem(read_file(fault_path(name)), name + ".toml", overrides);
+}
+
 std::vector<double> Outcome::history(History::Column column, std::size_t sample) const {
   const std::size_t per_sample = history_rows.size() / status.size();
   std::vector<double> values;
@@ -52,7 +58,7 @@ Outcome run_job(const Job& job) {
   const Plan plan = make_plan(job);
   Result result = run_ensemble(job, plan, keeper);
   result.fields = keeper.outcome.fields;
-  result.warnings = job.problem.warnings + keeper.outcome.warnings;
+  result.warnings = job.problem.warnings + keeper.outcome.warnings + result.warnings;
   static_cast<Result&>(keeper.outcome) = result;
   keeper.outcome.recomputed = plan.recomputed;
   return keeper.outcome;

@@ -21,6 +21,10 @@ std::string read_file(const std::string& path);
 /// configs/NAME.toml, which errors call NAME.toml.
 Problem config(const std::string& name, const Overrides& overrides = {});
 
+/// tests/data/faults/NAME.toml: cases that have once given a wrong number.
+std::string fault_path(const std::string& name);
+Problem fault(const std::string& name, const Overrides& overrides = {});
+
 struct Outcome : Result {
   std::vector<double> history_rows;
   std::vector<std::string> failures;

@@ -1,5 +1,6 @@
 // Each case of configs/verification against its closed form. scripts/verify collects the rows that these print.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <gtest/gtest.h>
 
 #include "tests/support/runs.hpp"

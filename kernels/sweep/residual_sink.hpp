@@ -1,0 +1,92 @@
+// The end of the residual's sweep: what it stores and sums, and the norms that those sums give.
+#pragma once
+
+#include "kernels/sweep/tiling.hpp"
+#include "kernels/sweep/units.hpp"
+
+namespace mcmhd {
+
+template <int Dim>
+class ResidualSink {
+ public:
+  MCMHD_INLINE ResidualSink(const ResidualRequest& request, const Scales& scales)
+      : old_(request.old),
+        finished_(request.finished),
+        scaled_residual_(request.scaled_residual),
+        to_single_{{request.gain / scales.sizes[F::rho], request.gain / scales.sizes[F::m],
+                    request.gain / scales.sizes[F::B]}} {}
+
+  template <int N>
+  MCMHD_INLINE void prefetch(Lanes<N> i) const {
+    i.prefetch(old_);
+    i.prefetch(finished_);
+    i.prefetch(scaled_residual_);
+  }
+
+  template <int N, class Real, class Terms>
+  MCMHD_INLINE void operator()(int field, Lanes<N> i, Real value, Real loss, Terms& terms) const {
+    const int block = F::block_of(field);
+    const Real old = i.load(old_), conservative = old - loss, residual = (value - old) + loss;
+    const Real scaled = to_single_[block] * residual;
+    i.store(scaled_residual_, scaled);
+    // Taking rho from the fluxes and B from curl f keeps mass and div B at any tolerance.
+    i.store(finished_, field >= F::m && field < F::B ? value : conservative);
+    terms[squares] += scaled * scaled;
+    terms[old_squares + block] += old * old;
+    terms[loss_squares + field] += loss * loss;
+    if (field == F::rho) {
+      terms[inadmissible] += value > 0 ? Real{} : i.all(1.0);
+      // A loose tolerance can hide a residual as large as a low density itself, and with it a wild velocity.
+      terms[inadmissible_when_finished] += square(10 * residual) < square(value) ? Real{} : i.all(1.0);
+    }
+  }
+
+  MCMHD_INLINE static Norms norms_from(const double* sums, const Scales& scales, double gain, double cells) {
+    Norms norms{sums[squares] / square(gain),          0,    {}, sums[inadmissible] == 0,
+                sums[inadmissible_when_finished] == 0, false};
+    double B_squares = sums[old_squares + F::block_of(F::B)];
+    for (int field = 0; field < F::unknowns; ++field) {
+      const double weight = 1 / square(scales.sizes[field]);
+      norms.changes[field] = weight * sums[loss_squares + field];
+      if (field == F::rho || field == F::m || field == F::B)
+        norms.old_state += weight * sums[old_squares + F::block_of(field)];
+      if (field >= F::B) B_squares += sums[loss_squares + field];
+    }
+    // Rounding the units to powers of 16 alone makes a state up to 16 times as large as they are.
+    constexpr double outgrown = 64;
+    norms.scales_fit =
+        norms.old_state < square(outgrown) * cells && Units<Dim>(scales).suits_field(std::sqrt(B_squares / cells));
+    return norms;
+  }
+
+ private:
+  using F = Field<Dim>;
+
+  /// The first is in the units of the stored residual, and the last two, by block and by field, in the case's own.
+  enum Sum {
+    squares,
+    inadmissible,
+    inadmissible_when_finished,
+    old_squares,
+    loss_squares = old_squares + field_blocks
+  };
+  static_assert(loss_squares + F::unknowns == sweep_sums(Dim, sizeof(double)));
+
+  const double* old_;
+  double* finished_;
+  float* scaled_residual_;
+  Array<double, field_blocks> to_single_;
+};
+
+template <int Dim>
+struct ForcedSink : ResidualSink<Dim> {
+  const double* sources;
+  double dt;
+
+  template <int N, class Real, class Terms>
+  MCMHD_INLINE void operator()(int field, Lanes<N> i, Real value, Real loss, Terms& terms) const {
+    ResidualSink<Dim>::operator()(field, i, value, loss - dt * i.load(sources), terms);
+  }
+};
+
+}  // namespace mcmhd

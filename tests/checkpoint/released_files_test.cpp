@@ -1,0 +1,81 @@
+// What released versions have stored. The files in tests/data/format_1 must never be written anew.
+#include <fmt/format.h>
+#include <gmock/gmock.h>
+
+#include "tests/support/program.hpp"
+#include "tests/support/runs.hpp"
+
+namespace mcmhd::test {
+namespace {
+
+using testing::HasSubstr;
+using testing::Not;
+
+struct Fixture {
+  const char *folder, *command, *more;
+  int stopped_samples;
+};
+
+class ReleasedFiles : public ProgramTest, public testing::WithParamInterface<Fixture> {
+ protected:
+  /// Other compilers and later solvers stop elsewhere within the tolerance. That release also rounded the second
+  /// order's limiter to single precision.
+  void expect_alike(const std::string& name, const std::string& twin) const {
+    const StoredResult ours(path(name)), theirs(path(twin));
+    EXPECT_EQ(ours.number("complete"), 1);
+    for (const char* dataset :
+         {"/sample", "/mean/rho", "/variance/m2", "/standard_error/B1", "/deviation/grad_u12", "/samples/B1",
+          "/observables/energy/mean", "/study/statistical/E2/m", "/study/total/E1/B"}) {
+      ASSERT_EQ(ours.has(dataset), theirs.has(dataset)) << name << dataset;
+      if (!ours.has(dataset)) continue;
+      EXPECT_LT(largest_difference(ours[dataset], theirs[dataset]), ours.number("order") == 2 ? 1e-8 : 1e-9)
+          << name << dataset;
+    }
+  }
+
+  void resume(const std::string& options, const std::string& name) const {
+    const Exit exit = shell(command_ + options + " --resume --json -o " + name);
+    ASSERT_EQ(exit.status, 0) << exit.err;
+    EXPECT_THAT(exit.err, Not(HasSubstr("warning")));
+    if (name == "stopped.h5") {
+      EXPECT_THAT(exit.out, HasSubstr(fmt::format("\"earlier_samples\": {},", GetParam().stopped_samples)));
+    }
+  }
+
+  const std::string copy_ = fmt::format("rm -f *; cp $C/../tests/data/format_1/{}/* . && ", GetParam().folder);
+  const std::string command_ = fmt::format("mcmhd {} case.toml ", GetParam().command);
+};
+
+TEST_P(ReleasedFiles, ACheckpointResumesToAFreshRun) {
+  ASSERT_EQ(shell(copy_ + command_ + "-o fresh.h5").status, 0);
+  resume("", "stopped.h5");
+  expect_alike("stopped.h5", "fresh.h5");
+  const Exit again = shell(command_ + "--resume -o finished.h5");
+  EXPECT_THAT(again.out, HasSubstr("complete already"));
+  if (std::string(GetParam().folder) == "target") {
+    EXPECT_THAT(again.err, HasSubstr("may have missed a rare event"));
+  } else {
+    expect_alike("finished.h5", "fresh.h5");
+  }
+}
+
+TEST_P(ReleasedFiles, BothExtendToALargerRun) {
+  ASSERT_EQ(shell(copy_ + command_ + GetParam().more + " -o fresh.h5").status, 0);
+  resume(GetParam().more, "stopped.h5");
+  resume(GetParam().more, "finished.h5");
+  expect_alike("stopped.h5", "fresh.h5");
+  expect_alike("finished.h5", "fresh.h5");
+}
+
+INSTANTIATE_TEST_SUITE_P(FormatOne, ReleasedFiles,
+                         testing::Values(Fixture{"plain", "run", "--set sampling.samples=13", 4},
+                                         Fixture{"sobol", "run", "--set sampling.samples=32", 6},
+                                         Fixture{"multilevel", "run", "--set sampling.samples=200", 20},
+                                         Fixture{"order_2", "run", "--set sampling.samples=13", 4},
+                                         Fixture{"target", "run", "--set sampling.min_samples=256", 36},
+                                         Fixture{"study", "study", "--set sampling.batch=3", 6},
+                                         Fixture{"bootstrap", "study", "--set sampling.batch=3", 4}),
+                         [](const auto& fixture) { return fixture.param.folder; });
+
+}  // namespace
+}  // namespace mcmhd::test

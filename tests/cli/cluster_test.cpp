@@ -1,0 +1,82 @@
+// Launchers, shared file systems, memory limits and devices.
+#include <gmock/gmock.h>
+
+#include "kernels/base/device.hpp"
+#include "src/ensemble/host_memory.hpp"
+#include "src/ensemble/plan.hpp"
+#include "tests/support/program.hpp"
+#include "tests/support/runs.hpp"
+
+namespace mcmhd::test {
+namespace {
+
+using testing::ElementsAre;
+using testing::HasSubstr;
+using testing::IsEmpty;
+using Cluster = ProgramTest;
+
+const std::string tiny_run = "mcmhd run $C/sine.toml -q --force --set 'mesh.cells=[4,4]' --set sampling.samples=2 ";
+
+TEST_F(Cluster, TasksWithoutMpiAreToldHowToGetIt) {
+  const std::string step = "SLURM_NTASKS=4 SLURM_STEP_NUM_TASKS=4 SLURM_STEP_ID=0 SLURM_PROCID=0 ";
+  EXPECT_THAT(shell(step + tiny_run).err, testing::ContainsRegex("warning: .* started 4, .*srun --mpi=pmix"));
+  EXPECT_THAT(StoredResult(path("sine.h5")).text("warnings"), HasSubstr("--mpi=pmix"));
+  EXPECT_EQ(shell(step + "MCMHD_MPI=0 " + tiny_run).err, "");
+  // As in a batch script that calls no srun
+  EXPECT_EQ(shell("SLURM_NTASKS=4 SLURM_PROCID=0 " + tiny_run).err, "");
+}
+
+TEST_F(Cluster, PartialFilesOfOtherNodesStay) {
+  const std::vector<std::string> others{"sine.h5.0123abcd-89abcdef.partial", "sine.h5.89abcdef.partial"};
+  for (const std::string& name : others) write(name, "being written");
+  ASSERT_EQ(shell(tiny_run).status, 0);
+  for (const std::string& name : others) EXPECT_EQ(read_file(path(name)), "being written");
+}
+
+TEST_F(Cluster, TheLeastLimitOfNestedControlGroupsCounts) {
+  ASSERT_EQ(shell("mkdir -p proc/self sys/fs/cgroup/memory/slurm/job/step sys/fs/cgroup/job/task").status, 0);
+  EXPECT_EQ(cgroup_memory_limit(path("")), HUGE_VAL);
+  write("proc/self/cgroup", "5:cpu,cpuacct:/other\n4:memory:/slurm/job/step\n");
+  write("sys/fs/cgroup/memory/memory.limit_in_bytes", "9223372036854771712\n");
+  write("sys/fs/cgroup/memory/slurm/job/memory.limit_in_bytes", "200000000\n");
+  write("sys/fs/cgroup/memory/slurm/job/step/memory.limit_in_bytes", "900000000\n");
+  EXPECT_EQ(cgroup_memory_limit(path("")), 2e8);
+  write("proc/self/cgroup", "0::/job/task\n");
+  write("sys/fs/cgroup/job/memory.max", "300000000\n");
+  write("sys/fs/cgroup/job/task/memory.max", "max\n");
+  EXPECT_EQ(cgroup_memory_limit(path("")), 3e8);
+}
+
+TEST_F(Cluster, ARunFitsUnderUlimit) {
+#ifdef __SANITIZE_ADDRESS__
+  GTEST_SKIP() << "the sanitizer maps terabytes";
+#endif
+  if (hardware_kind() == Hardware::gpu) GTEST_SKIP() << "a GPU's driver maps gigabytes";
+  const std::string limited = "ulimit -v 200000; mcmhd run $C/sine.toml -q --set time.end=0.001 ";
+  // The default store alone would take 256 MB.
+  const Exit exit = shell(limited + "--set sampling.samples=1200");
+  EXPECT_EQ(exit.status, 0) << exit.err;
+  EXPECT_THAT(shell(limited + "--force --set 'mesh.cells=[800,800]'").err, HasSubstr("of memory, but there is"));
+}
+
+TEST(ClusterPlan, TheRanksOfANodeShareItsMemory) {
+  const Problem problem = config("sine", {"sampling.samples=100000"});
+  const Job job = Job::ensemble_of(problem);
+  const Plan plan = make_plan(job, {Hardware::cpu, 8, 200e6, 200e6, 0, 4, 4});
+  EXPECT_LT(plan.device_bytes + plan.host_bytes + 3 * plan.batch * plan.slot_bytes +
+                static_cast<double>(plan.out_of_order) * plan.waiting_bytes,
+            200e6);
+  EXPECT_THAT(refusal([&] {
+                make_plan(job, {Hardware::cpu, 1, 200e6, 200e6, 0, 64, 64});
+              }),
+              HasSubstr("each of the node's 64 ranks"));
+}
+
+TEST(ClusterDevices, AreThoseOfTheVisibleList) {
+  EXPECT_THAT(listed_devices(nullptr, 3), ElementsAre(0, 1, 2));
+  EXPECT_THAT(listed_devices("3, 1", 4), ElementsAre(3, 1));
+  for (const char* bad : {"", "4", "-1", "0,x", "0 1"}) EXPECT_THAT(listed_devices(bad, 4), IsEmpty()) << bad;
+}
+
+}  // namespace
+}  // namespace mcmhd::test
