@@ -44,9 +44,9 @@ class Convergence {
   }
 
  private:
-  /// The residual may be this many tolerances of the least change: so a wave errs by under 0.1% in a period by
-  /// default, and a flow whose fields all change by 1e-4 of the state in a step pays nothing for the rule.
-  static constexpr double tolerances_of_change = 1e4, most_of_change = 0.1;
+  /// The residual may be this many tolerances of the least change: so a wave errs by under 0.2% in a period by
+  /// default, and a flow whose fields all change by 5e-5 of the state in a step pays nothing for the rule.
+  static constexpr double tolerances_of_change = 2e4, most_of_change = 0.1;
   /// Residuals that differ by less than this factor are the same noise.
   static constexpr double noise_scatter = 2;
   /// Solving below the noise removes what is smooth in it, which would add up over the steps.

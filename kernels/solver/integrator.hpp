@@ -15,7 +15,7 @@ class Integrator {
     settings_ = settings;
     progress_ = {};
     scales_ = {};
-    newton_.convergence().forget();
+    newton_.forget();
     halvings_ = 0;
     held_ = extrapolated_ = has_start_ = fallen_back_ = false;
     start_from_old_state(Globalisation::line_search);
@@ -90,7 +90,7 @@ class Integrator {
       go_on();
     } else {
       scales_ = system.scales_from(sums, sample);
-      newton_.convergence().forget();
+      newton_.forget();
       guess_.forget();
       start_newton(false);
     }

@@ -20,6 +20,11 @@ enum class Globalisation { line_search, continuation };
 
 class Newton {
  public:
+  MCMHD_INLINE void forget() {
+    iteration_ = 0;
+    convergence_.forget();
+  }
+
   /// Starts from the workspace's iterate. If the caller `has_other_way`, a solve that drags on is given up.
   MCMHD_INLINE void start(const SolverSettings& settings, double gain, Globalisation globalisation,
                           bool has_other_way) {
@@ -30,6 +35,8 @@ class Newton {
     continuation_ = globalisation == Globalisation::continuation;
     damping_ = continuation_ ? 2 : 0;
     least_damping_ = 1;
+    // Where the last guess needed an iteration this one will too, so its residual need not store a finished state.
+    finishes_ = iteration_ == 0;
     iteration_ = 0;
     falling_ = trusts_forecast_ = true;
     linearise_ = true;
@@ -64,7 +71,7 @@ class Newton {
                       task.totals, task.scales, task.second_order};
     switch (pass_) {
       case Pass::residual:
-        system.residual(task, trial(), {old, w.finished(), w.krylov(0), gain_, linearise_});
+        system.residual(task, trial(), {old, finishes_ ? w.finished() : nullptr, w.krylov(0), gain_, linearise_});
         break;
       case Pass::bend:
         system.bend(task, w.iterate(), w.update(), step_length_, gain_, w.solution());
@@ -135,7 +142,9 @@ class Newton {
     if (!converged && !(valid && growth <= (continuation_ ? 1.15 : 1 - 1e-4 * step_length_))) return reject();
     squares_ = squares;
     progress.residual = std::sqrt(squares / norms.old_state);
-    if (converged) return NewtonStatus::converged;
+    const bool finished = finishes_;
+    finishes_ = true;
+    if (converged) return finished ? NewtonStatus::converged : NewtonStatus::running;
     if (iteration_ >= (continuation_ ? 1000 : 25)) return fail(Failure::too_many_iterations);
     if (moved) {
       if (continuation_) adapt_damping(growth);
@@ -238,7 +247,7 @@ class Newton {
   double squares_, goal_;  // Squared norms of the iterate's residual, and of one that would do
   double step_length_, damping_, least_damping_;
   int iteration_, products_left_;
-  bool continuation_, falling_, trusts_forecast_, linearise_, bent_, use_gmres_, scales_fit_;
+  bool continuation_, falling_, trusts_forecast_, linearise_, bent_, use_gmres_, scales_fit_, finishes_;
   Pass pass_;
   Failure failure_;
   Convergence convergence_;

@@ -64,7 +64,7 @@ struct Task {
 
 struct ResidualRequest {
   const double* old;       ///< What the step starts from
-  double* finished;        ///< Gets the state to go on from, should this iterate be accepted
+  double* finished;        ///< Gets the state to go on from, should this iterate be accepted; may be null
   float* scaled_residual;  ///< Gets gain F(x), in units of the scales
   double gain;
   bool linearise;  ///< Later products are to use the Jacobian at this x

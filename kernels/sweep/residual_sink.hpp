@@ -19,7 +19,7 @@ class ResidualSink {
   template <int N>
   MCMHD_INLINE void prefetch(Lanes<N> i) const {
     i.prefetch(old_);
-    i.prefetch(finished_);
+    if (finished_ != nullptr) i.prefetch(finished_);
     i.prefetch(scaled_residual_);
   }
 
@@ -30,7 +30,7 @@ class ResidualSink {
     const Real scaled = to_single_[block] * residual;
     i.store(scaled_residual_, scaled);
     // Taking rho from the fluxes and B from curl f keeps mass and div B at any tolerance.
-    i.store(finished_, field >= F::m && field < F::B ? value : conservative);
+    if (finished_ != nullptr) i.store(finished_, field >= F::m && field < F::B ? value : conservative);
     terms[squares] += scaled * scaled;
     terms[old_squares + block] += old * old;
     terms[loss_squares + field] += loss * loss;
