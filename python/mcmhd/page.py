@@ -43,7 +43,7 @@ class Page:
         self._parts.append(f"<details><summary>{escape(summary)}</summary><pre>{escape(text)}</pre></details>")
 
     def verdict(self, checks: list[Check]) -> None:
-        doubts = [check.name for check in checks if not check.sound]
+        doubts = dict.fromkeys(check.name for check in checks if not check.sound)
         text = "Read with care. " + "; ".join(doubts) + "." if doubts else "No sample failed, and the invariants hold."
         self._parts.append(f'<p class="verdict{" doubtful" if doubts else ""}">{escape(text)}</p><table>')
         for check in checks:

@@ -1,5 +1,6 @@
 """Opens a result file as labelled xarray data."""
 
+import re
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
@@ -49,6 +50,11 @@ class Result:
     def confidence_factor(self) -> float:
         """The standard errors that the mean's 95% interval reaches each way."""
         return float(self.attrs.get("confidence_factor", NORMAL_95))
+
+    @property
+    def warnings(self) -> list[str]:
+        """What the run warned of. The further lines of one are indented."""
+        return [text for text in re.split(r"\n(?! )", self.attrs.get("warnings", "")) if text]
 
     def sample_fields(self, samples: int | slice = slice(None)) -> xr.Dataset:
         """Reads the kept rho, m and B of some samples, by their places in the file. All of them may not fit memory."""

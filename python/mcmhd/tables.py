@@ -27,6 +27,8 @@ def what_was_run(result: Result) -> Table:
     attrs = result.attrs
     cells = [str(result.mean.sizes[axis]) for axis in "xyz" if axis in result.mean.dims]
     settings = {key: attrs[key] for key in ("h", "dt", "steps", "samples")}
+    if "courant_number" in attrs:
+        settings["Courant number"] = attrs["courant_number"]
     # Results of the first release do not record these two.
     settings |= {"order": attrs.get("order", 1), "method": attrs.get("method", "monte_carlo")}
     settings |= {"back end": attrs["backend"], "version": attrs["version"]}
@@ -84,7 +86,7 @@ def checks(result: Result) -> list[Check]:
         found.append(Check(f"Failed samples in the {kind} errors' repeats", str(lost or "none"), lost == 0))
         if split_in_repeats := table.attrs["split_steps"]:
             found.append(Check(f"Split steps in the {kind} errors' repeats", str(split_in_repeats), False))
-    return found
+    return found + [Check("Warning", text, False) for text in result.warnings]
 
 
 def components(result: Result) -> Table:

@@ -12,6 +12,7 @@ from conftest import ROOT
 import mcmhd
 from mcmhd import plots, tables
 from mcmhd.cli import main
+from mcmhd.report import write_report
 
 PROBE = """<script>onload = () => { document.title = JSON.stringify({
   images: [...document.images].map(image => image.naturalWidth),
@@ -92,6 +93,15 @@ def test_failed_and_stopped_samples_lead_the_page(produce, tmp_path):
     )
     assert "stop_times" in report(tmp_path, produce("run", "verification/known_statistics", *settings, status=3))
     assert in_browser(tmp_path)["verdict"] == "Read with care. Failed samples."
+
+
+def test_warnings_lead_the_page_as_text(produce, tmp_path):
+    settings = ("mesh.cells=[4,4]", "sampling.samples=16", "observables={a='log(Y1)', b='Y2 > 1'}")
+    result = mcmhd.open(produce("run", "sine", *settings))
+    assert len(result.warnings) == 2
+    page = write_report([result], tmp_path).read_text()
+    assert "Read with care. Warning." in page
+    assert "observables.a is not finite in" in page
 
 
 def test_a_result_with_no_statistics_still_gets_a_page(produce, tmp_path):
