@@ -27,26 +27,21 @@ add_library(mcmhd_device OBJECT
   kernels/initial/forcing.cpp
   kernels/initial/projection.cpp
   kernels/initial/states.cpp
+  kernels/reductions/component_values.cpp
   kernels/reductions/distances.cpp
   kernels/reductions/integrals.cpp
-  kernels/reductions/moments.cpp
   kernels/reductions/monitor.cpp
   kernels/reductions/snapshots.cpp
+  kernels/reductions/sums.cpp
   kernels/reductions/survey.cpp
   kernels/stepper/stepper.cpp
-  src/ensemble/ensemble.cpp
-  src/ensemble/ensemble_run.cpp
-  src/ensemble/preflight.cpp
-  src/ensemble/sample_store.cpp
-  src/ensemble/scrambles.cpp
-  src/ensemble/statistics.cpp
-  src/farm/batch_runner.cpp
-  src/farm/initial_states.cpp
-  src/farm/workshop.cpp
-  src/multilevel/level_run.cpp
-  src/multilevel/multilevel.cpp
-  src/observables/observe.cpp
-  src/study/study.cpp)
+  src/model/batch_evaluator.cpp
+  src/model/data_check.cpp
+  src/model/model.cpp
+  src/statistics/accumulator.cpp
+  src/statistics/batch_sums.cpp
+  src/statistics/reducer.cpp
+  src/statistics/sample_store.cpp)
 mcmhd_compile_for_device(mcmhd_device)
 
 # The sweeps take the longest, and each keeps a compiler to itself.
@@ -54,58 +49,12 @@ add_library(mcmhd_steppers OBJECT kernels/stepper/stepper_3d.cpp kernels/stepper
 mcmhd_compile_for_device(mcmhd_steppers)
 set_target_properties(mcmhd_steppers PROPERTIES UNITY_BUILD OFF)
 
-add_library(mcmhd_host OBJECT
-  src/api/case.cpp
-  src/api/result.cpp
-  src/api/run.cpp
-  src/api/runtime.cpp
-  src/api/version.cpp
-  src/bench/measure.cpp
-  src/case/document.cpp
-  src/case/entry.cpp
-  src/case/formulas.cpp
-  src/case/problem.cpp
-  src/case/rare_events.cpp
-  src/case/scales.cpp
-  src/case/tables.cpp
-  src/checkpoint/identity.cpp
-  src/checkpoint/output_lock.cpp
-  src/checkpoint/saved_run.cpp
-  src/checkpoint/store_file.cpp
-  src/ensemble/campaign.cpp
-  src/ensemble/host_memory.cpp
-  src/ensemble/initial_checks.cpp
-  src/ensemble/initial_plans.cpp
-  src/ensemble/job.cpp
-  src/ensemble/plan.cpp
-  src/ensemble/tally.cpp
-  src/expression/assembler.cpp
-  src/expression/compile.cpp
-  src/expression/expression.cpp
-  src/expression/parser.cpp
-  src/expression/separate.cpp
-  src/farm/farm.cpp
-  src/farm/serve.cpp
-  src/multilevel/estimate.cpp
-  src/multilevel/multilevel_plan.cpp
-  src/observables/estimates.cpp
-  src/result/components.cpp
-  src/result/hdf5.cpp
-  src/result/pending_file.cpp
-  src/result/result_file.cpp
-  src/result/xdmf.cpp
-  src/sampling/intervals.cpp
-  src/sampling/random_variable.cpp
-  src/sampling/samples.cpp
-  src/sampling/scalar_estimate.cpp
-  src/sampling/sobol.cpp
-  src/sampling/stopping_rule.cpp
-  src/study/error_table.cpp
-  src/study/study_plan.cpp
-  src/text/decode.cpp
-  src/text/quote.cpp
-  src/text/suggest.cpp
-  src/text/units.cpp)
+# All else in src but the program and MPI, so that a new file needs no line here.
+file(GLOB_RECURSE host_sources RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS src/*.cpp)
+get_target_property(device_sources mcmhd_device SOURCES)
+list(REMOVE_ITEM host_sources ${device_sources} src/parallel/mpi_communicator.cpp)
+list(FILTER host_sources EXCLUDE REGEX "^src/cli/")
+add_library(mcmhd_host OBJECT ${host_sources})
 mcmhd_compile_for_host(mcmhd_host)
 configure_file(cmake/versions.hpp.in generated/versions.hpp)
 
@@ -115,35 +64,25 @@ target_include_directories(mcmhd PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/
 target_compile_features(mcmhd PUBLIC cxx_std_17)
 target_link_libraries(mcmhd PRIVATE Kokkos::kokkoskernels Kokkos::kokkos ${mcmhd_host_libraries})
 
-add_library(mcmhd_cli OBJECT
-  src/cli/bench.cpp
-  src/cli/commands.cpp
-  src/cli/console.cpp
-  src/cli/failure_notices.cpp
-  src/cli/launcher.cpp
-  src/cli/lead.cpp
-  src/cli/main.cpp
-  src/cli/options.cpp
-  src/cli/report.cpp
-  src/cli/run_files.cpp
-  src/cli/sampling_summaries.cpp
-  src/cli/signals.cpp
-  src/cli/study_summaries.cpp
-  src/cli/summaries.cpp
-  src/cli/teamwork.cpp
-  src/cli/undertaking.cpp)
+file(GLOB program_sources CONFIGURE_DEPENDS src/cli/*.cpp)
+add_library(mcmhd_cli OBJECT ${program_sources})
 mcmhd_compile_for_host(mcmhd_cli)
 
 add_executable(mcmhd_program $<TARGET_OBJECTS:mcmhd_cli>)
 set_target_properties(mcmhd_program PROPERTIES OUTPUT_NAME mcmhd)
 target_link_libraries(mcmhd_program PRIVATE mcmhd)
 
-# Only the program uses MPI, so the library's users need none.
+# A library by itself, so that other users need no MPI.
 if(MCMHD_MPI AND MPI_C_FOUND)
-  target_sources(mcmhd_cli PRIVATE src/cli/mpi_ranks.cpp)
+  add_library(mcmhd_mpi STATIC src/parallel/mpi_communicator.cpp)
+  add_library(mcmhd::mpi ALIAS mcmhd_mpi)
+  set_target_properties(mcmhd_mpi PROPERTIES EXPORT_NAME mpi)
+  mcmhd_compile_for_host(mcmhd_mpi)
+  target_compile_definitions(mcmhd_mpi PUBLIC OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+  target_link_libraries(mcmhd_mpi PUBLIC mcmhd MPI::MPI_C Threads::Threads)
   target_compile_definitions(mcmhd_cli PRIVATE MCMHD_HAS_MPI OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
   target_link_libraries(mcmhd_cli PRIVATE MPI::MPI_C)
-  target_link_libraries(mcmhd_program PRIVATE MPI::MPI_C Threads::Threads)
+  target_link_libraries(mcmhd_program PRIVATE mcmhd_mpi)
 else()
   message(STATUS "mcmhd is built without MPI")
 endif()

@@ -14,6 +14,10 @@ install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR} PATTERN example EXCLU
 install(FILES README.md TYPE DOC)
 
 install(EXPORT mcmhdTargets NAMESPACE mcmhd:: DESTINATION ${mcmhd_package_dir})
+if(TARGET mcmhd_mpi)
+  install(TARGETS mcmhd_mpi EXPORT mcmhdMpiTargets)
+  install(EXPORT mcmhdMpiTargets NAMESPACE mcmhd:: DESTINATION ${mcmhd_package_dir})
+endif()
 configure_package_config_file(cmake/mcmhdConfig.cmake.in mcmhdConfig.cmake INSTALL_DESTINATION ${mcmhd_package_dir})
 write_basic_package_version_file(mcmhdConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${PROJECT_BINARY_DIR}/mcmhdConfig.cmake ${PROJECT_BINARY_DIR}/mcmhdConfigVersion.cmake

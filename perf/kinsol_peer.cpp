@@ -8,9 +8,9 @@
 
 #include <algorithm>
 
-#include "kernels/base/stopwatch.hpp"
 #include "mcmhd/mcmhd.hpp"
 #include "perf/sweep_rig.hpp"
+#include "src/util/stopwatch.hpp"
 
 namespace mcmhd {
 namespace {

@@ -2,8 +2,8 @@
 
 #include "kernels/solver/workspace.hpp"
 #include "kernels/sweep/mhd_system.hpp"
-#include "src/ensemble/plan.hpp"
-#include "src/farm/initial_states.hpp"
+#include "src/model/batch_evaluator.hpp"
+#include "src/model/memory_plan.hpp"
 
 namespace mcmhd {
 namespace {
@@ -65,19 +65,22 @@ struct OnEachTile {
   }
 };
 
+Batch first_sample(const Problem& problem) {
+  InitialStates states(problem, plan_initial_data(problem), 1);
+  states.load({problem, drawn_design(problem, 0, 1), {0}});
+  Space().fence();
+  return states.batch;
+}
+
 template <int Dim>
 class RigIn final : public SweepRig {
  public:
   explicit RigIn(const Problem& problem)
-      : batch_(problem.grid, 1),
+      : batch_(first_sample(problem)),
         system_(batch_, problem.scheme(), this_hardware),
         finished_(uninitialised<double*>("finished", system_.length())),
         vectors_(uninitialised<float**>("vectors", 2, Workspace::stride_for(system_.length()))),
-        totals_("totals", larger(system_.residual_pieces(), system_.product_pieces()), max_sums) {
-    const Job job(problem, Samples::drawn(problem, 0, 1));
-    InitialStates(Space(), job, plan_initial_data(problem), 1).load(Space(), 0, 1, batch_);
-    Space().fence();
-  }
+        totals_("totals", larger(system_.residual_pieces(), system_.product_pieces()), max_sums) {}
 
   std::vector<double> initial_state() const override { return downloaded(batch_.state.data(), system_.length()); }
 

@@ -4,7 +4,7 @@
 #include <memory>
 #include <vector>
 
-#include "src/case/problem.hpp"
+#include "src/problem/problem.hpp"
 
 namespace mcmhd {
 

@@ -11,23 +11,25 @@ add_library(mcmhd_device_tests OBJECT
 mcmhd_compile_for_device(mcmhd_device_tests)
 
 add_library(mcmhd_host_tests OBJECT
-  api/library_test.cpp
-  case/problem_test.cpp
-  case/random_fields_test.cpp
-  case/units_test.cpp
-  checkpoint/every_key_test.cpp
-  checkpoint/finish_test.cpp
-  checkpoint/released_files_test.cpp
-  checkpoint/resume_test.cpp
+  driver/library_test.cpp
+  model/model_test.cpp
+  statistics/sums_test.cpp
+  problem/problem_test.cpp
+  problem/random_fields_test.cpp
+  problem/units_test.cpp
+  io/every_key_test.cpp
+  io/finish_test.cpp
+  io/released_files_test.cpp
+  io/resume_test.cpp
   cli/cluster_test.cpp
   cli/program_test.cpp
   cli/warnings_test.cpp
-  ensemble/plan_test.cpp
-  ensemble/preflight_test.cpp
-  ensemble/statistics_test.cpp
-  ensemble/stopping_test.cpp
-  expression/parser_test.cpp
-  expression/property_test.cpp
+  model/memory_plan_test.cpp
+  model/data_check_test.cpp
+  statistics/statistics_test.cpp
+  statistics/stopping_test.cpp
+  problem/expression/parser_test.cpp
+  problem/expression/property_test.cpp
   kernels/hard_regimes_test.cpp
   kernels/invariants_test.cpp
   kernels/property_test.cpp
@@ -37,17 +39,14 @@ add_library(mcmhd_host_tests OBJECT
   kernels/solver_test.cpp
   kernels/sweep_test.cpp
   reference/reference_scheme.cpp
-  sampling/estimators_test.cpp
-  sampling/random_variable_test.cpp
-  sampling/stopping_rule_test.cpp
-  study/study_test.cpp
+  estimators/estimators_test.cpp
+  random/random_variable_test.cpp
+  estimators/stopping_rule_test.cpp
+  estimators/study_test.cpp
   support/main.cpp
   support/program.cpp
   support/runs.cpp
   verification/closed_forms_test.cpp)
-if(MCMHD_MPI AND MPI_C_FOUND)
-  target_sources(mcmhd_host_tests PRIVATE farm/mpi_test.cpp)
-endif()
 mcmhd_compile_for_host(mcmhd_host_tests)
 # Optimising the tests' own code would take longer than running it.
 target_compile_options(mcmhd_host_tests PRIVATE -O0)
@@ -59,6 +58,21 @@ target_link_libraries(mcmhd_host_tests PRIVATE GTest::gmock)
 add_executable(mcmhd_tests $<TARGET_OBJECTS:mcmhd_device_tests> $<TARGET_OBJECTS:mcmhd_host_tests>)
 target_link_libraries(mcmhd_tests PRIVATE mcmhd GTest::gmock)
 add_dependencies(mcmhd_tests mcmhd_program)
+if(TARGET mcmhd_mpi)
+  target_sources(mcmhd_host_tests PRIVATE parallel/mpi_test.cpp)
+  function(mcmhd_add_mpi_program name source)
+    add_library(${name}_objects OBJECT ${source})
+    mcmhd_compile_for_host(${name}_objects)
+    target_link_libraries(${name}_objects PRIVATE MPI::MPI_C)
+    target_compile_definitions(${name}_objects PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+    add_executable(${name} $<TARGET_OBJECTS:${name}_objects> ${ARGN})
+    target_link_libraries(${name} PRIVATE mcmhd_mpi)
+    set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+    add_dependencies(mcmhd_tests ${name})
+  endfunction()
+  mcmhd_add_mpi_program(mcmhd_counting parallel/count_bytes.cpp $<TARGET_OBJECTS:mcmhd_cli>)
+  mcmhd_add_mpi_program(mcmhd_two_groups package/two_groups/two_groups.cpp)
+endif()
 # Two threads, whatever the machine: teams of two need them, and more only slow these small cases down.
 gtest_discover_tests(mcmhd_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
   PROPERTIES ENVIRONMENT OMP_NUM_THREADS=2)

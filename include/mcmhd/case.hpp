@@ -16,6 +16,8 @@ class Case {
   using Settings = std::map<std::string, std::string>;
 
   static Case load(const std::string& path, const Settings& settings = {});
+  /// The same with settings "table.key=VALUE", which take effect in their order.
+  static Case load_with(const std::string& path, const std::vector<std::string>& assignments);
   /// From TOML text. Errors call it `name`.
   static Case parse(const std::string& text, const Settings& settings = {}, const std::string& name = "case");
   /// From settings alone.
@@ -33,6 +35,14 @@ class Case {
   int steps() const;
   /// The names of the random variables, fixed ones included.
   std::vector<std::string> variables() const;
+  int order() const;
+  std::string method() const;
+  /// Of the median sample at time 0: see docs/units.md.
+  double courant_number() const;
+  double artificial_diffusivity() const;
+  double kinematic_viscosity() const;
+  /// Of the case itself. A run's warnings start with them.
+  const std::vector<std::string>& warnings() const;
 
   /// Not part of the public interface.
   const Problem& problem() const { return *problem_; }

@@ -41,6 +41,10 @@ struct Summary {
   std::int64_t first_order_steps = 0;  ///< At which `scheme.order = 2` fell back
   bool ended_early = false;            ///< It was finished on request, at the samples that it had
   bool overflowed = false;             ///< A statistic did; a warning names it
+  int scrambles = 1, ranks = 1;
+  std::int64_t cap = 0;              ///< `sampling.max_samples`, if it has ended the run
+  std::int64_t earlier_samples = 0;  ///< That a checkpoint or a smaller run had solved
+  bool spread_unknown = false;       ///< The samples are all alike, though they need not be
 };
 
 /// A share of the samples that did not fail, with its 95% confidence interval (Wilson's).
@@ -69,6 +73,33 @@ struct Observable {
   std::vector<double> quantiles;                       ///< [time, level]. Empty in a multilevel run
 };
 
+/// The errors of a study on one mesh with growing N, or on finer and finer meshes: see docs/studies.md.
+struct StudyErrors {
+  static constexpr std::array<const char*, 6> quantity_names{"rho", "m", "B", "u", "grad_u", "curl_B"};
+  /// For E1 and E2, of each quantity.
+  using Table = std::array<std::array<double, 6>, 2>;
+
+  struct Row {
+    std::int64_t samples = 0, repeats = 0;  ///< N, and the repeats that count
+    double h = 0;
+    Table mean{}, standard_error{};  ///< NaN with too few repeats
+  };
+
+  std::vector<Row> rows;
+  Table rates{};  ///< The least-squares r in N^-r, or for total errors in h^r. NaN if the rows do not fix it
+  bool bootstrap = false;
+  std::int64_t repeats = 0, failed = 0, split_steps = 0;
+};
+
+struct Progress {
+  double fraction = 0;  ///< Of all the work, from 0 to 1
+  std::int64_t samples_done = 0, samples = 0;
+  double seconds = 0;
+};
+
+/// A run that was `complete_already` has only its counts and warnings; the rest is in its file.
+enum class RunEnd : std::int8_t { complete, complete_already, stopped_on_request, stopped_at_wall_time };
+
 struct Result {
   std::vector<double> times;
   std::vector<Component> components;  ///< Over the samples that did not fail; empty if all did
@@ -92,16 +123,23 @@ struct Result {
   std::vector<Level> levels;  ///< Of a multilevel run, from the coarsest
   std::vector<Observable> observables;
 
+  static constexpr std::array<const char*, 9> history_names{
+      "mass",     "energy",    "numerical_dissipation", "energy_defect",    "min_rho",
+      "div_B_l1", "div_B_max", "newton_iterations",     "krylov_iterations"};
+  std::vector<double> history;  ///< With `output.history`: [sample, step, name], from step 0
+
+  StudyErrors statistical, total;  ///< Of a study
+  RunEnd end = RunEnd::complete;
+  Progress progress;       ///< At its end, of all that it solves
+  std::string checkpoint;  ///< Of a run that has stopped
+
+  /// The repeats of a study count too.
+  std::int64_t failed_solves() const { return summary.failed + statistical.failed + total.failed; }
+
   /// Throws InputError if there is none of that name.
   const Component& component(const std::string& name) const;
   /// One kept field, [(z,) y, x]. Throws InputError if there is none such.
   std::vector<double> field(const std::string& name, std::size_t sample, std::size_t output) const;
-};
-
-struct Progress {
-  double fraction = 0;  ///< Of all the work, from 0 to 1
-  std::int64_t samples_done = 0, samples = 0;
-  double seconds = 0;
 };
 
 }  // namespace mcmhd

@@ -87,7 +87,9 @@ bool start_kokkos(int& argc, char** argv) {
 
 void stop_kokkos() { Kokkos::finalize(); }
 
-bool kokkos_is_running() { return Kokkos::is_initialized(); }
+void require_kokkos() {
+  if (!Kokkos::is_initialized()) throw std::logic_error("make an mcmhd::Runtime before the first solve");
+}
 
 std::string device_name() {
 #ifdef MCMHD_GPU_API

@@ -28,7 +28,8 @@ std::vector<int> listed_devices(const char* list, int count);
 /// Starts Kokkos, unless the calling program has, and takes its flags out of the arguments. True if it did start it.
 bool start_kokkos(int& argc, char** argv);
 void stop_kokkos();
-bool kokkos_is_running();
+/// Throws std::logic_error if it is not running.
+void require_kokkos();
 
 /// The model of the GPU in use, or of the CPU.
 std::string device_name();

@@ -1,8 +1,22 @@
 #include "kernels/reductions/distances.hpp"
 
+#include "kernels/reductions/cell_reduction.hpp"
 #include "kernels/scheme/terms.hpp"
 
 namespace mcmhd {
+
+struct UploadedEstimate {
+  explicit UploadedEstimate(const Estimate& estimate)
+      : grid(estimate.grid),
+        places(statistic_places(grid)),
+        mean(uploaded("mcmhd::mean", estimate.mean)),
+        deviation(uploaded("mcmhd::deviation", estimate.deviation)) {}
+
+  Grid grid;
+  Index places;
+  DeviceArray<double*> mean, deviation;
+};
+
 namespace {
 
 /// Its "sample" 0 is the mean, and 1 the deviation.
@@ -11,7 +25,7 @@ struct Distance {
   static constexpr int sums = quantities, maxima = 0;
   using F = Field<Dim>;
 
-  Estimate reference, estimate;
+  UploadedEstimate reference, estimate;
   QuantityNorms exponents;
   DeviceArray<QuantityNorms*> norms;
 
@@ -52,25 +66,30 @@ struct Distance {
                                          : neighbour_inside(grid, cell, axis, upper);
   }
 
-  MCMHD_INLINE static double value(const Estimate& of, int statistic, int component, const Cell& cell) {
-    const double sum = of.moments.at(statistic == 0 ? Moments::mean : Moments::absolute_deviations, of.output,
-                                     component, number_of(of.grid, cell));
-    return statistic == 0 ? sum : sum / static_cast<double>(of.samples);
+  MCMHD_INLINE static double value(const UploadedEstimate& of, int statistic, int component, const Cell& cell) {
+    return (statistic == 0 ? of.mean : of.deviation)(component * of.places + number_of(of.grid, cell));
   }
 };
 
 }  // namespace
 
-Distances::Distances(const Estimate& reference, double gamma, Shapes shapes)
-    : reference_(reference), gamma_(gamma), reduction_(reference.grid, 2, shapes), norms_("mcmhd::norms", 2) {}
+struct Distances::OnDevice {
+  UploadedEstimate estimate;
+  CellReduction reduction;
+  DeviceArray<QuantityNorms*> norms{"mcmhd::norms", 2};
+};
 
-std::vector<QuantityNorms> Distances::from_reference(const Space& space, const Estimate& estimate) const {
+Distances::Distances(const Estimate& reference, double gamma, Shapes shapes)
+    : reference_(new OnDevice{UploadedEstimate(reference), {reference.grid, 2, shapes}}), gamma_(gamma) {}
+
+std::vector<QuantityNorms> Distances::from_reference(const Estimate& estimate) const {
   const QuantityNorms exponents{{gamma_, 2 * gamma_ / (gamma_ + 1), 2, 2, 2, 2}};
+  const UploadedEstimate own(estimate);
   with_dimension(estimate.grid.dim, [&](auto dim) {
-    reduction_.run("mcmhd::distances", space, 2,
-                   Distance<decltype(dim)::value>{reference_, estimate, exponents, norms_});
+    reference_->reduction.run("mcmhd::distances", Space(), 2,
+                              Distance<decltype(dim)::value>{reference_->estimate, own, exponents, reference_->norms});
   });
-  return downloaded(norms_.data(), 2);
+  return downloaded(reference_->norms.data(), 2);
 }
 
 }  // namespace mcmhd

@@ -1,17 +1,18 @@
-// The norms of the error studies, reduced on the device.
+// The norms of the error studies, reduced on the device. Free of Kokkos, for host-only code.
 #pragma once
 
-#include "kernels/reductions/cell_reduction.hpp"
-#include "kernels/reductions/moments.hpp"
+#include <memory>
+#include <vector>
+
+#include "kernels/base/shapes.hpp"
+#include "kernels/reductions/records.hpp"
 
 namespace mcmhd {
 
-/// The statistics of `samples` samples at one output.
+/// The statistics at one output, each [component][place].
 struct Estimate {
   Grid grid;
-  Moments moments;
-  int output;
-  Index samples;
+  std::vector<double> mean, deviation;
 };
 
 class Distances {
@@ -19,13 +20,12 @@ class Distances {
   Distances(const Estimate& reference, double gamma, Shapes shapes);
 
   /// From the reference's mean, then from its deviation. The estimate's mesh must divide the reference's.
-  std::vector<QuantityNorms> from_reference(const Space& space, const Estimate& estimate) const;
+  std::vector<QuantityNorms> from_reference(const Estimate& estimate) const;
 
  private:
-  Estimate reference_;
+  struct OnDevice;
+  std::shared_ptr<const OnDevice> reference_;
   double gamma_;
-  CellReduction reduction_;
-  DeviceArray<QuantityNorms*> norms_;
 };
 
 }  // namespace mcmhd

@@ -1,18 +1,10 @@
 // Integrals over the box of expressions in the coordinates and the solution.
 #pragma once
 
-#include "kernels/initial/program.hpp"
+#include "kernels/reductions/integrands.hpp"
 #include "kernels/reductions/snapshots.hpp"
 
 namespace mcmhd {
-
-/// Their parameters are so many of the sample's own, then the time, and then the components.
-struct Integrands {
-  std::vector<Instruction> instructions;
-  std::vector<Range> programs;
-  int variables = 0;
-  bool read_faces = false;
-};
 
 /// [slot][output][integrand], for the leading slots. NaN for a failed sample, and zero for one that counts as zero.
 ///

@@ -1,11 +1,11 @@
 // Watches mass and div B, and records the per-step history where one is wanted.
 #pragma once
 
-#include "kernels/base/archive.hpp"
 #include "kernels/base/batch.hpp"
 #include "kernels/reductions/cell_reduction.hpp"
 #include "kernels/reductions/records.hpp"
 #include "kernels/solver/progress.hpp"
+#include "src/util/archive.hpp"
 
 namespace mcmhd {
 

@@ -1,7 +1,5 @@
 #include "kernels/reductions/snapshots.hpp"
 
-#include "kernels/base/copy.hpp"
-
 namespace mcmhd {
 namespace {
 
@@ -18,14 +16,17 @@ struct TakeSnapshot {
   }
 };
 
-struct CopyDescriptions {
+struct CopySlots {
   Snapshots to, from;
-  Index to_slot, from_slot;
+  Index first_slot;
+  DeviceArray<Index*> slots;
 
-  MCMHD_INLINE void operator()(Index k) const {
-    to.coefficients(to_slot + k) = from.coefficients(from_slot + k);
-    for (int output = 0; output < to.outputs; ++output)
-      to.contributions(to_slot + k, output) = from.contributions(from_slot + k, output);
+  // On a CPU an item is a whole slot.
+  MCMHD_INLINE Index run() const { return on_cpu ? to.slot_length() : 1; }
+
+  MCMHD_INLINE void operator()(Index item) const {
+    const Index k = item * run() / to.slot_length(), first = item * run() % to.slot_length();
+    for (Index i = first; i < first + run(); ++i) to.slot(first_slot + k)[i] = from.slot(slots(k))[i];
   }
 };
 
@@ -44,11 +45,11 @@ void Snapshots::take(const Space& space, const Batch& batch, const DeviceArray<S
                        TakeSnapshot{*this, batch, progress, output, step});
 }
 
-void Snapshots::copy(const Space& space, const Snapshots& from, Index from_slot, Index first_slot,
-                     Index samples) const {
-  copy_on_device(space, slot(first_slot), from.slot(from_slot), samples * slot_length());
-  Kokkos::parallel_for("mcmhd::copy_descriptions", RangePolicy(space, 0, samples),
-                       CopyDescriptions{*this, from, first_slot, from_slot});
+void Snapshots::copy(const Space& space, const Snapshots& from, const std::vector<Index>& slots,
+                     Index first_slot) const {
+  const CopySlots kernel{*this, from, first_slot, uploaded("mcmhd::slots", slots)};
+  Kokkos::parallel_for("mcmhd::copy_slots",
+                       RangePolicy(space, 0, static_cast<Index>(slots.size()) * slot_length() / kernel.run()), kernel);
 }
 
 }  // namespace mcmhd

@@ -16,12 +16,12 @@ struct Snapshots {
   void take(const Space& space, const Batch& batch, const DeviceArray<SolverProgress*>& progress, int output,
             int step) const;
 
-  /// Copies slots of `from` into those from `first_slot` on.
-  void copy(const Space& space, const Snapshots& from, Index from_slot, Index first_slot, Index samples) const;
+  /// Copies the states in some slots of `from` into those from `first_slot` on.
+  void copy(const Space& space, const Snapshots& from, const std::vector<Index>& slots, Index first_slot) const;
 
   /// The values of one slot: [output][unknown].
-  Index slot_length() const { return outputs * grid.unknowns(); }
-  double* slot(Index number) const { return states.data() + number * slot_length(); }
+  MCMHD_INLINE Index slot_length() const { return outputs * grid.unknowns(); }
+  MCMHD_INLINE double* slot(Index number) const { return states.data() + number * slot_length(); }
 
   Grid grid;
   int outputs;

@@ -3,9 +3,9 @@
 
 #include <numeric>
 
-#include "kernels/base/archive.hpp"
 #include "kernels/base/batch.hpp"
 #include "kernels/solver/integrator.hpp"
+#include "src/util/archive.hpp"
 
 namespace mcmhd {
 

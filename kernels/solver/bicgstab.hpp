@@ -65,7 +65,7 @@ class BiCgStab {
     omega_ = sums[Dot::yy] > 0 ? sums[Dot::yb] / sums[Dot::yy] : 0;
     // Where t is nearly orthogonal to s, as with strong convection, so small an omega ruins the next alpha and beta.
     // Sleijpen and van der Vorst's remedy is to lengthen it.
-    const double shortest = 0.7 * std::sqrt(sums[Dot::bb] / sums[Dot::yy]);
+    const double shortest = least_cosine * std::sqrt(sums[Dot::bb] / sums[Dot::yy]);
     if (sums[Dot::yy] > 0 && std::fabs(omega_) < shortest) omega_ = omega_ < 0 ? -shortest : shortest;
     const double squares = remaining(sums, omega_);
     if (can_finish(squares, 2 * iteration_ + 2, (alpha_ + omega_) / 2)) {
@@ -90,6 +90,13 @@ class BiCgStab {
   /// Iterations without a new smallest residual, before the solve counts as stalled.
   static constexpr int patience = 200;
 
+  /// Sleijpen and van der Vorst's value: below this angle between t and s, omega is lengthened.
+  static constexpr double least_cosine = 0.7;
+  /// Of a squared norm that is found from single-precision dot products.
+  static constexpr double least_visible_fall = 1e-6;
+  /// The free last step is taken to leave this many times what a product has left on average.
+  static constexpr double forecast_caution = 2;
+
   struct Vectors {
     float *d, *r, *s, *t, *p, *v;
   };
@@ -109,13 +116,14 @@ class BiCgStab {
   /// |b - factor y|^2 from single-precision dot products, which cannot show a fall by more than their round-off.
   MCMHD_INLINE static double remaining(const double* sums, double factor) {
     using Dot = StoreWithDots;
-    return larger(sums[Dot::bb] - factor * (2 * sums[Dot::yb] - factor * sums[Dot::yy]), 1e-6 * sums[Dot::bb]);
+    return larger(sums[Dot::bb] - factor * (2 * sums[Dot::yb] - factor * sums[Dot::yy]),
+                  least_visible_fall * sums[Dot::bb]);
   }
 
   /// Adding a multiple of the last residual to d costs no product, and where the solve converges fast it gains about as
   /// much as one. The gain is only a cautious forecast: Newton's next residual has the last word.
   MCMHD_INLINE bool can_finish(double squares, int products, double step) {
-    const double gain = goal_.trusts_forecast ? 2 * std::pow(squares / goal_.start, 1.0 / products) : 1;
+    const double gain = goal_.trusts_forecast ? forecast_caution * std::pow(squares / goal_.start, 1.0 / products) : 1;
     free_step_ = gain < 1 ? step : 0;
     return squares * smaller(gain, 1.0) <= goal_.target;
   }

@@ -32,8 +32,8 @@ class Extrapolation {
       if (known_ == 0) clear(worker, piece, changes[age]);
     }
 
-    // A fit needs only some of the entries. The stride is prime, so that they come from all fields.
-    constexpr int stride = 23, fewest_blocks = 4;
+    // A fit needs only some of the entries. The strides are prime, so that they come from all fields.
+    constexpr int stride = 23, short_stride = 3, fewest_blocks = 4;
     const int known = known_;
     const auto to_single = scales.dividing(scales.gain), from_single = scales.times(1 / scales.gain);
     sum_over_entries<float, native_lanes<double>, guess_sums>(
@@ -41,7 +41,7 @@ class Extrapolation {
         [&](int field, auto i) {
           return products_of_differences(changes, known, last_change(w, to_single[field], i), i);
         },
-        piece.size > stride * fewest_blocks * flat_lanes ? stride : 3);
+        piece.size > stride * fewest_blocks * flat_lanes ? stride : short_stride);
 
     const Array<float, depth> shares = shares_;
     layout.for_each<native_lanes<double>>(worker, piece, [&](int field, auto in_piece) MCMHD_INLINED {
@@ -77,6 +77,10 @@ class Extrapolation {
 
  private:
   static constexpr int depth = guess_depth;
+  /// Differences that shrink by this factor from one order to the next belong to a resolved motion.
+  static constexpr double smooth_decay = 2;
+  /// The ridge is above the round-off of the sums, and keeps the weights bounded. The pivot is for a state at rest.
+  static constexpr double ridge = 4e-6, least_pivot = 1e-30;
   using Changes = Array<float*, depth>;
 
   /// In the upper triangle of a symmetric matrix.
@@ -120,9 +124,8 @@ class Extrapolation {
     const auto at = [&](int row, int column) -> double& { return products[place(row, column)]; };
     const int n = known_;
     // While the differences still shrink fast, trust the ones that the next steps make known.
-    const bool smooth = n > 0 && 4 * at(depth, depth) < at(n - 1, n - 1);
-    // The ridge is above the round-off of the sums, and keeps the weights bounded.
-    for (int k = 0; k < n; ++k) at(k, k) = at(k, k) * (1 + 4e-6) + 1e-30;
+    const bool smooth = n > 0 && square(smooth_decay) * at(depth, depth) < at(n - 1, n - 1);
+    for (int k = 0; k < n; ++k) at(k, k) = at(k, k) * (1 + ridge) + least_pivot;
     for (int k = 0; k < n; ++k) {
       for (int row = k + 1; row < n; ++row) {
         const double factor = at(k, row) / at(k, k);

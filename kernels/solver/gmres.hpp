@@ -86,7 +86,7 @@ class Gmres {
         break;
       case Pass::update:
         // A cycle that gains nothing would only repeat itself.
-        pass_ = done() || std::fabs(rotated_b_[size_]) > 0.9999 * norms_[0] ? Pass::finish : Pass::restart;
+        pass_ = done() || std::fabs(rotated_b_[size_]) > stagnation * norms_[0] ? Pass::finish : Pass::restart;
         express_residual();
         break;
       case Pass::finish:
@@ -101,6 +101,9 @@ class Gmres {
 
  private:
   enum class Pass { product, project, orthogonalise, update, restart, finish };
+
+  /// The share of its residual that a cycle leaves when it gains no more than round-off.
+  static constexpr double stagnation = 0.9999;
 
   struct Rotation {
     double cosine, sine;

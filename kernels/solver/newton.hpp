@@ -28,12 +28,12 @@ class Newton {
   /// Starts from the workspace's iterate. If the caller `has_other_way`, a solve that drags on is given up.
   MCMHD_INLINE void start(const SolverSettings& settings, double gain, Globalisation globalisation,
                           bool has_other_way) {
-    products_left_ = has_other_way ? 2000 : -1;
+    products_left_ = has_other_way ? +most_products : -1;
     tolerance_ = settings.tolerance;
     use_gmres_ = settings.gmres_only;
     gain_ = gain;
     continuation_ = globalisation == Globalisation::continuation;
-    damping_ = continuation_ ? 2 : 0;
+    damping_ = continuation_ ? +first_damping : 0;
     least_damping_ = 1;
     // Where the last guess needed an iteration this one will too, so its residual need not store a finished state.
     finishes_ = iteration_ == 0;
@@ -113,6 +113,35 @@ class Newton {
  private:
   enum class Pass { residual, bend, keep_trial, bicgstab, gmres };
 
+  // The line search. Where even an eighth of a step does not lead downhill, or it drags on, continuation is quicker.
+  static constexpr double sufficient_decrease = 1e-4;  // Armijo's usual constant
+  static constexpr double shortest_step = 0.1;
+  static constexpr int most_iterations = 25;
+  /// Below this relative residual a step is so small that it is as good straight as bent.
+  static constexpr double least_bent_residual = 1e-2;
+
+  // Continuation. It starts with pseudo-steps shorter than the time step, and must be free to climb out of a minimum.
+  static constexpr double first_damping = 2, most_growth = 1.15;
+  /// The damping falls a little even while the residual stands still, and rises sharply after a rejected step.
+  static constexpr double damping_decay = 0.9, rejection_factor = 3;
+  /// The least damping after a setback grows by this factor, up to a bound at which steps still get somewhere.
+  static constexpr double setback_growth = 1.3, most_least_damping = 30;
+  /// Beyond these it stands still, and halving the time step is the better hope.
+  static constexpr double most_damping = 1e6;
+  static constexpr int most_pseudo_steps = 1000;
+
+  // The linear solves. A forcing term is the share of the residual that one may leave.
+  /// The linearisation errs by about this times the relative residual, on the paper's cases. Solving beyond is wasted.
+  static constexpr double nonlinearity = 12;
+  /// Single precision cannot show less than the first, and the second still gives a direction downhill.
+  static constexpr double tightest_forcing = 1e-5, loosest_forcing = 0.1;
+  /// A solve that would end within this factor of the goal goes all the way, which saves a Newton iteration.
+  static constexpr double last_reach = 10;
+  /// It aims just below the squared goal, as going further is wasted.
+  static constexpr double goal_margin = 0.95;
+  /// A damped system is easy, so one that takes long has too little damping.
+  static constexpr int most_products = 2000, most_damped_products = 300;
+
   /// A smaller residual is found again with a higher gain, or the Krylov methods' dot products would underflow.
   static constexpr double least_residual = 1e-12;
 
@@ -139,13 +168,15 @@ class Newton {
     if (!valid && !moved) return fail(Failure::not_finite);
     const double growth = moved ? std::sqrt(squares / squares_) : 0;
     // For the line search this is Armijo's rule.
-    if (!converged && !(valid && growth <= (continuation_ ? 1.15 : 1 - 1e-4 * step_length_))) return reject();
+    if (!converged && !(valid && growth <= (continuation_ ? +most_growth : 1 - sufficient_decrease * step_length_)))
+      return reject();
     squares_ = squares;
     progress.residual = std::sqrt(squares / norms.old_state);
     const bool finished = finishes_;
     finishes_ = true;
     if (converged) return finished ? NewtonStatus::converged : NewtonStatus::running;
-    if (iteration_ >= (continuation_ ? 1000 : 25)) return fail(Failure::too_many_iterations);
+    if (iteration_ >= (continuation_ ? +most_pseudo_steps : +most_iterations))
+      return fail(Failure::too_many_iterations);
     if (moved) {
       if (continuation_) adapt_damping(growth);
       pass_ = Pass::keep_trial;
@@ -158,9 +189,9 @@ class Newton {
   MCMHD_INLINE NewtonStatus reject() {
     linearise_ = true;
     if (continuation_) {
-      set_back(3);
+      set_back(rejection_factor);
       try_step(0, false);
-    } else if (trusts_forecast_ && step_length_ < 0.2) {
+    } else if (trusts_forecast_ && step_length_ < 2 * shortest_step) {
       // The Krylov method's forecast may have been so wrong that its step does not lead downhill at all.
       trusts_forecast_ = false;
       try_step(0, false);
@@ -168,13 +199,14 @@ class Newton {
     } else {
       try_step(step_length_ / 2, true);
     }
-    return (continuation_ ? damping_ > 1e6 : step_length_ < 0.1) ? fail(Failure::stalled) : NewtonStatus::running;
+    return (continuation_ ? damping_ > most_damping : step_length_ < shortest_step) ? fail(Failure::stalled)
+                                                                                    : NewtonStatus::running;
   }
 
   /// The damping follows the residual down. Where that turns upwards, Newton's steps may be circling a kink of the
   /// upwind flux.
   MCMHD_INLINE void adapt_damping(double growth) {
-    damping_ *= 0.9 * std::sqrt(growth);
+    damping_ *= damping_decay * std::sqrt(growth);
     if (growth > 1 && falling_) set_back(1);
     falling_ = growth <= 1;
   }
@@ -182,7 +214,7 @@ class Newton {
   /// Each setback leaves more damping than the last, which breaks cycles.
   MCMHD_INLINE void set_back(double factor) {
     damping_ = larger(factor * damping_, least_damping_);
-    least_damping_ = smaller(1.3 * least_damping_, 30.0);
+    least_damping_ = smaller(setback_growth * least_damping_, +most_least_damping);
   }
 
   MCMHD_INLINE void try_step(double length, bool bend) {
@@ -197,14 +229,15 @@ class Newton {
       linearise_ = true;
       return try_step(0, false);
     }
-    // Solving beyond the error of the linearisation, or of single precision, is wasted; so is going far below the goal.
-    const double worthwhile = square(clamped(larger(12 * progress.residual, 0.1 * damping_), 1e-5, 0.1)) * squares_;
-    const double enough = squares_ > goal_ ? 0.95 * goal_ : 0.01 * squares_;
-    const bool last = worthwhile <= 100 * enough;
+    const double worthwhile = square(clamped(larger(nonlinearity * progress.residual, loosest_forcing * damping_),
+                                             +tightest_forcing, +loosest_forcing)) *
+                              squares_;
+    const double enough = squares_ > goal_ ? goal_margin * goal_ : square(loosest_forcing) * squares_;
+    const bool last = worthwhile <= square(last_reach) * enough;
     linearise_ = !last || iteration_ > 0 || continuation_;
     const double to_single = square(gain_);
-    linear_goal_ = {to_single * squares_, to_single * (last ? enough : worthwhile), continuation_ ? 300 : 2000,
-                    trusts_forecast_};
+    linear_goal_ = {to_single * squares_, to_single * (last ? enough : worthwhile),
+                    continuation_ ? +most_damped_products : +most_products, trusts_forecast_};
     ++iteration_;
     ++progress.newton_iterations;
     start_krylov_method();
@@ -228,7 +261,7 @@ class Newton {
     const KrylovStatus status = method.advance(sums);
     if (status == KrylovStatus::finished) {
       // Bending is needless for a small step.
-      try_step(1 / (1 + damping_), linearise_ && (continuation_ || progress.residual > 1e-2));
+      try_step(1 / (1 + damping_), linearise_ && (continuation_ || progress.residual > least_bent_residual));
     } else if (status == KrylovStatus::broke_down) {
       if (continuation_) return reject();
       if (use_gmres_) return fail(Failure::stalled);

@@ -3,9 +3,9 @@
 
 #include <memory>
 
-#include "kernels/base/archive.hpp"
 #include "kernels/base/batch.hpp"
 #include "kernels/solver/progress.hpp"
+#include "src/util/archive.hpp"
 
 namespace mcmhd {
 

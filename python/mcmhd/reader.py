@@ -47,6 +47,11 @@ class Result:
         return int((self.samples["status"] != FAILED).sum())
 
     @property
+    def sampled(self) -> bool:
+        """True if the mean has a sampling error: not for one sample, or the nodes of a quadrature rule."""
+        return self.counted > 1 and "weight" not in self.samples
+
+    @property
     def confidence_factor(self) -> float:
         """The standard errors that the mean's 95% interval reaches each way."""
         return float(self.attrs.get("confidence_factor", NORMAL_95))

@@ -55,7 +55,7 @@ def _add_observables(page: Page, result: Result) -> None:
     page.heading("Observables")
     page.figure("observables", "Integrals over the box.", plots.observables_over_time(result))
     page.table("observables", "Lower and upper bound the mean's 95% interval.", tables.observables(result))
-    if result.counted > 1:
+    if result.sampled:
         page.figure("observable_histograms", "Their distributions.", plots.observable_histograms(result))
     if varying_draws(result):
         caption = "Against the random variables on which each depends most."

@@ -104,6 +104,18 @@ def test_warnings_lead_the_page_as_text(produce, tmp_path):
     assert "observables.a is not finite in" in page
 
 
+def test_a_quadrature_rule_gets_no_intervals_or_histograms(produce, tmp_path):
+    path = produce("run", "sine", "mesh.cells=[4,4]", "sampling.samples=4", "observables.e=u1^2")
+    copy = tmp_path / "nodes.h5"
+    copy.write_bytes(path.read_bytes())
+    with h5py.File(copy, "r+") as file:
+        del file["standard_error"]
+        file.create_dataset("samples/weight", data=[0.25] * 4).dims[0].attach_scale(file["sample"])
+    drawn = report(tmp_path, copy)
+    assert "cuts" in drawn
+    assert "observable_histograms" not in drawn
+
+
 def test_a_result_with_no_statistics_still_gets_a_page(produce, tmp_path):
     path = produce("solve", "sine", "mesh.cells=[4,4]", "physics.gravity=[1e200,0]", status=3)
     assert report(tmp_path, path) == {"history"}

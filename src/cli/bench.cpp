@@ -1,20 +1,71 @@
-#include "src/cli/bench.hpp"
-
 #include <fmt/format.h>
 #include <fmt/ranges.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
-#include "kernels/base/device.hpp"
-#include "mcmhd/error.hpp"
-#include "src/bench/measure.hpp"
+#include <cstring>
+#include <limits>
+
+#include "src/cli/commands.hpp"
 #include "src/cli/console.hpp"
-#include "src/cli/report.hpp"
-#include "src/study/study.hpp"
-#include "src/text/units.hpp"
+#include "src/cli/summaries.hpp"
 
 namespace mcmhd {
 namespace {
 
-constexpr std::array<const char*, phases> phase_names{"residuals", "products", "updates", "guess"};
+/// Plain numbers, so that one process can hand them to another, in less than a pipe's atomic write.
+struct Measurement : Benchmark {
+  ExitStatus status = exit_done;
+  int threads = 0;
+  bool is_gpu = false;
+  double peak_host_bytes = 0;
+  std::array<char, 128> backend{}, device{};
+  std::array<char, 2048> error{};
+};
+
+Measurement measure_here(const Case& given, const Options& options) {
+  Measurement m;
+  try {
+    const Runtime runtime(options.kokkos_flags);
+    static_cast<Benchmark&>(m) = benchmark(given, options.bench.repeats);
+    const Device device = Device::in_use();
+    m.threads = device.threads;
+    m.is_gpu = device.is_gpu;
+    device.backend.copy(m.backend.data(), m.backend.size() - 1);
+    device.model.copy(m.device.data(), m.device.size() - 1);
+    rusage usage{};
+    getrusage(RUSAGE_SELF, &usage);
+    m.peak_host_bytes = 1024.0 * static_cast<double>(usage.ru_maxrss);
+  } catch (const std::exception& error) {
+    const ErrorReport report(error);
+    m.status = report.status;
+    report.text.copy(m.error.data(), m.error.size() - 1);
+  }
+  return m;
+}
+
+/// In a process of its own, as Kokkos starts only once, and peak memory never falls.
+Measurement measure(const Case& given, const Options& options, std::optional<int> threads) {
+  std::array<int, 2> ends{};
+  const pid_t child = pipe(ends.data()) == 0 ? fork() : -1;
+  if (child < 0) throw SystemError(std::string("cannot start a measurement: ") + std::strerror(errno));
+  if (child == 0) {
+    if (threads) setenv("KOKKOS_NUM_THREADS", std::to_string(*threads).c_str(), 1);
+    const Measurement m = measure_here(given, options);
+    _exit(write(ends[1], &m, sizeof m) == sizeof m ? 0 : 1);
+  }
+
+  close(ends[1]);
+  Measurement m;
+  const bool answered = read(ends[0], &m, sizeof m) == sizeof m;
+  close(ends[0]);
+  waitpid(child, nullptr, 0);
+  if (!answered) throw SystemError("a measurement was killed; it may have run out of memory");
+  if (m.status == exit_bad_input) throw InputError(m.error.data());
+  if (m.status != exit_done) throw SystemError(m.error.data());
+  return m;
+}
 
 /// A sweep over nothing has one setting: the case's own.
 std::vector<std::optional<int>> settings_of(const std::vector<int>& sweep) {
@@ -23,50 +74,46 @@ std::vector<std::optional<int>> settings_of(const std::vector<int>& sweep) {
   return settings;
 }
 
-std::vector<int> mesh_of_width(const Problem& problem, int width) {
-  std::vector<int> cells = problem.cells();
-  for (int& count : cells) {
-    const Index scaled = Index{count} * width;
-    if (scaled % problem.grid.width != 0) {
+Case on_mesh_of_width(const Case& given, int width) {
+  std::vector<std::int64_t> cells;
+  for (const std::int64_t count : given.cells()) {
+    if (count * width % given.cells().front() != 0)
       throw InputError(fmt::format("--cells {}: no mesh of that width has the proportions of {}", width,
-                                   fmt::join(problem.cells(), " x ")));
-    }
-    count = static_cast<int>(smaller<Index>(scaled / problem.grid.width, std::numeric_limits<int>::max()));
+                                   fmt::join(given.cells(), " x ")));
+    cells.push_back(std::min<std::int64_t>(count * width / given.cells().front(), std::numeric_limits<int>::max()));
   }
-  return cells;
+  // A study's levels need not divide that mesh.
+  return given.with({{"mesh.cells", fmt::format("[{}]", fmt::join(cells, ","))}, {"study", "{}"}});
 }
 
-std::vector<Problem> problems_of(const Options& options, const Problem& given) {
-  std::vector<Problem> problems;
+std::vector<Case> cases_of(const Options& options, const Case& given) {
+  std::vector<Case> cases;
   for (const std::optional<int> width : settings_of(options.bench.cells)) {
-    for (const std::optional<int> batch : settings_of(options.bench.batches)) {
-      problems.push_back(width ? parse_problem(given.toml, given.name, overrides_for_mesh(mesh_of_width(given, *width)))
-                               : given);
-      if (batch) problems.back().sampling.batch = batch;
-    }
+    const Case sized = width ? on_mesh_of_width(given, *width) : given;
+    for (const std::optional<int> batch : settings_of(options.bench.batches))
+      cases.push_back(batch ? sized.with({{"sampling.batch", std::to_string(*batch)}}) : sized);
   }
-  return problems;
+  return cases;
 }
 
-Report describe(const Problem& problem, const Measurement& m) {
+Report describe(const Case& swept, const Measurement& m) {
   const auto samples = static_cast<double>(m.samples);
-  const int cores = hardware_kind() == Hardware::cpu ? m.threads : 1;
-  const double ns =
-      1e9 * cores * m.seconds.median / samples / static_cast<double>(problem.grid.cells()) / problem.time.steps;
-  const std::string mesh = fmt::to_string(fmt::join(problem.cells(), "x"));
+  const int cores = m.is_gpu ? 1 : m.threads;
+  const double ns = 1e9 * cores * m.median_seconds / samples / static_cast<double>(cell_count(swept)) / swept.steps();
+  const std::string mesh = fmt::to_string(fmt::join(swept.cells(), "x"));
 
   Report row;
   row.text("mesh", mesh);
-  row.count("cells", problem.grid.cells());
-  row.count("steps", problem.time.steps);
+  row.count("cells", cell_count(swept));
+  row.count("steps", swept.steps());
   row.count("samples", m.samples);
   row.count("failed", m.failed);
   row.count("batch", m.batch);
   row.count("threads", m.threads);
-  row.number("seconds", m.seconds.median);
-  row.number("samples_per_second", samples / m.seconds.median);
-  row.number("samples_per_second_min", samples / m.seconds.most);
-  row.number("samples_per_second_max", samples / m.seconds.least);
+  row.number("seconds", m.median_seconds);
+  row.number("samples_per_second", samples / m.median_seconds);
+  row.number("samples_per_second_min", samples / m.most_seconds);
+  row.number("samples_per_second_max", samples / m.least_seconds);
   row.number("ns_per_cell_step", ns);
   row.number("newton_per_step", m.newton_per_step);
   row.number("krylov_per_step", m.krylov_per_step);
@@ -74,16 +121,13 @@ Report describe(const Problem& problem, const Measurement& m) {
   row.number("working_bytes_per_cell", m.working_bytes_per_cell);
 
   std::string shares;
-  const auto add_phase = [&](const std::string& name, double share) {
-    row.number("seconds_" + name, share * m.seconds.median);
-    shares += fmt::format("{:>6.1f}", 100 * share);
-  };
-  add_phase("initial_data", m.initial_data_share);
-  for (int k = 0; k < phases; ++k) add_phase(phase_names[k], m.stepping_shares[k]);
-  add_phase("statistics", m.statistics_share);
+  for (std::size_t k = 0; k < m.shares.size(); ++k) {
+    row.number(std::string("seconds_") + Benchmark::part_names.at(k), m.shares.at(k) * m.median_seconds);
+    shares += fmt::format("{:>6.1f}", 100 * m.shares.at(k));
+  }
   row.block(fmt::format("{:<12}{:>8}{:>6}{:>8}{:>10}{:>6.1f}%{:>8.4g}{:>7.2f}{:>7.1f} {}{:>10}{:>7.0f}\n", mesh,
-                        m.samples, m.batch, m.threads, format_rate(samples / m.seconds.median),
-                        100 * (m.seconds.most - m.seconds.least) / m.seconds.median, ns, m.newton_per_step,
+                        m.samples, m.batch, m.threads, format_rate(samples / m.median_seconds),
+                        100 * (m.most_seconds - m.least_seconds) / m.median_seconds, ns, m.newton_per_step,
                         m.krylov_per_step, shares, format_bytes(m.peak_host_bytes), m.working_bytes_per_cell));
   return row;
 }
@@ -91,34 +135,33 @@ Report describe(const Problem& problem, const Measurement& m) {
 }  // namespace
 
 ExitStatus bench(const Options& options) {
-  const Problem given = load_problem(options.case_path, options.overrides);
+  const Case given = Case::load_with(options.case_path, options.overrides);
   Console console(options.quiet);
-  for (const std::string& warning : given.warnings) console.warn(warning);
+  for (const std::string& warning : given.warnings()) console.warn(warning);
 
   std::vector<Report> rows;
-  std::string device;
+  Measurement m;
   bool failures = false;
-  for (const Problem& problem : problems_of(options, given)) {
+  for (const Case& swept : cases_of(options, given)) {
     for (const std::optional<int> threads : settings_of(options.bench.threads)) {
-      const Measurement m = measure(problem, options.bench.repeats, threads, options.kokkos_flags);
-      rows.push_back(describe(problem, m));
-      device = m.device.entries;
+      m = measure(swept, options, threads);
+      rows.push_back(describe(swept, m));
       failures = failures || m.failed > 0;
-      console.note(fmt::format("measured {} cells, batch {}, {} threads", fmt::join(problem.cells(), " x "), m.batch,
-                               m.threads));
+      console.note(
+          fmt::format("measured {} cells, batch {}, {} threads", fmt::join(swept.cells(), " x "), m.batch, m.threads));
     }
   }
   if (failures) console.warn("some samples failed, so the times are not those of a sound run");
 
   Report report;
-  report.line("case", given.name);
-  report.line("hardware", fmt::format("{} on {}", backend_name(), device));
+  report.line("case", given.name());
+  report.line("hardware", fmt::format("{} on {}", m.backend.data(), m.device.data()));
   report.line("method",
               fmt::format("the median of {} runs after a warm-up; the spread is their range; ns are for a cell-step{}",
-                          options.bench.repeats, hardware_kind() == Hardware::cpu ? " on one thread" : ""));
-  report.text("case", given.name);
-  report.text("backend", backend_name());
-  report.text("hardware", device);
+                          options.bench.repeats, m.is_gpu ? "" : " on one thread"));
+  report.text("case", given.name());
+  report.text("backend", m.backend.data());
+  report.text("hardware", m.device.data());
   report.count("repeats", options.bench.repeats);
   report.block(fmt::format("\n{:59}{:>14}  {:^35}{:>17}\n", "", "per step", "% of the time", "memory"));
   report.block(

@@ -7,7 +7,7 @@
 #include <algorithm>
 #include <cstdio>
 
-#include "src/text/units.hpp"
+#include "mcmhd/text.hpp"
 
 namespace mcmhd {
 namespace {
@@ -61,15 +61,8 @@ void Console::note(const std::string& message) {
 }
 
 void Console::warn(const std::string& message) {
-  if (!recall(message)) return;
   clear();
   put("warning: " + message + "\n");
-}
-
-bool Console::recall(const std::string& message) {
-  const bool is_new = std::find(warnings_.begin(), warnings_.end(), message) == warnings_.end();
-  if (is_new) warnings_.push_back(message);
-  return is_new;
 }
 
 void Console::clear() {

@@ -3,7 +3,6 @@
 
 #include <optional>
 #include <string>
-#include <vector>
 
 #include "mcmhd/result.hpp"
 
@@ -20,10 +19,6 @@ class Console {
   void show(const Progress& progress);
   void note(const std::string& message);
   void warn(const std::string& message);
-  /// Counts a warning as given, by an earlier part of the run. False if it was given already.
-  bool recall(const std::string& message);
-  /// All so far, each once.
-  const std::vector<std::string>& warnings() const { return warnings_; }
   /// Takes the bar off the screen.
   void clear();
 
@@ -31,7 +26,6 @@ class Console {
   bool quiet_, terminal_, bar_shown_ = false;
   double next_seconds_, idle_seconds_ = 0;
   std::optional<double> first_fraction_;  // A resumed run does not start from nothing
-  std::vector<std::string> warnings_;
 };
 
 }  // namespace mcmhd

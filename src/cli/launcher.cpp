@@ -2,7 +2,12 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cstdlib>
+
+#ifdef MCMHD_HAS_MPI
+#include "mcmhd/mpi.hpp"
+#endif
 
 namespace mcmhd {
 namespace {
@@ -27,7 +32,7 @@ Launch Launch::of_this_process() {
   const bool in_step = step >= 0 || first_of({"SLURM_PROCID"}, 0) > 0;
   const int tasks = first_of({"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"},
                              in_step ? first_of({"SLURM_NTASKS"}, 1) : 1);
-  return {larger(rank, 0), wanted > 0 ? larger(size, 2) : size, tasks};
+  return {std::max(rank, 0), wanted > 0 ? std::max(size, 2) : size, tasks};
 }
 
 std::optional<std::string> Launch::warning_if_alone() const {
@@ -43,8 +48,18 @@ std::optional<std::string> Launch::warning_if_alone() const {
       cause);
 }
 
-#ifndef MCMHD_HAS_MPI
-std::unique_ptr<Ranks> join_ranks() { return nullptr; }
+void with_mpi(const std::function<void(Communicator*)>& work) {
+#ifdef MCMHD_HAS_MPI
+  int provided = 0;
+  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
+  {
+    const std::unique_ptr<Communicator> ranks = make_communicator(MPI_COMM_WORLD);
+    work(ranks->size > 1 ? ranks.get() : nullptr);
+  }
+  MPI_Finalize();
+#else
+  work(nullptr);
 #endif
+}
 
 }  // namespace mcmhd

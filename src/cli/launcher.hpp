@@ -1,9 +1,9 @@
 // Finds out if mpirun or srun has started this process among others, and joins them.
 #pragma once
 
-#include <memory>
+#include <string>
 
-#include "src/farm/ranks.hpp"
+#include "mcmhd/communicator.hpp"
 
 namespace mcmhd {
 
@@ -18,7 +18,7 @@ struct Launch {
   std::optional<std::string> warning_if_alone() const;
 };
 
-/// Starts MPI. Null if that finds no other rank, or if this build has no MPI.
-std::unique_ptr<Ranks> join_ranks();
+/// Runs `work` within MPI. Its argument is null if that finds no other rank, or if this build has no MPI.
+void with_mpi(const std::function<void(Communicator*)>& work);
 
 }  // namespace mcmhd

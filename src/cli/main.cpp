@@ -1,7 +1,6 @@
 #include <csignal>
 
 #include "src/cli/commands.hpp"
-#include "src/cli/errors.hpp"
 
 int main(int argc, char** argv) {
   using namespace mcmhd;
@@ -12,6 +11,6 @@ int main(int argc, char** argv) {
     const auto* options = std::get_if<Options>(&parsed);
     return options != nullptr ? execute(*options) : std::get<ExitStatus>(parsed);
   } catch (const std::exception& error) {
-    return Complaint(error).print();
+    return ErrorReport(error).print();
   }
 }

@@ -9,8 +9,8 @@
 #include <map>
 #include <sstream>
 
+#include "mcmhd/text.hpp"
 #include "mcmhd/version.hpp"
-#include "src/text/suggest.hpp"
 
 namespace mcmhd {
 namespace {
@@ -18,7 +18,7 @@ namespace {
 constexpr const char* examples = R"(Examples:
   mcmhd run configs/sine.toml                    the ensemble's statistics, in sine.h5
   mcmhd run configs/sine.toml -o fine.h5 --set 'mesh.cells=[160,160]' --set sampling.samples=1000
-  mcmhd run big.toml --resume --wall-time 12h    goes on from its checkpoint, if there is one
+  mcmhd run big.toml --resume --wall-time 12h    resumes from its checkpoint, if there is one
   mcmhd solve configs/sine.toml --sample 37      one sample of that ensemble, with its history
   mcmhd study configs/studies/small.toml         the errors E1 and E2, with their rates
   mcmhd check configs/slab_3d.toml               steps, batch size, memory and disk; solves nothing
@@ -52,7 +52,7 @@ void add_checkpoint_options(CLI::App& sub, Options& options) {
            name, [&seconds, name](const std::string& text) { seconds = seconds_in(name, text); }, description)
         ->type_name("TIME");
   };
-  sub.add_flag("--resume", options.resume, "Go on from the checkpoint or extend the result, if there is one");
+  sub.add_flag("--resume", options.resume, "Resume from the checkpoint or extend the result, if there is one");
   sub.add_flag("--finish", options.finish,
                "End a stopped run at the samples that it has, and write their whole result");
   add_duration("--checkpoint-interval", options.checkpoint_seconds, "Between checkpoints (default: 5m)");
@@ -109,11 +109,6 @@ std::int64_t sample_number(const std::string& text) {
 
 }  // namespace
 
-std::string Options::command_text() const {
-  if (command != Command::solve) return command == Command::study ? "study" : "run";
-  return sample ? fmt::format("solve --sample {}", *sample) : "solve";
-}
-
 std::variant<Options, ExitStatus> parse_options(int argc, char** argv) {
   Options options;
   // Kokkos warns of unbound threads on every start, and binding is the user's choice.
@@ -156,7 +151,6 @@ std::variant<Options, ExitStatus> parse_options(int argc, char** argv) {
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? exit_done : exit_bad_input;
   }
-  options.resume = options.resume || options.finish;
   if (options.output.empty()) options.output = std::filesystem::path(options.case_path).stem().string() + ".h5";
   return options;
 }

@@ -1,14 +1,13 @@
 // The command line.
 #pragma once
 
+#include <chrono>
 #include <cmath>
 #include <cstdint>
 #include <optional>
 #include <string>
 #include <variant>
 #include <vector>
-
-#include "kernels/base/stopwatch.hpp"
 
 namespace mcmhd {
 
@@ -36,10 +35,7 @@ struct Options {
   bool force = false, quiet = false, json = false;
   bool resume = false, finish = false, keep_store = false;
   double checkpoint_seconds = 300, wall_seconds = HUGE_VAL;
-  Stopwatch since_start;
-
-  /// As results record it: "run", "study", "solve" or "solve --sample K".
-  std::string command_text() const;
+  std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
 };
 
 /// Gives an exit status instead if all is said: the help, the version, or what is wrong with the arguments.

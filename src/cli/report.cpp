@@ -5,7 +5,7 @@
 
 #include <cmath>
 
-#include "src/text/quote.hpp"
+#include "mcmhd/text.hpp"
 
 namespace mcmhd {
 

@@ -1,9 +1,7 @@
-#include "src/cli/sampling_summaries.hpp"
-
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "src/case/rare_events.hpp"
+#include "src/cli/summaries.hpp"
 
 namespace mcmhd {
 namespace {
@@ -67,29 +65,20 @@ void add_observables(Report& report, const Result& result) {
   report.list("observables", rows);
 }
 
-void add_level_plan(Report& report, const MultilevelPlan& plan) {
-  std::vector<std::string> levels(plan.levels());
-  for (int level = 0; level < plan.levels(); ++level)
-    levels[level] = fmt::format("{} on {}", plan.first_round()[level], fmt::join(plan.mesh(level).cells(), " x "));
-  report.line("levels", fmt::format("at first {}; their variances decide the rest", fmt::join(levels, ", ")));
-  report.count("levels", plan.levels());
-}
-
-void add_sampling(Report& report, const Problem& problem, const Result& result) {
+void add_sampling(Report& report, const Result& result) {
   const Summary& s = result.summary;
   const bool sampled = s.samples - s.failed > 1 && !result.components.empty();
-  const bool known = sampled && !(s.sampling_error == 0 && fields_may_hide_events(problem));
+  const bool known = sampled && !s.spread_unknown;
   if (sampled && !known) report.line("sampling error", "unknown: the samples show no spread");
   if (known) {
     report.line("sampling error",
                 fmt::format("{:.2e}, or {:.2g}% of the mean (rms standard error of rho, m, B at t = {:g})",
                             s.sampling_error, 100 * s.sampling_error / s.mean_size, result.times.back()));
-    if (problem.sampling.method == Method::sobol)
+    if (s.method == "sobol")
       report.line("method", fmt::format("Sobol points in {} scrambles; a 95% interval is {:.2f} standard errors",
-                                        problem.sampling.scrambles, s.confidence_factor));
+                                        s.scrambles, s.confidence_factor));
   }
-  if (s.ended_at_cap)
-    report.line("target", fmt::format("not reached: the cap of {} samples ended the run", problem.sampling.cap()));
+  if (s.ended_at_cap) report.line("target", fmt::format("not reached: the cap of {} samples ended the run", s.cap));
   if (!result.levels.empty()) add_levels(report, result);
   report.text("method", s.method);
   report.number("sampling_error", known ? s.sampling_error : std::nan(""));

@@ -1,29 +1,26 @@
-#include "src/cli/study_summaries.hpp"
-
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include <set>
-
-#include "src/text/units.hpp"
+#include "src/cli/summaries.hpp"
 
 namespace mcmhd {
 namespace {
 
-void add_table(Report& report, const std::string& kind, const ErrorTable& table) {
+void add_table(Report& report, const std::string& kind, const StudyErrors& table) {
+  const auto& quantity_names = StudyErrors::quantity_names;
   if (table.rows.empty()) return;
   for (int error = 0; error < 2; ++error) {
     std::string text = fmt::format("\n{} errors, E{} ({}), over {} {}repeats\n{:>7}{:>10}{:>11}\n", kind, error + 1,
                                    error == 0 ? "mean" : "deviation", table.repeats,
                                    table.bootstrap ? "bootstrap " : "", "N", "h", fmt::join(quantity_names, ""));
-    for (const ErrorRow& row : table.rows) {
+    for (const StudyErrors::Row& row : table.rows) {
       text += fmt::format("{:>7}{:>10.4g}", row.samples, row.h);
-      for (int k = 0; k < quantities; ++k) text += fmt::format("{:>11.3e}", row.mean(error, k));
+      for (const double value : row.mean[error]) text += fmt::format("{:>11.3e}", value);
       text += '\n';
     }
-    text += fmt::format("{:>17}", table.over_h ? "rate in h" : "rate in 1/N");
-    for (int k = 0; k < quantities; ++k) {
-      const double rate = table.rate(error, k);
+    text += fmt::format("{:>17}", kind == "total" ? "rate in h" : "rate in 1/N");
+    for (std::size_t k = 0; k < quantity_names.size(); ++k) {
+      const double rate = table.rates[error][k];
       text += std::isnan(rate) ? fmt::format("{:>11}", "-") : fmt::format("{:>11.2f}", rate);
       report.number(fmt::format("{}_E{}_rate_{}", kind, error + 1, quantity_names[k]), rate);
     }
@@ -33,27 +30,13 @@ void add_table(Report& report, const std::string& kind, const ErrorTable& table)
 
 }  // namespace
 
-std::string describe_work(const StudyPlan& plan) {
-  return fmt::format("{} solves, the work of {:.0f} on the reference mesh{}", plan.solves(), plan.work(),
-                     plan.options.resample ? "; the statistical errors are a bootstrap" : "");
-}
-
-void add_study_plan(Report& report, const StudyPlan& plan) {
-  std::set<std::vector<int>, std::greater<>> finest_first{plan.problem.cells()};
-  for (const Stage& level : plan.levels) finest_first.insert(level.problem.cells());
-  std::string meshes;
-  for (const std::vector<int>& cells : finest_first)
-    meshes += fmt::format("{}{}", meshes.empty() ? "" : " ", fmt::join(cells, "x"));
-  report.line("study", describe_work(plan));
-  report.count("study_solves", plan.solves());
-  report.text("study_meshes", meshes);
-}
-
-void add_study_errors(Report& report, const StudyPlan& plan, const Findings& result) {
-  report.line("study", fmt::format("{} solves in {}", plan.solves(), format_duration(result.seconds)));
-  report.count("study_solves", plan.solves());
-  report.count("study_failed", result.failed());
-  report.number("study_seconds", result.seconds);
+void add_study_errors(Report& report, const Result& result) {
+  if (result.statistical.rows.empty() && result.total.rows.empty()) return;
+  report.line("study",
+              fmt::format("{} solves in {}", result.progress.samples, format_duration(result.progress.seconds)));
+  report.count("study_solves", result.progress.samples);
+  report.count("study_failed", result.failed_solves());
+  report.number("study_seconds", result.progress.seconds);
   add_table(report, "statistical", result.statistical);
   add_table(report, "total", result.total);
 }

@@ -3,95 +3,140 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "kernels/base/device.hpp"
-#include "src/cli/sampling_summaries.hpp"
-#include "src/text/units.hpp"
-
 namespace mcmhd {
 namespace {
 
-Report describe_job(const Job& job, int batch, int ranks = 1) {
-  const Problem& problem = job.problem;
-  const Grid& grid = problem.grid;
+Report describe_case(const Case& given, int batch, int ranks = 1) {
+  const Device device = Device::in_use();
   Report report;
-  report.line("case", fmt::format("{}: {} cells, h = {:g}, {} steps of dt = {:g}", problem.name,
-                                  fmt::join(problem.cells(), " x "), grid.h, problem.time.steps, problem.time.dt));
-  const double viscosity = problem.scales.kinematic_viscosity, artificial = problem.artificial_diffusivity();
-  report.line("scales", fmt::format("Courant number {:.3g}; artificial diffusivity {:.3g}{}, viscous {:.3g}",
-                                    problem.courant_number(), artificial,
-                                    problem.order == 1 ? "" : " (only in first-order steps)", viscosity));
-  report.line("hardware", fmt::format("{}, {}{} thread{}, batch of {}", backend_name(),
-                                      ranks == 1 ? "" : fmt::format("{} ranks of ", ranks), concurrency(),
-                                      concurrency() == 1 ? "" : "s", batch));
-  report.text("case", problem.name);
-  report.text("backend", backend_name());
-  report.count("threads", concurrency());
+  report.line("case", fmt::format("{}: {} cells, h = {:g}, {} steps of dt = {:g}", given.name(),
+                                  fmt::join(given.cells(), " x "), given.h(), given.steps(), given.dt()));
+  report.line("scales",
+              fmt::format("Courant number {:.3g}; artificial diffusivity {:.3g}{}, viscous {:.3g}",
+                          given.courant_number(), given.artificial_diffusivity(),
+                          given.order() == 1 ? "" : " (only in first-order steps)", given.kinematic_viscosity()));
+  report.line("hardware", fmt::format("{}, {}{} thread{}, batch of {}", device.backend,
+                                      ranks == 1 ? "" : fmt::format("{} ranks of ", ranks), device.threads,
+                                      device.threads == 1 ? "" : "s", batch));
+  report.text("case", given.name());
+  report.text("backend", device.backend);
+  report.count("threads", device.threads);
   report.count("ranks", ranks);
   report.count("batch", batch);
-  report.count("cells", grid.cells());
-  report.number("h", grid.h);
-  report.number("dt", problem.time.dt);
-  report.count("steps", problem.time.steps);
-  report.number("courant_number", problem.courant_number());
-  report.number("artificial_diffusivity", artificial);
-  report.number("kinematic_viscosity", viscosity);
+  report.count("cells", cell_count(given));
+  report.number("h", given.h());
+  report.number("dt", given.dt());
+  report.count("steps", given.steps());
+  report.number("courant_number", given.courant_number());
+  report.number("artificial_diffusivity", given.artificial_diffusivity());
+  report.number("kinematic_viscosity", given.kinematic_viscosity());
   return report;
 }
 
-std::string describe_waiting(const Job& job, const Plan& plan, const std::string& folder) {
-  const Index samples = job.samples.count();
-  if (plan.stored == samples) return "all samples wait in memory for its second pass";
-  std::string text = fmt::format("{} samples wait in memory for its second pass", plan.stored);
-  if (plan.on_disk() > 0) {
-    text += fmt::format("; {} on the disk ({} in {})", plan.on_disk(),
-                        format_bytes(static_cast<double>(plan.on_disk()) * plan.waiting_bytes), folder);
+std::string describe_store(const RunPlan& plan) {
+  if (plan.stored_in_memory == plan.samples) return "all samples are stored in memory for its second pass";
+  std::string text = fmt::format("{} samples are stored in memory for its second pass", plan.stored_in_memory);
+  if (plan.stored_on_disk > 0) {
+    text += fmt::format("; {} on the disk ({} in {})", plan.stored_on_disk,
+                        format_bytes(static_cast<double>(plan.stored_on_disk) * plan.sample_bytes), plan.store_folder);
   }
-  if (plan.recomputed > 0) {
-    text += fmt::format("; {} are solved twice ({:.0f}% more time)", plan.recomputed,
-                        100.0 * static_cast<double>(plan.recomputed) / static_cast<double>(samples));
+  if (plan.solved_twice > 0) {
+    text += fmt::format("; {} are solved twice ({:.0f}% more time)", plan.solved_twice,
+                        100.0 * static_cast<double>(plan.solved_twice) / static_cast<double>(plan.samples));
   }
   return text;
 }
 
-}  // namespace
+void add_method_plan(Report& report, const RunPlan& plan) {
+  std::vector<std::string> meshes;
+  for (const Level& level : plan.levels)
+    meshes.push_back(fmt::format("{} on {}", level.samples, fmt::join(level.cells, " x ")));
+  if (!meshes.empty()) {
+    report.line("levels", fmt::format("at first {}; their variances decide the rest", fmt::join(meshes, ", ")));
+    report.count("levels", static_cast<std::int64_t>(meshes.size()));
+  }
+  if (!plan.study) return;
+  for (const std::vector<int>& cells : plan.study->meshes) meshes.push_back(fmt::to_string(fmt::join(cells, "x")));
+  report.line("study", plan.study->description());
+  report.count("study_solves", plan.study->solves);
+  report.text("study_meshes", fmt::to_string(fmt::join(meshes, " ")));
+}
 
-Report summarise_plan(const Job& job, const Plan& plan, Index checked, const std::string& store_folder) {
-  Report report = describe_job(job, plan.batch);
-  report.line("samples", checked == job.samples.count()
-                             ? fmt::format("{}, with valid coefficients and initial data", checked)
-                             : fmt::format("{}; the first {} have valid data, and a run checks all",
-                                           job.samples.count(), checked));
-  if (job.to_target)
-    report.line("target", fmt::format("a standard error of {:g}, and {} samples or more; the number above is its cap",
-                                      job.problem.sampling.target_error.value_or(0), job.problem.sampling.least()));
-  report.count("samples", job.samples.count());
-  report.count("checked_samples", checked);
-  if (job.problem.output.deviation) report.line("deviation", describe_waiting(job, plan, store_folder));
-  report.line("memory", hardware_kind() == Hardware::cpu
-                            ? format_bytes(plan.device_bytes + plan.host_bytes)
-                            : fmt::format("{} on the device, {} on the host", format_bytes(plan.device_bytes),
-                                          format_bytes(plan.host_bytes)));
-  const double store_bytes = static_cast<double>(plan.filed) * plan.waiting_bytes;
-  report.line("disk", format_bytes(plan.disk_bytes) +
-                          (plan.filed == 0 ? ""
-                                           : fmt::format(" for the result, and meanwhile up to {} for the samples",
-                                                         format_bytes(store_bytes))));
-  report.count("samples_in_memory", plan.stored);
-  report.count("samples_on_disk", plan.on_disk());
-  report.number("store_bytes", store_bytes);
-  report.count("recomputed_samples", plan.recomputed);
-  report.number("memory_bytes", plan.device_bytes + plan.host_bytes);
-  report.number("disk_bytes", plan.disk_bytes);
+Report summarise_stop(const Result& result) {
+  const Progress& progress = result.progress;
+  const std::string& checkpoint = result.checkpoint;
+  const char* cause = result.end == RunEnd::stopped_on_request ? "on request" : "at the wall-time limit";
+  Report report;
+  report.line("stopped",
+              fmt::format("{}, at {}% and {} of {} samples", cause, static_cast<int>(100 * progress.fraction),
+                          progress.samples_done, progress.samples));
+  report.line("checkpoint",
+              checkpoint + "; the same command with --resume continues it, and with --finish ends the run here");
+  report.count("complete", 0);
+  report.number("fraction_done", progress.fraction);
+  report.count("samples_done", progress.samples_done);
+  report.text("checkpoint", checkpoint);
   return report;
 }
 
-Report summarise_result(const Job& job, const Result& result, const Circumstances& circumstances) {
-  const std::string& output = circumstances.output;
-  const Index earlier = circumstances.earlier_samples;
+Report summarise_finished(const std::string& output, std::int64_t samples, std::int64_t failed) {
+  Report report;
+  report.line("result", fmt::format("{} is complete already, with {} samples{}", output, samples,
+                                    failed == 0 ? "" : fmt::format("; {} failed", failed)));
+  report.count("samples", samples);
+  report.count("failed", failed);
+  report.count("earlier_samples", samples);
+  report.count("complete", 1);
+  report.text("output", output);
+  return report;
+}
+
+}  // namespace
+
+std::int64_t cell_count(const Case& given) {
+  std::int64_t count = 1;
+  for (const int cells : given.cells()) count *= cells;
+  return count;
+}
+
+Report summarise_plan(const Case& given, const RunPlan& plan) {
+  Report report = describe_case(given, plan.batch);
+  report.line("samples", plan.checked_samples == plan.samples
+                             ? fmt::format("{}, with valid coefficients and initial data", plan.samples)
+                             : fmt::format("{}; the first {} have valid data, and a run checks all", plan.samples,
+                                           plan.checked_samples));
+  if (plan.target_error)
+    report.line("target", fmt::format("a standard error of {:g}, and {} samples or more; the number above is its cap",
+                                      *plan.target_error, plan.min_samples));
+  report.count("samples", plan.samples);
+  report.count("checked_samples", plan.checked_samples);
+  if (plan.has_deviation) report.line("deviation", describe_store(plan));
+  report.line("memory", Device::in_use().is_gpu
+                            ? fmt::format("{} on the device, {} on the host", format_bytes(plan.device_bytes),
+                                          format_bytes(plan.host_bytes))
+                            : format_bytes(plan.device_bytes + plan.host_bytes));
+  report.line("disk",
+              format_bytes(plan.result_bytes) +
+                  (plan.store_bytes == 0 ? ""
+                                         : fmt::format(" for the result, and meanwhile up to {} for the samples",
+                                                       format_bytes(plan.store_bytes))));
+  report.count("samples_in_memory", plan.stored_in_memory);
+  report.count("samples_on_disk", plan.stored_on_disk);
+  report.number("store_bytes", plan.store_bytes);
+  report.count("recomputed_samples", plan.solved_twice);
+  report.number("memory_bytes", plan.device_bytes + plan.host_bytes);
+  report.number("disk_bytes", plan.result_bytes);
+  add_method_plan(report, plan);
+  return report;
+}
+
+Report summarise_result(const Case& given, const Result& result, const std::string& output) {
   const Summary& s = result.summary;
-  const Index counted = s.samples - s.failed;
+  if (result.end == RunEnd::complete_already) return summarise_finished(output, s.samples, s.failed);
+  if (result.end != RunEnd::complete) return summarise_stop(result);
+  const std::int64_t earlier = s.earlier_samples, counted = s.samples - s.failed;
   const double rate = static_cast<double>(s.samples - earlier) / s.seconds;
-  Report report = describe_job(job, s.batch, circumstances.ranks);
+  Report report = describe_case(given, s.batch, s.ranks);
   report.line("samples", fmt::format("{}{} in {}, {} samples/s{}", s.samples,
                                      earlier == 0 ? "" : fmt::format("; the last {}", s.samples - earlier),
                                      format_duration(s.seconds), format_rate(rate),
@@ -110,12 +155,12 @@ Report summarise_result(const Job& job, const Result& result, const Circumstance
                 fmt::format("{} step{} fell back to it", s.first_order_steps, s.first_order_steps == 1 ? "" : "s"));
   for (std::size_t k = 0; k < result.stopped.size(); ++k) {
     constexpr std::size_t most_shown = 8;
-    if ((result.stopped.size() - 1 - k) % divide_up(result.stopped.size(), most_shown) != 0) continue;
+    if ((result.stopped.size() - 1 - k) % (1 + (result.stopped.size() - 1) / most_shown) != 0) continue;
     const Fraction& f = result.stopped[k];
     report.line("stopped", fmt::format("{:.1f}% by t = {:g} (95% interval {:.1f}% to {:.1f}%)", 100 * f.value,
                                        result.times[k], 100 * f.lower, 100 * f.upper));
   }
-  add_sampling(report, job.problem, result);
+  add_sampling(report, result);
   add_observables(report, result);
   report.line("result", output);
 
@@ -138,32 +183,7 @@ Report summarise_result(const Job& job, const Result& result, const Circumstance
   report.count("ended_early", s.ended_early ? 1 : 0);
   report.count("complete", 1);
   report.text("output", output);
-  return report;
-}
-
-Report summarise_stop(const std::string& cause, const Progress& progress, const std::string& checkpoint) {
-  Report report;
-  report.line("stopped",
-              fmt::format("{}, at {}% and {} of {} samples", cause, static_cast<int>(100 * progress.fraction),
-                          progress.samples_done, progress.samples));
-  report.line("checkpoint",
-              checkpoint + "; the same command with --resume goes on from it, and with --finish ends the run here");
-  report.count("complete", 0);
-  report.number("fraction_done", progress.fraction);
-  report.count("samples_done", progress.samples_done);
-  report.text("checkpoint", checkpoint);
-  return report;
-}
-
-Report summarise_finished(const std::string& output, Index samples, Index failed) {
-  Report report;
-  report.line("result", fmt::format("{} is complete already, with {} samples{}", output, samples,
-                                    failed == 0 ? "" : fmt::format("; {} failed", failed)));
-  report.count("samples", samples);
-  report.count("failed", failed);
-  report.count("earlier_samples", samples);
-  report.count("complete", 1);
-  report.text("output", output);
+  add_study_errors(report, result);
   return report;
 }
 

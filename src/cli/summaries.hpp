@@ -1,20 +1,20 @@
+// What the program prints at its end.
 #pragma once
 
+#include "mcmhd/mcmhd.hpp"
 #include "src/cli/report.hpp"
-#include "src/ensemble/plan.hpp"
 
 namespace mcmhd {
 
-struct Circumstances {
-  std::string output;
-  int ranks = 1;
-  Index earlier_samples = 0;  ///< That a checkpoint or a smaller run had solved
-};
+Report summarise_plan(const Case& given, const RunPlan& plan);
+Report summarise_result(const Case& given, const Result& result, const std::string& output);
 
-Report summarise_plan(const Job& job, const Plan& plan, Index checked, const std::string& store_folder);
-Report summarise_result(const Job& job, const Result& result, const Circumstances& circumstances);
-Report summarise_stop(const std::string& cause, const Progress& progress, const std::string& checkpoint);
-/// Of a result that was complete before the command began.
-Report summarise_finished(const std::string& output, Index samples, Index failed);
+/// The parts of the second: the method and its error, the observables at the last output, and a study's tables.
+void add_sampling(Report& report, const Result& result);
+void add_observables(Report& report, const Result& result);
+void add_study_errors(Report& report, const Result& result);
+
+/// Along all axes.
+std::int64_t cell_count(const Case& given);
 
 }  // namespace mcmhd

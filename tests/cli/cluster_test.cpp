@@ -2,8 +2,8 @@
 #include <gmock/gmock.h>
 
 #include "kernels/base/device.hpp"
-#include "src/ensemble/host_memory.hpp"
-#include "src/ensemble/plan.hpp"
+#include "src/model/memory_plan.hpp"
+#include "src/util/host_memory.hpp"
 #include "tests/support/program.hpp"
 #include "tests/support/runs.hpp"
 
@@ -62,12 +62,10 @@ TEST_F(Cluster, ARunFitsUnderUlimit) {
 TEST(ClusterPlan, TheRanksOfANodeShareItsMemory) {
   const Problem problem = config("sine", {"sampling.samples=100000"});
   const Job job = Job::ensemble_of(problem);
-  const Plan plan = make_plan(job, {Hardware::cpu, 8, 200e6, 200e6, 0, 4, 4});
-  EXPECT_LT(plan.device_bytes + plan.host_bytes + 3 * plan.batch * plan.slot_bytes +
-                static_cast<double>(plan.out_of_order) * plan.waiting_bytes,
-            200e6);
+  const MemoryPlan plan = plan_memory(job, job.design.count(), {Hardware::cpu, 8, 200e6, 200e6, 0, 4, 4});
+  EXPECT_LT(4 * plan.device_bytes + plan.host_bytes, 200e6);
   EXPECT_THAT(refusal([&] {
-                make_plan(job, {Hardware::cpu, 1, 200e6, 200e6, 0, 64, 64});
+                plan_memory(job, job.design.count(), {Hardware::cpu, 1, 200e6, 200e6, 0, 64, 64});
               }),
               HasSubstr("each of the node's 64 ranks"));
 }

@@ -106,11 +106,12 @@ TEST_F(Program, CheckSaysWhatARunNeedsAndWritesNothing) {
   EXPECT_THAT(files(), ElementsAre());
 }
 
-TEST_F(Program, CheckSaysWhereTheSamplesWait) {
+TEST_F(Program, CheckSaysWhereTheSamplesAreStored) {
   EXPECT_THAT(
       shell("mcmhd check $C/sine.toml --set 'sampling={samples=100, store_megabytes=2.6, disk_megabytes=10.3}'").out,
-      HasSubstr("10 samples wait in memory for its second pass; 30 on the disk (7.68 MB in .); 60 are solved twice "
-                "(60% more time)"));
+      HasSubstr(
+          "10 samples are stored in memory for its second pass; 30 on the disk (7.68 MB in .); 60 are solved twice "
+          "(60% more time)"));
 }
 
 TEST_F(Program, BenchSweepsItsSettingsAndCountsAsARunDoes) {

@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include <algorithm>
+#include <regex>
 
 #include "mcmhd/mcmhd.hpp"
 #include "tests/support/cut_runs.hpp"
@@ -65,7 +66,7 @@ TEST_F(Warnings, AreKeptInTheResultThroughEveryResume) {
   const std::string kept = StoredResult(path("cut.h5")).text("warnings");
   EXPECT_THAT(kept, AllOf(HasSubstr("random.unused"), HasSubstr("a boundary layer"), HasSubstr("failed in step"),
                           HasSubstr("conditional")));
-  EXPECT_EQ(std::count(kept.begin(), kept.end(), '\n') + 1, std::count(whole.err.begin(), whole.err.end(), '\n'));
+  EXPECT_EQ(kept + '\n', std::regex_replace(whole.err, std::regex("warning: |  to reproduce it: .*\n"), ""));
   ASSERT_EQ(shell("rm *; " + in_parts(command + "-o cut.h5 --wall-time 0")).status, 3);
   EXPECT_EQ(StoredResult(path("cut.h5")).text("warnings"), kept);
 }

@@ -2,8 +2,8 @@
 #include <cstdint>
 #include <cstdlib>
 
-#include "src/expression/compile.hpp"
-#include "src/expression/parser.hpp"
+#include "src/problem/expression/compile.hpp"
+#include "src/problem/expression/parser.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace mcmhd;

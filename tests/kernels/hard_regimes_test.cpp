@@ -11,13 +11,13 @@ namespace {
 
 void expect_sound(const Problem& problem, const Outcome& outcome) {
   ASSERT_EQ(outcome.summary.failed, 0) << outcome.failures.front();
-  const std::vector<double> least = outcome.history(History::min_rho);
+  const std::vector<double> least = outcome.column(History::min_rho);
   EXPECT_GT(*std::min_element(least.begin(), least.end()), 0);
   EXPECT_LE(outcome.summary.mass_drift, 1e-13);
   EXPECT_LE(outcome.summary.div_B, 1e-11);
   if (problem.order == 2) return;
-  EXPECT_LE(largest_size(outcome.history(History::energy_defect)),
-            100 * problem.tolerance * largest_size(outcome.history(History::energy)));
+  EXPECT_LE(largest_size(outcome.column(History::energy_defect)),
+            100 * problem.tolerance * largest_size(outcome.column(History::energy)));
 }
 
 void expect_whole_steps(const std::string& name, const Overrides& overrides) {
@@ -90,14 +90,14 @@ Problem too_fast(const Overrides& overrides) {
 
 TEST(SplitSteps, AreTakenByTheSampleThatNeedsThemAlone) {
   const Problem problem = too_fast({});
-  const Outcome both = run_job({problem, Samples::given(problem, {{0.1, 0.1}, {-0.1, 0.1}}), true});
+  const Outcome both = run_job({problem, Design::given({{0.1, 0.1}, {-0.1, 0.1}}), true});
   expect_sound(problem, both);
   EXPECT_GT(both.split_steps[0], 0);
   EXPECT_EQ(both.split_steps[1], 0);
   EXPECT_EQ(both.summary.split_samples, 1);
   EXPECT_EQ(both.stop_time[0], 1);
-  EXPECT_EQ(state_of(problem, both, 0, 0), run_job({problem, Samples::given(problem, {{0.1, 0.1}})}).fields);
-  EXPECT_EQ(state_of(problem, both, 1, 0), run_job({problem, Samples::given(problem, {{-0.1, 0.1}})}).fields);
+  EXPECT_EQ(state_of(problem, both, 0, 0), run_job({problem, Design::given({{0.1, 0.1}})}).fields);
+  EXPECT_EQ(state_of(problem, both, 1, 0), run_job({problem, Design::given({{-0.1, 0.1}})}).fields);
 }
 
 TEST(SplitSteps, CoverTheWholeStep) {
@@ -105,7 +105,7 @@ TEST(SplitSteps, CoverTheWholeStep) {
   Problem problem = too_fast({"random.Y1=0.1", "initial.B=[0,0]", "physics.gravity=[0,3]", "solver.tolerance=1e-10"});
   problem.grid.walls = false;
   // Whether one sample splits turns on round-off, so there are several.
-  const Outcome outcome = run_job({problem, Samples::drawn(problem, 0, 4)});
+  const Outcome outcome = run_job({problem, drawn_design(problem, 0, 4)});
   ASSERT_EQ(outcome.summary.failed, 0);
   ASSERT_GT(outcome.summary.split_samples, 0);
   for (std::size_t sample = 0; sample < 4; ++sample) {

@@ -22,13 +22,13 @@ TEST(Invariants, MassAndDivBHoldForAThousandLooseSteps) {
   for (const Problem& problem :
        four_cases({"time.dt=0.02", "time.end=20", "solver.tolerance=1e-4", "time.outputs=[0,20]"})) {
     const Outcome outcome = solve(problem);
-    ASSERT_EQ(outcome.history(History::mass).size(), 1001);
+    ASSERT_EQ(outcome.column(History::mass).size(), 1001);
     const ReferenceScheme first = reference_on(problem, outcome, 0, 0), last = reference_on(problem, outcome, 0, 1);
     EXPECT_NEAR(last.mass() / first.mass(), 1, 1e-13);
     EXPECT_LE(last.largest_div_B(), 1e-11);
     EXPECT_LE(outcome.summary.mass_drift, 1e-13);
-    EXPECT_LE(largest_size(outcome.history(History::div_B_max)), 1e-11);
-    EXPECT_NEAR(outcome.history(History::mass).back() / last.mass(), 1, 1e-14);
+    EXPECT_LE(largest_size(outcome.column(History::div_B_max)), 1e-11);
+    EXPECT_NEAR(outcome.column(History::mass).back() / last.mass(), 1, 1e-14);
   }
 }
 
@@ -48,10 +48,10 @@ TEST(Invariants, TheEnergyBalanceClosesToTheTolerance) {
   for (const double tolerance : {1e-6, 1e-9, 1e-13}) {
     for (const Problem& problem : four_cases({"time.end=1", fmt::format("solver.tolerance={}", tolerance)})) {
       const Outcome outcome = solve(problem);
-      const std::vector<double> energy = outcome.history(History::energy),
-                                dissipation = outcome.history(History::numerical_dissipation);
+      const std::vector<double> energy = outcome.column(History::energy),
+                                dissipation = outcome.column(History::numerical_dissipation);
       EXPECT_NEAR(energy.back() / reference_on(problem, outcome, 0, 0).energy(), 1, 1e-13);
-      EXPECT_LE(largest_size(outcome.history(History::energy_defect)), tolerance * energy.front());
+      EXPECT_LE(largest_size(outcome.column(History::energy_defect)), tolerance * energy.front());
       // The balance would be no test if the dissipation were lost in the tolerance.
       for (std::size_t step = 1; step < dissipation.size(); ++step)
         EXPECT_GT(problem.time.dt * dissipation[step], 1e-5 * energy.front());
@@ -63,7 +63,7 @@ TEST(Invariants, TheHistoryShowsADivergenceThatIsThere) {
   const Problem problem = config("sine", {"mesh.cells=[10,10]", "initial.B=['y + 1e-7*sin(pi*x)', 0]"});
   const Outcome outcome = solve(problem);
   EXPECT_NEAR(outcome.summary.div_B / reference_on(problem, outcome, 0, 0).largest_div_B(), 1, 1e-6);
-  EXPECT_GT(outcome.history(History::div_B_l1).back(), 1e-7);
+  EXPECT_GT(outcome.column(History::div_B_l1).back(), 1e-7);
 }
 
 }  // namespace

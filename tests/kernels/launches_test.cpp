@@ -4,6 +4,7 @@
 #include <Kokkos_Core.hpp>
 #include <set>
 
+#include "mcmhd/model.hpp"
 #include "tests/support/runs.hpp"
 
 namespace mcmhd::test {
@@ -91,6 +92,20 @@ TEST(Launches, EveryKernelAndAllocationHasALabel) {
   EXPECT_EQ(all.labels.count("mcmhd::history"), 1);
   for (const std::string& label : all.labels)
     EXPECT_TRUE(label.rfind("mcmhd::", 0) == 0 || label.rfind("Kokkos::", 0) == 0) << label;
+}
+
+TEST(Launches, AModelKeepsItsMemoryBetweenCalls) {
+  Model model(Case::load(config_path("sine"), {{"mesh.cells", "[8, 8]"}}));
+  const auto allocates_solvers = [&](std::size_t points) {
+    counts = {};
+    listen(true);
+    model.evaluate(std::vector(points, std::vector{0.1, 0.0}));
+    listen(false);
+    return counts.labels.count("mcmhd::solvers") != 0;
+  };
+  EXPECT_TRUE(allocates_solvers(3));
+  EXPECT_FALSE(allocates_solvers(3));
+  EXPECT_FALSE(allocates_solvers(2));
 }
 
 TEST(Launches, AHistoryThatIsOffCostsNothing) {

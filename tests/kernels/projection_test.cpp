@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 #include <gtest/gtest.h>
 
-#include "src/expression/separate.hpp"
+#include "src/problem/expression/separate.hpp"
 #include "tests/reference/of_outcome.hpp"
 
 namespace mcmhd::test {

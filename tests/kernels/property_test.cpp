@@ -59,10 +59,10 @@ TEST(RandomCases, KeepTheInvariants) {
     const ReferenceScheme first = reference_on(problem, outcome, 0, 0), last = reference_on(problem, outcome, 0, 1);
     EXPECT_NEAR(last.mass() / first.mass(), 1, 1e-13);
     EXPECT_LE(last.largest_div_B(), 1e-11);
-    for (const double least : outcome.history(History::min_rho)) EXPECT_GT(least, 0);
-    for (const double dissipation : outcome.history(History::numerical_dissipation)) EXPECT_GE(dissipation, 0);
-    EXPECT_LE(largest_size(outcome.history(History::energy_defect)),
-              1e-8 * (first.mass() + largest_size(outcome.history(History::energy))));
+    for (const double least : outcome.column(History::min_rho)) EXPECT_GT(least, 0);
+    for (const double dissipation : outcome.column(History::numerical_dissipation)) EXPECT_GE(dissipation, 0);
+    EXPECT_LE(largest_size(outcome.column(History::energy_defect)),
+              1e-8 * (first.mass() + largest_size(outcome.column(History::energy))));
   }
 }
 

@@ -22,7 +22,7 @@ TEST(SecondOrder, KeepsMassAndDivBAtAnyTolerance) {
     EXPECT_EQ(outcome.summary.failed, 0);
     EXPECT_LE(outcome.summary.mass_drift, 1e-13);
     EXPECT_LE(outcome.summary.div_B, 1e-12);
-    EXPECT_TRUE(std::isnan(outcome.history(History::energy_defect).back()));
+    EXPECT_TRUE(std::isnan(outcome.column(History::energy_defect).back()));
   }
 }
 
@@ -86,7 +86,7 @@ TEST(SecondOrder, StaysStableBetweenWallsWithLittleViscosity) {
       solve(second_order("sine", {"mesh.cells=[16,16]", "physics.mu=1e-6", "physics.zeta=1e-6", "time.end=100",
                                   "time.dt_over_h=0.25", "initial.rho=2 + 0.01*cos(pi*(x + y))", "initial.B=[0,0.3]",
                                   "walls={B_lower=[0], B_upper=[0]}"}))
-          .history(History::energy);
+          .column(History::energy);
   EXPECT_LE(*std::max_element(energy.begin(), energy.end()), energy.front() + 1e-5);
 }
 

@@ -96,7 +96,7 @@ TEST(SmallSignals, AFieldThatAForcingStartsLateIsSolvedImplicitly) {
 TEST(SmallSignals, ASteadyStateStaysCheap) {
   for (const auto& [name, most] : {std::pair{"hydrostatic", 0.1}, {"hartmann", 2.0}, {"viscous_decay", 4.0}}) {
     const std::vector<double> products =
-        solve(config(std::string("verification/") + name, {"time={end=100}"})).history(History::krylov_iterations);
+        solve(config(std::string("verification/") + name, {"time={end=100}"})).column(History::krylov_iterations);
     EXPECT_LT(std::accumulate(products.end() - 1000, products.end(), 0.0) / 1000, most) << name;
   }
 }

@@ -36,7 +36,7 @@ TEST(Solver, MatchesAnIndependentImplementationWithEveryShapeAndMethod) {
                                                                "solver.tolerance=1e-12", "output.samples=true"});
     for (const Shapes shapes : shapes_to_test()) {
       for (const bool gmres_only : {false, true}) {
-        Job job(problem, Samples::median(problem));
+        Job job(problem, Design::median(problem.variables));
         job.shapes = shapes;
         job.gmres_only = gmres_only;
         EXPECT_LE(largest_difference(run_job(job).fields, read_expected(name, problem.grid)), 1e-10)
@@ -56,7 +56,7 @@ TEST(Solver, GpuShapesAgreeWithThisBuildsToRoundOff) {
     const Outcome tiled = run_job(job);
     EXPECT_EQ(tiled.summary.failed, 0);
     EXPECT_LE(largest_difference(tiled.fields, native.fields), 1e-12);
-    EXPECT_LE(largest_difference(tiled.history(History::energy, 2), native.history(History::energy, 2)), 1e-12);
+    EXPECT_LE(largest_difference(tiled.column(History::energy, 2), native.column(History::energy, 2)), 1e-12);
     EXPECT_LE(largest_difference(tiled.component("rho").deviation, native.component("rho").deviation), 1e-12);
   }
 }
@@ -83,12 +83,12 @@ TEST(Solver, AConvergedSampleCostsNothingMore) {
   const Problem problem = config("sine", {"mesh.cells=[8,8]", "initial.rho=2", "initial.B=[0.5,0]",
                                           "walls.B_lower=[0.5]", "walls.B_upper=[0.5]", "output.samples=true"});
   for (const Shapes shapes : shapes_to_test()) {
-    Job job(problem, Samples::given(problem, {{0, 0}, {0.5, 0}}), true);
+    Job job(problem, Design::given({{0, 0}, {0.5, 0}}), true);
     job.shapes = shapes;
     const Outcome outcome = run_job(job);
-    EXPECT_EQ(largest_size(outcome.history(History::krylov_iterations, 0)), 0);
+    EXPECT_EQ(largest_size(outcome.column(History::krylov_iterations, 0)), 0);
     EXPECT_EQ(largest_size(outcome.field("m2", 0, 0)), 0);
-    EXPECT_GT(largest_size(outcome.history(History::krylov_iterations, 1)), 0);
+    EXPECT_GT(largest_size(outcome.column(History::krylov_iterations, 1)), 0);
   }
 }
 
@@ -99,12 +99,12 @@ TEST(Solver, OutputsAndHistoryDoNotChangeTheSolution) {
       run(config("sine", common + Overrides{"output.history=true", "time.outputs=[0.013,0.333,0.6]"}));
   const std::vector<double>& mean = watched.component("m1").mean;
   EXPECT_EQ(std::vector<double>(mean.end() - 400, mean.end()), plain.component("m1").mean);
-  EXPECT_TRUE(plain.history_rows.empty());
+  EXPECT_TRUE(plain.history.empty());
 }
 
 TEST(Solver, TheGuessSavesMostOfTheWork) {
   const std::vector<double> products =
-      solve(config("kelvin_helmholtz", {"mesh.cells=[40,20]"})).history(History::krylov_iterations);
+      solve(config("kelvin_helmholtz", {"mesh.cells=[40,20]"})).column(History::krylov_iterations);
   EXPECT_LT(products.back(), 0.5 * products[1]);
 }
 

@@ -3,6 +3,7 @@
 # usage: archive_test.sh BUILD_FOLDER [CMAKE_OPTION...]
 set -euo pipefail
 build=$1
+here=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
@@ -19,3 +20,8 @@ test -s sine.h5
 cmake -S "$prefix/share/mcmhd/example" -B example "-DCMAKE_PREFIX_PATH=$prefix" "${@:2}"
 cmake --build example
 example/collocation "$sine"
+
+if [[ -n $(find "$prefix" -name mcmhdMpiTargets.cmake) ]]; then
+  cmake -S "$here/two_groups" -B two_groups "-DCMAKE_PREFIX_PATH=$prefix" "${@:2}"
+  cmake --build two_groups
+fi

@@ -15,8 +15,8 @@ inline ReferenceScheme::State state_of(const Problem& problem, const Result& res
 inline ReferenceScheme reference_on(const Problem& problem, const Result& result, std::size_t sample,
                                     std::size_t output) {
   const double* draws = result.draws.data() + sample * problem.variables.size();
-  const Samples one = Samples::given(problem, {{draws, draws + problem.variables.size()}});
-  return {problem.grid, problem.scheme(), one.coefficients(0), state_of(problem, result, sample, output)};
+  const Points one(problem, Design::given({{draws, draws + problem.variables.size()}}), {0});
+  return {problem.grid, problem.scheme(), one.coefficients.front(), state_of(problem, result, sample, output)};
 }
 
 }  // namespace mcmhd::test

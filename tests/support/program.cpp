@@ -9,7 +9,7 @@
 #include <fstream>
 
 #include "generated/paths.hpp"
-#include "src/text/quote.hpp"
+#include "mcmhd/text.hpp"
 #include "tests/support/runs.hpp"
 
 namespace mcmhd::test {

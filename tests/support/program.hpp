@@ -6,7 +6,7 @@
 #include <filesystem>
 #include <map>
 
-#include "src/result/hdf5.hpp"
+#include "src/io/hdf5.hpp"
 
 namespace mcmhd::test {
 

@@ -6,7 +6,7 @@
 #include "generated/paths.hpp"
 #include "kernels/base/device.hpp"
 #include "mcmhd/error.hpp"
-#include "src/ensemble/ensemble.hpp"
+#include "src/driver/driver.hpp"
 
 namespace mcmhd::test {
 
@@ -35,40 +35,38 @@ Problem fault(const std::string& name, const Overrides& overrides) {
   return parse_problem(read_file(fault_path(name)), name + ".toml", overrides);
 }
 
-std::vector<double> Outcome::history(History::Column column, std::size_t sample) const {
-  const std::size_t per_sample = history_rows.size() / status.size();
+std::vector<double> Outcome::column(History::Column column, std::size_t sample) const {
+  const std::size_t per_sample = history.size() / status.size();
   std::vector<double> values;
   for (std::size_t at = column; at < per_sample; at += History::columns)
-    values.push_back(history_rows.at(sample * per_sample + at));
+    values.push_back(history.at(sample * per_sample + at));
   return values;
 }
 
 Outcome run_job(const Job& job) {
-  struct Keeper : Observer {
-    void warning(const std::string& message) override { outcome.warnings.push_back(message); }
-    void sample_failed(const Job& /*job*/, Index /*sample*/, const std::string& cause) override {
-      outcome.failures.push_back(cause);
-    }
-    void batch_done(const BatchOutput& output) override {
-      outcome.fields.insert(outcome.fields.end(), output.fields.begin(), output.fields.end());
-      outcome.history_rows.insert(outcome.history_rows.end(), output.history.begin(), output.history.end());
-    }
-    Outcome outcome;
-  } keeper;
-  const Plan plan = make_plan(job);
-  Result result = run_ensemble(job, plan, keeper);
-  result.fields = keeper.outcome.fields;
-  result.warnings = job.problem.warnings + keeper.outcome.warnings + result.warnings;
-  static_cast<Result&>(keeper.outcome) = result;
-  keeper.outcome.recomputed = plan.recomputed;
-  return keeper.outcome;
+  Outcome outcome;
+  std::vector<std::string> warnings;
+  RunOptions options;
+  options.warning = [&](const std::string& message, const std::optional<FailedSample>& sample) {
+    (sample ? outcome.failures : warnings).push_back(message);
+  };
+  const auto make = [&](const Problem&, const Machine& machine, Observer& observer) {
+    auto estimator = make_estimator_for(job, machine, observer);
+    outcome.recomputed = estimator->main().solves(job.design.count()) - job.design.count();
+    return estimator;
+  };
+  static_cast<Result&>(outcome) = drive("run", job.problem, make, options);
+  outcome.warnings = warnings;
+  return outcome;
 }
+
+Result study(const Problem& problem) { return drive("study", problem, make_study, {}); }
 
 Outcome run(const Problem& problem) { return run_job(Job::ensemble_of(problem)); }
 
 Outcome solve(Problem problem) {
   problem.output.samples = true;
-  return run_job({problem, Samples::median(problem), true});
+  return run_job({problem, Design::median(problem.variables), true});
 }
 
 std::vector<Shapes> shapes_to_test() {

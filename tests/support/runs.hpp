@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "kernels/reductions/records.hpp"
-#include "src/ensemble/job.hpp"
+#include "src/model/job.hpp"
 
 namespace mcmhd::test {
 
@@ -26,17 +26,17 @@ std::string fault_path(const std::string& name);
 Problem fault(const std::string& name, const Overrides& overrides = {});
 
 struct Outcome : Result {
-  std::vector<double> history_rows;
   std::vector<std::string> failures;
   Index recomputed = 0;
 
   /// One sample's column, step 0 included.
-  std::vector<double> history(History::Column column, std::size_t sample = 0) const;
+  std::vector<double> column(History::Column column, std::size_t sample = 0) const;
 };
 
 Outcome run_job(const Job& job);
 /// The case's ensemble.
 Outcome run(const Problem& problem);
+Result study(const Problem& problem);
 /// The median sample, with its fields and history.
 Outcome solve(Problem problem);
 

@@ -164,12 +164,12 @@ TEST(Verification, TheBalancesCountTheForcing) {
     const Problem problem = config(std::string("verification/manufactured_") + name,
                                    {std::string("mesh.cells=") + cells, "solver.tolerance=1e-13", "forcing.rho=t + x"});
     const Outcome outcome = solve(problem);
-    const std::vector<double> mass = outcome.history(History::mass);
+    const std::vector<double> mass = outcome.column(History::mass);
     // Backward Euler takes t at the end of each step.
     EXPECT_NEAR(mass.back() / mass.front() - 1, (0.5 * (0.5 + problem.time.dt) / 2 + 0.5) / 2, 1e-13);
     EXPECT_LE(outcome.summary.mass_drift, 1e-14);
     EXPECT_LE(outcome.summary.div_B, 1e-13);
-    EXPECT_LE(largest_size(outcome.history(History::energy_defect)), 1e-11);
+    EXPECT_LE(largest_size(outcome.column(History::energy_defect)), 1e-11);
   }
 }
 

@@ -26,7 +26,7 @@ def cuts(result: Result, components: Sequence[str] = SHOWN, output: int = -1, al
         position, mean = _cut(result.mean[name][output], along)
         axes[0][column].plot(position, mean, linewidth=1)
         axes[0][column].set_ylabel(named(result, "mean", name))
-        if result.counted > 1:
+        if result.sampled:
             reach = result.confidence_factor * _cut(result.standard_error[name][output], along)[1]
             axes[0][column].fill_between(
                 position, mean - reach, mean + reach, alpha=0.35, linewidth=0, label="95% confidence"
@@ -34,7 +34,7 @@ def cuts(result: Result, components: Sequence[str] = SHOWN, output: int = -1, al
         if with_deviation:
             axes[1][column].plot(*_cut(result.deviation[name][output], along), linewidth=1, color="C3")
             axes[1][column].set(ylabel=named(result, "deviation", name), ylim=(0, None))
-    if result.counted > 1:
+    if result.sampled:
         _legend_below(figure, axes[0][0])
     for ax in figure.axes:
         ax.set_xlabel("$x$" if along == "diagonal" else f"${along}$")

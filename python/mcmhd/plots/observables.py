@@ -18,11 +18,11 @@ def observables_over_time(result: Result) -> Figure:
         if "quantiles" in data and result.counted > 1:
             low, high = (data["quantiles"].sel(probability=level) for level in (0.05, 0.95))
             _band(ax, low, high, 0.15, "5% to 95% of samples")
-        if result.counted > 1:
+        if result.sampled:
             _band(ax, data["lower"], data["upper"], 0.45, "95% interval of the mean")
         ax.plot(data["time"], data["mean"], "o-", markersize=3, linewidth=1)
         ax.set(xlabel="$t$", ylabel=name)
-    if result.counted > 1:
+    if result.sampled:
         axes[0].legend(fontsize="small")
     return figure
 

@@ -1,0 +1,40 @@
+#include "mcmhd/case.hpp"
+
+#include "src/problem/problem.hpp"
+
+namespace mcmhd {
+namespace {
+
+std::vector<std::string> as_overrides(const Case::Settings& settings) {
+  std::vector<std::string> overrides;
+  for (const auto& [key, value] : settings) overrides.push_back(std::string(key).append("=").append(value));
+  return overrides;
+}
+
+}  // namespace
+
+Case Case::load(const std::string& path, const Settings& settings) { return load_with(path, as_overrides(settings)); }
+
+Case Case::load_with(const std::string& path, const std::vector<std::string>& assignments) {
+  return Case(std::make_shared<const Problem>(load_problem(path, assignments)));
+}
+
+Case Case::parse(const std::string& text, const Settings& settings, const std::string& name) {
+  return Case(std::make_shared<const Problem>(parse_problem(text, name, as_overrides(settings))));
+}
+
+const std::string& Case::name() const { return problem_->name; }
+const std::string& Case::toml() const { return problem_->toml; }
+double Case::h() const { return problem_->grid.h; }
+double Case::dt() const { return problem_->time.dt; }
+int Case::steps() const { return problem_->time.steps; }
+std::vector<int> Case::cells() const { return problem_->cells(); }
+std::vector<std::string> Case::variables() const { return problem_->variable_names(); }
+int Case::order() const { return problem_->order; }
+std::string Case::method() const { return name_of(problem_->sampling.method); }
+double Case::courant_number() const { return problem_->courant_number(); }
+double Case::artificial_diffusivity() const { return problem_->artificial_diffusivity(); }
+double Case::kinematic_viscosity() const { return problem_->scales.kinematic_viscosity; }
+const std::vector<std::string>& Case::warnings() const { return problem_->warnings; }
+
+}  // namespace mcmhd

@@ -1,0 +1,281 @@
+#include "src/estimators/ensemble.hpp"
+
+#include <fmt/format.h>
+
+#include "mcmhd/error.hpp"
+#include "src/problem/components.hpp"
+#include "src/statistics/intervals.hpp"
+#include "src/statistics/scalar_estimate.hpp"
+
+namespace mcmhd {
+namespace {
+
+void save_sums(Archive& saved, const Sums& sums) {
+  for (std::size_t k = 0; k < sums.size(); ++k)
+    saved.integers[fmt::format("sums_{}", k)] = sums[k].words(0, sums[k].entries());
+}
+
+/// None if none were saved.
+Sums restored_sums(const Archive& saved, const Job& job, const Pass& pass) {
+  if (saved.integers.count("sums_0") == 0) return {};
+  Sums sums = sums_for(job, pass);
+  for (std::size_t k = 0; k < sums.size(); ++k) sums[k].merge(0, saved.integers.at(fmt::format("sums_{}", k)));
+  return sums;
+}
+
+}  // namespace
+
+Archive Reduction::save() const {
+  Archive saved;
+  saved.put("done", done);
+  save_sums(saved, sums);
+  return saved;
+}
+
+void Reduction::restore(const Archive& saved, const Job& job, const Pass& pass) {
+  if (saved.has("done")) saved.get("done", done);
+  sums = restored_sums(saved, job, pass);
+}
+
+Ensemble::Ensemble(int number, Job job, Observer& observer)
+    : number_(number), job_(std::move(job)), observer_(observer), checks_(job_.meshes()), tables_(job_.meshes()) {}
+
+bool Ensemble::counts(Index sample) const {
+  return std::all_of(tables_.begin(), tables_.end(),
+                     [&](const SampleTable& t) { return t.has(sample) && t.ending(sample).status != Status::failed; });
+}
+
+template <class Wanted>
+std::vector<Index> Ensemble::samples_where(Index begin, Index end, const Wanted& wanted) const {
+  std::vector<Index> samples;
+  for (Index sample = begin; sample < end; ++sample) {
+    if (wanted(sample)) samples.push_back(sample);
+  }
+  return samples;
+}
+
+std::vector<Index> Ensemble::counted() const {
+  return samples_where(0, table().extent(), [&](Index sample) { return counts(sample); });
+}
+
+TotalWeight Ensemble::weight_of(const std::vector<Index>& samples) const {
+  if (!job_.design.has_weights()) return TotalWeight(static_cast<Index>(samples.size()));
+  TotalWeight total;
+  for (const Index sample : samples) total.add(job_.design.weight(sample));
+  return total;
+}
+
+void Ensemble::run(Scheduler& scheduler, Pass pass, const std::vector<Index>& samples, Sums* sums,
+                   const Stream& consume) {
+  if (sums != nullptr && sums->empty() && !samples.empty()) *sums = sums_for(job_, pass);
+  scheduler.run(std::move(pass), samples, table(), sums, [&](const BatchResult& result) {
+    for (std::size_t mesh = 0; mesh < result.solved.size(); ++mesh) {
+      const Problem& problem = job_.mesh(static_cast<int>(mesh));
+      for (std::size_t k = 0; k < result.samples.size(); ++k) {
+        const Index sample = result.samples[k];
+        if (tables_[mesh].has(sample)) continue;
+        tables_[mesh].add(problem, sample, result.solved[mesh], k);
+        if (const SolverProgress& outcome = result.solved[mesh].outcomes[k]; outcome.failure != Failure::none)
+          observer_.sample_failed(problem, job_.design.number(sample),
+                                  describe_failure(problem, job_.design, sample, outcome));
+      }
+    }
+    if (consume) consume(result);
+  });
+}
+
+void Ensemble::run(Scheduler& scheduler, const Pass& pass, Reduction& reduction, const std::vector<Index>& samples) {
+  reduction.done.resize(samples.size());
+  std::vector<Index> left;
+  for (std::size_t k = 0; k < samples.size(); ++k) {
+    if (reduction.done[k] == 0) left.push_back(samples[k]);
+  }
+  run(scheduler, pass, left, &reduction.sums, [&](const BatchResult& result) {
+    for (const Index sample : result.samples)
+      reduction.done[std::lower_bound(samples.begin(), samples.end(), sample) - samples.begin()] = 1;
+    if (&reduction == &deviation_) seen_twice_ += static_cast<Index>(result.samples.size());
+  });
+}
+
+void Ensemble::check(Scheduler& scheduler, bool warns) {
+  if (goal > BinnedSum::most_terms)
+    throw InputError(fmt::format("{}: the run needs {} samples on one mesh; the limit is {}", job_.problem.name, goal,
+                                 BinnedSum::most_terms));
+  Observer deaf;
+  for (int mesh = 0; mesh < job_.meshes(); ++mesh) {
+    Observer& observer = warns && mesh == 0 ? observer_ : deaf;
+    const MeshSamples of{job_.mesh(mesh), job_.design};
+    BoundaryCheck boundaries(of);
+    DataCheck& check = checks_[mesh];
+    run(scheduler, {number_, Pass::Kind::check, mesh}, samples_where(check.checked(), goal, [](Index) { return true; }),
+        nullptr,
+        [&](const BatchResult& result) { check.add(of, result.samples, result.surveys, boundaries, observer); });
+    check.judge_worst(of, observer);
+  }
+}
+
+void Ensemble::forget_checks() {
+  for (DataCheck& check : checks_) check.end_before(goal);
+}
+
+void Ensemble::find_moments(Scheduler& scheduler) {
+  if (solved() >= goal) return;
+  // More samples will move the mean.
+  deviation_ = {};
+  seen_twice_ = 0;
+  run(scheduler, {number_, Pass::Kind::moments},
+      samples_where(0, goal, [&](Index sample) { return !table().has(sample); }), &moments_);
+}
+
+void Ensemble::find_deviation(Scheduler& scheduler) {
+  const std::vector<Index> samples = counted();
+  if (job_.problem.output.deviation && !job_.single && !samples.empty() && !has_deviation())
+    run(scheduler, {number_, Pass::Kind::deviations, 0, 0, {}, moments_.front().means(weight_of(samples))}, deviation_,
+        samples);
+  if (job_.streams())
+    run(scheduler, {number_, Pass::Kind::store},
+        samples_where(0, goal, [&](Index sample) { return !scheduler.is_stored(number_, sample); }), nullptr);
+}
+
+bool Ensemble::has_deviation() const {
+  return job_.problem.output.deviation &&
+         (job_.single || (seen_twice_ > 0 && seen_twice_ == static_cast<Index>(deviation_.done.size())));
+}
+
+std::vector<double> Ensemble::deviations(const TotalWeight& weight) const {
+  return job_.single ? std::vector<double>(moments_.front().entries()) : deviation_.sums.front().means(weight);
+}
+
+void Ensemble::stream(Scheduler& scheduler, const Stream& consume) {
+  if (job_.streams())
+    run(scheduler, {number_, Pass::Kind::stream}, samples_where(0, goal, [](Index) { return true; }), nullptr, consume);
+}
+
+void Ensemble::store(Scheduler& scheduler, Index begin, Index end) {
+  run(scheduler, {number_, Pass::Kind::store},
+      samples_where(begin, end, [&](Index sample) { return !table().has(sample); }), nullptr);
+}
+
+Pass Ensemble::reduction_pass(bool of_distances) const {
+  return {number_, of_distances ? Pass::Kind::deviations : Pass::Kind::mean, 0,
+          static_cast<int>(job_.problem.time.outputs.size()) - 1};
+}
+
+void Ensemble::reduce(Scheduler& scheduler, Reduction& reduction, std::vector<Index> picks,
+                      std::vector<double> centres) {
+  Pass pass = reduction_pass(!centres.empty());
+  pass.centres = std::move(centres);
+  std::sort(picks.begin(), picks.end());
+  if (std::adjacent_find(picks.begin(), picks.end()) != picks.end()) pass.picks = picks;
+  picks.erase(std::unique(picks.begin(), picks.end()), picks.end());
+  run(scheduler, pass, reduction, picks);
+}
+
+std::vector<Component> Ensemble::statistics(int sum) const {
+  const std::vector<Index> samples = counted();
+  if (samples.empty()) return {};
+  const Problem& problem = job_.mesh(sum == MomentSums::coarse ? 1 : 0);
+  const auto n = static_cast<double>(samples.size());
+  const bool weighted = job_.design.has_weights();
+  const TotalWeight weight = weight_of(samples);
+  const std::vector<double> means = moments_[sum].means(weight);
+  std::vector<double> variances = moments_[sum].mean_squared_deviations(weight), errors(means.size());
+  for (std::size_t i = 0; i < means.size(); ++i) {
+    if (!weighted) variances[i] *= n / larger(n - 1, 1.0);
+    errors[i] = std::sqrt(variances[i] / n);
+  }
+  if (job_.design.scrambles() > 1) take_errors_from_scrambles(samples, means, variances, errors);
+
+  std::vector<Component> components = empty_components(problem.grid, problem.time.outputs.size());
+  const auto hand_out = [&](const std::vector<double>& all, std::vector<double> Component::*statistic) {
+    const Index places = statistic_places(problem.grid);
+    for (std::size_t block = 0; block < all.size() / places; ++block) {
+      Component& c = components[block % components.size()];
+      const double* first = all.data() + block * places;
+      (c.*statistic).insert((c.*statistic).end(), first, first + c.shape[1] * problem.grid.lines * problem.grid.width);
+    }
+  };
+  hand_out(means, &Component::mean);
+  hand_out(variances, &Component::variance);
+  if (!weighted) hand_out(errors, &Component::standard_error);
+  if (has_deviation()) hand_out(deviations(weight), &Component::deviation);
+  return components;
+}
+
+/// Sobol points depend on each other, but the scrambles' means do not. With fewer than two there is only the plain
+/// error, which is too large.
+void Ensemble::take_errors_from_scrambles(const std::vector<Index>& counted, const std::vector<double>& means,
+                                          const std::vector<double>& variances, std::vector<double>& errors) const {
+  std::map<Index, Index> counts;
+  for (const Index sample : counted) ++counts[sample % job_.design.scrambles()];
+  if (counts.size() < 2) return;
+  const auto all = static_cast<double>(counted.size());
+  std::vector<double> scatter(means.size());
+  for (const auto& [scramble, count] : counts) {
+    const std::vector<double> own = moments_[MomentSums::first_scramble + scramble].means(TotalWeight(count));
+    for (std::size_t i = 0; i < means.size(); ++i)
+      scatter[i] += scatter_of_scramble(static_cast<double>(count) / all, own[i], means[i]);
+  }
+  for (std::size_t i = 0; i < means.size(); ++i) {
+    const double measured = variance_from_scatter(scatter[i], static_cast<double>(counts.size()));
+    errors[i] = std::sqrt(measured + square(step_behind_equal_scrambles(measured, variances[i], all) / all));
+  }
+}
+
+Estimate Ensemble::estimate() const {
+  const Grid& grid = job_.problem.grid;
+  const TotalWeight weight = weight_of(counted());
+  const auto last = [&](const std::vector<double>& all) {
+    return std::vector<double>(all.end() - component_count(grid.dim) * statistic_places(grid), all.end());
+  };
+  return {grid, last(moments_.front().means(weight)), last(deviations(weight))};
+}
+
+LevelRecords Ensemble::records() const {
+  LevelRecords records{table().records(job_.problem, job_.design, table()), {}};
+  if (!job_.coarse) return records;
+  records.coarse = tables_.back().records(*job_.coarse, job_.design, table());
+  Result& result = records.fine.result;
+  const Result& twins = records.coarse.result;
+  for (std::size_t k = 0; k < result.status.size(); ++k) {
+    if (twins.status[k] == Status::failed) result.status[k] = Status::failed;
+    result.split_steps[k] += twins.split_steps[k];
+  }
+  merge_solves(result.summary, twins.summary);
+  return records;
+}
+
+Index Ensemble::solves(Index samples) const {
+  return samples + (job_.memory.sample_bytes > 0 ? larger<Index>(samples - job_.memory.capacity, 0) : 0);
+}
+
+Index Ensemble::solves_left(const Scheduler& scheduler, Index samples) const {
+  const Index twice =
+      job_.memory.sample_bytes > 0 ? larger(solves(samples) - samples, solved() - scheduler.stored(number_)) : 0;
+  if (solved() < samples) return samples - solved() + twice;
+  return has_deviation()    ? 0
+         : seen_twice_ == 0 ? twice
+                            : smaller(twice, static_cast<Index>(deviation_.done.size()) - seen_twice_);
+}
+
+Archive Ensemble::save(bool finished) const {
+  Archive saved;
+  saved.put("checks", checks_);
+  saved.put("tables", tables_);
+  if (solved() > 0) save_sums(saved, moments_);
+  if (!finished && seen_twice_ > 0) saved.nest("deviation", deviation_.save());
+  return saved;
+}
+
+void Ensemble::restore(const Archive& saved) {
+  saved.get("checks", checks_);
+  saved.get("tables", tables_);
+  if (table().extent() > job_.design.count())
+    throw InputError(fmt::format("{}: the run has reached sample {} already, so it cannot have fewer",
+                                 job_.problem.name, table().extent() - 1));
+  moments_ = restored_sums(saved, job_, {number_, Pass::Kind::moments});
+  deviation_.restore(saved.nested("deviation"), job_, {number_, Pass::Kind::deviations});
+  seen_twice_ = std::count(deviation_.done.begin(), deviation_.done.end(), 1);
+}
+
+}  // namespace mcmhd

@@ -1,0 +1,53 @@
+#include "src/estimators/estimator.hpp"
+
+#include <fmt/format.h>
+
+namespace mcmhd {
+
+Ensemble& Estimator::add_ensemble(Job job, Index samples_at_a_time, double bytes_taken) {
+  Machine machine = machine_;
+  machine.device_bytes -= bytes_taken;
+  job.memory = plan_memory(job, samples_at_a_time, machine);
+  return ensembles_.emplace_back(static_cast<int>(ensembles_.size()), std::move(job), observer_);
+}
+
+Jobs Estimator::jobs() const {
+  Jobs all;
+  for (const Ensemble& ensemble : ensembles_) all.push_back(&ensemble.job());
+  return all;
+}
+
+Archive Estimator::save(bool finished) const {
+  Archive saved;
+  for (std::size_t k = 0; k < ensembles_.size(); ++k)
+    saved.nest(fmt::format("ensemble_{}", k), ensembles_[k].save(finished));
+  return saved;
+}
+
+void Estimator::restore(const Archive& saved) {
+  for (std::size_t k = 0; k < ensembles_.size(); ++k)
+    ensembles_[k].restore(saved.nested(fmt::format("ensemble_{}", k)));
+}
+
+std::unique_ptr<Estimator> make_estimator(const Problem& problem, const Machine& machine, Observer& observer) {
+#define MCMHD_MAKER(name) &make_##name,
+  constexpr std::array makers{MCMHD_METHODS(MCMHD_MAKER)};
+  return makers.at(static_cast<std::size_t>(problem.sampling.method))(problem, machine, observer);
+}
+
+void warn_of_solves(std::vector<std::string>& warnings, const Problem& problem, const Summary& all) {
+  if (all.first_order_steps > 0 && problem.fallback_warning) warnings.push_back(*problem.fallback_warning);
+  if (all.split_steps > 0)
+    warnings.push_back(
+        fmt::format("{} steps had to be split into smaller pieces; a smaller time step avoids that", all.split_steps));
+  if (all.failed == all.samples) {
+    warnings.emplace_back("no sample finished, so the result holds no statistics");
+  } else if (all.failed > 0) {
+    warnings.push_back(
+        fmt::format("{} of {} samples failed and are left out: the statistics are conditional on the solver's success, "
+                    "and may be biased",
+                    all.failed, all.samples));
+  }
+}
+
+}  // namespace mcmhd

@@ -1,0 +1,72 @@
+// The one interface of all methods. An estimator decides which samples its ensembles need, and makes a result of their
+// sums. It knows nothing of the scheme, of ranks or of files.
+#pragma once
+
+#include "mcmhd/plan.hpp"
+#include "src/estimators/ensemble.hpp"
+
+namespace mcmhd {
+
+/// Every rank makes one, for its jobs, but only that of rank 0 runs.
+class Estimator {
+ public:
+  Estimator(const Machine& machine, Observer& observer) : machine_(machine), observer_(observer) {}
+  Estimator(const Estimator&) = delete;
+  Estimator& operator=(const Estimator&) = delete;
+  virtual ~Estimator() = default;
+
+  /// The driver calls solve_round until plan_next_round says that no other is needed, and then conclude.
+  virtual void solve_round(Scheduler& scheduler) = 0;
+  virtual bool plan_next_round() { return false; }
+  virtual void conclude(Scheduler& /*scheduler*/) {}
+
+  /// After `restore`: the run is only to complete the result of the samples so far. Throws InputError with the reason,
+  /// if they cannot make one.
+  virtual void end_early() = 0;
+
+  /// Of the samples so far, with the warnings that they give rise to as a whole.
+  virtual Result result() const = 0;
+  /// Leaves the seconds to the caller.
+  virtual Progress progress(const Scheduler& scheduler) const = 0;
+  /// The part of the times that the result's own ensemble took.
+  virtual Timing timing(const Scheduler& scheduler) const { return scheduler.timing(); }
+  virtual void describe(RunPlan& /*plan*/) const {}
+
+  /// Once `finished`, what a larger run needs.
+  virtual Archive save(bool finished) const;
+  virtual void restore(const Archive& saved);
+
+  Jobs jobs() const;
+  /// The one whose mesh and outputs the result has.
+  Ensemble& main() { return ensembles_.front(); }
+  const Ensemble& main() const { return ensembles_.front(); }
+
+ protected:
+  /// Fits the job to the machine, for so many samples at a time and with so many bytes of the device taken.
+  Ensemble& add_ensemble(Job job, Index samples_at_a_time, double bytes_taken = 0);
+
+  std::deque<Ensemble> ensembles_;
+
+ private:
+  Machine machine_;
+  Observer& observer_;
+};
+
+using MakeEstimator = std::unique_ptr<Estimator>(const Problem&, const Machine&, Observer&);
+#define MCMHD_DECLARE_ESTIMATOR(name) MakeEstimator make_##name;
+MCMHD_METHODS(MCMHD_DECLARE_ESTIMATOR)
+MakeEstimator make_study;
+
+/// Of the case's `sampling.method`.
+MakeEstimator make_estimator;
+
+/// The plain statistics of any job's design.
+std::unique_ptr<Estimator> make_estimator_for(Job job, const Machine& machine, Observer& observer);
+
+/// Of an ensemble with one mesh, and what its samples show.
+std::pair<Result, Evidence> assess(const Ensemble& ensemble);
+
+/// Warns of split steps, of failed samples, and of first-order steps whose diffusion does not suit the case's units.
+void warn_of_solves(std::vector<std::string>& warnings, const Problem& problem, const Summary& all);
+
+}  // namespace mcmhd

@@ -1,0 +1,32 @@
+// Joins the levels' statistics into those of the finest mesh, and says how many samples each level should have.
+#pragma once
+
+#include "kernels/base/grid.hpp"
+#include "src/statistics/intervals.hpp"
+
+namespace mcmhd {
+
+/// Of the samples of one level that count. Level 0 has no coarse twins, and its differences are its samples.
+struct LevelStatistics {
+  Grid grid;
+  std::vector<Component> fine, coarse, differences;
+};
+
+/// Empty if any level is.
+std::vector<Component> joined(const std::vector<LevelStatistics>& levels);
+
+/// The root mean square by which the mean on the level's mesh, averaged onto the coarser one, differs from the mean
+/// there.
+double correction_of(const LevelStatistics& level, const Grid& coarse);
+
+/// What all finer meshes would still add to the corrections.
+double discretisation_error(const std::vector<Level>& levels, int order);
+
+/// Of the mean, over cells and (rho, m, B) at the last output. One sample of each finer level may differ by
+/// `unseen_step`.
+PooledVariance variance_of_estimate(const std::vector<Level>& levels, double unseen_step);
+
+/// The samples of each level after the next round, which spends about a tenth more where it gains the most.
+std::vector<Index> next_round(const std::vector<Level>& levels, double unseen_step);
+
+}  // namespace mcmhd

@@ -1,0 +1,42 @@
+// What the few numbers of each sample tell: the observables' statistics, and how far the fields' errors can be trusted.
+#pragma once
+
+#include "src/estimators/stopping_rule.hpp"
+#include "src/statistics/sample_table.hpp"
+
+namespace mcmhd {
+
+/// One level's records on its own mesh, and on the coarser one unless it is level 0. A plain run has a single level.
+struct LevelRecords {
+  Records fine, coarse;
+};
+
+using ByBlock = Array<double, field_blocks>;
+
+class RecordAnalysis {
+ public:
+  RecordAnalysis(const Job& job, const std::vector<LevelRecords>& levels);
+
+  /// For rho, m and B: the square of the unseen step of their projection, over its variance. See ScalarEstimate.
+  const ByBlock& unseen_steps() const { return unseen_steps_; }
+
+  /// Given the standard error of the fields.
+  Evidence evidence(double error) const;
+
+  /// Gives the result its observables' statistics and its warnings, and allows for unseen steps in its standard errors.
+  /// It has its components and its confidence factor already.
+  void complete(Result& result) const;
+
+ private:
+  void widen_errors(Result& result) const;
+  void add_warnings(Result& result) const;
+
+  const Job& job_;
+  std::vector<Index> solved_, counted_;  // By level
+  std::vector<Observable> observables_;  // Without their values
+  std::vector<std::string> heavy_tails_, constants_, undefined_, overflows_;
+  ByBlock unseen_steps_{};
+  double skew_allowance_ = 0;
+};
+
+}  // namespace mcmhd

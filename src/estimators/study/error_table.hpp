@@ -1,0 +1,42 @@
+// The errors E1 and E2, averaged over the repeats.
+#pragma once
+
+#include "kernels/reductions/records.hpp"
+#include "mcmhd/result.hpp"
+
+namespace mcmhd {
+
+struct ErrorRow {
+  /// One repeat's distances of the mean and of the deviation.
+  void add(const std::vector<QuantityNorms>& distances);
+
+  template <class Visit>
+  void fields(Visit& visit) {
+    visit(repeats, means, squares);
+  }
+
+  Index samples = 0;
+  double h = 0;
+  Index repeats = 0;
+  StudyErrors::Table means{}, squares{};
+};
+
+struct ErrorTable {
+  /// Its rates are in h if `over_h`, and else in 1/N.
+  StudyErrors errors(bool over_h, bool bootstrap, Index repeats) const;
+
+  template <class Visit>
+  void fields(Visit& visit) {
+    visit(failed, split_steps, rows);
+  }
+
+  std::vector<ErrorRow> rows;
+  Index failed = 0, split_steps = 0;
+};
+
+bool overflows(const StudyErrors& errors);
+
+/// The reference samples, drawn with replacement, that stand in for one repeat.
+std::vector<Index> bootstrap_picks(std::uint64_t seed, Index repeat, Index count, Index reference_samples);
+
+}  // namespace mcmhd

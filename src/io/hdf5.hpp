@@ -1,0 +1,97 @@
+// A thin layer over HDF5's C interface: handles that close themselves, and errors that throw.
+#pragma once
+
+#include <hdf5.h>
+
+#include <cstdint>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace mcmhd::h5 {
+
+using Shape = std::vector<hsize_t>;
+
+class Handle {
+ public:
+  Handle() = default;
+  /// Throws SystemError if the call that gave `id` failed.
+  explicit Handle(hid_t id);
+  Handle(Handle&& other) noexcept { std::swap(id_, other.id_); }
+  Handle& operator=(Handle&& other) noexcept {
+    std::swap(id_, other.id_);
+    return *this;
+  }
+  ~Handle();
+
+  operator hid_t() const { return id_; }
+
+  /// Unlike the destructor, reports a failure: closing is when a full disk shows.
+  void close();
+
+ private:
+  hid_t id_ = H5I_INVALID_HID;
+};
+
+template <class T>
+hid_t type_of() {
+  if constexpr (std::is_same_v<T, double>) return H5T_NATIVE_DOUBLE;
+  if constexpr (sizeof(T) == 1) return H5T_NATIVE_INT8;
+  return sizeof(T) == 4 ? H5T_NATIVE_INT32 : H5T_NATIVE_INT64;
+}
+
+/// A file that is being written. Unless close() succeeds it is left open for good: HDF5 would try to write it once
+/// more, and cannot recover if that fails as it closes.
+class NewFile {
+ public:
+  void create(const std::string& path);
+  void close();
+
+  operator hid_t() const { return id_; }
+
+ private:
+  hid_t id_ = H5I_INVALID_HID;
+};
+
+Handle open_file(const std::string& path);
+
+bool has_object(hid_t file, const std::string& path);
+bool has_attribute(hid_t object, const std::string& name);
+
+/// The names in a group.
+std::vector<std::string> members(hid_t group);
+
+bool holds_integers(hid_t file, const std::string& path);
+/// For double and std::int64_t.
+template <class T = double>
+std::vector<T> read_dataset(hid_t file, const std::string& path);
+std::string text_attribute(hid_t object, const std::string& name);
+std::int64_t whole_attribute(hid_t object, const std::string& name);
+
+Handle open_object(hid_t file, const std::string& path);
+
+/// Creates the groups above it too.
+Handle create_dataset(hid_t file, const std::string& path, hid_t type, const Shape& shape);
+
+/// Writes `count` entries of the first dimension, from `first` on.
+void write_rows(hid_t dataset, hid_t type, hsize_t first, hsize_t count, const void* values);
+
+template <class T>
+Handle write_dataset(hid_t file, const std::string& path, const Shape& shape, const std::vector<T>& values) {
+  Handle dataset = create_dataset(file, path, type_of<T>(), shape);
+  if (!values.empty()) write_rows(dataset, type_of<T>(), 0, shape.front(), values.data());
+  return dataset;
+}
+
+void make_scale(hid_t dataset, const std::string& name);
+
+/// Gives a dimension of the dataset its coordinates and its label.
+void attach_scale(hid_t dataset, unsigned dimension, hid_t scale, const std::string& label);
+
+void set_attribute(hid_t object, const std::string& name, const std::string& text);
+void set_attribute(hid_t object, const std::string& name, double value);
+void set_attribute(hid_t object, const std::string& name, std::int64_t value);
+
+std::string library_version();
+
+}  // namespace mcmhd::h5

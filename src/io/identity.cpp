@@ -1,0 +1,210 @@
+#include "src/io/identity.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <boost/algorithm/string/replace.hpp>
+#include <map>
+
+#include "src/problem/components.hpp"
+#include "src/util/checksum.hpp"
+
+namespace mcmhd {
+namespace {
+
+/// Not for people: a text with a '(' is never shown.
+std::string spelled(const Expression& expression, const std::vector<std::string>& parameters) {
+  if (expression.op() == Op::constant) return fmt::to_string(expression.constant());
+  if (expression.op() == Op::coordinate) return {"xyz"[expression.number()]};
+  if (expression.op() == Op::parameter) return parameters.at(expression.number());
+  std::string text = fmt::format("{}(", static_cast<int>(expression.op()));
+  for (const Expression& operand : expression.operands()) text += spelled(operand, parameters) + ',';
+  return text + ')';
+}
+
+template <class List>
+std::string listed(const List& values) {
+  return fmt::format("[{}]", fmt::join(values, ", "));
+}
+
+}  // namespace
+
+template <class Value>
+void Identity::add(const std::string& key, const Value& value) {
+  settings_.emplace_back(key, fmt::to_string(value));
+}
+
+Identity::Identity(const std::string& command, const Problem& problem) {
+  add("the command", command);
+  add_case(problem);
+  add_formulas(problem);
+  if (command != "solve") add("sampling.seed", problem.sampling.seed);
+  add("output.samples", problem.output.samples);
+  add("output.history", problem.output.history.value_or(command.rfind("solve", 0) == 0));
+  if (command != "study") add("output.deviation", problem.output.deviation);
+  if (command == "study" && problem.study) add_study(*problem.study, problem.sampling);
+  if (command != "study" && command != "solve")
+    add_method("sampling.method", problem.sampling.method, problem.sampling);
+
+  settings_in_seal_ = settings_.size();
+  if (command == "run" && problem.sampling.method == Method::multilevel) {
+    for (int halvings = 1; halvings < problem.multilevel_levels(); ++halvings)
+      add_step(problem.coarsened(1 << halvings));
+  }
+  if (command == "study" && problem.study) {
+    for (const StudyLevel& level : problem.study->levels)
+      add_step(problem.coarsened(problem.grid.width / level.cells.front()));
+  }
+}
+
+void Identity::add_step(const Problem& coarse) {
+  add(fmt::format("the step on the mesh of {} cells (time.dt_over_h, time.dt or time.cfl)",
+                  fmt::join(coarse.cells(), " x ")),
+      coarse.time.dt);
+}
+
+void Identity::add_case(const Problem& problem) {
+  const Grid& grid = problem.grid;
+  add("mesh.cells", listed(problem.cells()));
+  add("mesh.lower", listed(std::vector(grid.lower.entries, grid.lower.entries + grid.dim)));
+  add("mesh.upper", fmt::format("({})", grid.h));
+  add("time.end", problem.time.end);
+  add("the step (time.dt_over_h or time.dt)", problem.time.dt);
+  add("time.outputs", fmt::format("({})", listed(problem.time.outputs)));
+  add("physics.gamma", problem.physics.gamma);
+  add("scheme.epsilon", problem.epsilon);
+  if (problem.order != 1) add("scheme.order", problem.order);
+  if (problem.length != 1) add("scheme.length", problem.length);
+  if (problem.speed != 1) add("scheme.speed", problem.speed);
+  add("solver.tolerance", problem.tolerance);
+  std::map<std::string, std::string> distributions;
+  for (const RandomVariable& v : problem.variables) {
+    distributions[base_name(v.name)] +=
+        (v.index > 1 ? " " : "") +
+        (v.distribution == Distribution::fixed
+             ? fmt::to_string(v.location)
+             : fmt::format("({} {} {} {} {})", static_cast<int>(v.distribution), v.location, v.scale, v.min, v.max));
+  }
+  for (const auto& [name, distribution] : distributions) add("random." + name, distribution);
+  if (problem.stopping) {
+    add("stopping.bound", problem.stopping->bound);
+    add("stopping.after", problem.stopping->zero_after ? "zero" : "freeze");
+  }
+}
+
+void Identity::add_formulas(const Problem& problem) {
+  std::vector<std::string> parameters = problem.variable_names();
+  parameters.emplace_back("t");
+  for (const Component& component : empty_components(problem.grid, 0)) parameters.push_back(component.name);
+  const auto add_all = [&](const std::string& key, const std::vector<Formula>& formulas) {
+    std::vector<std::string> texts(formulas.size());
+    std::transform(formulas.begin(), formulas.end(), texts.begin(),
+                   [&](const Formula& f) { return spelled(f.expression, parameters); });
+    if (!texts.empty()) add(key, texts.size() == 1 ? texts.front() : listed(texts));
+  };
+  for (const auto& [name, formula] : problem.definitions) add_all(formula.key, {formula});
+  const Physics& physics = problem.physics;
+  add_all("physics.mu", {physics.mu});
+  add_all("physics.lambda", {physics.lambda});
+  add_all("physics.zeta", {physics.zeta});
+  add_all("physics.a", {physics.a});
+  add_all("physics.b", {physics.b});
+  add_all("physics.gravity", physics.gravity.empty() ? std::vector<Formula>(problem.grid.dim) : physics.gravity);
+  add_all("walls.B_lower", physics.wall_B[0]);
+  add_all("walls.B_upper", physics.wall_B[1]);
+  add_all("initial.rho", {problem.initial.rho});
+  add_all("initial.u", problem.initial.u);
+  if (problem.initial.A.empty()) add_all("initial.B", problem.initial.B);
+  add_all("initial.A", problem.initial.A);
+  for (const auto& [name, formula] : problem.observables) add_all(formula.key, {formula});
+  if (!problem.forcing) return;
+  add_all("forcing.rho", {problem.forcing->rho});
+  add_all("forcing.m", problem.forcing->m);
+  add_all("forcing.f", problem.forcing->f);
+}
+
+void Identity::add_method(const std::string& key, Method method, const Sampling& sampling) {
+  if (method != Method::monte_carlo) add(key, name_of(method));
+  if (method == Method::sobol) add("sampling.scrambles", sampling.scrambles);
+  if (method == Method::multilevel && sampling.levels) add("sampling.levels", *sampling.levels);
+}
+
+void Identity::add_study(const StudyOptions& study, const Sampling& sampling) {
+  add_method("study.reference_method (or sampling.method)", study.reference_method, sampling);
+  add_method("study.repeat_method (or sampling.method)", study.repeat_method, sampling);
+  add("study.repeats", study.repeats);
+  add("study.reference_samples", study.reference_samples);
+  add("study.sizes", listed(study.sizes));
+  add("study.resample", study.resample);
+  std::string levels;
+  for (const StudyLevel& level : study.levels) levels += fmt::format("({} {})", level.cells.front(), level.samples);
+  add("study.levels", levels + "()");
+}
+
+std::string Identity::value_of(const std::string& key) const {
+  const auto found =
+      std::find_if(settings_.begin(), settings_.end(), [&](const auto& setting) { return setting.first == key; });
+  return found == settings_.end() ? "the default" : found->second;
+}
+
+std::string Identity::difference_from(const Identity& earlier) const {
+  std::vector<std::string> keys;
+  for (const Identity* side : {this, &earlier}) {
+    for (const auto& [key, value] : side->settings_) {
+      if (value_of(key) != earlier.value_of(key) && std::count(keys.begin(), keys.end(), key) == 0) keys.push_back(key);
+    }
+  }
+  if (keys.empty()) return "";
+  const std::string now = value_of(keys.front()), before = earlier.value_of(keys.front());
+  std::string text =
+      keys.front() +
+      ((now + before).find('(') == std::string::npos ? fmt::format(" is {}, but was {}", now, before) : " has changed");
+  // The key's own text is part of the seal, and older than time.cfl.
+  boost::replace_first(text, "time.dt_over_h or time.dt)", "time.dt_over_h, time.dt or time.cfl)");
+  // Another mesh or command changes more than the user did.
+  if (keys.size() > 1 && keys.front() != "the command" && keys.front() != "mesh.cells")
+    text += fmt::format(" (also changed: {})", fmt::join(keys.begin() + 1, keys.end(), "; "));
+  return text;
+}
+
+Goals compare_goals(const Sampling& now, const Sampling& earlier, std::optional<Index> samples_if_unfinished) {
+  Goals goals;
+  const auto compare = [&](const char* key, auto value, auto before, bool rises) {
+    if (value == before) return;
+    goals.raised = true;
+    if ((value > before) != rises)
+      goals.refusal =
+          fmt::format("sampling.{} is {}, but was {}, and can only {}", key, value, before, rises ? "grow" : "shrink");
+  };
+  // An unfinished run has done nothing that a smaller one would not have, unless its levels have moved on.
+  const auto compare_count = [&](const char* key, Index value, Index before) {
+    if (value >= before || !samples_if_unfinished || now.method == Method::multilevel)
+      return compare(key, value, before, true);
+    if (value < *samples_if_unfinished)
+      goals.refusal =
+          fmt::format("sampling.{} is {}, but the run has {} samples already", key, value, *samples_if_unfinished);
+  };
+  if (now.target_error.has_value() != earlier.target_error.has_value())
+    return {false, fmt::format("sampling.target_error was {}set", now.target_error ? "not " : "")};
+  if (now.target_error && earlier.target_error) {
+    compare("target_error", *now.target_error, *earlier.target_error, false);
+    compare("min_samples", now.least(), earlier.least(), true);
+    // A result may be older than the default.
+    goals.raised = goals.raised || now.min_samples != earlier.min_samples;
+  } else {
+    compare_count("samples", now.samples.value_or(0), earlier.samples.value_or(0));
+  }
+  if (now.target_error || now.method == Method::multilevel) compare_count("max_samples", now.cap(), earlier.cap());
+  return goals;
+}
+
+std::string Identity::text(std::size_t settings) const {
+  std::string all;
+  for (std::size_t k = 0; k < settings; ++k) all += fmt::format("{} = {}\n", settings_[k].first, settings_[k].second);
+  return all;
+}
+
+std::uint32_t Identity::seal() const { return checksum(text(settings_in_seal_)); }
+
+}  // namespace mcmhd

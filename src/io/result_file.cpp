@@ -1,0 +1,340 @@
+#include "src/io/result_file.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <sstream>
+
+#include "kernels/base/device.hpp"
+#include "kernels/reductions/records.hpp"
+#include "mcmhd/error.hpp"
+#include "mcmhd/text.hpp"
+#include "mcmhd/version.hpp"
+#include "src/problem/components.hpp"
+#include "src/util/decode.hpp"
+
+namespace mcmhd {
+namespace {
+
+static_assert(Result::history_names.size() == History::columns && StudyErrors::quantity_names.size() == quantities);
+
+/// Takes one of `parts` interleaved parts out of an array shaped [..., parts, run].
+std::vector<double> part_of(const std::vector<double>& values, std::size_t part, std::size_t parts, std::size_t run) {
+  std::vector<double> result;
+  result.reserve(values.size() / parts);
+  for (std::size_t at = part * run; at < values.size(); at += parts * run) {
+    result.insert(result.end(), values.data() + at, values.data() + at + run);
+  }
+  return result;
+}
+
+/// A dataset with entry(row) for each row.
+template <class Row, class Entry>
+h5::Handle write_each(hid_t file, const std::string& path, const std::vector<Row>& rows, const Entry& entry) {
+  std::vector<std::decay_t<std::invoke_result_t<Entry, const Row&>>> values(rows.size());
+  std::transform(rows.begin(), rows.end(), values.begin(), [&](const Row& row) { return std::invoke(entry, row); });
+  return h5::write_dataset(file, path, {values.size()}, values);
+}
+
+std::string axis_name(int axis, bool on_faces) { return std::string(1, "xyz"[axis]) + (on_faces ? "_face" : ""); }
+
+}  // namespace
+
+void write_warnings(hid_t object, const std::vector<std::string>& warnings) {
+  h5::set_attribute(object, "warnings", as_utf8(fmt::to_string(fmt::join(warnings, "\n"))));
+}
+
+std::vector<std::string> read_warnings(hid_t object) {
+  std::vector<std::string> warnings;
+  std::istringstream lines(h5::text_attribute(object, "warnings"));
+  for (std::string line; std::getline(lines, line);) {
+    if (line[0] == ' ' && !warnings.empty()) {
+      warnings.back() += '\n' + line;
+    } else {
+      warnings.push_back(line);
+    }
+  }
+  return warnings;
+}
+
+void ResultFile::check_room(const std::filesystem::path& path, bool replace, double bytes) {
+  const PendingFile trial(path, replace);
+  std::error_code unknown;
+  const auto room = static_cast<double>(std::filesystem::space(trial.path(), unknown).available);
+  if (!unknown && room < bytes) {
+    throw SystemError(fmt::format("{}: the result needs {}, but the disk has {} free", path.string(),
+                                  format_bytes(bytes), format_bytes(room)));
+  }
+}
+
+ResultFile::ResultFile(const std::filesystem::path& path, bool replace, const Job& job, const Result& result,
+                       bool complete, const std::vector<std::string>& warnings)
+    : job_(job), name_(path.string()), pending_(path, replace) {
+  naming_the_file([&] {
+    file_.create(pending_.path().string());
+    write_warnings(file_, warnings);
+    write_attributes(result.summary, complete);
+    write_scales(result.numbers);
+    if (complete) create_streamed_datasets(result.summary.samples);
+    write_statistics(result.components);
+    write_fractions_stopped(result.stopped);
+    write_sample_records(result);
+    write_draws(result);
+    write_observables(result);
+    write_levels(result);
+    write_errors("statistical", result.statistical);
+    write_errors("total", result.total);
+  });
+}
+
+void ResultFile::naming_the_file(const std::function<void()>& write) {
+  try {
+    write();
+  } catch (const SystemError& error) {
+    throw SystemError(fmt::format("{}: cannot write the result: {}", name_, error.what()));
+  }
+}
+
+void ResultFile::write_attributes(const Summary& summary, bool complete) {
+  const Problem& problem = job_.problem;
+  h5::set_attribute(file_, "format_version", format_version);
+  h5::set_attribute(file_, "version", version());
+  h5::set_attribute(file_, "case", problem.toml);
+  h5::set_attribute(file_, "backend", backend_name());
+  h5::set_attribute(file_, "complete", Index{complete});
+  h5::set_attribute(file_, "h", problem.grid.h);
+  h5::set_attribute(file_, "dt", problem.time.dt);
+  h5::set_attribute(file_, "steps", Index{problem.time.steps});
+  h5::set_attribute(file_, "samples", summary.samples);
+  h5::set_attribute(file_, "failed_samples", summary.failed);
+  h5::set_attribute(file_, "mass_drift", summary.mass_drift);
+  h5::set_attribute(file_, "div_B_max", summary.div_B);
+  h5::set_attribute(file_, "order", Index{problem.order});
+  h5::set_attribute(file_, "first_order_steps", summary.first_order_steps);
+  h5::set_attribute(file_, "method", summary.method);
+  h5::set_attribute(file_, "confidence_factor", summary.confidence_factor);
+  h5::set_attribute(file_, "sampling_error", summary.sampling_error);
+  h5::set_attribute(file_, "ended_at_cap", Index{summary.ended_at_cap});
+  h5::set_attribute(file_, "ended_early", Index{summary.ended_early});
+  h5::set_attribute(file_, "overflowed", Index{summary.overflowed});
+  h5::set_attribute(file_, "courant_number", problem.courant_number());
+  h5::set_attribute(file_, "artificial_diffusivity", problem.artificial_diffusivity());
+}
+
+template <class T>
+void ResultFile::add_scale(const std::string& name, const std::string& path, const std::vector<T>& values) {
+  scales_[name] = h5::write_dataset(file_, path, {values.size()}, values);
+  h5::make_scale(scales_[name], name);
+}
+
+void ResultFile::write_scales(const std::vector<Index>& samples) {
+  const Grid& grid = job_.problem.grid;
+  const TimeSteps& time = job_.problem.time;
+  std::vector<double> times = time.output_times();
+  add_scale("time", "time", times);
+  for (int axis = 0; axis < grid.dim; ++axis) {
+    std::vector<double> centres(grid.cells_along(axis)),
+        faces(centres.size() + (grid.walls && axis == grid.dim - 1 ? 1 : 0));
+    for (std::size_t i = 0; i < centres.size(); ++i) centres[i] = grid.centre(axis, static_cast<int>(i));
+    for (std::size_t i = 0; i < faces.size(); ++i) faces[i] = grid.lower[axis] + static_cast<double>(i) * grid.h;
+    add_scale(axis_name(axis, false), axis_name(axis, false), centres);
+    add_scale(axis_name(axis, true), axis_name(axis, true), faces);
+  }
+  add_scale("sample", "sample", samples);
+  if (job_.history) {
+    times.clear();
+    for (int step = 0; step <= time.steps; ++step) times.push_back(time.time_at(step));
+    add_scale("step", "history/time", times);
+  }
+}
+
+h5::Handle ResultFile::labelled(h5::Handle dataset, const std::vector<std::string>& dimensions) const {
+  for (unsigned k = 0; k < dimensions.size(); ++k)
+    h5::attach_scale(dataset, k, scales_.at(dimensions[k]), dimensions[k]);
+  return dataset;
+}
+
+std::vector<std::string> ResultFile::dimensions_of(const Component& component) const {
+  std::vector<std::string> dimensions{"time"};
+  for (int axis = job_.problem.grid.dim - 1; axis >= 0; --axis)
+    dimensions.push_back(axis_name(axis, axis == component.face_axis));
+  return dimensions;
+}
+
+void ResultFile::create_streamed_datasets(Index samples) {
+  const Problem& problem = job_.problem;
+  const auto per_sample = [&](const std::string& path, h5::Shape shape, std::vector<std::string> dimensions) {
+    shape.insert(shape.begin(), samples);
+    dimensions.insert(dimensions.begin(), "sample");
+    return labelled(h5::create_dataset(file_, path, h5::type_of<double>(), shape), dimensions);
+  };
+  if (problem.output.samples) {
+    std::vector<Component> fields = empty_components(problem.grid, problem.time.outputs.size());
+    fields.resize(problem.grid.fields());
+    for (const Component& c : fields)
+      fields_.push_back(per_sample("samples/" + c.name, {c.shape.begin(), c.shape.end()}, dimensions_of(c)));
+  }
+  if (job_.history) {
+    for (const std::string name : Result::history_names)
+      history_.push_back(per_sample("history/" + name, {problem.time.steps + hsize_t{1}}, {"step"}));
+  }
+}
+
+void ResultFile::write_samples(const BatchResult& batch) {
+  const std::vector<Index>& samples = batch.samples;
+  const auto write_parts = [&](const std::vector<h5::Handle>& datasets, const std::vector<double>& values, Index run) {
+    for (std::size_t k = 0; k < datasets.size(); ++k) {
+      const std::vector<double> part = part_of(values, k, datasets.size(), run);
+      for (std::size_t first = 0, end = 0; first < samples.size(); first = end) {
+        while (end < samples.size() && samples[end] - samples[first] == static_cast<Index>(end - first)) ++end;
+        h5::write_rows(datasets[k], h5::type_of<double>(), samples[first], end - first,
+                       &part[first * part.size() / samples.size()]);
+      }
+    }
+  };
+  naming_the_file([&] {
+    write_parts(fields_, batch.kept, job_.problem.grid.cells());
+    write_parts(history_, batch.history, 1);
+  });
+}
+
+void ResultFile::write_errors(const std::string& kind, const StudyErrors& table) {
+  if (table.rows.empty()) return;
+  const std::string group = "study/" + kind;
+  const auto write_column = [&](const std::string& name, const auto& entry) {
+    return write_each(file_, group + "/" + name, table.rows, entry);
+  };
+  write_column("counted_repeats", &StudyErrors::Row::repeats).close();
+  write_column("samples", &StudyErrors::Row::samples).close();
+  write_column("h", &StudyErrors::Row::h).close();
+  for (int error = 0; error < 2; ++error) {
+    for (int k = 0; k < quantities; ++k) {
+      const auto name = [&](const char* suffix) {
+        return fmt::format("E{}{}/{}", error + 1, suffix, StudyErrors::quantity_names[k]);
+      };
+      h5::set_attribute(write_column(name(""), [&](const StudyErrors::Row& row) { return row.mean[error][k]; }), "rate",
+                        table.rates[error][k]);
+      write_column(name("_standard_error"), [&](const StudyErrors::Row& row) {
+        return row.standard_error[error][k];
+      }).close();
+    }
+  }
+  const h5::Handle handle = h5::open_object(file_, group);
+  h5::set_attribute(handle, "repeats", table.repeats);
+  h5::set_attribute(handle, "bootstrap", Index{table.bootstrap});
+  h5::set_attribute(handle, "failed_samples", table.failed);
+  h5::set_attribute(handle, "split_steps", table.split_steps);
+}
+
+void ResultFile::write_statistics(const std::vector<Component>& components) {
+  for (const Component& c : components) {
+    for (const auto& [group, values] : statistic_groups) {
+      if ((c.*values).empty()) continue;
+      labelled(h5::write_dataset(file_, group + ("/" + c.name), {c.shape.begin(), c.shape.end()}, c.*values),
+               dimensions_of(c))
+          .close();
+    }
+  }
+}
+
+void ResultFile::write_fractions_stopped(const std::vector<Fraction>& fractions) {
+  if (fractions.empty()) return;
+  for (const auto& [path, member] :
+       {std::pair{"stopping/fraction", &Fraction::value}, std::pair{"stopping/lower", &Fraction::lower},
+        std::pair{"stopping/upper", &Fraction::upper}}) {
+    labelled(write_each(file_, path, fractions, member), {"time"}).close();
+  }
+}
+
+void ResultFile::write_draws(const Result& result) {
+  const std::size_t samples = result.status.size(), variables = result.variables.size();
+  for (std::size_t first = 0, count = 0; first < variables; first += count) {
+    const std::string name = base_name(result.variables[first]), index = name + "_index";
+    std::vector<Index> indices;
+    for (count = 0; first + count < variables && base_name(result.variables[first + count]) == name;)
+      indices.push_back(static_cast<Index>(++count));
+    std::vector<double> draws;
+    draws.reserve(samples * count);
+    for (std::size_t k = 0; k < samples; ++k)
+      draws.insert(draws.end(), result.draws.data() + k * variables + first,
+                   result.draws.data() + k * variables + first + count);
+    if (name == result.variables[first]) {
+      labelled(h5::write_dataset(file_, "samples/draws/" + name, {samples}, draws), {"sample"}).close();
+    } else {
+      add_scale(index, "index/" + index, indices);
+      labelled(h5::write_dataset(file_, "samples/draws/" + name, {samples, count}, draws), {"sample", index}).close();
+    }
+  }
+}
+
+void ResultFile::write_observables(const Result& result) {
+  const std::size_t times = result.times.size();
+  const std::vector<double> levels(Observable::quantile_levels.begin(), Observable::quantile_levels.end());
+  for (const Observable& observable : result.observables) {
+    labelled(h5::write_dataset(file_, "samples/observables/" + observable.name, {result.status.size(), times},
+                               observable.values),
+             {"sample", "time"})
+        .close();
+    const std::string group = "observables/" + observable.name + "/";
+    for (const auto& [name, values] : {std::pair{"mean", &observable.mean},
+                                       {"variance", &observable.variance},
+                                       {"standard_error", &observable.standard_error},
+                                       {"lower", &observable.lower},
+                                       {"upper", &observable.upper}})
+      labelled(h5::write_dataset(file_, group + name, {times}, *values), {"time"}).close();
+    if (observable.quantiles.empty()) continue;
+    if (scales_.count("probability") == 0) add_scale("probability", "probability", levels);
+    labelled(h5::write_dataset(file_, group + "quantiles", {times, levels.size()}, observable.quantiles),
+             {"time", "probability"})
+        .close();
+  }
+}
+
+void ResultFile::write_levels(const Result& result) {
+  if (result.levels.empty()) return;
+  const auto write_column = [&](const std::string& name, const auto& entry) {
+    write_each(file_, "levels/" + name, result.levels, entry).close();
+  };
+  write_column("cells", [](const Level& level) { return level.cells.front(); });
+  write_column("h", &Level::h);
+  write_column("samples", &Level::samples);
+  write_column("failed", &Level::failed);
+  write_column("cost", &Level::cost);
+  write_column("variance", &Level::variance);
+  write_column("correction", &Level::correction);
+  const auto levels = static_cast<Index>(result.levels.size());
+  labelled(write_each(file_, "samples/level", result.numbers,
+                      [&](Index number) { return static_cast<std::int8_t>(number % levels); }),
+           {"sample"})
+      .close();
+  h5::set_attribute(file_, "discretisation_error", result.summary.discretisation_error);
+}
+
+void ResultFile::write_sample_records(const Result& result) {
+  const auto write_record = [&](const std::string& name, const auto& values) {
+    labelled(h5::write_dataset(file_, "samples/" + name, {values.size()}, values), {"sample"}).close();
+  };
+  write_record("status", result.status);
+  write_record("stop_time", result.stop_time);
+  write_record("split_steps", result.split_steps);
+  if (!job_.design.has_weights()) return;
+  double total = 0;
+  for (Index sample = 0; sample < job_.design.count(); ++sample) total += job_.design.weight(sample);
+  labelled(write_each(file_, "samples/weight", result.numbers, [&](Index k) { return job_.design.weight(k) / total; }),
+           {"sample"})
+      .close();
+}
+
+void ResultFile::commit(const std::function<void(const std::filesystem::path&)>& last_touch) {
+  naming_the_file([&] {
+    scales_.clear();
+    fields_.clear();
+    history_.clear();
+    file_.close();
+    if (last_touch) last_touch(pending_.path());
+  });
+  pending_.commit();
+}
+
+}  // namespace mcmhd

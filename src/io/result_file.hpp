@@ -1,0 +1,66 @@
+// Writes the layout of docs/result-file.md.
+#pragma once
+
+#include <functional>
+#include <map>
+
+#include "src/io/hdf5.hpp"
+#include "src/statistics/pass.hpp"
+#include "src/util/pending_file.hpp"
+
+namespace mcmhd {
+
+/// The attribute `warnings`: one text, in which each starts a line, and its further lines are indented.
+void write_warnings(hid_t object, const std::vector<std::string>& warnings);
+std::vector<std::string> read_warnings(hid_t object);
+
+class ResultFile {
+ public:
+  static constexpr std::int64_t format_version = 1;
+
+  /// Refuses an output that cannot be written, or has no room for `bytes`.
+  static void check_room(const std::filesystem::path& path, bool replace, double bytes);
+
+  /// Writes all but the stream, which only a complete result has.
+  ResultFile(const std::filesystem::path& path, bool replace, const Job& job, const Result& result, bool complete,
+             const std::vector<std::string>& warnings);
+
+  /// The kept fields and histories of some samples, in any order.
+  void write_samples(const BatchResult& batch);
+
+  /// Lets the caller add to the file.
+  void add(const std::function<void(hid_t)>& write) {
+    naming_the_file([&] { write(file_); });
+  }
+
+  /// Gives the file its name, after `last_touch` has had its path.
+  void commit(const std::function<void(const std::filesystem::path&)>& last_touch = {});
+
+ private:
+  void naming_the_file(const std::function<void()>& write);
+
+  void write_attributes(const Summary& summary, bool complete);
+  void write_scales(const std::vector<Index>& samples);
+  void write_levels(const Result& result);
+  void write_draws(const Result& result);
+  void write_observables(const Result& result);
+  void write_errors(const std::string& kind, const StudyErrors& table);
+  void create_streamed_datasets(Index samples);
+  void write_statistics(const std::vector<Component>& components);
+  void write_fractions_stopped(const std::vector<Fraction>& fractions);
+  void write_sample_records(const Result& result);
+
+  template <class T>
+  void add_scale(const std::string& name, const std::string& path, const std::vector<T>& values);
+  h5::Handle labelled(h5::Handle dataset, const std::vector<std::string>& dimensions) const;
+  std::vector<std::string> dimensions_of(const Component& component) const;
+
+  const Job& job_;
+  std::string name_;
+  PendingFile pending_;
+  h5::NewFile file_;
+  std::map<std::string, h5::Handle> scales_;
+  std::vector<h5::Handle> fields_, history_;
+};
+
+}  // namespace mcmhd

@@ -1,0 +1,133 @@
+#include "src/io/saved_run.hpp"
+
+#include <fmt/format.h>
+
+#include <boost/algorithm/string/replace.hpp>
+#include <cerrno>
+#include <cstring>
+#include <fstream>
+
+#include "mcmhd/error.hpp"
+#include "src/io/result_file.hpp"
+#include "src/util/checksum.hpp"
+
+namespace mcmhd {
+namespace {
+
+Index checksum_of(const Archive& state) {
+  std::uint32_t sum = 0;
+  state.for_each([&](const std::string& name, const auto& values) {
+    sum = checksum(values.data(), values.size() * sizeof values[0], checksum(name, sum));
+  });
+  return sum;
+}
+
+/// Of the next `bytes` of the file.
+std::string seal_for(std::istream& file, std::uintmax_t bytes) {
+  std::vector<char> block(1 << 20);
+  std::uint32_t sum = 0;
+  for (; bytes > 0 &&
+         file.read(block.data(), static_cast<std::streamsize>(std::min<std::uintmax_t>(bytes, block.size())));
+       bytes -= file.gcount())
+    sum = checksum(block.data(), file.gcount(), sum);
+  return fmt::format("crc32 {:08x}\n", sum);
+}
+
+void check_seal(const std::filesystem::path& path) {
+  std::ifstream file(path, std::ios::binary);
+  if (!file) throw SystemError(std::strerror(errno));
+  const std::uintmax_t size = std::filesystem::file_size(path);
+  std::string found = seal_for(file, 0);
+  const std::string expected = seal_for(file, size - std::min<std::uintmax_t>(size, found.size()));
+  if (!file.read(found.data(), static_cast<std::streamsize>(found.size())) || found != expected)
+    throw SystemError("it is cut short, or its checksum is wrong");
+}
+
+/// For results that do not record it.
+std::string command_of(hid_t file) {
+  if (h5::has_object(file, "study")) return "study";
+  const std::vector<double> numbers = h5::read_dataset(file, "sample");
+  if (numbers.size() != 1) return "run";
+  return numbers.front() < 0 ? "solve" : fmt::format("solve --sample {}", static_cast<Index>(numbers.front()));
+}
+
+SavedRun read(const std::filesystem::path& path) {
+  const h5::Handle file = h5::open_file(path.string());
+  const auto refuse_newer = [&](hid_t object, const std::string& attribute, Index known) {
+    if (const Index version = h5::whole_attribute(object, attribute); version > known)
+      throw InputError(fmt::format("{}: its {} is {}, and this mcmhd knows {}; use a newer one", path.string(),
+                                   attribute, version, known));
+  };
+  refuse_newer(file, "format_version", ResultFile::format_version);
+  SavedRun saved;
+  saved.command = h5::has_attribute(file, "command") ? h5::text_attribute(file, "command") : command_of(file);
+  saved.toml = h5::text_attribute(file, "case");
+  saved.version = h5::text_attribute(file, "version");
+  saved.backend = h5::text_attribute(file, "backend");
+  saved.complete = h5::whole_attribute(file, "complete") != 0;
+  saved.predates_warnings = !h5::has_attribute(file, "warnings");
+  if (!saved.predates_warnings) {
+    saved.warnings = read_warnings(file);
+    saved.ended_early = h5::whole_attribute(file, "ended_early") != 0;
+    saved.overflowed = h5::whole_attribute(file, "overflowed") != 0;
+  }
+  saved.samples = h5::whole_attribute(file, "samples");
+  for (const char* group : {"/", "/study/statistical", "/study/total"}) {
+    if (h5::has_object(file, group))
+      saved.failed += h5::whole_attribute(h5::open_object(file, group), "failed_samples");
+  }
+  if (!h5::has_object(file, "resume")) return saved;
+
+  const h5::Handle group = h5::open_object(file, "resume");
+  refuse_newer(group, "resume_version", SavedRun::resume_version);
+  if (!saved.predates_warnings) saved.warnings_of_samples = read_warnings(group);
+  saved.state_version = h5::whole_attribute(group, "resume_version");
+  for (const std::string& name : h5::members(group)) {
+    if (h5::holds_integers(group, name)) {
+      saved.state.integers[boost::replace_all_copy(name, ".", "/")] = h5::read_dataset<std::int64_t>(group, name);
+    } else {
+      saved.state.entries[boost::replace_all_copy(name, ".", "/")] = h5::read_dataset(group, name);
+    }
+  }
+  if (h5::whole_attribute(group, "checksum") != checksum_of(saved.state))
+    throw SystemError("the checksum of /resume is wrong");
+  return saved;
+}
+
+}  // namespace
+
+void write_state(hid_t file, const std::string& command, const Archive& state,
+                 const std::vector<std::string>& warnings_of_samples) {
+  h5::set_attribute(file, "command", command);
+  if (state.empty()) return;
+  state.for_each([&](const std::string& name, const auto& values) {
+    h5::write_dataset(file, "resume/" + boost::replace_all_copy(name, "/", "."), {values.size()}, values).close();
+  });
+  const h5::Handle group = h5::open_object(file, "resume");
+  h5::set_attribute(group, "resume_version", SavedRun::resume_version);
+  h5::set_attribute(group, "checksum", checksum_of(state));
+  write_warnings(group, warnings_of_samples);
+}
+
+void seal(const std::filesystem::path& path) {
+  std::ifstream written(path, std::ios::binary);
+  const std::string text = seal_for(written, std::filesystem::file_size(path));
+  if (!written || !(std::ofstream(path, std::ios::binary | std::ios::app) << text << std::flush))
+    throw SystemError(std::strerror(errno));
+}
+
+SavedRun read_saved_run(const std::filesystem::path& path, bool is_checkpoint) {
+  try {
+    // HDF5 is not safe on damaged files, so the seal comes first.
+    if (is_checkpoint) check_seal(path);
+    return read(path);
+  } catch (const InputError&) {
+    throw;
+  } catch (const std::runtime_error& error) {
+    throw InputError(fmt::format(
+        "{}: {} ({}); --force in place of --resume starts afresh", path.string(),
+        is_checkpoint ? "the checkpoint is damaged" : "the file is damaged, or is no mcmhd result", error.what()));
+  }
+}
+
+}  // namespace mcmhd

@@ -1,0 +1,33 @@
+// What a checkpoint or a finished result holds for resuming: see docs/checkpoints.md.
+#pragma once
+
+#include <filesystem>
+
+#include "src/io/hdf5.hpp"
+#include "src/util/archive.hpp"
+
+namespace mcmhd {
+
+struct SavedRun {
+  static constexpr std::int64_t resume_version = 2;
+
+  std::string command, toml, version, backend;
+  bool complete = false, ended_early = false, overflowed = false;
+  bool predates_warnings = false;  ///< It is from before they were kept, and before small signals were resolved
+  std::vector<std::string> warnings, warnings_of_samples;
+  Index samples = 0, failed = 0;
+  Archive state;  ///< Empty if the file has none
+  std::int64_t state_version = resume_version;
+};
+
+/// Adds the command and the state to a result file.
+void write_state(hid_t file, const std::string& command, const Archive& state,
+                 const std::vector<std::string>& warnings_of_samples);
+
+/// Appends a checksum of the whole closed file.
+void seal(const std::filesystem::path& path);
+
+/// Throws InputError, naming the file, if it is damaged or is not ours.
+SavedRun read_saved_run(const std::filesystem::path& path, bool is_checkpoint);
+
+}  // namespace mcmhd

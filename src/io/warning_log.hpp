@@ -1,0 +1,54 @@
+// A run's warnings, each once: for the caller as they arise, and for its files.
+#pragma once
+
+#include <algorithm>
+
+#include "mcmhd/mcmhd.hpp"
+#include "src/model/job.hpp"
+
+namespace mcmhd {
+
+class WarningLog : public Observer {
+ public:
+  explicit WarningLog(const RunOptions& options) : options_(options) {}
+
+  void add(const std::vector<std::string>& messages, const std::optional<FailedSample>& sample = {}) {
+    for (const std::string& message : messages) {
+      if (keep(message) && options_.warning) options_.warning(message, sample);
+    }
+  }
+
+  /// Without telling the caller. False if it is there already.
+  bool keep(const std::string& message) {
+    const bool is_new = std::find(all.begin(), all.end(), message) == all.end();
+    if (is_new) all.push_back(message);
+    return is_new;
+  }
+
+  void note(const std::string& message) const {
+    if (options_.note) options_.note(message);
+  }
+
+  void warning(const std::string& message) override {
+    add({message});
+    of_samples.push_back(message);
+  }
+
+  void sample_failed(const Problem& problem, Index number, const std::string& cause) override {
+    constexpr Index most_named = 20;
+    if (++failed_ == most_named + 1) warning("more samples have failed; the result counts them all");
+    if (failed_ > most_named) return;
+    add({cause}, FailedSample{number, problem.cells(), name_of(problem.sampling.method)});
+    of_samples.push_back(cause);
+  }
+
+  std::vector<std::string> all;
+  /// What single samples have given rise to. A resumed run would not find it again, so it is saved with them.
+  std::vector<std::string> of_samples;
+
+ private:
+  const RunOptions& options_;
+  Index failed_ = 0;
+};
+
+}  // namespace mcmhd

@@ -1,0 +1,192 @@
+#include "src/model/batch_evaluator.hpp"
+
+#include <algorithm>
+#include <limits>
+
+#include "kernels/initial/forcing.hpp"
+#include "kernels/reductions/integrals.hpp"
+#include "kernels/reductions/survey.hpp"
+#include "src/util/stopwatch.hpp"
+
+namespace mcmhd {
+
+InitialStates::InitialStates(const Problem& problem, const ProjectionPlan& plan, int capacity)
+    : batch(problem.grid, capacity, problem.forcing.has_value()),
+      projection_(Space(), problem.grid, plan, capacity),
+      potentials_(
+          uninitialised<double***>("mcmhd::potentials", capacity, problem.initial.A.size(), problem.grid.cells())) {}
+
+void InitialStates::load(const Points& points) {
+  batch.size = points.size();
+  upload(batch.coefficients.data(), points.coefficients);
+  projection_.tabulate(Space(), points.values, points.size());
+  set_initial_states(Space(), projection_, batch, potentials_);
+}
+
+std::vector<InitialSurvey> InitialStates::survey(const Points& points, Shapes shapes) {
+  load(points);
+  return survey_initial_states(Space(), batch, shapes);
+}
+
+BatchEvaluator::BatchEvaluator(const Job& job, int mesh, int capacity)
+    : job_(job),
+      problem_(job.mesh(mesh)),
+      settings_{problem_.tolerance, problem_.stopping.value_or(Stopping{}).bound,
+                job.gmres_only,     job.history || problem_.forcing,
+                job.timed,          problem_.order},
+      initial_(problem_, problem_.initial_plan, capacity),
+      stepper_(make_stepper(batch(), problem_.scheme(), settings_, job.shapes)),
+      monitor_(batch(), problem_.scheme(), stepper_->progress(), job.history ? problem_.time.steps + Index{1} : 0,
+               problem_.time.outputs.back(), job.shapes),
+      snapshots_(problem_.grid, capacity, static_cast<int>(problem_.time.outputs.size())) {
+  if (problem_.forcing) forcing_.emplace(space_, problem_.grid, problem_.forcing_plan, capacity);
+}
+
+std::vector<SolverProgress> BatchEvaluator::outcomes() const {
+  return downloaded(stepper_->progress().data(), batch().size);
+}
+
+void BatchEvaluator::start(const Points& points, const std::vector<Archive>& saved) {
+  points_ = points;
+  step_ = 0;
+  initial_.load(points);
+  stepper_->restart(space_, points.size());
+  monitor_.restart(space_);
+  monitor_.look(space_, points.size(), 0);
+  take_output_if_due();
+  space_.fence();
+  if (saved.empty()) return;
+
+  int reached = problem_.time.steps;
+  for (int slot = 0; slot < points.size(); ++slot) {
+    const Archive& record = saved[slot];
+    int step = 0;
+    if (record.has("step")) record.get("step", step);
+    reached = smaller(reached, step);
+    if (step == 0) continue;
+    stepper_->restore(slot, record);
+    monitor_.restore(space_, slot, record);
+    upload(snapshots_.slot(slot), record.at("outputs", snapshots_.slot_length()));
+  }
+  step_ = reached;
+}
+
+void BatchEvaluator::set_forcing(const Projection& forcing) {
+  std::vector<double> parameters;
+  const std::size_t variables = problem_.variables.size();
+  for (int slot = 0; slot < batch().size; ++slot) {
+    parameters.insert(parameters.end(), points_->values.data() + slot * variables,
+                      points_->values.data() + (slot + 1) * variables);
+    parameters.push_back(problem_.time.time_at(step_));
+  }
+  forcing.tabulate(space_, parameters, batch().size);
+  set_sources(space_, forcing, batch());
+}
+
+void BatchEvaluator::take_watched_step() {
+  ++step_;
+  if (forcing_) set_forcing(*forcing_);
+  for (bool split = true; split;) {
+    stepper_->advance_to(space_, step_);
+    monitor_.look(space_, batch().size, step_);
+    const std::vector<SolverProgress> now = outcomes();
+    split = std::any_of(now.begin(), now.end(),
+                        [](const SolverProgress& p) { return p.within_step > 0 && p.failure == Failure::none; });
+  }
+}
+
+void BatchEvaluator::take_output_if_due() {
+  const std::vector<int>& outputs = problem_.time.outputs;
+  // On a coarse level several outputs may fall on one step.
+  const auto [first, last] = std::equal_range(outputs.begin(), outputs.end(), step_);
+  for (auto due = first; due != last; ++due)
+    snapshots_.take(space_, batch(), stepper_->progress(), static_cast<int>(due - outputs.begin()), step_);
+}
+
+void BatchEvaluator::advance(double seconds) {
+  if (is_done()) return;
+  const TimeSteps& time = problem_.time;
+  const Stopwatch watch;
+  const int from = step_;
+  if (settings_.holds) {
+    take_watched_step();
+  } else {
+    const auto output = std::upper_bound(time.outputs.begin(), time.outputs.end(), step_);
+    const int look = output == time.outputs.end() ? time.steps : *output;
+    step_ = static_cast<int>(smaller<double>(step_ + stride_, look));
+    stepper_->advance_to(space_, step_);
+    if (step_ == look) monitor_.look(space_, batch().size, step_);
+  }
+  take_output_if_due();
+  space_.fence();
+  // Samples wait for each other at a pause, so the stretches grow to the time allowed.
+  stride_ = clamped((step_ - from) * seconds / larger(watch.seconds(), 1e-9), 1.0, 4 * stride_);
+}
+
+std::vector<Archive> BatchEvaluator::save() const {
+  std::vector<Archive> records(batch().size);
+  for (int slot = 0; slot < batch().size && step_ > 0; ++slot) {
+    Archive& record = records[slot];
+    record.put("step", step_);
+    record.entries["outputs"] = downloaded(snapshots_.slot(slot), snapshots_.slot_length());
+    monitor_.save(slot, record);
+    stepper_->save(slot, record);
+  }
+  return records;
+}
+
+Solved BatchEvaluator::finish() const {
+  Solved solved{outcomes(), monitor_.invariants(batch().size), {}};
+  describe_slots(snapshots_, problem_, *points_, endings_of(solved));
+  if (!problem_.observables.empty())
+    solved.observed =
+        integrate(space_, problem_.integrands, snapshots_, batch().size, points_->values, problem_.time.output_times());
+  return solved;
+}
+
+void describe_slots(const Snapshots& snapshots, const Problem& problem, const Points& points,
+                    const std::vector<Ending>& endings) {
+  std::vector<Contribution> contributions;
+  for (const Ending& ending : endings) {
+    for (const int step : problem.time.outputs) {
+      contributions.push_back(ending.status == Status::failed        ? Contribution::none
+                              : ending.counts_as_zero(problem, step) ? Contribution::zero
+                                                                     : Contribution::state);
+    }
+  }
+  upload(snapshots.coefficients.data(), points.coefficients);
+  upload(snapshots.contributions.data(), contributions);
+}
+
+std::vector<double> kept_fields(const Problem& problem, const Snapshots& snapshots,
+                                const std::vector<Ending>& endings) {
+  const Grid& grid = problem.grid;
+  const auto samples = static_cast<Index>(endings.size());
+  const std::vector<double> stored = downloaded(snapshots.slot(0), samples * snapshots.slot_length());
+  std::vector<double> fields(stored.size(), std::numeric_limits<double>::quiet_NaN());
+  for (Index snapshot = 0; snapshot < samples * snapshots.outputs; ++snapshot) {
+    const Ending& ending = endings[snapshot / snapshots.outputs];
+    const int step = problem.time.outputs[snapshot % snapshots.outputs];
+    if (ending.status == Status::failed && ending.steps < step) continue;
+    const Index start = snapshot * grid.unknowns();
+    if (ending.counts_as_zero(problem, step)) {
+      std::fill_n(&fields[start], grid.unknowns(), 0.0);
+      continue;
+    }
+    for (Index row = 0; row < grid.rows(); ++row) {
+      for (int field = 0; field < grid.fields(); ++field) {
+        std::copy_n(&stored[start + (row * grid.fields() + field) * grid.width], grid.width,
+                    &fields[start + field * grid.cells() + row * grid.width]);
+      }
+    }
+  }
+  return fields;
+}
+
+std::vector<Ending> endings_of(const Solved& solved) {
+  std::vector<Ending> endings(solved.outcomes.size());
+  std::transform(solved.outcomes.begin(), solved.outcomes.end(), endings.begin(), Ending::of);
+  return endings;
+}
+
+}  // namespace mcmhd

@@ -1,0 +1,87 @@
+// Takes one batch of points from their draws to their outputs, a stretch at a time. It keeps its memory for the next.
+#pragma once
+
+#include "kernels/initial/states.hpp"
+#include "kernels/reductions/monitor.hpp"
+#include "kernels/reductions/snapshots.hpp"
+#include "kernels/stepper/stepper.hpp"
+#include "src/model/job.hpp"
+
+namespace mcmhd {
+
+/// A batch, and the means to fill it.
+class InitialStates {
+ public:
+  InitialStates(const Problem& problem, const ProjectionPlan& plan, int capacity);
+
+  void load(const Points& points);
+  std::vector<InitialSurvey> survey(const Points& points, Shapes shapes);
+
+  Batch batch;
+
+ private:
+  Projection projection_;
+  DeviceArray<double***> potentials_;
+};
+
+class BatchEvaluator {
+ public:
+  /// For one of the job's meshes.
+  BatchEvaluator(const Job& job, int mesh, int capacity);
+
+  int capacity() const { return initial_.batch.capacity(); }
+
+  /// Looks at the initial data alone.
+  std::vector<InitialSurvey> survey(const Points& points) { return initial_.survey(points, job_.shapes); }
+
+  /// A sample resumes from its saved solver, if that is not empty. There may be none.
+  void start(const Points& points, const std::vector<Archive>& saved = {});
+
+  /// Takes one step or more, for about so many seconds, unless it is done.
+  void advance(double seconds);
+  bool is_done() const { return step_ == problem_.time.steps; }
+  double fraction_done() const { return static_cast<double>(step_) / problem_.time.steps; }
+
+  /// One for each sample; empty ones before the first step.
+  std::vector<Archive> save() const;
+
+  /// Once it is done. It completes the snapshots too.
+  Solved finish() const;
+  const Snapshots& snapshots() const { return snapshots_; }
+  /// [sample][step][column], with a history
+  std::vector<double> history() const { return job_.history ? monitor_.history(batch().size) : std::vector<double>(); }
+
+  Array<double, phases> phase_shares() const { return stepper_->phase_shares(); }
+
+ private:
+  const Batch& batch() const { return initial_.batch; }
+  /// One step with a look after each solve, for a history or a forcing.
+  void take_watched_step();
+  void take_output_if_due();
+  void set_forcing(const Projection& forcing);
+  std::vector<SolverProgress> outcomes() const;
+
+  Space space_;
+  const Job& job_;
+  const CompiledProblem& problem_;
+  SolverSettings settings_;
+  InitialStates initial_;
+  std::optional<Projection> forcing_;
+  std::unique_ptr<Stepper> stepper_;
+  Monitor monitor_;
+  Snapshots snapshots_;
+  std::optional<Points> points_;
+  int step_ = 0;  // That every sample has reached; a restored one may be ahead
+  double stride_ = 1;
+};
+
+/// Completes the leading slots, which hold the states of those points.
+void describe_slots(const Snapshots& snapshots, const Problem& problem, const Points& points,
+                    const std::vector<Ending>& endings);
+
+/// Of the leading slots: [sample][output][field][cell], with NaN at the outputs that a failed sample did not reach.
+std::vector<double> kept_fields(const Problem& problem, const Snapshots& snapshots, const std::vector<Ending>& endings);
+
+std::vector<Ending> endings_of(const Solved& solved);
+
+}  // namespace mcmhd

@@ -1,0 +1,172 @@
+#include "src/model/initial_checks.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+
+#include "kernels/reductions/state_stencil.hpp"
+#include "mcmhd/error.hpp"
+#include "src/model/compiled_problem.hpp"
+
+namespace mcmhd {
+namespace {
+
+std::string describe(const Grid& grid, const Point& point) {
+  return fmt::format("({:.6g})", fmt::join(point.begin(), point.begin() + grid.dim, ", "));
+}
+
+/// "sine.toml:20: sample 3 (Y1 = 0.1)", with the sample only where it matters.
+std::string origin(const MeshSamples& of, Index sample, const std::vector<Formula>& formulas) {
+  const bool random =
+      std::any_of(formulas.begin(), formulas.end(), [](const Formula& f) { return f.expression.has_parameters(); });
+  return formulas.front().place + (random ? ": " + describe_sample(of.problem, of.design, sample) : "");
+}
+
+// A mistake in a formula shows in nearly every sample and at nearly every point, so a few of each will do.
+constexpr Index samples_looked_at = 16;
+constexpr int points = 16;
+
+/// Steps of irrational size spread the points over the box, and avoid the zeros of any wave. Along `end_axis` they lie
+/// on the lower or the upper end.
+Point scattered_point(const Grid& grid, int k, int end_axis = -1, int upper = 0) {
+  constexpr std::array<double, 3> steps{0.8191725133961645, 0.6710436067037893, 0.5497004779019703};
+  Point point{};
+  for (int axis = 0; axis < grid.dim; ++axis) {
+    const double part = axis == end_axis ? upper : std::fmod(0.5 + (k + 1) * steps.at(axis), 1.0);
+    point.at(axis) = grid.lower[axis] + part * grid.h * grid.cells_along(axis);
+  }
+  return point;
+}
+
+double largest_size(const Expression& expression, const Grid& grid, const std::vector<double>& values) {
+  double size = 0;
+  for (int k = 0; k < points; ++k)
+    size = std::max(size, std::abs(expression.evaluate(values, scattered_point(grid, k))));
+  return size;
+}
+
+template <int Dim>
+Cell cell_of_largest_divergence(const Grid& grid, const std::vector<double>& state, const Coefficients& c) {
+  Cell worst{};
+  double largest = 0;
+  for (Index number = 0; number < grid.cells(); ++number) {
+    const Cell cell = cell_at(grid, number);
+    const double size = std::abs(divergence<Dim>(StateStencil<Dim>(grid, state.data(), c, cell), Field<Dim>::B, 1.0));
+    if (size > largest) {
+      largest = size;
+      worst = cell;
+    }
+  }
+  return worst;
+}
+
+}  // namespace
+
+void refuse_initial_values(const MeshSamples& of, Index sample, const std::vector<double>& state, Index cell) {
+  const Grid& grid = of.problem.grid;
+  const InitialData& initial = of.problem.initial;
+  const Cell at = cell_at(grid, cell);
+  const auto value = [&](int field) { return state[grid.offset(field, at.layer, at.line, at.x)]; };
+  const std::string where = describe(grid, centre_of(grid, at));
+  if (!is_finite(value(0)) || value(0) <= 0) {
+    throw InputError(fmt::format("{}: the initial density (initial.rho) is {:g} at {}; it must be positive and finite",
+                                 origin(of, sample, {initial.rho}), value(0), where));
+  }
+  int field = 1;
+  while (field < grid.fields() - 1 && is_finite(value(field))) ++field;
+  const Formula& formula = field <= grid.dim ? initial.u[field - 1] : initial.B[field - 1 - grid.dim];
+  throw InputError(fmt::format("{}: {} is {:g} at {}; it must be finite", origin(of, sample, {formula}), formula.key,
+                               value(field), where));
+}
+
+bool is_solenoidal(const Grid& grid, const InitialSurvey& survey) {
+  return survey.div_B_max * grid.h <= 1e-9 * survey.B_max;
+}
+
+void judge_divergence(const MeshSamples& of, Index sample, const std::vector<double>& state,
+                      const InitialSurvey& survey, const InitialSurvey& finer, Observer& observer) {
+  const Grid& grid = of.problem.grid;
+  const Cell cell =
+      (grid.dim == 2
+           ? cell_of_largest_divergence<2>
+           : cell_of_largest_divergence<3>)(grid, state, Points(of.problem, of.design, {sample}).coefficients.front());
+  const std::string finding =
+      fmt::format("{}: the initial div B is {:.3g} at {}", origin(of, sample, of.problem.initial.B), survey.div_B_max,
+                  describe(grid, centre_of(grid, cell)));
+  // Constants typed to a few digits leave a divergence that is real but harmless.
+  const bool slight = survey.div_B_max * grid.h * larger(grid.width, grid.layers) <= 1e-5 * survey.B_max;
+  if (std::abs(finer.div_B_l1 / survey.div_B_l1 - 1) < 0.1 && !slight) {
+    throw InputError(finding + "; initial.B must be divergence-free, also across the periodic ends of the box");
+  }
+  observer.warning(finding +
+                   (slight ? ", which is small but above round-off"
+                           : ", which is the quadrature's error where initial.B is not smooth") +
+                   "; the scheme keeps it as it is");
+}
+
+bool BoundaryCheck::is_new(const Formula& formula) const {
+  return std::find(reported_.begin(), reported_.end(), &formula) == reported_.end();
+}
+
+void BoundaryCheck::look_at(Index sample, Observer& observer) {
+  if (sample >= samples_looked_at) return;
+  if (of_.problem.grid.walls) look_at_walls(sample, observer);
+  look_at_potential(sample, observer);
+}
+
+void BoundaryCheck::look_at_potential(Index sample, Observer& observer) {
+  const Problem& problem = of_.problem;
+  const Grid& grid = problem.grid;
+  const std::vector<double> values = of_.design.values(sample);
+  for (int component = 0; component < static_cast<int>(problem.initial.A.size()); ++component) {
+    const Formula& A = problem.initial.A[component];
+    const double size = largest_size(A.expression, grid, values);
+    for (const int axis : {plane_in(grid.dim, component).i, plane_in(grid.dim, component).j}) {
+      if (grid.walls && axis == grid.dim - 1) continue;
+      const Expression jump = jump_of_potential(problem, component, axis);
+      for (int k = 0; k < points && is_new(A); ++k) {
+        const Point lower = scattered_point(grid, k, axis, 0), upper = scattered_point(grid, k, axis, 1);
+        if (!(std::abs(A.expression.evaluate(values, upper) - A.expression.evaluate(values, lower) -
+                       jump.evaluate(values, lower)) > 1e-6 * size))
+          continue;
+        observer.warning(
+            fmt::format("{}: {} is not periodic in {}, even apart from a uniform field, as at {}; B will have a sheet "
+                        "at the ends of the box",
+                        origin(of_, sample, {A}), A.key, "xyz"[axis], describe(grid, lower)));
+        reported_.push_back(&A);
+      }
+    }
+  }
+}
+
+void BoundaryCheck::look_at_walls(Index sample, Observer& observer) {
+  const Problem& problem = of_.problem;
+  const Grid& grid = problem.grid;
+  const std::vector<double> values = of_.design.values(sample);
+  const int last = grid.dim - 1;
+  const auto point_at = [&](int k, int wall) { return scattered_point(grid, k, last, wall); };
+  const auto compare = [&](const Formula& data, int wall, double wanted, const std::string& rule,
+                           const Formula& blamed) {
+    if (!is_new(blamed)) return;
+    const double size = std::max(std::abs(wanted), largest_size(data.expression, grid, values));
+    for (int k = 0; k < points; ++k) {
+      const double found = data.expression.evaluate(values, point_at(k, wall));
+      if (!(std::abs(found - wanted) > 1e-6 * size)) continue;
+      observer.warning(fmt::format("{}: {} is {:.6g} at {} on the {} wall, but {} {:.6g}; a boundary layer will form",
+                                   origin(of_, sample, {blamed, data}), data.key, found,
+                                   describe(grid, point_at(k, wall)), wall == 0 ? "lower" : "upper", rule, wanted));
+      reported_.push_back(&blamed);
+      return;
+    }
+  };
+  for (int wall = 0; wall < 2; ++wall) {
+    for (const Formula& u : problem.initial.u) compare(u, wall, 0, "the walls hold it at", u);
+    for (int i = 0; i < last; ++i) {
+      const Formula& wall_B = problem.physics.wall_B.at(wall)[i];
+      compare(problem.initial.B[i], wall, wall_B.expression.evaluate(values), wall_B.key + " is", wall_B);
+    }
+  }
+}
+
+}  // namespace mcmhd

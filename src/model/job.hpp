@@ -1,0 +1,98 @@
+// The samples of one design on one mesh, or on a pair of meshes.
+#pragma once
+
+#include "kernels/base/shapes.hpp"
+#include "kernels/reductions/records.hpp"
+#include "kernels/solver/progress.hpp"
+#include "mcmhd/result.hpp"
+#include "src/model/compiled_problem.hpp"
+#include "src/model/memory_plan.hpp"
+#include "src/problem/points.hpp"
+
+namespace mcmhd {
+
+struct Job {
+  /// A history is kept if the case says so, or else by `history_by_default`.
+  Job(const Problem& to_solve, Design points, bool history_by_default = false);
+
+  /// The case's own ensemble on its own mesh.
+  static Job ensemble_of(const Problem& problem);
+
+  int meshes() const { return coarse ? 2 : 1; }
+  const CompiledProblem& mesh(int number) const { return number > 0 && coarse ? *coarse : problem; }
+
+  /// The values of one sample's outputs, if a second look needs them, and of its history.
+  Index stored_outputs_length() const {
+    const bool needed = problem.output.deviation || problem.output.samples;
+    return needed ? problem.grid.unknowns() * static_cast<Index>(problem.time.outputs.size()) : 0;
+  }
+  Index history_length() const { return history ? (problem.time.steps + Index{1}) * History::columns : 0; }
+
+  /// In cell-steps, on all its meshes.
+  double work_of_one() const;
+
+  /// True if the result holds more than a few numbers for each sample.
+  bool streams() const { return problem.output.samples || history; }
+
+  CompiledProblem problem;
+  std::optional<CompiledProblem> coarse;  ///< Each sample is solved on this mesh too, and counts only if both succeed
+  Design design;
+  bool history;
+  Shapes shapes;
+  bool gmres_only = false;
+  bool timed = false;      ///< Finds how the stepping's time divides
+  bool to_target = false;  ///< The design's count is then only a cap
+  bool single = false;     ///< It has one sample and never gets more, so it has no spread to find
+  double seconds_between_pauses = 0.25;
+  MemoryPlan memory;
+};
+
+/// `sampling.samples`. Throws InputError if the case has none.
+Index samples_asked_for(const Problem& problem);
+
+/// How a sample ended, and at which step.
+struct Ending {
+  Status status = Status::finished;
+  int steps = 0;
+
+  static Ending of(const SolverProgress& outcome) {
+    return {outcome.failure != Failure::none ? Status::failed
+            : outcome.stopped                ? Status::stopped
+                                             : Status::finished,
+            outcome.steps};
+  }
+
+  bool counts_as_zero(const Problem& problem, int output_step) const {
+    return problem.stopping && problem.stopping->zero_after && status == Status::stopped && steps <= output_step;
+  }
+
+  template <class Visit>
+  void fields(Visit& visit) {
+    visit(status, steps);
+  }
+};
+
+/// The few numbers that each sample of a batch leaves, on one mesh.
+struct Solved {
+  std::vector<SolverProgress> outcomes;
+  std::vector<Invariants> invariants;
+  std::vector<double> observed;  ///< [sample][output][observable]
+
+  template <class Visit>
+  void fields(Visit& visit) {
+    visit(outcomes, invariants, observed);
+  }
+};
+
+/// "sample 3 (Y1 = 0.1) failed in step ..."
+std::string describe_failure(const Problem& problem, const Design& design, Index sample, const SolverProgress& outcome);
+
+/// Hears what single samples give rise to.
+class Observer {
+ public:
+  virtual ~Observer() = default;
+  virtual void warning(const std::string& /*message*/) {}
+  virtual void sample_failed(const Problem& /*problem*/, Index /*number*/, const std::string& /*cause*/) {}
+};
+
+}  // namespace mcmhd

@@ -1,0 +1,148 @@
+#include "src/model/memory_plan.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "kernels/base/device.hpp"
+#include "kernels/reductions/binned_sum.hpp"
+#include "kernels/stepper/sizes.hpp"
+#include "mcmhd/error.hpp"
+#include "mcmhd/text.hpp"
+#include "src/model/job.hpp"
+#include "src/util/host_memory.hpp"
+
+namespace mcmhd {
+namespace {
+
+/// What each part of a job takes, in bytes.
+struct Sizes {
+  double stored = 0;         // One sample's outputs, if a second pass needs them, and its history
+  double slot = 0;           // One sample in the batch, its outputs included
+  double sums = 0;           // On every rank's device, whatever the batch
+  double host_per_slot = 0;  // Outputs on their way to the file
+  double results = 0;        // On the first rank's host: the statistics, a copy of the sums, and the samples' records
+  double file = 0;
+
+  Sizes(const Job& job, double samples) {
+    constexpr double real = sizeof(double);
+    const double history = real * static_cast<double>(job.history_length());
+    for (int mesh = 0; mesh < job.meshes(); ++mesh) {
+      const CompiledProblem& problem = job.mesh(mesh);
+      const Grid& grid = problem.grid;
+      const auto outputs = static_cast<double>(problem.time.outputs.size());
+      const double state = real * static_cast<double>(grid.unknowns());
+      const double components = real * component_count(grid.dim) * static_cast<double>(statistic_places(grid));
+      const auto tables = [&](bool per_sample) {
+        return real *
+               static_cast<double>(problem.initial_plan.values(per_sample) + problem.forcing_plan.values(per_sample));
+      };
+      slot += (1 + outputs) * state + stepper_bytes(grid, job.shapes, problem.order) + components + tables(true) +
+              real * static_cast<double>(grid.cells() * problem.initial.A.size()) + (problem.forcing ? state : 0) +
+              (job.history ? state + history : 0);
+      // A level has the sums of its differences too, and the first rank keeps those of the coarser levels.
+      const int scrambles = job.design.scrambles() > 1 ? job.design.scrambles() : 0;
+      const double first_pass =
+          BinnedSum::words(!job.single) * (job.coarse ? 3 : 1) + BinnedSum::words(false) * scrambles;
+      const double second_pass = problem.output.deviation && !job.single ? BinnedSum::words(false) + 1 : 0;
+      sums += (first_pass + second_pass) * outputs * components + tables(false);
+      // A run to a target may end far below its cap.
+      const double record = 12 + static_cast<double>(problem.variables.size()) +
+                            2 * outputs * static_cast<double>(problem.observables.size());
+      results += (4 + first_pass) * outputs * components + (job.to_target ? 0 : samples) * real * record;
+      host_per_slot += 2 * ((problem.output.samples ? outputs * state : 0) + history);
+    }
+    if (const Index outputs = job.stored_outputs_length(); outputs > 0 || job.history)
+      stored = real * static_cast<double>(outputs + 12) + history;
+    file = results + (job.to_target ? 0 : samples) * host_per_slot / 2;
+  }
+};
+
+/// A CPU wants a few samples for each thread, to even out their costs, and more of tiny ones, to spread the cost of
+/// launches. A GPU wants several teams for each that it can hold at once.
+double preferred_batch(const Job& job, const Machine& machine) {
+  const Grid& grid = job.problem.grid;
+  if (machine.kind == Hardware::cpu)
+    return machine.concurrency * std::clamp(std::floor(5e4 / static_cast<double>(grid.cells())), 1.0, 64.0);
+  constexpr double waves = 4;
+  return std::ceil(waves * machine.concurrency / job.shapes.team_size / teams_per_sample(grid, job.shapes));
+}
+
+}  // namespace
+
+Machine Machine::this_one(const std::filesystem::path& store, int ranks, int ranks_on_node) {
+  namespace fs = std::filesystem;
+  std::error_code unknown, absent;
+  const fs::space_info disk =
+      fs::space(store.empty() ? fs::temp_directory_path(unknown) : fs::absolute(store).parent_path(), unknown);
+  const auto taken = static_cast<double>(fs::file_size(store, absent));
+  const double host = node_memory_left(ranks_on_node);
+  return {hardware_kind(),
+          mcmhd::concurrency(),
+          host,
+          free_device_bytes().value_or(std::min(host, process_memory_left())),
+          (unknown ? 0 : static_cast<double>(disk.available)) + (absent ? 0 : taken),
+          ranks,
+          ranks_on_node};
+}
+
+MemoryPlan plan_memory(const Job& job, Index count, const Machine& machine) {
+  const Problem& problem = job.problem;
+  const auto samples = static_cast<double>(count);
+  const Sizes sizes(job, samples);
+  const bool one_memory = machine.kind == Hardware::cpu;
+  const double sharing = std::min<double>(machine.ranks_on_node, samples);
+  // The device of one rank, and the host of all ranks of the node: what no batch changes, and a slot on each rank
+  constexpr double usable = 0.9;
+  const double shared = sizes.sums + (one_memory ? sizes.results : 0),
+               slot = sizes.slot + (one_memory ? sizes.host_per_slot : 0);
+  const double node_shared = sizes.results + (one_memory ? sharing * sizes.sums : 0),
+               node_slot = sharing * (one_memory ? slot : sizes.host_per_slot + 1);
+  const double device_room = usable * machine.device_bytes - shared,
+               node_room = usable * machine.host_bytes - node_shared;
+
+  // Half of the room is left for stored samples and for other programs. Team numbers must fit an int.
+  const double fitting = std::floor(std::min(device_room / slot, node_room / node_slot));
+  const double chosen = std::clamp(std::min(preferred_batch(job, machine), std::floor(fitting / 2)), 1.0, 1e6);
+  const double batch = std::min(problem.sampling.batch ? *problem.sampling.batch : chosen, samples);
+  if (batch > fitting) {
+    const bool of_node = sharing > 1 && batch * node_slot > node_room;
+    throw InputError(
+        fmt::format("{}: the case needs {} of memory, but there is {}: {} for each sample in a batch of {}{}, on {} "
+                    "cells, and {} for the statistics and records. {}",
+                    problem.name, format_bytes(of_node ? node_shared + batch * node_slot : shared + batch * slot),
+                    format_bytes(of_node ? machine.host_bytes : machine.device_bytes), format_bytes(slot), batch,
+                    of_node ? fmt::format(" on each of the node's {} ranks", machine.ranks_on_node) : "",
+                    problem.grid.cells(), format_bytes(of_node ? node_shared : sizes.sums + sizes.results),
+                    fitting >= 1 ? fmt::format("Set sampling.batch to {} or less", fitting)
+                                 : "Use fewer mesh.cells, time.outputs or sampling.samples"));
+  }
+  MemoryPlan plan;
+  plan.batch = static_cast<int>(batch);
+
+  const double room =
+      std::min(device_room - batch * slot, one_memory ? (node_room - batch * node_slot) / sharing : HUGE_VAL);
+  // A CPU's page cache makes the disk nearly as quick as its memory, and leaves that to other programs.
+  const double budget =
+      std::min(room, problem.sampling.store_bytes.value_or(std::min(room / 2, one_memory ? 256e6 : 2e9)));
+  if (sizes.stored > 0) {
+    const auto held_in = [&](double bytes) {
+      return static_cast<Index>(std::clamp(std::floor(bytes / sizes.stored), 0.0, samples));
+    };
+    const double free = machine.disk_bytes - sizes.file;
+    plan.stored = held_in(budget);
+    plan.filed = job.streams()
+                     ? count
+                     : held_in(std::min(usable * free, problem.sampling.disk_bytes.value_or(free / 2)) / machine.ranks);
+    plan.capacity = std::max(plan.stored, plan.filed) * machine.ranks;
+  }
+  plan.sample_bytes = sizes.stored;
+  plan.device_bytes = sizes.sums + batch * sizes.slot + static_cast<double>(plan.stored) * sizes.stored;
+  plan.host_bytes = sizes.results + batch * sizes.host_per_slot;
+  plan.slot_bytes = sizes.slot;
+  plan.statistics_bytes = sizes.sums;
+  plan.result_bytes = sizes.file;
+  return plan;
+}
+
+}  // namespace mcmhd

@@ -1,0 +1,110 @@
+#include "mcmhd/model.hpp"
+
+#include <numeric>
+
+#include "kernels/base/device.hpp"
+#include "mcmhd/error.hpp"
+#include "src/model/batch_evaluator.hpp"
+#include "src/model/data_check.hpp"
+
+namespace mcmhd {
+
+struct Model::State final : Observer {
+  explicit State(const Problem& problem) : job(problem, Design::median(problem.variables)) {
+    job.history = job.problem.output.samples = job.problem.output.deviation = false;
+    job.single = true;
+  }
+
+  void warning(const std::string& message) override { warnings.push_back(message); }
+
+  /// With the values of the fixed variables.
+  Design design_of(const std::vector<std::vector<double>>& points, std::size_t inputs) const {
+    std::vector<std::vector<double>> values;
+    for (const std::vector<double>& point : points) {
+      const std::string name = "point " + std::to_string(values.size());
+      if (point.size() != inputs)
+        throw InputError(name + " has " + std::to_string(point.size()) + " values, but the model has " +
+                         std::to_string(inputs) + " inputs");
+      if (!std::all_of(point.begin(), point.end(), [](double value) { return is_finite(value); }))
+        throw InputError(name + " is not finite");
+      values.emplace_back();
+      auto next = point.begin();
+      for (const RandomVariable& v : job.problem.variables)
+        values.back().push_back(v.distribution == Distribution::fixed ? v.location : *next++);
+    }
+    return Design::given(std::move(values));
+  }
+
+  BatchEvaluator& evaluator_for(Index points) {
+    if (evaluator && (evaluator->capacity() >= points || is_full_size)) return *evaluator;
+    evaluator.reset();
+    const int batch = plan_memory(job, points, Machine::this_one()).batch;
+    is_full_size = batch < points;
+    return evaluator.emplace(job, 0, batch);
+  }
+
+  Job job;
+  std::optional<BatchEvaluator> evaluator;
+  bool is_full_size = false;
+  std::vector<std::string> warnings;
+};
+
+Model::Model(const Case& mhd_case) : state_(std::make_unique<State>(mhd_case.problem())) {}
+Model::Model(Model&&) noexcept = default;
+Model& Model::operator=(Model&&) noexcept = default;
+Model::~Model() = default;
+
+std::vector<std::string> Model::inputs() const {
+  std::vector<std::string> names;
+  for (const RandomVariable& variable : state_->job.problem.variables) {
+    if (variable.distribution != Distribution::fixed) names.push_back(variable.name);
+  }
+  return names;
+}
+
+std::vector<std::string> Model::outputs() const {
+  std::vector<std::string> names;
+  for (const NamedFormula& observable : state_->job.problem.observables) names.push_back(observable.name);
+  return names;
+}
+
+std::vector<double> Model::times() const { return state_->job.problem.time.output_times(); }
+
+Evaluation Model::evaluate(const std::vector<std::vector<double>>& points, bool with_fields) {
+  require_kokkos();
+  if (points.empty()) return {};
+  const Design design = state_->design_of(points, inputs().size());
+  const CompiledProblem& problem = state_->job.problem;
+  BatchEvaluator& evaluator = state_->evaluator_for(design.count());
+  std::vector<std::vector<Index>> batches;
+  for (Index first = 0; first < design.count(); first += evaluator.capacity()) {
+    std::vector<Index>& samples = batches.emplace_back(smaller<Index>(evaluator.capacity(), design.count() - first));
+    std::iota(samples.begin(), samples.end(), first);
+  }
+
+  state_->warnings.clear();
+  const MeshSamples of{problem, design};
+  BoundaryCheck boundaries(of);
+  DataCheck check;
+  for (const std::vector<Index>& samples : batches)
+    check.add(of, samples, evaluator.survey({problem, design, samples}), boundaries, *state_);
+  check.judge_worst(of, *state_);
+
+  Evaluation evaluation{{}, {}, {}, state_->warnings};
+  for (const std::vector<Index>& samples : batches) {
+    for (evaluator.start({problem, design, samples}); !evaluator.is_done();) evaluator.advance(HUGE_VAL);
+    const Solved solved = evaluator.finish();
+    for (std::size_t k = 0; k < samples.size(); ++k) {
+      evaluation.status.push_back(Ending::of(solved.outcomes[k]).status);
+      if (evaluation.status.back() == Status::failed)
+        evaluation.warnings.push_back(describe_failure(problem, design, samples[k], solved.outcomes[k]));
+    }
+    evaluation.observables.insert(evaluation.observables.end(), solved.observed.begin(), solved.observed.end());
+    if (!with_fields) continue;
+    const std::vector<double> fields = kept_fields(problem, evaluator.snapshots(), endings_of(solved));
+    evaluation.fields.insert(evaluation.fields.end(), fields.begin(), fields.end());
+  }
+  return evaluation;
+}
+
+}  // namespace mcmhd

@@ -1,0 +1,67 @@
+#include "src/problem/components.hpp"
+
+#include <cmath>
+
+namespace mcmhd {
+namespace {
+
+template <class Term>
+double mean_over_state(const Grid& grid, const std::vector<Component>& components,
+                       std::vector<double> Component::*statistic, const Term& term) {
+  double sum = 0;
+  for (int field = 0; field < grid.fields() && !components.empty() && !(components[field].*statistic).empty();
+       ++field) {
+    const std::vector<double>& values = components[field].*statistic;
+    for (auto value = values.end() - grid.cells(); value != values.end(); ++value)
+      sum += term(components[field], *value);
+  }
+  return sum / static_cast<double>(grid.unknowns());
+}
+
+}  // namespace
+
+std::vector<Component> empty_components(const Grid& grid, std::size_t outputs) {
+  std::vector<Component> components;
+  const auto add = [&](const std::string& name, int face_axis = -1) {
+    Component& component = components.emplace_back();
+    component.name = name;
+    component.face_axis = face_axis;
+    component.shape = {outputs};
+    for (int axis = grid.dim - 1; axis >= 0; --axis) component.shape.push_back(grid.cells_along(axis));
+    if (grid.walls && face_axis == grid.dim - 1) ++component.shape[1];
+  };
+  add("rho");
+  for (const std::string vector : {"m", "B", "u"}) {
+    for (int i = 1; i <= grid.dim; ++i) add(vector + std::to_string(i));
+  }
+  for (int i = 1; i <= grid.dim; ++i) {
+    for (int j = 1; j <= grid.dim; ++j) add("grad_u" + std::to_string(10 * i + j), j - 1);
+  }
+  for (int i = grid.dim == 2 ? 3 : 1; i <= 3; ++i) add("curl_B" + std::to_string(i));
+  return components;
+}
+
+int block_of(const Component& component) {
+  // This is called for every cell, so it compares letters: rho; B and curl_B; m, u and grad_u.
+  const char first = component.name.front();
+  return first == 'r' ? 0 : first == 'B' || first == 'c' ? 2 : 1;
+}
+
+double mean_square(const Grid& grid, const std::vector<Component>& components,
+                   std::vector<double> Component::*statistic) {
+  return mean_over_state(grid, components, statistic, [](const Component&, double value) { return value * value; });
+}
+
+double mean_variance(const Grid& grid, const std::vector<Component>& components,
+                     const Array<double, field_blocks>& weights) {
+  return mean_over_state(grid, components, &Component::variance,
+                         [&](const Component& c, double value) { return weights[block_of(c)] * value; });
+}
+
+void set_statistics(Result& result, const Grid& grid, std::vector<Component> components) {
+  result.summary.sampling_error = std::sqrt(mean_square(grid, components, &Component::standard_error));
+  result.summary.mean_size = std::sqrt(mean_square(grid, components, &Component::mean));
+  result.components = std::move(components);
+}
+
+}  // namespace mcmhd

@@ -1,0 +1,24 @@
+// Turns expressions into a plan for the device.
+#pragma once
+
+#include "kernels/base/grid.hpp"
+#include "kernels/initial/projection_plan.hpp"
+#include "src/problem/expression/expression.hpp"
+
+namespace mcmhd {
+
+/// An expression and the region about each cell centre over which it is averaged.
+struct Averaged {
+  static constexpr int whole_cell = -1, centre = -2;
+
+  Expression expression;
+  /// The axis to which the region, a segment or square of side 2h, is normal; or one of the two above.
+  int normal = whole_cell;
+  /// Makes the region the segment of length 2h along that axis instead.
+  bool along_normal = false;
+};
+
+/// `refinement` cuts each quadrature panel into so many.
+ProjectionPlan compile(const std::vector<Averaged>& fields, const Grid& grid, int parameters, int refinement = 1);
+
+}  // namespace mcmhd

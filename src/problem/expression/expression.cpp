@@ -1,0 +1,75 @@
+#include "src/problem/expression/expression.hpp"
+
+#include <algorithm>
+
+namespace mcmhd {
+
+Expression::Expression(double constant) {
+  Node node;
+  node.constant = constant;
+  *this = Expression(std::move(node));
+}
+
+Expression::Expression(Op op, std::vector<Expression> operands) {
+  Node node;
+  node.op = op;
+  for (const Expression& operand : operands) {
+    node.axes |= operand.axes();
+    node.has_parameters = node.has_parameters || operand.has_parameters();
+    node.depth = std::max(node.depth, operand.depth() + 1);
+    node.size += operand.size();
+  }
+  node.operands = std::move(operands);
+  const Expression whole(std::move(node));
+  *this = whole.axes() == 0 && !whole.has_parameters() ? Expression(whole.evaluate()) : whole;
+}
+
+Expression Expression::coordinate(int axis) {
+  Node node;
+  node.op = Op::coordinate;
+  node.number = axis;
+  node.axes = 1U << axis;
+  return Expression(std::move(node));
+}
+
+Expression Expression::parameter(int number) {
+  Node node;
+  node.op = Op::parameter;
+  node.number = number;
+  node.has_parameters = true;
+  return Expression(std::move(node));
+}
+
+double Expression::evaluate(const std::vector<double>& parameters, const Point& point) const {
+  if (op() == Op::constant) return constant();
+  if (op() == Op::coordinate) return point.at(number());
+  if (op() == Op::parameter) return parameters.at(number());
+  std::array<double, 3> values{};
+  for (std::size_t k = 0; k < operands().size(); ++k) values.at(k) = operands()[k].evaluate(parameters, point);
+  return apply(op(), values[0], values[1], values[2]);
+}
+
+Expression Expression::at(int axis, const Expression& value) const {
+  if ((axes() >> axis & 1U) == 0) return *this;
+  if (op() == Op::coordinate) return value;
+  std::vector<Expression> replaced = operands();
+  for (Expression& operand : replaced) operand = operand.at(axis, value);
+  return {op(), std::move(replaced)};
+}
+
+bool Expression::reads(Range parameters) const {
+  if (op() == Op::parameter) return parameters.contains(number());
+  return std::any_of(operands().begin(), operands().end(),
+                     [&](const Expression& e) { return e.has_parameters() && e.reads(parameters); });
+}
+
+Expression sum_of(std::vector<Expression> terms) {
+  if (terms.empty()) return Expression(0.0);
+  for (std::size_t gap = 1; gap < terms.size(); gap *= 2) {
+    for (std::size_t k = 0; k + gap < terms.size(); k += 2 * gap)
+      terms[k] = Expression(Op::add, {terms[k], terms[k + gap]});
+  }
+  return terms.front();
+}
+
+}  // namespace mcmhd

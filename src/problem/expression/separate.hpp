@@ -1,0 +1,16 @@
+// Rewrites an expression as a sum of products whose factors share no coordinate.
+#pragma once
+
+#include "src/problem/expression/expression.hpp"
+
+namespace mcmhd {
+
+/// At most one factor has no coordinates.
+using Product = std::vector<Expression>;
+
+std::vector<Product> separate(const Expression& expression);
+
+/// The same value, with the series inside it written as sums of such products.
+Expression with_parts_exposed(const Expression& expression);
+
+}  // namespace mcmhd

@@ -1,0 +1,74 @@
+#include "src/problem/points.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include "mcmhd/error.hpp"
+
+namespace mcmhd {
+namespace {
+
+Coefficients coefficients_at(const Problem& problem, Index number, const std::vector<double>& drawn) {
+  for (std::size_t k = 0; k < drawn.size(); ++k) {
+    if (is_finite(drawn[k])) continue;
+    throw InputError(fmt::format("{}: {}: the draw of random.{} overflows; narrow its distribution", problem.name,
+                                 describe_sample(problem, number, drawn.data()), problem.variables[k].name));
+  }
+  const auto require = [&](bool holds, const Formula& formula, const char* rule, const Formula* partner = nullptr) {
+    if (holds) return;
+    const bool random =
+        formula.expression.has_parameters() || (partner != nullptr && partner->expression.has_parameters());
+    throw InputError(fmt::format("{}: {}{} is {:g}; {}", formula.place,
+                                 random ? describe_sample(problem, number, drawn.data()) + ": " : "", formula.key,
+                                 formula.expression.evaluate(drawn), rule));
+  };
+  const auto value = [&](const Formula& formula) {
+    const double result = formula.expression.evaluate(drawn);
+    require(is_finite(result), formula, "it must be finite");
+    return result;
+  };
+  const Physics& physics = problem.physics;
+  Coefficients c{value(physics.mu), value(physics.lambda), value(physics.zeta), value(physics.a), value(physics.b)};
+  require(c.mu > 0, physics.mu, "it must be positive");
+  // The allowance admits Stokes's hypothesis, lambda = -2 mu / 3, however it was rounded.
+  require(c.lambda + 2 * c.mu / 3 >= -1e-14 * c.mu, physics.lambda, "lambda + 2 mu / 3 must not be negative",
+          &physics.mu);
+  require(c.zeta > 0, physics.zeta, "it must be positive");
+  require(c.a >= 0, physics.a, "it must not be negative");
+  require(c.b >= 0, physics.b, "it must not be negative");
+  require(c.a + c.b > 0, physics.a, "a + b must be positive", &physics.b);
+  for (int i = 0; i < static_cast<int>(physics.gravity.size()); ++i) c.gravity[i] = value(physics.gravity[i]);
+  for (int wall = 0; wall < 2; ++wall) {
+    const std::vector<Formula>& B = physics.wall_B.at(wall);
+    for (int i = 0; i < static_cast<int>(B.size()); ++i) c.wall_B[wall][i] = value(B[i]);
+  }
+  return c;
+}
+
+}  // namespace
+
+Design drawn_design(const Problem& problem, Index first, Index count) {
+  const Sampling& sampling = problem.sampling;
+  return Design::drawn(problem.variables, sampling.seed, sampling.method == Method::sobol ? sampling.scrambles : 1,
+                       first, count);
+}
+
+Points::Points(const Problem& problem, const Design& design, const std::vector<Index>& samples) {
+  for (const Index sample : samples) {
+    const std::vector<double> drawn = design.values(sample);
+    values.insert(values.end(), drawn.begin(), drawn.end());
+    coefficients.push_back(coefficients_at(problem, design.number(sample), drawn));
+  }
+}
+
+std::string describe_sample(const Problem& problem, Index number, const double* values) {
+  constexpr std::size_t most_shown = 8;
+  std::vector<std::string> shown;
+  for (std::size_t k = 0; k < std::min(problem.variables.size(), most_shown); ++k)
+    shown.push_back(fmt::format("{} = {:.6g}", problem.variables[k].name, values[k]));
+  if (problem.variables.size() > most_shown) shown.emplace_back("...");
+  const std::string name = number < 0 ? "the median sample" : fmt::format("sample {}", number);
+  return shown.empty() ? name : fmt::format("{} ({})", name, fmt::join(shown, ", "));
+}
+
+}  // namespace mcmhd

@@ -1,0 +1,29 @@
+// Samples as a model takes them: the values of the random variables, and the coefficients that follow.
+#pragma once
+
+#include "src/problem/problem.hpp"
+#include "src/random/design.hpp"
+
+namespace mcmhd {
+
+/// The samples of the case's method with the numbers from `first` on.
+Design drawn_design(const Problem& problem, Index first, Index count);
+
+struct Points {
+  /// Throws InputError if a sample's coefficients are not valid.
+  Points(const Problem& problem, const Design& design, const std::vector<Index>& samples);
+
+  int size() const { return static_cast<int>(coefficients.size()); }
+
+  std::vector<double> values;  ///< [point][variable]
+  std::vector<Coefficients> coefficients;
+};
+
+/// "sample 37 (Y1 = -0.93, Y2 = 0.2)"
+std::string describe_sample(const Problem& problem, Index number, const double* values);
+
+inline std::string describe_sample(const Problem& problem, const Design& design, Index sample) {
+  return describe_sample(problem, design.number(sample), design.values(sample).data());
+}
+
+}  // namespace mcmhd

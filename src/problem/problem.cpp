@@ -1,0 +1,119 @@
+#include "src/problem/problem.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+
+#include "mcmhd/error.hpp"
+#include "src/problem/readers.hpp"
+
+namespace mcmhd {
+namespace {
+
+void read_scheme_and_solver(const Entry& scheme, const Entry& solver, Problem& problem) {
+  scheme.table({"epsilon", "order", "length", "speed"});
+  problem.epsilon = scheme["epsilon"].present() ? scheme["epsilon"].above(-1) : 0.6;
+  if (scheme["order"].present()) problem.order = static_cast<int>(scheme["order"].whole(1, 2));
+  if (scheme["length"].present()) problem.length = scheme["length"].above(0);
+  if (scheme["speed"].present()) problem.speed = scheme["speed"].above(0);
+  if (const double diffusion = problem.scheme().diffusion; !is_finite(diffusion))
+    scheme.refuse(fmt::format("gives an artificial diffusion, speed (h / length)^epsilon, of {}", diffusion));
+  const Entry tolerance = solver.table({"tolerance"})["tolerance"];
+  problem.tolerance = tolerance.real_or(1e-8);
+  if (problem.tolerance < 1e-15 || problem.tolerance >= 1) {
+    tolerance.refuse(fmt::format("is {}; it must be at least 1e-15 and below 1", problem.tolerance));
+  }
+}
+
+}  // namespace
+
+void TimeSteps::set_steps(double longest) {
+  // The allowance keeps the round-off of the quotient from adding a step.
+  const double quotient = end / longest;
+  steps = static_cast<int>(std::clamp(std::ceil(quotient - std::max(1e-9, 1e-15 * quotient)), 1.0, +most_steps));
+  dt = end / steps;
+}
+
+Problem Problem::coarsened(int ratio) const {
+  Problem coarse = *this;
+  coarse.grid.width /= ratio;
+  coarse.grid.layers /= ratio;
+  if (grid.dim == 3) coarse.grid.lines /= ratio;
+  coarse.grid.h = extent / coarse.grid.width;
+  if (time.rule.key == StepRule::Key::cfl) {
+    // A coarse mesh may have no cell centre at which the data are defined.
+    if (const InitialScales own = measure_initial_scales(coarse); own.fastest > 0) coarse.scales = own;
+  }
+  coarse.time.set_steps(time.rule.longest(coarse.grid.h, coarse.scales.fastest));
+  for (int& step : coarse.time.outputs)
+    step = static_cast<int>(std::round(1.0 * step * coarse.time.steps / time.steps));
+  return coarse;
+}
+
+int Problem::multilevel_levels() const {
+  const std::vector<int> counts = cells();
+  int possible = 1;
+  while (std::all_of(counts.begin(), counts.end(), [&](int count) { return count % (1 << possible) == 0; })) ++possible;
+  // A mesh that is too coarse for the flow says nothing of the next.
+  const int longest = *std::max_element(counts.begin(), counts.end());
+  int useful = 2;
+  while (longest >> useful >= (useful < 3 ? 8 : 16)) ++useful;
+  const int levels = sampling.levels.value_or(std::clamp(possible, 2, useful));
+  if (levels > possible) {
+    throw InputError(
+        fmt::format("{}: mesh.cells is [{}], but a multilevel run on {} levels (sampling.levels) needs multiples of {}",
+                    name, fmt::join(counts, ", "), levels, 1 << (levels - 1)));
+  }
+  return levels;
+}
+
+std::vector<double> TimeSteps::output_times() const {
+  std::vector<double> times(outputs.size());
+  std::transform(outputs.begin(), outputs.end(), times.begin(), [&](int step) { return time_at(step); });
+  return times;
+}
+
+std::vector<int> Problem::cells() const {
+  std::vector<int> counts(grid.dim);
+  for (int axis = 0; axis < grid.dim; ++axis) counts[axis] = grid.cells_along(axis);
+  return counts;
+}
+
+std::vector<std::string> Problem::variable_names() const {
+  std::vector<std::string> names;
+  names.reserve(variables.size());
+  for (const RandomVariable& variable : variables) names.push_back(variable.name);
+  return names;
+}
+
+Problem parse_problem(const std::string& text, const std::string& name, const std::vector<std::string>& overrides) {
+  const Document document(text, name, overrides);
+  const Entry root =
+      Entry(document).table({"mesh", "time", "physics", "scheme", "solver", "random", "define", "initial", "walls",
+                             "forcing", "observables", "stopping", "sampling", "output", "study"});
+  Problem problem;
+  problem.name = name;
+  problem.toml = document.toml();
+  check_definition_names(root);
+  problem.grid = read_mesh(root["mesh"], root["walls"].present());
+  problem.extent = root["mesh"]["upper"].list().front().real() - problem.grid.lower[0];
+  read_scheme_and_solver(root["scheme"], root["solver"], problem);
+  problem.variables = read_random(root["random"]);
+  read_formulas(root, problem);
+  problem.time.rule = read_step_rule(root["time"]);
+  problem.scales = measure_initial_scales(problem);
+  read_time(root["time"], problem);
+  warn_of_units(root, problem);
+  problem.stopping = read_stopping(root["stopping"]);
+  problem.sampling = read_sampling(root["sampling"], problem.warnings);
+  problem.study = read_study(root["study"], problem.cells(), problem.sampling.method);
+  problem.output = read_output(root["output"]);
+  return problem;
+}
+
+Problem load_problem(const std::string& path, const std::vector<std::string>& overrides) {
+  return parse_problem(read_case_file(path), path, overrides);
+}
+
+}  // namespace mcmhd

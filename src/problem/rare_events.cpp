@@ -1,0 +1,66 @@
+#include "src/problem/rare_events.hpp"
+
+#include <algorithm>
+
+namespace mcmhd {
+namespace {
+
+/// The others have thresholds, or saturate in floating point.
+bool is_never_flat(Op op) {
+  constexpr std::array ops{Op::negate, Op::sin,      Op::cos,      Op::sqrt,   Op::log,
+                           Op::add,    Op::subtract, Op::multiply, Op::divide, Op::power};
+  return std::find(ops.begin(), ops.end(), op) != ops.end();
+}
+
+bool is_random(const RandomVariable& variable) { return variable.distribution != Distribution::fixed; }
+
+struct Dependence {
+  bool random = false, through_threshold = false;
+};
+
+/// After the variables, the parameters are the time and then the components.
+Dependence dependence_of(const Expression& e, const std::vector<RandomVariable>& variables,
+                         Dependence of_components = {}) {
+  if (!e.has_parameters()) return {};
+  if (e.op() == Op::parameter) {
+    const auto number = static_cast<std::size_t>(e.number());
+    return number > variables.size() ? of_components
+                                     : Dependence{number < variables.size() && is_random(variables[number]), false};
+  }
+  Dependence all;
+  for (const Expression& operand : e.operands()) {
+    const Dependence own = dependence_of(operand, variables, of_components);
+    all.random = all.random || own.random;
+    all.through_threshold = all.through_threshold || own.through_threshold || (own.random && !is_never_flat(e.op()));
+  }
+  return all;
+}
+
+bool has_random_variable(const Problem& problem) {
+  return std::any_of(problem.variables.begin(), problem.variables.end(), is_random);
+}
+
+}  // namespace
+
+bool fields_may_hide_events(const Problem& problem) {
+  if (problem.stopping && has_random_variable(problem)) return true;
+  const Physics& physics = problem.physics;
+  const InitialData& initial = problem.initial;
+  std::vector<std::vector<Formula>> lists{
+      {initial.rho}, initial.u, initial.A.empty() ? initial.B : initial.A, physics.wall_B[0], physics.wall_B[1]};
+  if (problem.time.outputs.back() > 0) {
+    lists.insert(lists.end(), {{physics.mu, physics.lambda, physics.zeta, physics.a, physics.b}, physics.gravity});
+    if (problem.forcing) lists.insert(lists.end(), {{problem.forcing->rho}, problem.forcing->m, problem.forcing->f});
+  }
+  return std::any_of(lists.begin(), lists.end(), [&](const std::vector<Formula>& formulas) {
+    return std::any_of(formulas.begin(), formulas.end(), [&](const Formula& f) {
+      return dependence_of(f.expression, problem.variables).through_threshold;
+    });
+  });
+}
+
+bool observable_may_hide_events(const Problem& problem, const Expression& observable, bool fields_may) {
+  return dependence_of(observable, problem.variables, {has_random_variable(problem), fields_may}).through_threshold;
+}
+
+}  // namespace mcmhd

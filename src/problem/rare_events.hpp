@@ -1,0 +1,14 @@
+// Whether samples that are all alike prove that a quantity is constant. They do if it depends analytically on the
+// random variables; behind a threshold it may still vary.
+#pragma once
+
+#include "src/problem/problem.hpp"
+
+namespace mcmhd {
+
+/// At the last output.
+bool fields_may_hide_events(const Problem& problem);
+
+bool observable_may_hide_events(const Problem& problem, const Expression& observable, bool fields_may);
+
+}  // namespace mcmhd

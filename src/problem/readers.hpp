@@ -1,0 +1,41 @@
+// Readers for the tables of a case.
+#pragma once
+
+#include "src/problem/entry.hpp"
+
+namespace mcmhd {
+
+Grid read_mesh(const Entry& mesh, bool walls);
+
+StepRule read_step_rule(const Entry& time);
+
+/// The problem has its step rule and its scales already.
+void read_time(const Entry& time, Problem& problem);
+
+/// Refuses a name that expressions could not use.
+void check_name(const Entry& entry, const std::string& name);
+
+/// In the order of their names. The entries of a vector become variables of their own, named "Y[1]" and so on.
+std::vector<RandomVariable> read_random(const Entry& random);
+
+Sampling read_sampling(const Entry& sampling, std::vector<std::string>& warnings);
+
+std::optional<Stopping> read_stopping(const Entry& stopping);
+
+/// Nothing if it lists neither sizes nor levels.
+std::optional<StudyOptions> read_study(const Entry& study, const std::vector<int>& reference_cells, Method method);
+
+OutputOptions read_output(const Entry& output);
+
+void check_definition_names(const Entry& root);
+
+/// The problem has its mesh and its random variables already.
+void read_formulas(const Entry& root, Problem& problem);
+
+/// From the data at the cell centres: of a large mesh, at an even spread of them.
+InitialScales measure_initial_scales(const Problem& problem);
+
+/// Warns where the step or the artificial diffusion is plainly meant for other units.
+void warn_of_units(const Entry& root, Problem& problem);
+
+}  // namespace mcmhd

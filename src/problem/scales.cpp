@@ -1,0 +1,108 @@
+#include <fmt/format.h>
+
+#include <numeric>
+
+#include "kernels/scheme/pressure.hpp"
+#include "src/problem/readers.hpp"
+
+namespace mcmhd {
+namespace {
+
+using StepKey = StepRule::Key;
+
+/// A stride with no factor in common with a layer's cells visits every column.
+Index stride_over_cells(const Problem& problem) {
+  const InitialData& initial = problem.initial;
+  Index per_cell = initial.rho.expression.size();
+  for (int i = 0; i < problem.grid.dim; ++i)
+    per_cell += initial.u[i].expression.size() + initial.B[i].expression.size();
+  // A step is worth a second or two of these operations, and a mere report a hundredth of one.
+  const Index operations = problem.time.rule.key == StepKey::cfl ? 200'000'000 : 1'000'000;
+  Index stride = divide_up(problem.grid.cells(), larger<Index>(operations / per_cell, 16));
+  while (std::gcd(stride, problem.grid.cells() / problem.grid.layers) != 1) ++stride;
+  return stride;
+}
+
+double longest_side(const Grid& grid) { return grid.h * larger(grid.width, larger(grid.lines, grid.layers)); }
+
+std::optional<std::string> step_warning(const Problem& problem) {
+  const StepRule& rule = problem.time.rule;
+  const double per_speed = rule.longest(problem.grid.h, problem.scales.fastest) / problem.grid.h;
+  const double courant = problem.courant_number(), of_flow = per_speed * problem.scales.flow;
+  const std::string mend = "Set time.cfl = 1 for a step that follows the waves";
+  if (rule.key == StepKey::none && (courant > 10 || (courant < 0.01 && problem.time.steps > 100))) {
+    return fmt::format(
+        "the default step, h/2, assumes speeds near 1, but they reach {:.3g} here: the Courant number is {:.3g}, so "
+        "{}. {}",
+        problem.scales.fastest, courant, courant > 1 ? "the fast waves are damped away" : "most steps are wasted",
+        mend);
+  }
+  // Long steps that follow a slow flow, and pass over the waves, are what an implicit scheme is for.
+  const bool follows_flow = of_flow > 0.01 && of_flow < 50;
+  if (rule.key == StepKey::cfl || courant <= 100 || follows_flow) return std::nullopt;
+  return fmt::format(
+      "the step follows neither the waves nor the flow: speeds reach {:.3g}, and the Courant number is {:.3g}. {}, "
+      "or to {:.3g} if this one is meant",
+      problem.scales.fastest, courant, mend, courant);
+}
+
+/// The paper's diffusion suits a box and speeds near 1, so it is compared with the one in the case's own scales.
+std::optional<std::string> diffusion_warning(const Problem& problem, bool scales_given) {
+  const InitialScales& scales = problem.scales;
+  const double side = longest_side(problem.grid);
+  const double speed = problem.speed * std::pow(side / problem.length, problem.epsilon);
+  const bool matters = problem.artificial_diffusivity() > 0.1 * scales.kinematic_viscosity;
+  const bool too_much = matters && speed > (scales_given ? 100 : 3) * scales.fastest;
+  const bool too_little = !scales_given && speed < 0.01 * scales.flow;
+  if (!too_much && !too_little) return std::nullopt;
+  return fmt::format(
+      "the artificial diffusion is scaled for a length of {:g} and a speed of {:g}, but the box is {:g} long and "
+      "speeds reach "
+      "{:.3g}: its diffusivity is {:.3g}, beside a viscous one of {:.3g}, and {}. Set scheme.length = {:g} and "
+      "scheme.speed = {:g}",
+      problem.length, problem.speed, side, scales.fastest, problem.artificial_diffusivity(), scales.kinematic_viscosity,
+      too_much ? "it will damp the solution far too much" : "it is too weak to do its work", side,
+      std::pow(10, std::floor(std::log10(scales.fastest))));
+}
+
+}  // namespace
+
+InitialScales measure_initial_scales(const Problem& problem) {
+  const Grid& grid = problem.grid;
+  const std::vector<double> medians = medians_of(problem.variables);
+  const Physics& physics = problem.physics;
+  const PressureLaw gas{physics.a.expression.evaluate(medians), physics.b.expression.evaluate(medians), physics.gamma};
+  InitialScales scales;
+  double mass = 0, valid = 0;
+  for (Index number = 0, stride = stride_over_cells(problem); number < grid.cells(); number += stride) {
+    const Point point = centre_of(grid, cell_at(grid, number));
+    const auto squared = [&](const std::vector<Formula>& vector) {
+      double sum = 0;
+      for (const Formula& component : vector) sum += square(component.expression.evaluate(medians, point));
+      return sum;
+    };
+    const double rho = problem.initial.rho.expression.evaluate(medians, point),
+                 flow = std::sqrt(squared(problem.initial.u));
+    const double fastest = flow + std::sqrt((gas.bulk_modulus(rho) + squared(problem.initial.B)) / rho);
+    // A formula may be undefined at a point and yet have a mean. If not, the check of the data will say so.
+    if (!(rho > 0) || !is_finite(fastest)) continue;
+    scales.fastest = larger(scales.fastest, fastest);
+    scales.flow = larger(scales.flow, flow);
+    mass += rho;
+    ++valid;
+  }
+  if (valid > 0) scales.kinematic_viscosity = physics.mu.expression.evaluate(medians) * valid / mass;
+  return scales;
+}
+
+void warn_of_units(const Entry& root, Problem& problem) {
+  if (problem.scales.fastest == 0) return;
+  if (const auto warning = step_warning(problem)) problem.warnings.push_back(root["time"].place() + ": " + *warning);
+  const Entry scheme = root["scheme"];
+  if (const auto warning = diffusion_warning(problem, scheme["length"].present() && scheme["speed"].present())) {
+    if (problem.order == 1) problem.warnings.push_back(scheme.place() + ": " + *warning);
+    problem.fallback_warning = scheme.place() + ": some steps fell back to first order, where " + *warning;
+  }
+}
+
+}  // namespace mcmhd

@@ -1,0 +1,269 @@
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <limits>
+
+#include "src/problem/readers.hpp"
+#include "src/random/sobol.hpp"
+
+namespace mcmhd {
+namespace {
+
+constexpr Index most_cells_along_axis = 100'000'000, most_samples = 1'000'000'000'000;
+constexpr Index most_in_study = 1'000'000'000, most_entries = 100'000;
+
+void read_bounds(const Entry& entry, RandomVariable& variable, bool required) {
+  if (required || entry["min"].present()) variable.min = entry["min"].real();
+  if (required || entry["max"].present()) variable.max = entry["max"].real();
+  if (variable.min >= variable.max) {
+    entry.refuse(fmt::format("is empty: min ({}) must be below max ({}). To fix a variable, give it a plain number",
+                             variable.min, variable.max));
+  }
+}
+
+RandomVariable read_variable(const Entry& entry) {
+  RandomVariable variable;
+  if (!entry.is_table()) {
+    variable.location = entry.real();
+    return variable;
+  }
+  entry.table({"distribution", "count", "min", "max", "mean", "std", "mu", "sigma"});
+  const std::string distribution = entry["distribution"].choice({"uniform", "normal", "lognormal"});
+  if (distribution == "uniform") {
+    variable.distribution = Distribution::uniform;
+    read_bounds(entry.table({"distribution", "count", "min", "max"}), variable, true);
+  } else if (distribution == "normal") {
+    variable.distribution = Distribution::normal;
+    read_bounds(entry.table({"distribution", "count", "mean", "std", "min", "max"}), variable, false);
+    variable.location = entry["mean"].real();
+    variable.scale = entry["std"].above(0);
+    if (!variable.has_probability())
+      entry.refuse("is empty: the normal distribution has no probability between min and max");
+  } else {
+    entry.table({"distribution", "count", "mu", "sigma"});
+    variable.distribution = Distribution::lognormal;
+    variable.location = entry["mu"].real();
+    variable.scale = entry["sigma"].above(0);
+  }
+  return variable;
+}
+
+Method read_method(const Entry& entry, const std::vector<std::string>& choices, Method otherwise) {
+  if (!entry.present()) return otherwise;
+  return static_cast<Method>(std::find(choices.begin(), choices.end(), entry.choice(choices)) - choices.begin());
+}
+
+std::optional<double> read_megabytes(const Entry& entry) {
+  if (!entry.present()) return std::nullopt;
+  if (entry.real() < 0) entry.refuse("must not be negative");
+  return 1e6 * entry.real();
+}
+
+/// Its cells are those along x, or a list with all axes.
+StudyLevel read_level(const Entry& level, const std::vector<int>& reference) {
+  const Entry cells = level.table({"cells", "samples"})["cells"];
+  const std::vector<Entry> given =
+      cells.is_list() ? cells.list(reference.size(), "as mesh.cells has") : std::vector{cells};
+  const auto ratio = static_cast<int>(reference.front() / given.front().whole(1, most_cells_along_axis));
+  StudyLevel result{reference, level["samples"].whole(1, most_in_study)};
+  for (std::size_t axis = 0; axis < reference.size(); ++axis) {
+    if (ratio == 0 || reference[axis] % ratio != 0 ||
+        (axis < given.size() && given[axis].real() * ratio != reference[axis])) {
+      cells.refuse(fmt::format("does not divide the reference mesh, mesh.cells = [{}], by one whole number",
+                               fmt::join(reference, ", ")));
+    }
+    result.cells[axis] /= ratio;
+  }
+  return result;
+}
+
+}  // namespace
+
+Grid read_mesh(const Entry& mesh, bool walls) {
+  mesh.table({"lower", "upper", "cells"});
+  std::vector<Entry> cells = mesh["cells"].list();
+  if (cells.size() != 3) cells = mesh["cells"].list(2, "or 3 in 3D");
+  const std::string reason = "as mesh.cells has";
+  const std::vector<Entry> lower = mesh["lower"].list(cells.size(), reason),
+                           upper = mesh["upper"].list(cells.size(), reason);
+  Grid grid;
+  grid.dim = static_cast<int>(cells.size());
+  grid.walls = walls;
+  std::vector<double> sides;
+  for (int axis = 0; axis < grid.dim; ++axis) {
+    const auto count = static_cast<int>(cells[axis].whole(1, most_cells_along_axis));
+    (axis == 0 ? grid.width : axis == grid.dim - 1 ? grid.layers : grid.lines) = count;
+    grid.lower[axis] = lower[axis].real();
+    sides.push_back((upper[axis].above(grid.lower[axis]) - grid.lower[axis]) / count);
+  }
+  grid.h = sides.front();
+  if (!std::isnormal(grid.cell_volume()))
+    mesh["upper"].refuse(fmt::format("gives cells of side {}, which is out of range", grid.h));
+  if (std::any_of(sides.begin(), sides.end(), [&](double side) { return std::abs(side - grid.h) > 1e-9 * grid.h; })) {
+    mesh["cells"].refuse(
+        fmt::format("gives cells of {:.10g}; they must be square, so make the counts proportional to the box's sides",
+                    fmt::join(sides, " x ")));
+  }
+  // Offsets must not overflow before the memory is checked.
+  if (1.0 * grid.width * grid.lines * grid.layers > 1e15) {
+    mesh["cells"].refuse(
+        fmt::format("gives {:.3g} cells, far beyond any memory", 1.0 * grid.width * grid.lines * grid.layers));
+  }
+  return grid;
+}
+
+StepRule read_step_rule(const Entry& time) {
+  time.table({"end", "dt_over_h", "dt", "cfl", "outputs"});
+  using Key = StepRule::Key;
+  StepRule rule;
+  std::string given;
+  for (const auto& [name, key] : {std::pair{"dt_over_h", Key::dt_over_h}, {"dt", Key::dt}, {"cfl", Key::cfl}}) {
+    if (!time[name].present()) continue;
+    if (!given.empty()) time[name].refuse(fmt::format("and time.{} both set the step; give only one", given));
+    given = name;
+    rule = {key, time[name].above(0)};
+  }
+  return rule;
+}
+
+void read_time(const Entry& time, Problem& problem) {
+  TimeSteps& result = problem.time;
+  result.end = time["end"].above(0);
+  if (result.rule.key == StepRule::Key::cfl && problem.scales.fastest == 0) {
+    time["cfl"].refuse(
+        "needs the speeds of the median sample, but its initial data or its pressure are not valid; "
+        "`mcmhd check` with time.dt in its place names the cause");
+  }
+  const double longest = result.rule.longest(problem.grid.h, problem.scales.fastest);
+  if (!(result.end / longest <= TimeSteps::most_steps)) {
+    time["end"].refuse(fmt::format(
+        "needs {:.3g} steps; the limit is {:.0f}{}", result.end / longest, TimeSteps::most_steps,
+        result.rule.key == StepRule::Key::none ? ". time.cfl sets a step that suits the case's units" : ""));
+  }
+  result.set_steps(longest);
+
+  const Entry outputs = time["outputs"];
+  if (!outputs.present()) {
+    result.outputs = {result.steps};
+    return;
+  }
+  for (const Entry& output : outputs.list()) {
+    const double at = output.real();
+    if (at < 0 || at > result.end * (1 + 1e-12)) {
+      output.refuse(
+          fmt::format("is {}; it must lie between 0 and time.end ({}){}", at, result.end, outputs.comma_hint()));
+    }
+    result.outputs.push_back(static_cast<int>(std::min<double>(std::round(at / result.dt), result.steps)));
+  }
+  if (result.outputs.empty()) outputs.refuse("is empty; list at least one time, or leave the key out");
+  std::sort(result.outputs.begin(), result.outputs.end());
+  if (const auto twin = std::adjacent_find(result.outputs.begin(), result.outputs.end());
+      twin != result.outputs.end()) {
+    problem.warnings.push_back(outputs.message(fmt::format(
+        "has several times nearest to the same step (t = {:g}), which is written once", result.time_at(*twin))));
+    result.outputs.erase(std::unique(twin, result.outputs.end()), result.outputs.end());
+  }
+}
+
+void check_name(const Entry& entry, const std::string& name) {
+  if (!is_identifier(name)) entry.refuse("needs a name of letters, digits and '_' that starts with a letter");
+  if (is_built_in(name) || name == "x" || name == "y" || name == "z" || name == "t") {
+    entry.refuse(fmt::format("needs another name: '{}' already has a meaning in expressions", name));
+  }
+}
+
+std::vector<RandomVariable> read_random(const Entry& random) {
+  std::vector<RandomVariable> variables;
+  for (const std::string& name : random.keys()) {
+    const Entry entry = random[name];
+    check_name(entry, name);
+    std::vector<RandomVariable> entries;
+    if (entry.is_list()) {
+      for (const Entry& value : entry.list()) entries.emplace_back().location = value.real();
+      if (entries.empty())
+        entry.refuse("is empty; list the values of a fixed vector, or give a distribution and a count");
+    } else {
+      const RandomVariable variable = read_variable(entry);
+      entries.assign(entry["count"].present() ? entry["count"].whole(1, most_entries) : 1, variable);
+    }
+    const bool vector = entry.is_list() || entry["count"].present();
+    for (std::size_t k = 0; k < entries.size(); ++k) {
+      entries[k].index = vector ? static_cast<int>(k) + 1 : 0;
+      entries[k].name = vector ? fmt::format("{}[{}]", name, k + 1) : name;
+      variables.push_back(entries[k]);
+    }
+  }
+  return variables;
+}
+
+Sampling read_sampling(const Entry& sampling, std::vector<std::string>& warnings) {
+  sampling.table({"samples", "seed", "batch", "method", "scrambles", "levels", "target_error", "min_samples",
+                  "max_samples", "store_megabytes", "disk_megabytes", "store_folder"});
+  Sampling result;
+  if (sampling["samples"].present()) result.samples = sampling["samples"].whole(1, most_samples);
+  if (sampling["seed"].present()) result.seed = sampling["seed"].whole(0, std::numeric_limits<Index>::max());
+  if (sampling["batch"].present())
+    result.batch = static_cast<int>(sampling["batch"].whole(1, std::numeric_limits<int>::max()));
+  result.method = read_method(sampling["method"], {method_names.begin(), method_names.end()}, Method::monte_carlo);
+  if (sampling["scrambles"].present()) result.scrambles = static_cast<int>(sampling["scrambles"].whole(2, 1024));
+  if (sampling["levels"].present()) result.levels = static_cast<int>(sampling["levels"].whole(2, 20));
+  if (sampling["target_error"].present()) result.target_error = sampling["target_error"].above(0);
+  if (sampling["max_samples"].present()) result.max_samples = sampling["max_samples"].whole(2, most_samples);
+  if (sampling["min_samples"].present()) {
+    result.min_samples = sampling["min_samples"].whole(2, most_samples);
+    if (!result.target_error)
+      warnings.push_back(sampling["min_samples"].message("has no effect without sampling.target_error"));
+    if (result.target_error && result.least() > result.cap())
+      sampling["min_samples"].refuse(
+          fmt::format("is {}, above sampling.max_samples ({})", result.least(), result.cap()));
+  }
+  if (result.method != Method::multilevel && !result.target_error && result.samples > result.cap())
+    warnings.push_back(sampling["max_samples"].message("has no effect without sampling.target_error"));
+  if (result.method == Method::sobol && !result.target_error && result.samples) {
+    if (const auto fault = imbalance(*result.samples, result.scrambles))
+      warnings.push_back(sampling["samples"].message("is " + *fault));
+  }
+  result.store_bytes = read_megabytes(sampling["store_megabytes"]);
+  result.disk_bytes = read_megabytes(sampling["disk_megabytes"]);
+  if (sampling["store_folder"].present()) result.store_folder = sampling["store_folder"].text();
+  return result;
+}
+
+std::optional<Stopping> read_stopping(const Entry& stopping) {
+  if (stopping.table({"bound", "after"}).keys().empty()) return std::nullopt;
+  const bool zero_after = stopping["after"].present() && stopping["after"].choice({"freeze", "zero"}) == "zero";
+  return Stopping{stopping["bound"].above(0), zero_after};
+}
+
+std::optional<StudyOptions> read_study(const Entry& study, const std::vector<int>& reference_cells, Method method) {
+  study.table({"repeats", "reference_samples", "sizes", "levels", "resample", "reference_method", "repeat_method"});
+  StudyOptions result;
+  const std::vector<std::string> methods{name_of(Method::monte_carlo), name_of(Method::sobol)};
+  result.reference_method = read_method(study["reference_method"], methods, method);
+  result.repeat_method = read_method(study["repeat_method"], methods, method);
+  if (study["repeats"].present()) result.repeats = study["repeats"].whole(1, most_in_study);
+  if (study["reference_samples"].present())
+    result.reference_samples = study["reference_samples"].whole(1, most_in_study);
+  if (study["resample"].present()) result.resample = study["resample"].flag();
+  if (study["sizes"].present()) {
+    std::set<Index> sizes;
+    for (const Entry& size : study["sizes"].list()) sizes.insert(size.whole(1, most_in_study));
+    result.sizes.assign(sizes.begin(), sizes.end());
+  }
+  if (study["levels"].present()) {
+    for (const Entry& level : study["levels"].list()) result.levels.push_back(read_level(level, reference_cells));
+  }
+  return result.sizes.empty() && result.levels.empty() ? std::nullopt : std::optional(result);
+}
+
+OutputOptions read_output(const Entry& output) {
+  output.table({"samples", "history", "deviation"});
+  OutputOptions result;
+  if (output["samples"].present()) result.samples = output["samples"].flag();
+  if (output["history"].present()) result.history = output["history"].flag();
+  if (output["deviation"].present()) result.deviation = output["deviation"].flag();
+  return result;
+}
+
+}  // namespace mcmhd

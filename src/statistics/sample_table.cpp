@@ -1,0 +1,106 @@
+#include "src/statistics/sample_table.hpp"
+
+#include "src/problem/components.hpp"
+#include "src/statistics/intervals.hpp"
+
+namespace mcmhd {
+
+void count_samples(Result& result) {
+  Summary& summary = result.summary;
+  summary.samples = static_cast<Index>(result.status.size());
+  summary.failed = std::count(result.status.begin(), result.status.end(), Status::failed);
+  summary.stopped = std::count(result.status.begin(), result.status.end(), Status::stopped);
+  summary.split_samples = summary.split_steps = 0;
+  for (std::size_t k = 0; k < result.status.size(); ++k) {
+    if (result.status[k] == Status::failed || result.split_steps[k] == 0) continue;
+    ++summary.split_samples;
+    summary.split_steps += result.split_steps[k];
+  }
+}
+
+void merge_solves(Summary& summary, const Summary& other) {
+  summary.first_order_steps += other.first_order_steps;
+  summary.mass_drift = larger(summary.mass_drift, other.mass_drift);
+  summary.div_B = larger(summary.div_B, other.div_B);
+}
+
+void SampleTable::pass_over(Index samples) {
+  endings_.resize(samples);
+  split_steps_.resize(samples);
+  projections_.resize(samples * field_blocks);
+  size_ = samples;
+}
+
+void SampleTable::add(const Problem& problem, Index sample, const Solved& solved, std::size_t k) {
+  const std::size_t observed = solved.observed.size() / solved.outcomes.size();
+  if (sample >= extent()) {
+    endings_.resize(sample + 1, unsolved);
+    split_steps_.resize(sample + 1);
+    observed_.resize((sample + 1) * observed);
+    projections_.resize((sample + 1) * field_blocks);
+  }
+  ++size_;
+  const SolverProgress& outcome = solved.outcomes[k];
+  endings_[sample] = Ending::of(outcome);
+  split_steps_[sample] = outcome.split_steps;
+  std::copy_n(solved.observed.data() + k * observed, observed, observed_.data() + sample * observed);
+  if (outcome.failure != Failure::none) {
+    ++failed_;
+    return;
+  }
+  const Invariants& invariants = solved.invariants[k];
+  if (!endings_[sample].counts_as_zero(problem, problem.time.outputs.back()))
+    std::copy_n(invariants.projections.entries, field_blocks, &projections_[sample * field_blocks]);
+  steps_ += outcome.steps;
+  first_order_steps_ += outcome.first_order_steps;
+  newton_iterations_ += outcome.newton_iterations;
+  krylov_iterations_ += outcome.krylov_iterations;
+  worst_.mass_drift = larger(worst_.mass_drift, invariants.mass_drift);
+  worst_.div_B = larger(worst_.div_B, invariants.div_B);
+}
+
+Records SampleTable::records(const Problem& problem, const Design& design, const SampleTable& wanted) const {
+  Records records;
+  Result& result = records.result;
+  result.times = problem.time.output_times();
+  result.variables = problem.variable_names();
+  for (const Component& component : empty_components(problem.grid, 0)) result.field_names.push_back(component.name);
+  result.field_names.resize(problem.grid.fields());
+  for (const auto& [name, formula] : problem.observables) result.observables.emplace_back().name = name;
+  const std::size_t observed = result.times.size() * result.observables.size();
+  std::vector<Index> stopped(result.times.size());
+  for (Index sample = 0; sample < wanted.extent(); ++sample) {
+    if (!wanted.has(sample)) continue;
+    const Ending& ending = endings_[sample];
+    for (const double value : design.values(sample)) result.draws.push_back(value);
+    result.numbers.push_back(design.number(sample));
+    result.status.push_back(ending.status);
+    result.stop_time.push_back(problem.time.time_at(ending.steps));
+    result.split_steps.push_back(split_steps_[sample]);
+    for (std::size_t k = 0; k < observed; ++k)
+      result.observables[k % result.observables.size()].values.push_back(observed_[sample * observed + k]);
+    for (int block = 0; block < field_blocks; ++block)
+      records.projections.push_back(projections_[sample * field_blocks + block]);
+    if (design.has_weights()) records.weights.push_back(design.weight(sample));
+    for (std::size_t k = 0; k < stopped.size() && ending.status == Status::stopped; ++k)
+      stopped[k] += ending.steps <= problem.time.outputs[k] ? 1 : 0;
+  }
+  count_samples(result);
+
+  Summary& summary = result.summary;
+  const auto steps = static_cast<double>(larger<Index>(steps_, 1));
+  summary.newton_per_step = static_cast<double>(newton_iterations_) / steps;
+  summary.krylov_per_step = static_cast<double>(krylov_iterations_) / steps;
+  summary.mass_drift = worst_.mass_drift;
+  summary.div_B = worst_.div_B;
+  summary.first_order_steps = first_order_steps_;
+  summary.method = name_of(problem.sampling.method);
+  summary.scrambles = design.scrambles();
+  if (problem.stopping && summary.samples > summary.failed && !design.has_weights()) {
+    for (const Index count : stopped)
+      result.stopped.push_back(wilson_interval(count, summary.samples - summary.failed));
+  }
+  return records;
+}
+
+}  // namespace mcmhd

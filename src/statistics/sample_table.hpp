@@ -1,0 +1,59 @@
+// The few numbers that a result holds for each sample of one mesh. Samples may come in any order.
+#pragma once
+
+#include <algorithm>
+
+#include "src/model/job.hpp"
+
+namespace mcmhd {
+
+struct Records {
+  Result result;                    ///< Its observables have their values, but no statistics yet
+  std::vector<double> projections;  ///< [sample][block]: see Invariants
+  std::vector<double> weights;      ///< If the design has any
+};
+
+/// Sets the summary's counts from the samples' records.
+void count_samples(Result& result);
+
+/// Takes in the worst invariants and the first-order steps of other solves.
+void merge_solves(Summary& summary, const Summary& other);
+
+class SampleTable {
+ public:
+  /// Enters the k-th sample of the batch.
+  void add(const Problem& problem, Index sample, const Solved& solved, std::size_t k);
+  /// Counts the samples before this one as solved, and keeps nothing of them.
+  void pass_over(Index samples);
+
+  bool has(Index sample) const { return sample < extent() && endings_[sample].steps != unsolved.steps; }
+  Index size() const { return size_; }
+  /// One beyond the last sample that it has.
+  Index extent() const { return static_cast<Index>(endings_.size()); }
+  const Ending& ending(Index sample) const { return endings_[sample]; }
+  int split_steps(Index sample) const { return split_steps_[sample]; }
+
+  /// Of the samples that `wanted` has.
+  Records records(const Problem& problem, const Design& design, const SampleTable& wanted) const;
+
+  template <class Visit>
+  void fields(Visit& visit) {
+    visit(failed_, first_order_steps_, steps_, newton_iterations_, krylov_iterations_, worst_, endings_, split_steps_,
+          observed_, projections_);
+    size_ = std::count_if(endings_.begin(), endings_.end(), [](const Ending& e) { return e.steps != unsolved.steps; });
+    // Format 1 may have projections of its last samples only.
+    projections_.insert(projections_.begin(), endings_.size() * field_blocks - projections_.size(), std::nan(""));
+  }
+
+ private:
+  static constexpr Ending unsolved{Status::finished, -1};
+
+  Index size_ = 0, failed_ = 0, first_order_steps_ = 0;
+  Index steps_ = 0, newton_iterations_ = 0, krylov_iterations_ = 0;  // Of the samples that count, as is the worst
+  Invariants worst_;
+  std::vector<Ending> endings_;
+  std::vector<std::int32_t> split_steps_;
+  std::vector<double> observed_, projections_;  // [sample][output][observable], and [sample][block]
+};
+
+}  // namespace mcmhd

@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.21)
+project(two_groups LANGUAGES CXX)
+find_package(mcmhd REQUIRED COMPONENTS mpi)
+add_executable(two_groups two_groups.cpp)
+target_link_libraries(two_groups PRIVATE mcmhd::mpi)
