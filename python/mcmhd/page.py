@@ -44,6 +44,9 @@ class Page:
 
     def verdict(self, checks: list[Check]) -> None:
         doubts = dict.fromkeys(check.name for check in checks if not check.sound)
+        if len(doubts) > 1:
+            # Warnings mostly repeat another doubt, and the table has them all.
+            doubts.pop("Warning", None)
         text = "Read with care. " + "; ".join(doubts) + "." if doubts else "No sample failed, and the invariants hold."
         self._parts.append(f'<p class="verdict{" doubtful" if doubts else ""}">{escape(text)}</p><table>')
         for check in checks:
