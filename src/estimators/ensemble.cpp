@@ -226,7 +226,7 @@ Estimate Ensemble::estimate() const {
   const Grid& grid = job_.problem.grid;
   const TotalWeight weight = weight_of(counted());
   const auto last = [&](const std::vector<double>& all) {
-    return std::vector<double>(all.end() - component_count(grid.dim) * statistic_places(grid), all.end());
+    return std::vector<double>(all.end() - statistic_entries(grid), all.end());
   };
   return {grid, last(moments_.front().means(weight)), last(deviations(weight))};
 }

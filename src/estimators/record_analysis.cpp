@@ -114,10 +114,6 @@ std::string listed(std::vector<std::string> names) {
   return fmt::format("{}{}", fmt::join(names, ", "), more > 0 ? fmt::format(" and {} more", more) : "");
 }
 
-Index sum_of_counts(const std::vector<Index>& counts) {
-  return std::accumulate(counts.begin(), counts.end(), Index{0});
-}
-
 }  // namespace
 
 RecordAnalysis::RecordAnalysis(const Job& job, const std::vector<LevelRecords>& levels) : job_(job) {
@@ -185,9 +181,9 @@ RecordAnalysis::RecordAnalysis(const Job& job, const std::vector<LevelRecords>& 
 
 Evidence RecordAnalysis::evidence(double error) const {
   // Only the first level sees the response itself, so the others count once it has seen enough.
-  const Index counted = counted_.front() < Sampling::default_min_samples ? counted_.front() : sum_of_counts(counted_);
+  const Index counted = counted_.front() < Sampling::default_min_samples ? counted_.front() : total_of(counted_);
   const bool sampled = *std::min_element(counted_.begin(), counted_.end()) > 0;
-  return {sum_of_counts(solved_), sampled ? counted : 0, error,
+  return {total_of(solved_), sampled ? counted : 0, error,
           sampled && error == 0 && job_.design.is_drawn() && fields_may_hide_events(job_.problem),
           !heavy_tails_.empty()};
 }

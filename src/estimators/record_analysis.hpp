@@ -1,6 +1,8 @@
 // What the few numbers of each sample tell: the observables' statistics, and how far the fields' errors can be trusted.
 #pragma once
 
+#include <numeric>
+
 #include "src/estimators/stopping_rule.hpp"
 #include "src/statistics/sample_table.hpp"
 
@@ -10,6 +12,11 @@ namespace mcmhd {
 struct LevelRecords {
   Records fine, coarse;
 };
+
+/// Of counts by level.
+inline Index total_of(const std::vector<Index>& counts) {
+  return std::accumulate(counts.begin(), counts.end(), Index{0});
+}
 
 using ByBlock = Array<double, field_blocks>;
 

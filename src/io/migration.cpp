@@ -4,6 +4,7 @@
 
 #include "src/estimators/ensemble.hpp"
 #include "src/estimators/study/error_table.hpp"
+#include "src/problem/components.hpp"
 
 namespace mcmhd {
 namespace {
@@ -11,8 +12,7 @@ namespace {
 std::string ensemble_name(std::size_t job) { return fmt::format("ensemble_{}", job); }
 
 Index entries_of(const Problem& problem) {
-  return static_cast<Index>(problem.time.outputs.size()) * component_count(problem.grid.dim) *
-         statistic_places(problem.grid);
+  return static_cast<Index>(problem.time.outputs.size()) * statistic_entries(problem.grid);
 }
 
 /// Version 1 has all means, then all sums of squared deviations, and then perhaps those of absolute ones.

@@ -10,6 +10,7 @@
 #include "mcmhd/error.hpp"
 #include "mcmhd/text.hpp"
 #include "src/model/job.hpp"
+#include "src/problem/components.hpp"
 #include "src/util/host_memory.hpp"
 
 namespace mcmhd {
@@ -32,7 +33,7 @@ struct Sizes {
       const Grid& grid = problem.grid;
       const auto outputs = static_cast<double>(problem.time.outputs.size());
       const double state = real * static_cast<double>(grid.unknowns());
-      const double components = real * component_count(grid.dim) * static_cast<double>(statistic_places(grid));
+      const double components = real * static_cast<double>(statistic_entries(grid));
       const auto tables = [&](bool per_sample) {
         return real *
                static_cast<double>(problem.initial_plan.values(per_sample) + problem.forcing_plan.values(per_sample));

@@ -70,16 +70,15 @@ void Scheduler::open_stores(const Archive* saved) {
   std::vector<std::vector<Index>> samples = reducer_.open_stores(saved != nullptr);
   for (int rank = 0; rank < ranks(); ++rank) {
     if (rank > 0) mailbox_.await(Message::stores, rank).get(samples);
-    for (job_ = 0; job_ < static_cast<int>(jobs_.size()); ++job_) note_stored(samples[job_], rank);
+    for (int job = 0; job < static_cast<int>(jobs_.size()); ++job) note_stored(job, samples[job], rank);
   }
-  job_ = 0;
 }
 
-void Scheduler::note_stored(const std::vector<Index>& samples, int rank) {
-  std::vector<int>& holders = holders_[job_];
+void Scheduler::note_stored(int job, const std::vector<Index>& samples, int rank) {
+  std::vector<int>& holders = holders_[job];
   for (const Index sample : samples) {
     if (sample >= static_cast<Index>(holders.size())) holders.resize(sample + 1, -1);
-    stored_[job_] += (rank >= 0 ? 1 : 0) - (holders[sample] >= 0 ? 1 : 0);
+    stored_[job] += (rank >= 0 ? 1 : 0) - (holders[sample] >= 0 ? 1 : 0);
     holders[sample] = rank;
   }
 }
@@ -199,8 +198,8 @@ void Scheduler::take(const BatchResult& result, int rank) {
   if (!consume_) return;
   if (!result.refusal.empty()) throw InputError(result.refusal);
   if (!result.loss.empty() && !std::exchange(told_of_loss_, true)) observer_.warning(result.loss);
-  note_stored(result.stored, rank);
-  note_stored(result.lost, -1);
+  note_stored(job_, result.stored, rank);
+  note_stored(job_, result.lost, -1);
   to_solve_.insert(to_solve_.end(), result.lost.begin(), result.lost.end());
   if (!result.solved.empty() && !flights_.empty()) {
     for (const Index sample : result.samples) flights_.erase({job_, sample});

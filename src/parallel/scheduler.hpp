@@ -55,7 +55,7 @@ class Scheduler {
 
   void open_stores(const Archive* saved);
   /// A rank of -1 says that they are lost.
-  void note_stored(const std::vector<Index>& samples, int rank);
+  void note_stored(int job, const std::vector<Index>& samples, int rank);
   std::optional<BatchRequest> next_request(int rank);
   void deal_to_others();
   void work_here();

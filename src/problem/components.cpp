@@ -2,18 +2,21 @@
 
 #include <cmath>
 
+#include "kernels/reductions/records.hpp"
+
 namespace mcmhd {
 namespace {
 
 template <class Term>
 double mean_over_state(const Grid& grid, const std::vector<Component>& components,
-                       std::vector<double> Component::*statistic, const Term& term) {
+                       std::vector<double> Component::*statistic, const Array<double, field_blocks>& weights,
+                       const Term& term) {
   double sum = 0;
   for (int field = 0; field < grid.fields() && !components.empty() && !(components[field].*statistic).empty();
        ++field) {
     const std::vector<double>& values = components[field].*statistic;
-    for (auto value = values.end() - grid.cells(); value != values.end(); ++value)
-      sum += term(components[field], *value);
+    const double weight = weights[block_of(components[field])];
+    for (auto value = values.end() - grid.cells(); value != values.end(); ++value) sum += weight * term(*value);
   }
   return sum / static_cast<double>(grid.unknowns());
 }
@@ -41,21 +44,22 @@ std::vector<Component> empty_components(const Grid& grid, std::size_t outputs) {
   return components;
 }
 
+Index statistic_entries(const Grid& grid) { return component_count(grid.dim) * statistic_places(grid); }
+
 int block_of(const Component& component) {
-  // This is called for every cell, so it compares letters: rho; B and curl_B; m, u and grad_u.
+  // The groups are rho; B and curl_B; m, u and grad_u.
   const char first = component.name.front();
   return first == 'r' ? 0 : first == 'B' || first == 'c' ? 2 : 1;
 }
 
 double mean_square(const Grid& grid, const std::vector<Component>& components,
                    std::vector<double> Component::*statistic) {
-  return mean_over_state(grid, components, statistic, [](const Component&, double value) { return value * value; });
+  return mean_over_state(grid, components, statistic, {{1, 1, 1}}, [](double value) { return value * value; });
 }
 
 double mean_variance(const Grid& grid, const std::vector<Component>& components,
                      const Array<double, field_blocks>& weights) {
-  return mean_over_state(grid, components, &Component::variance,
-                         [&](const Component& c, double value) { return weights[block_of(c)] * value; });
+  return mean_over_state(grid, components, &Component::variance, weights, [](double value) { return value; });
 }
 
 void set_statistics(Result& result, const Grid& grid, std::vector<Component> components) {

@@ -16,6 +16,9 @@ inline constexpr std::array statistic_groups{
 /// In the order in which the device holds them, with no values yet. The first are the fields of the state.
 std::vector<Component> empty_components(const Grid& grid, std::size_t outputs);
 
+/// The values of one statistic at one output, as the device holds them.
+Index statistic_entries(const Grid& grid);
+
 /// Which of rho, m and B it is derived from.
 int block_of(const Component& component);
 

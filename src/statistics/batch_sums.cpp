@@ -3,13 +3,13 @@
 #include <algorithm>
 
 #include "kernels/reductions/sums.hpp"
+#include "src/problem/components.hpp"
 
 namespace mcmhd {
 
 Sums sums_for(const Job& job, const Pass& pass) {
   const auto entries = [&](const Problem& problem) {
-    return (static_cast<Index>(problem.time.outputs.size()) - pass.first_output) * component_count(problem.grid.dim) *
-           statistic_places(problem.grid);
+    return (static_cast<Index>(problem.time.outputs.size()) - pass.first_output) * statistic_entries(problem.grid);
   };
   Sums sums;
   if (pass.kind == Pass::Kind::mean || pass.kind == Pass::Kind::deviations)

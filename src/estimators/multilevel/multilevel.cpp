@@ -3,8 +3,6 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include <numeric>
-
 #include "mcmhd/error.hpp"
 #include "src/estimators/estimator.hpp"
 #include "src/estimators/multilevel/levels.hpp"
@@ -28,8 +26,6 @@ void append_records(Result& all, const Result& level) {
     append(all.observables[k].values, level.observables[k].values);
   merge_solves(all.summary, level.summary);
 }
-
-Index total_of(const std::vector<Index>& samples) { return std::accumulate(samples.begin(), samples.end(), Index{0}); }
 
 class Multilevel final : public Estimator {
  public:
