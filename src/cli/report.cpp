@@ -5,8 +5,6 @@
 
 #include <cmath>
 
-#include "mcmhd/text.hpp"
-
 namespace mcmhd {
 
 void Report::line(const std::string& label, const std::string& text) {
@@ -14,15 +12,7 @@ void Report::line(const std::string& label, const std::string& text) {
 }
 
 void Report::number(const std::string& key, double value) {
-  members_.push_back(json_string(key) + ": " + (std::isfinite(value) ? fmt::to_string(value) : "null"));
-}
-
-void Report::count(const std::string& key, std::int64_t value) {
-  members_.push_back(json_string(key) + ": " + std::to_string(value));
-}
-
-void Report::text(const std::string& key, const std::string& value) {
-  members_.push_back(json_string(key) + ": " + json_string(value));
+  member(key, std::isfinite(value) ? fmt::to_string(value) : "null");
 }
 
 void Report::list(const std::string& key, const std::vector<Report>& items) {
@@ -31,7 +21,7 @@ void Report::list(const std::string& key, const std::vector<Report>& items) {
     lines_ += item.lines_;
     objects.push_back(item.json());
   }
-  members_.push_back(fmt::format("{}: [{}]", json_string(key), fmt::join(objects, ", ")));
+  member(key, fmt::format("[{}]", fmt::join(objects, ", ")));
 }
 
 std::string Report::json() const { return fmt::format("{{{}}}", fmt::join(members_, ", ")); }

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "mcmhd/text.hpp"
 #include "src/cli/options.hpp"
 
 namespace mcmhd {
@@ -16,8 +17,8 @@ class Report {
   void block(const std::string& text) { lines_ += text; }
 
   void number(const std::string& key, double value);
-  void count(const std::string& key, std::int64_t value);
-  void text(const std::string& key, const std::string& value);
+  void count(const std::string& key, std::int64_t value) { member(key, std::to_string(value)); }
+  void text(const std::string& key, const std::string& value) { member(key, json_string(value)); }
 
   /// Their lines follow, and their members become a list of objects.
   void list(const std::string& key, const std::vector<Report>& items);
@@ -25,6 +26,7 @@ class Report {
   void print(const Options& options) const;
 
  private:
+  void member(const std::string& key, const std::string& value) { members_.push_back(json_string(key) + ": " + value); }
   std::string json() const;
 
   std::string lines_;

@@ -34,6 +34,7 @@ Archive Reduction::save() const {
 
 void Reduction::restore(const Archive& saved, const Job& job, const Pass& pass) {
   if (saved.has("done")) saved.get("done", done);
+  added = std::count(done.begin(), done.end(), 1);
   sums = restored_sums(saved, job, pass);
 }
 
@@ -93,7 +94,7 @@ void Ensemble::run(Scheduler& scheduler, const Pass& pass, Reduction& reduction,
   run(scheduler, pass, left, &reduction.sums, [&](const BatchResult& result) {
     for (const Index sample : result.samples)
       reduction.done[std::lower_bound(samples.begin(), samples.end(), sample) - samples.begin()] = 1;
-    if (&reduction == &deviation_) seen_twice_ += static_cast<Index>(result.samples.size());
+    reduction.added += static_cast<Index>(result.samples.size());
   });
 }
 
@@ -122,7 +123,6 @@ void Ensemble::find_moments(Scheduler& scheduler) {
   if (solved() >= goal) return;
   // More samples will move the mean.
   deviation_ = {};
-  seen_twice_ = 0;
   run(scheduler, {number_, Pass::Kind::moments},
       samples_where(0, goal, [&](Index sample) { return !table().has(sample); }), &moments_);
 }
@@ -139,7 +139,7 @@ void Ensemble::find_deviation(Scheduler& scheduler) {
 
 bool Ensemble::has_deviation() const {
   return job_.problem.output.deviation &&
-         (job_.single || (seen_twice_ > 0 && seen_twice_ == static_cast<Index>(deviation_.done.size())));
+         (job_.single || (deviation_.added > 0 && deviation_.added == static_cast<Index>(deviation_.done.size())));
 }
 
 std::vector<double> Ensemble::deviations(const TotalWeight& weight) const {
@@ -253,9 +253,9 @@ Index Ensemble::solves_left(const Scheduler& scheduler, Index samples) const {
   const Index twice =
       job_.memory.sample_bytes > 0 ? larger(solves(samples) - samples, solved() - scheduler.stored(number_)) : 0;
   if (solved() < samples) return samples - solved() + twice;
-  return has_deviation()    ? 0
-         : seen_twice_ == 0 ? twice
-                            : smaller(twice, static_cast<Index>(deviation_.done.size()) - seen_twice_);
+  return has_deviation()         ? 0
+         : deviation_.added == 0 ? twice
+                                 : smaller(twice, static_cast<Index>(deviation_.done.size()) - deviation_.added);
 }
 
 Archive Ensemble::save(bool finished) const {
@@ -263,7 +263,7 @@ Archive Ensemble::save(bool finished) const {
   saved.put("checks", checks_);
   saved.put("tables", tables_);
   if (solved() > 0) save_sums(saved, moments_);
-  if (!finished && seen_twice_ > 0) saved.nest("deviation", deviation_.save());
+  if (!finished && deviation_.added > 0) saved.nest("deviation", deviation_.save());
   return saved;
 }
 
@@ -275,7 +275,6 @@ void Ensemble::restore(const Archive& saved) {
                                  job_.problem.name, table().extent() - 1));
   moments_ = restored_sums(saved, job_, {number_, Pass::Kind::moments});
   deviation_.restore(saved.nested("deviation"), job_, {number_, Pass::Kind::deviations});
-  seen_twice_ = std::count(deviation_.done.begin(), deviation_.done.end(), 1);
 }
 
 }  // namespace mcmhd

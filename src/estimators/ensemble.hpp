@@ -13,6 +13,7 @@ namespace mcmhd {
 struct Reduction {
   Sums sums;
   std::vector<char> done;  ///< For each of those samples
+  Index added = 0;
 
   Archive save() const;
   void restore(const Archive& saved, const Job& job, const Pass& pass);
@@ -84,7 +85,6 @@ class Ensemble {
   std::vector<SampleTable> tables_;  // Likewise
   Sums moments_;
   Reduction deviation_;
-  Index seen_twice_ = 0;
 };
 
 }  // namespace mcmhd

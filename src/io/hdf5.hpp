@@ -77,9 +77,9 @@ Handle create_dataset(hid_t file, const std::string& path, hid_t type, const Sha
 void write_rows(hid_t dataset, hid_t type, hsize_t first, hsize_t count, const void* values);
 
 template <class T>
-Handle write_dataset(hid_t file, const std::string& path, const Shape& shape, const std::vector<T>& values) {
-  Handle dataset = create_dataset(file, path, type_of<T>(), shape);
-  if (!values.empty()) write_rows(dataset, type_of<T>(), 0, shape.front(), values.data());
+Handle write_list(hid_t file, const std::string& path, const std::vector<T>& values) {
+  Handle dataset = create_dataset(file, path, type_of<T>(), {values.size()});
+  if (!values.empty()) write_rows(dataset, type_of<T>(), 0, values.size(), values.data());
   return dataset;
 }
 

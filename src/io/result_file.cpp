@@ -29,12 +29,12 @@ std::vector<double> part_of(const std::vector<double>& values, std::size_t part,
   return result;
 }
 
-/// A dataset with entry(row) for each row.
+/// entry(row) for each row.
 template <class Row, class Entry>
-h5::Handle write_each(hid_t file, const std::string& path, const std::vector<Row>& rows, const Entry& entry) {
+auto column_of(const std::vector<Row>& rows, const Entry& entry) {
   std::vector<std::decay_t<std::invoke_result_t<Entry, const Row&>>> values(rows.size());
   std::transform(rows.begin(), rows.end(), values.begin(), [&](const Row& row) { return std::invoke(entry, row); });
-  return h5::write_dataset(file, path, {values.size()}, values);
+  return values;
 }
 
 std::string axis_name(int axis, bool on_faces) { return std::string(1, "xyz"[axis]) + (on_faces ? "_face" : ""); }
@@ -76,9 +76,8 @@ ResultFile::ResultFile(const std::filesystem::path& path, bool replace, const Jo
     write_warnings(file_, warnings);
     write_attributes(result.summary, complete);
     write_scales(result.numbers);
-    if (complete) create_streamed_datasets(result.summary.samples);
-    write_statistics(result.components);
-    write_fractions_stopped(result.stopped);
+    if (complete) create_streamed_datasets();
+    write_statistics(result);
     write_sample_records(result);
     write_draws(result);
     write_observables(result);
@@ -124,8 +123,8 @@ void ResultFile::write_attributes(const Summary& summary, bool complete) {
 
 template <class T>
 void ResultFile::add_scale(const std::string& name, const std::string& path, const std::vector<T>& values) {
-  scales_[name] = h5::write_dataset(file_, path, {values.size()}, values);
-  h5::make_scale(scales_[name], name);
+  scales_[name] = {h5::write_list(file_, path, values), values.size()};
+  h5::make_scale(scales_[name].first, name);
 }
 
 void ResultFile::write_scales(const std::vector<Index>& samples) {
@@ -149,35 +148,35 @@ void ResultFile::write_scales(const std::vector<Index>& samples) {
   }
 }
 
-h5::Handle ResultFile::labelled(h5::Handle dataset, const std::vector<std::string>& dimensions) const {
+h5::Handle ResultFile::create(const std::string& path, const Dimensions& dimensions, hid_t type) const {
+  const h5::Shape shape = column_of(dimensions, [&](const std::string& name) { return scales_.at(name).second; });
+  h5::Handle dataset = h5::create_dataset(file_, path, type, shape);
   for (unsigned k = 0; k < dimensions.size(); ++k)
-    h5::attach_scale(dataset, k, scales_.at(dimensions[k]), dimensions[k]);
+    h5::attach_scale(dataset, k, scales_.at(dimensions[k]).first, dimensions[k]);
   return dataset;
 }
 
-std::vector<std::string> ResultFile::dimensions_of(const Component& component) const {
-  std::vector<std::string> dimensions{"time"};
+template <class T>
+void ResultFile::write(const std::string& path, const Dimensions& dimensions, const std::vector<T>& values) const {
+  h5::Handle dataset = create(path, dimensions, h5::type_of<T>());
+  if (!values.empty()) h5::write_rows(dataset, h5::type_of<T>(), 0, scales_.at(dimensions[0]).second, values.data());
+  dataset.close();
+}
+
+ResultFile::Dimensions ResultFile::dimensions_of(const Component& component, Dimensions dimensions) const {
   for (int axis = job_.problem.grid.dim - 1; axis >= 0; --axis)
     dimensions.push_back(axis_name(axis, axis == component.face_axis));
   return dimensions;
 }
 
-void ResultFile::create_streamed_datasets(Index samples) {
+void ResultFile::create_streamed_datasets() {
   const Problem& problem = job_.problem;
-  const auto per_sample = [&](const std::string& path, h5::Shape shape, std::vector<std::string> dimensions) {
-    shape.insert(shape.begin(), samples);
-    dimensions.insert(dimensions.begin(), "sample");
-    return labelled(h5::create_dataset(file_, path, h5::type_of<double>(), shape), dimensions);
-  };
-  if (problem.output.samples) {
-    std::vector<Component> fields = empty_components(problem.grid, problem.time.outputs.size());
-    fields.resize(problem.grid.fields());
-    for (const Component& c : fields)
-      fields_.push_back(per_sample("samples/" + c.name, {c.shape.begin(), c.shape.end()}, dimensions_of(c)));
-  }
-  if (job_.history) {
-    for (const std::string name : Result::history_names)
-      history_.push_back(per_sample("history/" + name, {problem.time.steps + hsize_t{1}}, {"step"}));
+  std::vector<Component> fields = empty_components(problem.grid, problem.time.outputs.size());
+  fields.resize(problem.output.samples ? problem.grid.fields() : 0);
+  for (const Component& c : fields)
+    fields_.push_back(create("samples/" + c.name, dimensions_of(c, {"sample", "time"}), h5::type_of<double>()));
+  for (const std::string name : Result::history_names) {
+    if (job_.history) history_.push_back(create("history/" + name, {"sample", "step"}, h5::type_of<double>()));
   }
 }
 
@@ -203,7 +202,7 @@ void ResultFile::write_errors(const std::string& kind, const StudyErrors& table)
   if (table.rows.empty()) return;
   const std::string group = "study/" + kind;
   const auto write_column = [&](const std::string& name, const auto& entry) {
-    return write_each(file_, group + "/" + name, table.rows, entry);
+    return h5::write_list(file_, group + "/" + name, column_of(table.rows, entry));
   };
   write_column("counted_repeats", &StudyErrors::Row::repeats).close();
   write_column("samples", &StudyErrors::Row::samples).close();
@@ -227,24 +226,16 @@ void ResultFile::write_errors(const std::string& kind, const StudyErrors& table)
   h5::set_attribute(handle, "split_steps", table.split_steps);
 }
 
-void ResultFile::write_statistics(const std::vector<Component>& components) {
-  for (const Component& c : components) {
+void ResultFile::write_statistics(const Result& result) {
+  for (const Component& c : result.components) {
     for (const auto& [group, values] : statistic_groups) {
-      if ((c.*values).empty()) continue;
-      labelled(h5::write_dataset(file_, group + ("/" + c.name), {c.shape.begin(), c.shape.end()}, c.*values),
-               dimensions_of(c))
-          .close();
+      if (!(c.*values).empty()) write(group + ("/" + c.name), dimensions_of(c, {"time"}), c.*values);
     }
   }
-}
-
-void ResultFile::write_fractions_stopped(const std::vector<Fraction>& fractions) {
-  if (fractions.empty()) return;
-  for (const auto& [path, member] :
-       {std::pair{"stopping/fraction", &Fraction::value}, std::pair{"stopping/lower", &Fraction::lower},
-        std::pair{"stopping/upper", &Fraction::upper}}) {
-    labelled(write_each(file_, path, fractions, member), {"time"}).close();
-  }
+  if (result.stopped.empty()) return;
+  write("stopping/fraction", {"time"}, column_of(result.stopped, &Fraction::value));
+  write("stopping/lower", {"time"}, column_of(result.stopped, &Fraction::lower));
+  write("stopping/upper", {"time"}, column_of(result.stopped, &Fraction::upper));
 }
 
 void ResultFile::write_draws(const Result& result) {
@@ -259,42 +250,32 @@ void ResultFile::write_draws(const Result& result) {
     for (std::size_t k = 0; k < samples; ++k)
       draws.insert(draws.end(), result.draws.data() + k * variables + first,
                    result.draws.data() + k * variables + first + count);
-    if (name == result.variables[first]) {
-      labelled(h5::write_dataset(file_, "samples/draws/" + name, {samples}, draws), {"sample"}).close();
-    } else {
-      add_scale(index, "index/" + index, indices);
-      labelled(h5::write_dataset(file_, "samples/draws/" + name, {samples, count}, draws), {"sample", index}).close();
-    }
+    const bool is_vector = name != result.variables[first];
+    if (is_vector) add_scale(index, "index/" + index, indices);
+    write("samples/draws/" + name, is_vector ? Dimensions{"sample", index} : Dimensions{"sample"}, draws);
   }
 }
 
 void ResultFile::write_observables(const Result& result) {
-  const std::size_t times = result.times.size();
   const std::vector<double> levels(Observable::quantile_levels.begin(), Observable::quantile_levels.end());
   for (const Observable& observable : result.observables) {
-    labelled(h5::write_dataset(file_, "samples/observables/" + observable.name, {result.status.size(), times},
-                               observable.values),
-             {"sample", "time"})
-        .close();
-    const std::string group = "observables/" + observable.name + "/";
-    for (const auto& [name, values] : {std::pair{"mean", &observable.mean},
-                                       {"variance", &observable.variance},
-                                       {"standard_error", &observable.standard_error},
-                                       {"lower", &observable.lower},
-                                       {"upper", &observable.upper}})
-      labelled(h5::write_dataset(file_, group + name, {times}, *values), {"time"}).close();
+    const std::string group = "observables/" + observable.name;
+    write("samples/" + group, {"sample", "time"}, observable.values);
+    write(group + "/mean", {"time"}, observable.mean);
+    write(group + "/variance", {"time"}, observable.variance);
+    write(group + "/standard_error", {"time"}, observable.standard_error);
+    write(group + "/lower", {"time"}, observable.lower);
+    write(group + "/upper", {"time"}, observable.upper);
     if (observable.quantiles.empty()) continue;
     if (scales_.count("probability") == 0) add_scale("probability", "probability", levels);
-    labelled(h5::write_dataset(file_, group + "quantiles", {times, levels.size()}, observable.quantiles),
-             {"time", "probability"})
-        .close();
+    write(group + "/quantiles", {"time", "probability"}, observable.quantiles);
   }
 }
 
 void ResultFile::write_levels(const Result& result) {
   if (result.levels.empty()) return;
   const auto write_column = [&](const std::string& name, const auto& entry) {
-    write_each(file_, "levels/" + name, result.levels, entry).close();
+    h5::write_list(file_, "levels/" + name, column_of(result.levels, entry)).close();
   };
   write_column("cells", [](const Level& level) { return level.cells.front(); });
   write_column("h", &Level::h);
@@ -304,26 +285,20 @@ void ResultFile::write_levels(const Result& result) {
   write_column("variance", &Level::variance);
   write_column("correction", &Level::correction);
   const auto levels = static_cast<Index>(result.levels.size());
-  labelled(write_each(file_, "samples/level", result.numbers,
-                      [&](Index number) { return static_cast<std::int8_t>(number % levels); }),
-           {"sample"})
-      .close();
+  write("samples/level", {"sample"},
+        column_of(result.numbers, [&](Index number) { return static_cast<std::int8_t>(number % levels); }));
   h5::set_attribute(file_, "discretisation_error", result.summary.discretisation_error);
 }
 
 void ResultFile::write_sample_records(const Result& result) {
-  const auto write_record = [&](const std::string& name, const auto& values) {
-    labelled(h5::write_dataset(file_, "samples/" + name, {values.size()}, values), {"sample"}).close();
-  };
-  write_record("status", result.status);
-  write_record("stop_time", result.stop_time);
-  write_record("split_steps", result.split_steps);
+  write("samples/status", {"sample"}, result.status);
+  write("samples/stop_time", {"sample"}, result.stop_time);
+  write("samples/split_steps", {"sample"}, result.split_steps);
   if (!job_.design.has_weights()) return;
   double total = 0;
   for (Index sample = 0; sample < job_.design.count(); ++sample) total += job_.design.weight(sample);
-  labelled(write_each(file_, "samples/weight", result.numbers, [&](Index k) { return job_.design.weight(k) / total; }),
-           {"sample"})
-      .close();
+  write("samples/weight", {"sample"},
+        column_of(result.numbers, [&](Index k) { return job_.design.weight(k) / total; }));
 }
 
 void ResultFile::commit(const std::function<void(const std::filesystem::path&)>& last_touch) {

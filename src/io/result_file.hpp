@@ -45,21 +45,24 @@ class ResultFile {
   void write_draws(const Result& result);
   void write_observables(const Result& result);
   void write_errors(const std::string& kind, const StudyErrors& table);
-  void create_streamed_datasets(Index samples);
-  void write_statistics(const std::vector<Component>& components);
-  void write_fractions_stopped(const std::vector<Fraction>& fractions);
+  void create_streamed_datasets();
+  void write_statistics(const Result& result);
   void write_sample_records(const Result& result);
 
   template <class T>
   void add_scale(const std::string& name, const std::string& path, const std::vector<T>& values);
-  h5::Handle labelled(h5::Handle dataset, const std::vector<std::string>& dimensions) const;
-  std::vector<std::string> dimensions_of(const Component& component) const;
+  /// The names of scales, which give a dataset its shape and its coordinates.
+  using Dimensions = std::vector<std::string>;
+  Dimensions dimensions_of(const Component& component, Dimensions dimensions) const;
+  h5::Handle create(const std::string& path, const Dimensions& dimensions, hid_t type) const;
+  template <class T>
+  void write(const std::string& path, const Dimensions& dimensions, const std::vector<T>& values) const;
 
   const Job& job_;
   std::string name_;
   PendingFile pending_;
   h5::NewFile file_;
-  std::map<std::string, h5::Handle> scales_;
+  std::map<std::string, std::pair<h5::Handle, hsize_t>> scales_;  // With their lengths
   std::vector<h5::Handle> fields_, history_;
 };
 

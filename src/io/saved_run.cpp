@@ -101,7 +101,7 @@ void write_state(hid_t file, const std::string& command, const Archive& state,
   h5::set_attribute(file, "command", command);
   if (state.empty()) return;
   state.for_each([&](const std::string& name, const auto& values) {
-    h5::write_dataset(file, "resume/" + boost::replace_all_copy(name, "/", "."), {values.size()}, values).close();
+    h5::write_list(file, "resume/" + boost::replace_all_copy(name, "/", "."), values).close();
   });
   const h5::Handle group = h5::open_object(file, "resume");
   h5::set_attribute(group, "resume_version", SavedRun::resume_version);
