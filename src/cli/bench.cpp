@@ -96,7 +96,7 @@ std::vector<Case> cases_of(const Options& options, const Case& given) {
   return cases;
 }
 
-Report describe(const Case& swept, const Measurement& m) {
+Report row_for(const Case& swept, const Measurement& m) {
   const auto samples = static_cast<double>(m.samples);
   const int cores = m.is_gpu ? 1 : m.threads;
   const double ns = 1e9 * cores * m.median_seconds / samples / static_cast<double>(cell_count(swept)) / swept.steps();
@@ -145,7 +145,7 @@ ExitStatus bench(const Options& options) {
   for (const Case& swept : cases_of(options, given)) {
     for (const std::optional<int> threads : settings_of(options.bench.threads)) {
       m = measure(swept, options, threads);
-      rows.push_back(describe(swept, m));
+      rows.push_back(row_for(swept, m));
       failures = failures || m.failed > 0;
       console.note(
           fmt::format("measured {} cells, batch {}, {} threads", fmt::join(swept.cells(), " x "), m.batch, m.threads));

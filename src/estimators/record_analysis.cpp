@@ -107,7 +107,7 @@ std::optional<std::string> describe_undefined(const Problem& problem, const std:
                      formula.key, count, all, example);
 }
 
-std::string listed(std::vector<std::string> names) {
+std::string first_few(std::vector<std::string> names) {
   constexpr std::size_t most_shown = 6;
   const std::size_t more = names.size() - std::min(names.size(), most_shown);
   names.resize(names.size() - more);
@@ -228,7 +228,7 @@ void RecordAnalysis::add_warnings(Result& result) const {
   overflows.insert(overflows.end(), overflows_.begin(), overflows_.end());
   result.summary.overflowed = !overflows.empty();
   if (!overflows.empty())
-    warnings.push_back("double precision overflows in " + listed(overflows) +
+    warnings.push_back("double precision overflows in " + first_few(overflows) +
                        "; choose other units, or narrower distributions");
 
   // So few samples promise nothing anyway.
@@ -239,7 +239,7 @@ void RecordAnalysis::add_warnings(Result& result) const {
     warnings.push_back(
         fmt::format("a few samples in the tail carry the variance of {}, so the intervals are doubtful, and may be far "
                     "too narrow; take more samples",
-                    listed(heavy_tails_)));
+                    first_few(heavy_tails_)));
   }
   std::vector<std::string> constants = constants_;
   if (result.summary.spread_unknown) constants.insert(constants.begin(), "the fields");
@@ -247,7 +247,7 @@ void RecordAnalysis::add_warnings(Result& result) const {
     warnings.push_back(
         fmt::format("all {} samples give the same value of {}, so there is no interval; an outcome with a probability "
                     "of up to {:.2g} may have been missed",
-                    counted, listed(constants), wilson_interval(0, counted).upper));
+                    counted, first_few(constants), wilson_interval(0, counted).upper));
   }
 }
 
