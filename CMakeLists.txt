@@ -35,6 +35,7 @@ add_library(mcmhd_device OBJECT
   kernels/reductions/sums.cpp
   kernels/reductions/survey.cpp
   kernels/stepper/stepper.cpp
+  kernels/sweep/tiling.cpp
   src/model/batch_evaluator.cpp
   src/model/data_check.cpp
   src/model/model.cpp
@@ -57,6 +58,11 @@ list(FILTER host_sources EXCLUDE REGEX "^src/cli/")
 add_library(mcmhd_host OBJECT ${host_sources})
 mcmhd_compile_for_host(mcmhd_host)
 configure_file(cmake/versions.hpp.in generated/versions.hpp)
+foreach(case sine random_vortex slab_3d)
+  file(READ configs/${case}.toml MCMHD_CASE_${case})
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS configs/${case}.toml)
+endforeach()
+configure_file(cmake/cases.hpp.in generated/cases.hpp @ONLY)
 
 add_library(mcmhd STATIC $<TARGET_OBJECTS:mcmhd_steppers> $<TARGET_OBJECTS:mcmhd_device> $<TARGET_OBJECTS:mcmhd_host>)
 add_library(mcmhd::mcmhd ALIAS mcmhd)

@@ -44,9 +44,12 @@ function(mcmhd_compile_for_device target)
     if(NOT CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
       # 20011 and 20014: device code calls a host function.
       target_compile_options(${target} PRIVATE "SHELL:-Xcudafe --diag_error=20011" "SHELL:-Xcudafe --diag_error=20014"
-        --expt-relaxed-constexpr -Xptxas=--warn-on-spills)
+        --expt-relaxed-constexpr -Xptxas=--warn-on-spills -lineinfo)
     endif()
-  elseif(NOT "HIP" IN_LIST Kokkos_DEVICES)
+  elseif("HIP" IN_LIST Kokkos_DEVICES)
+    # Constants that are hoisted out of a sweep's loop would fill the scalar registers, and spill.
+    target_compile_options(${target} PRIVATE "SHELL:-mllvm -disable-machine-licm")
+  else()
     # Not -ffast-math: the solver must see NaN.
     target_compile_options(${target} PRIVATE -fno-math-errno -fno-trapping-math -ffp-contract=fast)
     target_compile_options(${target} PRIVATE ${mcmhd_native_flags})

@@ -5,6 +5,12 @@ endif()
 if(Kokkos_VERSION VERSION_LESS 3.4)
   message(FATAL_ERROR "mcmhd needs Kokkos 3.4 or later, and found ${Kokkos_VERSION}")
 endif()
+set(unsupported_devices ${Kokkos_DEVICES})
+list(REMOVE_ITEM unsupported_devices SERIAL OPENMP THREADS PTHREAD CUDA HIP)
+if(unsupported_devices)
+  message(FATAL_ERROR "The Kokkos in ${Kokkos_DIR} has the back end ${unsupported_devices}, which mcmhd does not support. "
+    "Set Kokkos_ROOT to one with only OPENMP, THREADS, SERIAL, CUDA or HIP, or let scripts/build make one.")
+endif()
 if(MCMHD_BACKEND AND NOT MCMHD_BACKEND IN_LIST Kokkos_DEVICES)
   message(FATAL_ERROR "The Kokkos in ${Kokkos_DIR} has no ${MCMHD_BACKEND} back end, only ${Kokkos_DEVICES}. "
     "Set Kokkos_ROOT to one that has, or let scripts/build make one.")

@@ -19,7 +19,7 @@ struct Residual {
 };
 
 struct Product {
-  ScaledVector direction;
+  Combination<1> direction;
   StoreWithDots sink;
 
   template <class System>
@@ -44,9 +44,14 @@ struct PlainResidual {
     i.prefetch(result);
   }
 
+  template <int N>
+  MCMHD_INLINE auto read(Lanes<N> i) const {
+    return i.load(old);
+  }
+
   template <int N, class Real, class Terms>
-  MCMHD_INLINE void operator()(int /*field*/, Lanes<N> i, Real value, Real loss, Terms& /*terms*/) const {
-    i.store(result, (value - i.load(old)) + loss);
+  MCMHD_INLINE void operator()(int /*field*/, Lanes<N> i, Real before, Real value, Real loss, Terms& /*terms*/) const {
+    i.store(result, (value - before) + loss);
   }
 };
 
@@ -77,7 +82,7 @@ class RigIn final : public SweepRig {
  public:
   explicit RigIn(const Problem& problem)
       : batch_(first_sample(problem)),
-        system_(batch_, problem.scheme(), this_hardware),
+        system_(batch_, problem.scheme()),
         finished_(uninitialised<double*>("finished", system_.length())),
         vectors_(uninitialised<float**>("vectors", 2, Workspace::stride_for(system_.length()))),
         totals_("totals", larger(system_.residual_pieces(), system_.product_pieces()), max_sums) {}
@@ -86,24 +91,25 @@ class RigIn final : public SweepRig {
 
   void residual(bool linearise) const override {
     const double* state = batch_.state.data();
-    launch(system_.residual_pieces(), Residual{{state}, {state, finished_.data(), vectors_.data(), 1, linearise}});
+    launch(system_.residual_pieces(), system_.residual_team(),
+           Residual{{state}, {state, finished_.data(), vectors_.data(), 1, linearise}});
   }
 
   void product() const override {
     float* direction = vectors_.data();
-    launch(system_.product_pieces(), Product{{direction, 1}, {direction + vectors_.extent(1), direction, direction}});
+    launch(system_.product_pieces(), system_.product_team(),
+           Product{multiple_of(direction), {direction + vectors_.extent(1), direction, direction}});
   }
 
   void plain_residual(const double* state, const double* old, double* result) const override {
-    launch(system_.residual_pieces(), PlainResidual{{state}, old, result});
+    launch(system_.residual_pieces(), system_.residual_team(), PlainResidual{{state}, old, result});
   }
 
  private:
   template <class Pass>
-  void launch(int tiles, const Pass& pass) const {
-    const int scratch = system_.scratch_bytes();
-    Kokkos::parallel_for("sweep", worker_policy(Space(), tiles, shapes_for(this_hardware).team_size, scratch),
-                         OnEachTile<Dim, Pass>{system_, pass, scratch, totals_});
+  void launch(int tiles, TeamShape team, const Pass& pass) const {
+    Kokkos::parallel_for("sweep", worker_policy(Space(), tiles, team),
+                         OnEachTile<Dim, Pass>{system_, pass, team.scratch_bytes, totals_});
     Space().fence();
   }
 

@@ -5,13 +5,31 @@ if(NOT TARGET GTest::gmock)
 endif()
 include(GoogleTest)
 
-add_library(mcmhd_device_tests OBJECT
-  kernels/launches_test.cpp
-  kernels/sweep_probe.cpp)
+add_library(mcmhd_device_tests OBJECT kernels/launches_test.cpp)
 mcmhd_compile_for_device(mcmhd_device_tests)
+add_library(mcmhd_sweep_probe OBJECT kernels/sweep_probe.cpp)
+mcmhd_compile_for_device(mcmhd_sweep_probe)
+
+# These few also run on the CUDA interpreter.
+add_library(mcmhd_sweep_checks OBJECT
+  kernels/sweep_test.cpp
+  reference/reference_scheme.cpp
+  support/main.cpp
+  support/runs.cpp)
+mcmhd_compile_for_host(mcmhd_sweep_checks)
+target_link_libraries(mcmhd_sweep_checks PRIVATE GTest::gtest)
+set(sweep_objects $<TARGET_OBJECTS:mcmhd_sweep_probe> $<TARGET_OBJECTS:mcmhd_sweep_checks>)
+add_executable(mcmhd_sweep_tests EXCLUDE_FROM_ALL ${sweep_objects})
+target_link_libraries(mcmhd_sweep_tests PRIVATE mcmhd GTest::gtest)
+
+add_library(mcmhd_library_cases_objects OBJECT gpu/library_cases.cpp)
+mcmhd_compile_for_host(mcmhd_library_cases_objects)
+add_executable(mcmhd_library_cases $<TARGET_OBJECTS:mcmhd_library_cases_objects>)
+target_link_libraries(mcmhd_library_cases PRIVATE mcmhd)
 
 add_library(mcmhd_host_tests OBJECT
   driver/library_test.cpp
+  driver/selftest_test.cpp
   model/model_test.cpp
   statistics/sums_test.cpp
   problem/problem_test.cpp
@@ -37,15 +55,11 @@ add_library(mcmhd_host_tests OBJECT
   kernels/second_order_test.cpp
   kernels/small_signals_test.cpp
   kernels/solver_test.cpp
-  kernels/sweep_test.cpp
-  reference/reference_scheme.cpp
   estimators/estimators_test.cpp
   random/random_variable_test.cpp
   estimators/stopping_rule_test.cpp
   estimators/study_test.cpp
-  support/main.cpp
   support/program.cpp
-  support/runs.cpp
   verification/closed_forms_test.cpp)
 mcmhd_compile_for_host(mcmhd_host_tests)
 # Optimising the tests' own code would take longer than running it.
@@ -55,7 +69,7 @@ set_source_files_properties(reference/reference_scheme.cpp PROPERTIES COMPILE_OP
 target_link_libraries(mcmhd_device_tests PRIVATE GTest::gtest)
 target_link_libraries(mcmhd_host_tests PRIVATE GTest::gmock)
 
-add_executable(mcmhd_tests $<TARGET_OBJECTS:mcmhd_device_tests> $<TARGET_OBJECTS:mcmhd_host_tests>)
+add_executable(mcmhd_tests $<TARGET_OBJECTS:mcmhd_device_tests> $<TARGET_OBJECTS:mcmhd_host_tests> ${sweep_objects})
 target_link_libraries(mcmhd_tests PRIVATE mcmhd GTest::gmock)
 add_dependencies(mcmhd_tests mcmhd_program)
 if(TARGET mcmhd_mpi)
@@ -81,4 +95,6 @@ if(PROJECT_IS_TOP_LEVEL)
   add_test(NAME Package.RunsAndLinksFromItsArchive
     COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/archive_test.sh ${PROJECT_BINARY_DIR}
       -DCMAKE_CXX_COMPILER=${CMAKE_CXX_COMPILER} "-DCMAKE_CXX_FLAGS=${CMAKE_CXX_FLAGS}")
+  add_test(NAME Package.RefusesAnUnsupportedBackEnd
+    COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/unsupported_backend_test.sh ${PROJECT_SOURCE_DIR})
 endif()

@@ -12,6 +12,7 @@
 #include "mcmhd/plan.hpp"
 #include "mcmhd/result.hpp"
 #include "mcmhd/runtime.hpp"
+#include "mcmhd/selftest.hpp"
 #include "mcmhd/text.hpp"
 #include "mcmhd/version.hpp"
 

@@ -28,6 +28,7 @@ struct Device {
   std::string backend, model;
   bool is_gpu;
   int threads;
+  std::string software{};  ///< The compiler, and a GPU's toolkit and driver
 
   static Device in_use();
 };

@@ -38,3 +38,12 @@
 #else
 #define MCMHD_UNROLL _Pragma("GCC unroll 32")
 #endif
+
+// For a loop that would only cost a GPU registers if it were unrolled: its threads overlap their turns anyway.
+#if MCMHD_DEVICE_PASS
+#define MCMHD_KEEP_ROLLED _Pragma("unroll 1")
+#define MCMHD_UNROLL_ON_CPU MCMHD_KEEP_ROLLED
+#else
+#define MCMHD_KEEP_ROLLED
+#define MCMHD_UNROLL_ON_CPU MCMHD_UNROLL
+#endif

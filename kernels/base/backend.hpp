@@ -11,7 +11,7 @@
 #include <type_traits>
 #include <vector>
 
-#include "kernels/base/shapes.hpp"
+#include "kernels/base/hardware.hpp"
 #include "kernels/base/small.hpp"
 
 #if defined(__SSE__) && !MCMHD_DEVICE_PASS
@@ -21,15 +21,36 @@
 namespace mcmhd {
 
 using Space = Kokkos::DefaultExecutionSpace;
-using TeamPolicy = Kokkos::TeamPolicy<Space, Kokkos::Schedule<Kokkos::Dynamic>>;
-using Team = TeamPolicy::member_type;
-using RangePolicy = Kokkos::RangePolicy<Space, Kokkos::IndexType<Index>>;
+/// Leaves a thread the registers with which so many fit one multiprocessor. Without a bound CUDA's assembler spills to
+/// fit more, and HIP's to fit a team of 1,024.
+#ifdef KOKKOS_ENABLE_CUDA
+template <int ResidentThreads>
+using Bounds = Kokkos::LaunchBounds<ResidentThreads, 1>;
+#else
+template <int ResidentThreads>
+using Bounds = Kokkos::LaunchBounds<largest_team, ResidentThreads / largest_team>;
+#endif
+/// Without this hint, a functor of 512 bytes goes through CUDA's constant memory, and waits for the launch before it.
+using AsArgument = Kokkos::Experimental::WorkItemProperty::HintLightWeight_t;
+template <int ResidentThreads = largest_team>
+using TeamPolicy = Kokkos::TeamPolicy<Space, Kokkos::Schedule<Kokkos::Dynamic>, Bounds<ResidentThreads>, AsArgument>;
+using Team = TeamPolicy<>::member_type;
+using RangePolicy = Kokkos::RangePolicy<Space, Kokkos::IndexType<Index>, Bounds<largest_team>, AsArgument>;
 
 constexpr bool on_cpu = Kokkos::SpaceAccessibility<Space, Kokkos::HostSpace>::accessible;
 constexpr Hardware this_hardware = on_cpu ? Hardware::cpu : Hardware::gpu;
 
 /// Shared memory on a GPU. On a CPU both levels are ordinary memory, and level 0 is capped at a small size.
 constexpr int scratch_level = on_cpu ? 1 : 0;
+
+/// Tells a GPU's compiler so. It then uses the short addresses, and knows that no other pointer is an alias.
+MCMHD_INLINE void assume_shared([[maybe_unused]] const void* scratch) {
+#if defined(__CUDA_ARCH__)
+  __builtin_assume(__isShared(scratch));
+#elif defined(__HIP_DEVICE_COMPILE__)
+  __builtin_assume(__builtin_amdgcn_is_shared(scratch));
+#endif
+}
 
 template <class Data>
 using DeviceArray = Kokkos::View<Data, Kokkos::LayoutRight, Space>;
@@ -53,6 +74,15 @@ template <class T>
 using HostSpan = Kokkos::View<T*, Kokkos::HostSpace, Kokkos::MemoryUnmanaged>;
 template <class T>
 using DeviceSpan = Kokkos::View<T*, Space::memory_space, Kokkos::MemoryUnmanaged>;
+
+/// Every byte of it, so that the padding in a struct is defined too.
+template <class T>
+DeviceArray<T*> zeroed(const std::string& label, Index count) {
+  static_assert(sizeof(T) % sizeof(Index) == 0);
+  auto array = uninitialised<T*>(label, count);
+  Kokkos::deep_copy(DeviceSpan<Index>(reinterpret_cast<Index*>(array.data()), count * sizeof(T) / sizeof(Index)), 0);
+  return array;
+}
 
 template <class T>
 void upload(T* device, const T* host, Index count) {

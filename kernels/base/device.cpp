@@ -5,7 +5,9 @@
 #include <numeric>
 #include <sstream>
 
-#include "kernels/base/backend.hpp"
+#include "kernels/base/copy.hpp"
+#include "src/util/host_memory.hpp"
+#include "src/util/stopwatch.hpp"
 
 // Kokkos has no portable way to count devices before it starts, or to ask for free memory.
 #if defined(KOKKOS_ENABLE_CUDA)
@@ -39,6 +41,12 @@ void apply_visible_devices([[maybe_unused]] int argc, [[maybe_unused]] char** ar
   const std::size_t place = chosen == nullptr ? 0 : std::strtoul(chosen, nullptr, 10);
   setenv("KOKKOS_DEVICE_ID", std::to_string(devices[place % devices.size()]).c_str(), 1);
 #endif
+}
+
+/// Of a kernel module.
+[[maybe_unused]] std::string module_version(const std::string& name) {
+  std::string version;
+  return std::ifstream("/sys/module/" + name + "/version") >> version ? version : "unknown";
 }
 
 }  // namespace
@@ -106,6 +114,43 @@ std::string device_name() {
   }
 #endif
   return "an unknown model";
+}
+
+std::string device_software() {
+#ifdef __clang__
+  std::string text = "Clang " __clang_version__;
+#else
+  std::string text = "GCC " __VERSION__;
+#endif
+#if defined(KOKKOS_ENABLE_CUDA)
+  text += ", CUDA " + std::to_string(CUDART_VERSION / 1000) + "." + std::to_string(CUDART_VERSION % 1000 / 10);
+  text += ", driver " + module_version("nvidia");
+#elif defined(KOKKOS_ENABLE_HIP)
+  text += ", HIP " + std::to_string(HIP_VERSION_MAJOR) + "." + std::to_string(HIP_VERSION_MINOR);
+  text += ", driver " + module_version("amdgpu");
+#endif
+  return text;
+}
+
+double copy_bandwidth() {
+  // Far beyond any cache, unless the device is so slow that less takes long enough.
+  const double most_bytes = smaller(1e9, free_device_bytes().value_or(node_memory_left(1)) / 8), long_enough = 0.05;
+  const Space space;
+  for (Index count = Index{1} << 12;; count *= 2) {
+    const auto from = uninitialised<double*>("mcmhd::original", count),
+               to = uninitialised<double*>("mcmhd::copy", count);
+    fill(space, from.data(), count, 1);
+    double least = HUGE_VAL;
+    for (int turn = 0; turn < 4; ++turn) {
+      space.fence();
+      const Stopwatch watch;
+      copy_on_device(space, to.data(), from.data(), count);
+      space.fence();
+      least = smaller(least, watch.seconds());
+    }
+    const double bytes = static_cast<double>(count) * sizeof(double);
+    if (2 * bytes > most_bytes || least > long_enough) return 2 * bytes / least;
+  }
 }
 
 int concurrency() { return Space().concurrency(); }

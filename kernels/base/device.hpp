@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "kernels/base/shapes.hpp"
+#include "kernels/base/hardware.hpp"
 
 namespace mcmhd {
 
@@ -33,6 +33,12 @@ void require_kokkos();
 
 /// The model of the GPU in use, or of the CPU.
 std::string device_name();
+
+/// The compiler of the kernels, and for a GPU the versions of the toolkit and of the driver.
+std::string device_software();
+
+/// Of a copy within the device's memory, in bytes read and written a second.
+double copy_bandwidth();
 
 /// The threads that can run at once.
 int concurrency();

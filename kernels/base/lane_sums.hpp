@@ -5,53 +5,52 @@
 
 namespace mcmhd {
 
-/// `Sums` sums and then `Maxima` maxima, kept in scratch: on a GPU for each cell of a rectangle, and on a CPU for each
-/// lane of each thread. Only total() crosses lanes.
-template <class Real, int Pitch, int Sums, int Maxima = 0>
+/// The scratch that a team needs for the totals of so many LaneSums.
+constexpr int sums_scratch_bytes(int count, int real_bytes, int team_size) {
+  return count * (team_size + 1) * real_bytes;
+}
+
+/// `Sums` sums and then `Maxima` maxima, for each SIMD lane of a CPU or each thread of a GPU. Only total() crosses
+/// them.
+template <class Real, int Sums, int Maxima = 0>
 class LaneSums {
  public:
   static constexpr int count = Sums + Maxima, lanes = native_lanes<Real>;
   template <int N>
   using Terms = Array<Pack<Real, N>, count>;
 
-  MCMHD_INLINE LaneSums(const Worker& worker, Real* scratch, int lines, int width)
-      : rows_(scratch),
-        lines_(on_cpu ? 1 : lines),
-        width_(on_cpu ? worker.size() * lanes : width),
-        own_(on_cpu ? worker.team().team_rank() * lanes : 0) {
-    worker.for_each_cell<lanes, true>({0, lines_}, {0, width_}, [&](int line, auto x) {
-      MCMHD_UNROLL
-      for (int k = 0; k < count; ++k) x.store(row(k, line), x.all(neutral(k)));
-    });
-    worker.barrier();
+  MCMHD_INLINE LaneSums() {
+    MCMHD_UNROLL
+    for (int k = 0; k < count; ++k) Lanes<lanes>{0}.store(own_[k].entries, Lanes<lanes>::all(neutral(k)));
   }
 
   template <int N>
-  MCMHD_INLINE void add(int line, Lanes<N> x, const Terms<N>& terms) const {
-    if (on_cpu) x.first = own_;
+  MCMHD_INLINE void add(Lanes<N> /*place*/, const Terms<N>& terms) {
+    constexpr Lanes<N> leading{0};
     MCMHD_UNROLL
-    for (int k = 0; k < count; ++k) {
-      Real* sums = row(k, on_cpu ? 0 : line);
-      x.store(sums, combine(k, x.load(sums), terms[k]));
-    }
+    for (int k = 0; k < count; ++k) leading.store(own_[k].entries, combine(k, leading.load(own_[k].entries), terms[k]));
   }
 
-  /// The first scratch that is left free.
-  MCMHD_INLINE Real* end() const { return row(0, lines_); }
-
-  /// Call it after a barrier.
+  /// A GPU's team overwrites its scratch.
   MCMHD_INLINE void total(const Worker& worker, double* totals) const {
-    worker.for_each(count, [&](int k) {
-      auto pack = Lanes<lanes>::all(neutral(k));
-      for (int line = 0; line < lines_; ++line) {
-        for (int x = 0; x < width_; x += lanes) pack = combine(k, pack, Lanes<lanes>{x}.load(row(k, line)));
-      }
-      const auto each = with_bits_of<Array<Real, lanes>>(pack);
-      double result = each[0];
-      for (int lane = 1; lane < lanes; ++lane) result = combine<double>(k, result, each[lane]);
-      totals[k] = result;
-    });
-    worker.barrier();
+    if constexpr (on_cpu) {
+      for (int k = 0; k < count; ++k) totals[k] = total_of(k, own_[k].entries, lanes, 1);
+    } else {
+      // In two stages, so that no thread has a long chain of additions. The odd pitch spreads the sums over the banks.
+      constexpr int parts = 8;
+      const int pitch = unhoisted(worker.size() + 1);
+      Real* all = worker.scratch<Real>();
+      MCMHD_UNROLL
+      for (int k = 0; k < count; ++k) all[k * pitch + worker.rank()] = own_[k][0];
+      worker.barrier();
+      worker.for_each(count * parts, [&](int i) {
+        Real* first = all + (i / parts * pitch + i % parts);
+        *first = static_cast<Real>(total_of(i / parts, first, worker.size() / parts, parts));
+      });
+      worker.barrier();
+      worker.for_each(count, [&](int k) { totals[k] = total_of(k, all + Index{k} * pitch, parts, 1); });
+      worker.barrier();
+    }
   }
 
   template <class T>
@@ -62,10 +61,13 @@ class LaneSums {
   MCMHD_INLINE static Real neutral(int k) { return k < Sums ? Real{0} : static_cast<Real>(-HUGE_VAL); }
 
  private:
-  MCMHD_INLINE Real* row(int k, int line) const { return rows_ + Index{line * count + k} * Pitch; }
+  MCMHD_INLINE static double total_of(int k, const Real* values, int length, Index stride) {
+    double result = values[0];
+    for (int i = 1; i < length; ++i) result = combine<double>(k, result, values[i * stride]);
+    return result;
+  }
 
-  Real* rows_;
-  int lines_, width_, own_;
+  alignas(lanes * sizeof(Real)) Array<Array<Real, lanes>, count> own_;
 };
 
 /// A stretch of a flat vector.
@@ -74,7 +76,13 @@ struct Piece {
   int size;
 };
 
+/// The entries in a block of a piece, and the threads of a GPU's team that works on pieces.
 constexpr int flat_lanes = 128;
+
+/// For sum_over_entries with so many sums.
+constexpr TeamShape flat_team(int sums, int real_bytes) {
+  return on_cpu ? TeamShape{1, 0} : TeamShape{flat_lanes, sums_scratch_bytes(sums, real_bytes, flat_lanes)};
+}
 
 MCMHD_INLINE Piece piece_of(Index length, int pieces, int piece) {
   const Index size = round_up<Index>(divide_up<Index>(length, pieces), flat_lanes);
@@ -85,7 +93,7 @@ MCMHD_INLINE Piece piece_of(Index length, int pieces, int piece) {
 /// body(lanes) over the piece, in packs that suit `Real`.
 template <class Real, class Body>
 MCMHD_INLINE void for_each_entry(const Worker& worker, Piece piece, const Body& body) {
-  worker.for_each_cell<native_lanes<Real>>({0, 1}, {0, piece.size}, [&](int, auto i) { body(i + piece.begin); });
+  worker.for_each_pack<native_lanes<Real>>({0, piece.size}, [&](auto i) { body(i + piece.begin); });
   worker.barrier();
 }
 
@@ -99,14 +107,13 @@ struct Interleaving {
     const auto start = static_cast<int>(piece.begin % (Index{run} * fields));
     if constexpr (on_cpu) {
       for (int begin = -(start % run), field = start / run; begin < piece.size; begin += run) {
-        worker.for_each_cell<N>({0, 1}, {larger(begin, 0), smaller(begin + run, piece.size)},
-                                [&](int, auto i) MCMHD_INLINED { body(field, i); });
+        worker.for_each_pack<N>({larger(begin, 0), smaller(begin + run, piece.size)},
+                                [&](auto i) MCMHD_INLINED { body(field, i); });
         field = field + 1 == fields ? 0 : field + 1;
       }
     } else {
       worker.for_each(piece.size, [&](int i) { body((start + i) / run % fields, Lanes<1>{i}); });
     }
-    worker.barrier();
   }
 };
 
@@ -119,10 +126,10 @@ MCMHD_INLINE void clear(const Worker& worker, Piece piece, float* vector) {
 template <class Real, int N, int Sums, int Maxima = 0, class Body>
 MCMHD_INLINE void sum_over_entries(const Worker& worker, Piece piece, Interleaving layout, double* totals,
                                    const Body& body, int stride = 1) {
-  const LaneSums<Real, flat_lanes, Sums, Maxima> sums(worker, worker.scratch<Real>(), 1, flat_lanes);
+  LaneSums<Real, Sums, Maxima> sums;
   for (int done = 0; done < piece.size; done += stride * flat_lanes) {
     const Piece block{piece.begin + done, smaller(piece.size - done, +flat_lanes)};
-    layout.for_each<N>(worker, block, [&](int field, auto i) { sums.add(0, i, body(field, i + block.begin)); });
+    layout.for_each<N>(worker, block, [&](int field, auto i) { sums.add(i, body(field, i + block.begin)); });
   }
   sums.total(worker, totals);
 }

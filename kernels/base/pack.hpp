@@ -53,6 +53,22 @@ MCMHD_INLINE T* opaque(T* pointer) {
   return pointer;
 }
 
+/// Hides how an index was found. A GPU's compiler would else keep a pointer for each field of each vector in registers,
+/// all through a sweep.
+template <class Integer>
+MCMHD_INLINE Integer unhoisted(Integer index) {
+#if defined(__CUDA_ARCH__)
+  if constexpr (sizeof index == 8) {
+    asm volatile("" : "+l"(index));
+  } else {
+    asm volatile("" : "+r"(index));
+  }
+#elif defined(__HIP_DEVICE_COMPILE__)
+  asm volatile("" : "+v"(index));
+#endif
+  return index;
+}
+
 /// N neighbouring entries of a row or vector, from `first` on.
 template <int N>
 struct Lanes {
@@ -60,6 +76,8 @@ struct Lanes {
   Index first;
 
   MCMHD_INLINE Lanes operator+(Index shift) const { return {first + shift}; }
+  /// The cells so many further along a row.
+  MCMHD_INLINE Lanes beside(int side) const { return {first + side}; }
 
   template <class T>
   MCMHD_INLINE Pack<T, N> load(const T* row) const {

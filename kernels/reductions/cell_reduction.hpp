@@ -10,9 +10,8 @@ class CellReduction {
  public:
   static constexpr int most_terms = 11;
 
-  CellReduction(const Grid& grid, int capacity, Shapes shapes)
+  CellReduction(const Grid& grid, int capacity)
       : grid_(grid),
-        team_size_(shapes.team_size),
         pieces_(static_cast<int>(divide_up<Index>(grid.cells(), cells_per_piece))),
         partial_(uninitialised<double** [most_terms]>("mcmhd::partial_totals", capacity, pieces_)) {}
 
@@ -21,8 +20,7 @@ class CellReduction {
   template <class Task>
   void run(const std::string& label, const Space& space, int samples, const Task& task) const {
     static_assert(Task::sums + Task::maxima <= most_terms);
-    Kokkos::parallel_for(label, worker_policy(space, Index{samples} * pieces_, team_size_, scratch_bytes),
-                         ReducePieces<Task>{*this, task});
+    Kokkos::parallel_for(label, worker_policy(space, Index{samples} * pieces_, team), ReducePieces<Task>{*this, task});
     Kokkos::parallel_for(label + "_totals", RangePolicy(space, 0, samples), Finish<Task>{*this, task});
   }
 
@@ -32,10 +30,12 @@ class CellReduction {
   struct Finish;
 
  private:
-  static constexpr int cells_per_piece = 4096, scratch_bytes = sizeof(double) * most_terms * flat_lanes;
+  static constexpr int cells_per_piece = 4096;
+  static constexpr TeamShape team = flat_team(most_terms, sizeof(double));
+  static constexpr int scratch_bytes = team.scratch_bytes;
 
   Grid grid_;
-  int team_size_, pieces_;
+  int pieces_;
   DeviceArray<double** [most_terms]> partial_;
 };
 
@@ -44,12 +44,12 @@ struct CellReduction::ReducePieces {
   CellReduction reduction;
   Task task;
 
-  MCMHD_INLINE void operator()(const Team& team) const {
-    const int sample = team.league_rank() / reduction.pieces_, piece = team.league_rank() % reduction.pieces_;
+  MCMHD_INLINE void operator()(const Team& member) const {
+    const int sample = member.league_rank() / reduction.pieces_, piece = member.league_rank() % reduction.pieces_;
     if (!task.wants(sample)) return;
     const Grid& grid = reduction.grid_;
     sum_over_entries<double, 1, Task::sums, Task::maxima>(
-        Worker(team, scratch_bytes), piece_of(grid.cells(), reduction.pieces_, piece), {flat_lanes, 1},
+        Worker(member, scratch_bytes), piece_of(grid.cells(), reduction.pieces_, piece), {flat_lanes, 1},
         &reduction.partial_(sample, piece, 0),
         [&](int /*field*/, Lanes<1> i) { return task.terms(sample, cell_at(grid, i.first)); });
   }
@@ -62,7 +62,7 @@ struct CellReduction::Finish {
 
   MCMHD_INLINE void operator()(Index sample) const {
     if (!task.wants(static_cast<int>(sample))) return;
-    using Sums = LaneSums<double, flat_lanes, Task::sums, Task::maxima>;
+    using Sums = LaneSums<double, Task::sums, Task::maxima>;
     Array<double, Sums::count> totals;
     for (int k = 0; k < Sums::count; ++k) {
       totals[k] = Sums::neutral(k);

@@ -51,8 +51,12 @@ struct Distance {
                     2;
       }
     }
-    return {{std::pow(squares(F::rho, 1), exponents[0] / 2), std::pow(squares(F::m, Dim), exponents[1] / 2),
-             squares(F::B, Dim), squares(F::u, Dim), gradient, squares(F::p + Dim * Dim, planes<Dim>)}};
+    QuantityNorms result{
+        {0, 0, squares(F::B, Dim), squares(F::u, Dim), gradient, squares(F::p + Dim * Dim, planes<Dim>)}};
+    MCMHD_KEEP_ROLLED
+    for (int k = 0; k < 2; ++k)
+      result[k] = std::pow(k == 0 ? squares(F::rho, 1) : squares(F::m, Dim), exponents[k] / 2);
+    return result;
   }
 
   MCMHD_INLINE void finish(int statistic, const QuantityNorms& totals) const {
@@ -79,8 +83,8 @@ struct Distances::OnDevice {
   DeviceArray<QuantityNorms*> norms{"mcmhd::norms", 2};
 };
 
-Distances::Distances(const Estimate& reference, double gamma, Shapes shapes)
-    : reference_(new OnDevice{UploadedEstimate(reference), {reference.grid, 2, shapes}}), gamma_(gamma) {}
+Distances::Distances(const Estimate& reference, double gamma)
+    : reference_(new OnDevice{UploadedEstimate(reference), {reference.grid, 2}}), gamma_(gamma) {}
 
 std::vector<QuantityNorms> Distances::from_reference(const Estimate& estimate) const {
   const QuantityNorms exponents{{gamma_, 2 * gamma_ / (gamma_ + 1), 2, 2, 2, 2}};

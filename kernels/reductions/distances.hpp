@@ -4,7 +4,6 @@
 #include <memory>
 #include <vector>
 
-#include "kernels/base/shapes.hpp"
 #include "kernels/reductions/records.hpp"
 
 namespace mcmhd {
@@ -17,7 +16,7 @@ struct Estimate {
 
 class Distances {
  public:
-  Distances(const Estimate& reference, double gamma, Shapes shapes);
+  Distances(const Estimate& reference, double gamma);
 
   /// From the reference's mean, then from its deviation. The estimate's mesh must divide the reference's.
   std::vector<QuantityNorms> from_reference(const Estimate& estimate) const;

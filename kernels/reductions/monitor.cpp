@@ -111,14 +111,14 @@ struct Monitor::Look {
 };
 
 Monitor::Monitor(const Batch& batch, const Scheme& scheme, const DeviceArray<SolverProgress*>& progress,
-                 Index history_rows, int last_output, Shapes shapes)
+                 Index history_rows, int last_output)
     : batch_(batch),
       scheme_(scheme),
       last_output_(last_output),
       progress_(progress),
-      reduction_(batch.grid, batch.capacity(), shapes),
+      reduction_(batch.grid, batch.capacity()),
       invariants_("mcmhd::invariants", batch.capacity()),
-      last_look_("mcmhd::last_look", batch.capacity()) {
+      last_look_(zeroed<LastLook>("mcmhd::last_look", batch.capacity())) {
   if (history_rows == 0) return;
   history_ = uninitialised<double***>("mcmhd::history", batch.capacity(), history_rows, int{History::columns});
   last_state_ = allocate_fields("mcmhd::last_state", batch.grid, batch.capacity());

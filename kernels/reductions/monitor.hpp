@@ -13,7 +13,7 @@ class Monitor {
  public:
   /// With `history_rows` zero there is no history, and nothing is allocated or computed for one.
   Monitor(const Batch& batch, const Scheme& scheme, const DeviceArray<SolverProgress*>& progress, Index history_rows,
-          int last_output, Shapes shapes);
+          int last_output);
 
   /// Looks at the states that the solver has reached, passing over samples that failed or are beyond the step. The
   /// first look after a restart must be at step 0, and a history or a forcing needs a look after every solve.

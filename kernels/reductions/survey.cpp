@@ -42,9 +42,9 @@ struct Survey {
 
 }  // namespace
 
-std::vector<InitialSurvey> survey_initial_states(const Space& space, const Batch& batch, Shapes shapes) {
+std::vector<InitialSurvey> survey_initial_states(const Space& space, const Batch& batch) {
   const auto results = uninitialised<InitialSurvey*>("mcmhd::survey", batch.size);
-  const CellReduction reduction(batch.grid, batch.size, shapes);
+  const CellReduction reduction(batch.grid, batch.size);
   with_dimension(batch.grid.dim, [&](auto dim) {
     reduction.run("mcmhd::survey", space, batch.size, Survey<decltype(dim)::value>{batch, results});
   });

@@ -6,6 +6,6 @@
 
 namespace mcmhd {
 
-std::vector<InitialSurvey> survey_initial_states(const Space& space, const Batch& batch, Shapes shapes);
+std::vector<InitialSurvey> survey_initial_states(const Space& space, const Batch& batch);
 
 }  // namespace mcmhd

@@ -63,7 +63,7 @@ MCMHD_INLINE auto limits_of(const Value& value, const Along& along, const Pressu
   const Real speed_squared = stiffness / rho;
 
   Real fourth{}, first = 1e-6 * rho * stiffness;
-  MCMHD_UNROLL
+  MCMHD_UNROLL_ON_CPU
   for (int field = 0; field < F::unknowns; ++field) {
     Real own_fourth{}, own_first{};
     MCMHD_UNROLL

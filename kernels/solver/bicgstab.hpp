@@ -19,13 +19,13 @@ class BiCgStab {
   MCMHD_INLINE bool next_is_product() const { return pass_ != Pass::finish; }
 
   template <class System>
-  MCMHD_INLINE void run_pass(const System& system, const Task& task, const Workspace& w) const {
+  MCMHD_INLINE void run_product_pass(const System& system, const Task& task, const Workspace& w) const {
     const float* b = w.krylov(0);
     const Vectors now = vectors(w, iteration_);
     const auto alpha = static_cast<float>(alpha_), omega = static_cast<float>(omega_);
     if (pass_ == Pass::direction && iteration_ == 0) {
       // v = A b, as p = r = b
-      system.product(task, ScaledVector{b, 1}, StoreWithDots{now.v, b, b});
+      system.product(task, multiple_of(b), StoreWithDots{now.v, b, b});
     } else if (pass_ == Pass::direction) {
       // v = A p
       const Vectors last = vectors(w, iteration_ - 1);
@@ -40,10 +40,11 @@ class BiCgStab {
       const bool half = omega_ == 0;
       const auto free_step = static_cast<float>(free_step_);
       system.precondition(task,
-                          Combination{{{earlier_d(w, iteration_),
-                                        {now.p, alpha},
-                                        {half ? now.r : now.s, omega + free_step},
-                                        {half ? now.v : now.t, -free_step * (half ? alpha : omega)}}}},
+                          Combination<4>{{},
+                                         {{earlier_d(w, iteration_),
+                                           {now.p, alpha},
+                                           {half ? now.r : now.s, omega + free_step},
+                                           {half ? now.v : now.t, -free_step * (half ? alpha : omega)}}}},
                           w.update());
     }
   }
@@ -135,24 +136,19 @@ class BiCgStab {
     float alpha, beta, omega;
 
     template <int N>
-    MCMHD_INLINE auto operator()(Lanes<N> i, bool owned) const {
+    MCMHD_INLINE Array<Pack<float, N>, 3> read(Lanes<N> i, bool owned) const {
       const auto s = i.load(last.s), last_p = i.load(last.p);
       const auto r = s - omega * i.load(last.t), p = r + beta * (last_p - omega * i.load(last.v));
-      if (owned) {
-        i.store(now.d, earlier_d(i, owned) + alpha * last_p + omega * s);
-        i.store(now.r, r);
-        i.store(now.p, p);
-      }
-      return p;
+      // Only its owner may read d. A branch here would make a GPU wait for its memory twice.
+      const ScaledVector d{owned ? earlier_d.vector : last.s, earlier_d.factor};
+      return {{p, r, d(i) + alpha * last_p + omega * s}};
     }
-  };
 
-  struct Combination {
-    Array<ScaledVector, 4> parts;
-
-    template <int N>
-    MCMHD_INLINE auto operator()(Lanes<N> i, bool owned) const {
-      return parts[0](i, owned) + parts[1](i, owned) + parts[2](i, owned) + parts[3](i, owned);
+    template <int N, class Real>
+    MCMHD_INLINE void keep(Lanes<N> i, const Array<Real, 3>& p_r_d) const {
+      i.store(now.d, p_r_d[2]);
+      i.store(now.r, p_r_d[1]);
+      i.store(now.p, p_r_d[0]);
     }
   };
 
@@ -162,10 +158,13 @@ class BiCgStab {
     float alpha;
 
     template <int N>
-    MCMHD_INLINE auto operator()(Lanes<N> i, bool owned) const {
-      const auto s = i.load(now.r) - alpha * i.load(now.v);
-      if (owned) i.store(now.s, s);
-      return s;
+    MCMHD_INLINE Array<Pack<float, N>, 1> read(Lanes<N> i, bool /*owned*/) const {
+      return {{i.load(now.r) - alpha * i.load(now.v)}};
+    }
+
+    template <int N, class Real>
+    MCMHD_INLINE void keep(Lanes<N> i, const Array<Real, 1>& s) const {
+      i.store(now.s, s[0]);
     }
   };
 

@@ -22,26 +22,35 @@ class Gmres {
   }
 
   MCMHD_INLINE bool next_is_product() const { return pass_ == Pass::product; }
+  MCMHD_INLINE PassKind next_kind() const {
+    return pass_ == Pass::product || pass_ == Pass::finish ? PassKind::product : PassKind::vector;
+  }
 
   template <class System>
-  MCMHD_INLINE void run_pass(const System& system, const Task& task, const Workspace& w, Piece piece) const {
+  MCMHD_INLINE void run_product_pass(const System& system, const Task& task, const Workspace& w) const {
+    if (pass_ == Pass::finish) return system.precondition(task, multiple_of(w.solution()), w.update());
+    // w = A v_j
+    const float* last = w.krylov(size_);
+    system.product(task, multiple_of(last, static_cast<float>(1 / norms_[size_])),
+                   StoreWithDots{w.krylov(size_ + 1), last, last});
+  }
+
+  MCMHD_INLINE void run_vector_pass(const Task& task, const Workspace& w, Piece piece) const {
     const Worker& worker = task.worker;
     namespace blas = KokkosBlas::Experimental;
     const Team& team = worker.team();
     const auto part = [&](float* vector) { return DeviceSpan<float>(vector + piece.begin, piece.size); };
     const auto basis = [&](int k) { return part(w.krylov(k)); };
-    const auto report = [&](int k, double total) { worker.for_each(1, [&](int) { task.totals[k] = total; }); };
+    const auto report = [&](int k, double total) {
+      worker.for_each(1, [&](int) { task.totals[k] = total; });
+      // The team's next reduction uses the same buffer.
+      worker.barrier();
+    };
     const auto add_basis = [&](const DeviceSpan<float>& to, const Array<float, gmres_length + 1>& weights, Range ks) {
       for (int k = ks.begin; k < ks.end; ++k) blas::axpy(team, weights[k], basis(k), to);
       worker.barrier();
     };
     switch (pass_) {
-      case Pass::product: {  // w = A v_j
-        const float* last = w.krylov(size_);
-        system.product(task, ScaledVector{last, static_cast<float>(1 / norms_[size_])},
-                       StoreWithDots{w.krylov(size_ + 1), last, last});
-        break;
-      }
       case Pass::project:  // h_k = (w, v_k)
         for (int k = 0; k <= size_; ++k) report(k, blas::dot(team, basis(k), basis(size_ + 1)));
         break;
@@ -53,16 +62,12 @@ class Gmres {
         if (first_cycle_) clear(worker, piece, w.solution());
         add_basis(part(w.solution()), weights_, {0, size_});
         break;
-      case Pass::finish:
-        system.precondition(task, ScaledVector{w.solution(), 1}, w.update());
-        break;
-      case Pass::restart:  // v_0 = b - A d, which lies in the span of the basis
+      default:  // A restart from v_0 = b - A d, which lies in the span of the basis
         for_each_entry<float>(worker, piece, [&](auto i) { i.store(w.krylov(0), weights_[0] * i.load(w.krylov(0))); });
         add_basis(basis(0), weights_, {1, size_ + 1});
         report(0, square<double>(blas::nrm2(team, basis(0))));
         break;
     }
-    worker.barrier();
   }
 
   MCMHD_INLINE KrylovStatus advance(const double* sums) {

@@ -31,34 +31,25 @@ class Integrator {
            (progress_.failure == Failure::none && !progress_.stopped && !held_ && progress_.steps < last_step);
   }
 
-  template <class System>
-  MCMHD_INLINE int pieces(const System& system) const {
-    const bool in_double = bound_due_ || (pass_ == Pass::newton ? newton_.next_is_in_double() : pass_ != Pass::accept);
-    return in_double ? system.residual_pieces() : system.product_pieces();
+  MCMHD_INLINE PassKind next_kind() const {
+    if (bound_due_) return PassKind::state;
+    return pass_ == Pass::newton ? newton_.next_kind() : pass_ == Pass::accept ? PassKind::vector : PassKind::state;
   }
 
-  template <class System>
-  MCMHD_ONE_COPY void run_pass(const Worker& worker, const System& system, int sample, int number, Workspace w,
-                               double* totals) const {
-    const Task task{worker, sample, number, fraction() * (1 - lag()), totals, scales_, second_order()};
-    const Piece piece = piece_of(system.length(), pieces(system), number);
-    if (bound_due_) {
-      system.count_beyond(task, w.state, settings_.bound);
-    } else if (pass_ == Pass::newton) {
-      newton_.run_pass(system, task, w, lag() > 0 ? w.start() : w.state, piece);
-    } else if (pass_ == Pass::prepare) {
-      system.prepare(task, w.state, has_start_ ? w.start() : w.state);
-    } else if (pass_ == Pass::accept) {
-      if (settings_.order == 2) {
-        for_each_entry<double>(worker, piece, [&](auto i) {
-          const auto now = i.load(w.finished());
-          i.store(w.start(), now + bdf2_lag * (now - i.load(w.state)));
-        });
-      }
-      guess_.run_pass(worker, w, piece, system.layout(), scales_, totals);
+  MCMHD_INLINE bool second_order() const { return settings_.order == 2 && !fallen_back_; }
+
+  /// The next pass, on piece `number` of so many. A caller that knows its order as a constant gets only that one's
+  /// code.
+  template <PassKind Kind, class System>
+  MCMHD_ONE_COPY void run_pass(const Worker& worker, const System& system, int sample, int number, int pieces,
+                               Workspace w, double* totals, bool of_second_order) const {
+    const Task task{worker, sample, number, fraction() * (1 - lag()), totals, scales_, of_second_order};
+    if constexpr (Kind == PassKind::state) {
+      run_state_pass(system, task, w, pieces);
+    } else if constexpr (Kind == PassKind::product) {
+      newton_.run_product_pass(system, task, w);
     } else {
-      for_each_entry<double>(worker, piece, [&](auto i) { i.store(w.iterate(), i.load(w.state)); });
-      system.measure(task, w.state);
+      run_vector_pass(task, w, piece_of(system.length(), pieces, number), system.layout());
     }
   }
 
@@ -120,7 +111,32 @@ class Integrator {
   /// BDF2 is a backward Euler step of 1 - lag times the length, from the state plus lag times its last change.
   static constexpr double bdf2_lag = 1.0 / 3;
 
-  MCMHD_INLINE bool second_order() const { return settings_.order == 2 && !fallen_back_; }
+  template <class System>
+  MCMHD_INLINE void run_state_pass(const System& system, const Task& task, const Workspace& w, int pieces) const {
+    if (bound_due_) {
+      system.count_beyond(task, w.state, settings_.bound);
+    } else if (pass_ == Pass::newton) {
+      newton_.run_state_pass(system, task, w, lag() > 0 ? w.start() : w.state);
+    } else if (task.second_order && pass_ == Pass::prepare) {
+      system.prepare(task, w.state, has_start_ ? w.start() : w.state);
+    } else {
+      for_each_entry<double>(task.worker, piece_of(system.length(), pieces, task.piece),
+                             [&](auto i) { i.store(w.iterate(), i.load(w.state)); });
+      system.measure(task, w.state);
+    }
+  }
+
+  MCMHD_INLINE void run_vector_pass(const Task& task, const Workspace& w, Piece piece, Interleaving layout) const {
+    if (pass_ == Pass::newton) return newton_.run_vector_pass(task, w, piece, layout);
+    if (settings_.order == 2) {
+      for_each_entry<double>(task.worker, piece, [&](auto i) {
+        const auto now = i.load(w.finished());
+        i.store(w.start(), now + bdf2_lag * (now - i.load(w.state)));
+      });
+    }
+    guess_.run_pass(task.worker, w, piece, layout, scales_, task.totals);
+  }
+
   MCMHD_INLINE double lag() const { return second_order() && has_start_ ? +bdf2_lag : 0; }
 
   MCMHD_INLINE double fraction() const { return 1.0 / (1 << halvings_); }

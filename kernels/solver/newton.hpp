@@ -30,9 +30,10 @@ class Newton {
                           bool has_other_way) {
     products_left_ = has_other_way ? +most_products : -1;
     tolerance_ = settings.tolerance;
-    use_gmres_ = settings.gmres_only;
+    use_gmres_ = settings.tactics.gmres_only;
     gain_ = gain;
     continuation_ = globalisation == Globalisation::continuation;
+    most_iterations_ = continuation_ ? settings.tactics.most_pseudo_steps : settings.tactics.most_iterations;
     damping_ = continuation_ ? +first_damping : 0;
     least_damping_ = 1;
     // Where the last guess needed an iteration this one will too, so its residual need not store a finished state.
@@ -43,7 +44,10 @@ class Newton {
     try_step(0, false);
   }
 
-  MCMHD_INLINE bool next_is_in_double() const { return pass_ == Pass::residual || pass_ == Pass::bend; }
+  MCMHD_INLINE PassKind next_kind() const {
+    if (pass_ == Pass::residual || pass_ == Pass::bend) return PassKind::state;
+    return pass_ == Pass::bicgstab ? PassKind::product : pass_ == Pass::gmres ? gmres_.next_kind() : PassKind::vector;
+  }
   MCMHD_INLINE Phase next_phase() const {
     if (pass_ == Pass::residual) return Phase::residuals;
     const bool product =
@@ -60,35 +64,25 @@ class Newton {
   MCMHD_INLINE Convergence& convergence() { return convergence_; }
 
   template <class System>
-  MCMHD_INLINE void run_pass(const System& system, const Task& task, const Workspace& w, const double* old,
-                             Piece piece) const {
-    const auto trial = [&] {
-      return Trial{w.iterate(), bent_ ? w.solution() : w.update(),
-                   task.scales.times((bent_ ? 1 : step_length_) / gain_)};
-    };
+  MCMHD_INLINE void run_state_pass(const System& system, const Task& task, const Workspace& w,
+                                   const double* old) const {
+    if (pass_ == Pass::bend) return system.bend(task, w.iterate(), w.update(), step_length_, gain_, w.solution());
+    system.residual(task, trial(task, w), {old, finishes_ ? w.finished() : nullptr, w.krylov(0), gain_, linearise_});
+  }
+
+  template <class System>
+  MCMHD_INLINE void run_product_pass(const System& system, Task task, const Workspace& w) const {
     // J + damping I is 1 + damping times the Jacobian of a shorter step.
-    const Task damped{task.worker, task.sample, task.piece,       task.step_fraction / (1 + damping_),
-                      task.totals, task.scales, task.second_order};
-    switch (pass_) {
-      case Pass::residual:
-        system.residual(task, trial(), {old, finishes_ ? w.finished() : nullptr, w.krylov(0), gain_, linearise_});
-        break;
-      case Pass::bend:
-        system.bend(task, w.iterate(), w.update(), step_length_, gain_, w.solution());
-        break;
-      case Pass::keep_trial:
-        system.layout().template for_each<native_lanes<double>>(
-            task.worker, piece, [&, kept = trial()](int field, auto i) {
-              (i + piece.begin).store(w.iterate(), kept(field, i + piece.begin));
-            });
-        break;
-      case Pass::bicgstab:
-        bicgstab_.run_pass(system, damped, w);
-        break;
-      case Pass::gmres:
-        gmres_.run_pass(system, damped, w, piece);
-        break;
-    }
+    task.step_fraction /= 1 + damping_;
+    if (pass_ == Pass::gmres) return gmres_.run_product_pass(system, task, w);
+    bicgstab_.run_product_pass(system, task, w);
+  }
+
+  MCMHD_INLINE void run_vector_pass(const Task& task, const Workspace& w, Piece piece, Interleaving layout) const {
+    if (pass_ == Pass::gmres) return gmres_.run_vector_pass(task, w, piece);
+    layout.for_each<native_lanes<double>>(task.worker, piece, [&, kept = trial(task, w)](int field, auto i) {
+      (i + piece.begin).store(w.iterate(), kept(field, i + piece.begin));
+    });
   }
 
   template <class System>
@@ -113,10 +107,9 @@ class Newton {
  private:
   enum class Pass { residual, bend, keep_trial, bicgstab, gmres };
 
-  // The line search. Where even an eighth of a step does not lead downhill, or it drags on, continuation is quicker.
+  // The line search. Where even an eighth of a step does not lead downhill, continuation is quicker.
   static constexpr double sufficient_decrease = 1e-4;  // Armijo's usual constant
   static constexpr double shortest_step = 0.1;
-  static constexpr int most_iterations = 25;
   /// Below this relative residual a step is so small that it is as good straight as bent.
   static constexpr double least_bent_residual = 1e-2;
 
@@ -126,9 +119,8 @@ class Newton {
   static constexpr double damping_decay = 0.9, rejection_factor = 3;
   /// The least damping after a setback grows by this factor, up to a bound at which steps still get somewhere.
   static constexpr double setback_growth = 1.3, most_least_damping = 30;
-  /// Beyond these it stands still, and halving the time step is the better hope.
+  /// Beyond this it stands still, and halving the time step is the better hope.
   static constexpr double most_damping = 1e6;
-  static constexpr int most_pseudo_steps = 1000;
 
   // The linear solves. A forcing term is the share of the residual that one may leave.
   /// The linearisation errs by about this times the relative residual, on the paper's cases. Solving beyond is wasted.
@@ -158,6 +150,10 @@ class Newton {
     }
   };
 
+  MCMHD_INLINE Trial trial(const Task& task, const Workspace& w) const {
+    return {w.iterate(), bent_ ? w.solution() : w.update(), task.scales.times((bent_ ? 1 : step_length_) / gain_)};
+  }
+
   MCMHD_INLINE NewtonStatus judge_trial(const Norms& norms, const Scales& scales, SolverProgress& progress) {
     const double squares = norms.residual;
     const bool moved = step_length_ > 0, valid = is_finite(squares) && is_finite(norms.old_state) && norms.admissible;
@@ -175,8 +171,7 @@ class Newton {
     const bool finished = finishes_;
     finishes_ = true;
     if (converged) return finished ? NewtonStatus::converged : NewtonStatus::running;
-    if (iteration_ >= (continuation_ ? +most_pseudo_steps : +most_iterations))
-      return fail(Failure::too_many_iterations);
+    if (iteration_ >= most_iterations_) return fail(Failure::too_many_iterations);
     if (moved) {
       if (continuation_) adapt_damping(growth);
       pass_ = Pass::keep_trial;
@@ -279,7 +274,7 @@ class Newton {
   double tolerance_, gain_, change_;
   double squares_, goal_;  // Squared norms of the iterate's residual, and of one that would do
   double step_length_, damping_, least_damping_;
-  int iteration_, products_left_;
+  int iteration_, most_iterations_, products_left_;
   bool continuation_, falling_, trusts_forecast_, linearise_, bent_, use_gmres_, scales_fit_, finishes_;
   Pass pass_;
   Failure failure_;

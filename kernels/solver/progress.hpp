@@ -5,10 +5,17 @@
 
 namespace mcmhd {
 
+/// Tests change these, to reach the rare paths on easy cases.
+struct SolverTactics {
+  bool gmres_only = false;
+  int most_iterations = 25;      ///< Where a line search drags on, continuation is quicker
+  int most_pseudo_steps = 1000;  ///< Where that does, halving the time step is the better hope
+};
+
 struct SolverSettings {
   double tolerance = 1e-8;
   double bound = 0;  ///< At which a sample stops; none if zero
-  bool gmres_only = false;
+  SolverTactics tactics;
   bool holds = false;  ///< Waits for the host after every step, and after every piece of a split one
   bool timed = false;  ///< Counts the ticks that each phase takes
   int order = 1;

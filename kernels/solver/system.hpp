@@ -11,9 +11,10 @@
 // each on every one of residual_pieces(), and on every one of product_pieces():
 //   product(task, source, sink)           J M^-1 v
 //   precondition(task, source, result)    M^-1 v
-// The residual reads the entries i of x as source(field, i). The last two read those of v as source(i, owned), where
-// `owned` is true exactly once for each entry. The product hands its result to sink(i, value, terms), and returns the
-// sums of `terms`. It may announce entries with sink.prefetch(i).
+// The residual reads the entries i of x as source(field, i). The last two find those of v as the first of the numbers
+// from source.read(i, owned). For each entry `owned` is true exactly once, and they then call source.keep(i, numbers),
+// which may store them, though not where another piece reads. The product hands its result to
+// sink(i, sink.read(i), value, terms), and returns the sums of `terms`. It may announce entries with sink.prefetch(i).
 #pragma once
 
 #include "kernels/base/loops.hpp"
@@ -52,6 +53,14 @@ struct Scales {
 
 /// Whether single precision holds the dot products of vectors with entries of this size, which may be down to `least`.
 MCMHD_INLINE bool suits_single(double size, double least) { return size == 0 || (least < size && size < 1e10); }
+
+/// Passes by what they work on. On a GPU each kind has a kernel, with its own teams and registers.
+enum class PassKind {
+  state,    ///< The system's calls on its residual_pieces(), in double precision
+  product,  ///< Those on its product_pieces()
+  vector,   ///< Stretches of flat vectors
+  none
+};
 
 struct Task {
   const Worker& worker;

@@ -14,6 +14,9 @@ constexpr int guess_depth = 7;
 /// The sums that fitting the guess takes, which is the most of any pass.
 constexpr int guess_sums = (guess_depth + 1) * (guess_depth + 2) / 2, max_sums = guess_sums;
 
+/// On a GPU. Each is long enough for the guess to fit a small part of it.
+inline int gpu_vector_pieces(Index length) { return static_cast<int>(larger<Index>(length / 12288, 1)); }
+
 struct Workspace {
   static constexpr int krylov_vectors = gmres_length + 1;
   static constexpr int single_vectors = krylov_vectors + 2 + guess_depth;
@@ -59,16 +62,38 @@ struct StoredState {
   }
 };
 
-/// A source that reads a multiple of a stored vector.
+/// The base of a source that only reads.
+struct KeepsNothing {
+  template <int N, class Numbers>
+  MCMHD_INLINE void keep(Lanes<N> /*i*/, const Numbers& /*numbers*/) const {}
+};
+
+/// A multiple of a stored vector.
 struct ScaledVector {
   const float* vector;
   float factor;
 
   template <int N>
-  MCMHD_INLINE auto operator()(Lanes<N> i, bool /*owned*/) const {
+  MCMHD_INLINE auto operator()(Lanes<N> i) const {
     return factor * i.load(vector);
   }
 };
+
+/// A source that reads a sum of those.
+template <int Parts>
+struct Combination : KeepsNothing {
+  Array<ScaledVector, Parts> parts;
+
+  template <int N>
+  MCMHD_INLINE Array<Pack<float, N>, 1> read(Lanes<N> i, bool /*owned*/) const {
+    auto sum = parts[0](i);
+    MCMHD_UNROLL
+    for (int k = 1; k < Parts; ++k) sum += parts[k](i);
+    return {{sum}};
+  }
+};
+
+MCMHD_INLINE Combination<1> multiple_of(const float* vector, float factor = 1) { return {{}, {{{vector, factor}}}}; }
 
 /// A sink that stores the product y, and takes its dot products with two vectors a and b.
 struct StoreWithDots {
@@ -83,9 +108,14 @@ struct StoreWithDots {
     i.prefetch(a);
   }
 
+  template <int N>
+  MCMHD_INLINE Array<Pack<float, N>, 2> read(Lanes<N> i) const {
+    return {{i.load(a), i.load(b)}};
+  }
+
   template <int N, class Real, class Terms>
-  MCMHD_INLINE void operator()(Lanes<N> i, Real value, Terms& terms) const {
-    const Real a_i = i.load(a), b_i = i.load(b);
+  MCMHD_INLINE void operator()(Lanes<N> i, const Array<Real, 2>& a_and_b, Real value, Terms& terms) const {
+    const Real a_i = a_and_b[0], b_i = a_and_b[1];
     i.store(y, value);
     terms[ya] += value * a_i;
     terms[yy] += value * value;

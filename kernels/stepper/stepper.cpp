@@ -7,22 +7,33 @@
 
 namespace mcmhd {
 
-std::unique_ptr<Stepper> make_stepper(const Batch& batch, const Scheme& scheme, const SolverSettings& settings,
-                                      Shapes shapes) {
-  return (batch.grid.dim == 2 ? make_stepper_in<2> : make_stepper_in<3>)(batch, scheme, settings, shapes);
+std::unique_ptr<Stepper> make_stepper(const Batch& batch, const Scheme& scheme, const SolverSettings& settings) {
+  return (batch.grid.dim == 2 ? make_stepper_in<2> : make_stepper_in<3>)(batch, scheme, settings);
 }
 
-double stepper_bytes(const Grid& grid, Shapes shapes, int order) {
+double stepper_bytes(const Grid& grid, Hardware hardware, int order) {
   const auto stride = static_cast<double>(Workspace::stride_for(grid.unknowns()));
   const auto base = static_cast<double>(grid.dim == 2 ? Linearisation<2>::size(grid) : Linearisation<3>::size(grid));
   const auto limits =
       static_cast<double>((order - 1) * (grid.dim == 2 ? Limits<2>::size(grid) : Limits<3>::size(grid)));
-  const double pieces = Tiling(grid, shapes.tiles, sizeof(double), order).count();
+  const double pieces = Tiling(grid, hardware, sizeof(double), order).count();
   return sizeof(double) * (Workspace::double_vectors(order) * stride + max_sums * pieces) +
          sizeof(float) * (Workspace::single_vectors * stride + base + limits) + sizeof(Integrator) +
          sizeof(SolverProgress);
 }
 
-int teams_per_sample(const Grid& grid, Shapes shapes) { return Tiling(grid, shapes.tiles, sizeof(float)).count(); }
+double least_bytes_per_step(const Grid& grid, double newton_iterations, double products) {
+  const double fields = grid.fields(), linearisation = 4 * (fields + 1);
+  const double product = 30 * fields + linearisation, residual = 33 * fields,
+               preconditioning = 16 * fields + linearisation, keeping = 20 * fields, guess = 60 * fields;
+  return static_cast<double>(grid.cells()) *
+         (products * product + (1 + newton_iterations) * residual + newton_iterations * preconditioning +
+          larger(newton_iterations - 1, 0.0) * keeping + guess);
+}
+
+double gpu_threads_per_sample(const Grid& grid, int order) {
+  const Tiling tiles(grid, Hardware::gpu, sizeof(float), order);
+  return 1.0 * tiles.count() * tiles.threads();
+}
 
 }  // namespace mcmhd

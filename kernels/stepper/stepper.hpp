@@ -31,10 +31,8 @@ class Stepper {
 };
 
 template <int Dim>
-std::unique_ptr<Stepper> make_stepper_in(const Batch& batch, const Scheme& scheme, const SolverSettings& settings,
-                                         Shapes shapes);
+std::unique_ptr<Stepper> make_stepper_in(const Batch& batch, const Scheme& scheme, const SolverSettings& settings);
 
-std::unique_ptr<Stepper> make_stepper(const Batch& batch, const Scheme& scheme, const SolverSettings& settings,
-                                      Shapes shapes);
+std::unique_ptr<Stepper> make_stepper(const Batch& batch, const Scheme& scheme, const SolverSettings& settings);
 
 }  // namespace mcmhd

@@ -1,9 +1,9 @@
 // The second-order scheme's limits of one sample: found before a step, and read by its sweeps.
 #pragma once
 
-#include "kernels/base/lane_sums.hpp"
 #include "kernels/scheme/second_order.hpp"
 #include "kernels/sweep/padded_fields.hpp"
+#include "kernels/sweep/tile_loops.hpp"
 
 namespace mcmhd {
 
@@ -46,12 +46,15 @@ MCMHD_INLINE Pack<double, N> load_wrapped(Lanes<N> x, const double* row, int wid
 }
 
 template <int Dim>
-MCMHD_ONE_COPY void find_limits(const Worker& worker, Grid grid, Tile tile, const double* state, PressureLaw gas,
+MCMHD_ONE_COPY void find_limits(const TileLoops<Dim, double>& loops, const double* state, PressureLaw gas,
                                 double fastest_diffusion, double speed_unit, const Limits<Dim>& limits) {
+  const Grid grid = loops.grid;
+  const Tile tile = loops.tile;
   const double over_speed = 1 / speed_unit;
   const Tile cells = Limits<Dim>::cells_to_write(grid, tile, 1);
   const Index width = grid.width;
-  for (int layer = cells.layers.begin; layer < cells.layers.end; ++layer) {
+  const Range lines = Dim == 2 ? Range{0, 1} : cells.lines;
+  loops.for_each_layer(cells.layers, [&](int layer) MCMHD_INLINED {
     const int centre = grid.image_of_layer(layer);
     // By a wall the five cells lie to one side. A gap of fewer has no roughness across it.
     const int middle = grid.walls ? clamped(centre, 2, grid.layers - 3) : centre;
@@ -62,8 +65,7 @@ MCMHD_ONE_COPY void find_limits(const Worker& worker, Grid grid, Tile tile, cons
           grid.offset(0, grid.walls && grid.layers < 5 ? centre : Grid::wrapped(middle + k - 2, grid.layers), 0, 0);
     const Index own = grid.offset(0, centre, 0, 0);
     const auto to = limits[layer];
-    const Range lines = Dim == 2 ? Range{0, 1} : cells.lines;
-    worker.for_each_cell<native_lanes<double>>(lines, {0, tile.x.size()}, [&](int line, auto x) MCMHD_INLINED {
+    loops.over(lines, {0, tile.x.size()}, [&](int line, auto x) MCMHD_INLINED {
       const int own_line = Dim == 2 ? 0 : Grid::wrapped(tile.lines.begin + line, grid.lines);
       const double* base = state + grid.offset(0, 0, own_line, 0);
       const auto column = x + tile.x.begin;
@@ -87,15 +89,18 @@ MCMHD_ONE_COPY void find_limits(const Worker& worker, Grid grid, Tile tile, cons
         x.store(to.row(Limit::count + limit, line), value - x.template as<double>(x.template as<float>(value)));
       }
     });
-    worker.barrier();
-    // The tile at each end of a row writes the ghost at the other.
-    worker.for_each(lines.size() * Limits<Dim>::count, [&](int i) {
-      float* row = to.row(i % Limits<Dim>::count, lines.begin + i / Limits<Dim>::count) - tile.x.begin;
-      if (tile.x.begin == 0) row[width] = row[0];
-      if (tile.x.end == width) row[-1] = row[width - 1];
+  });
+  loops.worker.barrier();
+  // The tile at each end of a row writes the ghost at the other.
+  loops.for_each_layer(cells.layers, [&](int layer) MCMHD_INLINED {
+    loops.over(lines, {0, 1}, [&](int line, auto) MCMHD_INLINED {
+      for (int limit = 0; limit < Limits<Dim>::count; ++limit) {
+        float* row = limits[layer].row(limit, line) - tile.x.begin;
+        if (tile.x.begin == 0) row[width] = row[0];
+        if (tile.x.end == width) row[-1] = row[width - 1];
+      }
     });
-  }
-  worker.barrier();
+  });
 }
 
 }  // namespace mcmhd

@@ -15,11 +15,11 @@ class MhdSystem {
  public:
   static constexpr int most_sums = sweep_sums(Dim, sizeof(double));
 
-  MhdSystem(const Batch& batch, const Scheme& scheme, Hardware shapes)
+  MhdSystem(const Batch& batch, const Scheme& scheme)
       : grid_(batch.grid),
         scheme_(scheme),
-        residual_tiles_(grid_, shapes, sizeof(double), scheme.order),
-        product_tiles_(grid_, shapes, sizeof(float), scheme.order),
+        residual_tiles_(grid_, this_hardware, sizeof(double), scheme.order),
+        product_tiles_(grid_, this_hardware, sizeof(float), scheme.order),
         coefficients_(batch.coefficients),
         sources_(batch.sources),
         base_("mcmhd::linearisation", batch.capacity(), Linearisation<Dim>::size(grid_)),
@@ -30,27 +30,34 @@ class MhdSystem {
   MCMHD_INLINE int residual_pieces() const { return residual_tiles_.count(); }
   MCMHD_INLINE int product_pieces() const { return product_tiles_.count(); }
 
-  int scratch_bytes() const {
-    return larger<int>(residual_tiles_.rows() * ScratchRow<Dim, double>::pitch * sizeof(double),
-                       product_tiles_.rows() * ScratchRow<Dim, float>::pitch * sizeof(float));
+  static constexpr int resident(PassKind kind, int order) {
+    return resident_threads(Dim, kind == PassKind::state ? sizeof(double) : sizeof(float), order);
   }
+  TeamShape residual_team() const { return {residual_tiles_.threads(), residual_tiles_.scratch().bytes}; }
+  TeamShape product_team() const { return {product_tiles_.threads(), product_tiles_.scratch().bytes}; }
 
   /// Hands the scheme's loss at a state to the sink of a Sweep.
   template <class Source, class Sink>
   MCMHD_INLINE void sweep_state(const Task& task, const Source& source, const Sink& sink, bool linearise) const {
     const Coefficients& c = coefficients_(task.sample);
-    const Tile tile = residual_tiles_[task.piece];
+    const TileLoops<Dim, double> loops = residual_loops(task);
+    const Tile& tile = loops.tile;
     const Units<Dim> units(task.scales);
-    // A tile that spans the mesh has too few ghosts along x, but all that a product reads: its tiles are never
-    // narrower.
-    const StateModel<Dim> model{{c.a, c.b, scheme_.gamma},
-                                &c,
-                                base_of(task, tile),
-                                linearise ? Linearisation<Dim>::cells_to_write(grid_, tile, halo) : Tile{},
-                                units};
-    Sweep<Dim, StateModel<Dim>>(task.worker, grid_, tile, {c, step_of(task), diffusion_of(task), grid_.h}, model,
-                                task.second_order, limits_of(task, tile), units.speed)
-        .run(source, sink, task.totals);
+    // A tile that spans the mesh has too few ghosts along x, but all that a product reads: its tile then spans it too.
+    const Tile kept = linearise ? Linearisation<Dim>::cells_to_write(grid_, tile, halo) : Tile{};
+    const struct {
+      Factors<double> factors;
+      StateModel<Dim> model;
+      Source source;
+      Sink sink;
+    } own{{c, step_of(task), diffusion_of(task), grid_.h},
+          {c, scheme_.gamma, base_of(task, tile), kept, units},
+          source,
+          sink};
+    const auto& shared = team_constant(task.worker, own);
+    Sweep<Dim, StateModel<Dim>>(loops, residual_tiles_.scratch(), shared.factors, shared.model, task.second_order,
+                                limits_of(task, tile), units.speed)
+        .run(shared.source, shared.sink, task.totals);
   }
 
   template <class Source>
@@ -100,21 +107,28 @@ class MhdSystem {
 
   template <class Source, class Sink>
   MCMHD_INLINE void product(const Task& task, const Source& source, const Sink& sink) const {
-    const Tile tile = product_tiles_[task.piece];
-    const Factors<float> factors = jacobian_factors(task);
-    Sweep<Dim, PerturbationModel<Dim>>(task.worker, grid_, tile, factors, {base_of(task, tile), factors, grid_},
-                                       task.second_order, limits_of(task, tile), 1)
-        .run(source, ProductSink<Sink>{sink}, task.totals);
+    const TileLoops<Dim, float> loops = product_loops(task);
+    const Tile& tile = loops.tile;
+    const struct {
+      Factors<float> factors;
+      Source source;
+      ProductSink<Sink> sink;
+    } own{jacobian_factors(task), source, {sink}};
+    // The compiler must see that the model's pointer is not into the scratch, to read the linearisation early.
+    const PerturbationModel<Dim> model(base_of(task, tile), own.factors, grid_);
+    const auto& shared = team_constant(task.worker, own);
+    Sweep<Dim, PerturbationModel<Dim>>(loops, product_tiles_.scratch(), shared.factors, model, task.second_order,
+                                       limits_of(task, tile), 1)
+        .run(shared.source, shared.sink, task.totals);
   }
 
   template <class Source>
   MCMHD_INLINE void precondition(const Task& task, const Source& source, float* result) const {
-    const TileLoops<Dim, float> loops(task.worker, grid_, product_tiles_[task.piece]);
-    // A pack may read one entry before the first row.
-    float* scratch = task.worker.scratch<float>() + ScratchRow<Dim, float>::pitch;
-    const Primitives<Dim, PerturbationModel<Dim>> z(loops, {base_of(task, loops.tile), jacobian_factors(task), grid_},
-                                                    scratch);
+    const TileLoops<Dim, float> loops = product_loops(task);
+    const PerturbationModel<Dim> model(base_of(task, loops.tile), jacobian_factors(task), grid_);
+    const Primitives<Dim, PerturbationModel<Dim>> z(loops, model, product_tiles_.scratch(), false);
     z.walk(source, 0, [&](int layer) {
+      if (!loops.tile.layers.contains(layer)) return;
       const auto values = z[layer];
       loops.owned(layer, [&](int line, auto x, const auto& entries) {
         MCMHD_UNROLL
@@ -128,9 +142,9 @@ class MhdSystem {
   /// `update` and `step` are scaled, and are to be subtracted.
   MCMHD_INLINE void bend(const Task& task, const double* state, const float* update, double length, double gain,
                          float* step) const {
-    const TileLoops<Dim, double> loops(task.worker, grid_, residual_tiles_[task.piece]);
+    const TileLoops<Dim, double> loops = residual_loops(task);
     const auto from_single = task.scales.times(length / gain), to_single = task.scales.dividing(gain);
-    for (int layer = loops.tile.layers.begin; layer < loops.tile.layers.end; ++layer) {
+    loops.for_each_layer(loops.tile.layers, [&](int layer) {
       loops.owned(layer, [&](int, auto x, const auto& entries) {
         const auto straight = [&](int field) {
           return from_single[field] * x.template as<double>(entries(field).load(update));
@@ -146,16 +160,16 @@ class MhdSystem {
           entries(field).store(step, to_single[field] * (field < F::B ? bent : straight(field)));
         }
       });
-    }
+    });
   }
 
   /// Finds the limits, and counts the cells in which BDF2 would start from too little density.
   MCMHD_INLINE void prepare(const Task& task, const double* state, const double* start) const {
     const Coefficients& c = coefficients_(task.sample);
-    const Tile tile = residual_tiles_[task.piece];
+    const TileLoops<Dim, double> loops = residual_loops(task);
     // More diffusion than this would make the step stiff, and a long step damps by itself.
-    find_limits<Dim>(task.worker, grid_, tile, state, {c.a, c.b, scheme_.gamma}, grid_.h / scheme_.dt,
-                     Units<Dim>(task.scales).speed, limits_of(task, tile));
+    find_limits<Dim>(loops, state, {c.a, c.b, scheme_.gamma}, grid_.h / scheme_.dt, Units<Dim>(task.scales).speed,
+                     limits_of(task, loops.tile));
     count_cells(task,
                 [&](const auto& entries) { return 4 * entries(F::rho).load(start) < entries(F::rho).load(state); });
   }
@@ -176,13 +190,21 @@ class MhdSystem {
  private:
   using F = Field<Dim>;
 
+  MCMHD_INLINE TileLoops<Dim, double> residual_loops(const Task& task) const {
+    return {task.worker, grid_, residual_tiles_, task.piece};
+  }
+
+  MCMHD_INLINE TileLoops<Dim, float> product_loops(const Task& task) const {
+    return {task.worker, grid_, product_tiles_, task.piece};
+  }
+
   template <int Sums, class Terms>
   MCMHD_INLINE void sum_over_cells(const Task& task, const Terms& terms) const {
-    const TileLoops<Dim, double> loops(task.worker, grid_, residual_tiles_[task.piece]);
-    const LaneSums<double, ScratchRow<Dim, double>::pitch, Sums> sums(task.worker, task.worker.scratch<double>(),
-                                                                      loops.tile.lines.size(), loops.tile.x.size());
-    for (int layer = loops.tile.layers.begin; layer < loops.tile.layers.end; ++layer)
-      loops.owned(layer, [&](int line, auto x, const auto& entries) { sums.add(line, x, terms(x, entries)); });
+    const TileLoops<Dim, double> loops = residual_loops(task);
+    LaneSums<double, Sums> sums;
+    loops.for_each_layer(loops.tile.layers, [&](int layer) {
+      loops.owned(layer, [&](int, auto x, const auto& entries) { sums.add(x, terms(x, entries)); });
+    });
     sums.total(task.worker, task.totals);
   }
 
@@ -195,9 +217,10 @@ class MhdSystem {
 
   template <class Sink>
   struct ProductSink : Sink {
-    template <int N, class Real, class Terms>
-    MCMHD_INLINE void operator()(int /*field*/, Lanes<N> i, Real value, Real loss, Terms& terms) const {
-      Sink::operator()(i, value + loss, terms);
+    template <int N, class Read, class Real, class Terms>
+    MCMHD_INLINE void operator()(int /*field*/, Lanes<N> i, const Read& read, Real value, Real loss,
+                                 Terms& terms) const {
+      Sink::operator()(i, read, value + loss, terms);
     }
   };
 

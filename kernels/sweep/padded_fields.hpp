@@ -13,14 +13,15 @@ class PaddedFields {
   /// Lines and x count from the tile's corner.
   struct Layer {
     float* origin;
-    Index pitch;
+    int pitch;
     MCMHD_INLINE float* row(int field, int line) const { return origin + (Index{line} * count + field) * pitch; }
     MCMHD_INLINE Layer from_line(int line) const { return {Dim == 2 ? origin : opaque(row(0, line)), pitch}; }
   };
 
   MCMHD_INLINE PaddedFields(float* sample, const Grid& grid, const Tile& tile)
       : pitch_(pitch(grid)), layer_size_(layer_size(grid)) {
-    corner_ = sample + halo * layer_size_ + (tile.lines.begin + extra_lines) * pitch_ * count + margin + tile.x.begin;
+    corner_ =
+        sample + halo * layer_size_ + Index{tile.lines.begin + extra_lines} * pitch_ * count + margin + tile.x.begin;
   }
 
   /// The floats that one sample takes, with room for a last pack that runs over the end.
@@ -38,18 +39,19 @@ class PaddedFields {
             widen(tile.layers, grid.layers, reach, 0)};
   }
 
-  MCMHD_INLINE Layer operator[](int layer) const { return {corner_ + layer * layer_size_, pitch_}; }
+  MCMHD_INLINE Layer operator[](int layer) const { return {corner_ + layer * layer_size_, unhoisted(pitch_)}; }
 
  private:
   static constexpr int margin = 16, extra_lines = Dim == 3 ? halo : 0;
 
   /// Rows start aligned; the ghosts before one lie in the padding of the last.
-  MCMHD_INLINE static Index pitch(const Grid& grid) { return round_up(grid.width + 2 * halo, +margin); }
+  MCMHD_INLINE static int pitch(const Grid& grid) { return round_up(grid.width + 2 * halo, +margin); }
   MCMHD_INLINE static Index layer_size(const Grid& grid) {
-    return (grid.lines + 2 * extra_lines) * pitch(grid) * count;
+    return Index{grid.lines + 2 * extra_lines} * pitch(grid) * count;
   }
 
-  Index pitch_, layer_size_;
+  int pitch_;
+  Index layer_size_;
   float* corner_;
 };
 

@@ -1,8 +1,8 @@
 // How the Jacobian's sweep sees a vector v: as the small change z = M^-1 v of the state, M being the preconditioner.
 #pragma once
 
-#include "kernels/base/loops.hpp"
 #include "kernels/sweep/linearisation.hpp"
+#include "kernels/sweep/tile_loops.hpp"
 
 namespace mcmhd {
 
@@ -29,10 +29,20 @@ struct PerturbationModel {
         B_scale(rho_diagonal / ((1 + rho_diagonal) / 2 + (Dim - 1) * c.dt_over_h * c.zeta * c.over_2h)),
         lorentz(c.lorentz) {}
 
-  /// All of z is multiplied by rho's diagonal, which a Krylov method does not notice.
   template <class Source, int N>
-  MCMHD_INLINE auto read(const Source& source, int field, Lanes<N> i, bool owned) const {
-    return field >= F::B ? B_scale * source(i, owned) : source(i, owned);
+  MCMHD_INLINE auto read(const Source& source, int /*field*/, Lanes<N> i, bool owned) const {
+    return source.read(i, owned);
+  }
+
+  /// All of z is multiplied by rho's diagonal, which a Krylov method does not notice.
+  template <class Loaded>
+  MCMHD_INLINE auto entry(int field, const Loaded& loaded) const {
+    return field >= F::B ? B_scale * loaded[0] : loaded[0];
+  }
+
+  template <class Source, int N, class Loaded>
+  MCMHD_INLINE void keep(const Source& source, Lanes<N> i, const Loaded& loaded) const {
+    source.keep(i, loaded);
   }
 
   template <class Stencil>
@@ -70,7 +80,7 @@ struct PerturbationModel {
   }
 
   MCMHD_INLINE Array<float, 2> wall_B(int /*wall*/) const { return {}; }
-  MCMHD_INLINE void completed(const Worker& /*worker*/, Layer /*change*/, int /*layer*/) const {}
+  MCMHD_INLINE void completed(const TileLoops<Dim, float>& /*loops*/, Layer /*change*/, int /*layer*/) const {}
 
   struct DualLayer {
     typename Base::Layer state;

@@ -23,10 +23,15 @@ class ResidualSink {
     i.prefetch(scaled_residual_);
   }
 
+  template <int N>
+  MCMHD_INLINE auto read(Lanes<N> i) const {
+    return i.load(old_);
+  }
+
   template <int N, class Real, class Terms>
-  MCMHD_INLINE void operator()(int field, Lanes<N> i, Real value, Real loss, Terms& terms) const {
+  MCMHD_INLINE void operator()(int field, Lanes<N> i, Real old, Real value, Real loss, Terms& terms) const {
     const int block = F::block_of(field);
-    const Real old = i.load(old_), conservative = old - loss, residual = (value - old) + loss;
+    const Real conservative = old - loss, residual = (value - old) + loss;
     const Real scaled = to_single_[block] * residual;
     i.store(scaled_residual_, scaled);
     // Taking rho from the fluxes and B from curl f keeps mass and div B at any tolerance.
@@ -83,9 +88,15 @@ struct ForcedSink : ResidualSink<Dim> {
   const double* sources;
   double dt;
 
+  template <int N>
+  MCMHD_INLINE Array<Pack<double, N>, 2> read(Lanes<N> i) const {
+    return {{ResidualSink<Dim>::read(i), i.load(sources)}};
+  }
+
   template <int N, class Real, class Terms>
-  MCMHD_INLINE void operator()(int field, Lanes<N> i, Real value, Real loss, Terms& terms) const {
-    ResidualSink<Dim>::operator()(field, i, value, loss - dt * i.load(sources), terms);
+  MCMHD_INLINE void operator()(int field, Lanes<N> i, const Array<Real, 2>& old_and_source, Real value, Real loss,
+                               Terms& terms) const {
+    ResidualSink<Dim>::operator()(field, i, old_and_source[0], value, loss - dt * old_and_source[1], terms);
   }
 };
 

@@ -1,9 +1,9 @@
 // How the residual's sweep sees a vector: as a state, whose primitives it may also keep as the linearisation.
 #pragma once
 
-#include "kernels/base/loops.hpp"
 #include "kernels/scheme/pressure.hpp"
 #include "kernels/sweep/linearisation.hpp"
+#include "kernels/sweep/tile_loops.hpp"
 #include "kernels/sweep/units.hpp"
 
 namespace mcmhd {
@@ -16,16 +16,29 @@ struct StateModel {
   using Layer = ScratchLayer<Dim, double, F::primitives>;
   static constexpr int lag = 0;
 
-  PressureLaw gas;
-  const Coefficients* coefficients;
-  Base base;
-  Tile kept;         ///< The cells of the linearisation that this tile writes, x and lines from its corner
-  Units<Dim> units;  ///< Of the linearisation
+  /// The tile writes the cells `to_keep` of the linearisation, in those units. Lines and x count from its corner.
+  MCMHD_INLINE StateModel(const Coefficients& c, double gamma, const Base& linearisation, const Tile& to_keep,
+                          const Units<Dim>& units)
+      : gas{c.a, c.b, gamma},
+        coefficients(&c),
+        base(linearisation),
+        kept(to_keep),
+        over_density(1 / units.density),
+        over_speed(1 / units.speed),
+        over_field(1 / units.field) {}
 
   template <class Source, int N>
   MCMHD_INLINE auto read(const Source& source, int field, Lanes<N> i, bool /*owned*/) const {
     return source(field, i);
   }
+
+  template <class Values>
+  MCMHD_INLINE Values entry(int /*field*/, Values loaded) const {
+    return loaded;
+  }
+
+  template <class Source, int N, class Values>
+  MCMHD_INLINE void keep(const Source& /*source*/, Lanes<N> /*i*/, Values /*loaded*/) const {}
 
   /// Completes the primitives of the stencil's cells.
   template <class Stencil>
@@ -38,13 +51,12 @@ struct StateModel {
 
   MCMHD_INLINE Array<double, 2> wall_B(int wall) const { return coefficients->wall_B[wall]; }
 
-  MCMHD_INLINE void completed(const Worker& worker, Layer values, int layer) const {
+  MCMHD_INLINE void completed(const TileLoops<Dim, double>& loops, Layer values, int layer) const {
     if (!kept.layers.contains(layer)) return;
     const auto to = base[layer];
-    const double over_density = 1 / units.density, over_speed = 1 / units.speed, over_field = 1 / units.field,
-                 over_pressure = over_density * square(over_speed);
+    const double over_pressure = over_density * square(over_speed);
     const PressureLaw scaled_gas{0, gas.b * square(over_speed), gas.gamma};
-    worker.for_each_cell<native_lanes<double>>(Dim == 2 ? Range{0, 1} : kept.lines, kept.x, [&](int line, auto x) {
+    loops.over(Dim == 2 ? Range{0, 1} : kept.lines, kept.x, [&](int line, auto x) {
       const auto rho = x.template as<float>(over_density * values(F::rho, line, x)),
                  p = x.template as<float>(over_pressure * values(F::p, line, x));
       x.store(to.row(Base::rho, line), rho);
@@ -58,6 +70,12 @@ struct StateModel {
   }
 
   MCMHD_INLINE Layer view(Layer values, int /*layer*/) const { return values; }
+
+  PressureLaw gas;
+  const Coefficients* coefficients;
+  Base base;
+  Tile kept;
+  double over_density, over_speed, over_field;
 };
 
 }  // namespace mcmhd

@@ -1,4 +1,7 @@
-// Loops over one layer of a tile. Each ends in a barrier. Lines and x count from the tile's corner.
+// Loops over a tile, whose lines and x count from its corner. None has a barrier.
+//
+// A CPU's thread runs over one layer in packs. On a GPU the team has a band of layers at once, and each thread keeps
+// one cell of one of them, so its loops are only tests.
 #pragma once
 
 #include "kernels/base/loops.hpp"
@@ -6,25 +9,56 @@
 
 namespace mcmhd {
 
+/// A GPU thread's x. In a tile that spans the mesh its neighbours are periodic, so nothing has to copy ghosts.
+struct ThreadColumn : Lanes<1> {
+  int two_below, below, above;
+
+  MCMHD_INLINE Lanes<1> beside(int side) const { return {side > 0 ? above : side == -1 ? below : two_below}; }
+};
+
 template <int Dim, class Real>
-struct TileLoops {
+class TileLoops {
+ public:
   static constexpr int lanes = native_lanes<Real>;
 
-  MCMHD_INLINE TileLoops(const Worker& team, const Grid& mesh, const Tile& cells, bool reconstructs = false)
-      : worker(team), grid(mesh), tile(cells), spans_mesh(cells.x.size() == mesh.width), second_order(reconstructs) {}
+  MCMHD_INLINE TileLoops(const Worker& team, const Grid& mesh, const Tiling& tiling, int number)
+      : worker(team), grid(mesh), tile(tiling[number]), spans_mesh(tiling.shape().spans_mesh) {
+    if constexpr (!on_cpu) find_own_cell(tiling.shape());
+  }
+
+  MCMHD_INLINE int band() const { return on_cpu ? 1 : band_; }
+  /// This thread's, counted from the band's first.
+  MCMHD_INLINE int layer_in_band() const { return on_cpu ? 0 : layer_; }
+
+  /// body(layer) for this thread's share of the layers.
+  template <class Body>
+  MCMHD_INLINE void for_each_layer(Range layers, const Body& body) const {
+    for (int layer = layers.begin + layer_in_band(); layer < layers.end; layer += band()) body(layer);
+  }
 
   MCMHD_INLINE Range lines_within(int reach) const {
     return Dim == 2 ? Range{0, 1} : Range{-reach, tile.lines.size() + reach};
+  }
+
+  /// body(line, x) on a rectangle. With `Whole`, its width is a multiple of the lanes.
+  template <bool Whole = false, class Body>
+  MCMHD_INLINE void over(Range lines, Range xs, const Body& body) const {
+    if constexpr (on_cpu) {
+      for (int line = lines.begin; line < lines.end; ++line)
+        worker.for_each_pack<lanes, Whole>(xs, [&](auto x) MCMHD_INLINED { body(line, x); });
+    } else if (xs.contains(static_cast<int>(x_.first)) && (Dim == 2 || lines.contains(line_))) {
+      body(Dim == 2 ? 0 : line_, x_);
+    }
   }
 
   /// body(line, x, entries) on the tile's own cells, where entries(field) are their places in a vector.
   template <class Body>
   MCMHD_INLINE void owned(int layer, const Body& body) const {
     const Index corner = grid.offset(0, layer, tile.lines.begin, tile.x.begin), width = grid.width;
-    worker.for_each_cell<lanes>(lines_within(0), {0, tile.x.size()}, [&](int line, auto x) MCMHD_INLINED {
-      body(line, x, [&](int field) { return x + (corner + (line * Field<Dim>::unknowns + field) * width); });
+    over(lines_within(0), {0, tile.x.size()}, [&](int line, auto x) MCMHD_INLINED {
+      const Index first = corner + line * Field<Dim>::unknowns * width, step = unhoisted(grid.width);
+      body(line, x, [&](int field) { return Lanes<decltype(x)::count>{unhoisted(x.first + first)} + field * step; });
     });
-    worker.barrier();
   }
 
   /// body(line, x) on the tile and `reach` cells around it, in aligned packs. What fills these up is rubbish that no
@@ -32,35 +66,49 @@ struct TileLoops {
   template <class Body>
   MCMHD_INLINE void within(int reach, const Body& body) const {
     const int beyond = spans_mesh ? 0 : reach;
-    worker.for_each_cell<lanes, true>(lines_within(reach),
-                                      {-round_up(beyond, +lanes), round_up(tile.x.size() + beyond, +lanes)}, body);
-    worker.barrier();
+    over<true>(lines_within(reach), {-round_up(beyond, +lanes), round_up(tile.x.size() + beyond, +lanes)}, body);
   }
 
-  /// Gives the wanted fields of a tile that spans the mesh one periodic neighbour on either side, and the primitives of
-  /// the second-order scheme two below.
+  /// Gives the wanted fields of a CPU's tile that spans the mesh one periodic neighbour on either side, or two below.
   template <class Layer, class Wanted>
-  MCMHD_INLINE void wrap(const Layer& layer, int reach, const Wanted& wanted) const {
-    if (!spans_mesh) return;
+  MCMHD_INLINE void wrap(const Layer& layer, int reach, bool two_below, const Wanted& wanted) const {
+    if (!on_cpu || !spans_mesh) return;
     const Range lines = lines_within(reach);
     const int width = grid.width;
-    worker.for_each(lines.size(), [&](int k) {
+    for (int line = lines.begin; line < lines.end; ++line) {
       MCMHD_UNROLL
       for (int field = 0; field < Layer::count; ++field) {
         if (!wanted(field)) continue;
-        Real* row = layer.row(field, lines.begin + k);
+        Real* row = layer.row(field, line);
         row[-1] = row[width - 1];
         row[width] = row[0];
-        if (second_order && reach >= halo) row[-2] = row[width - 2];
+        if (two_below) row[-2] = row[width - 2];
       }
-    });
-    worker.barrier();
+    }
   }
 
   const Worker& worker;
   const Grid& grid;
   Tile tile;
-  bool spans_mesh, second_order;
+  bool spans_mesh;
+
+ private:
+  MCMHD_INLINE void find_own_cell(TileShape shape) {
+    constexpr int reach = sweep_reach(sizeof(Real)), extra_lines = Dim == 3 ? reach : 0;
+    const int margin = spans_mesh ? 0 : reach, width = shape.width + 2 * margin, lines = shape.lines + 2 * extra_lines;
+    const int row = worker.rank() / width;
+    band_ = shape.band;
+    layer_ = Dim == 2 ? row : row / lines;
+    line_ = row - layer_ * lines - extra_lines;
+    // The threads that fill up the last wavefront are outside every rectangle.
+    const int x = layer_ < band_ ? worker.rank() - row * width - margin : -2 * reach;
+    const auto shifted = [&](int by) { return spans_mesh ? Grid::wrapped(x + by, shape.width) : x + by; };
+    // A flux that would read beyond the halo goes unused.
+    x_ = {{x}, larger(shifted(-2), -halo), shifted(-1), shifted(1)};
+  }
+
+  ThreadColumn x_{};
+  int line_ = 0, layer_ = 0, band_ = 1;
 };
 
 }  // namespace mcmhd

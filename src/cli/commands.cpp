@@ -94,6 +94,7 @@ ExitStatus execute_on(const Options& options, Communicator* ranks, const std::op
 
 ExitStatus execute(const Options& options) {
   const Launch launch = Launch::of_this_process();
+  if (options.command == Command::selftest) return launch.rank > 0 ? exit_done : selftest(options);
   if (options.command == Command::bench || options.command == Command::check) {
     if (launch.rank > 0) return exit_done;
     return options.command == Command::bench ? bench(options) : execute_on(options, nullptr, {});

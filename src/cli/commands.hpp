@@ -12,6 +12,9 @@ ExitStatus execute(const Options& options);
 /// Measures every combination of the options' meshes, batch sizes and thread counts. Kokkos must not be running.
 ExitStatus bench(const Options& options);
 
+/// Checks the answers, and describes and times the device.
+ExitStatus selftest(const Options& options);
+
 struct ErrorReport {
   ExitStatus status;
   std::string text;

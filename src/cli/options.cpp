@@ -23,6 +23,7 @@ constexpr const char* examples = R"(Examples:
   mcmhd study configs/studies/small.toml         the errors E1 and E2, with their rates
   mcmhd check configs/slab_3d.toml               steps, batch size, memory and disk; solves nothing
   mcmhd bench configs/sine.toml --threads 1,2    samples per second, and where the time goes
+  mcmhd selftest                                 checks and times this device, for a bug report
 
 OMP_NUM_THREADS and Kokkos's own --kokkos-... flags work as usual.
 Exit status: 0 done, 1 the system failed, 2 bad input, 3 some samples failed or a statistic overflowed,
@@ -82,17 +83,25 @@ CLI::App* add_command(CLI::App& app, Options& options, Command command, const st
   return sub;
 }
 
+void add_list(CLI::App& sub, const char* name, std::vector<int>& values, const char* description, int most) {
+  sub.add_option(name, values, description)
+      ->delimiter(',')
+      ->allow_extra_args(false)
+      ->check(CLI::Range(1, most))
+      ->type_name("N,...");
+}
+
+void add_selftest(CLI::App& app, Options& options) {
+  CLI::App* sub = app.add_subcommand("selftest", "Check this device against stored answers, and measure its speed");
+  sub->callback([&options] { options.command = Command::selftest; });
+  add_list(*sub, "--cells", options.bench.cells, "The sides of the meshes to time (default: 20,80,320)", 100'000);
+  sub->add_flag("--json", options.json, "Print one JSON object");
+}
+
 void add_sweeps(CLI::App& bench, BenchOptions& options) {
-  const auto add = [&](const char* name, std::vector<int>& values, const char* description, int most) {
-    bench.add_option(name, values, description)
-        ->delimiter(',')
-        ->allow_extra_args(false)
-        ->check(CLI::Range(1, most))
-        ->type_name("N,...");
-  };
-  add("--cells", options.cells, "Sweep the mesh, by its cells along x", 100'000'000);
-  add("--batch", options.batches, "Sweep the batch size", 100'000'000);
-  add("--threads", options.threads, "Sweep the CPU threads", 512);
+  add_list(bench, "--cells", options.cells, "Sweep the mesh, by its cells along x", 100'000'000);
+  add_list(bench, "--batch", options.batches, "Sweep the batch size", 100'000'000);
+  add_list(bench, "--threads", options.threads, "Sweep the CPU threads", 512);
   bench.add_option("--repeats", options.repeats, "Timed runs of each setting (default: 3)")
       ->check(CLI::Range(1, 10'000));
 }
@@ -134,6 +143,7 @@ std::variant<Options, ExitStatus> parse_options(int argc, char** argv) {
   add_command(app, options, Command::check, "check", "Validate the case, and say what a run would need");
 
   add_sweeps(*add_command(app, options, Command::bench, "bench", "Measure the speed; writes no result"), options.bench);
+  add_selftest(app, options);
 
   std::vector<std::string> commands;
   for (const CLI::App* sub : app.get_subcommands({})) commands.push_back(sub->get_name());

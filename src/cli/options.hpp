@@ -19,7 +19,7 @@ enum ExitStatus {
   exit_stopped = 75
 };
 
-enum class Command { run, solve, study, check, bench };
+enum class Command { run, solve, study, check, bench, selftest };
 
 struct BenchOptions {
   std::vector<int> cells, batches, threads;  ///< To sweep over

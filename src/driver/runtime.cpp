@@ -45,7 +45,7 @@ Runtime::~Runtime() {
 
 Device Device::in_use() {
   require_kokkos();
-  return {backend_name(), device_name(), hardware_kind() != Hardware::cpu, concurrency()};
+  return {backend_name(), device_name(), hardware_kind() != Hardware::cpu, concurrency(), device_software()};
 }
 
 }  // namespace mcmhd

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "kernels/base/copy.hpp"
 #include "kernels/initial/forcing.hpp"
 #include "kernels/reductions/integrals.hpp"
 #include "kernels/reductions/survey.hpp"
@@ -23,22 +24,24 @@ void InitialStates::load(const Points& points) {
   set_initial_states(Space(), projection_, batch, potentials_);
 }
 
-std::vector<InitialSurvey> InitialStates::survey(const Points& points, Shapes shapes) {
+std::vector<InitialSurvey> InitialStates::survey(const Points& points) {
   load(points);
-  return survey_initial_states(Space(), batch, shapes);
+  return survey_initial_states(Space(), batch);
 }
 
 BatchEvaluator::BatchEvaluator(const Job& job, int mesh, int capacity)
     : job_(job),
       problem_(job.mesh(mesh)),
       settings_{problem_.tolerance, problem_.stopping.value_or(Stopping{}).bound,
-                job.gmres_only,     job.history || problem_.forcing,
+                job.tactics,        job.history || problem_.forcing,
                 job.timed,          problem_.order},
       initial_(problem_, problem_.initial_plan, capacity),
-      stepper_(make_stepper(batch(), problem_.scheme(), settings_, job.shapes)),
+      stepper_(make_stepper(batch(), problem_.scheme(), settings_)),
       monitor_(batch(), problem_.scheme(), stepper_->progress(), job.history ? problem_.time.steps + Index{1} : 0,
-               problem_.time.outputs.back(), job.shapes),
+               problem_.time.outputs.back()),
       snapshots_(problem_.grid, capacity, static_cast<int>(problem_.time.outputs.size())) {
+  // A checkpoint holds the outputs that are still to come too.
+  fill(space_, snapshots_.slot(0), capacity * snapshots_.slot_length(), 0);
   if (problem_.forcing) forcing_.emplace(space_, problem_.grid, problem_.forcing_plan, capacity);
 }
 

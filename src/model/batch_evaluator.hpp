@@ -15,7 +15,7 @@ class InitialStates {
   InitialStates(const Problem& problem, const ProjectionPlan& plan, int capacity);
 
   void load(const Points& points);
-  std::vector<InitialSurvey> survey(const Points& points, Shapes shapes);
+  std::vector<InitialSurvey> survey(const Points& points);
 
   Batch batch;
 
@@ -32,7 +32,7 @@ class BatchEvaluator {
   int capacity() const { return initial_.batch.capacity(); }
 
   /// Looks at the initial data alone.
-  std::vector<InitialSurvey> survey(const Points& points) { return initial_.survey(points, job_.shapes); }
+  std::vector<InitialSurvey> survey(const Points& points) { return initial_.survey(points); }
 
   /// A sample resumes from its saved solver, if that is not empty. There may be none.
   void start(const Points& points, const std::vector<Archive>& saved = {});

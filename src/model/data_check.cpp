@@ -11,7 +11,7 @@ InitialSurvey survey_with_finer_quadrature(const MeshSamples& of, Index sample) 
   only_B.initial.rho.expression = Expression(1.0);
   for (Formula& u : only_B.initial.u) u.expression = Expression(0.0);
   return InitialStates(only_B, plan_initial_data(only_B, only_B.grid.dim == 2 ? 16 : 4), 1)
-      .survey({only_B, of.design, {sample}}, shapes_for(this_hardware))
+      .survey({only_B, of.design, {sample}})
       .front();
 }
 

@@ -2,16 +2,12 @@
 
 #include <fmt/format.h>
 
-#include "kernels/base/device.hpp"
 #include "mcmhd/error.hpp"
 
 namespace mcmhd {
 
 Job::Job(const Problem& to_solve, Design points, bool history_by_default)
-    : problem(to_solve),
-      design(std::move(points)),
-      history(to_solve.output.history.value_or(history_by_default)),
-      shapes(shapes_for(hardware_kind())) {}
+    : problem(to_solve), design(std::move(points)), history(to_solve.output.history.value_or(history_by_default)) {}
 
 Job Job::ensemble_of(const Problem& problem) {
   const Sampling& sampling = problem.sampling;

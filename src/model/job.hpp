@@ -1,7 +1,6 @@
 // The samples of one design on one mesh, or on a pair of meshes.
 #pragma once
 
-#include "kernels/base/shapes.hpp"
 #include "kernels/reductions/records.hpp"
 #include "kernels/solver/progress.hpp"
 #include "mcmhd/result.hpp"
@@ -38,8 +37,7 @@ struct Job {
   std::optional<CompiledProblem> coarse;  ///< Each sample is solved on this mesh too, and counts only if both succeed
   Design design;
   bool history;
-  Shapes shapes;
-  bool gmres_only = false;
+  SolverTactics tactics;
   bool timed = false;      ///< Finds how the stepping's time divides
   bool to_target = false;  ///< The design's count is then only a cap
   bool single = false;     ///< It has one sample and never gets more, so it has no spread to find

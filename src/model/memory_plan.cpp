@@ -25,7 +25,7 @@ struct Sizes {
   double results = 0;        // On the first rank's host: the statistics, a copy of the sums, and the samples' records
   double file = 0;
 
-  Sizes(const Job& job, double samples) {
+  Sizes(const Job& job, double samples, Hardware hardware) {
     constexpr double real = sizeof(double);
     const double history = real * static_cast<double>(job.history_length());
     for (int mesh = 0; mesh < job.meshes(); ++mesh) {
@@ -38,7 +38,7 @@ struct Sizes {
         return real *
                static_cast<double>(problem.initial_plan.values(per_sample) + problem.forcing_plan.values(per_sample));
       };
-      slot += (1 + outputs) * state + stepper_bytes(grid, job.shapes, problem.order) + components + tables(true) +
+      slot += (1 + outputs) * state + stepper_bytes(grid, hardware, problem.order) + components + tables(true) +
               real * static_cast<double>(grid.cells() * problem.initial.A.size()) + (problem.forcing ? state : 0) +
               (job.history ? state + history : 0);
       // A level has the sums of its differences too, and the first rank keeps those of the coarser levels.
@@ -66,7 +66,7 @@ double preferred_batch(const Job& job, const Machine& machine) {
   if (machine.kind == Hardware::cpu)
     return machine.concurrency * std::clamp(std::floor(5e4 / static_cast<double>(grid.cells())), 1.0, 64.0);
   constexpr double waves = 4;
-  return std::ceil(waves * machine.concurrency / job.shapes.team_size / teams_per_sample(grid, job.shapes));
+  return std::ceil(waves * machine.concurrency / gpu_threads_per_sample(grid, job.problem.order));
 }
 
 }  // namespace
@@ -90,7 +90,7 @@ Machine Machine::this_one(const std::filesystem::path& store, int ranks, int ran
 MemoryPlan plan_memory(const Job& job, Index count, const Machine& machine) {
   const Problem& problem = job.problem;
   const auto samples = static_cast<double>(count);
-  const Sizes sizes(job, samples);
+  const Sizes sizes(job, samples, machine.kind);
   const bool one_memory = machine.kind == Hardware::cpu;
   const double sharing = std::min<double>(machine.ranks_on_node, samples);
   // The device of one rank, and the host of all ranks of the node: what no batch changes, and a slot on each rank

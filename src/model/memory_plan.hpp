@@ -3,7 +3,7 @@
 
 #include <filesystem>
 
-#include "kernels/base/shapes.hpp"
+#include "kernels/base/hardware.hpp"
 #include "kernels/base/small.hpp"
 
 namespace mcmhd {

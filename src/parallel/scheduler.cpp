@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "kernels/base/device.hpp"
 #include "mcmhd/error.hpp"
 
 namespace mcmhd {
@@ -14,7 +15,7 @@ constexpr int most_requests = 3;
 
 /// Checking or fetching a sample takes so little time that a message should cover a few hundredths of a second of it.
 Index quick_samples_per_request(const Job& job) {
-  const Index values = job.shapes.tiles == Hardware::cpu ? 4'000'000 : 400'000'000;
+  const Index values = hardware_kind() == Hardware::cpu ? 4'000'000 : 400'000'000;
   const Index each = job.problem.grid.unknowns() * static_cast<Index>(job.problem.time.outputs.size());
   return larger<Index>(job.memory.batch, smaller<Index>(values / each, 10'000));
 }

@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <gtest/gtest.h>
 
 #include <algorithm>
@@ -27,22 +28,31 @@ TEST(SecondOrder, KeepsMassAndDivBAtAnyTolerance) {
 }
 
 TEST(SecondOrder, DoesNotDependOnTheTiles) {
-  const Overrides common{"solver.tolerance=1e-13", "sampling.samples=1"};
-  for (const Problem& problem :
-       {second_order("kelvin_helmholtz", common + Overrides{"mesh.cells=[132,66]", "time.end=0.02",
-                                                            "initial.rho=1 + (sin(9*x + 7*y) > 0)"}),
-        second_order(
-            "random_vortex",
-            common + Overrides{"mesh={lower=[0,0], upper=['2*pi', '2*pi/135'], cells=[675,5]}", "time={end=0.015}",
-                               "initial.A=cos(x)", "initial.u=['sin(x)', 'cos(135*y + x)']"}),
-        second_order("slab_3d", common + Overrides{"mesh.cells=[18,18,18]", "time.end=0.15"}),
-        second_order("slab_3d", common + Overrides{"mesh.cells=[1,1,1]", "time.dt=0.1"})}) {
-    Job job = Job::ensemble_of(problem);
-    const Outcome native = run_job(job);
-    job.shapes = shapes_to_test().back();
+  // Each mesh has several tiles along some axis, whose seams fall elsewhere in data that are moved by three cells.
+  for (const std::vector<int>& cells : {std::vector{675, 5}, {6, 110}, {84, 34, 4}}) {
+    const bool flat = cells.size() == 2;
+    const auto moved_by = [&](int shift) {
+      return parse_problem(
+          "physics = {mu = 0.02, zeta = 0.02, gamma = 1.4}\ntime = {end = 1, dt = 0.25}", "moved",
+          {fmt::format("mesh={{lower=[0,0{0}], upper=[{1}], cells=[{1}]}}", flat ? "" : ",0", fmt::join(cells, ",")),
+           fmt::format("define={{X='2*pi*(x+{0})/{1}', Y='2*pi*(y+{0})/{2}', Z={3}}}", shift, cells[0], cells[1],
+                       flat ? "0" : fmt::format("'pi*(z+{})/2'", shift)),
+           "initial.rho=2 + tanh(9*sin(7*X + 3*Y + Z))", flat ? "initial.A=sin(X)" : "initial.A=[0,0,'sin(X)']",
+           flat ? "initial.u=['sin(Y)','cos(X+Y)']" : "initial.u=['sin(Y)','cos(X+Z)','sin(Y+Z)']", "scheme.order=2",
+           "solver.tolerance=1e-13"});
+    };
+    const Problem problem = moved_by(0);
+    const Grid& grid = problem.grid;
+    const Outcome still = solve(problem), moved = solve(moved_by(3));
+    std::vector<double> expected(grid.unknowns());
+    for (Index i = 0; i < grid.unknowns(); ++i) {
+      const Cell at = cell_at(grid, i % grid.cells());
+      const Cell from{(at.layer + 3) % grid.layers, (at.line + 3) % grid.lines, (at.x + 3) % grid.width};
+      expected[i] = still.fields[i - i % grid.cells() + number_of(grid, from)];
+    }
     // The limits are stored in single precision, and may round either way.
-    EXPECT_LE(largest_difference(run_job(job).fields, native.fields), 1e-9) << problem.name;
-    EXPECT_EQ(native.summary.first_order_steps, 0);
+    EXPECT_LE(largest_difference(moved.fields, expected), 1e-9) << cells[0];
+    EXPECT_EQ(still.summary.first_order_steps, 0);
   }
 }
 

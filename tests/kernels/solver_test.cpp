@@ -25,7 +25,7 @@ std::vector<double> read_expected(const std::string& name, const Grid& grid) {
   return values;
 }
 
-TEST(Solver, MatchesAnIndependentImplementationWithEveryShapeAndMethod) {
+TEST(Solver, MatchesAnIndependentImplementationWithEitherKrylovMethod) {
   const std::vector<std::pair<std::string, Overrides>> cases{
       {"sine", {"mesh.cells=[12,12]", "time.outputs=[0,0.6]"}},
       {"kelvin_helmholtz", {"mesh.cells=[16,8]", "time.outputs=[0,2.2]"}},
@@ -34,30 +34,12 @@ TEST(Solver, MatchesAnIndependentImplementationWithEveryShapeAndMethod) {
   for (const auto& [name, overrides] : cases) {
     const Problem problem = config(name, overrides + Overrides{"random.Y1=0.03", "random.Y2=-0.04",
                                                                "solver.tolerance=1e-12", "output.samples=true"});
-    for (const Shapes shapes : shapes_to_test()) {
-      for (const bool gmres_only : {false, true}) {
-        Job job(problem, Design::median(problem.variables));
-        job.shapes = shapes;
-        job.gmres_only = gmres_only;
-        EXPECT_LE(largest_difference(run_job(job).fields, read_expected(name, problem.grid)), 1e-10)
-            << name << ", teams of " << shapes.team_size << (gmres_only ? ", GMRES" : "");
-      }
+    for (const bool gmres_only : {false, true}) {
+      Job job(problem, Design::median(problem.variables));
+      job.tactics.gmres_only = gmres_only;
+      EXPECT_LE(largest_difference(run_job(job).fields, read_expected(name, problem.grid)), 1e-10)
+          << name << (gmres_only ? ", GMRES" : "");
     }
-  }
-}
-
-TEST(Solver, GpuShapesAgreeWithThisBuildsToRoundOff) {
-  const Overrides common{"solver.tolerance=1e-14", "output.samples=true", "output.history=true", "sampling.samples=3"};
-  for (const Problem& problem : {config("kelvin_helmholtz", common + Overrides{"mesh.cells=[132,66]", "time.end=0.02"}),
-                                 config("slab_3d", common + Overrides{"mesh.cells=[18,18,18]", "time.end=0.1"})}) {
-    Job job = Job::ensemble_of(problem);
-    const Outcome native = run_job(job);
-    job.shapes = shapes_to_test().back();
-    const Outcome tiled = run_job(job);
-    EXPECT_EQ(tiled.summary.failed, 0);
-    EXPECT_LE(largest_difference(tiled.fields, native.fields), 1e-12);
-    EXPECT_LE(largest_difference(tiled.column(History::energy, 2), native.column(History::energy, 2)), 1e-12);
-    EXPECT_LE(largest_difference(tiled.component("rho").deviation, native.component("rho").deviation), 1e-12);
   }
 }
 
@@ -82,14 +64,10 @@ TEST(Solver, EveryStepMeetsTheToleranceOnTheReferenceResidual) {
 TEST(Solver, AConvergedSampleCostsNothingMore) {
   const Problem problem = config("sine", {"mesh.cells=[8,8]", "initial.rho=2", "initial.B=[0.5,0]",
                                           "walls.B_lower=[0.5]", "walls.B_upper=[0.5]", "output.samples=true"});
-  for (const Shapes shapes : shapes_to_test()) {
-    Job job(problem, Design::given({{0, 0}, {0.5, 0}}), true);
-    job.shapes = shapes;
-    const Outcome outcome = run_job(job);
-    EXPECT_EQ(largest_size(outcome.column(History::krylov_iterations, 0)), 0);
-    EXPECT_EQ(largest_size(outcome.field("m2", 0, 0)), 0);
-    EXPECT_GT(largest_size(outcome.column(History::krylov_iterations, 1)), 0);
-  }
+  const Outcome outcome = run_job({problem, Design::given({{0, 0}, {0.5, 0}}), true});
+  EXPECT_EQ(largest_size(outcome.column(History::krylov_iterations, 0)), 0);
+  EXPECT_EQ(largest_size(outcome.field("m2", 0, 0)), 0);
+  EXPECT_GT(largest_size(outcome.column(History::krylov_iterations, 1)), 0);
 }
 
 TEST(Solver, OutputsAndHistoryDoNotChangeTheSolution) {

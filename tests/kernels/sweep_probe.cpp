@@ -42,8 +42,8 @@ struct Probe {
     const Scales unscaled;
     const Task task{worker, 0, team.league_rank(), 1, &totals(team.league_rank(), 0), unscaled};
     if (jacobian) {
-      system.precondition(task, ScaledVector{direction, 1}, preconditioned);
-      system.product(task, ScaledVector{direction, 1}, StoreWithDots{product, direction, direction});
+      system.precondition(task, multiple_of(direction), preconditioned);
+      system.product(task, multiple_of(direction), StoreWithDots{product, direction, direction});
     } else {
       system.residual(task, StoredState{state}, request);
     }
@@ -51,11 +51,11 @@ struct Probe {
 };
 
 template <int Dim>
-SweepOutput probe_in(const SweepInput& input, Shapes shapes) {
+SweepOutput probe_in(const SweepInput& input) {
   const Grid& grid = input.grid;
   const Batch batch(grid, 1);
   upload(batch.coefficients.data(), std::vector<Coefficients>{input.coefficients});
-  const MhdSystem<Dim> system(batch, input.scheme, shapes.tiles);
+  const MhdSystem<Dim> system(batch, input.scheme);
   const auto state = to_device<double>(grid, input.state), old = to_device<double>(grid, input.old);
   const auto direction = to_device<float>(grid, input.direction);
   const DeviceArray<double*> finished("finished", grid.unknowns());
@@ -63,9 +63,10 @@ SweepOutput probe_in(const SweepInput& input, Shapes shapes) {
   const DeviceArray<float*> preconditioned("preconditioned", grid.unknowns());
   const auto sweep = [&](bool jacobian, int pieces) {
     const DeviceArray<double**> totals("totals", pieces, max_sums);
-    Kokkos::parallel_for("probe", worker_policy(Space(), pieces, shapes.team_size, system.scratch_bytes()),
+    const TeamShape team = jacobian ? system.product_team() : system.residual_team();
+    Kokkos::parallel_for("probe", worker_policy(Space(), pieces, team),
                          Probe<Dim>{system,
-                                    system.scratch_bytes(),
+                                    team.scratch_bytes,
                                     state.data(),
                                     {old.data(), finished.data(), residual.data(), 1, true},
                                     direction.data(),
@@ -92,8 +93,6 @@ SweepOutput probe_in(const SweepInput& input, Shapes shapes) {
 
 }  // namespace
 
-SweepOutput probe_sweeps(const SweepInput& input, Shapes shapes) {
-  return (input.grid.dim == 2 ? probe_in<2> : probe_in<3>)(input, shapes);
-}
+SweepOutput probe_sweeps(const SweepInput& input) { return (input.grid.dim == 2 ? probe_in<2> : probe_in<3>)(input); }
 
 }  // namespace mcmhd::test

@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "kernels/base/grid.hpp"
-#include "kernels/base/shapes.hpp"
 #include "kernels/scheme/coefficients.hpp"
 
 namespace mcmhd::test {
@@ -25,6 +24,6 @@ struct SweepOutput {
   double product_dot_direction = 0;
 };
 
-SweepOutput probe_sweeps(const SweepInput& input, Shapes shapes);
+SweepOutput probe_sweeps(const SweepInput& input);
 
 }  // namespace mcmhd::test

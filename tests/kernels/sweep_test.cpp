@@ -15,10 +15,10 @@ namespace {
 /// Tiny and odd meshes, and ones that need several tiles along each axis.
 template <class Check>
 void for_each_random_state(const Check& check) {
-  const std::vector<Grid> grids{{2, 1, 1, 1},   {2, 2, 1, 1},   {2, 1, 1, 2},   {2, 3, 1, 5},   {2, 16, 1, 4},
-                                {2, 23, 1, 70}, {2, 112, 1, 3}, {2, 128, 1, 2}, {2, 129, 1, 3}, {2, 263, 1, 18},
-                                {3, 1, 1, 1},   {3, 2, 3, 1},   {3, 5, 1, 4},   {3, 7, 6, 5},   {3, 12, 19, 3},
-                                {3, 70, 5, 2},  {3, 3, 2, 67}};
+  const std::vector<Grid> grids{
+      {2, 1, 1, 1},   {2, 2, 1, 1},   {2, 1, 1, 2},    {2, 3, 1, 5},   {2, 16, 1, 4},  {2, 23, 1, 70}, {2, 112, 1, 3},
+      {2, 128, 1, 2}, {2, 129, 1, 3}, {2, 263, 1, 18}, {3, 1, 1, 1},   {3, 2, 3, 1},   {3, 5, 1, 4},   {3, 7, 6, 5},
+      {3, 12, 19, 3}, {3, 70, 5, 2},  {3, 3, 2, 67},   {2, 673, 1, 2}, {2, 5, 1, 103}, {3, 83, 2, 2},  {3, 2, 33, 2}};
   std::mt19937_64 generator(1);
   const auto random = [&](Index count, double low, double high) {
     std::vector<double> values(count);
@@ -36,12 +36,9 @@ void for_each_random_state(const Check& check) {
                        random(grid.unknowns(), -1, 1),
                        random(grid.unknowns(), -1, 1)};
       for (Index cell = 0; cell < grid.cells(); ++cell) input.state[cell] += 1.5;
-      for (const Shapes shapes : shapes_to_test()) {
-        SCOPED_TRACE(testing::Message() << grid.dim << "D, " << grid.width << " x " << grid.lines << " x "
-                                        << grid.layers << (walls ? ", walls" : ", periodic") << ", teams of "
-                                        << shapes.team_size);
-        check(input, shapes);
-      }
+      SCOPED_TRACE(testing::Message() << grid.dim << "D, " << grid.width << " x " << grid.lines << " x " << grid.layers
+                                      << (walls ? ", walls" : ", periodic"));
+      check(input);
     }
   }
 }
@@ -58,8 +55,8 @@ double dot(const std::vector<double>& a, const std::vector<double>& b) {
 }
 
 TEST(Sweeps, ResidualEqualsTheReference) {
-  for_each_random_state([](const SweepInput& input, Shapes shapes) {
-    const SweepOutput output = probe_sweeps(input, shapes);
+  for_each_random_state([](const SweepInput& input) {
+    const SweepOutput output = probe_sweeps(input);
     const std::vector<double> expected = reference_residual(input);
     EXPECT_NEAR(output.residual_squares / dot(expected, expected), 1, 1e-13);
     EXPECT_LE(largest_difference(output.residual, expected), 6e-8 * largest_size(expected));
@@ -74,9 +71,9 @@ TEST(Sweeps, ResidualEqualsTheReference) {
 }
 
 TEST(Sweeps, JacobianActionEqualsDifferencesOfTheResidual) {
-  for_each_random_state([](const SweepInput& input, Shapes shapes) {
+  for_each_random_state([](const SweepInput& input) {
     constexpr double step = 1e-8;
-    const SweepOutput output = probe_sweeps(input, shapes);
+    const SweepOutput output = probe_sweeps(input);
     ASSERT_GT(root_mean_square(output.preconditioned), 0.1);
     std::vector<double> expected = reference_residual(input, output.preconditioned, step);
     const std::vector<double> behind = reference_residual(input, output.preconditioned, -step);
@@ -87,30 +84,39 @@ TEST(Sweeps, JacobianActionEqualsDifferencesOfTheResidual) {
 }
 
 TEST(Sweeps, CountsDensitiesThatAreNotPositive) {
-  for_each_random_state([](SweepInput input, Shapes shapes) {
+  for_each_random_state([](SweepInput input) {
     input.state[input.grid.cells() - 1] = -0.5;
-    EXPECT_FALSE(probe_sweeps(input, shapes).admissible);
+    EXPECT_FALSE(probe_sweeps(input).admissible);
   });
 }
 
-TEST(Tiling, GpuTilesCoverAnyMeshOnceAndFitSharedMemory) {
-  for (const int width : {1, 7, 100, 125, 640, 4099}) {
-    for (const Grid grid : {Grid{2, width, 1, 37}, Grid{3, width, 1, 5}, Grid{3, width, 67, 19}}) {
+void expect_gpu_tiles_to_fit(const Grid& grid, int real_bytes, int order) {
+  SCOPED_TRACE(testing::Message() << grid.dim << "D, " << grid.width << " wide, " << real_bytes << " bytes");
+  const Tiling tiles(grid, Hardware::gpu, real_bytes, order);
+  EXPECT_LE(tiles.scratch().bytes + reserved_shared_bytes(tiles.threads()), 48 * 1024);
+  EXPECT_EQ(tiles.threads() % 64, 0);
+  EXPECT_LE(tiles.threads(), 256);
+  EXPECT_TRUE(tiles.shape().spans_mesh || !Tiling(grid, Hardware::gpu, 8, order).shape().spans_mesh);
+  Index covered = 0;
+  for (int k = 0; k < tiles.count(); ++k)
+    covered += Index{tiles[k].x.size()} * tiles[k].lines.size() * tiles[k].layers.size();
+  EXPECT_EQ(covered, grid.cells());
+}
+
+TEST(Tiling, GpuTilesCoverAnyMeshOnceWithWholeWavefrontsAndFitSharedMemory) {
+  for (int width = 1; width < 5000; width += 1 + width / 16) {
+    for (const Grid grid : {Grid{2, width, 1, 37}, Grid{3, width, 1, 5}, Grid{3, width, 67, 99}}) {
       for (const int real_bytes : {4, 8}) {
-        const Tiling tiles(grid, Hardware::gpu, real_bytes);
-        EXPECT_LE(Tiling(grid, Hardware::gpu, real_bytes, 2).rows() *
-                      row_layout(Hardware::gpu, grid.dim, real_bytes).pitch * real_bytes,
-                  gpu_scratch_bytes);
-        const RowLayout row = row_layout(Hardware::gpu, grid.dim, real_bytes);
-        EXPECT_LE(tiles.rows() * row.pitch * real_bytes, 47 * 1024);
-        Index covered = 0;
-        for (int k = 0; k < tiles.count(); ++k) {
-          EXPECT_LE(tiles[k].x.size() + 2 * row.margin, row.pitch);
-          covered += Index{tiles[k].x.size()} * tiles[k].lines.size() * tiles[k].layers.size();
-        }
-        EXPECT_EQ(covered, grid.cells());
+        for (const int order : {1, 2}) expect_gpu_tiles_to_fit(grid, real_bytes, order);
       }
     }
+  }
+}
+
+TEST(Tiling, NarrowMeshesKeepMostOfAGpusThreadsBusy) {
+  for (int width = 8; width <= 100; ++width) {
+    const Tiling tiles({2, width, 1, width}, Hardware::gpu, 4, 1);
+    EXPECT_GE(tiles.shape().band * tiles.shape().width, 0.6 * tiles.threads()) << width;
   }
 }
 

@@ -2,6 +2,7 @@
 
 #include <gmock/gmock.h>
 
+#include "kernels/stepper/sizes.hpp"
 #include "tests/support/runs.hpp"
 
 namespace mcmhd::test {
@@ -12,14 +13,13 @@ using testing::HasSubstr;
 
 MemoryPlan plan_on_gpu(const Overrides& overrides, double gigabytes) {
   const Problem problem = config("sine", Overrides{"sampling.samples=100000"} + overrides);
-  Job job = Job::ensemble_of(problem);
-  job.shapes = shapes_for(Hardware::gpu);
+  const Job job = Job::ensemble_of(problem);
   return plan_memory(job, job.design.count(), {Hardware::gpu, 108 * 2048, 256e9, gigabytes * 1e9});
 }
 
 TEST(MemoryPlan, TheDefaultBatchFillsAGpuWithinItsMemory) {
   const MemoryPlan roomy = plan_on_gpu({}, 40), tight = plan_on_gpu({}, 0.5);
-  EXPECT_GE(roomy.batch * 5, 108 * 16);
+  EXPECT_GE(roomy.batch * gpu_threads_per_sample(config("sine").grid, 1), 108 * 2048);
   EXPECT_LE(roomy.device_bytes, 40e9);
   EXPECT_LT(tight.batch, roomy.batch);
   EXPECT_LE(tight.device_bytes, 0.5e9);

@@ -16,6 +16,7 @@ sine=$prefix/share/mcmhd/configs/sine.toml
 
 "$prefix/bin/mcmhd" run "$sine" --set 'mesh.cells=[10,10]'
 test -s sine.h5
+"$prefix/bin/mcmhd" selftest --cells 8
 
 cmake -S "$prefix/share/mcmhd/example" -B example "-DCMAKE_PREFIX_PATH=$prefix" "${@:2}"
 cmake --build example

@@ -4,7 +4,6 @@
 #include <sstream>
 
 #include "generated/paths.hpp"
-#include "kernels/base/device.hpp"
 #include "mcmhd/error.hpp"
 #include "src/driver/driver.hpp"
 
@@ -67,12 +66,6 @@ Outcome run(const Problem& problem) { return run_job(Job::ensemble_of(problem));
 Outcome solve(Problem problem) {
   problem.output.samples = true;
   return run_job({problem, Design::median(problem.variables), true});
-}
-
-std::vector<Shapes> shapes_to_test() {
-  std::vector<Shapes> shapes{shapes_for(hardware_kind())};
-  shapes.push_back({Hardware::gpu, smaller(concurrency(), 2)});
-  return shapes;
 }
 
 std::string refusal(const std::function<void()>& action) {

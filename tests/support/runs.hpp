@@ -40,9 +40,6 @@ Result study(const Problem& problem);
 /// The median sample, with its fields and history.
 Outcome solve(Problem problem);
 
-/// The shapes of this build, and those of a GPU with teams of two threads, where there are two.
-std::vector<Shapes> shapes_to_test();
-
 /// The message of the InputError that `action` throws, or "(accepted)".
 std::string refusal(const std::function<void()>& action);
 

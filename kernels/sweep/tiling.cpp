@@ -1,0 +1,77 @@
+#include "kernels/sweep/tiling.hpp"
+
+#include "kernels/base/lane_sums.hpp"
+
+namespace mcmhd {
+namespace {
+
+ScratchLayout scratch_for(int dim, Hardware hardware, TileShape tile, int real_bytes, int order) {
+  return (dim == 2 ? ScratchLayout::of<2> : ScratchLayout::of<3>)(hardware, tile, real_bytes, order);
+}
+
+}  // namespace
+
+Tiling::Tiling(const Grid& grid, Hardware hardware, int real_bytes, int order) {
+  if (hardware == Hardware::cpu) {
+    cut_for_cpu(grid, real_bytes, order);
+  } else {
+    cut_for_gpu(grid, real_bytes, order);
+  }
+}
+
+Tiling::Cut Tiling::cut(int cells, int largest, int multiple) {
+  const int size = smaller(round_up(divide_up(cells, divide_up(cells, largest)), multiple), cells);
+  return {cells, size, divide_up(cells, size)};
+}
+
+void Tiling::cut_for_cpu(const Grid& grid, int real_bytes, int order) {
+  x_ = cut(grid.width, cpu_pitch(grid.dim) - 2 * cpu_margin, 16);
+  lines_ = cut(grid.lines, 32);
+  // Every cut costs a halo, so a small mesh has none. A larger one has an even number of tiles, for threads to share.
+  layers_ = cut(grid.layers, grid.layers <= 100 ? 100 : divide_up(grid.layers, 2 * divide_up(grid.layers, 160)));
+  scratch_ = scratch_for(grid.dim, Hardware::cpu, shape(), real_bytes, order);
+}
+
+/// A thread has one cell of one layer of the band, halo included. Of the cuts that fit, this takes the one with the
+/// least traffic and waiting, on the hardware with the least shared memory.
+void Tiling::cut_for_gpu(const Grid& grid, int real_bytes, int order) {
+  constexpr int sector = 8;  // The floats that memory delivers at once
+  constexpr int most_band = 16;
+  // A step from one band to the next takes about as long as a unit's share of the bandwidth needs for so many cells.
+  constexpr double cells_per_step = 150;
+  const int reach = sweep_reach(real_bytes), extra_lines = grid.dim == 3 ? 2 * reach : 0;
+  // A residual's tile that spans the mesh leaves no ghosts in the linearisation, so a product's must span it too.
+  const bool must_span = real_bytes == 4 && Tiling(grid, Hardware::gpu, 8, order).shape().spans_mesh;
+  // Longer tiles would save little more of the halo, and leave a large mesh too few teams.
+  layers_ = cut(grid.layers, 48);
+
+  Tiling trial = *this;
+  double least = HUGE_VAL;
+  for (int width = must_span ? grid.width : sector; width <= largest_team; width += must_span ? largest_team : sector) {
+    trial.x_ = cut(grid.width, width, sector);
+    const bool spans = trial.x_.count == 1;
+    for (int lines = 1; lines <= smaller(grid.lines, largest_team / sector); ++lines) {
+      trial.lines_ = cut(grid.lines, lines);
+      const int rows = trial.lines_.size + extra_lines, columns = (trial.x_.size + (spans ? 0 : 2 * reach)) * rows;
+      for (trial.band_ = 1; trial.band_ <= smaller(largest_team / columns, most_band); ++trial.band_) {
+        trial.threads_ = round_up(trial.band_ * columns, wavefront);
+        trial.scratch_ = scratch_for(grid.dim, Hardware::gpu, trial.shape(), real_bytes, order);
+        trial.scratch_.bytes = larger(trial.scratch_.bytes,
+                                      sums_scratch_bytes(sweep_sums(grid.dim, real_bytes), real_bytes, trial.threads_));
+        const int bytes = trial.scratch_.bytes + reserved_shared_bytes(trial.threads_);
+        if (bytes > team_shared_bytes) break;
+        const int teams =
+            smaller(unit_shared_bytes / bytes, resident_threads(grid.dim, real_bytes, order) / trial.threads_);
+        const int layers = layers_.size + 2 * reach;
+        const double traffic = 1.0 * (trial.x_.size + (spans ? 0 : 2 * sector)) * rows * layers;
+        const double cost = 1.0 * trial.x_.count * trial.lines_.count *
+                            (traffic + cells_per_step * divide_up(layers, trial.band_) / teams);
+        if (cost >= least) continue;
+        least = cost;
+        *this = trial;
+      }
+    }
+  }
+}
+
+}  // namespace mcmhd

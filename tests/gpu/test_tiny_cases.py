@@ -1,0 +1,219 @@
+"""The CUDA build, on the interpreter, against itself in the opposite order and against the OpenMP build."""
+
+import json
+import re
+import shutil
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import h5py
+import numpy as np
+import pytest
+from interpreted import CUDA, OPENMP, ROOT, interpret, read_counts, run
+
+PROGRAM_COMMANDS = ("run", "solve", "study")
+SMALL = ("mesh.cells=[6,6]", "time={end=0.5, dt=0.125}")
+OBSERVABLES = "observables={shear='grad_u12^2 + Y1*x', kinetic='m1*u1 + t'}"
+ROUGH = "initial.rho=2 + tanh(9*sin(pi*x + pi*y))"
+STOPPING = ("initial.rho=2 + 3*Y1", "stopping.bound=2.03")
+TINY_STUDY = "study={repeats=2, reference_samples=3, sizes=[2], resample=true, levels=[{cells=2, samples=2}]}"
+
+
+def strip(*cells, side=0.125):
+    """A mesh of small cells from the origin, on which the cases' data need not be periodic."""
+    return f"mesh={{lower={[0] * len(cells)}, upper={[side * n for n in cells]}, cells={list(cells)}}}"
+
+
+def wave(cells):
+    """Steep along every axis, periodic, and without a divergence."""
+    angles = [f"pi*{axis}*{16 / n!r}" for axis, n in zip("xyz", cells, strict=False)]
+    phase, steps = " + ".join(angles), " + ".join(f"0.4*tanh(9*sin({angle} + 1))" for angle in angles)
+    more = ", 0.2" if len(cells) == 3 else ""
+    potential = f"'0.05*sin({phase})'"
+    return (
+        strip(*cells),
+        f"initial={{rho='2 + Y1 + {steps}', u=['sin({phase})', 'Y2'{more}], "
+        f"A={f'[{potential}, 0, {potential}]' if more else potential}}}",
+        "time={end=0.09, dt=0.03}",
+        "sampling.samples=1",
+    )
+
+
+# A command of the program or a name in library_cases.cpp, the case file, and its settings.
+CASES = {
+    "walls": ("run", "sine", "mesh.cells=[12,12]", "time={end=0.25, outputs=[0,0.25]}", OBSERVABLES),
+    "one_cell": ("run", "sine", "mesh.cells=[1,1]", "time.dt=0.2", "scheme.order=2"),
+    "many_samples": ("run", "sine", "mesh.cells=[2,2]", "time.end=0.1", "sampling.samples=37"),
+    "wide": ("run", "sine", *wave((270, 5))),
+    "wide_order_2": ("run", "sine", *wave((270, 5)), "scheme.order=2"),
+    "tall_order_2": ("run", "sine", *wave((3, 820)), "scheme.order=2"),
+    "periodic_sobol": ("run", "random_vortex", *SMALL, "sampling={samples=4, method='sobol', scrambles=2}"),
+    "forced_history": ("solve", "verification/manufactured_2d", "mesh.cells=[8,4]"),
+    "multilevel": (
+        "run",
+        "sine",
+        "mesh.cells=[4,4]",
+        "time.end=0.1",
+        "sampling={samples=3, method='multilevel', batch=8}",
+    ),
+    "study": ("study", "sine", "mesh.cells=[4,4]", "time.end=0.1", TINY_STUDY, "sampling.store_megabytes=0"),
+    "slab": ("run", "slab_3d", "mesh.cells=[5,5,5]", OBSERVABLES, "sampling.samples=2"),
+    "wide_3d": ("run", "slab_3d", *wave((26, 9, 3))),
+    "wide_3d_order_2": ("run", "slab_3d", *wave((26, 9, 3)), "scheme.order=2"),
+    "tall_3d": ("run", "slab_3d", *wave((2, 1, 790)), "time={end=0.03, dt=0.03}"),
+    "forced_history_3d": ("solve", "verification/manufactured_3d", "mesh.cells=[4,4,2]"),
+    "study_3d": ("study", "slab_3d", "mesh.cells=[4,4,4]", "time.end=0.1", TINY_STUDY),
+    "weights": ("weights", "sine", *SMALL),
+    # The rare paths
+    "plain": ("run", "sine", *SMALL, ROUGH, "output.history=true"),
+    "gmres": ("gmres", "sine", "mesh.cells=[8,8]", "time={end=1, dt=1}", "output.history=true", "sampling.samples=1"),
+    "gmres_3d": ("gmres", "slab_3d", "mesh.cells=[3,3,3]", "sampling.samples=1"),
+    "continuation": ("continuation", "sine", *SMALL, ROUGH, "output.history=true"),
+    "split": ("split", "sine", *SMALL, "time={end=0.125, dt=0.125}", "scheme.order=2", "solver.tolerance=1e-10"),
+    "shock": ("solve", "sine", "mesh.cells=[3,3]", "initial.u=['100*sin(pi*x + 0.1)*(1 - y^2)', 0]", "time.dt=0.6"),
+    "stopping": ("run", "sine", *SMALL, *STOPPING, "stopping.after=zero"),
+    "failing": ("run", "sine", *SMALL, "initial.u=['where(Y1 > 0, 1e200, 0)*(1 - y^2)', 0]", "output.history=true"),
+    "unbroken": ("run", "sine", *SMALL, *STOPPING, "scheme.order=2"),
+    "resume": ("resume", "sine", *SMALL, *STOPPING, "scheme.order=2"),
+    "one_by_one": ("run", "sine", *SMALL, *STOPPING, "scheme.order=2", "sampling.batch=1"),
+}
+# Iterations stop elsewhere within the tolerance, and round-off is each machine's own.
+NOT_COMPARED = re.compile("^resume/|iterations|div_B|energy_defect|/study/.*_standard_error")
+
+
+@dataclass
+class Outcome:
+    data: dict
+    errors: str
+    launches: dict
+
+
+def solve(name, way, folder):
+    command, case, *settings = CASES[name]
+    settings = ["sampling.samples=3", "solver.tolerance=1e-12", "output.samples=true", *settings]
+    if name == "multilevel":
+        settings.remove("output.samples=true")
+    build = OPENMP if way == "openmp" else CUDA
+    path, output, counts = ROOT / "configs" / f"{case}.toml", folder / f"{name}_{way}.h5", folder / f"{name}_{way}"
+    if command in PROGRAM_COMMANDS:
+        words = [build / "mcmhd", command, path, "-q", "-o", output, *(w for s in settings for w in ("--set", s))]
+    else:
+        words = [build / "tests" / "mcmhd_library_cases", command, path, output, *settings]
+    order = ["--reverse"] if way == "reverse" else []
+    done = run(*words) if way == "openmp" else interpret(*order, "--counts", counts, *words)
+    assert done.returncode == (3 if name == "failing" else 0), f"{name}, {way}: {done.stderr}"
+    return Outcome(datasets_of(output), done.stderr, {} if way == "openmp" else read_counts(counts)[1])
+
+
+def datasets_of(path):
+    found = {}
+    with h5py.File(path) as file:
+        file.visititems(lambda name, item: found.update({name: item[()]}) if isinstance(item, h5py.Dataset) else None)
+    return found
+
+
+@pytest.fixture(scope="module")
+def outcome(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("cases")
+    with ThreadPoolExecutor(2) as pool:
+        ways = ("forward", "reverse", "openmp")
+        runs = {(name, way): pool.submit(solve, name, way, folder) for name in CASES for way in ways}
+        yield lambda name, way="forward": runs[name, way].result()
+        pool.shutdown(cancel_futures=True)
+
+
+def assert_same_bits(ours, theirs):
+    assert ours.keys() == theirs.keys()
+    assert [name for name in ours if ours[name].tobytes() != theirs[name].tobytes()] == []
+
+
+def assert_alike(ours, theirs, tolerance):
+    assert "mean/rho" in ours
+    for name, values in theirs.items():
+        if not NOT_COMPARED.search(name):
+            size = max(1, np.abs(np.nan_to_num(values)).max(initial=0))
+            np.testing.assert_allclose(ours[name], values, rtol=0, atol=tolerance * size, err_msg=name)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_gives_the_same_bits_in_both_orders(outcome, name):
+    assert_same_bits(outcome(name).data, outcome(name, "reverse").data)
+    for way in ("forward", "reverse"):
+        notes = re.findall("note: (.*?) in ", outcome(name, way).errors)
+        assert set(notes) <= {"race within a reduction of Kokkos", "unordered write of the same value"}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_agrees_with_openmp(outcome, name):
+    # The second order's limits are in single precision, and may round either way.
+    second_order = "scheme.order=2" in CASES[name] or name == "periodic_sobol"
+    assert_alike(outcome(name).data, outcome(name, "openmp").data, 1e-8 if second_order else 1e-9)
+
+
+def test_every_kernel_of_ours_is_launched(outcome):
+    held = {kernel for kernel in outcome("walls").launches if "ParallelFor<mcmhd::" in kernel}
+    launched = {kernel for name in CASES for kernel, count in outcome(name).launches.items() if count > 0}
+    assert len(held) > 40
+    assert sorted(held - launched) == []
+    # The others are Kokkos's own, which it makes for every type of View.
+    assert [k for k in outcome("walls").launches.keys() - held if re.search("Parallel[A-Za-z]+<mcmhd::", k)] == []
+
+
+def test_the_rare_paths_are_taken(outcome):
+    def count(name, dataset):
+        return outcome(name).data[dataset].sum()
+
+    restart_length = 9
+    assert count("gmres", "history/krylov_iterations") > restart_length * count("gmres", "history/newton_iterations")
+    assert count("continuation", "history/newton_iterations") > 2 * count("plain", "history/newton_iterations")
+    assert_alike(outcome("continuation").data, outcome("plain").data, 1e-9)
+    assert count("shock", "history/newton_iterations") > 25
+    assert count("split", "samples/split_steps") == 3
+    assert set(outcome("stopping").data["samples/status"]) == {0, 1}
+    assert set(outcome("failing").data["samples/status"]) == {0, 2}
+
+
+@pytest.mark.parametrize("name", ["resume", "one_by_one"])
+def test_the_bits_depend_on_neither_a_stop_nor_the_batch(outcome, name):
+    assert_same_bits(outcome(name).data, outcome("unbroken").data)
+
+
+def test_resumes_a_released_checkpoint_of_a_cpu(tmp_path):
+    released = ROOT / "tests" / "data" / "format_1"
+    for name in ("case.toml", "stopped.h5.checkpoint", "stopped.h5.samples"):
+        shutil.copy(released / name, tmp_path)
+    done = interpret(CUDA / "mcmhd", "run", "case.toml", "--resume", "-o", "stopped.h5", folder=tmp_path)
+    assert done.returncode == 0, done.stderr
+    assert_alike(datasets_of(tmp_path / "stopped.h5"), datasets_of(released / "finished.h5"), 1e-9)
+
+
+def test_the_sweeps_equal_the_reference_on_odd_meshes():
+    done = interpret(CUDA / "tests" / "mcmhd_sweep_tests", "--gtest_filter=Sweeps.*")
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert "[  PASSED  ] 3 tests" in done.stdout
+
+
+def test_the_host_does_not_wait_between_the_solvers_launches(tmp_path):
+    def counts(step):
+        command = [CUDA / "mcmhd", "run", ROOT / "configs" / "sine.toml", "--force", "--set", "mesh.cells=[6,6]"]
+        command += ["--set", "sampling.samples=1", "--set", f"time={{end={step}, dt={step}}}"]
+        assert interpret("--counts", "counts", *command, folder=tmp_path).returncode == 0
+        return read_counts(tmp_path / "counts")
+
+    (few_waits, few), (waits, many) = counts(0.001), counts(20)
+    assert [kernel for kernel in many if "constant_memory" in kernel] == []
+    more_launches = sum(many.values()) - sum(few.values())
+    assert more_launches >= 128
+    assert waits - few_waits <= more_launches / 64
+
+
+def test_the_selftest_passes_and_its_bytes_are_a_fair_lower_bound(tmp_path):
+    done = interpret(CUDA / "mcmhd", "selftest", "--cells", "16", "--json")
+    assert done.returncode == 0, done.stdout + done.stderr
+    report = json.loads(done.stdout)
+    assert (report["backend"], report["passed"], len(report["checks"])) == ("Cuda", 1, 3)
+    speed = report["speeds"][0]
+    counted = speed["bandwidth_share"] * report["copy_bytes_per_second"] / speed["samples_per_second"]
+    command = ["run", ROOT / "configs" / "sine.toml", "--set", "mesh.cells=[16,16]", "--set", "sampling.samples=2"]
+    timed = interpret("--time", CUDA / "mcmhd", *command, folder=tmp_path)
+    assert 0.6 < counted / float(re.findall(r" bytes_per_sample=(\S+)", timed.stdout)[0]) < 1
