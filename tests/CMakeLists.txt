@@ -87,7 +87,7 @@ if(TARGET mcmhd_mpi)
   mcmhd_add_mpi_program(mcmhd_counting parallel/count_bytes.cpp $<TARGET_OBJECTS:mcmhd_cli>)
   mcmhd_add_mpi_program(mcmhd_two_groups package/two_groups/two_groups.cpp)
 endif()
-# Two threads, whatever the machine: teams of two need them, and more only slow these small cases down.
+# Two threads, whatever the machine: more only slow these small cases down.
 gtest_discover_tests(mcmhd_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
   PROPERTIES ENVIRONMENT OMP_NUM_THREADS=2)
 

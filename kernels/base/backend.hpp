@@ -27,8 +27,9 @@ using Space = Kokkos::DefaultExecutionSpace;
 template <int ResidentThreads>
 using Bounds = Kokkos::LaunchBounds<ResidentThreads, 1>;
 #else
+// If it asked for several teams, Kokkos would refuse to launch one whose scratch leaves room for no second.
 template <int ResidentThreads>
-using Bounds = Kokkos::LaunchBounds<largest_team, ResidentThreads / largest_team>;
+using Bounds = Kokkos::LaunchBounds<largest_team, 1>;
 #endif
 /// Without this hint, a functor of 512 bytes goes through CUDA's constant memory, and waits for the launch before it.
 using AsArgument = Kokkos::Experimental::WorkItemProperty::HintLightWeight_t;

@@ -72,6 +72,7 @@ void add_speeds(Report& report, const std::vector<int>& sizes, Console& console)
     row.number("bandwidth_share", share);
   }
   report.list("speeds", rows);
+  report.line("", "the share counts the bytes that the solver must move; caches can take it above 100%");
 }
 
 }  // namespace
