@@ -78,7 +78,7 @@ using DeviceSpan = Kokkos::View<T*, Space::memory_space, Kokkos::MemoryUnmanaged
 
 /// Every byte of it, so that the padding in a struct is defined too.
 template <class T>
-DeviceArray<T*> zeroed(const std::string& label, Index count) {
+DeviceArray<T*> zeroed(const std::string& label, std::size_t count) {
   static_assert(sizeof(T) % sizeof(Index) == 0);
   auto array = uninitialised<T*>(label, count);
   Kokkos::deep_copy(DeviceSpan<Index>(reinterpret_cast<Index*>(array.data()), count * sizeof(T) / sizeof(Index)), 0);

@@ -10,7 +10,7 @@ namespace {
 template <bool Squares, bool Weighted>
 struct AddTerms {
   static constexpr int together = on_cpu ? 64 : 1, words = BinnedSum::words(Squares);
-  static constexpr int scratch_bytes = largest_team * words * sizeof(double);
+  static constexpr int scratch_bytes = sizeof(double) * largest_team * words;
   using Lanes = Array<double, together>;
   using Parts = Array<Lanes, words>;
 
