@@ -26,6 +26,7 @@ add_library(mcmhd_device OBJECT
   kernels/base/device.cpp
   kernels/initial/forcing.cpp
   kernels/initial/projection.cpp
+  kernels/initial/solenoidal.cpp
   kernels/initial/states.cpp
   kernels/reductions/component_values.cpp
   kernels/reductions/distances.cpp
@@ -46,7 +47,10 @@ add_library(mcmhd_device OBJECT
 mcmhd_compile_for_device(mcmhd_device)
 
 # The sweeps take the longest, and each keeps a compiler to itself.
-add_library(mcmhd_steppers OBJECT kernels/stepper/stepper_3d.cpp kernels/stepper/stepper_2d.cpp)
+add_library(mcmhd_steppers OBJECT
+  kernels/stepper/stepper_3d.cpp
+  kernels/stepper/stepper_2d_3_components.cpp
+  kernels/stepper/stepper_2d.cpp)
 mcmhd_compile_for_device(mcmhd_steppers)
 set_target_properties(mcmhd_steppers PROPERTIES UNITY_BUILD OFF)
 

@@ -2,6 +2,7 @@
 
 #include "kernels/solver/workspace.hpp"
 #include "kernels/sweep/mhd_system.hpp"
+#include "mcmhd/error.hpp"
 #include "src/model/batch_evaluator.hpp"
 #include "src/model/memory_plan.hpp"
 
@@ -55,9 +56,9 @@ struct PlainResidual {
   }
 };
 
-template <int Dim, class Pass>
+template <class G, class Pass>
 struct OnEachTile {
-  MhdSystem<Dim> system;
+  MhdSystem<G> system;
   Pass pass;
   int scratch_bytes;
   DeviceArray<double**> totals;
@@ -77,7 +78,7 @@ Batch first_sample(const Problem& problem) {
   return states.batch;
 }
 
-template <int Dim>
+template <class G>
 class RigIn final : public SweepRig {
  public:
   explicit RigIn(const Problem& problem)
@@ -109,12 +110,12 @@ class RigIn final : public SweepRig {
   template <class Pass>
   void launch(int tiles, TeamShape team, const Pass& pass) const {
     Kokkos::parallel_for("sweep", worker_policy(Space(), tiles, team),
-                         OnEachTile<Dim, Pass>{system_, pass, team.scratch_bytes, totals_});
+                         OnEachTile<G, Pass>{system_, pass, team.scratch_bytes, totals_});
     Space().fence();
   }
 
   Batch batch_;
-  MhdSystem<Dim> system_;
+  MhdSystem<G> system_;
   DeviceArray<double*> finished_;
   DeviceArray<float**> vectors_;
   DeviceArray<double**> totals_;
@@ -123,8 +124,9 @@ class RigIn final : public SweepRig {
 }  // namespace
 
 std::unique_ptr<SweepRig> SweepRig::of(const Problem& problem) {
-  if (problem.grid.dim == 2) return std::make_unique<RigIn<2>>(problem);
-  return std::make_unique<RigIn<3>>(problem);
+  if (problem.grid.dim == 3) return std::make_unique<RigIn<Geometry<3, 3>>>(problem);
+  if (problem.grid.components == 2) return std::make_unique<RigIn<Geometry<2, 2>>>(problem);
+  throw InputError(problem.name + ": the benchmarks of single sweeps are not built for mesh.components = 3");
 }
 
 }  // namespace mcmhd

@@ -44,10 +44,12 @@ add_library(mcmhd_host_tests OBJECT
   cli/warnings_test.cpp
   model/memory_plan_test.cpp
   model/data_check_test.cpp
+  statistics/observables_test.cpp
   statistics/statistics_test.cpp
   statistics/stopping_test.cpp
   problem/expression/parser_test.cpp
   problem/expression/property_test.cpp
+  kernels/geometry_test.cpp
   kernels/hard_regimes_test.cpp
   kernels/invariants_test.cpp
   kernels/property_test.cpp

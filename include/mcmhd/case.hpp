@@ -28,8 +28,9 @@ class Case {
 
   const std::string& name() const;
   const std::string& toml() const;
-  /// Along x, y and, in 3D, z.
+  /// Along x, y and z, as far as the mesh has them.
   std::vector<int> cells() const;
+  /// The cells' shortest side.
   double h() const;
   double dt() const;
   int steps() const;
@@ -41,6 +42,8 @@ class Case {
   double courant_number() const;
   double artificial_diffusivity() const;
   double kinematic_viscosity() const;
+  /// What the paper's convergence theory does not cover: "mu = 0", "zeta = 0" or "gamma = 1".
+  std::vector<std::string> beyond_theory() const;
   /// Of the case itself. A run's warnings start with them.
   const std::vector<std::string>& warnings() const;
 

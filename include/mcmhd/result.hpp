@@ -11,7 +11,7 @@ namespace mcmhd {
 /// The statistics of one scalar component, such as "rho" or "grad_u12". Each array has the given shape, x fastest.
 struct Component {
   std::string name;
-  std::vector<std::size_t> shape;  ///< [time, (z,) y, x]
+  std::vector<std::size_t> shape;  ///< [time, (z,) (y,) x]
   int face_axis = -1;              ///< The axis on whose lower faces the values lie (0 is x); -1 for cell centres
   std::vector<double> mean;
   std::vector<double> deviation;  ///< The mean absolute deviation. Empty with `output.deviation = false`
@@ -62,7 +62,7 @@ struct Level {
   double variance = 0, correction = 0;
 };
 
-/// An expression of `[observables]`, integrated over the box.
+/// An entry of `[observables]`: an integral over the box, an extreme, or a value at a point.
 struct Observable {
   static constexpr std::array<double, 7> quantile_levels{0.025, 0.05, 0.25, 0.5, 0.75, 0.95, 0.975};
 

@@ -109,16 +109,6 @@ std::vector<T> downloaded(const T* device, Index count) {
   return host;
 }
 
-/// Calls `function` with the dimension as a compile-time constant.
-template <class Function>
-void with_dimension(int dim, const Function& function) {
-  if (dim == 2) {
-    function(std::integral_constant<int, 2>{});
-  } else {
-    function(std::integral_constant<int, 3>{});
-  }
-}
-
 /// A clock that kernels can read. Its rate is unknown, so only ratios of its intervals have a meaning.
 MCMHD_INLINE Index ticks() {
 #if MCMHD_DEVICE_PASS

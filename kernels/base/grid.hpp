@@ -5,35 +5,91 @@
 
 namespace mcmhd {
 
-/// A mesh is a stack of layers along its last axis, which is the one that walls close. A layer holds `lines` rows
-/// of `width` cells along x; in 2D that is one row.
+/// One end of an axis. Its values belong to the sample: see Coefficients.
+struct Boundary {
+  enum Type { periodic, wall, slip, outflow };
+
+  Type type = periodic;
+  bool conducting = false;
+
+  MCMHD_INLINE bool is_solid() const { return type == wall || type == slip; }
+  /// It has a given tangential B.
+  MCMHD_INLINE bool holds_field() const { return is_solid() && !conducting; }
+};
+
+struct Cell {
+  int layer, line, x;
+};
+
+/// A mesh is a stack of layers along its last axis. A layer holds `lines` rows of `width` cells along x; in 2D that is
+/// one row, and a 1D mesh is one such layer.
 struct Grid {
   int dim = 2;
   int width = 1, lines = 1, layers = 1;
-  bool walls = false;
-  double h = 1;
-  Array<double, 3> lower{};
+  int components = larger(dim, 2);  ///< Of a vector
+  std::uint32_t packed_ends = 0;    ///< In bits, as a GPU cannot index an array in its registers
+  double h = 1;                     ///< The shortest of the sides
+  Array<double, 3> sides{{1, 1, 1}}, lower{};
 
-  MCMHD_INLINE int fields() const { return 1 + 2 * dim; }
+  MCMHD_INLINE int fields() const { return 1 + 2 * components; }
   MCMHD_INLINE Index rows() const { return Index{lines} * layers; }
   MCMHD_INLINE Index cells() const { return rows() * width; }
   /// The number of values in one sample.
   MCMHD_INLINE Index unknowns() const { return cells() * fields(); }
   /// About where a sample's Krylov vectors no longer fit one core's share of a CPU's cache.
   MCMHD_INLINE bool outgrows_cache() const { return cells() > 16'000; }
-  MCMHD_INLINE int cells_along(int axis) const { return axis == 0 ? width : axis == dim - 1 ? layers : lines; }
-  MCMHD_INLINE double cell_volume() const { return dim == 2 ? h * h : h * h * h; }
-  MCMHD_INLINE double centre(int axis, int cell) const { return lower[axis] + (cell + 0.5) * h; }
-  MCMHD_INLINE bool beyond_wall(int layer) const { return walls && (layer < 0 || layer >= layers); }
+
+  MCMHD_INLINE int layer_axis() const { return dim == 3 ? 2 : 1; }
+  MCMHD_INLINE int cells_along(int axis) const { return position({layers, lines, width}, axis); }
+  MCMHD_INLINE int position(const Cell& cell, int axis) const {
+    return axis == 0 ? cell.x : axis == layer_axis() ? cell.layer : cell.line;
+  }
+  /// The cell with another position along that axis.
+  MCMHD_INLINE Cell moved(const Cell& cell, int axis, int to) const {
+    return {axis == layer_axis() ? to : cell.layer, axis != 0 && axis != layer_axis() ? to : cell.line,
+            axis == 0 ? to : cell.x};
+  }
+
+  /// An axis that the mesh lacks has a side of 1.
+  MCMHD_INLINE double cell_volume() const { return sides[0] * sides[1] * sides[2]; }
+  MCMHD_INLINE double extent(int axis) const { return sides[axis] * cells_along(axis); }
+  double longest_extent() const { return larger(extent(0), larger(extent(dim > 1 ? 1 : 0), extent(dim - 1))); }
+  MCMHD_INLINE double centre(int axis, int cell) const { return lower[axis] + (cell + 0.5) * sides[axis]; }
+  /// The number over each side; zero along an axis that the mesh lacks, where nothing varies.
+  MCMHD_INLINE Array<double, 3> over_sides(double number) const {
+    return {{number / sides[0], dim > 1 ? number / sides[1] : 0, dim > 2 ? number / sides[2] : 0}};
+  }
+
+  /// `upper` is 0 or 1.
+  MCMHD_INLINE Boundary end(int axis, int upper) const {
+    const std::uint32_t bits = packed_ends >> (8 * axis + 4 * upper);
+    return {static_cast<Boundary::Type>(bits & 3), (bits & 4) != 0};
+  }
+  void set_end(int axis, int upper, Boundary end) {
+    const int shift = 8 * axis + 4 * upper;
+    packed_ends = (packed_ends & ~(7U << shift)) | (end.type | (end.conducting ? 4U : 0U)) << shift;
+  }
+  /// Not periodic.
+  MCMHD_INLINE bool closed(int axis) const { return end(axis, 0).type != Boundary::periodic; }
+  MCMHD_INLINE bool beyond_end(int axis, int cell) const {
+    return closed(axis) && (cell < 0 || cell >= cells_along(axis));
+  }
+  /// The boundary between the cell and its neighbour on that side; periodic if there is none.
+  MCMHD_INLINE Boundary end_beside(const Cell& cell, int axis, int upper) const {
+    return position(cell, axis) == upper * (cells_along(axis) - 1) ? end(axis, upper) : Boundary{};
+  }
+  /// An outflow has both bits of a type.
+  bool has_outflow() const { return (packed_ends & packed_ends >> 1 & 0x111111) != 0; }
+  bool has_conductor() const { return (packed_ends & 0x444444) != 0; }
 
   /// The fields of one row lie side by side, so a sweep reads each vector as one stream.
   MCMHD_INLINE Index offset(int field, int layer, int line, int x) const {
     return ((Index{layer} * lines + line) * fields() + field) * width + x;
   }
 
-  /// The layer whose values a layer outside the mesh takes.
-  MCMHD_INLINE int image_of_layer(int layer) const {
-    return walls ? clamped(layer, 0, layers - 1) : wrapped(layer, layers);
+  /// The cell of the mesh whose values one outside it takes.
+  MCMHD_INLINE int image(int axis, int cell) const {
+    return closed(axis) ? clamped(cell, 0, cells_along(axis) - 1) : wrapped(cell, cells_along(axis));
   }
 
   /// The periodic image of a cell at most three beyond the ends. Three turns cover an axis of one cell.
@@ -41,10 +97,6 @@ struct Grid {
     for (int turn = 0; turn < 3; ++turn) cell += cell < 0 ? count : cell >= count ? -count : 0;
     return cell;
   }
-};
-
-struct Cell {
-  int layer, line, x;
 };
 
 /// Cells are numbered with x fastest.
@@ -58,23 +110,34 @@ MCMHD_INLINE Index number_of(const Grid& grid, const Cell& cell) {
   return (Index{cell.layer} * grid.lines + cell.line) * grid.width + cell.x;
 }
 
-/// The neighbour's periodic image, or beyond a wall the cell itself.
+/// The neighbour's periodic image, or beyond a boundary the cell itself.
 MCMHD_INLINE Cell neighbour_inside(const Grid& grid, Cell cell, int axis, int side) {
-  if (axis == grid.dim - 1) return {grid.image_of_layer(cell.layer + side), cell.line, cell.x};
-  if (axis == 0) return {cell.layer, cell.line, Grid::wrapped(cell.x + side, grid.width)};
-  return {cell.layer, Grid::wrapped(cell.line + side, grid.lines), cell.x};
+  return grid.moved(cell, axis, grid.image(axis, grid.position(cell, axis) + side));
+}
+
+/// What kernels are compiled for. A 1D mesh takes those with two axes.
+template <int Axes, int Components>
+struct Geometry {
+  static constexpr int axes = Axes, components = Components;
+};
+
+template <class Function>
+auto with_geometry(const Grid& grid, const Function& function) {
+  if (grid.dim == 3) return function(Geometry<3, 3>{});
+  if (grid.components == 3) return function(Geometry<2, 3>{});
+  return function(Geometry<2, 2>{});
 }
 
 /// rho, m and B, which differ in their units.
 constexpr int field_blocks = 3;
 
 /// Numbers of the fields: first the unknowns (rho, m, B), then the primitives derived from them (u, p).
-template <int Dim>
+template <class G>
 struct Field {
-  static constexpr int rho = 0, m = 1, B = 1 + Dim, unknowns = 1 + 2 * Dim;
-  static constexpr int u = unknowns, p = u + Dim, primitives = p + 1;
+  static constexpr int rho = 0, m = 1, B = 1 + G::components, unknowns = 1 + 2 * G::components;
+  static constexpr int u = unknowns, p = u + G::components, primitives = p + 1;
 
-  MCMHD_INLINE static constexpr int block_of(int unknown) { return (unknown + Dim - 1) / Dim; }
+  MCMHD_INLINE static constexpr int block_of(int unknown) { return (unknown + G::components - 1) / G::components; }
 };
 
 }  // namespace mcmhd

@@ -69,6 +69,23 @@ MCMHD_INLINE Integer unhoisted(Integer index) {
   return index;
 }
 
+/// A copy that AMD's compiler must take as each thread's own, and as new. What follows from a shared value, and every
+/// test of a known one, would else stay in the few scalar registers.
+template <class T>
+MCMHD_INLINE decltype(auto) per_thread(const T& value) {
+#if defined(__HIP_DEVICE_COMPILE__)
+  int words[sizeof value / 4];
+  __builtin_memcpy(words, &value, sizeof value);
+  MCMHD_UNROLL
+  for (int& word : words) word = unhoisted(word);
+  T copy;
+  __builtin_memcpy(&copy, words, sizeof value);
+  return T(copy);
+#else
+  return value;
+#endif
+}
+
 /// N neighbouring entries of a row or vector, from `first` on.
 template <int N>
 struct Lanes {

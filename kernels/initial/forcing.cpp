@@ -1,13 +1,13 @@
 #include "kernels/initial/forcing.hpp"
 
-#include "kernels/scheme/terms.hpp"
+#include "kernels/scheme/ghosts.hpp"
 
 namespace mcmhd {
 namespace {
 
-template <int Dim>
+template <class G>
 struct SetSources {
-  using F = Field<Dim>;
+  using F = Field<G>;
 
   Projection forcing;
   Batch batch;
@@ -16,13 +16,15 @@ struct SetSources {
     const Grid& grid = batch.grid;
     const Index sample = item / grid.cells();
     const Cell cell = cell_at(grid, item % grid.cells());
-    // As in the scheme, f beyond a wall is the value inside.
     const auto f = [&](int term, int axis, int side) {
-      return forcing.value(F::B + term - Central<Dim>::f, sample, neighbour_inside(grid, cell, axis, side));
+      const int k = term - Central<G>::f;
+      const double inside = forcing.value(F::B + k, sample, neighbour_inside(grid, cell, axis, side));
+      return ghost_of_f(plane_of<G>(k), inside, 0.0, axis, grid.end_beside(cell, axis, side > 0 ? 1 : 0),
+                        Array<double, 3>{});
     };
     Array<double, F::unknowns> rates{};
     for (int field = 0; field < F::B; ++field) rates[field] = forcing.value(field, sample, cell);
-    add_curl_f<Dim>(rates, f, 0.5 / grid.h);
+    add_curl_f<G>(rates, f, grid.over_sides(0.5));
     for (int field = 0; field < F::unknowns; ++field) {
       values_of(batch.sources, sample)[grid.offset(field, cell.layer, cell.line, cell.x)] = rates[field];
     }
@@ -32,9 +34,9 @@ struct SetSources {
 }  // namespace
 
 void set_sources(const Space& space, const Projection& forcing, const Batch& batch) {
-  with_dimension(batch.grid.dim, [&](auto dim) {
+  with_geometry(batch.grid, [&](auto geometry) {
     Kokkos::parallel_for("mcmhd::set_sources", RangePolicy(space, 0, batch.grid.cells() * batch.size),
-                         SetSources<decltype(dim)::value>{forcing, batch});
+                         SetSources<decltype(geometry)>{forcing, batch});
   });
 }
 

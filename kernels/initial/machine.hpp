@@ -2,9 +2,19 @@
 #pragma once
 
 #include "kernels/base/backend.hpp"
+#include "kernels/initial/data_array.hpp"
 #include "kernels/initial/program.hpp"
 
 namespace mcmhd {
+
+struct DeviceCode {
+  explicit DeviceCode(const Code& code)
+      : instructions(uploaded("mcmhd::instructions", code.instructions)),
+        arrays(uploaded("mcmhd::arrays", code.arrays)) {}
+
+  DeviceArray<Instruction*> instructions;
+  DeviceArray<double*> arrays;
+};
 
 template <int MostPoints>
 class ExpressionMachine {
@@ -19,17 +29,19 @@ class ExpressionMachine {
 
   /// input(instruction, room) gives the values of a coordinate, parameter or table, and may put them in `room`.
   template <class Input>
-  MCMHD_INLINE Values run(const DeviceArray<Instruction*>& instructions, Range program, int points,
-                          const Input& input) {
+  MCMHD_INLINE Values run(const DeviceCode& code, Range program, int points, const Input& input) {
     int target = 0;
     for (int step = program.begin; step < program.end; ++step) {
-      const Instruction& instruction = instructions(step);
+      const Instruction& instruction = code.instructions(step);
       const Op op = instruction.op;
       target = instruction.target;
       if (op == Op::constant) {
         registers_[target] = {&instruction.constant, false};
       } else if (op == Op::coordinate || op == Op::parameter || op == Op::table) {
         registers_[target] = input(instruction, rooms_[target].entries);
+      } else if (op == Op::data) {
+        registers_[target] = look_up(&code.arrays(static_cast<Index>(instruction.constant)), instruction.operands,
+                                     points, rooms_[target].entries);
       } else {
         const Array<int, 3>& from = instruction.operands;
         registers_[target] =
@@ -40,6 +52,13 @@ class ExpressionMachine {
   }
 
  private:
+  MCMHD_INLINE Values look_up(const double* array, const Array<int, 3>& from, int points, double* room) const {
+    const Values x = registers_[from[0]], y = registers_[from[1]], z = registers_[from[2]];
+    const bool vary = x.vary || y.vary || z.vary;
+    for (int k = vary ? points - 1 : 0; k >= 0; --k) room[k] = interpolate(array, x[k], y[k], z[k]);
+    return {room, vary};
+  }
+
   /// `room` may be where an operand lies.
   MCMHD_INLINE Values compute(Op op, Values a, Values b, Values c, int points, double* room) const {
     if (MostPoints == 1 || !(a.vary || b.vary || c.vary)) {

@@ -1,6 +1,9 @@
 // Expressions as programs of a register machine.
 #pragma once
 
+#include <map>
+#include <vector>
+
 #include "kernels/initial/operations.hpp"
 
 namespace mcmhd {
@@ -10,7 +13,14 @@ struct Instruction {
   Op op;
   int target;
   Array<int, 3> operands;  ///< The first is the number of the axis, parameter or table, where the operation reads one
-  double constant;
+  double constant;         ///< Or where its array starts
+};
+
+/// Some programs, and the arrays that they read.
+struct Code {
+  std::vector<Instruction> instructions;
+  std::vector<double> arrays;
+  std::map<const void*, std::size_t> array_starts;
 };
 
 /// Ordering the operands by their needs makes this enough for any expression within the size limit.

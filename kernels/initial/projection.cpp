@@ -1,6 +1,6 @@
 #include "kernels/initial/projection.hpp"
 
-#include "kernels/initial/machine.hpp"
+#include "kernels/base/pack.hpp"
 
 namespace mcmhd {
 
@@ -46,17 +46,7 @@ struct Projection::FillTables {
 
   MCMHD_INLINE void average(Machine& machine, const Table& table, Index sample, const Array<int, 3>& cell, int cells,
                             double* means) const {
-    const Grid& grid = projection.grid_;
-    const auto& nodes = projection.nodes_;
-    Array<Range, 3> rule = table.nodes;
-    double scale = 1;
-    if (table.stops_at_walls) {
-      Range& across = rule[grid.dim - 1];
-      const int whole = across.size();
-      if (cell[grid.dim - 1] == 0) across.begin += whole / 2;
-      if (cell[grid.dim - 1] == grid.layers - 1) across.end -= whole / 2;
-      if (across.size() < whole) scale = 2;
-    }
+    const Array<Range, 3> rule = table.nodes;
     const auto point_of = [&](int axis, int node) {
       return cell[axis] * table.nodes[axis].size() + node - table.nodes[axis].begin;
     };
@@ -64,56 +54,70 @@ struct Projection::FillTables {
     Array<double, entries_together> sums{};
     for (int k = rule[2].begin; k < rule[2].end; ++k) {
       for (int j = rule[1].begin; j < rule[1].end; ++j) {
+        const double across = weight_of(table, 2, cell[2], k) * weight_of(table, 1, cell[1], j);
+        if (across == 0) continue;
         Array<double, entries_together> along_x{};
         for (int done = 0, own = 0, i = 0; done < points; done += most_points) {
           const int count = smaller(points - done, +most_points);
           const Machine::Values found =
               run(machine, table, sample, {{cell[0] * per_cell + done, point_of(1, j), point_of(2, k)}}, count);
           for (int point = 0; point < count; ++point) {
-            along_x[own] += nodes(rule[0].begin + i).weight * found[point];
+            along_x[own] += weight_of(table, 0, cell[0] + own, rule[0].begin + i) * found[point];
             if (++i < per_cell) continue;
             i = 0;
             ++own;
           }
         }
-        for (int own = 0; own < cells; ++own) sums[own] += nodes(k).weight * nodes(j).weight * along_x[own];
+        for (int own = 0; own < cells; ++own) sums[own] += across * along_x[own];
       }
     }
-    for (int own = 0; own < cells; ++own) means[own] = scale * sums[own];
+    for (int own = 0; own < cells; ++own) means[own] = sums[own];
   }
 
-  /// Points along an axis are numbered through the nodes of all its cells. Those beyond a periodic end are taken inside
-  /// the box, where the user's expression is meant to hold.
+  MCMHD_INLINE double weight_of(const Table& table, int axis, int cell, int node) const {
+    const Node& own = projection.nodes_(node);
+    if ((table.window_axes >> axis) % 2 == 0) return own.weight;
+    const Grid& grid = per_thread(projection.grid_);
+    const bool lower = cell == 0 && grid.end(axis, 0).holds_field(),
+               upper = cell == grid.cells_along(axis) - 1 && grid.end(axis, 1).holds_field();
+    return (own.offset < 0 ? lower : upper) ? 0 : lower || upper ? 2 * own.weight : own.weight;
+  }
+
+  /// Points along an axis are numbered through the nodes of all its cells. Those beyond an end are wrapped or mirrored
+  /// into the box, where the user's expression is meant to hold.
   MCMHD_INLINE double coordinate(const Table& table, int axis, int point) const {
     const Grid& grid = projection.grid_;
     const Range rule = table.nodes[axis];
     const int cell = point / rule.size();
     const double cells = grid.cells_along(axis),
                  position = cell + 0.5 + projection.nodes_(rule.begin + point % rule.size()).offset;
-    return grid.lower[axis] + grid.h * (position + (position < 0 ? cells : position > cells ? -cells : 0));
+    const double inside = grid.closed(axis) ? (position < 0       ? -position
+                                               : position > cells ? 2 * cells - position
+                                                                  : position)
+                                            : position + (position < 0       ? cells
+                                                          : position > cells ? -cells
+                                                                             : 0);
+    return grid.lower[axis] + grid.sides[axis] * inside;
   }
 
   MCMHD_INLINE Machine::Values run(Machine& machine, const Table& table, Index sample, const Array<int, 3>& first,
                                    int count) const {
-    return machine.run(projection.instructions_, table.program, count,
-                       [&](const Instruction& instruction, double* room) {
-                         const int number = instruction.operands[0];
-                         if (instruction.op == Op::parameter)
-                           return Machine::Values{&projection.parameters_(sample, number), false};
-                         if (instruction.op == Op::table) {
-                           const Table& part = projection.parts_(number);
-                           return Machine::Values{projection.entry_of(part, sample, first), part.extents[0] > 1};
-                         }
-                         for (int k = 0; k < (number == 0 ? count : 1); ++k)
-                           room[k] = coordinate(table, number, first[number] + k);
-                         return Machine::Values{room, number == 0};
-                       });
+    return machine.run(projection.code_, table.program, count, [&](const Instruction& instruction, double* room) {
+      const int number = instruction.operands[0];
+      if (instruction.op == Op::parameter) return Machine::Values{&projection.parameters_(sample, number), false};
+      if (instruction.op == Op::table) {
+        const Table& part = projection.parts_(number);
+        return Machine::Values{projection.entry_of(part, sample, first), part.extents[0] > 1};
+      }
+      for (int k = 0; k < (number == 0 ? count : 1); ++k) room[k] = coordinate(table, number, first[number] + k);
+      return Machine::Values{room, number == 0};
+    });
   }
 };
 
 Projection::Projection(const Space& space, const Grid& grid, const ProjectionPlan& plan, int capacity)
     : grid_(grid),
-      instructions_(uploaded("mcmhd::instructions", plan.instructions)),
+      code_(plan.code),
       nodes_(uploaded("mcmhd::quadrature", plan.nodes)),
       parts_(uploaded("mcmhd::parts", plan.parts)),
       factors_(uploaded("mcmhd::factors", plan.factors)),

@@ -3,6 +3,7 @@
 
 #include "kernels/base/backend.hpp"
 #include "kernels/base/grid.hpp"
+#include "kernels/initial/machine.hpp"
 #include "kernels/initial/projection_plan.hpp"
 
 namespace mcmhd {
@@ -18,7 +19,7 @@ class Projection {
   /// The means of one of the plan's expressions about so many cells along x, from the given one on.
   template <int Most>
   MCMHD_INLINE Array<double, Most> values(int field, Index sample, const Cell& cell, int count) const {
-    const Array<int, 3> at{{cell.x, grid_.dim == 2 ? cell.layer : cell.line, cell.layer}};
+    const Array<int, 3> at{{cell.x, grid_.position(cell, 1), cell.layer}};
     Array<double, Most> sums{};
     for (int term = fields_(field).begin; term < fields_(field).end; ++term) {
       double product = 1;
@@ -57,7 +58,7 @@ class Projection {
   }
 
   Grid grid_;
-  DeviceArray<Instruction*> instructions_;
+  DeviceCode code_;
   DeviceArray<Node*> nodes_;
   Array<DeviceArray<Table*>, TableSet::count> tables_;
   Array<Index, TableSet::count> set_values_;

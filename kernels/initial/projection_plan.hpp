@@ -21,7 +21,7 @@ struct Table {
   Range program;
   Array<Range, 3> nodes;  ///< The quadrature rule along each axis
   Array<int, 3> extents;  ///< 1 along an axis on which the factor does not depend
-  bool stops_at_walls;    ///< Leaves out the half of a window that straddles a wall
+  int window_axes;        ///< Bits. It leaves out the half of a window that straddles a wall which holds the field
   int set;                ///< See TableSet
   Index offset;           ///< Among the shared values, or among one sample's. The means come first
 
@@ -40,7 +40,7 @@ struct TableSet {
 };
 
 struct ProjectionPlan {
-  std::vector<Instruction> instructions;
+  Code code;
   std::vector<Node> nodes;
   std::array<TableSet, TableSet::count> sets;
   std::vector<Table> parts;  ///< The tables that programs read

@@ -1,20 +1,33 @@
 #include "kernels/initial/states.hpp"
 
+#include "kernels/base/pack.hpp"
 #include "kernels/scheme/terms.hpp"
 
 namespace mcmhd {
 namespace {
 
-/// B - b is odd about a wall, so over the half of a window that straddles it the tangential B has the mean b.
+/// B - b is odd about a wall that holds the field, so over the half of a window that straddles it the tangential B has
+/// the mean b.
 struct WallShares {
-  double lower, upper;
+  const Grid& grid;
+  Cell cell;
 
-  MCMHD_INLINE WallShares(const Grid& grid, int layer)
-      : lower(grid.walls && layer == 0 ? 0.5 : 0), upper(grid.walls && layer == grid.layers - 1 ? 0.5 : 0) {}
+  MCMHD_INLINE double share(int axis, int upper) const {
+    return grid.end_beside(cell, axis, upper).holds_field() ? 0.5 : 0;
+  }
+  MCMHD_INLINE double inner(int axis) const { return axis < grid.dim ? 1 - share(axis, 0) - share(axis, 1) : 1; }
+  /// Of the window of that component of B.
+  MCMHD_INLINE double inner_of(int component) const { return inner((component + 1) % 3) * inner((component + 2) % 3); }
 
-  MCMHD_INLINE double inner() const { return 1 - lower - upper; }
+  /// Where two walls meet, their values share the window's rest.
   MCMHD_INLINE double of_walls(const Coefficients& c, int component) const {
-    return lower * c.wall_B[0][component] + upper * c.wall_B[1][component];
+    double sum = 0, shares = 0;
+    for (int k = 0; k < 2 * grid.dim; ++k) {
+      if (k / 2 == component) continue;
+      sum += share(k / 2, k % 2) * c.walls[k / 2][k % 2].B[component];
+      shares += share(k / 2, k % 2);
+    }
+    return shares == 0 ? 0 : sum * ((1 - inner_of(component)) / shares);
   }
 };
 
@@ -25,6 +38,7 @@ struct SetMeans {
   Projection projection;
   Batch batch;
   DeviceArray<double***> potentials;
+  bool B_at_centres;
 
   MCMHD_INLINE int items_per_row() const { return divide_up(batch.grid.width, +together); }
 
@@ -32,10 +46,9 @@ struct SetMeans {
     const Grid& grid = batch.grid;
     const Index sample = item / items_per_row() / grid.rows(), row = item / items_per_row() % grid.rows();
     const Cell cell = cell_at(grid, row * grid.width + item % items_per_row() * together);
-    const int count = smaller(grid.width - cell.x, +together), first_of_B = 1 + grid.dim,
+    const int count = smaller(grid.width - cell.x, +together), first_of_B = 1 + grid.components,
               components_of_A = static_cast<int>(potentials.extent(1));
-    const WallShares shares(grid, cell.layer);
-    for (int field = 0; field < first_of_B + (components_of_A > 0 ? components_of_A : grid.dim); ++field) {
+    for (int field = 0; field < first_of_B + (components_of_A > 0 ? components_of_A : grid.components); ++field) {
       const Array<double, together> means = projection.values<together>(field, sample, cell, count);
       const int component = field - first_of_B;
       for (int k = 0; k < count; ++k) {
@@ -45,9 +58,9 @@ struct SetMeans {
         } else if (components_of_A > 0) {
           potentials(sample, component, number_of(grid, cell) + k) = means[k];
         } else {
-          value = component < grid.dim - 1
-                      ? shares.inner() * means[k] + shares.of_walls(batch.coefficients(sample), component)
-                      : means[k];
+          const WallShares shares{grid, {cell.layer, cell.line, cell.x + k}};
+          const double inner = B_at_centres ? 1 : shares.inner_of(component);
+          value = inner == 1 ? means[k] : inner * means[k] + shares.of_walls(batch.coefficients(sample), component);
         }
       }
     }
@@ -55,35 +68,39 @@ struct SetMeans {
 };
 
 /// By Stokes's theorem the mean of curl A over a window is the central curl of A's means along the window's edges.
-template <int Dim>
+template <class G>
 struct SetCurl {
   Projection projection;
   Batch batch;
   DeviceArray<double***> potentials;
 
   MCMHD_INLINE void operator()(Index item) const {
-    using F = Field<Dim>;
-    const Grid& grid = batch.grid;
+    using F = Field<G>;
+    const Grid& grid = per_thread(batch.grid);
     const Index sample = item / grid.cells();
     const Cell cell = cell_at(grid, item % grid.cells());
-    const WallShares shares(grid, cell.layer);
+    const WallShares shares{grid, cell};
     const auto potential = [&](int term, int axis, int side) {
-      const int component = term - Central<Dim>::f, position = side + (axis == 0         ? cell.x
-                                                                       : axis == Dim - 1 ? cell.layer
-                                                                                         : cell.line);
-      double value = potentials(sample, component, number_of(grid, neighbour_inside(grid, cell, axis, side)));
-      if ((position < 0 || position >= grid.cells_along(axis)) && !(grid.walls && axis == Dim - 1)) {
-        value +=
-            side * projection.value(F::B + planes<Dim> + 2 * component + (axis == plane_of<Dim>(component).i ? 0 : 1),
-                                    sample, cell);
+      const int component = term - Central<G>::f, position = per_thread(grid.position(cell, axis)),
+                count = grid.cells_along(axis);
+      const auto at = [&](int other) {
+        return potentials(sample, component, number_of(grid, grid.moved(cell, axis, other)));
+      };
+      double value = at(grid.image(axis, position + side));
+      if ((position + side < 0 || position + side >= count) && !grid.end(axis, side > 0 ? 1 : 0).holds_field()) {
+        // Past a conductor or an outflow A goes on as a parabola, and else it jumps as over a periodic box.
+        const int jump = F::B + planes<G> + 2 * component + (axis == plane_of<G>(component).i ? 0 : 1);
+        value = grid.closed(axis) && count > 2 ? 3 * (value - at(position - side)) + at(position - 2 * side)
+                                               : at(count - 1 - position) + side * projection.value(jump, sample, cell);
       }
-      return Dim == 3 && component == 2 ? shares.inner() * value : value;
+      return G::components == 3 ? shares.inner(component) * value : value;
     };
     Array<double, F::unknowns> values{};
-    add_curl_f<Dim>(values, potential, 0.5 / grid.h);
-    for (int i = 0; i < Dim; ++i) {
+    add_curl_f<G>(values, potential, grid.over_sides(0.5));
+    MCMHD_UNROLL
+    for (int i = 0; i < G::components; ++i) {
       values_of(batch.state, sample)[grid.offset(F::B + i, cell.layer, cell.line, cell.x)] =
-          values[F::B + i] + (i < Dim - 1 ? shares.of_walls(batch.coefficients(sample), i) : 0);
+          values[F::B + i] + shares.of_walls(batch.coefficients(sample), i);
     }
   }
 };
@@ -91,14 +108,14 @@ struct SetCurl {
 }  // namespace
 
 void set_initial_states(const Space& space, const Projection& projection, const Batch& batch,
-                        const DeviceArray<double***>& potentials) {
-  const SetMeans means{projection, batch, potentials};
+                        const DeviceArray<double***>& potentials, bool B_at_centres) {
+  const SetMeans means{projection, batch, potentials, B_at_centres};
   Kokkos::parallel_for("mcmhd::set_initial_states",
                        RangePolicy(space, 0, batch.grid.rows() * means.items_per_row() * batch.size), means);
   if (potentials.extent(1) == 0) return;
-  with_dimension(batch.grid.dim, [&](auto dim) {
+  with_geometry(batch.grid, [&](auto geometry) {
     Kokkos::parallel_for("mcmhd::set_curl_of_potential", RangePolicy(space, 0, batch.grid.cells() * batch.size),
-                         SetCurl<decltype(dim)::value>{projection, batch, potentials});
+                         SetCurl<decltype(geometry)>{projection, batch, potentials});
   });
 }
 

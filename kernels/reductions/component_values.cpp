@@ -7,10 +7,8 @@ namespace mcmhd {
 namespace {
 
 /// One work item is a run of places of one sample: a whole row of the mesh on a CPU, and one place on a GPU.
-template <int Dim>
+template <class G>
 struct FindComponents {
-  static constexpr int count = component_count(Dim);
-
   ComponentValues to;
   Snapshots snapshots;
   const Index* slots;
@@ -20,18 +18,32 @@ struct FindComponents {
 
   /// One copy rounds alike for every sample.
   MCMHD_ONE_COPY void find(Index row, Index first) const {
-    const Index slot = slots[row], places = to.places;
+    const Index slot = slots[row], places = per_thread(to.places);
     const bool counts = snapshots.contributions(slot, output) == Contribution::state;
     const double* state = values_of(snapshots.states, slot * snapshots.outputs + output);
     const Coefficients& coefficients = snapshots.coefficients(slot);
-    const Grid grid = to.grid;
-    const Cell start = cell_at(grid, first);
+    const Grid grid = per_thread(to.grid);
+    const Array<double, 3> over_h = grid.over_sides(1);
     double* found = &to.values(row, first);
-    for (int x = 0, end = on_cpu ? run : 1; x < end; ++x) {
-      const Array<double, count> values =
-          components_at<Dim>({grid, state, coefficients, {start.layer, start.line, start.x + x}}, grid.h);
-      MCMHD_UNROLL
-      for (int k = 0; k < count; ++k) found[k * places + x] = counts ? values[k] : 0;
+    const int end = on_cpu ? run : 1;
+    if (first < grid.cells()) {
+      const Cell start = cell_at(grid, first);
+      for (int x = 0; x < end; ++x) {
+        for_each_component<G>({grid, state, coefficients, {start.layer, start.line, start.x + x}}, grid.dim, over_h, 0,
+                              [&](int k, double value) MCMHD_INLINED { found[k * places + x] = counts ? value : 0; });
+      }
+      return;
+    }
+    for (int x = 0; x < end; ++x) {
+      for (int k = 0; k < component_count(grid); ++k) found[k * places + x] = 0;
+      for (int axis = 0; axis < grid.dim && counts; ++axis) {
+        const Index face = first + x - grid.cells();
+        if (face >= end_faces(grid, axis)) continue;
+        const Cell cell = grid.moved(beyond_end_face(grid, axis, face), axis, grid.cells_along(axis) - 1);
+        for_each_component<G>({grid, state, coefficients, cell}, grid.dim, over_h, 1 << axis, [&](int k, double value) {
+          if (face_axis_of(grid, k) == axis) found[k * places + x] = value;
+        });
+      }
     }
   }
 };
@@ -40,22 +52,30 @@ struct SubtractCoarse {
   ComponentValues fine, coarse;
 
   MCMHD_INLINE void operator()(Index item) const {
-    const Index row = item / fine.places, place = item % fine.places;
-    const int dim = fine.grid.dim, grad_u = 1 + 3 * dim;
-    const Cell cell = cell_at(fine.grid, place);
+    const Index row = item / fine.places, place = item % fine.places, face = place - fine.grid.cells();
+    if (face < 0) return subtract(row, cell_at(fine.grid, place), {0, component_count(fine.grid)});
+    for (int k = 0; k < component_count(fine.grid); ++k) {
+      const int axis = face_axis_of(fine.grid, k);
+      if (face < end_faces(fine.grid, axis)) subtract(row, beyond_end_face(fine.grid, axis, face), {k, k + 1});
+    }
+  }
+
+  MCMHD_INLINE void subtract(Index row, const Cell& cell, Range components) const {
+    const int last = fine.grid.layer_axis();
+    const Index place = place_of(fine.grid, cell);
     const Array<Parents, 3> parents{{Parents::of(coarse.grid, 0, cell.x),
-                                     dim == 3 ? Parents::of(coarse.grid, 1, cell.line) : Parents{},
-                                     Parents::of(coarse.grid, dim - 1, cell.layer)}};
-    for (int k = 0; k < component_count(dim); ++k) {
-      const int face_axis = k >= grad_u && k < grad_u + dim * dim ? (k - grad_u) % dim : -1;
+                                     last == 2 ? Parents::of(coarse.grid, 1, cell.line) : Parents{},
+                                     Parents::of(coarse.grid, last, cell.layer)}};
+    for (int k = components.begin; k < components.end; ++k) {
+      const int face_axis = face_axis_of(fine.grid, k);
       const auto between = [&](const Parents& p, int axis, const auto& value) MCMHD_INLINED {
         const double share = p.far_share(axis == face_axis), near = value(p.near);
         return share > 0 ? near + share * (value(p.far) - near) : near;
       };
-      fine.values(row, k * fine.places + place) -= between(parents[2], dim - 1, [&](int layer) MCMHD_INLINED {
+      fine.values(row, k * fine.places + place) -= between(parents[2], last, [&](int layer) MCMHD_INLINED {
         return between(parents[1], 1, [&](int line) MCMHD_INLINED {
           return between(parents[0], 0, [&](int x) MCMHD_INLINED {
-            return coarse.values(row, k * coarse.places + number_of(coarse.grid, {layer, line, x}));
+            return coarse.values(row, k * coarse.places + place_of(coarse.grid, {layer, line, x}));
           });
         });
       });
@@ -69,15 +89,15 @@ struct SubtractCoarse {
 ComponentValues::ComponentValues(const Grid& mesh, Index rows)
     : grid(mesh),
       places(statistic_places(mesh)),
-      entries(component_count(mesh.dim) * places),
+      entries(component_count(mesh) * places),
       values(uninitialised<double**>("mcmhd::component_values", rows, round_up<Index>(entries, 128) + 64)) {}
 
 void ComponentValues::find(const Space& space, const Snapshots& snapshots, const Index* slots, Index rows,
                            int output) const {
-  with_dimension(grid.dim, [&](auto dim) {
+  with_geometry(grid, [&](auto geometry) {
     const int run = on_cpu ? grid.width : 1;
     Kokkos::parallel_for("mcmhd::find_components", RangePolicy(space, 0, places / run * rows),
-                         FindComponents<decltype(dim)::value>{*this, snapshots, slots, output, run});
+                         FindComponents<decltype(geometry)>{*this, snapshots, slots, output, run});
   });
 }
 

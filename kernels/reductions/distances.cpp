@@ -20,10 +20,8 @@ struct UploadedEstimate {
 namespace {
 
 /// Its "sample" 0 is the mean, and 1 the deviation.
-template <int Dim>
 struct Distance {
   static constexpr int sums = quantities, maxima = 0;
-  using F = Field<Dim>;
 
   UploadedEstimate reference, estimate;
   QuantityNorms exponents;
@@ -32,6 +30,8 @@ struct Distance {
   MCMHD_INLINE bool wants(int /*statistic*/) const { return true; }
 
   MCMHD_INLINE QuantityNorms terms(int statistic, const Cell& cell) const {
+    const Grid& grid = reference.grid;
+    const int vector = grid.components, grad_u = first_gradient(vector), curl = grad_u + vector * grid.dim;
     const int ratio = reference.grid.width / estimate.grid.width;
     const Cell coarse{cell.layer / ratio, cell.line / ratio, cell.x / ratio};
     const auto squares = [&](int first, int count) {
@@ -42,20 +42,19 @@ struct Distance {
     };
     // A face's box covers half of the cell on either side, so each half of a fine cell lies in one box of each mesh.
     double gradient = 0;
-    for (int k = 0; k < Dim * Dim; ++k) {
-      const int axis = k % Dim, position = axis == 0 ? cell.x : axis == Dim - 1 ? cell.layer : cell.line;
+    for (int k = 0; k < vector * grid.dim; ++k) {
+      const int axis = k % grid.dim, position = grid.position(cell, axis);
       for (int half = 0; half < 2; ++half) {
         const int coarse_half = 2 * (position % ratio) + half >= ratio ? 1 : 0;
-        gradient += square(value(estimate, statistic, F::p + k, face(estimate.grid, coarse, axis, coarse_half)) -
-                           value(reference, statistic, F::p + k, face(reference.grid, cell, axis, half))) /
+        gradient += square(value(estimate, statistic, grad_u + k, face(estimate.grid, coarse, axis, coarse_half)) -
+                           value(reference, statistic, grad_u + k, face(reference.grid, cell, axis, half))) /
                     2;
       }
     }
-    QuantityNorms result{
-        {0, 0, squares(F::B, Dim), squares(F::u, Dim), gradient, squares(F::p + Dim * Dim, planes<Dim>)}};
+    QuantityNorms result{{0, 0, squares(1 + vector, vector), squares(1 + 2 * vector, vector), gradient,
+                          squares(curl, planes_among(vector))}};
     MCMHD_KEEP_ROLLED
-    for (int k = 0; k < 2; ++k)
-      result[k] = std::pow(k == 0 ? squares(F::rho, 1) : squares(F::m, Dim), exponents[k] / 2);
+    for (int k = 0; k < 2; ++k) result[k] = std::pow(k == 0 ? squares(0, 1) : squares(1, vector), exponents[k] / 2);
     return result;
   }
 
@@ -66,12 +65,12 @@ struct Distance {
 
   /// The place of the cell's lower or upper face.
   MCMHD_INLINE static Cell face(const Grid& grid, const Cell& cell, int axis, int upper) {
-    return grid.walls && axis == Dim - 1 ? Cell{cell.layer + upper, cell.line, cell.x}
-                                         : neighbour_inside(grid, cell, axis, upper);
+    return grid.closed(axis) ? grid.moved(cell, axis, grid.position(cell, axis) + upper)
+                             : neighbour_inside(grid, cell, axis, upper);
   }
 
   MCMHD_INLINE static double value(const UploadedEstimate& of, int statistic, int component, const Cell& cell) {
-    return (statistic == 0 ? of.mean : of.deviation)(component * of.places + number_of(of.grid, cell));
+    return (statistic == 0 ? of.mean : of.deviation)(component * of.places + place_of(of.grid, cell));
   }
 };
 
@@ -89,10 +88,8 @@ Distances::Distances(const Estimate& reference, double gamma)
 std::vector<QuantityNorms> Distances::from_reference(const Estimate& estimate) const {
   const QuantityNorms exponents{{gamma_, 2 * gamma_ / (gamma_ + 1), 2, 2, 2, 2}};
   const UploadedEstimate own(estimate);
-  with_dimension(estimate.grid.dim, [&](auto dim) {
-    reference_->reduction.run("mcmhd::distances", Space(), 2,
-                              Distance<decltype(dim)::value>{reference_->estimate, own, exponents, reference_->norms});
-  });
+  reference_->reduction.run("mcmhd::distances", Space(), 2,
+                            Distance{reference_->estimate, own, exponents, reference_->norms});
   return downloaded(reference_->norms.data(), 2);
 }
 

@@ -6,52 +6,55 @@
 
 namespace mcmhd {
 
-template <int Dim>
+template <class G>
 class CellEnergy {
  public:
-  MCMHD_INLINE CellEnergy(const Grid& grid, const Scheme& scheme, const Coefficients& c, const StateStencil<Dim>& s,
-                          int layer)
+  MCMHD_INLINE CellEnergy(const Grid& grid, const Scheme& scheme, const Coefficients& c, const StateStencil<G>& s,
+                          const Cell& cell)
       : s_(s),
         c_(c),
-        gas_{c.a, c.b, scheme.gamma},
-        wall_field_{c, grid.walls ? grid.layers : 0, layer},
+        gas_(gas_of(c)),
+        wall_field_(grid, c, cell),
         potential_(gas_.potential(s(F::rho))),
-        h_(grid.h),
+        over_h_(grid.over_sides(1)),
         diffusion_(scheme.diffusion) {}
 
   /// rho |u|^2 / 2 + P(rho) + |B - B_w|^2 / 2
   MCMHD_INLINE double energy() const {
     double sum = potential_.value;
     MCMHD_UNROLL
-    for (int i = 0; i < Dim; ++i) sum += (s_(F::m + i) * s_(F::u + i) + square(B_less_wall_field(i))) / 2;
+    for (int i = 0; i < G::components; ++i) sum += (s_(F::m + i) * s_(F::u + i) + square(B_less_wall_field(i))) / 2;
     return sum;
   }
 
-  /// mu |grad_E u|^2 + nu |div u|^2 + zeta |curl B|^2 - rho g . u + f . curl B_w
+  /// mu |grad_E u|^2 + nu |div u|^2 + zeta |curl B|^2 - rho g . u + f . curl B_w, less what enters through walls
   MCMHD_INLINE double physical_loss_rate() const {
-    double jumps = 0, sum = c_.nu() * square(divergence<Dim>(s_, F::u, 0.5 / h_));
+    const Array<double, 3> over_2h = scaled<double>(over_h_, 0.5);
+    double sum = c_.nu() * square(divergence<G>(s_, F::u, over_2h));
     MCMHD_UNROLL
-    for (int axis = 0; axis < Dim; ++axis) {
-      // A wall face has half a box.
-      jumps += (s_.has_wall(axis, -1) ? 0.5 : 1) * velocity_jump_squared(axis, -1);
-      if (s_.has_wall(axis, 1)) jumps += 0.5 * velocity_jump_squared(axis, 1);
-      sum -= c_.gravity[axis] * s_(F::m + axis);
+    for (int i = 0; i < G::components; ++i) sum -= c_.gravity[i] * s_(F::m + i);
+    MCMHD_UNROLL
+    for (int axis = 0; axis < G::axes; ++axis) {
+      double jumps = s_.has_end(axis, -1) ? viscous_loss_at_wall(axis, -1) : velocity_jump_squared(axis, -1);
+      if (s_.has_end(axis, 1)) jumps += viscous_loss_at_wall(axis, 1);
+      sum += c_.mu * jumps * square(over_h_[axis]);
     }
     MCMHD_UNROLL
-    for (int component = 0; component < planes<Dim>; ++component) {
-      const Plane plane = plane_of<Dim>(component);
-      const double curl = curl_B<Dim>(s_, plane, 0.5 / h_);
-      sum += c_.zeta * square(curl) +
-             electromotive_force<Dim>(s_, plane, curl, c_.zeta) * curl_B<Dim>(wall_field_, plane, 0.5 / h_);
+    for (int component = 0; component < planes<G>; ++component) {
+      const Plane plane = plane_of<G>(component);
+      const double curl = curl_B<G>(s_, plane, over_2h), f = electromotive_force<G>(s_, plane, curl, c_.zeta);
+      sum += c_.zeta * square(curl) + f * curl_B<G>(wall_field_, plane, over_2h);
+      if (plane.j < G::axes) sum -= over_2h[plane.j] * poynting_inflow(plane, plane.j, plane.i, f);
+      if (plane.i < G::axes) sum += over_2h[plane.i] * poynting_inflow(plane, plane.i, plane.j, f);
     }
-    return sum + c_.mu * jumps / square(h_);
+    return sum;
   }
 
   /// What backward Euler dissipates in a step: R(rho_old|rho) + rho_old |u - u_old|^2 / 2 + |B - B_old|^2 / 2
-  MCMHD_INLINE double time_dissipation(const StateStencil<Dim>& old) const {
+  MCMHD_INLINE double time_dissipation(const StateStencil<G>& old) const {
     double sum = relative_potential(gas_.potential(old(F::rho)), potential_);
     MCMHD_UNROLL
-    for (int i = 0; i < Dim; ++i) {
+    for (int i = 0; i < G::components; ++i) {
       sum += (old(F::rho) * square(s_(F::u + i) - old(F::u + i)) + square(s_(F::B + i) - old(F::B + i))) / 2;
     }
     return sum;
@@ -61,23 +64,24 @@ class CellEnergy {
   MCMHD_INLINE double flux_dissipation_rate() const {
     double sum = 0;
     MCMHD_UNROLL
-    for (int axis = 0; axis < Dim; ++axis) {
-      if (s_.has_wall(axis, -1)) continue;
+    for (int axis = 0; axis < G::axes; ++axis) {
+      if (s_.has_end(axis, -1)) continue;
       const Potential here = potential_, below = gas_.potential(s_(F::rho, axis, -1));
-      const double w = face_velocity<Dim, double>(s_, axis);
+      const double w = face_velocity<G, double>(s_, axis);
       const Potential upwind = w > 0 ? below : here, downwind = w > 0 ? here : below;
-      sum += diffusion_ * (here.slope - below.slope) * (here.rho - below.rho) +
-             std::fabs(w) * relative_potential(upwind, downwind) +
-             (upwind.rho * std::fabs(w) + diffusion_ * (here.rho + below.rho)) / 2 * velocity_jump_squared(axis, -1);
+      sum += over_h_[axis] *
+             (diffusion_ * (here.slope - below.slope) * (here.rho - below.rho) +
+              std::fabs(w) * relative_potential(upwind, downwind) +
+              (upwind.rho * std::fabs(w) + diffusion_ * (here.rho + below.rho)) / 2 * velocity_jump_squared(axis, -1));
     }
-    return sum / h_;
+    return sum;
   }
 
   /// The rate at which a forcing adds energy, from a stencil of its sources.
-  MCMHD_INLINE double forcing_rate(const StateStencil<Dim>& source) const {
+  MCMHD_INLINE double forcing_rate(const StateStencil<G>& source) const {
     double sum = potential_.slope * source(F::rho);
     MCMHD_UNROLL
-    for (int i = 0; i < Dim; ++i) {
+    for (int i = 0; i < G::components; ++i) {
       sum += s_(F::u + i) * (source(F::m + i) - s_(F::u + i) / 2 * source(F::rho)) +
              B_less_wall_field(i) * source(F::B + i);
     }
@@ -85,36 +89,71 @@ class CellEnergy {
   }
 
  private:
-  using F = Field<Dim>;
+  using F = Field<G>;
 
-  /// The stencil of B_w, which runs linearly from one wall's value to the other's.
-  struct WallField {
-    const Coefficients& c;
-    int layers, layer;  // No layers, no walls
+  /// The stencil of B_w. If just one axis is closed, and its walls hold the field, B_w runs linearly between them.
+  class WallField {
+   public:
+    MCMHD_INLINE WallField(const Grid& grid, const Coefficients& c, const Cell& cell) : c_(c) {
+      int closed = 0;
+      for (int axis = 0; axis < G::axes; ++axis) {
+        closed += grid.closed(axis) ? 1 : 0;
+        if (grid.end(axis, 0).holds_field() && grid.end(axis, 1).holds_field()) axis_ = axis;
+      }
+      if (closed != 1) axis_ = -1;
+      cells_ = grid.cells_along(axis_);
+      position_ = grid.position(cell, axis_);
+    }
 
     MCMHD_INLINE double operator()(int field, int axis = 0, int side = 0) const {
-      const int i = field - F::B;
-      if (layers == 0 || i == Dim - 1) return 0;
-      const double height = (layer + 0.5 + (axis == Dim - 1 ? side : 0)) / layers;
-      return c.wall_B[0][i] + height * (c.wall_B[1][i] - c.wall_B[0][i]);
+      if (axis_ < 0) return 0;
+      const double height = (position_ + 0.5 + (axis == axis_ ? side : 0)) / cells_;
+      const double lower = c_.walls[axis_][0].B[field - F::B], upper = c_.walls[axis_][1].B[field - F::B];
+      return lower + height * (upper - lower);
     }
+
+   private:
+    const Coefficients& c_;
+    int axis_ = -1, cells_, position_;
   };
+
+  /// In units of mu / h^2: the dissipation in the face's half box, less the wall's work.
+  MCMHD_INLINE double viscous_loss_at_wall(int axis, int side) const {
+    double sum = 0;
+    MCMHD_UNROLL
+    for (int i = 0; i < G::components; ++i) sum -= s_(F::u + i) * (s_(F::u + i, axis, side) - s_(F::u + i));
+    return sum;
+  }
+
+  /// What summing (B - B_w)_i times the difference of f along the axis by parts leaves at the cell's walls.
+  MCMHD_INLINE double poynting_inflow(Plane plane, int axis, int i, double f) const {
+    double sum = 0;
+    MCMHD_UNROLL
+    for (int upper = 0; upper < 2; ++upper) {
+      const int side = 2 * upper - 1;
+      if (!s_.has_end(axis, side)) continue;
+      const double ghost = ghost_of_f(plane, f, s_(F::B + axis), axis, s_.end(axis, side), c_.walls[axis][upper].u);
+      sum += side * (B_less_wall_field(i) * ghost + (s_(F::B + i, axis, side) - wall_field_(F::B + i, axis, side)) * f);
+    }
+    return sum;
+  }
 
   MCMHD_INLINE double B_less_wall_field(int i) const { return s_(F::B + i) - wall_field_(F::B + i); }
 
   MCMHD_INLINE double velocity_jump_squared(int axis, int side) const {
     double sum = 0;
     MCMHD_UNROLL
-    for (int i = 0; i < Dim; ++i) sum += square(s_(F::u + i, axis, side) - s_(F::u + i));
+    for (int i = 0; i < G::components; ++i) sum += square(s_(F::u + i, axis, side) - s_(F::u + i));
     return sum;
   }
 
-  const StateStencil<Dim>& s_;
+  const StateStencil<G>& s_;
   const Coefficients& c_;
   PressureLaw gas_;
   WallField wall_field_;
   Potential potential_;
-  double h_, diffusion_;
+  Array<double, 3> over_h_;
+  double diffusion_;
 };
 
 }  // namespace mcmhd

@@ -9,30 +9,37 @@
 namespace mcmhd {
 namespace {
 
+/// [snapshot][integrand][piece]: the sum and the maximum.
+using PieceTotals = DeviceArray<double*** [2]>;
+
 /// The pieces of a snapshot are its rows on a CPU, and stretches of cells for a team on a GPU.
 Index pieces_of(const Grid& grid) { return on_cpu ? grid.rows() : divide_up<Index>(grid.cells(), 4096); }
 
-template <int Dim>
+template <class G>
 struct SumPieces {
-  static constexpr int together = on_cpu ? 64 : 1, components = component_count(Dim);
-  static constexpr int scratch_bytes = flat_team(1, sizeof(double)).scratch_bytes;
+  static constexpr int together = on_cpu ? 64 : 1, components = component_count(G::axes, G::components);
+  static constexpr int scratch_bytes = flat_team(2, sizeof(double)).scratch_bytes;
   using Machine = ExpressionMachine<together>;
 
   Snapshots snapshots;
-  DeviceArray<Instruction*> instructions;
+  DeviceCode code;
   DeviceArray<Range*> programs;
   DeviceArray<double*> variables, times;
   int variable_count, parts_of_cell;
-  DeviceArray<double***> sums;  // [snapshot][integrand][piece]
+  PieceTotals sums;
 
   MCMHD_INLINE void operator()(Index item) const {
     const Grid& grid = snapshots.grid;
     const Index snapshot = item / grid.rows(), row = item % grid.rows();
     if (!counts(snapshot)) return;
+    for (int integrand = 0; integrand < integrands(); ++integrand) sums(snapshot, integrand, row, 1) = -HUGE_VAL;
     for (int part = 0; part < parts_of_cell; ++part) {
       for (Cell first = cell_at(grid, row * grid.width); first.x < grid.width; first.x += together) {
         evaluate(snapshot, first, smaller(grid.width - first.x, +together), part, {0, integrands()},
-                 [&](int integrand, double sum) { sums(snapshot, integrand, row) += sum; });
+                 [&](int integrand, double sum, double most) {
+                   sums(snapshot, integrand, row, 0) += sum;
+                   sums(snapshot, integrand, row, 1) = larger(sums(snapshot, integrand, row, 1), most);
+                 });
       }
     }
   }
@@ -43,16 +50,17 @@ struct SumPieces {
     const int piece = team.league_rank() % pieces, integrand = team.league_rank() / pieces % integrands(),
               snapshot = team.league_rank() / pieces / integrands();
     if (!counts(snapshot)) return;
-    sum_over_entries<double, 1, 1>(Worker(team, scratch_bytes), piece_of(snapshots.grid.cells(), pieces, piece),
-                                   {flat_lanes, 1}, &sums(snapshot, integrand, piece), [&](int, Lanes<1> i) {
-                                     Array<double, 1> own{};
-                                     for (int part = 0; part < parts_of_cell; ++part) {
-                                       evaluate(snapshot, cell_at(snapshots.grid, i.first), 1, part,
-                                                {integrand, integrand + 1},
-                                                [&](int, double value) { own[0] += value; });
-                                     }
-                                     return own;
-                                   });
+    sum_over_entries<double, 1, 1, 1>(Worker(team, scratch_bytes), piece_of(snapshots.grid.cells(), pieces, piece),
+                                      {flat_lanes, 1}, &sums(snapshot, integrand, piece, 0), [&](int, Lanes<1> i) {
+                                        Array<double, 2> own{{0, -HUGE_VAL}};
+                                        for (int part = 0; part < parts_of_cell; ++part) {
+                                          evaluate(snapshot, cell_at(snapshots.grid, i.first), 1, part,
+                                                   {integrand, integrand + 1}, [&](int, double sum, double most) {
+                                                     own = {{own[0] + sum, larger(own[1], most)}};
+                                                   });
+                                        }
+                                        return own;
+                                      });
   }
 
   MCMHD_INLINE int integrands() const { return static_cast<int>(programs.extent(0)); }
@@ -61,19 +69,19 @@ struct SumPieces {
     return snapshots.contributions(snapshot / snapshots.outputs, snapshot % snapshots.outputs) == Contribution::state;
   }
 
-  /// Hands add(integrand, sum) the sums over one part of each of so many cells along x.
+  /// Hands add(integrand, sum, maximum) those over one part of each of so many cells along x.
   template <class Add>
   MCMHD_INLINE void evaluate(Index snapshot, Cell first, int count, int part, Range wanted, const Add& add) const {
     const Grid grid = snapshots.grid;
     const Index slot = snapshot / snapshots.outputs, output = snapshot % snapshots.outputs;
+    const Array<double, 3> over_h = grid.over_sides(1);
     Machine machine;
     Array<Array<double, together>, components> solution;
     for (int k = 0; k < count; ++k) {
-      const StateStencil<Dim> s(grid, values_of(snapshots.states, snapshot), snapshots.coefficients(slot),
-                                {first.layer, first.line, first.x + k});
-      const Array<double, components> values = components_at(s, grid.h, part);
-      MCMHD_UNROLL
-      for (int component = 0; component < components; ++component) solution[component][k] = values[component];
+      const StateStencil<G> s(grid, values_of(snapshots.states, snapshot), snapshots.coefficients(slot),
+                              {first.layer, first.line, first.x + k});
+      for_each_component(s, grid.dim, over_h, part,
+                         [&](int component, double value) MCMHD_INLINED { solution[component][k] = value; });
     }
     const auto input = [&](const Instruction& instruction, double* room) -> typename Machine::Values {
       const int number = instruction.operands[0];
@@ -82,43 +90,54 @@ struct SumPieces {
         return {number == variable_count ? &times(output) : &variables(slot * variable_count + number), false};
       }
       for (int k = 0; k < count; ++k)
-        room[k] = grid.centre(number, number == 0 ? first.x + k : number == Dim - 1 ? first.layer : first.line);
+        room[k] = grid.centre(number, number == 0 ? first.x + k : grid.position(first, number));
       return {room, number == 0};
     };
     for (int integrand = wanted.begin; integrand < wanted.end; ++integrand) {
-      const auto values = machine.run(instructions, programs(integrand), count, input);
-      double sum = 0;
-      for (int k = 0; k < count; ++k) sum += values[k];
-      add(integrand, sum);
+      const auto values = machine.run(code, programs(integrand), count, input);
+      double sum = 0, most = -HUGE_VAL;
+      for (int k = 0; k < count; ++k) {
+        sum += values[k];
+        most = larger(most, values[k]);
+      }
+      add(integrand, sum, most);
     }
   }
 };
 
 template <class Kernel>
 void launch_on_pieces(const Space& space, const Kernel& kernel) {
-  const auto all = static_cast<Index>(kernel.sums.size());
+  const auto all = static_cast<Index>(kernel.sums.size() / 2);
   if constexpr (on_cpu) {
     Kokkos::parallel_for("mcmhd::integrate_pieces", RangePolicy(space, 0, all / kernel.integrands()), kernel);
   } else {
-    Kokkos::parallel_for("mcmhd::integrate_pieces", worker_policy(space, all, flat_team(1, sizeof(double))), kernel);
+    Kokkos::parallel_for("mcmhd::integrate_pieces", worker_policy(space, all, flat_team(2, sizeof(double))), kernel);
   }
 }
 
 struct AddIntegrals {
   Snapshots snapshots;
-  DeviceArray<double***> sums;
+  PieceTotals sums;
+  DeviceArray<BoxReduction*> reductions;
   DeviceArray<double*> integrals;
   double volume, undefined;
 
   MCMHD_INLINE void operator()(Index item) const {
     const auto integrands = static_cast<Index>(sums.extent(1));
     const Index snapshot = item / integrands;
-    double sum = 0;
-    for (std::size_t piece = 0; piece < sums.extent(2); ++piece) sum += sums(snapshot, item % integrands, piece);
-    integrals(item) =
-        snapshots.contributions(snapshot / snapshots.outputs, snapshot % snapshots.outputs) == Contribution::none
-            ? undefined
-            : volume * sum;
+    double sum = 0, most = -HUGE_VAL;
+    for (std::size_t piece = 0; piece < sums.extent(2); ++piece) {
+      sum += sums(snapshot, item % integrands, piece, 0);
+      most = larger(most, sums(snapshot, item % integrands, piece, 1));
+    }
+    const BoxReduction reduction = reductions(item % integrands);
+    // A maximum passes over NaN, which the sum keeps.
+    const double value = reduction == BoxReduction::integral || sum != sum ? volume * sum
+                         : reduction == BoxReduction::maximum              ? most
+                                                                           : 0 - most;
+    const bool failed =
+        snapshots.contributions(snapshot / snapshots.outputs, snapshot % snapshots.outputs) == Contribution::none;
+    integrals(item) = failed ? undefined : value;
   }
 };
 
@@ -129,18 +148,19 @@ std::vector<double> integrate(const Space& space, const Integrands& integrands, 
   const Grid& grid = snapshots.grid;
   const Index taken = Index{slots} * snapshots.outputs, count = taken * static_cast<Index>(integrands.programs.size());
   const int parts = integrands.read_faces ? 1 << grid.dim : 1;
-  const DeviceArray<double***> sums("mcmhd::partial_integrals", taken, integrands.programs.size(), pieces_of(grid));
+  const PieceTotals sums("mcmhd::partial_integrals", taken, integrands.programs.size(), pieces_of(grid));
   const auto integrals = uninitialised<double*>("mcmhd::integrals", count);
-  const auto instructions = uploaded("mcmhd::instructions", integrands.instructions);
+  const DeviceCode code(integrands.code);
+  const auto reductions = uploaded("mcmhd::reductions", integrands.reductions);
   const auto programs = uploaded("mcmhd::programs", integrands.programs);
   const auto parameters = uploaded("mcmhd::parameters", variables), at_times = uploaded("mcmhd::times", times);
-  with_dimension(grid.dim, [&](auto dim) {
-    launch_on_pieces(space, SumPieces<decltype(dim)::value>{snapshots, instructions, programs, parameters, at_times,
-                                                            integrands.variables, parts, sums});
+  with_geometry(grid, [&](auto geometry) {
+    launch_on_pieces(space, SumPieces<decltype(geometry)>{snapshots, code, programs, parameters, at_times,
+                                                          integrands.variables, parts, sums});
   });
-  Kokkos::parallel_for(
-      "mcmhd::add_integrals", RangePolicy(space, 0, count),
-      AddIntegrals{snapshots, sums, integrals, grid.cell_volume() / parts, std::numeric_limits<double>::quiet_NaN()});
+  Kokkos::parallel_for("mcmhd::add_integrals", RangePolicy(space, 0, count),
+                       AddIntegrals{snapshots, sums, reductions, integrals, grid.cell_volume() / parts,
+                                    std::numeric_limits<double>::quiet_NaN()});
   return downloaded(integrals.data(), count);
 }
 

@@ -1,4 +1,4 @@
-// Integrals over the box of expressions in the coordinates and the solution.
+// Integrals and extremes over the box of expressions in the coordinates and the solution.
 #pragma once
 
 #include "kernels/reductions/integrands.hpp"

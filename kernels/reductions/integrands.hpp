@@ -7,10 +7,14 @@
 
 namespace mcmhd {
 
+/// What is made of an expression's values over the box. For a minimum the program gives minus them.
+enum class BoxReduction { integral, maximum, minimum };
+
 /// Their parameters are so many of the sample's own, then the time, and then the components.
 struct Integrands {
-  std::vector<Instruction> instructions;
+  Code code;
   std::vector<Range> programs;
+  std::vector<BoxReduction> reductions;
   int variables = 0;
   bool read_faces = false;
 };

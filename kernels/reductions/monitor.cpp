@@ -7,7 +7,7 @@
 
 namespace mcmhd {
 
-template <int Dim, bool WithHistory>
+template <class G, bool WithHistory>
 struct Monitor::Look {
   enum Term {
     mass,
@@ -33,24 +33,25 @@ struct Monitor::Look {
   }
 
   MCMHD_INLINE Terms terms(int sample, const Cell& cell) const {
-    const Grid& grid = monitor.batch_.grid;
+    const Grid& grid = per_thread(monitor.batch_.grid);
     const Coefficients& c = monitor.batch_.coefficients(sample);
-    const StateStencil<Dim> s(grid, values_of(monitor.batch_.state, sample), c, cell);
+    const StateStencil<G> s(grid, values_of(monitor.batch_.state, sample), c, cell);
     Terms result{};
-    result[mass] = s(Field<Dim>::rho);
+    result[mass] = s(Field<G>::rho);
     result[minus_min_rho] = -result[mass];
-    result[div_B_l1] = result[div_B_max] = std::fabs(divergence<Dim>(s, Field<Dim>::B, 0.5 / grid.h));
+    result[div_B_l1] = result[div_B_max] = std::fabs(div_B(s, sample));
     project(s, cell, result);
     const SolverProgress& progress = monitor.progress_(sample);
     const double dt = progress.last_fraction * monitor.scheme_.dt;
     const bool forced = progress.solves > 0 && monitor.batch_.sources.data() != nullptr;
-    const StateStencil<Dim> source(s, forced ? values_of(monitor.batch_.sources, sample) : nullptr, c);
-    if (forced) result[added_mass] = dt * source(Field<Dim>::rho);
+    const StateStencil<G> source(s, forced ? values_of(monitor.batch_.sources, sample) : nullptr, c);
+    if (forced) result[added_mass] = dt * source(Field<G>::rho);
+    if (progress.solves > 0) result[added_mass] -= dt * outflow(s);
     if (WithHistory) {
-      const CellEnergy<Dim> cell_energy(grid, monitor.scheme_, c, s, cell.layer);
+      const CellEnergy<G> cell_energy(grid, monitor.scheme_, c, s, cell);
       result[energy] = cell_energy.energy();
       if (progress.solves > 0) {
-        const StateStencil<Dim> old(s, values_of(monitor.last_state_, sample), c);
+        const StateStencil<G> old(s, values_of(monitor.last_state_, sample), c);
         result[numerical_loss] = cell_energy.time_dissipation(old) + dt * cell_energy.flux_dissipation_rate();
         result[physical_loss] =
             dt * (cell_energy.physical_loss_rate() - (forced ? cell_energy.forcing_rate(source) : 0));
@@ -59,15 +60,43 @@ struct Monitor::Look {
     return result;
   }
 
+  MCMHD_INLINE double div_B(const StateStencil<G>& s, int sample) const {
+    const Array<double, 3> over_2h = monitor.batch_.grid.over_sides(0.5);
+    const double now = divergence<G>(s, Field<G>::B, over_2h);
+    if (!s.has_free_flux()) return now;
+    const Coefficients& c = monitor.batch_.coefficients(sample);
+    // A conductor that moves, or a flow that enters, carries flux along. The cell's divergence then defines that flux.
+    bool carried = false;
+    MCMHD_UNROLL
+    for (int k = 0; k < 2 * G::axes; ++k) {
+      const Array<double, 3>& u = c.walls[k / 2][k % 2].u;
+      const Boundary end = s.end(k / 2, k % 2);
+      carried = carried || end.type == Boundary::outflow || (end.conducting && (u[0] != 0 || u[1] != 0 || u[2] != 0));
+    }
+    if (carried) return 0;
+    return now - divergence<G>(StateStencil<G>(s, values_of(monitor.first_state_, sample), c), Field<G>::B, over_2h);
+  }
+
+  /// The rate at which the cell loses density through open boundaries.
+  MCMHD_INLINE double outflow(const StateStencil<G>& s) const {
+    double rate = 0;
+    MCMHD_UNROLL
+    for (int k = 0; k < 2 * G::axes; ++k) {
+      if (s.end(k / 2, k % 2).type == Boundary::outflow)
+        rate += (2 * (k % 2) - 1) * s(Field<G>::m + k / 2) / monitor.batch_.grid.sides[k / 2];
+    }
+    return rate;
+  }
+
   /// Weights that rise along every axis, and differ between the components, are orthogonal to no simple mode.
-  MCMHD_INLINE void project(const StateStencil<Dim>& s, const Cell& cell, Terms& result) const {
+  MCMHD_INLINE void project(const StateStencil<G>& s, const Cell& cell, Terms& result) const {
     const Grid& grid = monitor.batch_.grid;
     const auto rising = [](int at, int cells, double start) { return square(start + (at + 0.5) / cells); };
     const double weight =
         rising(cell.x, grid.width, 0.3) * rising(cell.line, grid.lines, 0.4) * rising(cell.layer, grid.layers, 0.2);
     MCMHD_UNROLL
-    for (int field = 0; field < Field<Dim>::unknowns; ++field)
-      result[projections + Field<Dim>::block_of(field)] += weight * (1 + field * 0.618) * s(field);
+    for (int field = 0; field < Field<G>::unknowns; ++field)
+      result[projections + Field<G>::block_of(field)] += weight * (1 + field * 0.618) * s(field);
   }
 
   MCMHD_INLINE void finish(int sample, Terms totals) const {
@@ -97,8 +126,7 @@ struct Monitor::Look {
   MCMHD_INLINE void record(double* row, const Terms& totals, const LastLook& last, const SolverProgress& now) const {
     row[History::mass] = totals[mass];
     row[History::energy] = totals[energy];
-    // The second-order scheme has no such balance, and leaves NaN.
-    if (monitor.scheme_.order == 1) {
+    if (monitor.has_balance_) {
       row[History::numerical_dissipation] = last.numerical_loss / monitor.scheme_.dt;
       row[History::energy_defect] = totals[energy] - last.energy + last.numerical_loss + last.physical_loss;
     }
@@ -115,26 +143,30 @@ Monitor::Monitor(const Batch& batch, const Scheme& scheme, const DeviceArray<Sol
     : batch_(batch),
       scheme_(scheme),
       last_output_(last_output),
+      has_balance_(scheme.order == 1 && !batch.grid.has_outflow()),
       progress_(progress),
       reduction_(batch.grid, batch.capacity()),
       invariants_("mcmhd::invariants", batch.capacity()),
       last_look_(zeroed<LastLook>("mcmhd::last_look", batch.capacity())) {
+  if (batch.grid.has_conductor()) first_state_ = allocate_fields("mcmhd::first_state", batch.grid, batch.capacity());
   if (history_rows == 0) return;
   history_ = uninitialised<double***>("mcmhd::history", batch.capacity(), history_rows, int{History::columns});
   last_state_ = allocate_fields("mcmhd::last_state", batch.grid, batch.capacity());
 }
 
-void Monitor::restart(const Space& space) const {
+void Monitor::restart(const Space& space, int samples) const {
+  if (first_state_.size() > 0)
+    copy_on_device(space, first_state_.data(), batch_.state.data(), samples * batch_.grid.unknowns());
   if (history_.size() == 0) return;
   fill(space, history_.data(), static_cast<Index>(history_.size()), std::numeric_limits<double>::quiet_NaN());
 }
 
 void Monitor::look(const Space& space, int samples, int step) const {
-  with_dimension(batch_.grid.dim, [&](auto dim) {
+  with_geometry(batch_.grid, [&](auto geometry) {
     if (history_.size() == 0) {
-      reduction_.run("mcmhd::invariants", space, samples, Look<decltype(dim)::value, false>{*this, step});
+      reduction_.run("mcmhd::invariants", space, samples, Look<decltype(geometry), false>{*this, step});
     } else {
-      reduction_.run("mcmhd::history", space, samples, Look<decltype(dim)::value, true>{*this, step});
+      reduction_.run("mcmhd::history", space, samples, Look<decltype(geometry), true>{*this, step});
       copy_on_device(space, last_state_.data(), batch_.state.data(), samples * batch_.grid.unknowns());
     }
   });

@@ -16,10 +16,12 @@ class Monitor {
           int last_output);
 
   /// Looks at the states that the solver has reached, passing over samples that failed or are beyond the step. The
-  /// first look after a restart must be at step 0, and a history or a forcing needs a look after every solve.
+  /// first look after a restart must be at step 0, and a history, a forcing or an outflow needs a look after every
+  /// solve.
   void look(const Space& space, int samples, int step) const;
 
-  void restart(const Space& space) const;
+  /// The batch holds the initial states.
+  void restart(const Space& space, int samples) const;
 
   std::vector<Invariants> invariants(int samples) const;
 
@@ -37,7 +39,7 @@ class Monitor {
     double energy;                         ///< At the last whole step
     SolverProgress progress;               ///< Likewise
     double numerical_loss, physical_loss;  ///< Since then
-    double added_mass;                     ///< By the forcing, in the last solve
+    double added_mass;                     ///< By the forcing and through open boundaries, in the last solve
 
     template <class Visit>
     void fields(Visit& visit) {
@@ -45,7 +47,7 @@ class Monitor {
     }
   };
 
-  template <int Dim, bool WithHistory>
+  template <class G, bool WithHistory>
   struct Look;
 
  private:
@@ -53,12 +55,14 @@ class Monitor {
 
   Batch batch_;
   Scheme scheme_;
-  int last_output_;  // Its step
+  int last_output_;   // Its step
+  bool has_balance_;  // Of the energy; without one the history has NaN
   DeviceArray<SolverProgress*> progress_;
   CellReduction reduction_;
   DeviceArray<Invariants*> invariants_;
   DeviceArray<LastLook*> last_look_;
   DeviceArray<double***> history_;
+  Fields first_state_;  // From which div B is measured at a conductor
   Fields last_state_;
 };
 

@@ -1,29 +1,37 @@
 // A stencil straight onto a sample's state, with wrap-around and ghosts, for work outside the sweeps.
 #pragma once
 
+#include "kernels/base/pack.hpp"
 #include "kernels/reductions/records.hpp"
-#include "kernels/scheme/terms.hpp"
+#include "kernels/scheme/ghosts.hpp"
 
 namespace mcmhd {
 
-/// Gives rho, m, B and u. The cell may be the ghost above the upper wall.
-template <int Dim>
+/// Gives rho, m, B and u.
+template <class G>
 class StateStencil {
  public:
   MCMHD_INLINE StateStencil(const Grid& grid, const double* state, const Coefficients& coefficients, const Cell& cell)
-      : state_(state), coefficients_(coefficients), width_(grid.width) {
-    const auto locate = [&](int layer, int line, int x) {
-      return Place{
-          grid.offset(0, grid.image_of_layer(layer), Grid::wrapped(line, grid.lines), Grid::wrapped(x, grid.width)),
-          grid.beyond_wall(layer) ? (layer < 0 ? 0 : 1) : no_wall};
-    };
-    centre_ = locate(cell.layer, cell.line, cell.x);
+      : state_(state),
+        coefficients_(coefficients),
+        width_(per_thread(grid.width)),
+        centre_(grid.offset(0, cell.layer, cell.line, cell.x)) {
+    const Index row = Index{F::unknowns} * grid.width;
     MCMHD_UNROLL
-    for (int upper = 0; upper < 2; ++upper) {
-      const int side = 2 * upper - 1;
-      neighbours_[0][upper] = locate(cell.layer, cell.line, cell.x + side);
-      if (Dim == 3) neighbours_[1][upper] = locate(cell.layer, cell.line + side, cell.x);
-      neighbours_[Dim - 1][upper] = locate(cell.layer + side, cell.line, cell.x);
+    for (int axis = 0; axis < G::axes; ++axis) {
+      const bool last = axis == G::axes - 1;
+      const int at = axis == 0 ? cell.x
+                     : last    ? cell.layer
+                               : cell.line,
+                count = axis == 0 ? grid.width
+                        : last    ? grid.layers
+                                  : grid.lines;
+      const Index step = axis == 0 ? 1
+                         : last    ? row * grid.lines
+                                   : row,
+                  around = grid.closed(axis) ? 0 : (count - 1) * step;
+      neighbours_[axis][0] = at == 0 ? Place{centre_ + around, grid.end(axis, 0)} : Place{centre_ - step, {}};
+      neighbours_[axis][1] = at == count - 1 ? Place{centre_ - around, grid.end(axis, 1)} : Place{centre_ + step, {}};
     }
   }
 
@@ -37,53 +45,68 @@ class StateStencil {
 
   MCMHD_INLINE double operator()(int field) const { return at(centre_, field); }
   MCMHD_INLINE double operator()(int field, int axis, int side) const {
-    return at(neighbours_[axis][side > 0 ? 1 : 0], field);
+    const int upper = side > 0 ? 1 : 0;
+    const double inside = at(neighbours_[axis][upper].offset, field);
+    const Boundary own = end(axis, side);
+    return own.type == Boundary::periodic ? inside
+                                          : ghost_value<G>(field, inside, axis, own, coefficients_.walls[axis][upper]);
   }
 
-  MCMHD_INLINE bool has_wall(int axis, int side) const { return neighbours_[axis][side > 0 ? 1 : 0].wall != no_wall; }
+  /// Periodic if there is no boundary on that side.
+  MCMHD_INLINE Boundary end(int axis, int side) const { return per_thread(neighbours_[axis][side > 0 ? 1 : 0].end); }
+  MCMHD_INLINE bool has_end(int axis, int side) const { return end(axis, side).type != Boundary::periodic; }
+
+  /// Whether the cell touches a conductor or an outflow. The magnetic flux through those is no unknown, so the
+  /// ghosts there lack a term, and so does the cell's div B. At a conductor at rest that term is constant in time.
+  MCMHD_INLINE bool has_free_flux() const {
+    bool any = false;
+    MCMHD_UNROLL
+    for (int k = 0; k < 2 * G::axes; ++k) any = any || (has_end(k / 2, k % 2) && !end(k / 2, k % 2).holds_field());
+    return any;
+  }
 
  private:
-  using F = Field<Dim>;
-  static constexpr int no_wall = -1;
+  using F = Field<G>;
 
   struct Place {
     Index offset;
-    int wall;
+    Boundary end;
   };
 
-  MCMHD_INLINE double at(const Place& place, int field) const {
-    const double* cell = state_ + place.offset;
-    const double inside =
-        field < F::u ? cell[field * width_] : cell[(F::m + field - F::u) * width_] * (1 / cell[F::rho]);
-    return place.wall == no_wall ? inside : ghost_value<Dim>(field, inside, coefficients_.wall_B[place.wall]);
+  MCMHD_INLINE double at(Index offset, int field) const {
+    const double* cell = state_ + offset;
+    return field < F::u ? cell[field * width_] : cell[(F::m + field - F::u) * width_] * (1 / cell[F::rho]);
   }
 
   const double* state_;
   const Coefficients& coefficients_;
-  Index width_;
-  Place centre_;
-  Array<Array<Place, 2>, Dim> neighbours_;
+  Index width_, centre_;
+  Array<Array<Place, 2>, G::axes> neighbours_;
 };
 
-/// The statistics' components in a cell. grad u is that on its lower faces, or upper ones for the axes in
-/// `upper_faces`.
-template <int Dim>
-MCMHD_INLINE Array<double, component_count(Dim)> components_at(const StateStencil<Dim>& s, double h,
-                                                               int upper_faces = 0) {
-  using F = Field<Dim>;
-  constexpr int grad_u = F::p, curl = grad_u + Dim * Dim;
-  const double over_h = 1 / h;
-  Array<double, component_count(Dim)> values;
+/// Of initial data, in size. Zero where it only defines the flux through a boundary.
+template <class G>
+MCMHD_INLINE double initial_div_B(const StateStencil<G>& s, const Grid& grid) {
+  return s.has_free_flux() ? 0 : std::fabs(divergence<G>(s, Field<G>::B, grid.over_sides(0.5)));
+}
+
+/// Hands each of the statistics' components in a cell to take(component, value). grad u is that on its lower faces, or
+/// upper ones for the axes in `upper_faces`. `over_h` is one over the cell's sides.
+template <class G, class Take>
+MCMHD_INLINE void for_each_component(const StateStencil<G>& s, int dim, const Array<double, 3>& over_h, int upper_faces,
+                                     const Take& take) {
+  using F = Field<G>;
+  int component = 0;
   MCMHD_UNROLL
-  for (int field = 0; field < grad_u; ++field) values[field] = s(field);
+  for (int field = 0; field < F::p; ++field) take(component++, s(field));
   MCMHD_UNROLL
-  for (int k = 0; k < Dim * Dim; ++k) {
-    const int u = F::u + k / Dim, axis = k % Dim;
-    values[grad_u + k] = over_h * ((upper_faces >> axis) % 2 == 1 ? s(u, axis, 1) - s(u) : s(u) - s(u, axis, -1));
+  for (int k = 0; k < G::components * G::axes; ++k) {
+    const int u = F::u + k / G::axes, axis = k % G::axes;
+    if (axis < dim)
+      take(component++, over_h[axis] * ((upper_faces >> axis) % 2 == 1 ? s(u, axis, 1) - s(u) : s(u) - s(u, axis, -1)));
   }
   MCMHD_UNROLL
-  for (int k = 0; k < planes<Dim>; ++k) values[curl + k] = curl_B<Dim>(s, plane_of<Dim>(k), over_h / 2);
-  return values;
+  for (int k = 0; k < planes<G>; ++k) take(component++, curl_B<G>(s, plane_of<G>(k), scaled<double>(over_h, 0.5)));
 }
 
 }  // namespace mcmhd

@@ -6,12 +6,12 @@
 namespace mcmhd {
 namespace {
 
-template <int Dim>
+template <class G>
 struct Survey {
   enum Term { div_B_l1, div_B_max, B_max, bad_cell_from_end };
   static constexpr int sums = 1, maxima = 3;
   using Terms = Array<double, sums + maxima>;
-  using F = Field<Dim>;
+  using F = Field<G>;
 
   Batch batch;
   DeviceArray<InitialSurvey*> results;
@@ -20,9 +20,9 @@ struct Survey {
 
   MCMHD_INLINE Terms terms(int sample, const Cell& cell) const {
     const Grid& grid = batch.grid;
-    const StateStencil<Dim> s(grid, values_of(batch.state, sample), batch.coefficients(sample), cell);
+    const StateStencil<G> s(grid, values_of(batch.state, sample), batch.coefficients(sample), cell);
     Terms result{};
-    result[div_B_l1] = result[div_B_max] = std::fabs(divergence<Dim>(s, F::B, 0.5 / grid.h));
+    result[div_B_l1] = result[div_B_max] = initial_div_B(s, grid);
     bool good = s(F::rho) > 0;
     MCMHD_UNROLL
     for (int field = 0; field < F::unknowns; ++field) {
@@ -45,8 +45,8 @@ struct Survey {
 std::vector<InitialSurvey> survey_initial_states(const Space& space, const Batch& batch) {
   const auto results = uninitialised<InitialSurvey*>("mcmhd::survey", batch.size);
   const CellReduction reduction(batch.grid, batch.size);
-  with_dimension(batch.grid.dim, [&](auto dim) {
-    reduction.run("mcmhd::survey", space, batch.size, Survey<decltype(dim)::value>{batch, results});
+  with_geometry(batch.grid, [&](auto geometry) {
+    reduction.run("mcmhd::survey", space, batch.size, Survey<decltype(geometry)>{batch, results});
   });
   return downloaded(results.data(), batch.size);
 }

@@ -41,6 +41,16 @@ MCMHD_INLINE Dual<Real> positive_part(Dual<Real> w) {
   return {positive_part(w.value), w.value > 0 ? w.derivative : Real{}};
 }
 
+template <class Real>
+MCMHD_INLINE Real value_of(Real number) {
+  return number;
+}
+
+template <class Real>
+MCMHD_INLINE Real value_of(Dual<Real> number) {
+  return number.value;
+}
+
 /// What a sweep passes on: the value in the residual, the derivative in the Jacobian.
 template <class Real>
 MCMHD_INLINE Real result_of(Real number) {

@@ -3,6 +3,7 @@
 
 #include <cmath>
 
+#include "kernels/scheme/coefficients.hpp"
 #include "kernels/scheme/power.hpp"
 
 namespace mcmhd {
@@ -33,19 +34,21 @@ struct PressureLaw {
     return rho * (gamma * a * adiabatic_factor(rho) + b);
   }
 
-  /// dp/drho in single precision, from the pressure, which saves a second power.
-  template <class Single>
-  MCMHD_INLINE Single sound_speed_squared(Single rho, Single p) const {
-    return static_cast<float>(gamma) * (p / rho) - static_cast<float>((gamma - 1) * b);
+  /// dp/drho in the precision of `Real`, from the pressure, which saves a second power.
+  template <class Real, class Values>
+  MCMHD_INLINE Values sound_speed_squared(Values rho, Values p) const {
+    return static_cast<Real>(gamma) * (p / rho) - static_cast<Real>((gamma - 1) * b);
   }
 
   /// P = a rho^gamma / (gamma - 1) + b rho log rho
   MCMHD_INLINE Potential potential(double rho) const {
-    const double adiabatic = a * adiabatic_factor(rho) / (gamma - 1);
+    const double adiabatic = a == 0 ? 0 : a * adiabatic_factor(rho) / (gamma - 1);
     const double isothermal = b == 0 ? 0 : b * std::log(rho);
     return {rho, rho * (adiabatic + isothermal), gamma * adiabatic + isothermal + b};
   }
 };
+
+MCMHD_INLINE PressureLaw gas_of(const Coefficients& c) { return {c.a, c.b, c.gamma}; }
 
 /// R(r|s) = P(r) - P(s) - P'(s) (r - s). P is convex, so only round-off could make it negative.
 MCMHD_INLINE double relative_potential(const Potential& r, const Potential& s) {

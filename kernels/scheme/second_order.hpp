@@ -42,24 +42,18 @@ struct SecondOrder {
   }
 };
 
-/// p - nu div u beyond a wall: continued linearly where the flow is smooth, and repeated at a shock.
-template <class Real>
-MCMHD_INLINE Real stress_beyond_wall(Real first, Real second, Real slope_limit) {
-  return first + 4 * slope_limit * (first - second);
-}
-
 /// A cell's limits from value(field), and along(field, axis, k) for the five cells k = 0 ... 4 about it.
 ///
 /// The roughness is the fourth difference over the first ones to the outer cells. It is of order h² on a smooth wave,
 /// also at its crests, and above 1 at a jump. rho, m and B count by their energies, and ripples of 1e-3 not at all.
-template <int Dim, class Value, class Along>
+template <class G, class Value, class Along>
 MCMHD_INLINE auto limits_of(const Value& value, const Along& along, const PressureLaw& gas, double fastest_diffusion) {
-  using F = Field<Dim>;
+  using F = Field<G>;
   using Real = decltype(value(0));
   const Real rho = value(F::rho);
   Real stiffness = gas.bulk_modulus(rho);
   MCMHD_UNROLL
-  for (int i = 0; i < Dim; ++i) stiffness += square(value(F::B + i));
+  for (int i = 0; i < G::components; ++i) stiffness += square(value(F::B + i));
   const Real speed_squared = stiffness / rho;
 
   Real fourth{}, first = 1e-6 * rho * stiffness;
@@ -67,7 +61,7 @@ MCMHD_INLINE auto limits_of(const Value& value, const Along& along, const Pressu
   for (int field = 0; field < F::unknowns; ++field) {
     Real own_fourth{}, own_first{};
     MCMHD_UNROLL
-    for (int axis = 0; axis < Dim; ++axis) {
+    for (int axis = 0; axis < G::axes; ++axis) {
       const Real middle = along(field, axis, 2), down = along(field, axis, 0) - middle,
                  up = along(field, axis, 4) - middle;
       own_first = own_first + square(down) + square(up);

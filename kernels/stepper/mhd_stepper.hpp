@@ -1,4 +1,4 @@
-// Joins the scheme to the solver. Each dimension is compiled in a file of its own.
+// Joins the scheme to the solver. Each geometry is compiled in a file of its own.
 #pragma once
 
 #include "kernels/solver/batch_solver.hpp"
@@ -7,11 +7,11 @@
 
 namespace mcmhd {
 
-template <int Dim>
+template <class G>
 class MhdStepper final : public Stepper {
  public:
   MhdStepper(const Batch& batch, const Scheme& scheme, const SolverSettings& settings)
-      : solver_(MhdSystem<Dim>(batch, scheme), batch.state, settings) {}
+      : solver_(MhdSystem<G>(batch, scheme), batch.state, settings) {}
 
   void restart(const Space& space, int samples) override {
     samples_ = samples;
@@ -28,13 +28,13 @@ class MhdStepper final : public Stepper {
   Array<double, phases> phase_shares() const override { return solver_.phase_shares(); }
 
  private:
-  BatchSolver<MhdSystem<Dim>> solver_;
+  BatchSolver<MhdSystem<G>> solver_;
   int samples_ = 0;
 };
 
-template <int Dim>
+template <class G>
 std::unique_ptr<Stepper> make_stepper_in(const Batch& batch, const Scheme& scheme, const SolverSettings& settings) {
-  return std::make_unique<MhdStepper<Dim>>(batch, scheme, settings);
+  return std::make_unique<MhdStepper<G>>(batch, scheme, settings);
 }
 
 }  // namespace mcmhd

@@ -8,18 +8,18 @@
 namespace mcmhd {
 
 std::unique_ptr<Stepper> make_stepper(const Batch& batch, const Scheme& scheme, const SolverSettings& settings) {
-  return (batch.grid.dim == 2 ? make_stepper_in<2> : make_stepper_in<3>)(batch, scheme, settings);
+  return with_geometry(batch.grid,
+                       [&](auto geometry) { return make_stepper_in<decltype(geometry)>(batch, scheme, settings); });
 }
 
 double stepper_bytes(const Grid& grid, Hardware hardware, int order) {
   const auto stride = static_cast<double>(Workspace::stride_for(grid.unknowns()));
-  const auto base = static_cast<double>(grid.dim == 2 ? Linearisation<2>::size(grid) : Linearisation<3>::size(grid));
-  const auto limits =
-      static_cast<double>((order - 1) * (grid.dim == 2 ? Limits<2>::size(grid) : Limits<3>::size(grid)));
+  const auto padded = static_cast<double>(with_geometry(grid, [&](auto geometry) {
+    return Linearisation<decltype(geometry)>::size(grid) + (order - 1) * Limits<decltype(geometry)>::size(grid);
+  }));
   const double pieces = Tiling(grid, hardware, sizeof(double), order).count();
   return sizeof(double) * (Workspace::double_vectors(order) * stride + max_sums * pieces) +
-         sizeof(float) * (Workspace::single_vectors * stride + base + limits) + sizeof(Integrator) +
-         sizeof(SolverProgress);
+         sizeof(float) * (Workspace::single_vectors * stride + padded) + sizeof(Integrator) + sizeof(SolverProgress);
 }
 
 double least_bytes_per_step(const Grid& grid, double newton_iterations, double products) {

@@ -6,13 +6,13 @@
 namespace mcmhd {
 
 /// Fields are numbered as in Field, with u in the place of m.
-template <int Dim>
-struct Linearisation : PaddedFields<Dim, Field<Dim>::unknowns + 1> {
-  static constexpr int rho = Field<Dim>::rho, u = Field<Dim>::m, B = Field<Dim>::B;
-  static constexpr int sound_speed_squared = Field<Dim>::unknowns;
+template <class G>
+struct Linearisation : PaddedFields<G, Field<G>::unknowns + 1> {
+  static constexpr int rho = Field<G>::rho, u = Field<G>::m, B = Field<G>::B;
+  static constexpr int sound_speed_squared = Field<G>::unknowns;
 
   MCMHD_INLINE Linearisation(float* sample, const Grid& grid, const Tile& tile)
-      : PaddedFields<Dim, sound_speed_squared + 1>(sample, grid, tile) {}
+      : PaddedFields<G, sound_speed_squared + 1>(sample, grid, tile) {}
 };
 
 }  // namespace mcmhd

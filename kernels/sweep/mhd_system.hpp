@@ -10,20 +10,22 @@
 
 namespace mcmhd {
 
-template <int Dim>
+template <class G>
 class MhdSystem {
  public:
-  static constexpr int most_sums = sweep_sums(Dim, sizeof(double));
+  static constexpr int most_sums = sweep_sums(G::components, sizeof(double));
 
   MhdSystem(const Batch& batch, const Scheme& scheme)
       : grid_(batch.grid),
+        over_sides_(grid_.over_sides(1)),
+        h_over_sides_(grid_.over_sides(grid_.h)),
         scheme_(scheme),
         residual_tiles_(grid_, this_hardware, sizeof(double), scheme.order),
         product_tiles_(grid_, this_hardware, sizeof(float), scheme.order),
         coefficients_(batch.coefficients),
         sources_(batch.sources),
-        base_("mcmhd::linearisation", batch.capacity(), Linearisation<Dim>::size(grid_)),
-        limits_("mcmhd::limits", batch.capacity(), scheme.order == 2 ? Limits<Dim>::size(grid_) : 0) {}
+        base_("mcmhd::linearisation", batch.capacity(), Linearisation<G>::size(grid_)),
+        limits_("mcmhd::limits", batch.capacity(), scheme.order == 2 ? Limits<G>::size(grid_) : 0) {}
 
   MCMHD_INLINE Index length() const { return grid_.unknowns(); }
   MCMHD_INLINE Interleaving layout() const { return {grid_.width, F::unknowns}; }
@@ -31,7 +33,7 @@ class MhdSystem {
   MCMHD_INLINE int product_pieces() const { return product_tiles_.count(); }
 
   static constexpr int resident(PassKind kind, int order) {
-    return resident_threads(Dim, kind == PassKind::state ? sizeof(double) : sizeof(float), order);
+    return resident_threads(G::components, kind == PassKind::state ? sizeof(double) : sizeof(float), order);
   }
   TeamShape residual_team() const { return {residual_tiles_.threads(), residual_tiles_.scratch().bytes}; }
   TeamShape product_team() const { return {product_tiles_.threads(), product_tiles_.scratch().bytes}; }
@@ -40,50 +42,54 @@ class MhdSystem {
   template <class Source, class Sink>
   MCMHD_INLINE void sweep_state(const Task& task, const Source& source, const Sink& sink, bool linearise) const {
     const Coefficients& c = coefficients_(task.sample);
-    const TileLoops<Dim, double> loops = residual_loops(task);
+    const TileLoops<G, double> loops = residual_loops(task);
     const Tile& tile = loops.tile;
-    const Units<Dim> units(task.scales);
+    const Units<G> units(task.scales);
     // A tile that spans the mesh has too few ghosts along x, but all that a product reads: its tile then spans it too.
-    const Tile kept = linearise ? Linearisation<Dim>::cells_to_write(grid_, tile, halo) : Tile{};
+    const Tile kept = linearise ? Linearisation<G>::cells_to_write(grid_, tile, halo) : Tile{};
     const struct {
       Factors<double> factors;
-      StateModel<Dim> model;
+      StateModel<G> model;
+      ScaledLimits<G, double> limits;
+      WallVelocities<double> walls;
       Source source;
       Sink sink;
-    } own{{c, step_of(task), diffusion_of(task), grid_.h},
-          {c, scheme_.gamma, base_of(task, tile), kept, units},
+    } own{{c, step_of(task), diffusion_of(task), grid_.h, over_sides_},
+          {c, base_of(task, tile), kept, units},
+          {limits_of(task, tile), units.speed},
+          {&c, 1},
           source,
           sink};
     const auto& shared = team_constant(task.worker, own);
-    Sweep<Dim, StateModel<Dim>>(loops, residual_tiles_.scratch(), shared.factors, shared.model, task.second_order,
-                                limits_of(task, tile), units.speed)
+    Sweep<G, StateModel<G>>(loops, residual_tiles_.scratch(), shared.factors, shared.model, task.second_order,
+                            shared.limits, shared.walls)
         .run(shared.source, shared.sink, task.totals);
   }
 
   template <class Source>
   MCMHD_INLINE void residual(const Task& task, const Source& source, const ResidualRequest& request) const {
-    const ResidualSink<Dim> sink(request, task.scales);
+    const ResidualSink<G> sink(request, task.scales);
     if (sources_.data() == nullptr) {
       sweep_state(task, source, sink, request.linearise);
     } else {
-      sweep_state(task, source, ForcedSink<Dim>{sink, values_of(sources_, task.sample), step_of(task)},
+      sweep_state(task, source, ForcedSink<G>{sink, values_of(sources_, task.sample), step_of(task)},
                   request.linearise);
     }
   }
 
   MCMHD_INLINE Norms norms_from(const double* sums, const Scales& scales, double gain) const {
-    return ResidualSink<Dim>::norms_from(sums, scales, gain, static_cast<double>(grid_.cells()));
+    return ResidualSink<G>::norms_from(sums, scales, gain, static_cast<double>(grid_.cells()));
   }
 
   /// Sums rho, rho times the square of the fastest speed, and the square of B and of what a forcing adds to it.
   MCMHD_INLINE void measure(const Task& task, const double* state) const {
     const Coefficients& c = coefficients_(task.sample);
-    const PressureLaw gas{c.a, c.b, scheme_.gamma};
+    const PressureLaw gas = gas_of(c);
     const double* sources = sources_.data() == nullptr ? nullptr : values_of(sources_, task.sample);
     sum_over_cells<3>(task, [&](auto x, const auto& entries) {
       auto rho = entries(F::rho).load(state), motion = x.all(0.0), field = motion, forced = motion;
       MCMHD_UNROLL
-      for (int i = 0; i < Dim; ++i) {
+      for (int i = 0; i < G::components; ++i) {
         motion += entries(F::m + i).load(state) / rho * entries(F::m + i).load(state);
         field += square(entries(F::B + i).load(state));
         if (sources != nullptr) forced += square(scheme_.dt * entries(F::B + i).load(sources));
@@ -95,38 +101,51 @@ class MhdSystem {
   MCMHD_INLINE Scales scales_from(const double* sums, int sample) const {
     const Coefficients& c = coefficients_(sample);
     const auto cells = static_cast<double>(grid_.cells());
-    const double rho = sums[0] / cells, fastest = std::sqrt(sums[1] / sums[0]);
-    double B = std::sqrt(sums[2] / cells);
-    for (int k = 0; k < 4; ++k) B = larger(B, std::fabs(c.wall_B[k / 2][k % 2]));
+    const double rho = sums[0] / cells;
+    double fastest = std::sqrt(sums[1] / sums[0]), B = std::sqrt(sums[2] / cells);
+    for (int k = 0; k < 2 * G::axes * G::components; ++k) {
+      const WallValues<double>& wall = c.walls[k / 2 % G::axes][k % 2];
+      fastest = larger(fastest, std::fabs(wall.u[k / 2 / G::axes]));
+      B = larger(B, std::fabs(wall.B[k / 2 / G::axes]));
+    }
     // Each term amplifies round-off by its Courant or diffusion number, and the pressure's power by its exponent too.
     constexpr double margin = 100;
-    const double speeds = fastest * (1 + std::fabs((scheme_.gamma - 1) * std::log(rho))) + scheme_.diffusion +
+    const double speeds = fastest * (1 + std::fabs((c.gamma - 1) * std::log(rho))) + scheme_.diffusion +
                           ((c.mu + c.nu()) / rho + c.zeta) / grid_.h;
-    return Units<Dim>(rho, fastest, B).scales(margin * machine_epsilon * (1 + scheme_.dt / grid_.h * speeds));
+    return Units<G>(rho, fastest, B).scales(margin * machine_epsilon * (1 + scheme_.dt / grid_.h * speeds));
   }
 
   template <class Source, class Sink>
   MCMHD_INLINE void product(const Task& task, const Source& source, const Sink& sink) const {
-    const TileLoops<Dim, float> loops = product_loops(task);
+    const TileLoops<G, float> loops = product_loops(task);
     const Tile& tile = loops.tile;
+    const Factors<float> factors = jacobian_factors(task);
     const struct {
       Factors<float> factors;
+      Preconditioner<G> M;
+      WallVelocities<float> walls;
       Source source;
       ProductSink<Sink> sink;
-    } own{jacobian_factors(task), source, {sink}};
-    // The compiler must see that the model's pointer is not into the scratch, to read the linearisation early.
-    const PerturbationModel<Dim> model(base_of(task, tile), own.factors, grid_);
+    } own{factors,
+          Preconditioner<G>(factors),
+          {&coefficients_(task.sample), 1 / Units<G>(task.scales).speed},
+          source,
+          {sink}};
     const auto& shared = team_constant(task.worker, own);
-    Sweep<Dim, PerturbationModel<Dim>>(loops, product_tiles_.scratch(), shared.factors, model, task.second_order,
-                                       limits_of(task, tile), 1)
+    // The compiler must see that the model's pointer is not into the scratch, to read the linearisation early.
+    const PerturbationModel<G> model = perturbation(task, tile, shared.M);
+    const ScaledLimits<G, float> limits{limits_of(task, tile), 1};
+    Sweep<G, PerturbationModel<G>>(loops, product_tiles_.scratch(), shared.factors, model, task.second_order, limits,
+                                   shared.walls)
         .run(shared.source, shared.sink, task.totals);
   }
 
   template <class Source>
   MCMHD_INLINE void precondition(const Task& task, const Source& source, float* result) const {
-    const TileLoops<Dim, float> loops = product_loops(task);
-    const PerturbationModel<Dim> model(base_of(task, loops.tile), jacobian_factors(task), grid_);
-    const Primitives<Dim, PerturbationModel<Dim>> z(loops, model, product_tiles_.scratch(), false);
+    const TileLoops<G, float> loops = product_loops(task);
+    const Preconditioner<G> M(jacobian_factors(task));
+    const PerturbationModel<G> model = perturbation(task, loops.tile, M);
+    const Primitives<G, PerturbationModel<G>> z(loops, model, product_tiles_.scratch(), false);
     z.walk(source, 0, [&](int layer) {
       if (!loops.tile.layers.contains(layer)) return;
       const auto values = z[layer];
@@ -142,7 +161,7 @@ class MhdSystem {
   /// `update` and `step` are scaled, and are to be subtracted.
   MCMHD_INLINE void bend(const Task& task, const double* state, const float* update, double length, double gain,
                          float* step) const {
-    const TileLoops<Dim, double> loops = residual_loops(task);
+    const TileLoops<G, double> loops = residual_loops(task);
     const auto from_single = task.scales.times(length / gain), to_single = task.scales.dividing(gain);
     loops.for_each_layer(loops.tile.layers, [&](int layer) {
       loops.owned(layer, [&](int, auto x, const auto& entries) {
@@ -166,10 +185,10 @@ class MhdSystem {
   /// Finds the limits, and counts the cells in which BDF2 would start from too little density.
   MCMHD_INLINE void prepare(const Task& task, const double* state, const double* start) const {
     const Coefficients& c = coefficients_(task.sample);
-    const TileLoops<Dim, double> loops = residual_loops(task);
+    const TileLoops<G, double> loops = residual_loops(task);
     // More diffusion than this would make the step stiff, and a long step damps by itself.
-    find_limits<Dim>(loops, state, {c.a, c.b, scheme_.gamma}, grid_.h / scheme_.dt, Units<Dim>(task.scales).speed,
-                     limits_of(task, loops.tile));
+    find_limits<G>(loops, state, gas_of(c), grid_.h / scheme_.dt, Units<G>(task.scales).speed,
+                   limits_of(task, loops.tile));
     count_cells(task,
                 [&](const auto& entries) { return 4 * entries(F::rho).load(start) < entries(F::rho).load(state); });
   }
@@ -188,19 +207,19 @@ class MhdSystem {
   }
 
  private:
-  using F = Field<Dim>;
+  using F = Field<G>;
 
-  MCMHD_INLINE TileLoops<Dim, double> residual_loops(const Task& task) const {
+  MCMHD_INLINE TileLoops<G, double> residual_loops(const Task& task) const {
     return {task.worker, grid_, residual_tiles_, task.piece};
   }
 
-  MCMHD_INLINE TileLoops<Dim, float> product_loops(const Task& task) const {
+  MCMHD_INLINE TileLoops<G, float> product_loops(const Task& task) const {
     return {task.worker, grid_, product_tiles_, task.piece};
   }
 
   template <int Sums, class Terms>
   MCMHD_INLINE void sum_over_cells(const Task& task, const Terms& terms) const {
-    const TileLoops<Dim, double> loops = residual_loops(task);
+    const TileLoops<G, double> loops = residual_loops(task);
     LaneSums<double, Sums> sums;
     loops.for_each_layer(loops.tile.layers, [&](int layer) {
       loops.owned(layer, [&](int, auto x, const auto& entries) { sums.add(x, terms(x, entries)); });
@@ -228,19 +247,25 @@ class MhdSystem {
   MCMHD_INLINE double diffusion_of(const Task& task) const { return task.second_order ? 0 : scheme_.diffusion; }
 
   MCMHD_INLINE Factors<float> jacobian_factors(const Task& task) const {
-    return Units<Dim>(task.scales).factors(coefficients_(task.sample), step_of(task), diffusion_of(task), grid_.h);
+    return Units<G>(task.scales)
+        .factors(coefficients_(task.sample), step_of(task), diffusion_of(task), grid_.h, h_over_sides_);
   }
 
-  MCMHD_INLINE Linearisation<Dim> base_of(const Task& task, const Tile& tile) const {
+  MCMHD_INLINE PerturbationModel<G> perturbation(const Task& task, const Tile& tile, const Preconditioner<G>& M) const {
+    return {base_of(task, tile), grid_.outgrows_cache(), M};
+  }
+
+  MCMHD_INLINE Linearisation<G> base_of(const Task& task, const Tile& tile) const {
     return {&base_(task.sample, 0), grid_, tile};
   }
 
   /// The first order has none, and never reads what it gets instead.
-  MCMHD_INLINE Limits<Dim> limits_of(const Task& task, const Tile& tile) const {
+  MCMHD_INLINE Limits<G> limits_of(const Task& task, const Tile& tile) const {
     return {task.second_order ? &limits_(task.sample, 0) : &base_(task.sample, 0), grid_, tile};
   }
 
   Grid grid_;
+  Array<double, 3> over_sides_, h_over_sides_;
   Scheme scheme_;
   Tiling residual_tiles_, product_tiles_;
   DeviceArray<Coefficients*> coefficients_;

@@ -5,7 +5,7 @@
 
 namespace mcmhd {
 
-template <int Dim, int Count>
+template <class G, int Count>
 class PaddedFields {
  public:
   static constexpr int count = Count;
@@ -15,18 +15,18 @@ class PaddedFields {
     float* origin;
     int pitch;
     MCMHD_INLINE float* row(int field, int line) const { return origin + (Index{line} * count + field) * pitch; }
-    MCMHD_INLINE Layer from_line(int line) const { return {Dim == 2 ? origin : opaque(row(0, line)), pitch}; }
+    MCMHD_INLINE Layer from_line(int line) const { return {G::axes == 2 ? origin : opaque(row(0, line)), pitch}; }
   };
 
   MCMHD_INLINE PaddedFields(float* sample, const Grid& grid, const Tile& tile)
-      : pitch_(pitch(grid)), layer_size_(layer_size(grid)) {
+      : pitch_(pitch(grid)), layer_size_(has_one_layer(grid) ? 0 : layer_size(grid)) {
     corner_ =
         sample + halo * layer_size_ + Index{tile.lines.begin + extra_lines} * pitch_ * count + margin + tile.x.begin;
   }
 
   /// The floats that one sample takes, with room for a last pack that runs over the end.
   MCMHD_INLINE static Index size(const Grid& grid) {
-    return (grid.layers + 2 * halo) * layer_size(grid) + Index{2} * margin;
+    return (has_one_layer(grid) ? 1 : grid.layers + 2 * halo) * layer_size(grid) + Index{2} * margin;
   }
 
   /// A tile writes its own cells, and the ghosts within `reach` of them. Lines and x count from its corner.
@@ -35,14 +35,16 @@ class PaddedFields {
       return Range{own.begin - (own.begin == 0 ? by : 0) - origin, own.end + (own.end == cells ? by : 0) - origin};
     };
     return {widen(tile.x, grid.width, reach, tile.x.begin),
-            widen(tile.lines, grid.lines, Dim == 3 ? reach : 0, tile.lines.begin),
-            widen(tile.layers, grid.layers, reach, 0)};
+            widen(tile.lines, grid.lines, G::axes == 3 ? reach : 0, tile.lines.begin),
+            widen(tile.layers, grid.layers, has_one_layer(grid) ? 0 : reach, 0)};
   }
 
   MCMHD_INLINE Layer operator[](int layer) const { return {corner_ + layer * layer_size_, unhoisted(pitch_)}; }
 
  private:
-  static constexpr int margin = 16, extra_lines = Dim == 3 ? halo : 0;
+  static constexpr int margin = 16, extra_lines = G::axes == 3 ? halo : 0;
+
+  MCMHD_INLINE static bool has_one_layer(const Grid& grid) { return G::axes == 2 && grid.dim == 1; }
 
   /// Rows start aligned; the ghosts before one lie in the padding of the last.
   MCMHD_INLINE static int pitch(const Grid& grid) { return round_up(grid.width + 2 * halo, +margin); }

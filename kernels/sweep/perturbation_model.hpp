@@ -6,28 +6,40 @@
 
 namespace mcmhd {
 
+/// The numbers in the preconditioner.
+template <class G>
+struct Preconditioner {
+  /// The diagonals are tuned on the paper's cases. Half of viscosity's does better than all of it, and B, which has
+  /// no artificial diffusion, still gains from a share of rho's, as that grows with the step like its convection.
+  MCMHD_INLINE explicit Preconditioner(const Factors<float>& c) : dt_over_2h(c.dt_over_2h), lorentz(c.lorentz) {
+    float faces = 0, viscous = 0, resistive = 0;
+    MCMHD_UNROLL
+    for (int axis = 0; axis < G::axes; ++axis) {
+      faces += 2 * c.dt_over_h[axis];
+      viscous += c.dt_over_h[axis] * c.mu_over_h[axis];
+      resistive += c.dt_over_h[axis] * c.over_2h[axis] * c.zeta * (G::components - 1) / G::components;
+    }
+    // The shortest side is the unit of length.
+    rho_diagonal = 1 + faces * c.diffusion;
+    viscous_diagonal = viscous + c.dt * c.nu / 4;
+    wave_diagonal = 0.1F * square(c.dt) / rho_diagonal;
+    B_scale = rho_diagonal / ((1 + rho_diagonal) / 2 + resistive);
+  }
+
+  Array<float, 3> dt_over_2h;
+  float lorentz, rho_diagonal, viscous_diagonal, wave_diagonal, B_scale;
+};
+
 /// M is one block Gauss-Seidel sweep: rho and B first, by their diagonals, and then the velocity, by its diagonal and
 /// with the forces of the new rho and B. That turns the waves' imaginary eigenvalues into real ones, on which
 /// BiCGStab is at its best, and takes out the stiffness of viscosity where the density is low.
-template <int Dim>
+template <class G>
 struct PerturbationModel {
   using Real = float;
-  using F = Field<Dim>;
-  using Base = Linearisation<Dim>;
-  using Layer = ScratchLayer<Dim, float, F::primitives>;
+  using F = Field<G>;
+  using Base = Linearisation<G>;
+  using Layer = ScratchLayer<G, float, F::primitives>;
   static constexpr int lag = 1;
-
-  /// The diagonals are tuned on the paper's cases. Half of viscosity's does better than all of it, and B, which has
-  /// no artificial diffusion, still gains from a share of rho's, as that grows with the step like its convection.
-  MCMHD_INLINE PerturbationModel(const Base& linearisation, const Factors<float>& c, const Grid& grid)
-      : base(linearisation),
-        prefetches(grid.outgrows_cache()),
-        dt_over_2h(c.dt_over_h / 2),
-        rho_diagonal(1 + 2 * Dim * c.dt_over_h * c.diffusion),
-        viscous_diagonal(c.dt_over_h * (Dim * c.mu_over_h + c.nu * c.over_2h / 2)),
-        wave_diagonal(0.1F * square(c.dt_over_h) / rho_diagonal),
-        B_scale(rho_diagonal / ((1 + rho_diagonal) / 2 + (Dim - 1) * c.dt_over_h * c.zeta * c.over_2h)),
-        lorentz(c.lorentz) {}
 
   template <class Source, int N>
   MCMHD_INLINE auto read(const Source& source, int /*field*/, Lanes<N> i, bool owned) const {
@@ -37,7 +49,7 @@ struct PerturbationModel {
   /// All of z is multiplied by rho's diagonal, which a Krylov method does not notice.
   template <class Loaded>
   MCMHD_INLINE auto entry(int field, const Loaded& loaded) const {
-    return field >= F::B ? B_scale * loaded[0] : loaded[0];
+    return field >= F::B ? M.B_scale * loaded[0] : loaded[0];
   }
 
   template <class Source, int N, class Loaded>
@@ -54,33 +66,39 @@ struct PerturbationModel {
       for (int field = 0; field < Base::count; ++field) z.x.prefetch(here.row(field, 2));
     }
     const auto rho = state(Base::rho), sound = state(Base::sound_speed_squared), rho_change = z(F::rho);
-    // 2h (curl B x B - grad p), to leading order
-    Array<decltype(z(F::rho)), Dim> force;
+    // dt (curl B x B - grad p), to leading order
+    Array<decltype(z(F::rho)), G::components> force{};
     MCMHD_UNROLL
-    for (int i = 0; i < Dim; ++i) force[i] = -sound * central_difference(z, F::rho, i);
+    for (int i = 0; i < G::axes; ++i) force[i] = -M.dt_over_2h[i] * sound * central_difference(z, F::rho, i);
     MCMHD_UNROLL
-    for (int component = 0; component < planes<Dim>; ++component) {
-      const Plane plane = plane_of<Dim>(component);
-      add_lorentz_force(force, plane, curl_B<Dim>(z, plane, lorentz), state(Base::B + plane.i),
+    for (int component = 0; component < planes<G>; ++component) {
+      const Plane plane = plane_of<G>(component);
+      add_lorentz_force(force, plane, M.lorentz * curl_B<G>(z, plane, M.dt_over_2h), state(Base::B + plane.i),
                         state(Base::B + plane.j));
     }
     // Near a vacuum the waves are so fast that they set the diagonal.
     auto stiffness = rho * sound;
     MCMHD_UNROLL
-    for (int i = 0; i < Dim; ++i) stiffness += lorentz * square(state(Base::B + i));
-    const auto over_diagonal = 1 / larger(rho_diagonal * rho + viscous_diagonal, wave_diagonal * stiffness);
+    for (int i = 0; i < G::components; ++i) stiffness += M.lorentz * square(state(Base::B + i));
+    const auto over_diagonal = 1 / larger(M.rho_diagonal * rho + M.viscous_diagonal, M.wave_diagonal * stiffness);
     MCMHD_UNROLL
-    for (int i = 0; i < Dim; ++i) {
+    for (int i = 0; i < G::components; ++i) {
       const auto carried = state(Base::u + i) * rho_change;
-      const auto u_change = (rho_diagonal * (z(F::m + i) - carried) + dt_over_2h * force[i]) * over_diagonal;
+      const auto u_change = (M.rho_diagonal * (z(F::m + i) - carried) + force[i]) * over_diagonal;
       z.set(F::u + i, u_change);
       z.set(F::m + i, rho * u_change + carried);
     }
     z.set(F::p, sound * rho_change);
   }
 
-  MCMHD_INLINE Array<float, 2> wall_B(int /*wall*/) const { return {}; }
-  MCMHD_INLINE void completed(const TileLoops<Dim, float>& /*loops*/, Layer /*change*/, int /*layer*/) const {}
+  template <class CellOfView>
+  MCMHD_INLINE auto sound_speed_squared(const CellOfView& cell) const {
+    return cell.x.load(cell.layer.state.row(Base::sound_speed_squared, 0));
+  }
+
+  /// A change leaves the walls' values as they are.
+  MCMHD_INLINE WallValues<float> wall_values(int /*axis*/, int /*upper*/) const { return {}; }
+  MCMHD_INLINE void completed(const TileLoops<G, float>& /*loops*/, Layer /*change*/, int /*layer*/) const {}
 
   struct DualLayer {
     typename Base::Layer state;
@@ -102,7 +120,8 @@ struct PerturbationModel {
 
   Base base;
   bool prefetches;
-  float dt_over_2h, rho_diagonal, viscous_diagonal, wave_diagonal, B_scale, lorentz;
+  /// A GPU leaves it in the team's scratch, to save registers.
+  std::conditional_t<on_cpu, Preconditioner<G>, const Preconditioner<G>&> M;
 };
 
 }  // namespace mcmhd

@@ -1,6 +1,7 @@
 // The first half of a sweep: reads a vector layer by layer, and keeps the last few layers' primitives in scratch.
 #pragma once
 
+#include "kernels/scheme/ghosts.hpp"
 #include "kernels/sweep/rings.hpp"
 #include "kernels/sweep/tile_loops.hpp"
 
@@ -9,12 +10,12 @@ namespace mcmhd {
 /// The model reads the entries i of the vector from a source, as kernels/solver/system.hpp describes, and turns them
 /// into primitives: see kernels/sweep/state_model.hpp. For that it may read rho and B from `Model::lag` cells around,
 /// and so runs that many layers behind the loading.
-template <int Dim, class Model>
+template <class G, class Model>
 class Primitives {
  public:
   using Real = typename Model::Real;
 
-  MCMHD_INLINE Primitives(const TileLoops<Dim, Real>& loops, const Model& model, const ScratchLayout& layout,
+  MCMHD_INLINE Primitives(const TileLoops<G, Real>& loops, const Model& model, const ScratchLayout& layout,
                           bool second_order)
       : loops_(loops),
         model_(model),
@@ -26,19 +27,28 @@ class Primitives {
   template <class Source, class Ready>
   MCMHD_INLINE void walk(const Source& source, int reach, const Ready& ready) const {
     const Grid& grid = loops_.grid;
-    const Range layers{loops_.tile.layers.begin - reach, loops_.tile.layers.end + reach};
-    const int start = grid.walls ? larger(layers.begin - 2 * lag, -lag) : layers.begin - 2 * lag;
+    const int ahead = lag * loops_.layer_step(), around = reach * loops_.layer_step();
+    const bool closed = loops_.has_end_layers();
+    const Range layers{loops_.tile.layers.begin - around, loops_.tile.layers.end + around};
+    const int start = closed ? larger(layers.begin - 2 * ahead, -ahead) : layers.begin - 2 * ahead;
     for (Range band{start, start + loops_.band()}; band.begin < layers.end;
          band = {band.end, band.end + loops_.band()}) {
       const int layer = band.begin + loops_.layer_in_band();
-      if (layer < layers.end && !grid.beyond_wall(layer + lag)) load(layer + lag, reach + lag, source);
+      if (layer < layers.end && !loops_.beyond_end(layer + ahead)) load(layer + ahead, reach + lag, source);
       if (lag > 0) loops_.worker.barrier();
-      if (layers.contains(layer) && !grid.beyond_wall(layer)) complete(layer, reach);
-      // One ghost layer at a wall is enough.
-      if (grid.walls && layer == 0 && layers.begin < 0) mirror(0, -1);
-      if (grid.walls && band.contains(grid.layers) && grid.layers < layers.end) {
+      const bool inside = layers.contains(layer) && !loops_.beyond_end(layer);
+      if (inside) derive(layer, reach);
+      // One ghost cell at a boundary is enough.
+      if (reach > 0 && loops_.has_ends_in_layers()) {
         loops_.worker.barrier();
-        if (layer == grid.layers) mirror(layer - 1, layer);
+        if (inside) mirror_within_layer(layer);
+        loops_.worker.barrier();
+      }
+      if (inside) hand_to_model(layer);
+      if (closed && layer == 0 && layers.begin < 0) mirror_layer(0, -1);
+      if (closed && band.contains(grid.layers) && grid.layers < layers.end) {
+        loops_.worker.barrier();
+        if (layer == grid.layers) mirror_layer(layer - 1, layer);
       }
       loops_.worker.barrier();
       ready(layer);
@@ -46,13 +56,14 @@ class Primitives {
     }
   }
 
-  MCMHD_INLINE const TileLoops<Dim, Real>& loops() const { return loops_; }
+  MCMHD_INLINE const TileLoops<G, Real>& loops() const { return loops_; }
+  MCMHD_INLINE const Model& model() const { return model_; }
   MCMHD_INLINE auto operator[](int layer) const { return ring_[layer]; }
   /// The layer as the numbers that the scheme's formulas take.
   MCMHD_INLINE auto view(int layer) const { return model_.view(ring_[layer], layer); }
 
  private:
-  using F = Field<Dim>;
+  using F = Field<G>;
   static constexpr int lag = Model::lag;
 
   MCMHD_INLINE static bool is_final_when_loaded(int field) {
@@ -75,12 +86,12 @@ class Primitives {
     const Range all = loops_.lines_within(reach),
                 own = tile.layers.contains(layer) ? loops_.lines_within(0) : Range{all.end, all.end};
     const auto row_of = [&](int field, int line) {
-      return grid.offset(field, from, Dim == 2 ? 0 : Grid::wrapped(tile.lines.begin + line, grid.lines), 0);
+      return grid.offset(field, from, G::axes == 2 ? 0 : grid.image(1, tile.lines.begin + line), 0);
     };
     const auto copy_cell = [&](int line, Lanes<1> x) MCMHD_INLINED {
       const auto column = static_cast<int>(x.first);
       const bool owned = !on_cpu && own.contains(line) && Range{0, width}.contains(column);
-      const Lanes<1> first{unhoisted(row_of(0, line) + Grid::wrapped(tile.x.begin + column, grid.width))};
+      const Lanes<1> first{unhoisted(row_of(0, line) + grid.image(0, tile.x.begin + column))};
       const Index step = unhoisted(grid.width);
       Array<decltype(model.read(source, 0, first, owned)), F::unknowns> loaded;
       MCMHD_UNROLL
@@ -110,7 +121,7 @@ class Primitives {
         }
       };
       copy_lines(own, std::true_type{});
-      for (int side = 0; side < Dim - 1; ++side)
+      for (int side = 0; side < G::axes - 1; ++side)
         copy_lines(side == 0 ? Range{all.begin, own.begin} : Range{own.end, all.end}, std::false_type{});
       for (int line = all.begin; line < all.end && !loops_.spans_mesh; ++line) {
         for (int k = -reach; k < reach; ++k) copy_cell(line, Lanes<1>{k < 0 ? k : width + k});
@@ -119,30 +130,51 @@ class Primitives {
     }
   }
 
-  MCMHD_ONE_COPY void complete(int layer, int reach) const {
+  MCMHD_ONE_COPY void derive(int layer, int reach) const {
     const Model model = model_;
-    const auto inside = [&](int k) { return ring_[loops_.grid.beyond_wall(k) ? layer : k]; };
+    const auto inside = [&](int k) { return ring_[loops_.beyond_end(k) ? layer : k]; };
     const ThreeLayers<decltype(inside(0))> layers{inside(layer - lag), inside(layer), inside(layer + lag)};
-    loops_.within(reach, [&](int line, auto x) { model.derive(stencil_at<Dim>(layers, line, x), layer, line); });
+    loops_.within(reach, [&](int line, auto x) { model.derive(stencil_at<G>(layers, line, x), layer, line); });
     wrap(layers.here, reach, [](int field) { return !is_final_when_loaded(field); });
-    model.completed(loops_, layers.here, layer);
   }
 
-  MCMHD_ONE_COPY void mirror(int inside, int ghost) const {
+  MCMHD_INLINE void hand_to_model(int layer) const { model_.completed(loops_, ring_[layer], layer); }
+
+  MCMHD_ONE_COPY void mirror_within_layer(int layer) const {
+    const auto values = ring_[layer];
+    MCMHD_KEEP_ROLLED
+    for (int k = 0; k < 2 * (G::axes - 1); ++k) {
+      const int axis = k / 2, upper = k % 2, side = 2 * upper - 1;
+      if (!loops_.grid.closed(axis)) continue;
+      loops_.at_end(axis, upper, halo - 1, [&](int line, auto x) MCMHD_INLINED {
+        const auto own = cell_in(values, line, x),
+                   ghost = cell_in(values, line + (axis == 0 ? 0 : side), x + (axis == 0 ? side : 0));
+        MCMHD_UNROLL
+        for (int field = 0; field < F::primitives; ++field)
+          ghost.set(field, ghost_value<G>(field, own(field), axis, loops_.grid.end(axis, upper),
+                                          model_.wall_values(axis, upper)));
+      });
+    }
+  }
+
+  MCMHD_ONE_COPY void mirror_layer(int inside, int ghost) const {
+    constexpr int axis = G::axes - 1;
+    const int upper = ghost < 0 ? 0 : 1;
     const auto from = ring_[inside], to = ring_[ghost];
-    const auto wall_B = model_.wall_B(ghost < 0 ? 0 : 1);
+    const WallValues<Real> wall = model_.wall_values(axis, upper);
+    const Boundary end = loops_.grid.end(axis, upper);
     loops_.within(halo, [&](int line, auto x) {
       MCMHD_UNROLL
       for (int field = 0; field < F::primitives; ++field)
-        to.set(field, line, x, ghost_value<Dim>(field, from(field, line, x), wall_B));
+        to.set(field, line, x, ghost_value<G>(field, from(field, line, x), axis, end, wall));
     });
     wrap(to, halo, [](int) { return true; });
-    model_.completed(loops_, to, ghost);
+    hand_to_model(ghost);
   }
 
-  TileLoops<Dim, Real> loops_;
+  TileLoops<G, Real> loops_;
   const Model& model_;
-  Ring<Dim, Real, F::primitives> ring_;
+  Ring<G, Real, F::primitives> ring_;
   bool second_order_;
 };
 

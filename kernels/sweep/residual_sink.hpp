@@ -6,7 +6,7 @@
 
 namespace mcmhd {
 
-template <int Dim>
+template <class G>
 class ResidualSink {
  public:
   MCMHD_INLINE ResidualSink(const ResidualRequest& request, const Scales& scales)
@@ -60,12 +60,12 @@ class ResidualSink {
     // Rounding the units to powers of 16 alone makes a state up to 16 times as large as they are.
     constexpr double outgrown = 64;
     norms.scales_fit =
-        norms.old_state < square(outgrown) * cells && Units<Dim>(scales).suits_field(std::sqrt(B_squares / cells));
+        norms.old_state < square(outgrown) * cells && Units<G>(scales).suits_field(std::sqrt(B_squares / cells));
     return norms;
   }
 
  private:
-  using F = Field<Dim>;
+  using F = Field<G>;
 
   /// The first is in the units of the stored residual, and the last two, by block and by field, in the case's own.
   enum Sum {
@@ -75,7 +75,7 @@ class ResidualSink {
     old_squares,
     loss_squares = old_squares + field_blocks
   };
-  static_assert(loss_squares + F::unknowns == sweep_sums(Dim, sizeof(double)));
+  static_assert(loss_squares + F::unknowns == sweep_sums(G::components, sizeof(double)));
 
   const double* old_;
   double* finished_;
@@ -83,20 +83,20 @@ class ResidualSink {
   Array<double, field_blocks> to_single_;
 };
 
-template <int Dim>
-struct ForcedSink : ResidualSink<Dim> {
+template <class G>
+struct ForcedSink : ResidualSink<G> {
   const double* sources;
   double dt;
 
   template <int N>
   MCMHD_INLINE Array<Pack<double, N>, 2> read(Lanes<N> i) const {
-    return {{ResidualSink<Dim>::read(i), i.load(sources)}};
+    return {{ResidualSink<G>::read(i), i.load(sources)}};
   }
 
   template <int N, class Real, class Terms>
   MCMHD_INLINE void operator()(int field, Lanes<N> i, const Array<Real, 2>& old_and_source, Real value, Real loss,
                                Terms& terms) const {
-    ResidualSink<Dim>::operator()(field, i, old_and_source[0], value, loss - dt * old_and_source[1], terms);
+    ResidualSink<G>::operator()(field, i, old_and_source[0], value, loss - dt * old_and_source[1], terms);
   }
 };
 

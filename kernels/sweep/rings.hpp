@@ -8,7 +8,7 @@
 namespace mcmhd {
 
 /// `Count` fields on one layer of a tile. Lines and x count from the tile's corner.
-template <int Dim, class Real, int Count>
+template <class G, class Real, int Count>
 struct ScratchLayer {
   static constexpr int count = Count;
   Real* origin;
@@ -16,12 +16,12 @@ struct ScratchLayer {
 
   /// The field's value at x = 0.
   MCMHD_INLINE Real* row(int field, int line) const {
-    return origin + (on_cpu ? (Index{line} * Count + field) * cpu_pitch(Dim) : Index{line * gpu_line_size + field});
+    return origin + (on_cpu ? (Index{line} * Count + field) * cpu_pitch(G::axes) : Index{line * gpu_line_size + field});
   }
 
   /// The same layer, with that line as line 0.
   MCMHD_INLINE ScratchLayer from_line(int line) const {
-    return {Dim == 2 ? origin : opaque(row(0, line)), gpu_line_size};
+    return {G::axes == 2 ? origin : opaque(row(0, line)), gpu_line_size};
   }
 
   template <int N>
@@ -41,10 +41,10 @@ struct ScratchLayer {
   }
 };
 
-template <int Dim, class Real, int Count>
+template <class G, class Real, int Count>
 class Ring {
  public:
-  using Layer = ScratchLayer<Dim, Real, Count>;
+  using Layer = ScratchLayer<G, Real, Count>;
 
   MCMHD_INLINE Ring(Real* scratch, const RingLayout& layout, const Tile& tile)
       : scratch_(scratch), layout_(layout), lowest_(tile.layers.begin - 2 * halo) {}
@@ -59,13 +59,31 @@ class Ring {
   int lowest_;
 };
 
+template <class Layer, class Place>
+struct CellInLayer {
+  Layer layer;
+  Place x;
+
+  MCMHD_INLINE auto operator()(int field) const { return layer(field, 0, x); }
+
+  template <class Values>
+  MCMHD_INLINE void set(int field, Values values) const {
+    layer.set(field, 0, x, values);
+  }
+};
+
+template <class Layer, class Place>
+MCMHD_INLINE CellInLayer<Layer, Place> cell_in(const Layer& layer, int line, Place x) {
+  return {layer.from_line(line), x};
+}
+
 template <class Layer>
 struct ThreeLayers {
   Layer below, here, above;
 };
 
 /// The stencil of one cell, as kernels/scheme/terms.hpp reads it.
-template <int Dim, class Layer, class Place>
+template <class G, class Layer, class Place>
 struct LayerStencil {
   ThreeLayers<Layer> layers;
   Place x;
@@ -73,7 +91,7 @@ struct LayerStencil {
   MCMHD_INLINE auto operator()(int field) const { return layers.here(field, 0, x); }
 
   MCMHD_INLINE auto operator()(int field, int axis, int side) const {
-    if (axis == Dim - 1) return side < 0 ? layers.below(field, 0, x) : layers.above(field, 0, x);
+    if (axis == G::axes - 1) return side < 0 ? layers.below(field, 0, x) : layers.above(field, 0, x);
     return axis == 0 ? layers.here(field, 0, x.beside(side)) : layers.here(field, side, x);
   }
 
@@ -83,8 +101,8 @@ struct LayerStencil {
   }
 };
 
-template <int Dim, class Layer, class Place>
-MCMHD_INLINE LayerStencil<Dim, Layer, Place> stencil_at(const ThreeLayers<Layer>& layers, int line, Place x) {
+template <class G, class Layer, class Place>
+MCMHD_INLINE LayerStencil<G, Layer, Place> stencil_at(const ThreeLayers<Layer>& layers, int line, Place x) {
   return {{layers.below.from_line(line), layers.here.from_line(line), layers.above.from_line(line)}, x};
 }
 

@@ -8,18 +8,17 @@
 
 namespace mcmhd {
 
-template <int Dim>
+template <class G>
 struct StateModel {
   using Real = double;
-  using F = Field<Dim>;
-  using Base = Linearisation<Dim>;
-  using Layer = ScratchLayer<Dim, double, F::primitives>;
+  using F = Field<G>;
+  using Base = Linearisation<G>;
+  using Layer = ScratchLayer<G, double, F::primitives>;
   static constexpr int lag = 0;
 
   /// The tile writes the cells `to_keep` of the linearisation, in those units. Lines and x count from its corner.
-  MCMHD_INLINE StateModel(const Coefficients& c, double gamma, const Base& linearisation, const Tile& to_keep,
-                          const Units<Dim>& units)
-      : gas{c.a, c.b, gamma},
+  MCMHD_INLINE StateModel(const Coefficients& c, const Base& linearisation, const Tile& to_keep, const Units<G>& units)
+      : gas(gas_of(c)),
         coefficients(&c),
         base(linearisation),
         kept(to_keep),
@@ -45,27 +44,37 @@ struct StateModel {
   MCMHD_INLINE void derive(const Stencil& s, int /*layer*/, int /*line*/) const {
     const auto rho = s(F::rho), over_rho = 1 / rho;
     MCMHD_UNROLL
-    for (int i = 0; i < Dim; ++i) s.set(F::u + i, s(F::m + i) * over_rho);
+    for (int i = 0; i < G::components; ++i) s.set(F::u + i, s(F::m + i) * over_rho);
     s.set(F::p, gas.pressure(rho));
   }
 
-  MCMHD_INLINE Array<double, 2> wall_B(int wall) const { return coefficients->wall_B[wall]; }
+  template <class CellOfView>
+  MCMHD_INLINE auto sound_speed_squared(const CellOfView& cell) const {
+    return gas.sound_speed_squared<double>(cell(F::rho), cell(F::p));
+  }
 
-  MCMHD_INLINE void completed(const TileLoops<Dim, double>& loops, Layer values, int layer) const {
-    if (!kept.layers.contains(layer)) return;
+  MCMHD_INLINE const WallValues<double>& wall_values(int axis, int upper) const {
+    return coefficients->walls[axis][upper];
+  }
+
+  MCMHD_INLINE void completed(const TileLoops<G, double>& loops, Layer values, int layer) const {
+    if (kept.layers.contains(layer)) keep_layer(loops, values, layer);
+  }
+
+  MCMHD_ONE_COPY void keep_layer(const TileLoops<G, double>& loops, Layer values, int layer) const {
     const auto to = base[layer];
     const double over_pressure = over_density * square(over_speed);
     const PressureLaw scaled_gas{0, gas.b * square(over_speed), gas.gamma};
-    loops.over(Dim == 2 ? Range{0, 1} : kept.lines, kept.x, [&](int line, auto x) {
+    loops.over(G::axes == 2 ? Range{0, 1} : kept.lines, kept.x, [&](int line, auto x) {
       const auto rho = x.template as<float>(over_density * values(F::rho, line, x)),
                  p = x.template as<float>(over_pressure * values(F::p, line, x));
       x.store(to.row(Base::rho, line), rho);
       MCMHD_UNROLL
-      for (int i = 0; i < Dim; ++i) {
+      for (int i = 0; i < G::components; ++i) {
         x.store(to.row(Base::u + i, line), over_speed * values(F::u + i, line, x));
         x.store(to.row(Base::B + i, line), over_field * values(F::B + i, line, x));
       }
-      x.store(to.row(Base::sound_speed_squared, line), scaled_gas.sound_speed_squared(rho, p));
+      x.store(to.row(Base::sound_speed_squared, line), scaled_gas.sound_speed_squared<float>(rho, p));
     });
   }
 

@@ -16,7 +16,7 @@ struct ThreadColumn : Lanes<1> {
   MCMHD_INLINE Lanes<1> beside(int side) const { return {side > 0 ? above : side == -1 ? below : two_below}; }
 };
 
-template <int Dim, class Real>
+template <class G, class Real>
 class TileLoops {
  public:
   static constexpr int lanes = native_lanes<Real>;
@@ -30,6 +30,12 @@ class TileLoops {
   /// This thread's, counted from the band's first.
   MCMHD_INLINE int layer_in_band() const { return on_cpu ? 0 : layer_; }
 
+  MCMHD_INLINE bool has_end_layers() const { return grid.closed(G::axes - 1); }
+  MCMHD_INLINE bool has_ends_in_layers() const { return grid.closed(0) || (G::axes == 3 && grid.closed(1)); }
+  MCMHD_INLINE bool beyond_end(int layer) const { return has_end_layers() && (layer < 0 || layer >= grid.layers); }
+  /// From a layer to its neighbour. The one layer of a 1D mesh is its own.
+  MCMHD_INLINE int layer_step() const { return G::axes == 2 && grid.dim == 1 ? 0 : 1; }
+
   /// body(layer) for this thread's share of the layers.
   template <class Body>
   MCMHD_INLINE void for_each_layer(Range layers, const Body& body) const {
@@ -37,7 +43,7 @@ class TileLoops {
   }
 
   MCMHD_INLINE Range lines_within(int reach) const {
-    return Dim == 2 ? Range{0, 1} : Range{-reach, tile.lines.size() + reach};
+    return G::axes == 2 ? Range{0, 1} : Range{-reach, tile.lines.size() + reach};
   }
 
   /// body(line, x) on a rectangle. With `Whole`, its width is a multiple of the lanes.
@@ -46,8 +52,8 @@ class TileLoops {
     if constexpr (on_cpu) {
       for (int line = lines.begin; line < lines.end; ++line)
         worker.for_each_pack<lanes, Whole>(xs, [&](auto x) MCMHD_INLINED { body(line, x); });
-    } else if (xs.contains(static_cast<int>(x_.first)) && (Dim == 2 || lines.contains(line_))) {
-      body(Dim == 2 ? 0 : line_, x_);
+    } else if (xs.contains(static_cast<int>(x_.first)) && (G::axes == 2 || lines.contains(line_))) {
+      body(G::axes == 2 ? 0 : line_, x_);
     }
   }
 
@@ -56,7 +62,7 @@ class TileLoops {
   MCMHD_INLINE void owned(int layer, const Body& body) const {
     const Index corner = grid.offset(0, layer, tile.lines.begin, tile.x.begin), width = grid.width;
     over(lines_within(0), {0, tile.x.size()}, [&](int line, auto x) MCMHD_INLINED {
-      const Index first = corner + line * Field<Dim>::unknowns * width, step = unhoisted(grid.width);
+      const Index first = corner + line * Field<G>::unknowns * width, step = unhoisted(grid.width);
       body(line, x, [&](int field) { return Lanes<decltype(x)::count>{unhoisted(x.first + first)} + field * step; });
     });
   }
@@ -67,6 +73,23 @@ class TileLoops {
   MCMHD_INLINE void within(int reach, const Body& body) const {
     const int beyond = spans_mesh ? 0 : reach;
     over<true>(lines_within(reach), {-round_up(beyond, +lanes), round_up(tile.x.size() + beyond, +lanes)}, body);
+  }
+
+  /// body(line, x) on the cells of a layer at one end of a closed axis, as far as they lie within `reach`. For the last
+  /// axis those are all.
+  template <class Body>
+  MCMHD_INLINE void at_end(int axis, int upper, int reach, const Body& body) const {
+    const auto span = [&](int along, Range own) {
+      const int count = unhoisted(along == 0 ? grid.width : grid.lines);
+      const Range near{unhoisted(own.begin) - reach, unhoisted(own.end) + reach};
+      const Range wanted = along == axis        ? Range{upper * (count - 1), upper * (count - 1) + 1}
+                           : grid.closed(along) ? Range{0, count}
+                                                : near;
+      return Range{larger(near.begin, wanted.begin) - own.begin, smaller(near.end, wanted.end) - own.begin};
+    };
+    over(G::axes == 2 ? Range{0, 1} : span(1, tile.lines), span(0, tile.x), [&](int line, auto x) MCMHD_INLINED {
+      body(G::axes == 2 ? 0 : unhoisted(line), Lanes<decltype(x)::count>{unhoisted(static_cast<int>(x.first))});
+    });
   }
 
   /// Gives the wanted fields of a CPU's tile that spans the mesh one periodic neighbour on either side, or two below.
@@ -94,11 +117,11 @@ class TileLoops {
 
  private:
   MCMHD_INLINE void find_own_cell(TileShape shape) {
-    constexpr int reach = sweep_reach(sizeof(Real)), extra_lines = Dim == 3 ? reach : 0;
+    constexpr int reach = sweep_reach(sizeof(Real)), extra_lines = G::axes == 3 ? reach : 0;
     const int margin = spans_mesh ? 0 : reach, width = shape.width + 2 * margin, lines = shape.lines + 2 * extra_lines;
     const int row = worker.rank() / width;
     band_ = shape.band;
-    layer_ = Dim == 2 ? row : row / lines;
+    layer_ = G::axes == 2 ? row : row / lines;
     line_ = row - layer_ * lines - extra_lines;
     // The threads that fill up the last wavefront are outside every rectangle.
     const int x = layer_ < band_ ? worker.rank() - row * width - margin : -2 * reach;

@@ -5,13 +5,15 @@
 namespace mcmhd {
 namespace {
 
-ScratchLayout scratch_for(int dim, Hardware hardware, TileShape tile, int real_bytes, int order) {
-  return (dim == 2 ? ScratchLayout::of<2> : ScratchLayout::of<3>)(hardware, tile, real_bytes, order);
+ScratchLayout scratch_for(const Grid& grid, Hardware hardware, TileShape tile, int real_bytes, int order) {
+  return with_geometry(
+      grid, [&](auto geometry) { return ScratchLayout::of<decltype(geometry)>(hardware, tile, real_bytes, order); });
 }
 
 }  // namespace
 
-Tiling::Tiling(const Grid& grid, Hardware hardware, int real_bytes, int order) {
+Tiling::Tiling(const Grid& grid, Hardware hardware, int real_bytes, int order)
+    : periodic_(!grid.closed(0)), one_layer_(grid.dim == 1) {
   if (hardware == Hardware::cpu) {
     cut_for_cpu(grid, real_bytes, order);
   } else {
@@ -25,18 +27,18 @@ Tiling::Cut Tiling::cut(int cells, int largest, int multiple) {
 }
 
 void Tiling::cut_for_cpu(const Grid& grid, int real_bytes, int order) {
-  x_ = cut(grid.width, cpu_pitch(grid.dim) - 2 * cpu_margin, 16);
+  x_ = cut(grid.width, cpu_pitch(grid.layer_axis() + 1) - 2 * cpu_margin, 16);
   lines_ = cut(grid.lines, 32);
   // Every cut costs a halo, so a small mesh has none. A larger one has an even number of tiles, for threads to share.
   layers_ = cut(grid.layers, grid.layers <= 100 ? 100 : divide_up(grid.layers, 2 * divide_up(grid.layers, 160)));
-  scratch_ = scratch_for(grid.dim, Hardware::cpu, shape(), real_bytes, order);
+  scratch_ = scratch_for(grid, Hardware::cpu, shape(), real_bytes, order);
 }
 
 /// A thread has one cell of one layer of the band, halo included. Of the cuts that fit, this takes the one with the
 /// least traffic and waiting, on the hardware with the least shared memory.
 void Tiling::cut_for_gpu(const Grid& grid, int real_bytes, int order) {
   constexpr int sector = 8;  // The floats that memory delivers at once
-  constexpr int most_band = 16;
+  const int most_band = one_layer_ ? 1 : 16;
   // A step from one band to the next takes about as long as a unit's share of the bandwidth needs for so many cells.
   constexpr double cells_per_step = 150;
   const int reach = sweep_reach(real_bytes), extra_lines = grid.dim == 3 ? 2 * reach : 0;
@@ -49,20 +51,20 @@ void Tiling::cut_for_gpu(const Grid& grid, int real_bytes, int order) {
   double least = HUGE_VAL;
   for (int width = must_span ? grid.width : sector; width <= largest_team; width += must_span ? largest_team : sector) {
     trial.x_ = cut(grid.width, width, sector);
-    const bool spans = trial.x_.count == 1;
+    const bool spans = trial.shape().spans_mesh;
     for (int lines = 1; lines <= smaller(grid.lines, largest_team / sector); ++lines) {
       trial.lines_ = cut(grid.lines, lines);
       const int rows = trial.lines_.size + extra_lines, columns = (trial.x_.size + (spans ? 0 : 2 * reach)) * rows;
       for (trial.band_ = 1; trial.band_ <= smaller(largest_team / columns, most_band); ++trial.band_) {
         trial.threads_ = round_up(trial.band_ * columns, wavefront);
-        trial.scratch_ = scratch_for(grid.dim, Hardware::gpu, trial.shape(), real_bytes, order);
-        trial.scratch_.bytes = larger(trial.scratch_.bytes,
-                                      sums_scratch_bytes(sweep_sums(grid.dim, real_bytes), real_bytes, trial.threads_));
+        trial.scratch_ = scratch_for(grid, Hardware::gpu, trial.shape(), real_bytes, order);
+        trial.scratch_.bytes = larger(trial.scratch_.bytes, sums_scratch_bytes(sweep_sums(grid.components, real_bytes),
+                                                                               real_bytes, trial.threads_));
         const int bytes = trial.scratch_.bytes + reserved_shared_bytes(trial.threads_);
         if (bytes > team_shared_bytes) break;
         const int teams =
-            smaller(unit_shared_bytes / bytes, resident_threads(grid.dim, real_bytes, order) / trial.threads_);
-        const int layers = layers_.size + 2 * reach;
+            smaller(unit_shared_bytes / bytes, resident_threads(grid.components, real_bytes, order) / trial.threads_);
+        const int layers = one_layer_ ? 1 : layers_.size + 2 * reach;
         const double traffic = 1.0 * (trial.x_.size + (spans ? 0 : 2 * sector)) * rows * layers;
         const double cost = 1.0 * trial.x_.count * trial.lines_.count *
                             (traffic + cells_per_step * divide_up(layers, trial.band_) / teams);

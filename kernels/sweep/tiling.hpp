@@ -12,9 +12,9 @@ struct Tile {
 };
 
 /// The threads of a sweep for which a GPU's 65,536 registers do, with none spilled.
-constexpr int resident_threads(int dim, int real_bytes, int order) {
+constexpr int resident_threads(int components, int real_bytes, int order) {
   const bool lightest = real_bytes == 4 && order == 1;
-  return dim == 2 ? (lightest ? 512 : 384) : (lightest ? 384 : 256);
+  return components == 2 ? (lightest ? 512 : 384) : (lightest ? 384 : 256);
 }
 
 class Tiling {
@@ -30,7 +30,7 @@ class Tiling {
   }
 
   /// Of the largest tile.
-  MCMHD_INLINE TileShape shape() const { return {x_.size, lines_.size, x_.count == 1, band_}; }
+  MCMHD_INLINE TileShape shape() const { return {x_.size, lines_.size, periodic_ && x_.count == 1, band_, one_layer_}; }
   MCMHD_INLINE const ScratchLayout& scratch() const { return scratch_; }
   int threads() const { return threads_; }
 
@@ -48,6 +48,7 @@ class Tiling {
 
   Cut x_{}, lines_{}, layers_{};
   int band_ = 1, threads_ = 1;
+  bool periodic_, one_layer_;
   ScratchLayout scratch_{};
 };
 

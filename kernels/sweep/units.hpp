@@ -6,10 +6,10 @@
 
 namespace mcmhd {
 
-/// The unit of length is the cell's side.
-template <int Dim>
+/// The unit of length is the cell's shortest side.
+template <class G>
 struct Units {
-  using F = Field<Dim>;
+  using F = Field<G>;
 
   /// A weak field is measured in units of about so many times its own size, since the induction equation is linear.
   /// A stronger one counts by its energy.
@@ -44,13 +44,14 @@ struct Units {
     return result;
   }
 
-  MCMHD_INLINE Factors<float> factors(const Coefficients& c, double dt, double diffusion, double h) const {
+  MCMHD_INLINE Factors<float> factors(const Coefficients& c, double dt, double diffusion, double h,
+                                      const Array<double, 3>& h_over_sides) const {
     const double over_speed = 1 / speed, over_diffusivity = over_speed / h, over_density = 1 / density;
     Coefficients scaled{c.mu * over_diffusivity * over_density, c.lambda * over_diffusivity * over_density,
                         c.zeta * over_diffusivity};
     MCMHD_UNROLL
     for (int i = 0; i < 3; ++i) scaled.gravity[i] = c.gravity[i] * over_speed * (h * over_speed);
-    return {scaled, dt * speed / h, diffusion * over_speed, 1, square(field * over_speed) * over_density};
+    return {scaled, dt * speed / h, diffusion * over_speed, 1, h_over_sides, square(field * over_speed) * over_density};
   }
 
  private:

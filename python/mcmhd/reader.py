@@ -40,6 +40,13 @@ class Result:
     observables: dict[str, xr.Dataset] = field(default_factory=dict)
     #: Of a multilevel run, from the coarsest
     levels: xr.Dataset = field(default_factory=xr.Dataset)
+    #: By name: the file, dataset and checksum of each array of `[data]`
+    data: dict[str, dict[str, Any]] = field(default_factory=dict)
+
+    @property
+    def axes(self) -> str:
+        """Those of the mesh: "x", "xy" or "xyz"."""
+        return "".join(axis for axis in "xyz" if axis in self.mean.dims)
 
     @property
     def counted(self) -> int:
@@ -93,7 +100,9 @@ def _read(path: Path, file: h5py.File) -> Result:
 
     def group(name: str, most_dimensions: int = 4) -> xr.Dataset:
         items = _datasets(file, name).items()
-        return xr.Dataset({key: _labelled(item) for key, item in items if item.ndim <= most_dimensions}, attrs=attrs)
+        own = _attributes(file[name]) if name in file else {}
+        arrays = {key: _labelled(item) for key, item in items if item.ndim <= most_dimensions}
+        return xr.Dataset(arrays, attrs=attrs | own)
 
     return Result(
         path=path,
@@ -112,6 +121,7 @@ def _read(path: Path, file: h5py.File) -> Result:
             for name, values in _datasets(file, "samples/observables").items()
         },
         levels=xr.Dataset({name: ("level", column[:]) for name, column in _datasets(file, "levels").items()}),
+        data={name: _attributes(item) for name, item in _datasets(file, "data").items()},
     )
 
 

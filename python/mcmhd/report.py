@@ -19,6 +19,8 @@ def write_report(results: Sequence[Result], folder: str | PathLike[str]) -> Path
             page.heading(f"Compared with {result.path.name}")
         page.table(f"run_{number + 1}", "What was run.", tables.what_was_run(result))
         page.verdict(tables.checks(result))
+        if result.data:
+            page.table(f"data_{number + 1}", "The files that it read.", tables.data_files(result))
         page.listing("The case", result.attrs["case"])
     if main.study:
         _add_study(page, main)
@@ -53,7 +55,11 @@ def _add_study(page: Page, result: Result) -> None:
 
 def _add_observables(page: Page, result: Result) -> None:
     page.heading("Observables")
-    page.figure("observables", "Integrals over the box.", plots.observables_over_time(result))
+    kinds = {"integral": "an integral over the box", "max": "a maximum", "min": "a minimum", "at": "a value at a point"}
+    caption = "; ".join(
+        f"{name}: {kinds[data.attrs.get('kind', 'integral')]}" for name, data in result.observables.items()
+    )
+    page.figure("observables", f"{caption}.", plots.observables_over_time(result))
     page.table("observables", "Lower and upper bound the mean's 95% interval.", tables.observables(result))
     if result.sampled:
         page.figure("observable_histograms", "Their distributions.", plots.observable_histograms(result))
@@ -65,15 +71,17 @@ def _add_observables(page: Page, result: Result) -> None:
 def _add_fields(page: Page, result: Result) -> None:
     ensemble = result.counted > 1
     page.heading("Statistics" if ensemble else "The solution")
-    if ensemble:
-        page.figure("mean_and_deviation", "The mean, and the spread about it.", plots.mean_and_deviation(result))
-    else:
-        page.figure("fields", "The density, and the first components of m and B.", plots.fields(result))
-    if "z" in result.mean.dims:
-        page.figure("slices", "The middle planes.", plots.slices(result))
-    page.figure("cuts", "A cut through the box.", plots.cuts(result))
-    page.figure("streamlines", "Streamlines of the velocity and the magnetic field.", plots.streamlines(result))
     others = [name for name in ("m2", "m3", "B2", "B3", "curl_B3") if name in result.mean]
+    if not ensemble:
+        page.figure("fields", "The density, and one component each of m and B.", plots.fields(result))
+    elif result.axes != "x":
+        page.figure("mean_and_deviation", "The mean, and the spread about it.", plots.mean_and_deviation(result))
+    if result.axes == "xyz":
+        page.figure("slices", "The middle planes.", plots.slices(result))
+    if ensemble or result.axes != "x":
+        page.figure("cuts", "Along a line through the box.", plots.cuts(result))
+    if result.axes != "x":
+        page.figure("streamlines", "Streamlines of the velocity and the magnetic field.", plots.streamlines(result))
     page.figure("other_fields", "The other components of m and B, and the current.", plots.fields(result, others))
     if result.mean.sizes["time"] > 1:
         page.figure("evolution", "Several outputs on one scale.", plots.evolution(result))

@@ -25,7 +25,7 @@ class Check:
 
 def what_was_run(result: Result) -> Table:
     attrs = result.attrs
-    cells = [str(result.mean.sizes[axis]) for axis in "xyz" if axis in result.mean.dims]
+    cells = [str(result.mean.sizes[axis]) for axis in result.axes]
     settings = {key: attrs[key] for key in ("h", "dt", "steps", "samples")}
     if "courant_number" in attrs:
         settings["Courant number"] = attrs["courant_number"]
@@ -33,6 +33,11 @@ def what_was_run(result: Result) -> Table:
     settings |= {"order": attrs.get("order", 1), "method": attrs.get("method", "monte_carlo")}
     settings |= {"back end": attrs["backend"], "version": attrs["version"]}
     return Table(["cells", *settings], [[" × ".join(cells), *settings.values()]])
+
+
+def data_files(result: Result) -> Table:
+    columns = ["file", "dataset", "checksum"]
+    return Table(["name", *columns], [[name, *(read[key] for key in columns)] for name, read in result.data.items()])
 
 
 def checks(result: Result) -> list[Check]:
@@ -71,6 +76,8 @@ def checks(result: Result) -> list[Check]:
         found.append(Check("Estimated error of the finest mesh", f"{attrs['discretisation_error']:.1e}", True))
     if attrs.get("order") == 2:
         found.append(Check("Steps that fell back to first order", str(attrs["first_order_steps"] or "none"), True))
+    elif result.history and result.history["energy_defect"].isnull().all():
+        found.append(Check("Energy balance", "not kept where a boundary is open", True))
     elif result.history:
         defect = float(abs(result.history["energy_defect"]).max())
         size = float(abs(result.history["energy"]).max())

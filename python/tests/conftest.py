@@ -40,6 +40,18 @@ def slab(produce):
 
 
 @pytest.fixture(scope="session")
+def tube(produce):
+    return produce(
+        "run", "shock_tube", "mesh.cells=[40]", "sampling.samples=4", "time.outputs=[0.2,0.5]", "output.history=true"
+    )
+
+
+@pytest.fixture(scope="session")
+def sheet(produce):
+    return produce("solve", "tearing", "mesh.cells=[4,20]", "time={end=1, dt=0.5}")
+
+
+@pytest.fixture(scope="session")
 def study(produce):
     levels = "[{cells=2,samples=2},{cells=4,samples=4}]"
     table = f"study={{repeats=3, reference_samples=9, sizes=[2,4,8], levels={levels}, resample=true}}"

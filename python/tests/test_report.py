@@ -61,6 +61,22 @@ def test_a_3d_solution_gets_slices(slab, tmp_path):
     assert {"fields", "slices", "history"} <= report(tmp_path, slab)
 
 
+def test_a_1d_result_with_open_ends_gets_curves_and_a_clean_verdict(tube, tmp_path):
+    figures = report(tmp_path, tube)
+    assert {"cuts", "evolution", "observables"} <= figures
+    assert "streamlines" not in figures
+    result = mcmhd.open(tube)
+    np.testing.assert_array_equal(plots.fields(result).axes[2].lines[0].get_ydata(), result.mean["B2"][-1])
+    assert [check for check in tables.checks(result) if not check.sound] == []
+    assert "peak_field: a maximum" in (tmp_path / "index.html").read_text("utf-8")
+
+
+def test_rectangular_cells_fill_their_box(sheet, tmp_path):
+    assert "streamlines" in report(tmp_path, sheet)
+    extent = plots.fields(mcmhd.open(sheet), ["B3"]).axes[0].images[0].get_extent()
+    np.testing.assert_allclose(extent, [0, 4 * np.pi, -5, 5], atol=1e-12)
+
+
 def test_a_study_gets_its_errors_and_exact_tables(study, tmp_path):
     assert {"statistical_errors", "total_errors"} <= report(tmp_path, study)
     with (tmp_path / "total_E1.csv").open() as file:

@@ -15,6 +15,10 @@ Report describe_case(const Case& given, int batch, int ranks = 1) {
               fmt::format("Courant number {:.3g}; artificial diffusivity {:.3g}{}, viscous {:.3g}",
                           given.courant_number(), given.artificial_diffusivity(),
                           given.order() == 1 ? "" : " (only in first-order steps)", given.kinematic_viscosity()));
+  if (const std::string beyond = fmt::to_string(fmt::join(given.beyond_theory(), ", ")); !beyond.empty()) {
+    report.line("note", "the paper's convergence theory does not cover " + beyond);
+    report.text("beyond_theory", beyond);
+  }
   report.line("hardware", fmt::format("{}, {}{} thread{}, batch of {}", device.backend,
                                       ranks == 1 ? "" : fmt::format("{} ranks of ", ranks), device.threads,
                                       device.threads == 1 ? "" : "s", batch));

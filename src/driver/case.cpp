@@ -35,6 +35,7 @@ std::string Case::method() const { return name_of(problem_->sampling.method); }
 double Case::courant_number() const { return problem_->courant_number(); }
 double Case::artificial_diffusivity() const { return problem_->artificial_diffusivity(); }
 double Case::kinematic_viscosity() const { return problem_->scales.kinematic_viscosity; }
+std::vector<std::string> Case::beyond_theory() const { return problem_->beyond_theory(); }
 const std::vector<std::string>& Case::warnings() const { return problem_->warnings; }
 
 }  // namespace mcmhd

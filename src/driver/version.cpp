@@ -7,8 +7,8 @@
 
 #include "generated/versions.hpp"
 #include "kernels/base/device.hpp"
-#include "src/io/hdf5.hpp"
 #include "src/problem/document.hpp"
+#include "src/util/hdf5.hpp"
 
 namespace mcmhd {
 

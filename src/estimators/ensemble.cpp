@@ -191,8 +191,7 @@ std::vector<Component> Ensemble::statistics(int sum) const {
     const Index places = statistic_places(problem.grid);
     for (std::size_t block = 0; block < all.size() / places; ++block) {
       Component& c = components[block % components.size()];
-      const double* first = all.data() + block * places;
-      (c.*statistic).insert((c.*statistic).end(), first, first + c.shape[1] * problem.grid.lines * problem.grid.width);
+      append_places(problem.grid, c.face_axis, all.data() + block * places, c.*statistic);
     }
   };
   hand_out(means, &Component::mean);

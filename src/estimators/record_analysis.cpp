@@ -146,7 +146,8 @@ RecordAnalysis::RecordAnalysis(const Job& job, const std::vector<LevelRecords>& 
   for (const std::size_t k : job.design.has_weights() ? counted.front() : std::vector<std::size_t>())
     weights.push_back(levels.front().fine.weights[k]);
   const bool eventful = job.design.is_drawn() && fields_may_hide_events(problem);
-  for (const auto& [name, formula] : problem.observables) {
+  for (const ObservableFormula& given : problem.observables) {
+    const Formula& formula = given.formula;
     const std::size_t number = observables_.size();
     Observable& observable = observables_.emplace_back();
     const auto undefined = describe_undefined(problem, levels, counted, number);

@@ -19,6 +19,7 @@ std::string spelled(const Expression& expression, const std::vector<std::string>
   if (expression.op() == Op::coordinate) return {"xyz"[expression.number()]};
   if (expression.op() == Op::parameter) return parameters.at(expression.number());
   std::string text = fmt::format("{}(", static_cast<int>(expression.op()));
+  if (expression.op() == Op::data) text += expression.array().name;
   for (const Expression& operand : expression.operands()) text += spelled(operand, parameters) + ',';
   return text + ')';
 }
@@ -26,6 +27,15 @@ std::string spelled(const Expression& expression, const std::vector<std::string>
 template <class List>
 std::string listed(const List& values) {
   return fmt::format("[{}]", fmt::join(values, ", "));
+}
+
+/// Those are the only walls that released seals know.
+bool is_as_in_walls_table(const Problem& problem, int axis) {
+  const auto is_plain = [&](int upper) {
+    const Boundary end = problem.grid.end(axis, upper);
+    return end.type == Boundary::wall && !end.conducting && !problem.physics.walls.at(axis).at(upper).moves();
+  };
+  return axis == problem.grid.dim - 1 && is_plain(0) && is_plain(1);
 }
 
 }  // namespace
@@ -68,11 +78,15 @@ void Identity::add_case(const Problem& problem) {
   const Grid& grid = problem.grid;
   add("mesh.cells", listed(problem.cells()));
   add("mesh.lower", listed(std::vector(grid.lower.entries, grid.lower.entries + grid.dim)));
-  add("mesh.upper", fmt::format("({})", grid.h));
+  const double *sides = grid.sides.entries, *end = sides + grid.dim;
+  add("mesh.upper",
+      fmt::format("({})", fmt::join(sides, std::count(sides, end, grid.h) == grid.dim ? sides + 1 : end, " ")));
+  if (grid.components != larger(grid.dim, 2)) add("mesh.components", grid.components);
+  for (const auto& [name, set] : problem.data) add("data." + name, fmt::format("({} {})", set.checksum, set.dataset));
   add("time.end", problem.time.end);
   add("the step (time.dt_over_h or time.dt)", problem.time.dt);
   add("time.outputs", fmt::format("({})", listed(problem.time.outputs)));
-  add("physics.gamma", problem.physics.gamma);
+  add("physics.gamma", spelled(problem.physics.gamma.expression, problem.variable_names()));
   add("scheme.epsilon", problem.epsilon);
   if (problem.order != 1) add("scheme.order", problem.order);
   if (problem.length != 1) add("scheme.length", problem.length);
@@ -110,14 +124,33 @@ void Identity::add_formulas(const Problem& problem) {
   add_all("physics.zeta", {physics.zeta});
   add_all("physics.a", {physics.a});
   add_all("physics.b", {physics.b});
-  add_all("physics.gravity", physics.gravity.empty() ? std::vector<Formula>(problem.grid.dim) : physics.gravity);
-  add_all("walls.B_lower", physics.wall_B[0]);
-  add_all("walls.B_upper", physics.wall_B[1]);
+  add_all("physics.gravity", physics.gravity.empty() ? std::vector<Formula>(problem.grid.components) : physics.gravity);
+  for (int k = 0; k < 2 * problem.grid.dim; ++k) {
+    const int axis = k / 2, upper = k % 2;
+    const Boundary end = problem.grid.end(axis, upper);
+    if (end.type == Boundary::periodic) continue;
+    const WallFormulas& wall = physics.walls.at(axis).at(upper);
+    std::vector<Formula> tangential_B = wall.B;
+    tangential_B.erase(tangential_B.begin() + axis);
+    if (is_as_in_walls_table(problem, axis)) {
+      add_all(upper == 0 ? "walls.B_lower" : "walls.B_upper", tangential_B);
+      continue;
+    }
+    const std::string key = "boundary." + end_name(axis, upper);
+    add(key, fmt::format("{}{}", end.conducting ? "conducting " : "", boundary_types.at(end.type)));
+    add_all(key + ".u", wall.u);
+    add_all(key + ".B", tangential_B);
+  }
   add_all("initial.rho", {problem.initial.rho});
   add_all("initial.u", problem.initial.u);
   if (problem.initial.A.empty()) add_all("initial.B", problem.initial.B);
   add_all("initial.A", problem.initial.A);
-  for (const auto& [name, formula] : problem.observables) add_all(formula.key, {formula});
+  for (const ObservableFormula& observable : problem.observables) {
+    add_all(observable.formula.key, {observable.formula});
+    if (observable.at)
+      add("observables." + observable.name + ".at",
+          listed(std::vector(observable.at->begin(), observable.at->begin() + problem.grid.dim)));
+  }
   if (!problem.forcing) return;
   add_all("forcing.rho", {problem.forcing->rho});
   add_all("forcing.m", problem.forcing->m);

@@ -119,6 +119,12 @@ void ResultFile::write_attributes(const Summary& summary, bool complete) {
   h5::set_attribute(file_, "overflowed", Index{summary.overflowed});
   h5::set_attribute(file_, "courant_number", problem.courant_number());
   h5::set_attribute(file_, "artificial_diffusivity", problem.artificial_diffusivity());
+  for (const auto& [name, set] : problem.data) {
+    const h5::Handle shape = h5::write_list(file_, "data/" + name, set.shape);
+    h5::set_attribute(shape, "file", set.file);
+    h5::set_attribute(shape, "dataset", set.dataset);
+    h5::set_attribute(shape, "checksum", set.checksum);
+  }
 }
 
 template <class T>
@@ -133,10 +139,10 @@ void ResultFile::write_scales(const std::vector<Index>& samples) {
   std::vector<double> times = time.output_times();
   add_scale("time", "time", times);
   for (int axis = 0; axis < grid.dim; ++axis) {
-    std::vector<double> centres(grid.cells_along(axis)),
-        faces(centres.size() + (grid.walls && axis == grid.dim - 1 ? 1 : 0));
+    std::vector<double> centres(grid.cells_along(axis)), faces(centres.size() + (grid.closed(axis) ? 1 : 0));
     for (std::size_t i = 0; i < centres.size(); ++i) centres[i] = grid.centre(axis, static_cast<int>(i));
-    for (std::size_t i = 0; i < faces.size(); ++i) faces[i] = grid.lower[axis] + static_cast<double>(i) * grid.h;
+    for (std::size_t i = 0; i < faces.size(); ++i)
+      faces[i] = grid.lower[axis] + static_cast<double>(i) * grid.sides[axis];
     add_scale(axis_name(axis, false), axis_name(axis, false), centres);
     add_scale(axis_name(axis, true), axis_name(axis, true), faces);
   }
@@ -258,7 +264,8 @@ void ResultFile::write_draws(const Result& result) {
 
 void ResultFile::write_observables(const Result& result) {
   const std::vector<double> levels(Observable::quantile_levels.begin(), Observable::quantile_levels.end());
-  for (const Observable& observable : result.observables) {
+  for (std::size_t k = 0; k < result.observables.size(); ++k) {
+    const Observable& observable = result.observables[k];
     const std::string group = "observables/" + observable.name;
     write("samples/" + group, {"sample", "time"}, observable.values);
     write(group + "/mean", {"time"}, observable.mean);
@@ -266,6 +273,7 @@ void ResultFile::write_observables(const Result& result) {
     write(group + "/standard_error", {"time"}, observable.standard_error);
     write(group + "/lower", {"time"}, observable.lower);
     write(group + "/upper", {"time"}, observable.upper);
+    h5::set_attribute(h5::open_object(file_, group), "kind", job_.problem.observables[k].kind());
     if (observable.quantiles.empty()) continue;
     if (scales_.count("probability") == 0) add_scale("probability", "probability", levels);
     write(group + "/quantiles", {"time", "probability"}, observable.quantiles);

@@ -4,8 +4,8 @@
 #include <functional>
 #include <map>
 
-#include "src/io/hdf5.hpp"
 #include "src/statistics/pass.hpp"
+#include "src/util/hdf5.hpp"
 #include "src/util/pending_file.hpp"
 
 namespace mcmhd {

@@ -24,13 +24,7 @@ Index checksum_of(const Archive& state) {
 
 /// Of the next `bytes` of the file.
 std::string seal_for(std::istream& file, std::uintmax_t bytes) {
-  std::vector<char> block(1 << 20);
-  std::uint32_t sum = 0;
-  for (; bytes > 0 &&
-         file.read(block.data(), static_cast<std::streamsize>(std::min<std::uintmax_t>(bytes, block.size())));
-       bytes -= file.gcount())
-    sum = checksum(block.data(), file.gcount(), sum);
-  return fmt::format("crc32 {:08x}\n", sum);
+  return fmt::format("crc32 {:08x}\n", checksum(file, bytes));
 }
 
 void check_seal(const std::filesystem::path& path) {
@@ -75,6 +69,10 @@ SavedRun read(const std::filesystem::path& path) {
   for (const char* group : {"/", "/study/statistical", "/study/total"}) {
     if (h5::has_object(file, group))
       saved.failed += h5::whole_attribute(h5::open_object(file, group), "failed_samples");
+  }
+  if (h5::has_object(file, "data")) {
+    for (const std::string& name : h5::members(h5::open_object(file, "data")))
+      saved.data_checksums[name] = h5::text_attribute(h5::open_object(file, "data/" + name), "checksum");
   }
   if (!h5::has_object(file, "resume")) return saved;
 

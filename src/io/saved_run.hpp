@@ -3,8 +3,8 @@
 
 #include <filesystem>
 
-#include "src/io/hdf5.hpp"
 #include "src/util/archive.hpp"
+#include "src/util/hdf5.hpp"
 
 namespace mcmhd {
 
@@ -15,6 +15,7 @@ struct SavedRun {
   bool complete = false, ended_early = false, overflowed = false;
   bool predates_warnings = false;  ///< It is from before they were kept, and before small signals were resolved
   std::vector<std::string> warnings, warnings_of_samples;
+  std::map<std::string, std::string> data_checksums;
   Index samples = 0, failed = 0;
   Archive state;  ///< Empty if the file has none
   std::int64_t state_version = resume_version;

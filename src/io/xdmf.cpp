@@ -21,23 +21,26 @@ std::string xml_text(const std::string& text) {
   return escaped;
 }
 
-/// XDMF lists axes from z to x. A 2D mesh is one cell thick, as readers would lay a flat one in the y-z plane.
+/// XDMF lists axes from z to x. A 1D or 2D mesh is one cell thick, as readers would lay a flat one in the y-z plane.
 std::string mesh_of(const Grid& grid) {
-  const bool flat = grid.dim == 2;
+  const auto side = [&](int axis) { return axis < grid.dim ? grid.sides[axis] : grid.h; };
+  const auto lower = [&](int axis) { return axis < grid.dim ? grid.lower[axis] : -grid.h / 2; };
   return fmt::format(R"(   <Topology TopologyType="3DCoRectMesh" Dimensions="{} {} {}"/>
    <Geometry GeometryType="ORIGIN_DXDYDZ">
     <DataItem Dimensions="3" Format="XML" Precision="8">{} {} {}</DataItem>
-    <DataItem Dimensions="3" Format="XML" Precision="8">{h} {h} {h}</DataItem>
+    <DataItem Dimensions="3" Format="XML" Precision="8">{} {} {}</DataItem>
    </Geometry>
 )",
-                     (flat ? 1 : grid.layers) + 1, grid.cells_along(1) + 1, grid.width + 1,
-                     flat ? -grid.h / 2 : grid.lower[2], grid.lower[1], grid.lower[0], fmt::arg("h", grid.h));
+                     grid.cells_along(2) + 1, grid.cells_along(1) + 1, grid.width + 1, lower(2), lower(1), lower(0),
+                     side(2), side(1), side(0));
 }
 
 std::string attribute_of(const std::string& file, const std::string& group, const Component& c, std::size_t output) {
   std::vector<std::size_t> start(c.shape.size(), 0), one_output = c.shape;
   start.front() = output;
   one_output.front() = 1;
+  std::vector<std::size_t> cells(3, 1);
+  std::copy_backward(c.shape.begin() + 1, c.shape.end(), cells.end());
   return fmt::format(R"(   <Attribute Name="{0}_{1}" Center="Cell">
     <DataItem ItemType="HyperSlab" Dimensions="{2}" Precision="8">
      <DataItem Dimensions="3 {3}" Format="XML" NumberType="Int">{4}  {5}  {6}</DataItem>
@@ -45,9 +48,9 @@ std::string attribute_of(const std::string& file, const std::string& group, cons
     </DataItem>
    </Attribute>
 )",
-                     group, c.name, fmt::join(one_output.end() - 3, one_output.end(), " "), c.shape.size(),
-                     fmt::join(start, " "), fmt::join(std::vector<int>(c.shape.size(), 1), " "),
-                     fmt::join(one_output, " "), fmt::join(c.shape, " "), xml_text(file));
+                     group, c.name, fmt::join(cells, " "), c.shape.size(), fmt::join(start, " "),
+                     fmt::join(std::vector<int>(c.shape.size(), 1), " "), fmt::join(one_output, " "),
+                     fmt::join(c.shape, " "), xml_text(file));
 }
 
 std::string document_of(const std::string& file, const Grid& grid, const Result& result) {

@@ -5,6 +5,7 @@
 
 #include "kernels/base/copy.hpp"
 #include "kernels/initial/forcing.hpp"
+#include "kernels/initial/solenoidal.hpp"
 #include "kernels/reductions/integrals.hpp"
 #include "kernels/reductions/survey.hpp"
 #include "src/util/stopwatch.hpp"
@@ -13,19 +14,27 @@ namespace mcmhd {
 
 InitialStates::InitialStates(const Problem& problem, const ProjectionPlan& plan, int capacity)
     : batch(problem.grid, capacity, problem.forcing.has_value()),
+      B_is_from_data_(problem.initial.B_is_from_data()),
       projection_(Space(), problem.grid, plan, capacity),
       potentials_(
-          uninitialised<double***>("mcmhd::potentials", capacity, problem.initial.A.size(), problem.grid.cells())) {}
+          uninitialised<double***>("mcmhd::potentials", capacity, problem.initial.A.size(), problem.grid.cells())),
+      divergence_work_(uninitialised<double**>("mcmhd::divergence_work", B_is_from_data_ ? capacity : 0,
+                                               problem.grid.cells() + 1)) {}
 
 void InitialStates::load(const Points& points) {
+  load_as_given(points);
+  if (B_is_from_data_) remove_divergence(Space(), batch, divergence_work_);
+}
+
+void InitialStates::load_as_given(const Points& points) {
   batch.size = points.size();
   upload(batch.coefficients.data(), points.coefficients);
   projection_.tabulate(Space(), points.values, points.size());
-  set_initial_states(Space(), projection_, batch, potentials_);
+  set_initial_states(Space(), projection_, batch, potentials_, B_is_from_data_);
 }
 
 std::vector<InitialSurvey> InitialStates::survey(const Points& points) {
-  load(points);
+  load_as_given(points);
   return survey_initial_states(Space(), batch);
 }
 
@@ -33,7 +42,7 @@ BatchEvaluator::BatchEvaluator(const Job& job, int mesh, int capacity)
     : job_(job),
       problem_(job.mesh(mesh)),
       settings_{problem_.tolerance, problem_.stopping.value_or(Stopping{}).bound,
-                job.tactics,        job.history || problem_.forcing,
+                job.tactics,        job.history || problem_.forcing || problem_.grid.has_outflow(),
                 job.timed,          problem_.order},
       initial_(problem_, problem_.initial_plan, capacity),
       stepper_(make_stepper(batch(), problem_.scheme(), settings_)),
@@ -54,7 +63,7 @@ void BatchEvaluator::start(const Points& points, const std::vector<Archive>& sav
   step_ = 0;
   initial_.load(points);
   stepper_->restart(space_, points.size());
-  monitor_.restart(space_);
+  monitor_.restart(space_, points.size());
   monitor_.look(space_, points.size(), 0);
   take_output_if_due();
   space_.fence();

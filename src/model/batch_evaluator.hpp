@@ -15,13 +15,18 @@ class InitialStates {
   InitialStates(const Problem& problem, const ProjectionPlan& plan, int capacity);
 
   void load(const Points& points);
+  /// Of the data as they are given, before any divergence is removed.
   std::vector<InitialSurvey> survey(const Points& points);
 
   Batch batch;
 
  private:
+  void load_as_given(const Points& points);
+
+  bool B_is_from_data_;
   Projection projection_;
   DeviceArray<double***> potentials_;
+  DeviceArray<double**> divergence_work_;
 };
 
 class BatchEvaluator {
@@ -55,7 +60,7 @@ class BatchEvaluator {
 
  private:
   const Batch& batch() const { return initial_.batch; }
-  /// One step with a look after each solve, for a history or a forcing.
+  /// One step with a look after each solve, for a history, a forcing or an outflow.
   void take_watched_step();
   void take_output_if_due();
   void set_forcing(const Projection& forcing);

@@ -1,17 +1,56 @@
 #include "src/model/compiled_problem.hpp"
 
+#include "kernels/reductions/records.hpp"
 #include "kernels/scheme/terms.hpp"
 #include "src/problem/expression/assembler.hpp"
 #include "src/problem/expression/compile.hpp"
 
 namespace mcmhd {
+namespace {
+
+/// An array holds cell means already. Its value at a centre is the mean of up to two of its cells along each axis.
+int region_for_data(const Expression& e, const Grid& grid) {
+  for (int axis = 0; axis < grid.dim; ++axis) {
+    if (e.data_cells(axis) > 2 * grid.cells_along(axis)) return Averaged::whole_cell;
+  }
+  return Averaged::centre;
+}
+
+/// What to integrate over the box to interpolate linearly between the centres about a point. Past the last centre of a
+/// closed axis the line goes on.
+Expression weighted_to_point(Expression value, const Point& point, const Grid& grid) {
+  for (int axis = 0; axis < grid.dim; ++axis) {
+    const int count = grid.cells_along(axis);
+    const double side = grid.sides[axis], place = (point.at(axis) - grid.lower[axis]) / side - 0.5;
+    const auto below =
+        static_cast<int>(std::floor(grid.closed(axis) ? clamped(place, 0.0, larger(count - 2.0, 0.0)) : place));
+    const auto weight = [&](int cell, double share) {
+      const Expression offset(Op::subtract,
+                              {Expression::coordinate(axis), Expression(grid.centre(axis, grid.image(axis, cell)))});
+      return Expression(Op::multiply,
+                        {Expression(share / side), {Op::less, {{Op::abs, {offset}}, Expression(side / 2)}}});
+    };
+    const Expression both = sum_of({weight(below, 1 + below - place), weight(below + 1, place - below)});
+    // The value need not be defined elsewhere.
+    value = Expression(Op::where, {both, {Op::multiply, {both, value}}, Expression()});
+  }
+  return value;
+}
+
+Expression integrand_of(const ObservableFormula& observable, const Grid& grid) {
+  const Expression& value = observable.formula.expression;
+  if (observable.at) return weighted_to_point(value, *observable.at, grid);
+  return observable.reduction == BoxReduction::minimum ? Expression(Op::negate, {value}) : value;
+}
+
+}  // namespace
 
 Expression jump_of_potential(const Problem& problem, int component, int axis) {
   const Grid& grid = problem.grid;
   const auto place = [&](int along, double share) {
-    return Expression(grid.lower[along] + share * grid.h * grid.cells_along(along));
+    return Expression(grid.lower[along] + share * grid.sides[along] * grid.cells_along(along));
   };
-  const Plane plane = plane_in(grid.dim, component);
+  const Plane plane = plane_among(grid.components, component);
   const int other = plane.i + plane.j - axis;
   // No feature of a case is likely to lie at this share of the box.
   const Expression line = problem.initial.A[component].expression.at(other, place(other, 0.381966));
@@ -20,33 +59,47 @@ Expression jump_of_potential(const Problem& problem, int component, int axis) {
 
 ProjectionPlan plan_initial_data(const Problem& problem, int refinement) {
   const InitialData& initial = problem.initial;
-  const int dim = problem.grid.dim, components_of_A = static_cast<int>(initial.A.size());
-  std::vector<Averaged> fields{{initial.rho.expression}};
-  for (const Formula& u : initial.u) fields.push_back({u.expression});
-  for (int i = 0; i < dim && components_of_A == 0; ++i) fields.push_back({initial.B[i].expression, i});
+  const Grid& grid = problem.grid;
+  const int components_of_A = static_cast<int>(initial.A.size());
+  std::vector<Averaged> fields;
+  const auto add_means = [&](const Expression& e, bool as_data) {
+    fields.push_back({e, as_data ? region_for_data(e, grid) : Averaged::whole_cell});
+  };
+  add_means(initial.rho.expression, initial.rho.expression.reads_data());
+  for (const Formula& u : initial.u) add_means(u.expression, u.expression.reads_data());
+  for (int i = 0; i < grid.components && components_of_A == 0; ++i) {
+    if (initial.B_is_from_data()) {
+      add_means(initial.B[i].expression, true);
+    } else {
+      fields.push_back({initial.B[i].expression, i});
+    }
+  }
   const auto add_along_edges = [&](const Expression& e, int component) {
-    fields.push_back({e, dim == 2 ? 2 : component, true});
+    fields.push_back({e, grid.components == 2 ? 2 : component, true});
   };
   for (int k = 0; k < components_of_A; ++k) add_along_edges(initial.A[k].expression, k);
   for (int k = 0; k < components_of_A; ++k) {
-    for (const int axis : {plane_in(dim, k).i, plane_in(dim, k).j})
-      add_along_edges(jump_of_potential(problem, k, axis), k);
+    const Plane plane = plane_among(grid.components, k);
+    for (const int axis : {plane.i, plane.j}) add_along_edges(jump_of_potential(problem, k, axis), k);
   }
-  return compile(fields, problem.grid, static_cast<int>(problem.variables.size()), refinement);
+  return compile(fields, grid, static_cast<int>(problem.variables.size()), refinement);
 }
 
 CompiledProblem::CompiledProblem(Problem problem)
     : Problem(std::move(problem)), initial_plan(plan_initial_data(*this)) {
   integrands.variables = static_cast<int>(variables.size());
-  const int grad_u = integrands.variables + 1 + grid.fields() + grid.dim;
-  for (const auto& [observable, formula] : observables) {
-    integrands.programs.push_back(assemble(formula.expression, integrands.instructions));
-    integrands.read_faces = integrands.read_faces || formula.expression.reads({grad_u, grad_u + grid.dim * grid.dim});
+  const int grad_u = integrands.variables + 1 + first_gradient(grid.components);
+  for (const ObservableFormula& observable : observables) {
+    integrands.programs.push_back(assemble(integrand_of(observable, grid), integrands.code));
+    integrands.reductions.push_back(observable.reduction);
+    integrands.read_faces =
+        integrands.read_faces || observable.formula.expression.reads({grad_u, grad_u + grid.components * grid.dim});
   }
   if (!forcing) return;
   std::vector<Averaged> fields;
   for (const auto& formulas : {{forcing->rho}, forcing->m, forcing->f}) {
-    for (const Formula& formula : formulas) fields.push_back({formula.expression, Averaged::centre});
+    for (const Formula& formula : formulas)
+      fields.push_back({formula.expression, region_for_data(formula.expression, grid)});
   }
   forcing_plan = compile(fields, grid, integrands.variables + 1);
 }

@@ -10,14 +10,14 @@ InitialSurvey survey_with_finer_quadrature(const MeshSamples& of, Index sample) 
   Problem only_B = of.problem;
   only_B.initial.rho.expression = Expression(1.0);
   for (Formula& u : only_B.initial.u) u.expression = Expression(0.0);
-  return InitialStates(only_B, plan_initial_data(only_B, only_B.grid.dim == 2 ? 16 : 4), 1)
+  return InitialStates(only_B, plan_initial_data(only_B, only_B.grid.dim < 3 ? 16 : 4), 1)
       .survey({only_B, of.design, {sample}})
       .front();
 }
 
 std::vector<double> initial_state(const MeshSamples& of, Index sample) {
   InitialStates states(of.problem, of.problem.initial_plan, 1);
-  states.load({of.problem, of.design, {sample}});
+  states.survey({of.problem, of.design, {sample}});
   return downloaded(states.batch.state.data(), of.problem.grid.unknowns());
 }
 

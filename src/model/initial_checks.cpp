@@ -34,7 +34,7 @@ Point scattered_point(const Grid& grid, int k, int end_axis = -1, int upper = 0)
   Point point{};
   for (int axis = 0; axis < grid.dim; ++axis) {
     const double part = axis == end_axis ? upper : std::fmod(0.5 + (k + 1) * steps.at(axis), 1.0);
-    point.at(axis) = grid.lower[axis] + part * grid.h * grid.cells_along(axis);
+    point.at(axis) = grid.lower[axis] + part * grid.extent(axis);
   }
   return point;
 }
@@ -46,13 +46,13 @@ double largest_size(const Expression& expression, const Grid& grid, const std::v
   return size;
 }
 
-template <int Dim>
+template <class G>
 Cell cell_of_largest_divergence(const Grid& grid, const std::vector<double>& state, const Coefficients& c) {
   Cell worst{};
   double largest = 0;
   for (Index number = 0; number < grid.cells(); ++number) {
     const Cell cell = cell_at(grid, number);
-    const double size = std::abs(divergence<Dim>(StateStencil<Dim>(grid, state.data(), c, cell), Field<Dim>::B, 1.0));
+    const double size = initial_div_B(StateStencil<G>(grid, state.data(), c, cell), grid);
     if (size > largest) {
       largest = size;
       worst = cell;
@@ -75,7 +75,7 @@ void refuse_initial_values(const MeshSamples& of, Index sample, const std::vecto
   }
   int field = 1;
   while (field < grid.fields() - 1 && is_finite(value(field))) ++field;
-  const Formula& formula = field <= grid.dim ? initial.u[field - 1] : initial.B[field - 1 - grid.dim];
+  const Formula& formula = field <= grid.components ? initial.u[field - 1] : initial.B[field - 1 - grid.components];
   throw InputError(fmt::format("{}: {} is {:g} at {}; it must be finite", origin(of, sample, {formula}), formula.key,
                                value(field), where));
 }
@@ -87,15 +87,19 @@ bool is_solenoidal(const Grid& grid, const InitialSurvey& survey) {
 void judge_divergence(const MeshSamples& of, Index sample, const std::vector<double>& state,
                       const InitialSurvey& survey, const InitialSurvey& finer, Observer& observer) {
   const Grid& grid = of.problem.grid;
-  const Cell cell =
-      (grid.dim == 2
-           ? cell_of_largest_divergence<2>
-           : cell_of_largest_divergence<3>)(grid, state, Points(of.problem, of.design, {sample}).coefficients.front());
+  const Coefficients c = Points(of.problem, of.design, {sample}).coefficients.front();
+  const Cell cell = with_geometry(
+      grid, [&](auto geometry) { return cell_of_largest_divergence<decltype(geometry)>(grid, state, c); });
   const std::string finding =
       fmt::format("{}: the initial div B is {:.3g} at {}", origin(of, sample, of.problem.initial.B), survey.div_B_max,
                   describe(grid, centre_of(grid, cell)));
+  if (of.problem.initial.B_is_from_data()) {
+    observer.warning(fmt::format("{}, or {:.2g} of B over a cell; the run starts from the nearest field that has none",
+                                 finding, survey.div_B_max * grid.h / survey.B_max));
+    return;
+  }
   // Constants typed to a few digits leave a divergence that is real but harmless.
-  const bool slight = survey.div_B_max * grid.h * larger(grid.width, grid.layers) <= 1e-5 * survey.B_max;
+  const bool slight = survey.div_B_max * grid.longest_extent() <= 1e-5 * survey.B_max;
   if (std::abs(finer.div_B_l1 / survey.div_B_l1 - 1) < 0.1 && !slight) {
     throw InputError(finding + "; initial.B must be divergence-free, also across the periodic ends of the box");
   }
@@ -111,7 +115,7 @@ bool BoundaryCheck::is_new(const Formula& formula) const {
 
 void BoundaryCheck::look_at(Index sample, Observer& observer) {
   if (sample >= samples_looked_at) return;
-  if (of_.problem.grid.walls) look_at_walls(sample, observer);
+  for (int k = 0; k < 2 * of_.problem.grid.dim; ++k) look_at_wall(sample, k / 2, k % 2, observer);
   look_at_potential(sample, observer);
 }
 
@@ -122,8 +126,9 @@ void BoundaryCheck::look_at_potential(Index sample, Observer& observer) {
   for (int component = 0; component < static_cast<int>(problem.initial.A.size()); ++component) {
     const Formula& A = problem.initial.A[component];
     const double size = largest_size(A.expression, grid, values);
-    for (const int axis : {plane_in(grid.dim, component).i, plane_in(grid.dim, component).j}) {
-      if (grid.walls && axis == grid.dim - 1) continue;
+    const Plane plane = plane_among(grid.components, component);
+    for (const int axis : {plane.i, plane.j}) {
+      if (grid.closed(axis)) continue;
       const Expression jump = jump_of_potential(problem, component, axis);
       for (int k = 0; k < points && is_new(A); ++k) {
         const Point lower = scattered_point(grid, k, axis, 0), upper = scattered_point(grid, k, axis, 1);
@@ -140,32 +145,36 @@ void BoundaryCheck::look_at_potential(Index sample, Observer& observer) {
   }
 }
 
-void BoundaryCheck::look_at_walls(Index sample, Observer& observer) {
+void BoundaryCheck::look_at_wall(Index sample, int axis, int upper, Observer& observer) {
   const Problem& problem = of_.problem;
   const Grid& grid = problem.grid;
+  const Boundary end = grid.end(axis, upper);
+  if (!end.is_solid()) return;
   const std::vector<double> values = of_.design.values(sample);
-  const int last = grid.dim - 1;
-  const auto point_at = [&](int k, int wall) { return scattered_point(grid, k, last, wall); };
-  const auto compare = [&](const Formula& data, int wall, double wanted, const std::string& rule,
-                           const Formula& blamed) {
-    if (!is_new(blamed)) return;
+  const auto compare = [&](const Formula& data, double wanted, const std::string& rule, const Formula& blamed) {
+    // An array has no values on the wall.
+    if (!is_new(blamed) || data.expression.reads_data()) return;
     const double size = std::max(std::abs(wanted), largest_size(data.expression, grid, values));
     for (int k = 0; k < points; ++k) {
-      const double found = data.expression.evaluate(values, point_at(k, wall));
+      const Point point = scattered_point(grid, k, axis, upper);
+      const double found = data.expression.evaluate(values, point);
       if (!(std::abs(found - wanted) > 1e-6 * size)) continue;
       observer.warning(fmt::format("{}: {} is {:.6g} at {} on the {} wall, but {} {:.6g}; a boundary layer will form",
-                                   origin(of_, sample, {blamed, data}), data.key, found,
-                                   describe(grid, point_at(k, wall)), wall == 0 ? "lower" : "upper", rule, wanted));
+                                   origin(of_, sample, {blamed, data}), data.key, found, describe(grid, point),
+                                   upper == 0 ? "lower" : "upper", rule, wanted));
       reported_.push_back(&blamed);
       return;
     }
   };
-  for (int wall = 0; wall < 2; ++wall) {
-    for (const Formula& u : problem.initial.u) compare(u, wall, 0, "the walls hold it at", u);
-    for (int i = 0; i < last; ++i) {
-      const Formula& wall_B = problem.physics.wall_B.at(wall)[i];
-      compare(problem.initial.B[i], wall, wall_B.expression.evaluate(values), wall_B.key + " is", wall_B);
-    }
+  const WallFormulas& wall = problem.physics.walls.at(axis).at(upper);
+  for (int i = 0; i < grid.components; ++i) {
+    // A wall that moves is meant to set the fluid in motion.
+    if (i == axis || (end.type == Boundary::wall && !wall.moves()))
+      compare(problem.initial.u[i], 0, "the walls hold it at", problem.initial.u[i]);
+  }
+  for (int i = 0; i < grid.components && end.holds_field(); ++i) {
+    if (i != axis)
+      compare(problem.initial.B[i], wall.B[i].expression.evaluate(values), wall.B[i].key + " is", wall.B[i]);
   }
 }
 

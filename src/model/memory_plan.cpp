@@ -38,15 +38,18 @@ struct Sizes {
         return real *
                static_cast<double>(problem.initial_plan.values(per_sample) + problem.forcing_plan.values(per_sample));
       };
-      slot += (1 + outputs) * state + stepper_bytes(grid, hardware, problem.order) + components + tables(true) +
-              real * static_cast<double>(grid.cells() * problem.initial.A.size()) + (problem.forcing ? state : 0) +
-              (job.history ? state + history : 0);
+      slot +=
+          (1 + outputs) * state + stepper_bytes(grid, hardware, problem.order) + components + tables(true) +
+          real * static_cast<double>(grid.cells() * (problem.initial.B_is_from_data() ? 1 : problem.initial.A.size())) +
+          (problem.forcing ? state : 0) + (grid.has_conductor() ? state : 0) + (job.history ? state + history : 0);
       // A level has the sums of its differences too, and the first rank keeps those of the coarser levels.
       const int scrambles = job.design.scrambles() > 1 ? job.design.scrambles() : 0;
       const double first_pass =
           BinnedSum::words(!job.single) * (job.coarse ? 3 : 1) + BinnedSum::words(false) * scrambles;
       const double second_pass = problem.output.deviation && !job.single ? BinnedSum::words(false) + 1 : 0;
       sums += (first_pass + second_pass) * outputs * components + tables(false);
+      for (const Code* code : {&problem.initial_plan.code, &problem.forcing_plan.code, &problem.integrands.code})
+        sums += real * static_cast<double>(code->arrays.size());
       // A run to a target may end far below its cap.
       const double record = 12 + static_cast<double>(problem.variables.size()) +
                             2 * outputs * static_cast<double>(problem.observables.size());

@@ -64,7 +64,7 @@ std::vector<std::string> Model::inputs() const {
 
 std::vector<std::string> Model::outputs() const {
   std::vector<std::string> names;
-  for (const NamedFormula& observable : state_->job.problem.observables) names.push_back(observable.name);
+  for (const ObservableFormula& observable : state_->job.problem.observables) names.push_back(observable.name);
   return names;
 }
 

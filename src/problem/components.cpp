@@ -31,20 +31,32 @@ std::vector<Component> empty_components(const Grid& grid, std::size_t outputs) {
     component.face_axis = face_axis;
     component.shape = {outputs};
     for (int axis = grid.dim - 1; axis >= 0; --axis) component.shape.push_back(grid.cells_along(axis));
-    if (grid.walls && face_axis == grid.dim - 1) ++component.shape[1];
+    if (end_faces(grid, face_axis) > 0) ++component.shape[grid.dim - face_axis];
   };
   add("rho");
   for (const std::string vector : {"m", "B", "u"}) {
-    for (int i = 1; i <= grid.dim; ++i) add(vector + std::to_string(i));
+    for (int i = 1; i <= grid.components; ++i) add(vector + std::to_string(i));
   }
-  for (int i = 1; i <= grid.dim; ++i) {
+  for (int i = 1; i <= grid.components; ++i) {
     for (int j = 1; j <= grid.dim; ++j) add("grad_u" + std::to_string(10 * i + j), j - 1);
   }
-  for (int i = grid.dim == 2 ? 3 : 1; i <= 3; ++i) add("curl_B" + std::to_string(i));
+  for (int i = grid.components == 2 ? 3 : 1; i <= 3; ++i) add("curl_B" + std::to_string(i));
   return components;
 }
 
-Index statistic_entries(const Grid& grid) { return component_count(grid.dim) * statistic_places(grid); }
+Index statistic_entries(const Grid& grid) { return component_count(grid) * statistic_places(grid); }
+
+void append_places(const Grid& grid, int face_axis, const double* places, std::vector<double>& values) {
+  Cell end{grid.layers, grid.lines, grid.width};
+  if (end_faces(grid, face_axis) > 0) end = grid.moved(end, face_axis, grid.cells_along(face_axis) + 1);
+  for (int layer = 0; layer < end.layer; ++layer) {
+    for (int line = 0; line < end.line; ++line) {
+      const double* row = places + place_of(grid, {layer, line, 0});
+      values.insert(values.end(), row, row + grid.width);
+      if (end.x > grid.width) values.push_back(places[place_of(grid, {layer, line, grid.width})]);
+    }
+  }
+}
 
 int block_of(const Component& component) {
   // The groups are rho; B and curl_B; m, u and grad_u.

@@ -19,6 +19,9 @@ std::vector<Component> empty_components(const Grid& grid, std::size_t outputs);
 /// The values of one statistic at one output, as the device holds them.
 Index statistic_entries(const Grid& grid);
 
+/// Appends a component's values at one output, from the order of the device to that of its shape.
+void append_places(const Grid& grid, int face_axis, const double* places, std::vector<double>& values);
+
 /// Which of rho, m and B it is derived from.
 int block_of(const Component& component);
 

@@ -15,6 +15,7 @@ class Entry {
   bool present() const { return node_ != nullptr; }
   bool is_table() const { return present() && node_->is_table(); }
   bool is_list() const { return present() && node_->is_array(); }
+  bool is_text() const { return present() && node_->is_string(); }
   const std::string& key() const { return key_; }
   const std::string& place() const { return place_; }
 

@@ -8,9 +8,9 @@ namespace mcmhd {
 namespace {
 
 std::vector<Formula> curl_by_differences(const std::vector<Formula>& A, const Grid& grid) {
-  std::vector<Formula> B(grid.dim, {Expression(), A.front().place, ""});
+  std::vector<Formula> B(grid.components, {Expression(), A.front().place, ""});
   const auto add_derivative = [&](int to, const Expression& of, int axis, double sign) {
-    const double step = 1e-6 * grid.h * grid.cells_along(axis);
+    const double step = 1e-6 * grid.extent(axis);
     const auto shifted = [&](double by) {
       return of.at(axis, {Op::add, {Expression::coordinate(axis), Expression(by)}});
     };
@@ -19,7 +19,7 @@ std::vector<Formula> curl_by_differences(const std::vector<Formula>& A, const Gr
     B[to].key = fmt::format("B{} of initial.A", to + 1);
   };
   for (int k = 0; k < static_cast<int>(A.size()); ++k) {
-    const Plane plane = plane_in(grid.dim, k);
+    const Plane plane = plane_among(grid.components, k);
     add_derivative(plane.i, A[k].expression, plane.j, 1);
     add_derivative(plane.j, A[k].expression, plane.i, -1);
   }
@@ -29,7 +29,10 @@ std::vector<Formula> curl_by_differences(const std::vector<Formula>& A, const Gr
 /// Reads the tables that hold expressions, and notes which random variables they use.
 class FormulaReader {
  public:
-  FormulaReader(const std::vector<RandomVariable>& variables, const Grid& grid) : grid_(grid), dim_(grid.dim) {
+  FormulaReader(const std::vector<RandomVariable>& variables, const Grid& grid, const DataSets& data) : grid_(grid) {
+    for (const auto& [name, set] : data) coefficients_.arrays[name] = set.arrays;
+    coefficients_.array_axes = grid.dim;
+    coefficients_.refused["p"] = "'p' is the solution's pressure, which only observables can use";
     for (std::size_t k = 0; k < variables.size(); ++k) {
       const RandomVariable& variable = variables[k];
       (variable.index == 0 ? coefficients_.names[variable.name]
@@ -42,14 +45,15 @@ class FormulaReader {
     for (int axis = 0; axis < 3; ++axis) {
       const std::string name(1, "xyz"[axis]);
       coefficients_.refused[name] = fmt::format("'{}' is a coordinate, and this value must be constant in space", name);
-      if (axis < dim_) fields_.names[name] = Expression::coordinate(axis);
+      if (axis < grid.dim) fields_.names[name] = Expression::coordinate(axis);
+      fields_.refused[name] = fmt::format("there is no '{}' on a {}D mesh", name, grid.dim);
     }
-    fields_.refused["z"] = "there is no 'z' on a 2D mesh";
     sources_ = fields_;
     sources_.names["t"] = Expression::parameter(static_cast<int>(variables.size()));
     fields_.refused["t"] = coefficients_.refused["t"] = "this value cannot depend on the time 't'";
     all_names_ = solution_ = sources_;
     auto number = static_cast<int>(variables.size());
+    rho_ = Expression::parameter(number + 1);
     for (const Component& component : empty_components(grid, 0)) {
       all_names_.names[component.name] = solution_.names[component.name] = Expression::parameter(++number);
       if (sources_.names.count(component.name) != 0) {
@@ -64,8 +68,8 @@ class FormulaReader {
     }
   }
 
-  Physics physics(const Entry& physics, const Entry& walls) {
-    physics.table({"mu", "lambda", "zeta", "gamma", "a", "b", "gravity"});
+  Physics physics(const Entry& root) {
+    const Entry physics = root["physics"].table({"mu", "lambda", "zeta", "gamma", "a", "b", "gravity"});
     const auto optional = [&](const std::string& key, double otherwise) {
       const Entry entry = physics[key];
       return entry.present() ? entry.formula(coefficients_, &used_)
@@ -75,15 +79,17 @@ class FormulaReader {
     result.mu = physics["mu"].formula(coefficients_, &used_);
     result.lambda = optional("lambda", 0);
     result.zeta = physics["zeta"].formula(coefficients_, &used_);
-    result.gamma = physics["gamma"].above(1);
+    result.gamma = physics["gamma"].formula(coefficients_, &used_);
+    if (const Expression& gamma = result.gamma.expression; gamma.op() == Op::constant && gamma.constant() < 1)
+      physics["gamma"].refuse(fmt::format("is {}; it must be at least 1", gamma.constant()));
     result.a = optional("a", 1);
     result.b = optional("b", 0);
     if (physics["gravity"].present()) result.gravity = vector(physics["gravity"], coefficients_);
-    if (walls.table({"B_lower", "B_upper"}).present()) {
-      const std::string reason = "one for each tangential component";
-      result.wall_B = {formulas(walls["B_lower"].list(dim_ - 1, reason), coefficients_),
-                       formulas(walls["B_upper"].list(dim_ - 1, reason), coefficients_)};
-    }
+    result.walls =
+        read_wall_values(root, grid_, [&](const Entry& entry) { return entry.formula(coefficients_, &used_); });
+    const Expression adiabatic(Op::multiply, {result.a.expression, {Op::power, {rho_, result.gamma.expression}}});
+    all_names_.fallbacks["p"] = solution_.fallbacks["p"] =
+        sum_of({adiabatic, {Op::multiply, {result.b.expression, rho_}}});
     return result;
   }
 
@@ -99,20 +105,20 @@ class FormulaReader {
 
   std::optional<Forcing> forcing(const Entry& forcing) {
     if (forcing.table({"rho", "m", "f"}).keys().empty()) return std::nullopt;
-    Forcing result{{}, std::vector<Formula>(dim_), std::vector<Formula>(dim_ == 2 ? 1 : 3)};
+    Forcing result{{}, std::vector<Formula>(grid_.components), std::vector<Formula>(planes_among(grid_.components))};
     if (forcing["rho"].present()) result.rho = forcing["rho"].formula(sources_, &used_);
     if (forcing["m"].present()) result.m = vector(forcing["m"], sources_);
     if (forcing["f"].present()) result.f = normal_components(forcing["f"], sources_);
     return result;
   }
 
-  std::vector<NamedFormula> observables(const Entry& table, const Entry& definitions,
-                                        std::vector<std::string>& warnings) {
-    std::vector<NamedFormula> result;
+  std::vector<ObservableFormula> observables(const Entry& table, const Entry& definitions,
+                                             std::vector<std::string>& warnings) {
+    std::vector<ObservableFormula> result;
     for (const std::string& name : table.keys()) {
       if (!is_identifier(name)) table[name].refuse("needs a name of letters, digits and '_' that starts with a letter");
       std::set<std::string> used;
-      result.push_back({name, table[name].formula(solution_, &used)});
+      result.push_back(observable(name, table[name], used));
       for (const std::string& word : used) {
         used_.insert(word);
         if (solution_.names.count(word) == 0 || !definitions[word].present()) continue;
@@ -141,15 +147,43 @@ class FormulaReader {
   bool uses(const std::string& name) const { return used_.count(name) != 0; }
 
  private:
-  std::vector<Formula> vector(const Entry& entry, const Vocabulary& vocabulary) {
-    return formulas(entry.list(dim_, "one for each axis"), vocabulary);
+  ObservableFormula observable(const std::string& name, const Entry& entry, std::set<std::string>& used) const {
+    if (!entry.is_table()) return {{name, entry.formula(solution_, &used)}, BoxReduction::integral, {}};
+    const std::vector<std::string> keys = entry.table({"max", "min", "at", "value"}).keys();
+    if (keys == std::vector<std::string>{"max"} || keys == std::vector<std::string>{"min"})
+      return {{name, entry[keys[0]].formula(solution_, &used)},
+              keys[0] == "max" ? BoxReduction::maximum : BoxReduction::minimum,
+              {}};
+    if (keys != std::vector<std::string>{"at", "value"})
+      entry.refuse("must have just max, or just min, or at and value");
+    Point at{};
+    const std::vector<Entry> coordinates = entry["at"].list(grid_.dim, "one for each axis");
+    for (int axis = 0; axis < grid_.dim; ++axis) {
+      at.at(axis) = coordinates[axis].real();
+      if (std::abs((at.at(axis) - grid_.lower[axis]) / grid_.extent(axis) - 0.5) > 0.5 + 1e-8)
+        coordinates[axis].refuse(fmt::format("is {}, which lies outside the box", at.at(axis)));
+    }
+    return {{name, entry["value"].formula(solution_, &used)}, BoxReduction::integral, at};
   }
 
-  /// Of a vector such as a curl, which in 2D has only its third component.
-  std::vector<Formula> normal_components(const Entry& entry, const Vocabulary& vocabulary) {
-    if (dim_ == 3) return vector(entry, vocabulary);
-    return formulas(entry.is_list() ? entry.list(1, "as only the third component exists in 2D") : std::vector{entry},
+  std::vector<Formula> vector(const Entry& entry, const Vocabulary& vocabulary) {
+    const bool wants_third = grid_.components == 2 && entry.list().size() == 3;
+    return formulas(entry.list(grid_.components, wants_third                     ? "unless mesh.components = 3"
+                                                 : grid_.components == grid_.dim ? "one for each axis"
+                                                                                 : "one for each component"),
                     vocabulary);
+  }
+
+  /// Of a vector such as a curl, which may be given by its third component alone below 3D.
+  std::vector<Formula> normal_components(const Entry& entry, const Vocabulary& vocabulary) {
+    if (grid_.dim == 3 || (grid_.components == 3 && entry.is_list() && entry.list().size() != 1))
+      return vector(entry, vocabulary);
+    std::vector<Formula> result =
+        formulas(entry.is_list() ? entry.list(1, "as only the third component exists in 2D, unless mesh.components = 3")
+                                 : std::vector{entry},
+                 vocabulary);
+    result.insert(result.begin(), planes_among(grid_.components) - 1, {Expression(), entry.place(), entry.key()});
+    return result;
   }
 
   std::vector<Formula> formulas(const std::vector<Entry>& entries, const Vocabulary& vocabulary) {
@@ -160,7 +194,7 @@ class FormulaReader {
   }
 
   Grid grid_;
-  int dim_;
+  Expression rho_;
   Vocabulary coefficients_, fields_, sources_, solution_, all_names_;
   std::set<std::string> used_;
 };
@@ -168,22 +202,28 @@ class FormulaReader {
 }  // namespace
 
 void check_definition_names(const Entry& root) {
-  for (const std::string& name : root["define"].keys()) {
-    check_name(root["define"][name], name);
-    if (root["random"][name].present())
-      root["define"][name].refuse("needs another name: a random variable has this one");
+  for (const char* table : {"define", "data"}) {
+    for (const std::string& name : root[table].keys()) {
+      check_name(root[table][name], name);
+      if (root["random"][name].present())
+        root[table][name].refuse("needs another name: a random variable has this one");
+      if (root["data"][name].present() && root["define"][name].present())
+        root["data"][name].refuse("needs another name: a definition has this one");
+    }
   }
 }
 
 void read_formulas(const Entry& root, Problem& problem) {
-  FormulaReader formulas(problem.variables, problem.grid);
-  problem.physics = formulas.physics(root["physics"], root["walls"]);
+  FormulaReader formulas(problem.variables, problem.grid, problem.data);
+  problem.physics = formulas.physics(root);
   problem.initial = formulas.initial(root["initial"]);
   problem.forcing = formulas.forcing(root["forcing"]);
   problem.observables = formulas.observables(root["observables"], root["define"], problem.warnings);
   problem.definitions = formulas.definitions(root["define"]);
-  for (const std::string& name : root["random"].keys()) {
-    if (!formulas.uses(name)) problem.warnings.push_back(root["random"][name].message("is not used by any expression"));
+  for (const char* table : {"random", "data"}) {
+    for (const std::string& name : root[table].keys()) {
+      if (!formulas.uses(name)) problem.warnings.push_back(root[table][name].message("is not used by any expression"));
+    }
   }
 }
 

@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <utility>
+
 #include "mcmhd/error.hpp"
 
 namespace mcmhd {
@@ -28,19 +30,26 @@ Coefficients coefficients_at(const Problem& problem, Index number, const std::ve
     return result;
   };
   const Physics& physics = problem.physics;
-  Coefficients c{value(physics.mu), value(physics.lambda), value(physics.zeta), value(physics.a), value(physics.b)};
-  require(c.mu > 0, physics.mu, "it must be positive");
+  Coefficients c{value(physics.mu), value(physics.lambda), value(physics.zeta),
+                 value(physics.a),  value(physics.b),      value(physics.gamma)};
+  require(c.mu >= 0, physics.mu, "it must be positive or zero");
   // The allowance admits Stokes's hypothesis, lambda = -2 mu / 3, however it was rounded.
   require(c.lambda + 2 * c.mu / 3 >= -1e-14 * c.mu, physics.lambda, "lambda + 2 mu / 3 must not be negative",
           &physics.mu);
-  require(c.zeta > 0, physics.zeta, "it must be positive");
+  require(c.zeta >= 0, physics.zeta, "it must be positive or zero");
   require(c.a >= 0, physics.a, "it must not be negative");
   require(c.b >= 0, physics.b, "it must not be negative");
   require(c.a + c.b > 0, physics.a, "a + b must be positive", &physics.b);
+  require(c.gamma >= 1, physics.gamma, "it must be at least 1");
+  // The potential of the adiabatic part has a pole there.
+  if (c.gamma == 1) c.b += std::exchange(c.a, 0);
   for (int i = 0; i < static_cast<int>(physics.gravity.size()); ++i) c.gravity[i] = value(physics.gravity[i]);
-  for (int wall = 0; wall < 2; ++wall) {
-    const std::vector<Formula>& B = physics.wall_B.at(wall);
-    for (int i = 0; i < static_cast<int>(B.size()); ++i) c.wall_B[wall][i] = value(B[i]);
+  for (int k = 0; k < 2 * problem.grid.dim; ++k) {
+    const WallFormulas& wall = physics.walls.at(k / 2).at(k % 2);
+    for (int i = 0; i < static_cast<int>(wall.u.size()); ++i) {
+      c.walls[k / 2][k % 2].u[i] = value(wall.u[i]);
+      c.walls[k / 2][k % 2].B[i] = value(wall.B[i]);
+    }
   }
   return c;
 }

@@ -38,9 +38,9 @@ void TimeSteps::set_steps(double longest) {
 Problem Problem::coarsened(int ratio) const {
   Problem coarse = *this;
   coarse.grid.width /= ratio;
-  coarse.grid.layers /= ratio;
-  if (grid.dim == 3) coarse.grid.lines /= ratio;
-  coarse.grid.h = extent / coarse.grid.width;
+  if (grid.dim > 1) coarse.grid.layers /= ratio;
+  if (grid.dim > 2) coarse.grid.lines /= ratio;
+  set_sides(coarse.grid, extents);
   if (time.rule.key == StepRule::Key::cfl) {
     // A coarse mesh may have no cell centre at which the data are defined.
     if (const InitialScales own = measure_initial_scales(coarse); own.fastest > 0) coarse.scales = own;
@@ -68,6 +68,14 @@ int Problem::multilevel_levels() const {
   return levels;
 }
 
+std::vector<std::string> Problem::beyond_theory() const {
+  std::vector<std::string> found;
+  if (median_of(physics.mu) == 0) found.emplace_back("mu = 0");
+  if (median_of(physics.zeta) == 0) found.emplace_back("zeta = 0");
+  if (median_of(physics.gamma) == 1) found.emplace_back("gamma = 1");
+  return found;
+}
+
 std::vector<double> TimeSteps::output_times() const {
   std::vector<double> times(outputs.size());
   std::transform(outputs.begin(), outputs.end(), times.begin(), [&](int step) { return time_at(step); });
@@ -87,19 +95,21 @@ std::vector<std::string> Problem::variable_names() const {
   return names;
 }
 
-Problem parse_problem(const std::string& text, const std::string& name, const std::vector<std::string>& overrides) {
+Problem parse_problem(const std::string& text, const std::string& name, const std::vector<std::string>& overrides,
+                      const DataSets& loaded) {
   const Document document(text, name, overrides);
   const Entry root =
       Entry(document).table({"mesh", "time", "physics", "scheme", "solver", "random", "define", "initial", "walls",
-                             "forcing", "observables", "stopping", "sampling", "output", "study"});
+                             "boundary", "data", "forcing", "observables", "stopping", "sampling", "output", "study"});
   Problem problem;
   problem.name = name;
   problem.toml = document.toml();
   check_definition_names(root);
-  problem.grid = read_mesh(root["mesh"], root["walls"].present());
-  problem.extent = root["mesh"]["upper"].list().front().real() - problem.grid.lower[0];
+  read_mesh(root["mesh"], problem);
+  read_boundary_types(root, problem.grid);
   read_scheme_and_solver(root["scheme"], root["solver"], problem);
   problem.variables = read_random(root["random"]);
+  read_data(root["data"], loaded, problem);
   read_formulas(root, problem);
   problem.time.rule = read_step_rule(root["time"]);
   problem.scales = measure_initial_scales(problem);

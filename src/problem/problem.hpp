@@ -1,6 +1,7 @@
 // A case file, read and checked.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <limits>
 #include <optional>
@@ -8,8 +9,9 @@
 #include <vector>
 
 #include "kernels/base/grid.hpp"
+#include "kernels/reductions/integrands.hpp"
 #include "kernels/scheme/coefficients.hpp"
-#include "src/problem/expression/expression.hpp"
+#include "src/problem/expression/parser.hpp"
 #include "src/random/random_variable.hpp"
 
 namespace mcmhd {
@@ -34,7 +36,7 @@ struct StepRule {
 
 /// Of the median sample at time 0. Zero if its data are not valid.
 struct InitialScales {
-  double fastest = 0, flow = 0;    ///< The largest |u| + fast speed, and the largest |u|
+  double fastest = 0, flow = 0;    ///< The largest |u| + fast speed, and the largest |u| of the fluid or a wall
   double kinematic_viscosity = 0;  ///< mu over the mean density
 };
 
@@ -52,22 +54,63 @@ struct TimeSteps {
   std::vector<double> output_times() const;
 };
 
-struct Physics {
-  Formula mu, lambda, zeta, a, b;
-  std::vector<Formula> gravity;
-  double gamma = 0;
-  std::array<std::vector<Formula>, 2> wall_B;
+/// Whole vectors, with zero for what the boundary does not set. Empty on a periodic axis.
+struct WallFormulas {
+  std::vector<Formula> u, B;
+
+  bool moves() const {
+    return std::any_of(u.begin(), u.end(), [](const Formula& f) { return !f.expression.is_zero(); });
+  }
 };
+
+/// [axis][upper]
+using Walls = std::array<std::array<WallFormulas, 2>, 3>;
+
+/// "x_lower"
+inline std::string end_name(int axis, int upper) {
+  return std::string(1, "xyz"[axis]) + (upper == 0 ? "_lower" : "_upper");
+}
+/// The values of `type`, in the order of Boundary::Type.
+inline constexpr std::array boundary_types{"periodic", "wall", "slip", "outflow"};
+
+struct Physics {
+  Formula mu, lambda, zeta, a, b, gamma;
+  std::vector<Formula> gravity;
+  Walls walls;
+};
+
+/// An entry of `[data]`.
+struct DataSet {
+  std::string file, dataset;
+  std::string checksum;  ///< Of the whole file: "crc32 1c291ca3"
+  std::vector<Index> shape;
+  DataStack arrays;
+};
+
+using DataSets = std::map<std::string, DataSet>;
 
 struct InitialData {
   Formula rho;
   std::vector<Formula> u, B;
   std::vector<Formula> A;  ///< If it is given, B is only a difference quotient of it, for checks and messages
+
+  /// Such a field cannot be averaged over windows, so its divergence is removed instead.
+  bool B_is_from_data() const {
+    return A.empty() && std::any_of(B.begin(), B.end(), [](const Formula& f) { return f.expression.reads_data(); });
+  }
 };
 
 struct NamedFormula {
   std::string name;
   Formula formula;
+};
+
+struct ObservableFormula : NamedFormula {
+  BoxReduction reduction = BoxReduction::integral;
+  std::optional<Point> at;
+
+  /// "integral", or the key that asks for another kind.
+  std::string kind() const { return at ? "at" : std::array{"integral", "max", "min"}.at(static_cast<int>(reduction)); }
 };
 
 /// Sources at the cell centres. The time is the parameter after the random variables.
@@ -134,7 +177,8 @@ struct Problem {
   std::string name;  ///< Of the case file, as errors give it
   std::string toml;  ///< After the overrides
   Grid grid;
-  double extent = 0;  ///< Of the box along x
+  Point extents{};  ///< Of the box
+  DataSets data;
   InitialScales scales;
   TimeSteps time;
   Physics physics;
@@ -147,7 +191,7 @@ struct Problem {
   std::optional<Forcing> forcing;
   std::vector<NamedFormula> definitions;
   /// After the random variables their parameters are the time, and then the components.
-  std::vector<NamedFormula> observables;
+  std::vector<ObservableFormula> observables;
   std::optional<Stopping> stopping;
   Sampling sampling;
   OutputOptions output;
@@ -157,10 +201,16 @@ struct Problem {
   /// Only of the steps that the second-order scheme takes at first order, which a run may never need.
   std::optional<std::string> fallback_warning;
 
-  Scheme scheme() const { return {physics.gamma, time.dt, speed * std::pow(grid.h / length, epsilon), order}; }
+  Scheme scheme() const { return {time.dt, speed * std::pow(grid.h / length, epsilon), order}; }
   double courant_number() const { return time.dt * scales.fastest / grid.h; }
-  /// To compare with the kinematic viscosity.
-  double artificial_diffusivity() const { return scheme().diffusion * grid.h; }
+  /// Along the cells' longest side, to compare with the kinematic viscosity.
+  double artificial_diffusivity() const {
+    return scheme().diffusion * *std::max_element(grid.sides.entries, grid.sides.entries + grid.dim);
+  }
+  /// At the median of every variable.
+  double median_of(const Formula& coefficient) const { return coefficient.expression.evaluate(medians_of(variables)); }
+  /// What the case has that the paper's convergence theory does not cover, such as "mu = 0".
+  std::vector<std::string> beyond_theory() const;
 
   /// With cells `ratio` times as large. Each output is at that mesh's own nearest step, which several may share.
   Problem coarsened(int ratio) const;
@@ -172,11 +222,14 @@ struct Problem {
 };
 
 inline Point centre_of(const Grid& grid, const Cell& cell) {
-  return {grid.centre(0, cell.x), grid.centre(1, grid.dim == 2 ? cell.layer : cell.line), grid.centre(2, cell.layer)};
+  return {grid.centre(0, cell.x), grid.centre(1, grid.position(cell, 1)), grid.centre(2, cell.layer)};
 }
 
 /// Each override is "table.key=VALUE". Both throw InputError.
-Problem parse_problem(const std::string& text, const std::string& name, const std::vector<std::string>& overrides = {});
+///
+/// The files of `[data]` are looked for beside `name`, and then in the working folder, unless they are `loaded`.
+Problem parse_problem(const std::string& text, const std::string& name, const std::vector<std::string>& overrides = {},
+                      const DataSets& loaded = {});
 Problem load_problem(const std::string& path, const std::vector<std::string>& overrides = {});
 
 }  // namespace mcmhd

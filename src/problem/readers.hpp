@@ -5,7 +5,17 @@
 
 namespace mcmhd {
 
-Grid read_mesh(const Entry& mesh, bool walls);
+void read_mesh(const Entry& mesh, Problem& problem);
+
+/// From the counts of its cells.
+void set_sides(Grid& grid, const Point& extents);
+
+/// From `[boundary]` and `[walls]`.
+void read_boundary_types(const Entry& root, Grid& grid);
+Walls read_wall_values(const Entry& root, const Grid& grid, const std::function<Formula(const Entry&)>& read);
+
+/// The problem has its mesh and the types of its boundaries already.
+void read_data(const Entry& data, const DataSets& loaded, Problem& problem);
 
 StepRule read_step_rule(const Entry& time);
 
@@ -29,7 +39,7 @@ OutputOptions read_output(const Entry& output);
 
 void check_definition_names(const Entry& root);
 
-/// The problem has its mesh and its random variables already.
+/// The problem has its mesh, its data and its random variables already.
 void read_formulas(const Entry& root, Problem& problem);
 
 /// From the data at the cell centres: of a large mesh, at an even spread of them.

@@ -14,7 +14,7 @@ using StepKey = StepRule::Key;
 Index stride_over_cells(const Problem& problem) {
   const InitialData& initial = problem.initial;
   Index per_cell = initial.rho.expression.size();
-  for (int i = 0; i < problem.grid.dim; ++i)
+  for (int i = 0; i < problem.grid.components; ++i)
     per_cell += initial.u[i].expression.size() + initial.B[i].expression.size();
   // A step is worth a second or two of these operations, and a mere report a hundredth of one.
   const Index operations = problem.time.rule.key == StepKey::cfl ? 200'000'000 : 1'000'000;
@@ -22,8 +22,6 @@ Index stride_over_cells(const Problem& problem) {
   while (std::gcd(stride, problem.grid.cells() / problem.grid.layers) != 1) ++stride;
   return stride;
 }
-
-double longest_side(const Grid& grid) { return grid.h * larger(grid.width, larger(grid.lines, grid.layers)); }
 
 std::optional<std::string> step_warning(const Problem& problem) {
   const StepRule& rule = problem.time.rule;
@@ -49,7 +47,7 @@ std::optional<std::string> step_warning(const Problem& problem) {
 /// The paper's diffusion suits a box and speeds near 1, so it is compared with the one in the case's own scales.
 std::optional<std::string> diffusion_warning(const Problem& problem, bool scales_given) {
   const InitialScales& scales = problem.scales;
-  const double side = longest_side(problem.grid);
+  const double side = problem.grid.longest_extent();
   const double speed = problem.speed * std::pow(side / problem.length, problem.epsilon);
   const bool matters = problem.artificial_diffusivity() > 0.1 * scales.kinematic_viscosity;
   const bool too_much = matters && speed > (scales_given ? 100 : 3) * scales.fastest;
@@ -71,19 +69,22 @@ InitialScales measure_initial_scales(const Problem& problem) {
   const Grid& grid = problem.grid;
   const std::vector<double> medians = medians_of(problem.variables);
   const Physics& physics = problem.physics;
-  const PressureLaw gas{physics.a.expression.evaluate(medians), physics.b.expression.evaluate(medians), physics.gamma};
+  const PressureLaw gas{physics.a.expression.evaluate(medians), physics.b.expression.evaluate(medians),
+                        physics.gamma.expression.evaluate(medians)};
   InitialScales scales;
   double mass = 0, valid = 0;
+  const auto squared = [&](const std::vector<Formula>& vector, const Point& point) {
+    double sum = 0;
+    for (const Formula& component : vector) sum += square(component.expression.evaluate(medians, point));
+    return sum;
+  };
+  for (int k = 0; k < 2 * grid.dim; ++k)
+    scales.flow = larger(scales.flow, std::sqrt(squared(physics.walls.at(k / 2).at(k % 2).u, {})));
   for (Index number = 0, stride = stride_over_cells(problem); number < grid.cells(); number += stride) {
     const Point point = centre_of(grid, cell_at(grid, number));
-    const auto squared = [&](const std::vector<Formula>& vector) {
-      double sum = 0;
-      for (const Formula& component : vector) sum += square(component.expression.evaluate(medians, point));
-      return sum;
-    };
     const double rho = problem.initial.rho.expression.evaluate(medians, point),
-                 flow = std::sqrt(squared(problem.initial.u));
-    const double fastest = flow + std::sqrt((gas.bulk_modulus(rho) + squared(problem.initial.B)) / rho);
+                 flow = std::sqrt(squared(problem.initial.u, point));
+    const double fastest = flow + std::sqrt((gas.bulk_modulus(rho) + squared(problem.initial.B, point)) / rho);
     // A formula may be undefined at a point and yet have a mean. If not, the check of the data will say so.
     if (!(rho > 0) || !is_finite(fastest)) continue;
     scales.fastest = larger(scales.fastest, fastest);

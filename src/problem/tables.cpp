@@ -80,37 +80,41 @@ StudyLevel read_level(const Entry& level, const std::vector<int>& reference) {
 
 }  // namespace
 
-Grid read_mesh(const Entry& mesh, bool walls) {
-  mesh.table({"lower", "upper", "cells"});
+void set_sides(Grid& grid, const Point& extents) {
+  double *first = grid.sides.entries, *last = first + grid.dim;
+  for (int axis = 0; axis < grid.dim; ++axis) grid.sides[axis] = extents.at(axis) / grid.cells_along(axis);
+  // Cells that are square but for the rounding of the box's bounds are taken as square.
+  const double along_x = grid.sides[0];
+  if (std::all_of(first, last, [&](double side) { return std::abs(side - along_x) <= 1e-9 * along_x; }))
+    std::fill(first, last, along_x);
+  grid.h = *std::min_element(first, last);
+}
+
+void read_mesh(const Entry& mesh, Problem& problem) {
+  mesh.table({"lower", "upper", "cells", "components"});
   std::vector<Entry> cells = mesh["cells"].list();
-  if (cells.size() != 3) cells = mesh["cells"].list(2, "or 3 in 3D");
+  if (cells.size() != 1 && cells.size() != 3) cells = mesh["cells"].list(2, "or 1 in 1D, or 3 in 3D");
   const std::string reason = "as mesh.cells has";
   const std::vector<Entry> lower = mesh["lower"].list(cells.size(), reason),
                            upper = mesh["upper"].list(cells.size(), reason);
-  Grid grid;
+  Grid& grid = problem.grid;
   grid.dim = static_cast<int>(cells.size());
-  grid.walls = walls;
-  std::vector<double> sides;
+  grid.components = larger(grid.dim, 2);
+  if (mesh["components"].present()) grid.components = static_cast<int>(mesh["components"].whole(grid.components, 3));
   for (int axis = 0; axis < grid.dim; ++axis) {
     const auto count = static_cast<int>(cells[axis].whole(1, most_cells_along_axis));
-    (axis == 0 ? grid.width : axis == grid.dim - 1 ? grid.layers : grid.lines) = count;
+    (axis == 0 ? grid.width : axis == grid.layer_axis() ? grid.layers : grid.lines) = count;
     grid.lower[axis] = lower[axis].real();
-    sides.push_back((upper[axis].above(grid.lower[axis]) - grid.lower[axis]) / count);
+    problem.extents.at(axis) = upper[axis].above(grid.lower[axis]) - grid.lower[axis];
   }
-  grid.h = sides.front();
-  if (!std::isnormal(grid.cell_volume()))
+  set_sides(grid, problem.extents);
+  if (!std::isnormal(grid.cell_volume()) || !std::isnormal(grid.h))
     mesh["upper"].refuse(fmt::format("gives cells of side {}, which is out of range", grid.h));
-  if (std::any_of(sides.begin(), sides.end(), [&](double side) { return std::abs(side - grid.h) > 1e-9 * grid.h; })) {
-    mesh["cells"].refuse(
-        fmt::format("gives cells of {:.10g}; they must be square, so make the counts proportional to the box's sides",
-                    fmt::join(sides, " x ")));
-  }
   // Offsets must not overflow before the memory is checked.
   if (1.0 * grid.width * grid.lines * grid.layers > 1e15) {
     mesh["cells"].refuse(
         fmt::format("gives {:.3g} cells, far beyond any memory", 1.0 * grid.width * grid.lines * grid.layers));
   }
-  return grid;
 }
 
 StepRule read_step_rule(const Entry& time) {

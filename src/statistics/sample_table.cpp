@@ -66,7 +66,8 @@ Records SampleTable::records(const Problem& problem, const Design& design, const
   result.variables = problem.variable_names();
   for (const Component& component : empty_components(problem.grid, 0)) result.field_names.push_back(component.name);
   result.field_names.resize(problem.grid.fields());
-  for (const auto& [name, formula] : problem.observables) result.observables.emplace_back().name = name;
+  for (const ObservableFormula& observable : problem.observables)
+    result.observables.emplace_back().name = observable.name;
   const std::size_t observed = result.times.size() * result.observables.size();
   std::vector<Index> stopped(result.times.size());
   for (Index sample = 0; sample < wanted.extent(); ++sample) {

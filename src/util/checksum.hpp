@@ -2,8 +2,11 @@
 
 #include <zlib.h>
 
+#include <algorithm>
 #include <cstdint>
+#include <istream>
 #include <string>
+#include <vector>
 
 namespace mcmhd {
 
@@ -14,6 +17,17 @@ inline std::uint32_t checksum(const void* bytes, std::size_t count, std::uint32_
 
 inline std::uint32_t checksum(const std::string& text, std::uint32_t so_far = 0) {
   return checksum(text.data(), text.size(), so_far);
+}
+
+/// Of the file's next bytes.
+inline std::uint32_t checksum(std::istream& file, std::uintmax_t bytes) {
+  std::vector<char> block(1 << 20);
+  std::uint32_t sum = 0;
+  for (; bytes > 0 &&
+         file.read(block.data(), static_cast<std::streamsize>(std::min<std::uintmax_t>(bytes, block.size())));
+       bytes -= file.gcount())
+    sum = checksum(block.data(), file.gcount(), sum);
+  return sum;
 }
 
 }  // namespace mcmhd

@@ -57,7 +57,7 @@ double value_at(const Grid& grid, const std::string& name, const std::vector<dou
     const int cells = grid.cells_along(axis);
     const bool on_faces = name[0] == 'g' && name.back() - '1' == axis;
     const auto index = static_cast<int>(point[axis] * cells + (on_faces ? 0.5 : 0));
-    place = place * cells + (grid.walls && axis == grid.dim - 1 ? index : index % cells);
+    place = grid.closed(axis) && on_faces ? place * (cells + 1) + index : place * cells + index % cells;
   }
   return values.at(place);
 }
@@ -80,7 +80,7 @@ double distance(const std::string& quantity, double p, const Grid& fine, const C
       if (name.rfind(quantity, 0) == 0)
         squares += square(value_at(fine, name, values, point) - value_at(coarse, name, b.at(name), point));
     }
-    sum += std::pow(std::sqrt(squares), p) * std::pow(fine.h / 2, fine.dim);
+    sum += std::pow(std::sqrt(squares), p) * fine.cell_volume() / (1 << fine.dim);
   }
   return std::pow(sum, 1 / p);
 }
@@ -88,7 +88,7 @@ double distance(const std::string& quantity, double p, const Grid& fine, const C
 /// For two repeats, whose standard error is half their difference.
 void expect_row(const StudyErrors::Row& row, const Kept& fine, const Kept& kept,
                 const std::array<std::vector<Index>, 2>& repeats) {
-  const double gamma = fine.problem.physics.gamma;
+  const double gamma = fine.problem.median_of(fine.problem.physics.gamma);
   const std::array exponents{gamma, 2 * gamma / (gamma + 1), 2.0, 2.0, 2.0, 2.0};
   const auto reference = fine.statistics(numbers(0, 5)), first = kept.statistics(repeats[0]),
              second = kept.statistics(repeats[1]);
@@ -109,19 +109,23 @@ TEST(Study, ErrorsEqualADirectComputationFromKeptSamples) {
   const Overrides common{
       "study={repeats=2, reference_samples=5, sizes=[2,3], levels=[{cells=2, samples=4}, {cells=3, samples=2}]}",
       "sampling.samples=13",
+      "sampling.seed=1",
       "sampling.batch=3",
       "output.samples=true",
       "time.end=0.3",
       "time.outputs=[0,0.3]"};
-  const Overrides periodic{"initial.B=['Y2*sin(y) + cos(y)', 'sin(x)']", "initial.rho=2 + sin(x + Y1)"};
-  for (const std::string name : {"sine", "slab_3d", "orszag_tang"}) {
+  std::map<std::string, Overrides> variants{
+      {"orszag_tang", {"initial.B=['Y2*sin(y) + cos(y)', 'sin(x)']", "initial.rho=2 + sin(x + Y1)"}},
+      {"cavity",
+       {"mesh.upper=[2,1]", "mesh.components=3", "physics.gamma=1 + lid", "physics.a=1", "initial.u=[0,0,0]",
+        "initial.B=[0,0,'sin(pi*x)']", "boundary.y_upper.u=['lid',0,1]"}}};
+  for (const std::string name : {"sine", "slab_3d", "orszag_tang", "cavity", "shock_tube"}) {
     const auto on_mesh = [&](int n, const Overrides& more) {
       std::string text = read_file(config_path(name));
       if (name == "orszag_tang") text.erase(text.find("[walls]"), text.find("[sampling]") - text.find("[walls]"));
       const std::string cells =
-          fmt::format("mesh.cells=[{}]", fmt::join(std::vector<int>(name == "slab_3d" ? 3 : 2, n), ","));
-      return parse_problem(text, name,
-                           common + more + Overrides{cells} + (name == "orszag_tang" ? periodic : Overrides{}));
+          fmt::format("mesh.cells=[{}]", fmt::join(std::vector<int>(config(name).grid.dim, n), ","));
+      return parse_problem(text, name, common + more + Overrides{cells} + variants[name]);
     };
     const Kept fine(on_mesh(6, {}));
     const Result result = study(fine.problem), bootstrap = study(on_mesh(6, {"study.resample=true"}));

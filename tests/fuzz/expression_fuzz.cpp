@@ -17,7 +17,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   try {
     const Expression expression = parse_expression({reinterpret_cast<const char*>(data), size}, names);
     expression.evaluate({0.5}, {0.1, 0.2, 0.3});
-    for (const Instruction& instruction : compile({{expression, 0}}, {3, 16, 16, 16, true}, 1).instructions) {
+    for (const Instruction& instruction : compile({{expression, 0}}, {3, 16, 16, 16}, 1).code.instructions) {
       if (instruction.target >= program_registers) std::abort();
     }
   } catch (const ExpressionError& error) {

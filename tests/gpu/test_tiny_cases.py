@@ -39,6 +39,36 @@ def wave(cells):
     )
 
 
+def bounded(cells, components=3):
+    """Each kind of boundary and of observable, on rectangular cells, with B from an array."""
+    axes, zeros = "xyz"[: len(cells)], [0] * (components - 2)
+    array = f"D({', '.join(axes)})"
+    ends = {
+        "x": ({"type": "wall", "u": [0, "0.3 + Y1", *zeros], "B": "conducting"}, {"type": "outflow"}),
+        "y": ({"type": "slip", "B": "conducting"}, {"type": "wall", "u": [1, 0, *zeros], "B": [0.2, *zeros]}),
+        "z": ({"type": "outflow"}, {"type": "slip"}),
+    }
+    return (
+        f"mesh={{lower={[0] * len(cells)}, upper={[0.1 * (k + 1) * n for k, n in enumerate(cells)]}, "
+        f"cells={list(cells)}, components={components}}}",
+        "random={Y1={distribution='uniform', min=0, max=0.1}, Y2=0.1}",
+        "boundary={}",
+        *(
+            f"boundary.{axis}_{side}.{key}={value!r}"
+            for axis in axes
+            for side, end in zip(("lower", "upper"), ends[axis], strict=True)
+            for key, value in end.items()
+        ),
+        f"data.D.file=FOLDER/{len(cells)}d.npy",
+        f"initial={{rho='2 + Y1 + {array}', u={['sin(3*x)', 'Y2', 'x'][:components]}, "
+        f"B={[f'0.5 + {array}/9', 'cos(x)', array][:components]}}}",
+        f"observables={{top={{max='p + grad_u21'}}, low={{min='B2'}}, here={{at={[0.1] * len(cells)}, value='rho'}}}}",
+        "physics={mu=0.01, zeta=0.01, gamma='1.5 + Y1'}",
+        "time={end=0.06, dt=0.03}",
+        "sampling.samples=2",
+    )
+
+
 # A command of the program or a name in library_cases.cpp, the case file, and its settings.
 CASES = {
     "walls": ("run", "sine", "mesh.cells=[12,12]", "time={end=0.25, outputs=[0,0.25]}", OBSERVABLES),
@@ -63,6 +93,20 @@ CASES = {
     "tall_3d": ("run", "slab_3d", *wave((2, 1, 790)), "time={end=0.03, dt=0.03}"),
     "forced_history_3d": ("solve", "verification/manufactured_3d", "mesh.cells=[4,4,2]"),
     "study_3d": ("study", "slab_3d", "mesh.cells=[4,4,4]", "time.end=0.1", TINY_STUDY),
+    "bounded_1d": ("run", "shock_tube", *bounded((9,), 2), "output.history=true"),
+    "bounded_1d_wide": ("run", "shock_tube", *bounded((300,)), "scheme.order=2"),
+    "bounded": ("run", "shock_tube", *bounded((7, 5)), "output.history=true"),
+    "bounded_order_2": ("run", "shock_tube", *bounded((7, 5)), "scheme.order=2"),
+    "bounded_3d": ("run", "shock_tube", *bounded((5, 4, 3)), "scheme.order=2"),
+    "guide_field": ("solve", "tearing", "mesh.cells=[4,6]", "time={end=1, dt=0.5}"),
+    "tall_guide_field": (
+        "solve",
+        "tearing",
+        "mesh.cells=[3,820]",
+        "time={end=0.001, dt=0.001}",
+        "scheme.order=2",
+        "observables={}",
+    ),
     "weights": ("weights", "sine", *SMALL),
     # The rare paths
     "plain": ("run", "sine", *SMALL, ROUGH, "output.history=true"),
@@ -91,6 +135,7 @@ class Outcome:
 def solve(name, way, folder):
     command, case, *settings = CASES[name]
     settings = ["sampling.samples=3", "solver.tolerance=1e-12", "output.samples=true", *settings]
+    settings = [setting.replace("FOLDER", str(folder)) for setting in settings]
     if name == "multilevel":
         settings.remove("output.samples=true")
     build = OPENMP if way == "openmp" else CUDA
@@ -115,6 +160,8 @@ def datasets_of(path):
 @pytest.fixture(scope="module")
 def outcome(tmp_path_factory):
     folder = tmp_path_factory.mktemp("cases")
+    for dim in (1, 2, 3):
+        np.save(folder / f"{dim}d.npy", np.random.default_rng(dim).random((3, 5, 7)[-dim:]))
     with ThreadPoolExecutor(2) as pool:
         ways = ("forward", "reverse", "openmp")
         runs = {(name, way): pool.submit(solve, name, way, folder) for name in CASES for way in ways}

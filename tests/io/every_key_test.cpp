@@ -14,6 +14,7 @@ namespace {
 const std::vector<std::string> changes{"mesh.lower=[-1.5,-1.5]",
                                        "mesh.upper=[3,3]",
                                        "mesh.cells=[16,16]",
+                                       "mesh.components=3",
                                        "time.end=0.2",
                                        "time.dt_over_h=0.6",
                                        "time.dt=0.125",
@@ -39,6 +40,7 @@ const std::vector<std::string> changes{"mesh.lower=[-1.5,-1.5]",
                                        "initial.A=y^2/2",
                                        "walls.B_lower=[-2]",
                                        "walls.B_upper=[2]",
+                                       "boundary={x_lower=\"wall\", x_upper=\"outflow\"}",
                                        "forcing.rho=t",
                                        "forcing.m=[1,0]",
                                        "forcing.f=sin(pi*x)",
@@ -82,6 +84,8 @@ TEST(EveryKey, IsAmongTheChanges) {
   ASSERT_GT(keys_in("").size(), 10);
   for (const std::string& table : keys_in("")) {
     const bool of_names = table == "random" || table == "define" || table == "observables";
+    // Their changes take several keys or a file, and have tests of their own.
+    if (table == "boundary" || table == "data") continue;
     for (const std::string& key : of_names ? std::vector<std::string>{""} : keys_in(table + '.'))
       EXPECT_THAT(changes, testing::Contains(testing::StartsWith(fmt::format("{}.{}", table, key))));
   }

@@ -103,7 +103,7 @@ TEST(SplitSteps, AreTakenByTheSampleThatNeedsThemAlone) {
 TEST(SplitSteps, CoverTheWholeStep) {
   // With no walls and no field, gravity alone changes the total momentum, by mass g t.
   Problem problem = too_fast({"random.Y1=0.1", "initial.B=[0,0]", "physics.gravity=[0,3]", "solver.tolerance=1e-10"});
-  problem.grid.walls = false;
+  problem = periodic(problem);
   // Whether one sample splits turns on round-off, so there are several.
   const Outcome outcome = run_job({problem, drawn_design(problem, 0, 4)});
   ASSERT_EQ(outcome.summary.failed, 0);

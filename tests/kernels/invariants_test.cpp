@@ -14,7 +14,7 @@ std::vector<Problem> four_cases(const Overrides& overrides) {
       config("orszag_tang", overrides + Overrides{"mesh.cells=[14,14]", "physics.a=0", "physics.b=1.5"}),
       config("slab_3d",
              overrides + Overrides{"mesh.cells=[6,6,6]", "initial.B=['sin(pi*z)','cos(pi*x)','sin(pi*(x+y))']"})};
-  cases[2].grid.walls = cases[3].grid.walls = false;
+  for (const int k : {2, 3}) cases[k] = periodic(cases[k]);
   return cases;
 }
 

@@ -19,7 +19,7 @@ TEST(Projection, AveragesAPlaneWaveAsItsClosedFormSays) {
           config("sine", at_time_zero() + Overrides{fmt::format("mesh.cells=[{0},{0}]", n), "initial.rho=2 + " + wave,
                                                     fmt::format("initial.u=['{}', 1]", wave),
                                                     fmt::format("initial.B=['3*{0}', '-2*{0}']", wave)});
-      problem.grid.walls = false;
+      problem = periodic(problem);
       const Grid& grid = problem.grid;
       std::vector<double> expected(grid.unknowns());
       for (int cell = 0; cell < n * n; ++cell) {

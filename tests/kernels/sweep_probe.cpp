@@ -26,9 +26,9 @@ std::vector<double> to_host(const Grid& grid, const Real* device) {
   return values;
 }
 
-template <int Dim>
+template <class G>
 struct Probe {
-  MhdSystem<Dim> system;
+  MhdSystem<G> system;
   int scratch_bytes;
   const double* state;
   ResidualRequest request;
@@ -50,12 +50,12 @@ struct Probe {
   }
 };
 
-template <int Dim>
+template <class G>
 SweepOutput probe_in(const SweepInput& input) {
   const Grid& grid = input.grid;
   const Batch batch(grid, 1);
   upload(batch.coefficients.data(), std::vector<Coefficients>{input.coefficients});
-  const MhdSystem<Dim> system(batch, input.scheme);
+  const MhdSystem<G> system(batch, input.scheme);
   const auto state = to_device<double>(grid, input.state), old = to_device<double>(grid, input.old);
   const auto direction = to_device<float>(grid, input.direction);
   const DeviceArray<double*> finished("finished", grid.unknowns());
@@ -65,15 +65,15 @@ SweepOutput probe_in(const SweepInput& input) {
     const DeviceArray<double**> totals("totals", pieces, max_sums);
     const TeamShape team = jacobian ? system.product_team() : system.residual_team();
     Kokkos::parallel_for("probe", worker_policy(Space(), pieces, team),
-                         Probe<Dim>{system,
-                                    team.scratch_bytes,
-                                    state.data(),
-                                    {old.data(), finished.data(), residual.data(), 1, true},
-                                    direction.data(),
-                                    preconditioned.data(),
-                                    product.data(),
-                                    totals,
-                                    jacobian});
+                         Probe<G>{system,
+                                  team.scratch_bytes,
+                                  state.data(),
+                                  {old.data(), finished.data(), residual.data(), 1, true},
+                                  direction.data(),
+                                  preconditioned.data(),
+                                  product.data(),
+                                  totals,
+                                  jacobian});
     const std::vector<double> partial = downloaded(totals.data(), Index{pieces} * max_sums);
     std::vector<double> sums(max_sums);
     for (std::size_t k = 0; k < partial.size(); ++k) sums[k % max_sums] += partial[k];
@@ -93,6 +93,8 @@ SweepOutput probe_in(const SweepInput& input) {
 
 }  // namespace
 
-SweepOutput probe_sweeps(const SweepInput& input) { return (input.grid.dim == 2 ? probe_in<2> : probe_in<3>)(input); }
+SweepOutput probe_sweeps(const SweepInput& input) {
+  return with_geometry(input.grid, [&](auto geometry) { return probe_in<decltype(geometry)>(input); });
+}
 
 }  // namespace mcmhd::test

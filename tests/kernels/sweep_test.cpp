@@ -15,30 +15,48 @@ namespace {
 /// Tiny and odd meshes, and ones that need several tiles along each axis.
 template <class Check>
 void for_each_random_state(const Check& check) {
-  const std::vector<Grid> grids{
-      {2, 1, 1, 1},   {2, 2, 1, 1},   {2, 1, 1, 2},    {2, 3, 1, 5},   {2, 16, 1, 4},  {2, 23, 1, 70}, {2, 112, 1, 3},
-      {2, 128, 1, 2}, {2, 129, 1, 3}, {2, 263, 1, 18}, {3, 1, 1, 1},   {3, 2, 3, 1},   {3, 5, 1, 4},   {3, 7, 6, 5},
-      {3, 12, 19, 3}, {3, 70, 5, 2},  {3, 3, 2, 67},   {2, 673, 1, 2}, {2, 5, 1, 103}, {3, 83, 2, 2},  {3, 2, 33, 2}};
+  const std::vector<Grid> grids{{2, 1, 1, 1},   {2, 2, 1, 1},   {2, 1, 1, 2},   {2, 3, 1, 5},   {2, 16, 1, 4},
+                                {2, 23, 1, 70}, {2, 112, 1, 3}, {2, 128, 1, 2}, {2, 129, 1, 3}, {2, 263, 1, 18},
+                                {3, 1, 1, 1},   {3, 2, 3, 1},   {3, 5, 1, 4},   {3, 7, 6, 5},   {3, 12, 19, 3},
+                                {3, 70, 5, 2},  {3, 3, 2, 67},  {2, 673, 1, 2}, {2, 5, 1, 103}, {3, 83, 2, 2},
+                                {3, 2, 33, 2},  {1, 1, 1, 1},   {1, 19, 1, 1},  {1, 701, 1, 1}};
   std::mt19937_64 generator(1);
   const auto random = [&](Index count, double low, double high) {
     std::vector<double> values(count);
     for (double& value : values) value = std::uniform_real_distribution(low, high)(generator);
     return values;
   };
+  const auto check_on = [&](Grid grid, bool bounded) {
+    for (int axis = 0; axis < grid.dim; ++axis) grid.sides[axis] = 0.1 + (bounded ? 0.03 * axis : 0);
+    grid.h = 0.1;
+    Coefficients c{0.02, 0.01, 0.03, 1.1, 0.3, 1.4, {{0.1, -0.2, 0.3}}};
+    // One axis, or none, stays periodic.
+    const auto periodic_axis = static_cast<int>(generator() % (grid.dim == 1 ? 1 : 5)) - (grid.dim == 1 ? 1 : 0);
+    for (int k = 0; bounded && k < 2 * grid.dim; ++k) {
+      if (k / 2 == periodic_axis) continue;
+      Boundary end{static_cast<Boundary::Type>(1 + generator() % 3)};
+      end.conducting = end.is_solid() && generator() % 2 == 0;
+      grid.set_end(k / 2, k % 2, end);
+      for (int i = 0; i < grid.components; ++i) {
+        if (i != k / 2 && end.type == Boundary::wall) c.walls[k / 2][k % 2].u[i] = random(1, -1, 1).front();
+        if (i != k / 2 && end.holds_field()) c.walls[k / 2][k % 2].B[i] = random(1, -1, 1).front();
+      }
+    }
+    SweepInput input{grid,
+                     {0.04, 0.25},
+                     c,
+                     random(grid.unknowns(), -1, 1),
+                     random(grid.unknowns(), -1, 1),
+                     random(grid.unknowns(), -1, 1)};
+    for (Index cell = 0; cell < grid.cells(); ++cell) input.state[cell] += 1.5;
+    SCOPED_TRACE(testing::Message() << grid.dim << "D, " << grid.width << " x " << grid.lines << " x " << grid.layers
+                                    << ", " << grid.components << " components, ends " << std::hex << grid.packed_ends);
+    check(input);
+  };
   for (Grid grid : grids) {
-    for (const bool walls : {false, true}) {
-      grid.walls = walls;
-      grid.h = 0.1;
-      SweepInput input{grid,
-                       {1.4, 0.04, 0.25},
-                       {0.02, 0.01, 0.03, 1.1, 0.3, {{0.1, -0.2, 0.3}}, {{{{0.5, -0.3}}, {{-0.7, 0.2}}}}},
-                       random(grid.unknowns(), -1, 1),
-                       random(grid.unknowns(), -1, 1),
-                       random(grid.unknowns(), -1, 1)};
-      for (Index cell = 0; cell < grid.cells(); ++cell) input.state[cell] += 1.5;
-      SCOPED_TRACE(testing::Message() << grid.dim << "D, " << grid.width << " x " << grid.lines << " x " << grid.layers
-                                      << (walls ? ", walls" : ", periodic"));
-      check(input);
+    check_on(grid, false);
+    for (; grid.components <= 3; ++grid.components) {
+      for (int trial = 0; trial < (grid.cells() < 300 ? 4 : 1); ++trial) check_on(grid, true);
     }
   }
 }
@@ -47,7 +65,10 @@ std::vector<double> reference_residual(const SweepInput& input, const std::vecto
                                        double step = 0) {
   std::vector<double> state = input.state;
   for (std::size_t i = 0; i < change.size(); ++i) state[i] += step * change[i];
-  return ReferenceScheme(input.grid, input.scheme, input.coefficients, state).residual(input.old);
+  const ReferenceScheme unchanged(input.grid, input.scheme, input.coefficients, input.state);
+  ReferenceScheme changed(input.grid, input.scheme, input.coefficients, state);
+  changed.shares_from = &unchanged;
+  return changed.residual(input.old);
 }
 
 double dot(const std::vector<double>& a, const std::vector<double>& b) {
@@ -63,7 +84,7 @@ TEST(Sweeps, ResidualEqualsTheReference) {
     std::vector<double> finished = input.state;
     for (Index i = 0; i < input.grid.unknowns(); ++i) {
       const Index field = i / input.grid.cells();
-      if (field == 0 || field > input.grid.dim) finished[i] -= expected[i];
+      if (field == 0 || field > input.grid.components) finished[i] -= expected[i];
     }
     EXPECT_LE(largest_difference(output.finished, finished), 1e-13);
     EXPECT_TRUE(output.admissible);
@@ -105,7 +126,8 @@ void expect_gpu_tiles_to_fit(const Grid& grid, int real_bytes, int order) {
 
 TEST(Tiling, GpuTilesCoverAnyMeshOnceWithWholeWavefrontsAndFitSharedMemory) {
   for (int width = 1; width < 5000; width += 1 + width / 16) {
-    for (const Grid grid : {Grid{2, width, 1, 37}, Grid{3, width, 1, 5}, Grid{3, width, 67, 99}}) {
+    for (const Grid& grid : {Grid{1, width, 1, 1}, Grid{2, width, 1, 37}, Grid{2, width, 1, 37, 3},
+                             Grid{3, width, 1, 5}, Grid{3, width, 67, 99}}) {
       for (const int real_bytes : {4, 8}) {
         for (const int order : {1, 2}) expect_gpu_tiles_to_fit(grid, real_bytes, order);
       }

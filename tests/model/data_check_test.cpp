@@ -19,7 +19,9 @@ std::string refusal_of_data(const Overrides& overrides) {
 }
 
 TEST(Preflight, RefusesCoefficientsOutOfRange) {
-  EXPECT_EQ(refusal_of_data({"physics.mu=0"}), "--set physics.mu: physics.mu is 0; it must be positive");
+  EXPECT_EQ(refusal_of_data({"physics.mu=-1"}), "--set physics.mu: physics.mu is -1; it must be positive or zero");
+  EXPECT_THAT(refusal_of_data({"physics.gamma=1 + Y1"}),
+              ContainsRegex("sample [0-9]+ .*physics.gamma is 0.*at least 1"));
   EXPECT_THAT(refusal_of_data({"physics.zeta=Y1"}),
               ContainsRegex("sample [0-9]+ \\(Y1 = -.*physics.zeta is -.*positive"));
   EXPECT_THAT(refusal_of_data({"physics.lambda=-0.007"}), HasSubstr("lambda + 2 mu / 3"));

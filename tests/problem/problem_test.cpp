@@ -41,12 +41,13 @@ std::string refusal_of(const std::string& text, const Overrides& overrides = {})
 
 TEST(CaseFile, HasTheDocumentedDefaults) {
   const Problem problem = parse(minimal);
-  EXPECT_FALSE(problem.grid.walls);
+  EXPECT_FALSE(problem.grid.closed(0) || problem.grid.closed(1));
+  EXPECT_EQ(problem.grid.components, 2);
   EXPECT_EQ(problem.time.dt, 0.125);
   EXPECT_THAT(problem.time.outputs, ElementsAre(8));
   EXPECT_EQ(problem.epsilon, 0.6);
   EXPECT_EQ(problem.tolerance, 1e-8);
-  EXPECT_EQ(problem.physics.gamma, 5.0 / 3);
+  EXPECT_EQ(problem.physics.gamma.expression.constant(), 5.0 / 3);
   const Coefficients c = Points(problem, Design::median(problem.variables), {0}).coefficients.front();
   EXPECT_THAT((std::array{c.lambda, c.a, c.b, c.gravity[1]}), ElementsAre(0, 1, 0, 0));
 }
@@ -86,9 +87,9 @@ TEST(CaseFile, NamesTheLineOfEachFault) {
       {"mu = 0.01", "mu = true", "a.toml:8: physics.mu must be a number or an expression in quotes, not true or false"},
       {"mu = 0.01", "mu = nan", "a.toml:8: physics.mu is nan"},
       {"mu = 0.01", "mu = 'x'", "a.toml:8: in physics.mu: 'x' is a coordinate"},
-      {"\"5/3\"", "1", "a.toml:10: physics.gamma is 1; it must be above 1"},
+      {"\"5/3\"", "0.9", "a.toml:10: physics.gamma is 0.9; it must be at least 1"},
       {"\"5/3\"", "5/3", "a.toml:10: this is not valid TOML"},
-      {"[4, 8]", "[4, 9]", "a.toml:4: mesh.cells gives cells of 0.25 x 0.2222222222; they must be square"},
+      {"[4, 8]", "[4, 8]\ncomponents = 4", "a.toml:5: mesh.components is 4; it must be between 2 and 3"},
       {"[4, 8]", "[4.5, 8]", "a.toml:4: mesh.cells[1] is 4.5; it must be a whole number"},
       {"[4, 8]", "[0, 0]", "a.toml:4: mesh.cells[1] is 0; it must be between 1 and"},
       {"[4, 8]", "4", "a.toml:4: mesh.cells must be a list"},
@@ -117,6 +118,22 @@ TEST(CaseFile, NamesTheOverrideOfEachFault) {
       {"sampling.seed=-1", "--set sampling.seed: sampling.seed is -1"},
       {"output.samples=1", "--set output.samples: output.samples must be true or false"},
       {"walls.B_lower=[0]", "--set walls.B_lower: walls.B_upper is missing"},
+      {"boundary.x_lower=wall", "--set boundary.x_lower: boundary.x_lower needs boundary.x_upper too"},
+      {"boundary.z_lower=wall", "--set boundary.z_lower: boundary.z_lower is on an axis that a 2D mesh lacks"},
+      {"boundary.x_lower={type='outflwo'}",
+       "--set boundary.x_lower: boundary.x_lower.type cannot be 'outflwo'; did you mean 'outflow'?"},
+      {"boundary.x_lower={type='slip', u=[0,1]}", "--set boundary.x_lower: boundary.x_lower.u has no meaning"},
+      {"boundary.x_lower={type='outflow', B=[1]}", "--set boundary.x_lower: boundary.x_lower.B has no meaning"},
+      {"boundary={x_lower={type='wall', u=[1,0]}, x_upper='wall'}",
+       "--set boundary: boundary.x_lower.u[1] is normal to the wall"},
+      {"boundary={y_lower={type='wall', B=[0,1]}, y_upper='wall'}",
+       "--set boundary: boundary.y_lower.B[2] is normal to the wall"},
+      {"boundary={y_lower={type='wall', u=['x',0]}, y_upper='wall'}",
+       "--set boundary: in boundary.y_lower.u[1]: 'x' is a coordinate"},
+      {"observables.q={max='rho', min='rho'}", "--set observables.q: observables.q must have just max"},
+      {"observables.q={at=[0.5,2.1], value='p'}",
+       "--set observables.q: observables.q.at[2] is 2.1, which lies outside"},
+      {"initial.rho=p", "--set initial.rho: in initial.rho: 'p' is the solution's pressure"},
       {"random.x=1", "--set random.x: random.x needs another name"},
       {"random.Y={distribution='unifrom'}",
        "--set random.Y: random.Y.distribution cannot be 'unifrom'; did you mean 'uniform'?"},
@@ -125,7 +142,7 @@ TEST(CaseFile, NamesTheOverrideOfEachFault) {
       {"random.Y={distribution='normal', mean=0, std=0}", "--set random.Y: random.Y.std is 0"},
       {"random.Y={distribution='normal', mean=0, std=1, min=50}", "--set random.Y: random.Y is empty"}};
   for (const auto& [assignment, message] : faults) EXPECT_THAT(refusal_of(minimal, {assignment}), StartsWith(message));
-  EXPECT_THAT(refusal_of(minimal, {"random.Y=2", "physics.gamma=Y"}), HasSubstr("cannot be random"));
+  EXPECT_THAT(refusal_of(minimal, {"random.Y=2", "scheme.epsilon=Y"}), HasSubstr("cannot be random"));
 }
 
 TEST(CaseFile, NamesADecimalComma) {

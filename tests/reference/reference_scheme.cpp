@@ -20,20 +20,28 @@ std::array<double, 3> cross(const std::array<double, 3>& a, const std::array<dou
 ReferenceScheme::ReferenceScheme(const Grid& grid, const Scheme& scheme, const Coefficients& coefficients, State state)
     : grid_(grid), scheme_(scheme), c_(coefficients), state_(std::move(state)), last_(grid.dim - 1) {}
 
-std::vector<ReferenceScheme::At> ReferenceScheme::cells(int extra_layers) const {
+std::vector<ReferenceScheme::At> ReferenceScheme::cells(int longer_axis) const {
+  const auto count = [&](int axis) { return grid_.cells_along(axis) + (axis == longer_axis ? 1 : 0); };
   std::vector<At> all;
-  for (int layer = 0; layer < grid_.layers + extra_layers; ++layer) {
-    for (int line = 0; line < grid_.lines; ++line) {
-      for (int x = 0; x < grid_.width; ++x) all.push_back(grid_.dim == 2 ? At{x, layer, 0} : At{x, line, layer});
+  for (int z = 0; z < count(2); ++z) {
+    for (int y = 0; y < count(1); ++y) {
+      for (int x = 0; x < count(0); ++x) all.push_back({x, y, z});
     }
   }
   return all;
 }
 
-bool ReferenceScheme::outside(At at) const { return grid_.walls && (at[last_] < 0 || at[last_] >= grid_.layers); }
+std::optional<ReferenceScheme::Ghost> ReferenceScheme::ghost(At at) const {
+  for (int axis = 0; axis <= last_; ++axis) {
+    const int upper = at[axis] < 0 ? 0 : 1;
+    if (grid_.closed(axis) && (at[axis] < 0 || at[axis] >= grid_.cells_along(axis)))
+      return Ghost{axis, 1 - 2 * upper, moved(at, axis, 1 - 2 * upper), grid_.end(axis, upper), c_.walls[axis][upper]};
+  }
+  return std::nullopt;
+}
 
 double ReferenceScheme::stored(int field, At at) const {
-  if (outside(at)) at[last_] = std::clamp(at[last_], 0, grid_.layers - 1);
+  if (const auto beyond = ghost(at)) return stored(field, beyond->inside);
   Index number = field;
   for (int axis = last_; axis >= 0; --axis) {
     const int n = grid_.cells_along(axis);
@@ -44,15 +52,23 @@ double ReferenceScheme::stored(int field, At at) const {
 
 ReferenceScheme::Vector ReferenceScheme::u(At at) const {
   Vector value{};
-  for (int i = 0; i <= last_; ++i) value[i] = (outside(at) ? -1 : 1) * stored(1 + i, at) / rho(at);
+  for (int i = 0; i < grid_.components; ++i) value[i] = stored(1 + i, at) / rho(at);
+  const auto beyond = ghost(at);
+  if (beyond && beyond->end.type == Boundary::slip) value[beyond->axis] *= -1;
+  if (beyond && beyond->end.type == Boundary::wall) {
+    for (int i = 0; i < 3; ++i) value[i] = 2 * beyond->wall.u[i] - value[i];
+  }
   return value;
 }
 
 ReferenceScheme::Vector ReferenceScheme::B(At at) const {
   Vector value{};
-  for (int i = 0; i <= last_; ++i) {
-    value[i] = stored(1 + grid_.dim + i, at);
-    if (outside(at) && i != last_) value[i] = 2 * c_.wall_B[at[last_] < 0 ? 0 : 1][i] - value[i];
+  for (int i = 0; i < grid_.components; ++i) value[i] = stored(1 + grid_.components + i, at);
+  const auto beyond = ghost(at);
+  if (!beyond || beyond->end.type == Boundary::outflow) return value;
+  for (int i = 0; i < 3; ++i) {
+    if (beyond->end.conducting && i == beyond->axis) value[i] *= -1;
+    if (!beyond->end.conducting && i != beyond->axis) value[i] = 2 * beyond->wall.B[i] - value[i];
   }
   return value;
 }
@@ -60,7 +76,8 @@ ReferenceScheme::Vector ReferenceScheme::B(At at) const {
 template <class Function>
 ReferenceScheme::Vector ReferenceScheme::curl(const Function& vector, At at) const {
   const auto d = [&](int axis, int i) {
-    return axis > last_ ? 0 : (vector(moved(at, axis, 1))[i] - vector(moved(at, axis, -1))[i]) / (2 * grid_.h);
+    return axis > last_ ? 0
+                        : (vector(moved(at, axis, 1))[i] - vector(moved(at, axis, -1))[i]) / (2 * grid_.sides[axis]);
   };
   return {d(1, 2) - d(2, 1), d(2, 0) - d(0, 2), d(0, 1) - d(1, 0)};
 }
@@ -68,7 +85,8 @@ ReferenceScheme::Vector ReferenceScheme::curl(const Function& vector, At at) con
 template <class Function>
 double ReferenceScheme::div(const Function& vector, At at) const {
   double sum = 0;
-  for (int i = 0; i <= last_; ++i) sum += (vector(moved(at, i, 1))[i] - vector(moved(at, i, -1))[i]) / (2 * grid_.h);
+  for (int i = 0; i <= last_; ++i)
+    sum += (vector(moved(at, i, 1))[i] - vector(moved(at, i, -1))[i]) / (2 * grid_.sides[i]);
   return sum;
 }
 
@@ -77,16 +95,52 @@ ReferenceScheme::Vector ReferenceScheme::curl_B(At at) const {
 }
 
 ReferenceScheme::Vector ReferenceScheme::f(At at) const {
-  if (outside(at)) return f(moved(at, last_, at[last_] < 0 ? 1 : -1));
+  if (const auto beyond = ghost(at)) {
+    Vector value = f(beyond->inside), normal_B{};
+    normal_B[beyond->axis] = B(beyond->inside)[beyond->axis];
+    const Vector induced = cross({beyond->wall.u[0], beyond->wall.u[1], beyond->wall.u[2]}, normal_B);
+    for (int i = 0; i < 3 && beyond->end.conducting; ++i) value[i] = 2 * induced[i] - value[i];
+    if (is_open(*beyond)) {
+      const At next = moved(beyond->inside, beyond->axis, beyond->inward);
+      Vector entering{}, rise{};
+      entering[beyond->axis] = beyond->inward * std::max(beyond->inward * u(beyond->inside)[beyond->axis], 0.0);
+      for (int i = 0; i < 3; ++i) rise[i] = B(next)[i] - B(beyond->inside)[i];
+      const double held = held_share(*beyond);
+      for (int i = 0; i < 3; ++i) value[i] = (1 - held) * (value[i] + cross(entering, rise)[i]) + held * f(next)[i];
+    }
+    return value;
+  }
   Vector value = cross(u(at), B(at));
   const Vector current = curl_B(at);
   for (int i = 0; i < 3; ++i) value[i] -= c_.zeta * current[i];
   return value;
 }
 
+double ReferenceScheme::held_share(const Ghost& beyond) const {
+  if (shares_from != nullptr) return shares_from->held_share(beyond);
+  const At at = beyond.inside;
+  double fast_squared = c_.a * c_.gamma * std::pow(rho(at), c_.gamma - 1) + c_.b;
+  for (const double part : B(at)) fast_squared += part * part / rho(at);
+  return std::clamp(2 * std::pow(std::max(beyond.inward * u(at)[beyond.axis], 0.0), 2) / fast_squared - 1, 0.0, 1.0);
+}
+
+ReferenceScheme::Vector ReferenceScheme::lorentz_force(At at) const {
+  Vector current = curl_B(at);
+  for (int k = 0; k < 2 * grid_.dim; ++k) {
+    const auto beyond = ghost(moved(at, k / 2, 2 * (k % 2) - 1));
+    if (!beyond || !is_open(*beyond)) continue;
+    Vector normal{}, slope{};
+    normal[k / 2] = held_share(*beyond);
+    for (int i = 0; i < 3; ++i)
+      slope[i] = (B(moved(at, k / 2, 1))[i] - B(moved(at, k / 2, -1))[i]) / (2 * grid_.sides[k / 2]);
+    for (int i = 0; i < 3; ++i) current[i] -= cross(normal, slope)[i];
+  }
+  return cross(current, B(at));
+}
+
 double ReferenceScheme::stress(At at) const {
-  if (outside(at)) return stress(moved(at, last_, at[last_] < 0 ? 1 : -1));
-  return (c_.lambda + c_.mu) * div([&](At near) { return u(near); }, at) - c_.a * std::pow(rho(at), scheme_.gamma) -
+  if (const auto beyond = ghost(at)) return stress(beyond->inside);
+  return (c_.lambda + c_.mu) * div([&](At near) { return u(near); }, at) - c_.a * std::pow(rho(at), c_.gamma) -
          c_.b * rho(at);
 }
 
@@ -95,12 +149,12 @@ double ReferenceScheme::convection(int field, At at) const {
   for (int axis = 0; axis <= last_; ++axis) {
     for (const int side : {-1, 1}) {
       const At near = moved(at, axis, side);
-      if (outside(near)) continue;
+      if (const auto beyond = ghost(near); beyond && beyond->end.type != Boundary::outflow) continue;
       const double w = side * (u(at)[axis] + u(near)[axis]) / 2, r = stored(field, at), r_near = stored(field, near);
-      sum += r * std::max(w, 0.0) + r_near * std::min(w, 0.0) - scheme_.diffusion * (r_near - r);
+      sum += (r * std::max(w, 0.0) + r_near * std::min(w, 0.0) - scheme_.diffusion * (r_near - r)) / grid_.sides[axis];
     }
   }
-  return sum / grid_.h;
+  return sum;
 }
 
 ReferenceScheme::State ReferenceScheme::residual(const State& old) const {
@@ -112,15 +166,17 @@ ReferenceScheme::State ReferenceScheme::residual(const State& old) const {
       result[i] = state_[i] - old.at(i) - scheme_.dt * rate;
     };
     set(0, -convection(0, at));
-    const Vector lorentz = cross(curl_B(at), B(at)), induction = curl([&](At near) { return f(near); }, at);
-    for (int i = 0; i <= last_; ++i) {
+    const Vector lorentz = lorentz_force(at), induction = curl([&](At near) { return f(near); }, at);
+    for (int i = 0; i < grid_.components; ++i) {
       double laplacian = 0;
       for (int axis = 0; axis <= last_; ++axis) {
-        laplacian += (u(moved(at, axis, 1))[i] - 2 * u(at)[i] + u(moved(at, axis, -1))[i]) / (grid_.h * grid_.h);
+        laplacian +=
+            (u(moved(at, axis, 1))[i] - 2 * u(at)[i] + u(moved(at, axis, -1))[i]) / std::pow(grid_.sides[axis], 2);
       }
-      const double gradient = (stress(moved(at, i, 1)) - stress(moved(at, i, -1))) / (2 * grid_.h);
+      const double gradient =
+          i > last_ ? 0 : (stress(moved(at, i, 1)) - stress(moved(at, i, -1))) / (2 * grid_.sides[i]);
       set(1 + i, -convection(1 + i, at) + c_.mu * laplacian + gradient + lorentz[i] + rho(at) * c_.gravity[i]);
-      set(1 + grid_.dim + i, induction[i]);
+      set(1 + grid_.components + i, induction[i]);
     }
     ++number;
   }
@@ -132,20 +188,20 @@ std::map<std::string, std::vector<double>> ReferenceScheme::components() const {
   const auto add = [&](const std::string& name, int i, double value) {
     all[name + std::to_string(i + 1)].push_back(value);
   };
-  for (const At at : cells(grid_.walls ? 1 : 0)) {
-    for (int i = 0; i <= last_; ++i) {
-      for (int j = outside(at) ? last_ : 0; j <= last_; ++j) {
-        add("grad_u" + std::to_string(i + 1), j, (u(at)[i] - u(moved(at, j, -1))[i]) / grid_.h);
-      }
+  for (int j = 0; j <= last_; ++j) {
+    for (const At at : cells(grid_.closed(j) ? j : -1)) {
+      for (int i = 0; i < grid_.components; ++i)
+        add("grad_u" + std::to_string(i + 1), j, (u(at)[i] - u(moved(at, j, -1))[i]) / grid_.sides[j]);
     }
-    if (outside(at)) continue;
+  }
+  for (const At at : cells()) {
     all["rho"].push_back(rho(at));
-    for (int i = 0; i <= last_; ++i) {
+    for (int i = 0; i < grid_.components; ++i) {
       add("m", i, stored(1 + i, at));
       add("B", i, B(at)[i]);
       add("u", i, u(at)[i]);
     }
-    for (int i = grid_.dim == 2 ? 2 : 0; i < 3; ++i) add("curl_B", i, curl_B(at)[i]);
+    for (int i = grid_.components == 2 ? 2 : 0; i < 3; ++i) add("curl_B", i, curl_B(at)[i]);
   }
   return all;
 }
@@ -153,26 +209,46 @@ std::map<std::string, std::vector<double>> ReferenceScheme::components() const {
 double ReferenceScheme::mass() const {
   long double sum = 0;
   for (const At at : cells()) sum += rho(at);
-  return static_cast<double>(sum) * std::pow(grid_.h, grid_.dim);
+  return static_cast<double>(sum) * grid_.cell_volume();
 }
 
 double ReferenceScheme::energy() const {
+  std::vector<int> closed;
+  for (int axis = 0; axis <= last_; ++axis) {
+    if (grid_.closed(axis)) closed.push_back(axis);
+  }
+  const int across = closed.empty() ? 0 : closed.front();
+  const bool has_wall_field =
+      closed.size() == 1 && grid_.end(across, 0).holds_field() && grid_.end(across, 1).holds_field();
   double sum = 0;
   for (const At at : cells()) {
-    sum += c_.a * std::pow(rho(at), scheme_.gamma) / (scheme_.gamma - 1) + c_.b * rho(at) * std::log(rho(at));
-    const double height = (at[last_] + 0.5) / grid_.layers;
-    for (int i = 0; i <= last_; ++i) {
+    sum += (c_.a == 0 ? 0 : c_.a * std::pow(rho(at), c_.gamma) / (c_.gamma - 1)) + c_.b * rho(at) * std::log(rho(at));
+    const double height = (at[across] + 0.5) / grid_.cells_along(across);
+    for (int i = 0; i < 3; ++i) {
       const double wall_field =
-          grid_.walls && i != last_ ? (1 - height) * c_.wall_B[0][i] + height * c_.wall_B[1][i] : 0;
+          has_wall_field ? (1 - height) * c_.walls[across][0].B[i] + height * c_.walls[across][1].B[i] : 0;
       sum += rho(at) * std::pow(u(at)[i], 2) / 2 + std::pow(B(at)[i] - wall_field, 2) / 2;
     }
   }
-  return sum * std::pow(grid_.h, grid_.dim);
+  return sum * grid_.cell_volume();
+}
+
+std::vector<double> ReferenceScheme::div_B() const {
+  std::vector<double> values;
+  for (const At at : cells()) values.push_back(div([&](At near) { return B(near); }, at));
+  return values;
 }
 
 double ReferenceScheme::largest_div_B() const {
   double largest = 0;
-  for (const At at : cells()) largest = std::max(largest, std::abs(div([&](At near) { return B(near); }, at)));
+  for (const At at : cells()) {
+    bool flux_is_free = false;
+    for (int k = 0; k < 2 * grid_.dim; ++k) {
+      const auto beyond = ghost(moved(at, k / 2, 2 * (k % 2) - 1));
+      flux_is_free = flux_is_free || (beyond && !beyond->end.holds_field());
+    }
+    if (!flux_is_free) largest = std::max(largest, std::abs(div([&](At near) { return B(near); }, at)));
+  }
   return largest;
 }
 

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -27,14 +28,31 @@ class ReferenceScheme {
 
   double mass() const;
   double energy() const;
+  std::vector<double> div_B() const;
+  /// Leaves out the cells beside a conductor or an outflow, where the flux through the end is no unknown.
   double largest_div_B() const;
+
+  /// Takes the shares by which inflow is held from another state, as the Jacobian does.
+  const ReferenceScheme* shares_from = nullptr;
 
  private:
   using Vector = std::array<double, 3>;
   using At = std::array<int, 3>;
 
-  std::vector<At> cells(int extra_layers = 0) const;
-  bool outside(At at) const;
+  struct Ghost {
+    int axis, inward;
+    At inside;
+    Boundary end;
+    WallValues<double> wall;
+  };
+
+  std::vector<At> cells(int longer_axis = -1) const;
+  /// Nothing for a cell of the mesh, or its periodic image.
+  std::optional<Ghost> ghost(At at) const;
+  bool is_open(const Ghost& beyond) const {
+    return beyond.end.type == Boundary::outflow && grid_.cells_along(beyond.axis) > 1;
+  }
+  double held_share(const Ghost& beyond) const;
   double stored(int field, At at) const;
 
   double rho(At at) const { return stored(0, at); }
@@ -42,6 +60,7 @@ class ReferenceScheme {
   Vector B(At at) const;
   Vector curl_B(At at) const;
   Vector f(At at) const;
+  Vector lorentz_force(At at) const;
   double stress(At at) const;
   double convection(int field, At at) const;
 

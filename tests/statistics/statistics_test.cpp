@@ -56,7 +56,7 @@ TEST(Statistics, EqualADirectComputationFromTheKeptSamples) {
   for (Problem problem : {config("sine", common + Overrides{"mesh.cells=[9,9]"}),
                           config("slab_3d", common + Overrides{"mesh.cells=[5,5,5]"})}) {
     expect_direct_statistics(problem, run(problem));
-    problem.grid.walls = false;
+    problem = periodic(problem);
     for (Formula& B : problem.initial.B) B.expression = Expression::parameter(1);
     expect_direct_statistics(problem, run(problem));
   }

@@ -6,7 +6,7 @@
 #include <filesystem>
 #include <map>
 
-#include "src/io/hdf5.hpp"
+#include "src/util/hdf5.hpp"
 
 namespace mcmhd::test {
 

@@ -34,6 +34,12 @@ Problem fault(const std::string& name, const Overrides& overrides) {
   return parse_problem(read_file(fault_path(name)), name + ".toml", overrides);
 }
 
+Problem periodic(Problem problem) {
+  problem.grid.packed_ends = 0;
+  problem.physics.walls = {};
+  return problem;
+}
+
 std::vector<double> Outcome::column(History::Column column, std::size_t sample) const {
   const std::size_t per_sample = history.size() / status.size();
   std::vector<double> values;

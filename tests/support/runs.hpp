@@ -25,6 +25,9 @@ Problem config(const std::string& name, const Overrides& overrides = {});
 std::string fault_path(const std::string& name);
 Problem fault(const std::string& name, const Overrides& overrides = {});
 
+/// With no boundaries.
+Problem periodic(Problem problem);
+
 struct Outcome : Result {
   std::vector<std::string> failures;
   Index recomputed = 0;

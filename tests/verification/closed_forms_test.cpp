@@ -22,10 +22,8 @@ double relative_error(const Problem& problem, const Solution& exact) {
   EXPECT_EQ(outcome.summary.failed + outcome.summary.split_steps + outcome.summary.first_order_steps, 0);
   std::map<std::string, std::vector<double>> expected;
   for (Index number = 0; number < grid.cells(); ++number) {
-    const Cell cell = cell_at(grid, number);
-    const double y = grid.centre(1, grid.dim == 2 ? cell.layer : cell.line);
-    for (const auto& [name, value] : exact(grid.centre(0, cell.x), y, grid.centre(2, cell.layer), problem.time.end))
-      expected[name].push_back(value);
+    const auto [x, y, z] = centre_of(grid, cell_at(grid, number));
+    for (const auto& [name, value] : exact(x, y, z, problem.time.end)) expected[name].push_back(value);
   }
   double errors = 0, sizes = 0;
   for (const auto& [name, values] : expected) {
@@ -40,22 +38,24 @@ double relative_error(const Problem& problem, const Solution& exact) {
 }
 
 /// The first order runs on half, once and twice the shipped mesh. The second runs on that mesh and a finer one.
-void expect_orders(const std::string& name, const Solution& exact) {
-  const std::vector<int> shipped = config("verification/" + name).cells();
+void expect_orders(const std::string& name, const Solution& exact, const Overrides& variant = {}) {
+  const std::vector<int> shipped = config("verification/" + name, variant).cells();
   const auto error = [&](int order, int halves) {
     std::vector<int> cells = shipped;
     for (int& count : cells) count = count * halves / 2;
-    return relative_error(config("verification/" + name, {fmt::format("mesh.cells=[{}]", fmt::join(cells, ",")),
-                                                          fmt::format("scheme.order={}", order)}),
-                          exact);
+    return relative_error(
+        config("verification/" + name, variant + Overrides{fmt::format("mesh.cells=[{}]", fmt::join(cells, ",")),
+                                                           fmt::format("scheme.order={}", order)}),
+        exact);
   };
   const std::array errors{error(1, 1), error(1, 2), error(1, 4)};
   const std::array orders{std::log2(errors[0] / errors[1]), std::log2(errors[1] / errors[2])};
-  const int finer = shipped.size() == 2 ? 4 : 3;
+  const int finer = shipped.size() < 3 ? 4 : 3;
   const double second_error = error(2, 2),
                second_order = std::log(second_error / error(2, finer)) / std::log(finer / 2.0);
-  fmt::print("| `{}` | {} | {:.2e} | {:.2f} | {:.2e} | {:.2f} |\n", name, fmt::join(shipped, " × "),
-             fmt::join(errors, " | "), fmt::join(orders, " | "), second_error, second_order);
+  if (variant.empty())
+    fmt::print("| `{}` | {} | {:.2e} | {:.2f} | {:.2e} | {:.2f} |\n", name, fmt::join(shipped, " × "),
+               fmt::join(errors, " | "), fmt::join(orders, " | "), second_error, second_order);
   EXPECT_GE(orders[0], 0.8);
   EXPECT_GE(orders[1], 0.9);
   EXPECT_LE(errors[2], 0.1);
@@ -74,6 +74,69 @@ TEST(Verification, HartmannFlow) {
                   {"B1", induced},
                   {"B2", 1}};
   });
+}
+
+/// A channel whose walls lie across one axis. Its flow runs along the next.
+struct Channel {
+  int dim, across;
+
+  int along() const { return (across + 1) % 3; }
+  std::string number_along(const char* vector) const { return vector + std::to_string(along() + 1); }
+  char coordinate() const { return "xyz"[across]; }
+
+  static std::string list(int count, const std::map<int, std::string>& entries, const std::string& otherwise = "0") {
+    std::vector<std::string> all(count, otherwise);
+    for (const auto& [axis, entry] : entries) all.at(axis) = entry;
+    return fmt::format("['{}']", fmt::join(all, "', '"));
+  }
+
+  /// The keys of the two walls follow their type.
+  Overrides geometry(const std::string& lower, const std::string& of_lower, const std::string& of_upper) const {
+    return {fmt::format("mesh={{components=3, lower={}, upper={}, cells={}}}", list(dim, {{across, lower}}),
+                        list(dim, {}, "1"), list(dim, {{across, "64"}}, "2")),
+            fmt::format("boundary={{{0}_lower={{type='wall'{1}}}, {0}_upper={{type='wall'{2}}}}}", coordinate(),
+                        of_lower, of_upper)};
+  }
+};
+
+const std::vector<Channel> channels{{1, 0}, {2, 0}, {2, 1}, {3, 0}, {3, 1}, {3, 2}};
+
+TEST(Verification, CouetteFlow) {
+  const auto exact = [](Channel channel, const std::string& u) {
+    return [=](double x, double y, double z, double t) {
+      const double s = std::array{x, y, z}.at(channel.across);
+      return Values{{"rho", 1}, {u, s + sin(pi * s) * exp(-0.1 * pi * pi * t)}};
+    };
+  };
+  expect_orders("couette", exact({2, 1}, "u1"));
+  for (const Channel& channel : channels) {
+    SCOPED_TRACE(fmt::format("{}D, across {}", channel.dim, channel.coordinate()));
+    const std::string profile = fmt::format("{0} + sin(pi*{0})", channel.coordinate());
+    expect_orders("couette", exact(channel, channel.number_along("u")),
+                  channel.geometry("0", "", ", u=" + Channel::list(3, {{channel.along(), "1"}})) +
+                      Overrides{"initial.u=" + Channel::list(3, {{channel.along(), profile}}), "initial.B=[0,0,0]"});
+  }
+}
+
+TEST(Verification, HartmannFlowBetweenConductors) {
+  const auto exact = [](Channel channel, const std::string& u, const std::string& B) {
+    return [=](double x, double y, double z, double) {
+      const double s = std::array{x, y, z}.at(channel.across), induced = std::sinh(4 * s) / (4 * std::cosh(4)) - s;
+      return Values{{"rho", std::pow(1 - induced * induced / 2, 0.6)},
+                    {u, (1 - std::cosh(4 * s) / std::cosh(4)) / 4},
+                    {B, induced}};
+    };
+  };
+  expect_orders("hartmann_conducting", exact({2, 1}, "u1", "B1"));
+  for (const Channel& channel : channels) {
+    SCOPED_TRACE(fmt::format("{}D, across {}", channel.dim, channel.coordinate()));
+    expect_orders("hartmann_conducting", exact(channel, channel.number_along("u"), channel.number_along("B")),
+                  channel.geometry("-1", ", B='conducting'", ", B='conducting'") +
+                      Overrides{fmt::format("define.across={}", channel.coordinate()),
+                                "initial.u=" + Channel::list(3, {{channel.along(), "flow"}}),
+                                "initial.B=" + Channel::list(3, {{channel.along(), "induced"}, {channel.across, "1"}}),
+                                "forcing.m=" + Channel::list(3, {{channel.along(), "1"}})});
+  }
 }
 
 TEST(Verification, ViscousDecay) {
@@ -105,6 +168,14 @@ TEST(Verification, ObliqueAlfvenWave) {
                   {"B1", mean_B - b - a},
                   {"B2", mean_B - b + a},
                   {"B3", mean_B + 2 * b}};
+  });
+}
+
+TEST(Verification, AlfvenWaveWithThreeComponentsIn2D) {
+  expect_orders("alfven_2d", [](double x, double y, double, double t) {
+    const double k = 2 * pi * std::sqrt(2), phase = 2 * pi * (x + y) - k * t, size = 0.2 * exp(-0.02 * k * k * t);
+    const double a = size * cos(phase) / std::sqrt(2), b = size * sin(phase), mean_B = 1 / std::sqrt(2);
+    return Values{{"rho", 1}, {"u1", a}, {"u2", -a}, {"u3", b}, {"B1", mean_B - a}, {"B2", mean_B + a}, {"B3", -b}};
   });
 }
 

@@ -1,6 +1,7 @@
 """Names and layout that all figures share."""
 
 import re
+from collections.abc import Sequence
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -10,6 +11,11 @@ from mcmhd.reader import Result
 #: The components that the paper shows
 SHOWN = ("rho", "m1", "B1")
 PANEL_INCHES = 3.8
+
+
+def shown(result: Result, components: Sequence[str] | None) -> Sequence[str]:
+    """Those that were asked for, or else the paper's. In 1D, B1 cannot vary, and B2 takes its place."""
+    return components or (("rho", "m1", "B2") if result.axes == "x" else SHOWN)
 
 
 def symbol(name: str) -> str:

@@ -9,17 +9,20 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullLocator
 
-from mcmhd.plots.common import SHOWN, caption, literal, named, panels, symbol
+from mcmhd.plots.common import caption, literal, named, panels, shown, symbol
 from mcmhd.reader import FAILED, QUANTITIES, STOPPED, Result
 
 
-def cuts(result: Result, components: Sequence[str] = SHOWN, output: int = -1, along: str | None = None) -> Figure:
+def cuts(result: Result, components: Sequence[str] | None = None, output: int = -1, along: str | None = None) -> Figure:
     """The mean with its 95% confidence band, and the deviation, along "diagonal", "x", "y" or "z" through the middle.
 
-    By default a square or cubic box is cut along its diagonal, and another along its longest side.
+    By default a square or cubic box is cut along its diagonal, and another along the axis with the most cells.
     """
-    sides = {axis: result.mean.sizes[axis] for axis in "xyz" if axis in result.mean.dims}
-    along = along or ("diagonal" if len(set(sides.values())) == 1 else max(sides, key=sides.__getitem__))
+    components = shown(result, components)
+    sides = {axis: result.mean.sizes[axis] for axis in result.axes}
+    along = along or (
+        "diagonal" if len(sides) > 1 and len(set(sides.values())) == 1 else max(sides, key=sides.__getitem__)
+    )
     with_deviation = bool(result.deviation) and result.counted > 1
     figure, axes = panels(2 if with_deviation else 1, len(components), height=0.62)
     for column, name in enumerate(components):
@@ -41,7 +44,8 @@ def cuts(result: Result, components: Sequence[str] = SHOWN, output: int = -1, al
     middle = ", ".join(
         f"${axis}$ = {round(float(result.mean[axis].mean()), 12) + 0:.3g}" for axis in sides if axis != along
     )
-    figure.suptitle(f"{caption(result, output)}, along {'the diagonal' if along == 'diagonal' else middle}")
+    where = f", along {'the diagonal' if along == 'diagonal' else middle}" if middle else ""
+    figure.suptitle(caption(result, output) + where)
     return figure
 
 

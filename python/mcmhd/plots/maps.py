@@ -1,4 +1,4 @@
-"""Pictures of fields over the box. A 3D result is shown on its middle planes."""
+"""Pictures of fields over the box. A 3D result is shown on its middle planes, and a 1D one as curves."""
 
 from collections.abc import Sequence
 
@@ -8,12 +8,15 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from mcmhd.plots.common import SHOWN, caption, named, panels, symbol
+from mcmhd.plots.common import caption, named, panels, shown, symbol
 from mcmhd.reader import Result
 
 
-def fields(result: Result, components: Sequence[str] = SHOWN, statistic: str = "mean", output: int = -1) -> Figure:
+def fields(
+    result: Result, components: Sequence[str] | None = None, statistic: str = "mean", output: int = -1
+) -> Figure:
     """One statistic of some components, three to a row."""
+    components = shown(result, components)
     columns = min(len(components), 3)
     figure, axes = _map_panels(result, -(-len(components) // columns), columns)
     flat = [ax for row in axes for ax in row]
@@ -25,8 +28,9 @@ def fields(result: Result, components: Sequence[str] = SHOWN, statistic: str = "
     return figure
 
 
-def mean_and_deviation(result: Result, components: Sequence[str] = SHOWN, output: int = -1) -> Figure:
+def mean_and_deviation(result: Result, components: Sequence[str] | None = None, output: int = -1) -> Figure:
     """The mean above the deviation, or above the variance where the file has no deviation."""
+    components = shown(result, components)
     figure, axes = _map_panels(result, 2, len(components))
     for row, statistic in zip(axes, ("mean", "deviation" if result.deviation else "variance"), strict=True):
         for ax, name in zip(row, components, strict=True):
@@ -35,21 +39,25 @@ def mean_and_deviation(result: Result, components: Sequence[str] = SHOWN, output
     return figure
 
 
-def evolution(result: Result, components: Sequence[str] = SHOWN, most_outputs: int = 4) -> Figure:
+def evolution(result: Result, components: Sequence[str] | None = None, most_outputs: int = 4) -> Figure:
     """The mean at several outputs, with one colour scale for each component."""
+    components = shown(result, components)
     count = result.mean.sizes["time"]
     outputs = np.linspace(0, count - 1, min(count, most_outputs)).round().astype(int)
     figure, axes = _map_panels(result, len(components), len(outputs))
     for row, name in zip(axes, components, strict=True):
-        shown = _plane(result.mean[name][outputs])
-        for ax, values in zip(row, shown, strict=True):
-            _draw(ax, result, "mean", values, scale_of=shown)
+        planes = _plane(result.mean[name][outputs])
+        for ax, values in zip(row, planes, strict=True):
+            _draw(ax, result, "mean", values, scale_of=planes)
             ax.set_title(f"$t$ = {float(values['time']):.4g}")
     return figure
 
 
-def slices(result: Result, components: Sequence[str] = SHOWN, statistic: str = "mean", output: int = -1) -> Figure:
+def slices(
+    result: Result, components: Sequence[str] | None = None, statistic: str = "mean", output: int = -1
+) -> Figure:
     """The three middle planes of a 3D result."""
+    components = shown(result, components)
     figure, axes = panels(len(components), 3)
     for row, name in zip(axes, components, strict=True):
         values = getattr(result, statistic)[name][output]
@@ -63,16 +71,18 @@ def slices(result: Result, components: Sequence[str] = SHOWN, statistic: str = "
 
 def streamlines(result: Result, output: int = -1) -> Figure:
     """The lines of the mean u and B, over their sizes."""
+    if result.axes == "x":
+        raise ValueError("a 1D result has no streamlines")
     figure, axes = _map_panels(result, 1, 2)
     for ax, vector in zip(axes[0], "uB", strict=True):
         planes = {
             axis: _plane(result.mean[f"{vector}{k}"][output])
             for k, axis in enumerate("xyz", 1)
-            if axis in result.mean.dims
+            if f"{vector}{k}" in result.mean
         }
         size = xr.concat(list(planes.values()), "component").reduce(np.linalg.norm, "component")
         label = f"|{symbol(vector)}|" if result.counted == 1 else f"|mean of {symbol(vector)}|"
-        _image(ax, size, result.attrs["h"], "viridis", Normalize(0, float(size.max()) or 1), label)
+        _image(ax, size, result, "viridis", Normalize(0, float(size.max()) or 1), label)
         up, across = map(str, size.dims)
         if min(size.shape) > 1 and size.max() > 0:
             # Matplotlib wants exactly even steps.
@@ -101,13 +111,31 @@ def _title(result: Result, output: int) -> str:
 
 
 def _map_panels(result: Result, rows: int, columns: int) -> tuple[Figure, list[list[Axes]]]:
-    height, width = _plane(result.mean["rho"][0]).shape
-    return panels(rows, columns, height=float(np.clip(0.14 + 0.54 * height / width, 0.38, 1.2)))
+    if result.axes == "x":
+        return panels(rows, columns)
+    left, right, bottom, top = _extent(_plane(result.mean["rho"][0]), result)
+    return panels(rows, columns, height=float(np.clip(0.14 + 0.54 * (top - bottom) / (right - left), 0.38, 1.2)))
+
+
+def _extent(values: xr.DataArray, result: Result) -> tuple[float, float, float, float]:
+    def ends(dim: str) -> tuple[float, float]:
+        places, axis = values[dim].values, dim[0]
+        faces = result.mean.coords.get(f"{axis}_face")
+        half = result.attrs["h"] / 2 if faces is None else float(result.mean[axis][0] - faces[0])
+        return places[0] - half, places[-1] + half
+
+    up, across = map(str, values.dims)
+    return *ends(across), *ends(up)
 
 
 def _draw(ax: Axes, result: Result, statistic: str, values: xr.DataArray, scale_of: xr.DataArray | None = None) -> None:
     whole = values if scale_of is None else scale_of
     low, high = float(whole.min()), float(whole.max())
+    if values.ndim == 1:
+        ax.plot(values[values.dims[0]], values, linewidth=1, color="C0" if statistic == "mean" else "C3")
+        ax.update_datalim([(float(values[values.dims[0]][0]), bound) for bound in (low, high)])
+        ax.set(xlabel="$x$", ylabel=named(result, statistic, str(values.name)))
+        return
     if statistic != "mean":
         colours, norm = "magma", Normalize(0, high or 1)
     elif values.name == "rho":
@@ -115,15 +143,17 @@ def _draw(ax: Axes, result: Result, statistic: str, values: xr.DataArray, scale_
     else:
         reach = max(-low, high) or 1
         colours, norm = "RdBu_r", Normalize(-reach, reach)
-    _image(ax, values, result.attrs["h"], colours, norm, named(result, statistic, str(values.name)))
+    _image(ax, values, result, colours, norm, named(result, statistic, str(values.name)))
 
 
-def _image(ax: Axes, values: xr.DataArray, h: float, colours: str, norm: Normalize, label: str) -> None:
+def _image(ax: Axes, values: xr.DataArray, result: Result, colours: str, norm: Normalize, label: str) -> None:
     up, across = values.dims
-    x, y = values[across].values, values[up].values
-    extent = (x[0] - h / 2, x[-1] + h / 2, y[0] - h / 2, y[-1] + h / 2)
+    extent = _extent(values, result)
+    # A very long box is stretched, or it would be a line.
+    shape = (extent[3] - extent[2]) / (extent[1] - extent[0])
+    aspect = float(np.clip(shape, 1 / 8, 8) / shape)
     image = ax.imshow(
-        values, cmap=colours, norm=norm, origin="lower", extent=extent, interpolation="nearest", aspect="equal"
+        values, cmap=colours, norm=norm, origin="lower", extent=extent, interpolation="nearest", aspect=aspect
     )
     ax.set(xlabel=f"${str(across)[0]}$", ylabel=f"${str(up)[0]}$")
     # An inset stays as tall as the picture, whatever its aspect.

@@ -63,7 +63,7 @@ class Study final : public Estimator {
     if (main().counted().empty()) return;
 
     const Job& reference = main().job();
-    const Distances distances(main().estimate(), reference.problem.physics.gamma);
+    const Distances distances(main().estimate(), reference.problem.median_of(reference.problem.physics.gamma));
     for (Stage& stage : stages_) {
       if (stage.ensemble > 0 && ended_early_) break;
       if (stage.ensemble > 0) scheduler.release_store(0, reference.streams());

@@ -8,8 +8,7 @@ namespace {
 
 class Assembler {
  public:
-  Assembler(std::vector<Instruction>& instructions, const Tabulated& tabulated)
-      : instructions_(instructions), tabulated_(tabulated) {}
+  Assembler(Code& code, const Tabulated& tabulated) : code_(code), tabulated_(tabulated) {}
 
   /// Leaves the value in register `target`, and uses none below it.
   void emit(const Expression& e, int target) {
@@ -24,11 +23,18 @@ class Assembler {
         instruction.operands[k] = target;
         emit(e.operands()[k], target++);
       }
+      if (e.op() == Op::data) instruction.constant = static_cast<double>(start_of(e.array()));
     }
-    instructions_.push_back(instruction);
+    code_.instructions.push_back(instruction);
   }
 
  private:
+  std::size_t start_of(const DataArray& array) {
+    const auto [start, is_new] = code_.array_starts.emplace(&array, code_.arrays.size());
+    if (is_new) code_.arrays.insert(code_.arrays.end(), array.numbers.begin(), array.numbers.end());
+    return start->second;
+  }
+
   /// The operands in the order that needs the fewest registers: the neediest first (Sethi and Ullman).
   std::vector<int> order_of_operands(const Expression& e) {
     std::vector<int> order(e.operands().size());
@@ -46,17 +52,17 @@ class Assembler {
     return needs_[e.identity()] = needed;
   }
 
-  std::vector<Instruction>& instructions_;
+  Code& code_;
   const Tabulated& tabulated_;
   std::unordered_map<const void*, int> needs_;
 };
 
 }  // namespace
 
-Range assemble(const Expression& expression, std::vector<Instruction>& instructions, const Tabulated& tabulated) {
-  const auto begin = static_cast<int>(instructions.size());
-  Assembler(instructions, tabulated).emit(expression, 0);
-  return {begin, static_cast<int>(instructions.size())};
+Range assemble(const Expression& expression, Code& code, const Tabulated& tabulated) {
+  const auto begin = static_cast<int>(code.instructions.size());
+  Assembler(code, tabulated).emit(expression, 0);
+  return {begin, static_cast<int>(code.instructions.size())};
 }
 
 }  // namespace mcmhd

@@ -12,6 +12,6 @@ namespace mcmhd {
 using Tabulated = std::unordered_map<const void*, int>;
 
 /// Appends the program, and returns where it lies.
-Range assemble(const Expression& expression, std::vector<Instruction>& instructions, const Tabulated& tabulated = {});
+Range assemble(const Expression& expression, Code& code, const Tabulated& tabulated = {});
 
 }  // namespace mcmhd

@@ -86,7 +86,7 @@ class Compiler {
 
   Table add_table(const Expression& e, const Averaged& region, bool at_nodes, const Tabulated& parts) {
     Table table{};
-    table.program = assemble(e, plan_.instructions, parts);
+    table.program = assemble(e, plan_.code, parts);
     for (int axis = 0; axis < 3; ++axis) {
       const bool depends = (e.axes() >> axis & 1U) != 0, averaged = depends &&
                                                                     (axis == region.normal) == region.along_normal &&
@@ -94,7 +94,7 @@ class Compiler {
       const bool window = averaged && region.normal != Averaged::whole_cell;
       table.nodes[axis] = window ? window_rules_.at(axis) : averaged ? cell_rules_.at(axis) : Range{0, 1};
       table.extents[axis] = depends ? grid_.cells_along(axis) * (at_nodes ? table.nodes[axis].size() : 1) : 1;
-      if (window && grid_.walls && axis == grid_.dim - 1) table.stops_at_walls = true;
+      if (window && grid_.closed(axis)) table.window_axes |= 1 << axis;
     }
     table.set = TableSet::number(e.has_parameters(), at_nodes);
     TableSet& set = plan_.sets.at(table.set);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "kernels/initial/data_array.hpp"
+
 namespace mcmhd {
 
 Expression::Expression(double constant) {
@@ -10,7 +12,7 @@ Expression::Expression(double constant) {
   *this = Expression(std::move(node));
 }
 
-Expression::Expression(Op op, std::vector<Expression> operands) {
+Expression::Expression(Op op, std::vector<Expression> operands, std::shared_ptr<const DataArray> array) {
   Node node;
   node.op = op;
   for (const Expression& operand : operands) {
@@ -18,7 +20,14 @@ Expression::Expression(Op op, std::vector<Expression> operands) {
     node.has_parameters = node.has_parameters || operand.has_parameters();
     node.depth = std::max(node.depth, operand.depth() + 1);
     node.size += operand.size();
+    for (int axis = 0; axis < 3; ++axis) {
+      const int own = array && operand.axes() != 0
+                          ? static_cast<int>(array->numbers[axis * DataAxis::entries + DataAxis::count])
+                          : 0;
+      node.data_cells.at(axis) = std::max({node.data_cells.at(axis), operand.data_cells(axis), own});
+    }
   }
+  node.array = std::move(array);
   node.operands = std::move(operands);
   const Expression whole(std::move(node));
   *this = whole.axes() == 0 && !whole.has_parameters() ? Expression(whole.evaluate()) : whole;
@@ -40,12 +49,17 @@ Expression Expression::parameter(int number) {
   return Expression(std::move(node));
 }
 
+Expression Expression::data(std::shared_ptr<const DataArray> array, std::vector<Expression> point) {
+  return {Op::data, std::move(point), std::move(array)};
+}
+
 double Expression::evaluate(const std::vector<double>& parameters, const Point& point) const {
   if (op() == Op::constant) return constant();
   if (op() == Op::coordinate) return point.at(number());
   if (op() == Op::parameter) return parameters.at(number());
   std::array<double, 3> values{};
   for (std::size_t k = 0; k < operands().size(); ++k) values.at(k) = operands()[k].evaluate(parameters, point);
+  if (op() == Op::data) return interpolate(array().numbers.data(), values[0], values[1], values[2]);
   return apply(op(), values[0], values[1], values[2]);
 }
 
@@ -54,7 +68,7 @@ Expression Expression::at(int axis, const Expression& value) const {
   if (op() == Op::coordinate) return value;
   std::vector<Expression> replaced = operands();
   for (Expression& operand : replaced) operand = operand.at(axis, value);
-  return {op(), std::move(replaced)};
+  return with_operands(std::move(replaced));
 }
 
 bool Expression::reads(Range parameters) const {

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <memory>
+#include <string>
 #include <vector>
 
 #include "kernels/initial/operations.hpp"
@@ -11,21 +12,38 @@ namespace mcmhd {
 
 using Point = std::array<double, 3>;
 
+struct DataArray {
+  std::string name;             ///< "rho0" or "modes[3]"
+  std::vector<double> numbers;  ///< As data_array.hpp lays them out
+};
+
 class Expression {
  public:
   Expression() : Expression(0.0) {}
   explicit Expression(double constant);
   /// Operations on constants are done at once.
-  Expression(Op op, std::vector<Expression> operands);
+  Expression(Op op, std::vector<Expression> operands) : Expression(op, std::move(operands), nullptr) {}
   static Expression coordinate(int axis);
   /// A number that is the same all over the mesh, but not for all samples or times.
   static Expression parameter(int number);
 
+  /// The array's value at a point, which has three coordinates.
+  static Expression data(std::shared_ptr<const DataArray> array, std::vector<Expression> point);
+
   Op op() const { return node_->op; }
   double constant() const { return node_->constant; }
+  bool is_zero() const { return op() == Op::constant && constant() == 0; }
   /// The axis of a coordinate, or the number of a parameter.
   int number() const { return node_->number; }
   const std::vector<Expression>& operands() const { return node_->operands; }
+
+  const DataArray& array() const { return *node_->array; }
+  /// The same operation on others.
+  Expression with_operands(std::vector<Expression> operands) const { return {op(), std::move(operands), node_->array}; }
+
+  /// The most cells along an axis of the arrays that make it vary in space; zero if none does.
+  int data_cells(int axis) const { return node_->data_cells.at(axis); }
+  bool reads_data() const { return data_cells(0) > 0; }
 
   /// Bit i is set if the value depends on coordinate i.
   unsigned axes() const { return node_->axes; }
@@ -51,12 +69,15 @@ class Expression {
     double constant = 0;
     int number = 0;
     std::vector<Expression> operands;
+    std::shared_ptr<const DataArray> array;
+    std::array<int, 3> data_cells{};
     unsigned axes = 0;
     bool has_parameters = false;
     int depth = 1;
     Index size = 1;
   };
 
+  Expression(Op op, std::vector<Expression> operands, std::shared_ptr<const DataArray> array);
   explicit Expression(Node node) : node_(std::make_shared<const Node>(std::move(node))) {}
 
   std::shared_ptr<const Node> node_;

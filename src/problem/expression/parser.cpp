@@ -120,6 +120,11 @@ class Parser {
     }
     if (is_digit(peek()) || peek() == '.') return number();
     const std::string name = identifier("a number, a name or '('");
+    // An array may have the name of a component, which takes no brackets.
+    skip_space();
+    const bool is_other =
+        peek() != '(' && peek() != '[' && vocabulary_.names.count(name) + vocabulary_.fallbacks.count(name) != 0;
+    if (vocabulary_.arrays.count(name) != 0 && !is_other) return array_value(name, start);
     if (take("[")) return entry(name, start);
     if (!take("(")) return variable(name, start);
     return name == "sum" ? series() : call(name, start);
@@ -155,6 +160,7 @@ class Parser {
       note_use(name);
       return definitions_.read(name, nesting_);
     }
+    if (const auto known = vocabulary_.fallbacks.find(name); known != vocabulary_.fallbacks.end()) return known->second;
     if (const auto refused = vocabulary_.refused.find(name); refused != vocabulary_.refused.end())
       fail(start, refused->second);
     if (is_built_in(name)) fail(start, fmt::format("'{0}' is a function; write {0}(...)", name));
@@ -182,6 +188,34 @@ class Parser {
     fail(index_start, fmt::format("{0}[{1}] is out of range: the entries are {0}[1] to {0}[{2}]", name, index, count));
   }
 
+  Expression array_value(const std::string& name, std::size_t start) {
+    const DataStack& stack = vocabulary_.arrays.at(name);
+    const auto count = static_cast<Index>(stack.size());
+    const std::string at_point = "(" + std::string("x, y, z", 3 * vocabulary_.array_axes - 2) + ")";
+    const bool indexed = take("[");
+    const Index index = indexed ? whole_number("an index must be a constant whole number, as a sum's counter is") : 1;
+    if (indexed) expect("]");
+    if (indexed ? (index < 1 || index > count) && empty_sums_ == 0 : count > 1) {
+      fail(start, fmt::format("by its shape data.{0} is a stack of {1}; write {0}[1]{2} to {0}[{1}]{2}", name, count,
+                              at_point));
+    }
+    std::vector<Expression> point = take("(") ? arguments() : std::vector<Expression>();
+    if (point.size() != vocabulary_.array_axes)
+      fail(start,
+           fmt::format("data.{0} is an array over the box; write {0}{1}{2}", name, indexed ? "[k]" : "", at_point));
+    note_use(name);
+    point.resize(3);
+    return within_limits(Expression::data(stack[clamped<Index>(index, 1, count) - 1], std::move(point)));
+  }
+
+  /// Up to the closing bracket.
+  std::vector<Expression> arguments() {
+    std::vector<Expression> all{comparison()};
+    while (take(",")) all.push_back(comparison());
+    expect(")");
+    return all;
+  }
+
   bool is_defined(const std::string& name) const {
     return std::count(definitions_.names.begin(), definitions_.names.end(), name) != 0;
   }
@@ -198,25 +232,24 @@ class Parser {
         fail(start, fmt::format("'{0}' is not a function; write {0}*(...)", name));
       std::vector<std::string> names{"sum"};
       for (const auto& function : functions()) names.push_back(function.first);
+      for (const auto& array : vocabulary_.arrays) names.push_back(array.first);
       fail(start, fmt::format("unknown function '{}'; {}", name, suggest(name == "ln" ? "log" : name, names)));
     }
-    std::vector<Expression> arguments{comparison()};
-    while (take(",")) arguments.push_back(comparison());
-    expect(")");
+    std::vector<Expression> given = arguments();
     const auto [op, count] = known->second;
-    if (arguments.size() != count) {
-      const bool comma = arguments.size() > count && has_decimal_comma(text_.substr(start, at_ - start));
-      fail(start, fmt::format("{} takes {} argument{}, not {}{}", name, count, count == 1 ? "" : "s", arguments.size(),
+    if (given.size() != count) {
+      const bool comma = given.size() > count && has_decimal_comma(text_.substr(start, at_ - start));
+      fail(start, fmt::format("{} takes {} argument{}, not {}{}", name, count, count == 1 ? "" : "s", given.size(),
                               comma ? decimal_comma_hint : ""));
     }
-    return make(op, std::move(arguments));
+    return make(op, std::move(given));
   }
 
   /// sum(k, first, last, term) is unrolled: the term is read once for each k.
   Expression series() {
     const std::size_t start = skip_space();
     const std::string counter = identifier("the name of the sum's counter");
-    if (is_built_in(counter) || is_defined(counter) ||
+    if (is_built_in(counter) || is_defined(counter) || vocabulary_.arrays.count(counter) != 0 ||
         vocabulary_.names.count(counter) + vocabulary_.vectors.count(counter) + counters_.count(counter) != 0) {
       fail(start, fmt::format("'{}' already has a meaning; give the sum's counter another name", counter));
     }

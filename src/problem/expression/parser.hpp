@@ -26,6 +26,9 @@ class ExpressionError : public std::runtime_error {
   std::size_t position;  ///< In bytes from the start of the text
 };
 
+/// The arrays of one name. They count from 1, and a single one needs no index.
+using DataStack = std::vector<std::shared_ptr<const DataArray>>;
+
 struct Vocabulary {
   std::map<std::string, Expression> names;
   /// Their entries count from 1.
@@ -34,6 +37,10 @@ struct Vocabulary {
   std::set<std::string> fixed;
   /// Names that exist but have no meaning here, each with the reason.
   std::map<std::string, std::string> refused;
+  /// Names that definitions and a sum's counter hide.
+  std::map<std::string, Expression> fallbacks{};
+  std::map<std::string, DataStack> arrays{};
+  std::size_t array_axes = 0;
 };
 
 /// Named expressions, which are read where they are used. The vocabulary's own names hide them.

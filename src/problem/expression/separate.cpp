@@ -135,7 +135,7 @@ Expression with_parts_exposed(const Expression& expression) {
       if (factor.axis_count() < 2) continue;
       std::vector<Expression> operands = factor.operands();
       for (Expression& operand : operands) operand = with_parts_exposed(operand);
-      factor = Expression(factor.op(), std::move(operands));
+      factor = factor.with_operands(std::move(operands));
     }
     // The factor that varies along x comes last, so that it is multiplied only once.
     std::stable_partition(product.begin(), product.end(),

@@ -60,7 +60,10 @@ bool has_attribute(hid_t object, const std::string& name);
 
 /// The names in a group.
 std::vector<std::string> members(hid_t group);
+/// The paths of the datasets in and below a group.
+std::vector<std::string> all_datasets(hid_t group);
 
+Shape shape_of(hid_t file, const std::string& path);
 bool holds_integers(hid_t file, const std::string& path);
 /// For double and std::int64_t.
 template <class T = double>

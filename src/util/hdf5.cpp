@@ -1,4 +1,4 @@
-#include "src/io/hdf5.hpp"
+#include "src/util/hdf5.hpp"
 
 #include <fmt/format.h>
 #include <hdf5_hl.h>
@@ -112,6 +112,25 @@ std::vector<std::string> members(hid_t group) {
   };
   checked(H5Literate(group, H5_INDEX_NAME, H5_ITER_INC, nullptr, note, &names));
   return names;
+}
+
+std::vector<std::string> all_datasets(hid_t group) {
+  std::vector<std::string> paths;
+  const auto note = [](hid_t root, const char* path, const H5L_info_t*, void* list) {
+    const hid_t dataset = H5Dopen2(root, path, H5P_DEFAULT);
+    if (dataset < 0) return herr_t{0};
+    static_cast<std::vector<std::string>*>(list)->emplace_back(path);
+    return H5Dclose(dataset);
+  };
+  checked(H5Lvisit(group, H5_INDEX_NAME, H5_ITER_INC, note, &paths));
+  return paths;
+}
+
+Shape shape_of(hid_t file, const std::string& path) {
+  const Handle space(H5Dget_space(open_object(file, path)));
+  Shape shape(checked(H5Sget_simple_extent_ndims(space)));
+  checked(H5Sget_simple_extent_dims(space, shape.data(), nullptr));
+  return shape;
 }
 
 bool holds_integers(hid_t file, const std::string& path) {

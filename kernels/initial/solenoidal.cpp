@@ -1,0 +1,84 @@
+#include "kernels/initial/solenoidal.hpp"
+
+#include "kernels/base/lane_sums.hpp"
+#include "kernels/reductions/state_stencil.hpp"
+
+namespace mcmhd {
+namespace {
+
+/// A team takes one sample through conjugate gradients on div div^T, and applies each step to B at once.
+template <class G>
+struct RemoveDivergence {
+  using F = Field<G>;
+  static constexpr int scratch_bytes = flat_team(1, sizeof(double)).scratch_bytes;
+
+  Batch batch;
+  DeviceArray<double**> work;
+
+  MCMHD_INLINE void operator()(const Team& team) const {
+    const Worker worker(team, scratch_bytes);
+    const Grid grid = per_thread(batch.grid);
+    const int sample = team.league_rank();
+    const Array<double, 3> over_2h = grid.over_sides(0.5);
+    double *state = values_of(batch.state, sample), *direction = &work(sample, 0), *total = direction + grid.cells();
+    const auto sum = [&](const auto& term) {
+      LaneSums<double, 1> sums;
+      const int run = on_cpu ? grid.width : 1;
+      for (Index first = worker.rank(); first < grid.cells(); first += Index{run} * worker.size()) {
+        Cell cell = cell_at(grid, first);
+        for (int k = 0; k < run; ++k, ++cell.x) sums.add(Lanes<1>{0}, {{term(cell)}});
+      }
+      sums.total(worker, total);
+      return *total;
+    };
+    const auto B = [&](int i, const Cell& cell) -> double& {
+      return state[grid.offset(F::B + i, cell.layer, cell.line, cell.x)];
+    };
+    const auto div_B = [&](const Cell& cell) {
+      const StateStencil<G> s(per_thread(grid), state, batch.coefficients(sample), cell);
+      return s.has_free_flux() ? 0 : divergence<G>(s, F::B, over_2h);
+    };
+    // The normal B is even about a wall, so in the transpose the direction is odd.
+    const auto gradient = [&](int axis, const Cell& cell) {
+      const auto beside = [&](int side) {
+        const double value = direction[number_of(grid, neighbour_inside(grid, cell, axis, side))];
+        return grid.beyond_end(axis, grid.position(cell, axis) + side) ? -value : value;
+      };
+      return over_2h[axis] * (beside(1) - beside(-1));
+    };
+    const auto over_axes = [&](int count, const auto& term) {
+      return sum([&](const Cell& cell) {
+        double squares = 0;
+        MCMHD_UNROLL
+        for (int axis = 0; axis < G::components; ++axis) squares += axis < count ? square(term(axis, cell)) : 0;
+        return squares;
+      });
+    };
+
+    constexpr double round_off = 1e-14;
+    const double goal = square(round_off / grid.h) * over_axes(G::components, B);
+    double before = 0;
+    for (Index iteration = 0; iteration < 2 * grid.cells() + 100; ++iteration) {
+      const double squares = sum([&](const Cell& cell) { return square(div_B(cell)); });
+      if (!(squares > goal)) return;
+      sum([&](const Cell& cell) {
+        double& own = direction[number_of(grid, cell)];
+        return own = div_B(cell) + (iteration == 0 ? 0 : squares / before * own);
+      });
+      const double step = squares / over_axes(G::axes, gradient);
+      over_axes(G::axes, [&](int axis, const Cell& cell) { return B(axis, cell) += step * gradient(axis, cell); });
+      before = squares;
+    }
+  }
+};
+
+}  // namespace
+
+void remove_divergence(const Space& space, const Batch& batch, const DeviceArray<double**>& work) {
+  with_geometry(batch.grid, [&](auto geometry) {
+    Kokkos::parallel_for("mcmhd::remove_divergence", worker_policy(space, batch.size, flat_team(1, sizeof(double))),
+                         RemoveDivergence<decltype(geometry)>{batch, work});
+  });
+}
+
+}  // namespace mcmhd

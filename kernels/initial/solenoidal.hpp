@@ -1,0 +1,11 @@
+#pragma once
+
+#include "kernels/base/batch.hpp"
+
+namespace mcmhd {
+
+/// Makes the least change to each sample's B that leaves no div B. A field that has none but round-off stays as it is.
+/// `work` is [sample][cell], with one more number for each sample.
+void remove_divergence(const Space& space, const Batch& batch, const DeviceArray<double**>& work);
+
+}  // namespace mcmhd

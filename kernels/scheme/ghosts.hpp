@@ -1,0 +1,73 @@
+// The values beyond a boundary, on any axis and side: see docs/boundaries.md.
+#pragma once
+
+#include "kernels/scheme/terms.hpp"
+
+namespace mcmhd {
+
+/// Of a primitive, from the one inside. rho and m are copied, so only the normal velocity carries anything across.
+template <class G, class Number, class Real>
+MCMHD_INLINE Number ghost_value(int field, Number inside, int axis, Boundary end, const WallValues<Real>& wall) {
+  using F = Field<G>;
+  if (field >= F::u && field < F::p) {
+    const bool held = field == F::u + axis ? end.is_solid() : end.type == Boundary::wall;
+    return held ? 2 * wall.u[field - F::u] - inside : inside;
+  }
+  if (field < F::B || field >= F::u) return inside;
+  // The normal B enters div B alone. It has the parity of f, so that curl f keeps the divergence.
+  const bool held = field == F::B + axis ? end.conducting : end.holds_field();
+  return held ? 2 * wall.B[field - F::B] - inside : inside;
+}
+
+/// Of a tangential component of f. On a conductor that is what the wall's own motion induces.
+template <class Number, class Real>
+MCMHD_INLINE Number ghost_of_f(Plane plane, Number inside, Number normal_B, int axis, Boundary end,
+                               const Array<Real, 3>& wall_u) {
+  if (!end.conducting) return inside;
+  const Real across = plane.j == axis ? wall_u[plane.i] : plane.i == axis ? -wall_u[plane.j] : 0;
+  return 2 * across * normal_B - inside;
+}
+
+/// Mends a cell at an outflow boundary through which the fluid comes in. The differences of f and B are central, so
+/// they would let the cell downstream change what enters, and that feeds on itself.
+///
+/// It reads the primitives and f of the cell and its inner neighbour, and changes the ghost's f and the cell's force.
+template <class G, class Primitives, class CentralTerms, class LocalTerms, class Values, class Real>
+MCMHD_INLINE void hold_inflow(const Primitives& own, const Primitives& inner, const CentralTerms& own_f,
+                              const CentralTerms& inner_f, const CentralTerms& ghost_f, const LocalTerms& local,
+                              int axis, int side, Values sound_speed_squared, const Factors<Real>& c) {
+  using F = Field<G>;
+  const auto inward = static_cast<Real>(-side);
+  const auto speed = positive_part(inward * own(F::u + axis));
+  const Values rho = value_of(own(F::rho));
+  Values stiffness = rho * sound_speed_squared;
+  MCMHD_KEEP_ROLLED
+  for (int i = 0; i < G::components; ++i) stiffness += c.lorentz * square(value_of(own(F::B + i)));
+  // From 0.7 times the fast speed on, the cell is more and more cut off. The Jacobian takes this share as given.
+  const Values held = smaller(positive_part(2 * rho * square(value_of(speed)) / stiffness - 1), Values{} + 1);
+  MCMHD_KEEP_ROLLED
+  for (int k = 0; k < planes<G>; ++k) {
+    const Plane plane = plane_of<G>(k);
+    if (plane.i != axis && plane.j != axis) continue;
+    const int B = F::B + plane.i + plane.j - axis, f = Central<G>::f + k;
+    const auto curl_times_2h = (plane.i == axis ? inward : -inward) * (inner(B) - own(B));
+    const Values upwind = own_f(f) + result_of(speed * curl_times_2h);
+    ghost_f.set(f, upwind + held * (inner_f(f) - upwind));
+    Array<decltype(own(B)), 2> force{};
+    add_lorentz_force(force, {0, 1}, c.lorentz * c.over_2h[axis] * curl_times_2h, own(F::B + plane.i),
+                      own(F::B + plane.j));
+    MCMHD_UNROLL
+    for (int i = 0; i < 2; ++i) {
+      const int term = Local<G>::force + (i == 0 ? plane.i : plane.j);
+      local.set(term, local(term) - held * result_of(force[i]));
+    }
+  }
+}
+
+/// Of p - nu div u: continued linearly where the second order finds the flow smooth, and else repeated.
+template <class Number>
+MCMHD_INLINE Number ghost_of_stress(Number first, Number second, Number slope_limit) {
+  return first + 4 * slope_limit * (first - second);
+}
+
+}  // namespace mcmhd

@@ -1,0 +1,7 @@
+#include "kernels/stepper/mhd_stepper.hpp"
+
+namespace mcmhd {
+
+template std::unique_ptr<Stepper> make_stepper_in<Geometry<2, 3>>(const Batch&, const Scheme&, const SolverSettings&);
+
+}  // namespace mcmhd

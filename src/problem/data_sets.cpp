@@ -1,0 +1,107 @@
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <cerrno>
+#include <cstring>
+#include <fstream>
+#include <utility>
+
+#include "kernels/initial/data_array.hpp"
+#include "mcmhd/error.hpp"
+#include "src/problem/readers.hpp"
+#include "src/util/array_file.hpp"
+#include "src/util/checksum.hpp"
+
+namespace mcmhd {
+namespace {
+
+std::filesystem::path locate_data(const Entry& file, const std::string& case_name) {
+  const std::filesystem::path given = file.text(), beside_case = std::filesystem::path(case_name).parent_path() / given;
+  std::error_code absent;
+  for (const std::filesystem::path& path : {beside_case, given}) {
+    if (std::filesystem::is_regular_file(path, absent)) return path;
+  }
+  file.refuse(fmt::format("is '{}', but there is no such file{}", given.string(),
+                          given == beside_case ? "" : " beside the case or in the working folder"));
+}
+
+/// Its leading axes make a stack, of which only one may be longer than 1.
+void check_data_shape(const std::vector<std::size_t>& shape, std::size_t dim) {
+  const bool fits =
+      shape.size() >= dim && std::count(shape.begin(), shape.end(), 0) == 0 &&
+      std::count_if(shape.rbegin() + static_cast<Index>(dim), shape.rend(), [](std::size_t n) { return n > 1; }) <= 1;
+  if (fits) return;
+  const std::string axes = std::string("z, y, x").substr(9 - 3 * dim);
+  throw SystemError(fmt::format("its shape is [{0}], but a {1}D mesh needs [{2}], or a stack [k, {2}]",
+                                fmt::join(shape, ", "), dim, axes));
+}
+
+void check_data_values(const FileArray& array) {
+  const auto bad =
+      std::find_if(array.values.begin(), array.values.end(), [](double value) { return !is_finite(value); });
+  if (bad == array.values.end()) return;
+  std::vector<std::size_t> index = array.shape;
+  std::size_t rest = bad - array.values.begin();
+  for (auto own = index.rbegin(); own != index.rend(); ++own) rest /= std::exchange(*own, rest % *own);
+  throw SystemError(fmt::format("it has {} at [{}], counting from 0; all values must be finite",
+                                std::isnan(*bad) ? "NaN" : "an infinity", fmt::join(index, ", ")));
+}
+
+DataStack stack_over_box(const std::string& name, const FileArray& array, const Problem& problem) {
+  const Grid& grid = problem.grid;
+  std::vector<double> header;
+  std::size_t size = 1;
+  for (int axis = 0; axis < 3; ++axis) {
+    const std::size_t count = axis < grid.dim ? array.shape.rbegin()[axis] : 1;
+    const auto cells = static_cast<double>(count);
+    header.insert(header.end(), {cells, grid.lower[axis], axis < grid.dim ? cells / problem.extents.at(axis) : 0,
+                                 grid.closed(axis) ? 0.0 : 1.0});
+    size *= count;
+  }
+  DataStack stack;
+  for (std::size_t first = 0; first < array.values.size(); first += size) {
+    DataArray own{fmt::format("{}[{}]", name, stack.size() + 1), header};
+    own.numbers.insert(own.numbers.end(), array.values.data() + first, array.values.data() + first + size);
+    stack.push_back(std::make_shared<const DataArray>(std::move(own)));
+  }
+  return stack;
+}
+
+void load_data_set(const std::string& name, const Entry& entry, Problem& problem) {
+  DataSet& set = problem.data.at(name);
+  const std::filesystem::path path = locate_data(entry["file"], problem.name);
+  try {
+    std::ifstream file(path, std::ios::binary);
+    set.checksum = fmt::format("crc32 {:08x}", checksum(file, std::filesystem::file_size(path)));
+    if (!file) throw SystemError(std::strerror(errno));
+    const FileArray array = read_array(path, set.dataset);
+    check_data_shape(array.shape, problem.grid.dim);
+    check_data_values(array);
+    set.shape.assign(array.shape.begin(), array.shape.end());
+    set.arrays = stack_over_box(name, array, problem);
+  } catch (const std::runtime_error& error) {
+    entry.refuse(fmt::format("cannot use {}{}: {}", path.string(), set.dataset.empty() ? "" : " (" + set.dataset + ")",
+                             error.what()));
+  }
+  const std::vector<int> cells = problem.cells();
+  if (std::equal(cells.rbegin(), cells.rend(), set.shape.rbegin()) &&
+      !std::equal(cells.begin(), cells.end(), set.shape.rbegin())) {
+    problem.warnings.push_back(entry.message(fmt::format(
+        "has the shape [{}], as if x were its first axis, but x is read as the last; it may need transposing",
+        fmt::join(set.shape, ", "))));
+  }
+}
+
+}  // namespace
+
+void read_data(const Entry& data, const DataSets& loaded, Problem& problem) {
+  for (const std::string& name : data.keys()) {
+    const Entry entry = data[name].table({"file", "dataset"});
+    DataSet& set = problem.data[name] = loaded.count(name) != 0 ? loaded.at(name) : DataSet{};
+    set.file = entry["file"].text();
+    set.dataset = entry["dataset"].present() ? entry["dataset"].text() : "";
+    if (set.arrays.empty()) load_data_set(name, entry, problem);
+  }
+}
+
+}  // namespace mcmhd
