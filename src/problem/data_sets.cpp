@@ -67,13 +67,22 @@ DataStack stack_over_box(const std::string& name, const FileArray& array, const 
   return stack;
 }
 
-void load_data_set(const std::string& name, const Entry& entry, Problem& problem) {
+/// By path. Several arrays often come from one large result.
+using FileChecksums = std::map<std::filesystem::path, std::string>;
+
+std::string checksum_of_file(const std::filesystem::path& path, FileChecksums& known) {
+  if (known.count(path) != 0) return known.at(path);
+  std::ifstream file(path, std::ios::binary);
+  const std::uint32_t sum = checksum(file, std::filesystem::file_size(path));
+  if (!file) throw SystemError(std::strerror(errno));
+  return known[path] = fmt::format("crc32 {:08x}", sum);
+}
+
+void load_data_set(const std::string& name, const Entry& entry, FileChecksums& checksums, Problem& problem) {
   DataSet& set = problem.data.at(name);
   const std::filesystem::path path = locate_data(entry["file"], problem.name);
   try {
-    std::ifstream file(path, std::ios::binary);
-    set.checksum = fmt::format("crc32 {:08x}", checksum(file, std::filesystem::file_size(path)));
-    if (!file) throw SystemError(std::strerror(errno));
+    set.checksum = checksum_of_file(path, checksums);
     const FileArray array = read_array(path, set.dataset);
     check_data_shape(array.shape, problem.grid.dim);
     check_data_values(array);
@@ -95,12 +104,13 @@ void load_data_set(const std::string& name, const Entry& entry, Problem& problem
 }  // namespace
 
 void read_data(const Entry& data, const DataSets& loaded, Problem& problem) {
+  FileChecksums checksums;
   for (const std::string& name : data.keys()) {
     const Entry entry = data[name].table({"file", "dataset"});
     DataSet& set = problem.data[name] = loaded.count(name) != 0 ? loaded.at(name) : DataSet{};
     set.file = entry["file"].text();
     set.dataset = entry["dataset"].present() ? entry["dataset"].text() : "";
-    if (set.arrays.empty()) load_data_set(name, entry, problem);
+    if (set.arrays.empty()) load_data_set(name, entry, checksums, problem);
   }
 }
 
