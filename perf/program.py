@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parents[1]
+PROGRAM = ROOT / "build" / "mcmhd"
 THREADS = 2
 
 
@@ -35,3 +36,24 @@ def whole_process(
         seconds = time.perf_counter() - start
     cost = 1e9 * seconds * threads / (samples * run["cells"] * run["steps"])
     return {**run, "process_seconds": seconds, "rate": samples / seconds, "ns": cost}
+
+
+def run_command(program: Path, case: str, *settings: str) -> list[str]:
+    return [str(program), "run", str(config(case)), "-q", *(word for s in settings for word in ("--set", s))]
+
+
+def ratio_of_cpu_times(first: list[str], second: list[str]) -> float:
+    """Both runs share one core at the same time, so the machine's other users slow them alike."""
+    environment = {**os.environ, "OMP_NUM_THREADS": "1"}
+    with tempfile.TemporaryDirectory() as folder:
+        pair = [
+            subprocess.Popen([*words, "-o", f"{folder}/{k}.h5"], env=environment)
+            for k, words in enumerate((first, second))
+        ]
+        for process in pair:
+            os.sched_setaffinity(process.pid, {min(os.sched_getaffinity(0))})
+        endings = [os.wait4(process.pid, 0) for process in pair]
+    if any(status != 0 for _, status, _ in endings):
+        raise SystemExit("a run has failed")
+    ours, theirs = (usage.ru_utime + usage.ru_stime for _, _, usage in endings)
+    return ours / theirs

@@ -9,9 +9,8 @@ import tempfile
 from pathlib import Path
 from statistics import median
 
-from program import ROOT, config
+from program import PROGRAM, ratio_of_cpu_times, run_command
 
-PROGRAM = ROOT / "build" / "mcmhd"
 SHORT = ("mesh.cells=[32,32]", "time.end=0.0625")
 # These let Open MPI run in a container, and on fewer cores than ranks.
 LAUNCHER = {
@@ -26,8 +25,7 @@ def start(
     output: Path, *settings: str, program: Path = PROGRAM, ranks: int = 1, threads: int = 1
 ) -> subprocess.Popen[str]:
     command = ["mpiexec", "-n", str(ranks)] if ranks > 1 else []
-    command += [str(program), "run", str(config("sine")), "-q", "--json", "--force", "-o", str(output)]
-    command += [word for setting in settings for word in ("--set", setting)]
+    command += [*run_command(program, "sine", *settings), "--json", "--force", "-o", str(output)]
     environment = {**os.environ, **LAUNCHER, "OMP_NUM_THREADS": str(threads)}
     return subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
 
@@ -48,15 +46,8 @@ def one_rank(folder: Path, repeats: int) -> None:
     show("the statistics' share of the sine run", [run["seconds_statistics"] / run["seconds"] for run in runs])
 
 
-def beside(folder: Path, other: Path, repeats: int) -> None:
-    """Both programs share one core at the same time, so the machine's other users slow them alike."""
-    ratios = []
-    for _ in range(repeats):
-        pair = [start(folder / f"{k}.h5", program=program) for k, program in enumerate((PROGRAM, other))]
-        for process in pair:
-            os.sched_setaffinity(process.pid, {min(os.sched_getaffinity(0))})
-        ours, theirs = (sum(os.wait4(process.pid, 0)[2][:2]) for process in pair)
-        ratios.append(ours / theirs)
+def beside(other: Path, repeats: int) -> None:
+    ratios = [ratio_of_cpu_times(run_command(PROGRAM, "sine"), run_command(other, "sine")) for _ in range(repeats)]
     show("the sine run's CPU time, over the other program's", ratios)
 
 
@@ -102,7 +93,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         one_rank(Path(folder), options.repeats)
         if options.beside:
-            beside(Path(folder), options.beside, options.repeats)
+            beside(options.beside, options.repeats)
         two_ranks(Path(folder), options.samples, options.repeats)
         traffic(Path(folder))
 
