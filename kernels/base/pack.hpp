@@ -128,6 +128,12 @@ struct Lanes {
   MCMHD_INLINE static Pack<T, N> as(Values pack) {
     if constexpr (N == 1) {
       return static_cast<T>(pack);
+    } else if constexpr (sizeof(Values) < sizeof(Pack<T, N>)) {
+      // GCC 12 widens a whole vector by halves, but its lanes in one instruction.
+      Pack<T, N> wide;
+      MCMHD_UNROLL
+      for (int lane = 0; lane < N; ++lane) wide[lane] = pack[lane];
+      return wide;
     } else {
 #ifndef __CUDACC__
       return __builtin_convertvector(pack, Pack<T, N>);
