@@ -25,6 +25,7 @@ include(cmake/CompileOptions.cmake)
 add_library(mcmhd_device OBJECT
   kernels/base/device.cpp
   kernels/initial/forcing.cpp
+  kernels/initial/point_values.cpp
   kernels/initial/projection.cpp
   kernels/initial/solenoidal.cpp
   kernels/initial/states.cpp
@@ -59,7 +60,7 @@ file(GLOB_RECURSE host_sources RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS 
 get_target_property(device_sources mcmhd_device SOURCES)
 list(REMOVE_ITEM host_sources ${device_sources} src/parallel/mpi_communicator.cpp)
 list(FILTER host_sources EXCLUDE REGEX "^src/cli/")
-add_library(mcmhd_host OBJECT ${host_sources})
+add_library(mcmhd_host OBJECT ${host_sources} kernels/scheme/difference_rules.cpp)
 mcmhd_compile_for_host(mcmhd_host)
 configure_file(cmake/versions.hpp.in generated/versions.hpp)
 foreach(case sine random_vortex slab_3d)

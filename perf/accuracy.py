@@ -29,18 +29,24 @@ def mean_and_seconds(cells: int, order: int, method: str, samples: int, seed: in
     return np.array([mean[name][-1] for name in FIELDS]), run["process_seconds"]
 
 
+def at_coarse_centres(values: np.ndarray, axis: int, periodic: bool) -> np.ndarray:
+    """By cubics, from a mesh twice as fine; beside a wall, by a parabola."""
+    fine = np.moveaxis(values, axis, 0)
+    below, above = (fine[-1], fine[0]) if periodic else (3 * (f[0] - f[1]) + f[2] for f in (fine, fine[::-1]))
+    fine = np.concatenate([[below], fine, [above]])
+    return np.moveaxis((9 * (fine[1:-2:2] + fine[2:-1:2]) - fine[:-3:2] - fine[3::2]) / 16, 0, axis)
+
+
 def distance(mean: np.ndarray, reference: np.ndarray) -> float:
-    """The root mean square over cells and fields, from the reference's averages over those cells."""
-    fields, rows, columns = mean.shape
-    averaged = reference.reshape(fields, rows, -1, columns, reference.shape[2] // columns).mean(axis=(2, 4))
-    return float(np.sqrt(np.mean((mean - averaged) ** 2)))
+    """The root mean square over cells and fields."""
+    return float(np.sqrt(np.mean((mean - at_coarse_centres(at_coarse_centres(reference, 1, False), 2, True)) ** 2)))
 
 
 def draw(curves: dict[tuple[int, str], list[tuple[float, float]]], cells: int, path: Path) -> None:
     figure = Figure(figsize=(7.5, 4), layout="constrained")
     ax = figure.subplots()
     for (order, method), points in curves.items():
-        style = f"C{METHODS.index(method)}" + ("o--" if order == 1 else "s-")
+        style = f"C{METHODS.index(method)}" + {1: "o:", 2: "s--", 4: "D-"}[order]
         ax.loglog(*zip(*points, strict=True), style, label=f"order {order}, {method}")
     for axis in (ax.xaxis, ax.yaxis):
         axis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}", minor_formatter=NullFormatter())
@@ -56,11 +62,11 @@ def main() -> None:
     parser.add_argument("-o", "--output", type=Path, default=Path("accuracy.png"), help="the figure")
     options = parser.parse_args()
     cells = options.cells
-    reference, _ = mean_and_seconds(2 * cells, 2, "sobol", 32, 0)
+    reference, _ = mean_and_seconds(2 * cells, 4, "sobol", 32, 0)
 
     curves: dict[tuple[int, str], list[tuple[float, float]]] = {}
     print("| Order | Method | Samples | Seconds | Error |\n|---|---|---|---|---|")
-    for order in (1, 2):
+    for order in (1, 2, 4):
         for method in METHODS:
             points = curves.setdefault((order, method), [])
             for samples in SAMPLES:

@@ -1,6 +1,6 @@
 #include "perf/sweep_rig.hpp"
 
-#include "kernels/solver/workspace.hpp"
+#include "kernels/solver/krylov_products.hpp"
 #include "kernels/sweep/mhd_system.hpp"
 #include "mcmhd/error.hpp"
 #include "src/model/batch_evaluator.hpp"
@@ -14,7 +14,7 @@ struct Residual {
   ResidualRequest request;
 
   template <class System>
-  MCMHD_INLINE void operator()(const System& system, const Task& task) const {
+  MCMHD_INLINE void operator()(const System& system, const TaskAt<1>& task) const {
     system.residual(task, state, request);
   }
 };
@@ -24,7 +24,7 @@ struct Product {
   StoreWithDots sink;
 
   template <class System>
-  MCMHD_INLINE void operator()(const System& system, const Task& task) const {
+  MCMHD_INLINE void operator()(const System& system, const TaskAt<1>& task) const {
     system.product(task, direction, sink);
   }
 };
@@ -35,7 +35,7 @@ struct PlainResidual {
   double* result;
 
   template <class System>
-  MCMHD_INLINE void operator()(const System& system, const Task& task) const {
+  MCMHD_INLINE void operator()(const System& system, const TaskAt<1>& task) const {
     system.sweep_state(task, state, *this, false);
   }
 
@@ -67,7 +67,7 @@ struct OnEachTile {
     [[maybe_unused]] const FlushSubnormals flush;
     const Worker worker(team, scratch_bytes);
     const Scales unscaled;
-    pass(system, Task{worker, 0, team.league_rank(), 1, &totals(team.league_rank(), 0), unscaled});
+    pass(system, TaskAt<1>{{worker, 0, team.league_rank(), 1, &totals(team.league_rank(), 0), unscaled}});
   }
 };
 
@@ -124,6 +124,8 @@ class RigIn final : public SweepRig {
 }  // namespace
 
 std::unique_ptr<SweepRig> SweepRig::of(const Problem& problem) {
+  if (problem.grid.order != 1)
+    throw InputError(problem.name + ": the benchmarks of single sweeps are of the first order");
   if (problem.grid.dim == 3) return std::make_unique<RigIn<Geometry<3, 3>>>(problem);
   if (problem.grid.components == 2) return std::make_unique<RigIn<Geometry<2, 2>>>(problem);
   throw InputError(problem.name + ": the benchmarks of single sweeps are not built for mesh.components = 3");

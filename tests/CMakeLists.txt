@@ -54,11 +54,14 @@ add_library(mcmhd_host_tests OBJECT
   kernels/invariants_test.cpp
   kernels/property_test.cpp
   kernels/projection_test.cpp
-  kernels/second_order_test.cpp
+  kernels/difference_rules_test.cpp
+  kernels/dissipation_test.cpp
+  kernels/high_order_test.cpp
   kernels/small_signals_test.cpp
   kernels/solver_test.cpp
   estimators/estimators_test.cpp
   random/random_variable_test.cpp
+  estimators/mesh_error_test.cpp
   estimators/stopping_rule_test.cpp
   estimators/study_test.cpp
   support/program.cpp

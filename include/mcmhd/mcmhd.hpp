@@ -49,6 +49,8 @@ struct RunOptions {
   std::vector<std::string> warnings{};
   /// If false, kept fields and histories go to the file alone, as they may not fit the memory.
   bool returns_samples = true;
+  /// Repeats a few samples on coarser meshes, to estimate the discretisation error at the last output.
+  bool mesh_error = false;
 };
 
 /// Solves the case's ensemble.

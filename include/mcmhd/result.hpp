@@ -36,15 +36,18 @@ struct Summary {
   /// The mean's 95% interval reaches so many standard errors each way. NaN with a single sample.
   double confidence_factor = 0;
   bool ended_at_cap = false;  ///< `sampling.max_samples` ended the run before it had reached its error
-  /// Multilevel: the estimated root mean square distance of the finest mesh's mean from the true one.
+  /// Multilevel, or with `RunOptions::mesh_error`: the estimated distance of this mesh's mean from the true one,
+  /// measured like the sampling error.
   double discretisation_error = 0;
-  std::int64_t first_order_steps = 0;  ///< At which `scheme.order = 2` fell back
+  std::int64_t first_order_steps = 0;  ///< At which a higher order fell back
   bool ended_early = false;            ///< It was finished on request, at the samples that it had
   bool overflowed = false;             ///< A statistic did; a warning names it
   int scrambles = 1, ranks = 1;
-  std::int64_t cap = 0;              ///< `sampling.max_samples`, if it has ended the run
-  std::int64_t earlier_samples = 0;  ///< That a checkpoint or a smaller run had solved
-  bool spread_unknown = false;       ///< The samples are all alike, though they need not be
+  std::int64_t cap = 0;                 ///< `sampling.max_samples`, if it has ended the run
+  std::int64_t earlier_samples = 0;     ///< That a checkpoint or a smaller run had solved
+  bool spread_unknown = false;          ///< The samples are all alike, though they need not be
+  std::int64_t mesh_error_samples = 0;  ///< That `RunOptions::mesh_error` has repeated; zero with no such estimate
+  std::string advice{};                 ///< With one: whether to spend on the mesh or on samples
 };
 
 /// A share of the samples that did not fail, with its 95% confidence interval (Wilson's).
@@ -71,6 +74,7 @@ struct Observable {
   std::vector<double> mean, variance, standard_error;  ///< [time]
   std::vector<double> lower, upper;                    ///< [time]: the mean's 95% interval, or NaN if that is unknown
   std::vector<double> quantiles;                       ///< [time, level]. Empty in a multilevel run
+  double discretisation_error = 0;  ///< Of the mean at the last output, if `Summary::mesh_error_samples` is not zero
 };
 
 /// The errors of a study on one mesh with growing N, or on finer and finer meshes: see docs/studies.md.

@@ -39,11 +39,11 @@
 #define MCMHD_UNROLL _Pragma("GCC unroll 32")
 #endif
 
-// For a loop that would only cost a GPU registers if it were unrolled: its threads overlap their turns anyway.
-#if MCMHD_DEVICE_PASS
+// For a loop that would only cost registers and compile time if it were unrolled.
+#if MCMHD_DEVICE_PASS || defined(__clang__)
 #define MCMHD_KEEP_ROLLED _Pragma("unroll 1")
-#define MCMHD_UNROLL_ON_CPU MCMHD_KEEP_ROLLED
-#else
+#elif defined(__CUDACC__)
 #define MCMHD_KEEP_ROLLED
-#define MCMHD_UNROLL_ON_CPU MCMHD_UNROLL
+#else
+#define MCMHD_KEEP_ROLLED _Pragma("GCC unroll 1")
 #endif

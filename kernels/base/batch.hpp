@@ -4,6 +4,7 @@
 #include "kernels/base/backend.hpp"
 #include "kernels/base/grid.hpp"
 #include "kernels/scheme/coefficients.hpp"
+#include "kernels/scheme/difference_rules.hpp"
 
 namespace mcmhd {
 
@@ -23,7 +24,8 @@ struct Batch {
       : grid(mesh),
         state(allocate_fields("mcmhd::state", mesh, capacity)),
         sources(forced ? allocate_fields("mcmhd::sources", mesh, capacity) : Fields()),
-        coefficients("mcmhd::coefficients", capacity) {}
+        coefficients("mcmhd::coefficients", capacity),
+        rules(uploaded("mcmhd::difference_rules", difference_rules(mesh))) {}
 
   int capacity() const { return static_cast<int>(state.extent(0)); }
 
@@ -31,7 +33,8 @@ struct Batch {
   Fields state;
   Fields sources;  ///< The forcing's rates of change; empty without one
   DeviceArray<Coefficients*> coefficients;
-  int size = 0;  ///< The samples in use, from slot 0 on.
+  DeviceArray<double*> rules;  ///< See CellRules
+  int size = 0;                ///< The samples in use, from slot 0 on.
 };
 
 }  // namespace mcmhd

@@ -30,6 +30,7 @@ struct Grid {
   std::uint32_t packed_ends = 0;    ///< In bits, as a GPU cannot index an array in its registers
   double h = 1;                     ///< The shortest of the sides
   Array<double, 3> sides{{1, 1, 1}}, lower{};
+  int order = 1;  ///< Of the scheme: 1, 2 or 4. It also decides what a cell's value, a derivative and an integral are
 
   MCMHD_INLINE int fields() const { return 1 + 2 * components; }
   MCMHD_INLINE Index rows() const { return Index{lines} * layers; }
@@ -51,6 +52,7 @@ struct Grid {
   }
 
   /// An axis that the mesh lacks has a side of 1.
+  MCMHD_INLINE double side(int axis) const { return axis == 0 ? sides[0] : axis == 1 ? sides[1] : sides[2]; }
   MCMHD_INLINE double cell_volume() const { return sides[0] * sides[1] * sides[2]; }
   MCMHD_INLINE double extent(int axis) const { return sides[axis] * cells_along(axis); }
   double longest_extent() const { return larger(extent(0), larger(extent(dim > 1 ? 1 : 0), extent(dim - 1))); }
@@ -71,6 +73,7 @@ struct Grid {
   }
   /// Not periodic.
   MCMHD_INLINE bool closed(int axis) const { return end(axis, 0).type != Boundary::periodic; }
+  MCMHD_INLINE bool is_periodic() const { return packed_ends == 0; }
   MCMHD_INLINE bool beyond_end(int axis, int cell) const {
     return closed(axis) && (cell < 0 || cell >= cells_along(axis));
   }
@@ -88,13 +91,13 @@ struct Grid {
   }
 
   /// The cell of the mesh whose values one outside it takes.
-  MCMHD_INLINE int image(int axis, int cell) const {
-    return closed(axis) ? clamped(cell, 0, cells_along(axis) - 1) : wrapped(cell, cells_along(axis));
+  MCMHD_INLINE int image(int axis, int cell, int reach = 3) const {
+    return closed(axis) ? clamped(cell, 0, cells_along(axis) - 1) : wrapped(cell, cells_along(axis), reach);
   }
 
-  /// The periodic image of a cell at most three beyond the ends. Three turns cover an axis of one cell.
-  MCMHD_INLINE static int wrapped(int cell, int count) {
-    for (int turn = 0; turn < 3; ++turn) cell += cell < 0 ? count : cell >= count ? -count : 0;
+  /// The periodic image of a cell at most `reach` beyond the ends. So many turns cover an axis of one cell.
+  MCMHD_INLINE static int wrapped(int cell, int count, int reach = 3) {
+    for (int turn = 0; turn < reach; ++turn) cell += cell < 0 ? count : cell >= count ? -count : 0;
     return cell;
   }
 };
@@ -126,6 +129,14 @@ auto with_geometry(const Grid& grid, const Function& function) {
   if (grid.dim == 3) return function(Geometry<3, 3>{});
   if (grid.components == 3) return function(Geometry<2, 3>{});
   return function(Geometry<2, 2>{});
+}
+
+/// body(axis), with the axis as a constant. A large body then compiles much faster than in an unrolled loop.
+template <class G, class Body>
+MCMHD_INLINE void for_each_axis(const Body& body) {
+  body(FixedInt<0>{});
+  body(FixedInt<1>{});
+  if constexpr (G::axes == 3) body(FixedInt<2>{});
 }
 
 /// rho, m and B, which differ in their units.

@@ -17,6 +17,13 @@ struct Array {
   MCMHD_INLINE const T& operator[](int i) const { return entries[i]; }
 };
 
+/// A number that a generic lambda gets as a constant.
+template <int N>
+struct FixedInt {
+  static constexpr int value = N;
+  MCMHD_INLINE constexpr operator int() const { return N; }
+};
+
 /// The integers from `begin` up to, and without, `end`.
 struct Range {
   int begin = 0, end = 0;

@@ -1,5 +1,6 @@
 #include "kernels/initial/forcing.hpp"
 
+#include "kernels/reductions/wide_stencil.hpp"
 #include "kernels/scheme/ghosts.hpp"
 
 namespace mcmhd {
@@ -24,7 +25,17 @@ struct SetSources {
     };
     Array<double, F::unknowns> rates{};
     for (int field = 0; field < F::B; ++field) rates[field] = forcing.value(field, sample, cell);
-    add_curl_f<G>(rates, f, grid.over_sides(0.5));
+    if (grid.order == 4) {
+      const RulesAt at{batch.rules.data(), grid, cell};
+      add_curl_f<G>(rates, differences_by([&](int term, int axis) {
+                      return at.sum(Rule::f, axis, [&](int k) {
+                        return forcing.value(F::B + term - Central<G>::f, sample, at.neighbour(axis, k));
+                      });
+                    }),
+                    grid.over_sides(0.5));
+    } else {
+      add_curl_f<G>(rates, f, grid.over_sides(0.5));
+    }
     for (int field = 0; field < F::unknowns; ++field) {
       values_of(batch.sources, sample)[grid.offset(field, cell.layer, cell.line, cell.x)] = rates[field];
     }

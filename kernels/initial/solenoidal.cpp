@@ -6,6 +6,17 @@
 namespace mcmhd {
 namespace {
 
+MCMHD_INLINE double transposed_difference(const RulesAt& at, int axis, const double* values) {
+  double sum = 0;
+  MCMHD_KEEP_ROLLED
+  for (int k = -CellRules<double>::reach; k <= CellRules<double>::reach; ++k) {
+    if (at.grid.beyond_end(axis, at.grid.position(at.cell, axis) + k)) continue;
+    const RulesAt other{at.table, at.grid, at.neighbour(axis, k)};
+    sum += other.along(axis).weight(Rule::initial, -k) * values[number_of(at.grid, other.cell)];
+  }
+  return sum;
+}
+
 /// A team takes one sample through conjugate gradients on div div^T, and applies each step to B at once.
 template <class G>
 struct RemoveDivergence {
@@ -35,11 +46,12 @@ struct RemoveDivergence {
       return state[grid.offset(F::B + i, cell.layer, cell.line, cell.x)];
     };
     const auto div_B = [&](const Cell& cell) {
-      const StateStencil<G> s(per_thread(grid), state, batch.coefficients(sample), cell);
-      return s.has_free_flux() ? 0 : divergence<G>(s, F::B, over_2h);
+      return initial_div_B<G>({{batch.rules.data(), per_thread(grid), cell}, state, batch.coefficients(sample)});
     };
-    // The normal B is even about a wall, so in the transpose the direction is odd.
+    // The transpose of -div. The normal B is even about a wall, so here the direction is odd.
     const auto gradient = [&](int axis, const Cell& cell) {
+      if (grid.order == 4)
+        return -over_2h[axis] * transposed_difference({batch.rules.data(), grid, cell}, axis, direction);
       const auto beside = [&](int side) {
         const double value = direction[number_of(grid, neighbour_inside(grid, cell, axis, side))];
         return grid.beyond_end(axis, grid.position(cell, axis) + side) ? -value : value;

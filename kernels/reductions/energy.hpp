@@ -42,7 +42,8 @@ class CellEnergy {
     MCMHD_UNROLL
     for (int component = 0; component < planes<G>; ++component) {
       const Plane plane = plane_of<G>(component);
-      const double curl = curl_B<G>(s_, plane, over_2h), f = electromotive_force<G>(s_, plane, curl, c_.zeta);
+      const double curl = curl_B<G>(s_, plane, over_2h),
+                   f = electromotive_force<G>(s_, as_it_is(s_), plane, curl, c_.zeta);
       sum += c_.zeta * square(curl) + f * curl_B<G>(wall_field_, plane, over_2h);
       if (plane.j < G::axes) sum -= over_2h[plane.j] * poynting_inflow(plane, plane.j, plane.i, f);
       if (plane.i < G::axes) sum += over_2h[plane.i] * poynting_inflow(plane, plane.i, plane.j, f);

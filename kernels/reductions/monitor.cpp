@@ -39,14 +39,15 @@ struct Monitor::Look {
     Terms result{};
     result[mass] = s(Field<G>::rho);
     result[minus_min_rho] = -result[mass];
-    result[div_B_l1] = result[div_B_max] = std::fabs(div_B(s, sample));
+    result[div_B_l1] = result[div_B_max] =
+        std::fabs(grid.order == 4 ? wide_div_B(grid, cell, sample) : div_B(s, sample));
     project(s, cell, result);
     const SolverProgress& progress = monitor.progress_(sample);
     const double dt = progress.last_fraction * monitor.scheme_.dt;
     const bool forced = progress.solves > 0 && monitor.batch_.sources.data() != nullptr;
     const StateStencil<G> source(s, forced ? values_of(monitor.batch_.sources, sample) : nullptr, c);
     if (forced) result[added_mass] = dt * source(Field<G>::rho);
-    if (progress.solves > 0) result[added_mass] -= dt * outflow(s);
+    if (progress.solves > 0) result[added_mass] -= dt * outflow(s, grid, cell);
     if (WithHistory) {
       const CellEnergy<G> cell_energy(grid, monitor.scheme_, c, s, cell);
       result[energy] = cell_energy.energy();
@@ -57,7 +58,38 @@ struct Monitor::Look {
             dt * (cell_energy.physical_loss_rate() - (forced ? cell_energy.forcing_rate(source) : 0));
       }
     }
+    const double weight = weight_in_integrals(monitor.batch_.rules.data(), grid, cell);
+    MCMHD_UNROLL
+    for (int k = 0; k < projections; ++k) result[k] *= weight;
     return result;
+  }
+
+  /// A conductor that moves, or a flow that enters, carries flux along. The divergence beside it then defines that
+  /// flux.
+  MCMHD_INLINE static bool carries_flux(Boundary end, const WallValues<double>& wall) {
+    return end.type == Boundary::outflow || (end.conducting && (wall.u[0] != 0 || wall.u[1] != 0 || wall.u[2] != 0));
+  }
+
+  MCMHD_INLINE double wide_div_B(const Grid& grid, const Cell& cell, int sample) const {
+    const Coefficients& c = monitor.batch_.coefficients(sample);
+    const RulesAt at{monitor.batch_.rules.data(), grid, cell};
+    bool free_flux = false;
+    MCMHD_KEEP_ROLLED
+    for (int k = 0; k < 2 * grid.dim; ++k) {
+      const int axis = k / 2, upper = k % 2;
+      const bool reached = at.along(axis).weight(Rule::f, CellRules<double>::lower_wall + upper) != 0 ||
+                           grid.end_beside(cell, axis, upper).type == Boundary::outflow;
+      if (reached && carries_flux(grid.end(axis, upper), c.walls[axis][upper])) return 0;
+      free_flux = free_flux || reached;
+    }
+    const int last_sign = free_flux ? -1 : 1;
+    double change = 0;
+    MCMHD_KEEP_ROLLED
+    for (int sign = 1; sign >= last_sign; sign -= 2)
+      change +=
+          sign * WideStencil<G>{at, values_of(sign > 0 ? monitor.batch_.state : monitor.first_state_, sample), c}.div_B(
+                     Rule::f);
+    return change;
   }
 
   MCMHD_INLINE double div_B(const StateStencil<G>& s, int sample) const {
@@ -65,25 +97,22 @@ struct Monitor::Look {
     const double now = divergence<G>(s, Field<G>::B, over_2h);
     if (!s.has_free_flux()) return now;
     const Coefficients& c = monitor.batch_.coefficients(sample);
-    // A conductor that moves, or a flow that enters, carries flux along. The cell's divergence then defines that flux.
     bool carried = false;
     MCMHD_UNROLL
-    for (int k = 0; k < 2 * G::axes; ++k) {
-      const Array<double, 3>& u = c.walls[k / 2][k % 2].u;
-      const Boundary end = s.end(k / 2, k % 2);
-      carried = carried || end.type == Boundary::outflow || (end.conducting && (u[0] != 0 || u[1] != 0 || u[2] != 0));
-    }
+    for (int k = 0; k < 2 * G::axes; ++k) carried = carried || carries_flux(s.end(k / 2, k % 2), c.walls[k / 2][k % 2]);
     if (carried) return 0;
     return now - divergence<G>(StateStencil<G>(s, values_of(monitor.first_state_, sample), c), Field<G>::B, over_2h);
   }
 
   /// The rate at which the cell loses density through open boundaries.
-  MCMHD_INLINE double outflow(const StateStencil<G>& s) const {
+  MCMHD_INLINE double outflow(const StateStencil<G>& s, const Grid& grid, const Cell& cell) const {
     double rate = 0;
     MCMHD_UNROLL
     for (int k = 0; k < 2 * G::axes; ++k) {
       if (s.end(k / 2, k % 2).type == Boundary::outflow)
-        rate += (2 * (k % 2) - 1) * s(Field<G>::m + k / 2) / monitor.batch_.grid.sides[k / 2];
+        rate +=
+            (2 * (k % 2) - 1) * s(Field<G>::m + k / 2) /
+            (grid.sides[k / 2] * weight_along(monitor.batch_.rules.data(), grid, k / 2, grid.position(cell, k / 2)));
     }
     return rate;
   }
@@ -106,21 +135,31 @@ struct Monitor::Look {
     LastLook& last = monitor.last_look_(sample);
     if (progress.solves == 0) {
       worst = {};
-      last = {0, totals[mass], totals[energy], {}, 0, 0, 0};
+      last = {0, totals[mass], totals[energy], {}, 0, 0, {}};
     }
     last.solves = progress.solves;
-    last.added_mass = progress.last_lag * last.added_mass + (1 - progress.last_lag) * totals[added_mass];
-    last.expected_mass += last.added_mass;
+    add_mass(last, progress.last_stage, totals[added_mass]);
     last.numerical_loss += totals[numerical_loss];
     last.physical_loss += totals[physical_loss];
     worst.mass_drift = larger(worst.mass_drift, std::fabs(totals[mass] - last.expected_mass) / last.expected_mass);
     worst.div_B = larger(worst.div_B, totals[div_B_max]);
-    for (int k = 0; k < field_blocks && progress.steps <= monitor.last_output_; ++k)
+    for (int k = 0; k < field_blocks && progress.steps <= monitor.last_output_ && progress.last_stage.ends_step(); ++k)
       worst.projections[k] = totals[projections + k];
-    if (!WithHistory || progress.within_step > 0) return;
+    if (!WithHistory || progress.is_within_step()) return;
     // At step 0 a failed sample has iterated already.
     record(&monitor.history_(sample, progress.steps, 0), totals, last, progress.solves == 0 ? last.progress : progress);
     if (progress.solves > 0) last = {last.solves, last.expected_mass, totals[energy], progress, 0, 0, last.added_mass};
+  }
+
+  /// The mass follows the same stages as the state. `in_step` is what its rate would add in a whole step.
+  MCMHD_INLINE static void add_mass(LastLook& last, const Stage& stage, double in_step) {
+    const Array<double, 3> added = last.added_mass;
+    // A step that falls back undoes its stages.
+    const double start =
+        stage.starts_from_old_state() ? -added[2] : stage.start().beyond_last(added[0], added[1], added[2]);
+    const double change = start + stage.length() * in_step;
+    last.added_mass = {{change, stage.length() * in_step, stage.ends_step() ? 0 : added[2] + change}};
+    last.expected_mass += change;
   }
 
   MCMHD_INLINE void record(double* row, const Terms& totals, const LastLook& last, const SolverProgress& now) const {
@@ -143,7 +182,7 @@ Monitor::Monitor(const Batch& batch, const Scheme& scheme, const DeviceArray<Sol
     : batch_(batch),
       scheme_(scheme),
       last_output_(last_output),
-      has_balance_(scheme.order == 1 && !batch.grid.has_outflow()),
+      has_balance_(batch.grid.order == 1 && !batch.grid.has_outflow()),
       progress_(progress),
       reduction_(batch.grid, batch.capacity()),
       invariants_("mcmhd::invariants", batch.capacity()),

@@ -39,7 +39,8 @@ class Monitor {
     double energy;                         ///< At the last whole step
     SolverProgress progress;               ///< Likewise
     double numerical_loss, physical_loss;  ///< Since then
-    double added_mass;                     ///< By the forcing and through open boundaries, in the last solve
+    /// By the forcing and through open boundaries: the three changes that the next Stage starts from
+    Array<double, 3> added_mass;
 
     template <class Visit>
     void fields(Visit& visit) {

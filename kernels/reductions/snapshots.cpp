@@ -37,7 +37,8 @@ Snapshots::Snapshots(const Grid& mesh, Index slots, int output_count)
       outputs(output_count),
       states(allocate_fields("mcmhd::snapshots", mesh, slots * output_count)),
       coefficients(uninitialised<Coefficients*>("mcmhd::snapshot_coefficients", slots)),
-      contributions(uninitialised<Contribution**>("mcmhd::contributions", slots, output_count)) {}
+      contributions(uninitialised<Contribution**>("mcmhd::contributions", slots, output_count)),
+      rules(uploaded("mcmhd::difference_rules", mesh.order == 4 ? difference_rules(mesh) : std::vector<double>())) {}
 
 void Snapshots::take(const Space& space, const Batch& batch, const DeviceArray<SolverProgress*>& progress, int output,
                      int step) const {

@@ -3,6 +3,7 @@
 
 #include "kernels/base/pack.hpp"
 #include "kernels/reductions/records.hpp"
+#include "kernels/reductions/wide_stencil.hpp"
 #include "kernels/scheme/ghosts.hpp"
 
 namespace mcmhd {
@@ -84,21 +85,33 @@ class StateStencil {
   Array<Array<Place, 2>, G::axes> neighbours_;
 };
 
-/// Of initial data, in size. Zero where it only defines the flux through a boundary.
+/// Of initial data. Zero where it only defines the flux through a boundary.
 template <class G>
-MCMHD_INLINE double initial_div_B(const StateStencil<G>& s, const Grid& grid) {
-  return s.has_free_flux() ? 0 : std::fabs(divergence<G>(s, Field<G>::B, grid.over_sides(0.5)));
+MCMHD_INLINE double initial_div_B(const WideStencil<G>& wide) {
+  if (wide.grid.order == 4) return wide.div_B(Rule::initial);
+  const StateStencil<G> s(wide.grid, wide.state, wide.coefficients, wide.cell);
+  return s.has_free_flux() ? 0 : divergence<G>(s, Field<G>::B, wide.grid.over_sides(0.5));
 }
 
 /// Hands each of the statistics' components in a cell to take(component, value). grad u is that on its lower faces, or
 /// upper ones for the axes in `upper_faces`. `over_h` is one over the cell's sides.
 template <class G, class Take>
-MCMHD_INLINE void for_each_component(const StateStencil<G>& s, int dim, const Array<double, 3>& over_h, int upper_faces,
+MCMHD_INLINE void for_each_component(const WideStencil<G>& wide, const Array<double, 3>& over_h, int upper_faces,
                                      const Take& take) {
   using F = Field<G>;
+  const int dim = wide.grid.dim;
+  const StateStencil<G> s(wide.grid, wide.state, wide.coefficients, wide.cell);
   int component = 0;
   MCMHD_UNROLL
   for (int field = 0; field < F::p; ++field) take(component++, s(field));
+  if (wide.grid.order == 4) {
+    MCMHD_KEEP_ROLLED
+    for (int k = 0; k < G::components * dim; ++k)
+      take(component++, wide.grad_u(k / dim, k % dim, (upper_faces >> k % dim) % 2));
+    MCMHD_KEEP_ROLLED
+    for (int k = 0; k < planes<G>; ++k) take(component++, wide.curl_B(plane_of<G>(k)));
+    return;
+  }
   MCMHD_UNROLL
   for (int k = 0; k < G::components * G::axes; ++k) {
     const int u = F::u + k / G::axes, axis = k % G::axes;

@@ -24,7 +24,6 @@ struct Coefficients {
 struct Scheme {
   double dt = 0;
   double diffusion = 0;  ///< A speed: h^epsilon in the paper
-  int order = 1;
 };
 
 }  // namespace mcmhd

@@ -19,13 +19,17 @@ MCMHD_INLINE Number ghost_value(int field, Number inside, int axis, Boundary end
   return held ? 2 * wall.B[field - F::B] - inside : inside;
 }
 
-/// Of a tangential component of f. On a conductor that is what the wall's own motion induces.
+/// The tangential f that a conductor's own motion induces, over the normal B.
+template <class Real>
+MCMHD_INLINE Real induced_by_wall(Plane plane, int axis, const Array<Real, 3>& wall_u) {
+  return plane.j == axis ? wall_u[plane.i] : plane.i == axis ? -wall_u[plane.j] : 0;
+}
+
+/// Of a tangential component of f.
 template <class Number, class Real>
 MCMHD_INLINE Number ghost_of_f(Plane plane, Number inside, Number normal_B, int axis, Boundary end,
                                const Array<Real, 3>& wall_u) {
-  if (!end.conducting) return inside;
-  const Real across = plane.j == axis ? wall_u[plane.i] : plane.i == axis ? -wall_u[plane.j] : 0;
-  return 2 * across * normal_B - inside;
+  return end.conducting ? 2 * induced_by_wall(plane, axis, wall_u) * normal_B - inside : inside;
 }
 
 /// Mends a cell at an outflow boundary through which the fluid comes in. The differences of f and B are central, so
@@ -62,12 +66,6 @@ MCMHD_INLINE void hold_inflow(const Primitives& own, const Primitives& inner, co
       local.set(term, local(term) - held * result_of(force[i]));
     }
   }
-}
-
-/// Of p - nu div u: continued linearly where the second order finds the flow smooth, and else repeated.
-template <class Number>
-MCMHD_INLINE Number ghost_of_stress(Number first, Number second, Number slope_limit) {
-  return first + 4 * slope_limit * (first - second);
 }
 
 }  // namespace mcmhd

@@ -52,7 +52,8 @@ struct Factors {
         mu_over_h(scaled<Real>(over_h, c.mu)) {}
 
   Real dt, side, diffusion, nu, zeta;
-  Real lorentz;  ///< Multiplies curl B x B, where B has a unit of its own
+  Real limit_speed = 0;  ///< The speed whose Courant number in a whole step is 1
+  Real lorentz;          ///< Multiplies curl B x B, where B has a unit of its own
   Array<Real, 3> gravity, dt_over_h, dt_over_2h, over_2h, mu_over_h;
 };
 
@@ -78,11 +79,16 @@ MCMHD_INLINE auto curl_B(const Stencil& s, Plane plane, const Array<Real, 3>& ov
   return plane.j >= G::axes ? first : first - over_2h[plane.j] * central_difference(s, B + plane.i, plane.j);
 }
 
-/// f = u x B - zeta curl B
-template <class G, class Stencil, class Number, class Real>
-MCMHD_INLINE Number electromotive_force(const Stencil& s, Plane plane, Number curl, Real zeta) {
+/// f = u x B - zeta curl B. carried(field, axis) is the B that the flow carries along that axis.
+template <class G, class Stencil, class Carried, class Number, class Real>
+MCMHD_INLINE Number electromotive_force(const Stencil& s, const Carried& carried, Plane plane, Number curl, Real zeta) {
   constexpr int u = Field<G>::u, B = Field<G>::B;
-  return s(u + plane.i) * s(B + plane.j) - s(u + plane.j) * s(B + plane.i) - zeta * curl;
+  return s(u + plane.i) * carried(B + plane.j, plane.i) - s(u + plane.j) * carried(B + plane.i, plane.j) - zeta * curl;
+}
+
+template <class Stencil>
+MCMHD_INLINE auto as_it_is(const Stencil& s) {
+  return [&s](int field, int /*axis*/) MCMHD_INLINED { return s(field); };
 }
 
 /// One plane's share of curl B x B.
@@ -99,29 +105,14 @@ MCMHD_INLINE auto face_velocity(const Stencil& s, int axis) {
   return Real{0.5} * (s(Field<G>::u + axis, axis, -1) + s(Field<G>::u + axis));
 }
 
-/// Upwind flux of r across a face with normal velocity w, plus the artificial diffusion h^epsilon.
+/// Of the values below and above a face with normal velocity w, in the upwind flux with an artificial diffusion.
 template <class Number, class Real>
-MCMHD_INLINE Number diffusive_upwind_flux(Number r_in, Number r_out, Number w, Real diffusion) {
+MCMHD_INLINE Array<Number, 2> upwind_weights(Number w, Real diffusion) {
   const Number outflow = positive_part(w);
-  return (outflow + diffusion) * r_in + (w - outflow - diffusion) * r_out;
+  return {{outflow + diffusion, w - outflow - diffusion}};
 }
 
-/// The paper's fluxes, and the resistivity as given.
-struct FirstOrder {
-  /// Gives flux(field), of rho or m through the cell's lower face.
-  template <class Stencil, class Number, class Real>
-  MCMHD_INLINE auto face(const Stencil& s, int axis, Number w, const Factors<Real>& c) const {
-    return [&s, axis, w, diffusion = c.diffusion](int field)
-               MCMHD_INLINED { return diffusive_upwind_flux(s(field, axis, -1), s(field), w, diffusion); };
-  }
-
-  template <class Real>
-  MCMHD_INLINE Real resistivity(const Factors<Real>& c) const {
-    return c.zeta;
-  }
-};
-
-/// Terms that enter by central differences: p - nu div u, and f.
+/// Terms that enter by central differences: the stress p - nu div u, and f. Beyond first order p is in the fluxes.
 template <class G>
 struct Central {
   static constexpr int stress = 0, f = 1, count = 1 + planes<G>;
@@ -136,13 +127,15 @@ struct Local {
   }
 };
 
-/// Gives central(term, value) and local(term, value) every term of one cell, from a stencil of primitives.
-template <class G, class Stencil, class Real, class Order, class StoreCentral, class StoreLocal>
-MCMHD_INLINE void cell_terms(const Stencil& s, const Factors<Real>& c, const Order& order, const StoreCentral& central,
-                             const StoreLocal& local) {
+/// Gives central(term, value) those terms of one cell, and local(term, value) its force, from a stencil of primitives.
+template <class G, bool WithPressure, class Stencil, class Real, class Carried, class Resistivity, class StoreCentral,
+          class StoreLocal>
+MCMHD_INLINE void centred_terms(const Stencil& s, const Factors<Real>& c, const Carried& carried,
+                                Resistivity resistivity, const StoreCentral& central, const StoreLocal& local) {
   using F = Field<G>;
   using Number = decltype(s(F::rho));
-  central(Central<G>::stress, s(F::p) - c.nu * divergence<G>(s, F::u, c.over_2h));
+  const Number div_u = divergence<G>(s, F::u, c.over_2h);
+  central(Central<G>::stress, WithPressure ? s(F::p) - c.nu * div_u : -c.nu * div_u);
 
   // rho g + curl B x B
   Array<Number, G::components> force;
@@ -153,15 +146,20 @@ MCMHD_INLINE void cell_terms(const Stencil& s, const Factors<Real>& c, const Ord
     const Plane plane = plane_of<G>(component);
     const Number curl = curl_B<G>(s, plane, c.over_2h);
     add_lorentz_force(force, plane, c.lorentz * curl, s(F::B + plane.i), s(F::B + plane.j));
-    central(Central<G>::f + component, electromotive_force<G>(s, plane, curl, order.resistivity(c)));
+    central(Central<G>::f + component, electromotive_force<G>(s, carried, plane, curl, resistivity));
   }
   MCMHD_UNROLL
   for (int i = 0; i < G::components; ++i) local(Local<G>::force + i, force[i]);
+}
 
-  // The compact Laplacian of u is a difference of face fluxes too.
+/// Gives local(term, value) the paper's fluxes. The compact Laplacian of u is a difference of fluxes too.
+template <class G, class Stencil, class Real, class StoreLocal>
+MCMHD_INLINE void first_order_fluxes(const Stencil& s, const Factors<Real>& c, const StoreLocal& local) {
+  using F = Field<G>;
   MCMHD_UNROLL
   for (int axis = 0; axis < G::axes; ++axis) {
-    const auto flux = order.face(s, axis, face_velocity<G, Real>(s, axis), c);
+    const auto weights = upwind_weights(face_velocity<G, Real>(s, axis), c.diffusion);
+    const auto flux = [&](int field) MCMHD_INLINED { return weights[0] * s(field, axis, -1) + weights[1] * s(field); };
     local(Local<G>::flux(axis, F::rho), flux(F::rho));
     MCMHD_UNROLL
     for (int i = 0; i < G::components; ++i) {
@@ -196,12 +194,14 @@ MCMHD_INLINE auto net_outflow(const LocalStencil& local, int field, const Array<
 }
 
 /// What one step takes out of a cell, from stencils of the terms: backward Euler is U - U_old + loss(U) = 0.
-template <class G, class CentralStencil, class LocalStencil, class Real>
-MCMHD_INLINE auto cell_loss(const CentralStencil& central, const LocalStencil& local, const Factors<Real>& c) {
+/// `dt_over_h` has the cell's own sides.
+template <class G, class CentralStencil, class LocalStencil, class Real, class Values>
+MCMHD_INLINE auto cell_loss(const CentralStencil& central, const LocalStencil& local, const Factors<Real>& c,
+                            const Array<Values, 3>& dt_over_h) {
   using F = Field<G>;
   Array<decltype(local(0)), F::unknowns> loss{};
   MCMHD_UNROLL
-  for (int field = 0; field < F::B; ++field) loss[field] = net_outflow<G>(local, field, c.dt_over_h);
+  for (int field = 0; field < F::B; ++field) loss[field] = net_outflow<G>(local, field, dt_over_h);
   MCMHD_UNROLL
   for (int i = 0; i < G::components; ++i) {
     if (i < G::axes) loss[F::m + i] += c.dt_over_2h[i] * central_difference(central, Central<G>::stress, i);

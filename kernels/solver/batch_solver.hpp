@@ -9,11 +9,6 @@
 
 namespace mcmhd {
 
-struct alignas(8) NextPass {
-  PassKind kind;
-  int order;  ///< Of the scheme in this pass; 1 for vectors, where it has no part
-};
-
 template <class System>
 class BatchSolver {
  public:
@@ -26,11 +21,12 @@ class BatchSolver {
         most_pieces_(larger(larger(system.residual_pieces(), system.product_pieces()), vector_pieces_)),
         doubles_(uninitialised<double**>("mcmhd::iterates", state.extent(0),
                                          Workspace::double_vectors(settings.order) * stride_)),
-        singles_(uninitialised<float**>("mcmhd::krylov", state.extent(0), Workspace::single_vectors * stride_)),
+        singles_(uninitialised<float**>("mcmhd::krylov", state.extent(0),
+                                        Workspace::single_vectors(settings.order) * stride_)),
         partial_sums_("mcmhd::partial_sums", state.extent(0), most_pieces_),
         solvers_(zeroed<Integrator>("mcmhd::solvers", state.extent(0))),
         progress_(zeroed<SolverProgress>("mcmhd::progress", state.extent(0))),
-        next_(uninitialised<NextPass*>("mcmhd::next_passes", state.extent(0))),
+        next_(uninitialised<PassKind*>("mcmhd::next_passes", state.extent(0))),
         last_busy_round_(uninitialised<Index>("mcmhd::last_busy_round")),
         ticks_("mcmhd::ticks", settings.timed ? state.extent(0) : 0, most_pieces_) {}
 
@@ -65,8 +61,8 @@ class BatchSolver {
       std::copy_backward(own.begin(), own.end(), values.end());
     };
     append("guess", w.iterate());
-    if (settings_.order == 2) append("start", w.start());
-    for (int k = 0; k < guess_depth; ++k) append("changes", w.change(k));
+    if (settings_.order > 1) append("start", w.start());
+    for (int k = 0; k < changes(); ++k) append("changes", w.change(k));
   }
 
   void restore(int sample, const Archive& record) const {
@@ -79,10 +75,10 @@ class BatchSolver {
     upload(progress_.data() + sample, &integrator.progress(), 1);
     upload(w.state, record.at("state", length));
     upload(w.iterate(), record.at("guess", length));
-    if (settings_.order == 2) upload(w.start(), record.at("start", length));
-    const double* changes = record.at("changes", guess_depth * length).data();
-    for (int k = 0; k < guess_depth; ++k)
-      upload(w.change(k), std::vector<float>(changes + k * length, changes + (k + 1) * length));
+    if (settings_.order > 1) upload(w.start(), record.at("start", length));
+    const double* saved = record.at("changes", changes() * length).data();
+    for (int k = 0; k < changes(); ++k)
+      upload(w.change(k), std::vector<float>(saved + k * length, saved + (k + 1) * length));
   }
 
   /// Brings the samples to that step. Those that wait after a solve go on.
@@ -98,7 +94,7 @@ class BatchSolver {
     BatchSolver solver;
     MCMHD_INLINE void operator()(Index sample) const {
       solver.solvers_(sample).reset(solver.settings_);
-      solver.progress_(sample) = {};
+      solver.progress_(sample) = solver.solvers_(sample).progress();
     }
   };
 
@@ -118,7 +114,7 @@ class BatchSolver {
     MCMHD_INLINE void operator()(const Team& team) const {
       const Worker worker(team, scratch_bytes);
       const int sample = team.league_rank();
-      for (PassKind kind; (kind = solver.next_(sample).kind) != PassKind::none; solver.decide(sample, last_step)) {
+      for (PassKind kind; (kind = solver.next_(sample)) != PassKind::none; solver.decide(sample, last_step)) {
         for (int piece = 0; piece < solver.pieces(kind); ++piece) solver.run_any_pass(kind, worker, sample, piece);
       }
     }
@@ -130,21 +126,20 @@ class BatchSolver {
     int scratch_bytes;
     MCMHD_INLINE void operator()(const Team& team) const {
       const int sample = team.league_rank() / solver.most_pieces_, piece = team.league_rank() % solver.most_pieces_;
-      const PassKind kind = solver.next_(sample).kind;
+      const PassKind kind = solver.next_(sample);
       if (piece < solver.pieces(kind)) solver.run_any_pass(kind, Worker(team, scratch_bytes), sample, piece);
     }
   };
 
   /// A GPU has one for each kind and order, which then needs only its own registers.
-  template <PassKind Kind, int Order = 1>
+  template <PassKind Kind, int Order = any_order>
   struct OnePass {
     BatchSolver solver;
     int scratch_bytes;
     MCMHD_INLINE void operator()(const Team& team) const {
       const int sample = team.league_rank() / solver.pieces(Kind), piece = team.league_rank() % solver.pieces(Kind);
-      const NextPass next = solver.next_(sample);
-      if (next.kind == Kind && next.order == Order)
-        solver.template run_pass<Kind>(Worker(team, scratch_bytes), sample, piece, Order);
+      if (solver.next_(sample) == Kind)
+        solver.template run_pass<Kind, Order>(Worker(team, scratch_bytes), sample, piece);
     }
   };
 
@@ -153,7 +148,7 @@ class BatchSolver {
     BatchSolver solver;
     int scratch_bytes;
     MCMHD_INLINE void operator()(const Team& team) const {
-      const int sample = team.league_rank(), pieces = solver.pieces(solver.next_(sample).kind);
+      const int sample = team.league_rank(), pieces = solver.pieces(solver.next_(sample));
       if (pieces == 0) return;
       sum_over_entries<double, 1, max_sums>(Worker(team, scratch_bytes), {0, pieces}, {flat_lanes, 1},
                                             &solver.partial_sums_(sample, 0, 0), [&](int /*field*/, Lanes<1> piece) {
@@ -171,9 +166,9 @@ class BatchSolver {
     int last_step;
     Index round;
     MCMHD_INLINE void operator()(Index sample) const {
-      if (solver.next_(sample).kind == PassKind::none) return;
+      if (solver.next_(sample) == PassKind::none) return;
       solver.decide(static_cast<int>(sample), last_step);
-      if (solver.next_(sample).kind != PassKind::none) Kokkos::atomic_exchange(&solver.last_busy_round_(), round);
+      if (solver.next_(sample) != PassKind::none) Kokkos::atomic_exchange(&solver.last_busy_round_(), round);
     }
   };
 
@@ -217,14 +212,17 @@ class BatchSolver {
     if constexpr (on_cpu) {
       launch<AnyPass>("mcmhd::solver_pass", space, samples * most_pieces_, cpu_team());
     } else {
-      launch_sweeps<1>(space, samples);
+      if (settings_.order == 1) launch_sweeps<1>(space, samples);
       if (settings_.order == 2) launch_sweeps<2>(space, samples);
+      if (settings_.order == 4) launch_sweeps<4>(space, samples);
       launch<OnePass<PassKind::vector>>("mcmhd::vector_pass", space, samples * vector_pieces_,
                                         flat_team(max_sums, sizeof(float)));
       if (team_adds_pieces())
         launch<AddPieces>("mcmhd::add_pieces", space, samples, flat_team(max_sums, sizeof(double)));
     }
   }
+
+  int changes() const { return guess_depth * stages_of(settings_.order); }
 
   TeamShape cpu_team() const {
     return {1, larger(system_.residual_team().scratch_bytes, system_.product_team().scratch_bytes)};
@@ -241,22 +239,21 @@ class BatchSolver {
   MCMHD_INLINE Workspace workspace_of(Index sample) const {
     return {state_.data() + sample * system_.length(),
             doubles_.data() + sample * Workspace::double_vectors(settings_.order) * stride_,
-            singles_.data() + sample * Workspace::single_vectors * stride_, stride_};
+            singles_.data() + sample * Workspace::single_vectors(settings_.order) * stride_, stride_};
   }
 
   MCMHD_INLINE void run_any_pass(PassKind kind, const Worker& worker, int sample, int piece) const {
-    const int order = next_(sample).order;
-    if (kind == PassKind::state) run_pass<PassKind::state>(worker, sample, piece, order);
-    if (kind == PassKind::product) run_pass<PassKind::product>(worker, sample, piece, order);
-    if (kind == PassKind::vector) run_pass<PassKind::vector>(worker, sample, piece, order);
+    if (kind == PassKind::state) run_pass<PassKind::state>(worker, sample, piece);
+    if (kind == PassKind::product) run_pass<PassKind::product>(worker, sample, piece);
+    if (kind == PassKind::vector) run_pass<PassKind::vector>(worker, sample, piece);
   }
 
-  template <PassKind Kind>
-  MCMHD_INLINE void run_pass(const Worker& worker, int sample, int piece, int order) const {
+  template <PassKind Kind, int Order = any_order>
+  MCMHD_INLINE void run_pass(const Worker& worker, int sample, int piece) const {
     [[maybe_unused]] const FlushSubnormals flush;
     const Index start = settings_.timed ? ticks() : 0;
-    solvers_(sample).template run_pass<Kind>(worker, system_, sample, piece, pieces(Kind), workspace_of(sample),
-                                             &partial_sums_(sample, piece, 0), order == 2);
+    solvers_(sample).template run_pass<Kind, Order>(worker, system_, sample, piece, pieces(Kind), workspace_of(sample),
+                                                    &partial_sums_(sample, piece, 0));
     if (!settings_.timed) return;
     const auto phase = static_cast<int>(solvers_(sample).next_phase());
     worker.for_each(1, [&](int) { ticks_(sample, piece, phase) += ticks() - start; });
@@ -265,7 +262,7 @@ class BatchSolver {
   MCMHD_INLINE void decide(int sample, int last_step) const {
     Integrator& integrator = solvers_(sample);
     Array<double, max_sums> sums{};
-    for (int piece = 0; piece < (team_adds_pieces() ? 1 : pieces(next_(sample).kind)); ++piece) {
+    for (int piece = 0; piece < (team_adds_pieces() ? 1 : pieces(next_(sample))); ++piece) {
       for (int k = 0; k < integrator.template sums<System>(); ++k) sums[k] += partial_sums_(sample, piece, k);
     }
     integrator.advance(system_, sample, sums.entries);
@@ -275,8 +272,7 @@ class BatchSolver {
 
   MCMHD_INLINE void note_next_pass(int sample, int last_step) const {
     const Integrator& integrator = solvers_(sample);
-    const PassKind kind = integrator.has_work(last_step) ? integrator.next_kind() : PassKind::none;
-    next_(sample) = {kind, kind != PassKind::vector && integrator.second_order() ? 2 : 1};
+    next_(sample) = integrator.has_work(last_step) ? integrator.next_kind() : PassKind::none;
   }
 
   System system_;
@@ -289,7 +285,7 @@ class BatchSolver {
   DeviceArray<double** [max_sums]> partial_sums_;
   DeviceArray<Integrator*> solvers_;
   DeviceArray<SolverProgress*> progress_;
-  DeviceArray<NextPass*> next_;  // A team with nothing to do reads no more than this
+  DeviceArray<PassKind*> next_;  // A team with nothing to do reads no more than this
   DeviceArray<Index> last_busy_round_;
   DeviceArray<Index** [phases]> ticks_;
 };

@@ -2,8 +2,7 @@
 // iteration.
 #pragma once
 
-#include "kernels/solver/system.hpp"
-#include "kernels/solver/workspace.hpp"
+#include "kernels/solver/krylov_products.hpp"
 
 namespace mcmhd {
 
@@ -18,35 +17,29 @@ class BiCgStab {
 
   MCMHD_INLINE bool next_is_product() const { return pass_ != Pass::finish; }
 
-  template <class System>
-  MCMHD_INLINE void run_product_pass(const System& system, const Task& task, const Workspace& w) const {
+  MCMHD_INLINE ProductRequest next_product(const Workspace& w) const {
     const float* b = w.krylov(0);
     const Vectors now = vectors(w, iteration_);
     const auto alpha = static_cast<float>(alpha_), omega = static_cast<float>(omega_);
-    if (pass_ == Pass::direction && iteration_ == 0) {
-      // v = A b, as p = r = b
-      system.product(task, multiple_of(b), StoreWithDots{now.v, b, b});
-    } else if (pass_ == Pass::direction) {
-      // v = A p
-      const Vectors last = vectors(w, iteration_ - 1);
-      system.product(task,
-                     NewDirection{last, now, earlier_d(w, iteration_ - 1), alpha, static_cast<float>(beta_), omega},
-                     StoreWithDots{now.v, b, now.r});
-    } else if (pass_ == Pass::stabilise) {
-      // t = A s
-      system.product(task, HalfResidual{now, alpha}, StoreWithDots{now.t, b, now.s});
-    } else {
-      // After half an iteration omega is zero, and the residual is r - alpha v in place of s - omega t.
-      const bool half = omega_ == 0;
-      const auto free_step = static_cast<float>(free_step_);
-      system.precondition(task,
-                          Combination<4>{{},
-                                         {{earlier_d(w, iteration_),
-                                           {now.p, alpha},
-                                           {half ? now.r : now.s, omega + free_step},
-                                           {half ? now.v : now.t, -free_step * (half ? alpha : omega)}}}},
-                          w.update());
-    }
+    // t = A s, and else v = A p. At first p = r = b.
+    if (pass_ == Pass::stabilise) return {HalfResidual{now, alpha}, {now.t, b, now.s}};
+    if (iteration_ == 0) return {multiple_of(b), {now.v, b, b}};
+    return {NewDirection{vectors(w, iteration_ - 1), now, earlier_d(w, iteration_ - 1), alpha,
+                         static_cast<float>(beta_), omega},
+            {now.v, b, now.r}};
+  }
+
+  MCMHD_INLINE Combination<4> solution(const Workspace& w) const {
+    const Vectors now = vectors(w, iteration_);
+    const auto alpha = static_cast<float>(alpha_), omega = static_cast<float>(omega_),
+               free_step = static_cast<float>(free_step_);
+    // After half an iteration omega is zero, and the residual is r - alpha v in place of s - omega t.
+    const bool half = omega_ == 0;
+    return {{},
+            {{earlier_d(w, iteration_),
+              {now.p, alpha},
+              {half ? now.r : now.s, omega + free_step},
+              {half ? now.v : now.t, -free_step * (half ? alpha : omega)}}}};
   }
 
   MCMHD_INLINE KrylovStatus advance(const double* sums) {
@@ -98,9 +91,7 @@ class BiCgStab {
   /// The free last step is taken to leave this many times what a product has left on average.
   static constexpr double forecast_caution = 2;
 
-  struct Vectors {
-    float *d, *r, *s, *t, *p, *v;
-  };
+  using Vectors = BiCgStabVectors;
 
   /// Tiles read each other's edges of the last p and v while they write the new ones, so these take turns.
   MCMHD_INLINE static Vectors vectors(const Workspace& w, int iteration) {
@@ -128,45 +119,6 @@ class BiCgStab {
     free_step_ = gain < 1 ? step : 0;
     return squares * smaller(gain, 1.0) <= goal_.target;
   }
-
-  /// d += alpha p + omega s;  r = s - omega t;  p = r + beta (p - omega v)
-  struct NewDirection {
-    Vectors last, now;
-    ScaledVector earlier_d;
-    float alpha, beta, omega;
-
-    template <int N>
-    MCMHD_INLINE Array<Pack<float, N>, 3> read(Lanes<N> i, bool owned) const {
-      const auto s = i.load(last.s), last_p = i.load(last.p);
-      const auto r = s - omega * i.load(last.t), p = r + beta * (last_p - omega * i.load(last.v));
-      // Only its owner may read d. A branch here would make a GPU wait for its memory twice.
-      const ScaledVector d{owned ? earlier_d.vector : last.s, earlier_d.factor};
-      return {{p, r, d(i) + alpha * last_p + omega * s}};
-    }
-
-    template <int N, class Real>
-    MCMHD_INLINE void keep(Lanes<N> i, const Array<Real, 3>& p_r_d) const {
-      i.store(now.d, p_r_d[2]);
-      i.store(now.r, p_r_d[1]);
-      i.store(now.p, p_r_d[0]);
-    }
-  };
-
-  /// s = r - alpha v
-  struct HalfResidual {
-    Vectors now;
-    float alpha;
-
-    template <int N>
-    MCMHD_INLINE Array<Pack<float, N>, 1> read(Lanes<N> i, bool /*owned*/) const {
-      return {{i.load(now.r) - alpha * i.load(now.v)}};
-    }
-
-    template <int N, class Real>
-    MCMHD_INLINE void keep(Lanes<N> i, const Array<Real, 1>& s) const {
-      i.store(now.s, s[0]);
-    }
-  };
 
   KrylovGoal goal_;
   double rho_, alpha_, beta_, omega_, free_step_, best_;

@@ -2,6 +2,7 @@
 //
 // Weights of one give the polynomial extrapolation, which amplifies the solver's noise and diverges on rough
 // solutions. So the weights are those that would have predicted the last step best, in the least-squares sense.
+// Each stage of a step has its own.
 #pragma once
 
 #include "kernels/base/lane_sums.hpp"
@@ -22,13 +23,15 @@ class Extrapolation {
     shares_ = {{1}};
   }
 
-  /// Makes the finished state the current one, and the iterate a guess at the next.
+  /// Makes the finished state of this stage the current one, and the iterate the guess of the next stage, which may be
+  /// the same.
   MCMHD_ONE_COPY void run_pass(const Worker& worker, Workspace w, Piece piece, Interleaving layout,
-                               const Scales& scales, double* totals) const {
+                               const Scales& scales, double* totals, int stage, const Extrapolation& next,
+                               int next_stage) const {
     Changes changes;
     MCMHD_UNROLL
     for (int age = 0; age < depth; ++age) {
-      changes[age] = w.change((newest_ + age) % depth);
+      changes[age] = change_of(w, stage, age);
       if (known_ == 0) clear(worker, piece, changes[age]);
     }
 
@@ -43,23 +46,29 @@ class Extrapolation {
         },
         piece.size > stride * fewest_blocks * flat_lanes ? stride : short_stride);
 
-    const Array<float, depth> shares = shares_;
+    const bool same = next_stage == stage, has_own = !same && next.known_ > 0;
+    const Array<float, depth> shares = same || has_own ? next.shares_ : Array<float, depth>{};
+    float* newest = changes[depth - 1];
+    MCMHD_UNROLL
+    for (int age = depth - 1; age >= 0; --age)
+      changes[age] = has_own ? next.change_of(w, next_stage, age) : changes[larger(age - 1, 0)];
     layout.for_each<native_lanes<double>>(worker, piece, [&](int field, auto in_piece) MCMHD_INLINED {
       const auto i = in_piece + piece.begin;
       const auto now = i.load(w.finished());
       const auto change = last_change(w, to_single[field], i);
-      auto next = shares[0] * change;
+      auto guess = shares[0] * (same ? change : i.load(changes[0]));
       MCMHD_UNROLL
-      for (int age = 1; age < depth; ++age) next += shares[age] * i.load(changes[age - 1]);
-      i.store(changes[depth - 1], change);
+      for (int age = 1; age < depth; ++age) guess += shares[age] * i.load(changes[age]);
+      i.store(newest, change);
       i.store(w.state, now);
-      i.store(w.iterate(), now + from_single[field] * i.template as<double>(next));
+      i.store(w.iterate(), now + from_single[field] * i.template as<double>(guess));
     });
   }
 
-  MCMHD_INLINE void advance(double* products) {
+  /// With a single stage one more change is known when the weights are next used.
+  MCMHD_INLINE void advance(double* products, bool single_stage) {
     // Horner's rule turns the weights of the differences into the shares of the changes.
-    const Array<double, depth> weights = fitted_weights(products);
+    const Array<double, depth> weights = fitted_weights(products, known_ + (single_stage ? 2 : 1));
     Array<double, depth> shares{};
     for (int k = depth - 1; k >= 0; --k) {
       for (int age = depth - 1; age > 0; --age) shares[age] -= shares[age - 1];
@@ -85,6 +94,10 @@ class Extrapolation {
 
   /// In the upper triangle of a symmetric matrix.
   MCMHD_INLINE static constexpr int place(int row, int column) { return column * (column + 1) / 2 + row; }
+
+  MCMHD_INLINE float* change_of(const Workspace& w, int stage, int age) const {
+    return w.change(stage * depth + (newest_ + age) % depth);
+  }
 
   template <int N>
   MCMHD_INLINE static Pack<float, N> last_change(const Workspace& w, double scale, Lanes<N> i) {
@@ -120,7 +133,7 @@ class Extrapolation {
   }
 
   /// Solves the normal equations for the weights' distances from one, by Gaussian elimination.
-  MCMHD_INLINE Array<double, depth> fitted_weights(double* products) const {
+  MCMHD_INLINE Array<double, depth> fitted_weights(double* products, int usable) const {
     const auto at = [&](int row, int column) -> double& { return products[place(row, column)]; };
     const int n = known_;
     // While the differences still shrink fast, trust the ones that the next steps make known.
@@ -135,7 +148,7 @@ class Extrapolation {
 
     Array<double, depth> weights;
     for (int k = depth - 1; k >= 0; --k) {
-      weights[k] = k <= n + 1 && (smooth || n == 0) ? 1 : 0;
+      weights[k] = k < usable && (smooth || n == 0) ? 1 : 0;
       if (k >= n) continue;
       for (int column = k + 1; column < n; ++column) at(k, depth) -= at(k, column) * at(column, depth);
       at(k, depth) /= at(k, k);

@@ -6,8 +6,8 @@
 #include <KokkosBlas1_team_nrm2.hpp>
 
 #include "kernels/base/lane_sums.hpp"
+#include "kernels/solver/krylov_products.hpp"
 #include "kernels/solver/system.hpp"
-#include "kernels/solver/workspace.hpp"
 
 namespace mcmhd {
 
@@ -26,13 +26,16 @@ class Gmres {
     return pass_ == Pass::product || pass_ == Pass::finish ? PassKind::product : PassKind::vector;
   }
 
-  template <class System>
-  MCMHD_INLINE void run_product_pass(const System& system, const Task& task, const Workspace& w) const {
-    if (pass_ == Pass::finish) return system.precondition(task, multiple_of(w.solution()), w.update());
-    // w = A v_j
+  /// A v_j
+  MCMHD_INLINE ProductRequest next_product(const Workspace& w) const {
     const float* last = w.krylov(size_);
-    system.product(task, multiple_of(last, static_cast<float>(1 / norms_[size_])),
-                   StoreWithDots{w.krylov(size_ + 1), last, last});
+    return {multiple_of(last, static_cast<float>(1 / norms_[size_])), {w.krylov(size_ + 1), last, last}};
+  }
+
+  /// In the form that BiCGStab's has.
+  MCMHD_INLINE static Combination<4> solution(const Workspace& w) {
+    const ScaledVector none{w.solution(), 0};
+    return {{}, {{{w.solution(), 1}, none, none, none}}};
   }
 
   MCMHD_INLINE void run_vector_pass(const Task& task, const Workspace& w, Piece piece) const {

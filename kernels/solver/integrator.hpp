@@ -17,7 +17,8 @@ class Integrator {
     scales_ = {};
     newton_.forget();
     halvings_ = 0;
-    held_ = extrapolated_ = has_start_ = fallen_back_ = false;
+    held_ = extrapolated_ = rewinds_ = false;
+    progress_.stage = {settings.order};
     start_from_old_state(Globalisation::line_search);
     look_at_bound();
   }
@@ -36,14 +37,12 @@ class Integrator {
     return pass_ == Pass::newton ? newton_.next_kind() : pass_ == Pass::accept ? PassKind::vector : PassKind::state;
   }
 
-  MCMHD_INLINE bool second_order() const { return settings_.order == 2 && !fallen_back_; }
-
-  /// The next pass, on piece `number` of so many. A caller that knows its order as a constant gets only that one's
-  /// code.
-  template <PassKind Kind, class System>
+  /// The next pass, on piece `number` of so many.
+  template <PassKind Kind, int CompiledOrder, class System>
   MCMHD_ONE_COPY void run_pass(const Worker& worker, const System& system, int sample, int number, int pieces,
-                               Workspace w, double* totals, bool of_second_order) const {
-    const Task task{worker, sample, number, fraction() * (1 - lag()), totals, scales_, of_second_order};
+                               Workspace w, double* totals) const {
+    const double length = CompiledOrder == 1 ? 1 : stage().length();
+    const TaskAt<CompiledOrder> task{{worker, sample, number, fraction() * length, totals, scales_, has_fallen_back()}};
     if constexpr (Kind == PassKind::state) {
       run_state_pass(system, task, w, pieces);
     } else if constexpr (Kind == PassKind::product) {
@@ -74,15 +73,16 @@ class Integrator {
       if (status == NewtonStatus::converged) accept_if_scales_fit();
       if (status == NewtonStatus::failed) recover();
     } else if (pass_ == Pass::prepare) {
-      if (sums[0] > 0) fallen_back_ = true;
       pass_ = Pass::newton;
+      if (sums[0] > 0) fall_back();
     } else if (pass_ == Pass::accept) {
-      guess_.advance(sums);
+      guesses_[stage().number].advance(sums, settings_.order == 1);
       go_on();
     } else {
       scales_ = system.scales_from(sums, sample);
       newton_.forget();
-      guess_.forget();
+      forget_guesses();
+      rewinds_ = false;
       start_newton(false);
     }
   }
@@ -90,16 +90,16 @@ class Integrator {
   /// All that lasts from one step to the next.
   template <class Visit>
   void fields(Visit& visit) {
-    double unused = 0;  // Format 1 has a number here
-    visit(progress_, unused, extrapolated_, globalisation_, pass_, guess_, has_start_, fallen_back_, scales_,
-          newton_.convergence());
+    double unused = 0;  // Format 1 has numbers here
+    visit(progress_, unused, extrapolated_, globalisation_, pass_, guesses_[0], unused, unused, scales_,
+          newton_.convergence(), guesses_[1], guesses_[2]);
   }
 
   /// Goes on between two steps, once the fields are set.
   void resume(const SolverSettings& settings) {
     settings_ = settings;
     halvings_ = 0;
-    held_ = bound_due_ = false;
+    held_ = bound_due_ = rewinds_ = false;
     // A checkpoint without scales has a guess in other units.
     if (scales_.round_off == 0) pass_ = Pass::start_from_old_state;
     if (pass_ != Pass::start_from_old_state) start_newton(extrapolated_);
@@ -108,36 +108,53 @@ class Integrator {
  private:
   enum class Pass { start_from_old_state, newton, accept, prepare };
 
-  /// BDF2 is a backward Euler step of 1 - lag times the length, from the state plus lag times its last change.
-  static constexpr double bdf2_lag = 1.0 / 3;
-
-  template <class System>
-  MCMHD_INLINE void run_state_pass(const System& system, const Task& task, const Workspace& w, int pieces) const {
+  template <class System, int Order>
+  MCMHD_INLINE void run_state_pass(const System& system, const TaskAt<Order>& task, const Workspace& w,
+                                   int pieces) const {
     if (bound_due_) {
       system.count_beyond(task, w.state, settings_.bound);
     } else if (pass_ == Pass::newton) {
-      newton_.run_state_pass(system, task, w, lag() > 0 ? w.start() : w.state);
-    } else if (task.second_order && pass_ == Pass::prepare) {
-      system.prepare(task, w.state, has_start_ ? w.start() : w.state);
+      newton_.run_state_pass(system, task, w, Order == 1 ? w.state : start_of(w));
+    } else if (Order != 1 && pass_ == Pass::prepare) {
+      system.prepare(task, w.state, start_of(w), stage().number == 0);
     } else {
-      for_each_entry<double>(task.worker, piece_of(system.length(), pieces, task.piece),
-                             [&](auto i) { i.store(w.iterate(), i.load(w.state)); });
-      system.measure(task, w.state);
+      const double* state = rewinds_ ? w.old_state() : w.state;
+      for_each_entry<double>(task.worker, piece_of(system.length(), pieces, task.piece), [&](auto i) {
+        i.store(w.iterate(), i.load(state));
+        if (rewinds_) i.store(w.state, i.load(state));
+      });
+      system.measure(task, state);
     }
   }
 
   MCMHD_INLINE void run_vector_pass(const Task& task, const Workspace& w, Piece piece, Interleaving layout) const {
     if (pass_ == Pass::newton) return newton_.run_vector_pass(task, w, piece, layout);
-    if (settings_.order == 2) {
-      for_each_entry<double>(task.worker, piece, [&](auto i) {
-        const auto now = i.load(w.finished());
-        i.store(w.start(), now + bdf2_lag * (now - i.load(w.state)));
-      });
-    }
-    guess_.run_pass(task.worker, w, piece, layout, scales_, task.totals);
+    const Stage next = stage().next();
+    if (stage().order > 1) find_start(task.worker, w, piece, next.start());
+    guesses_[stage().number].run_pass(task.worker, w, piece, layout, scales_, task.totals, stage().number,
+                                      guesses_[next.number], next.number);
   }
 
-  MCMHD_INLINE double lag() const { return second_order() && has_start_ ? +bdf2_lag : 0; }
+  /// From the solve that has just finished.
+  MCMHD_INLINE void find_start(const Worker& worker, const Workspace& w, Piece piece, StartShares next) const {
+    const double *start = start_of(w), *old_state = stage().number == 0 ? w.state : w.old_state();
+    const bool keeps_state = stage().number == 0;
+    for_each_entry<double>(worker, piece, [&](auto i) {
+      const auto now = i.load(w.finished()), before = i.load(w.state);
+      i.store(w.start(), now + next.beyond_last(now - before, now - i.load(start), now - i.load(old_state)));
+      if (keeps_state) i.store(w.old_state(), before);
+    });
+  }
+
+  MCMHD_INLINE bool has_fallen_back() const { return stage().order < settings_.order; }
+  MCMHD_INLINE const Stage& stage() const { return progress_.stage; }
+  MCMHD_INLINE const double* start_of(const Workspace& w) const {
+    return stage().starts_from_old_state() ? w.state : w.start();
+  }
+
+  MCMHD_INLINE void forget_guesses() {
+    for (Extrapolation& guess : guesses_.entries) guess.forget();
+  }
 
   MCMHD_INLINE double fraction() const { return 1.0 / (1 << halvings_); }
 
@@ -150,8 +167,8 @@ class Integrator {
 
   MCMHD_INLINE void start_newton(bool extrapolated) {
     extrapolated_ = extrapolated;
-    newton_.start(settings_, scales_.gain, globalisation_, second_order());
-    pass_ = second_order() ? Pass::prepare : Pass::newton;
+    newton_.start(settings_, scales_.gain, globalisation_, stage().order > 1);
+    pass_ = settings_.order > 1 ? Pass::prepare : Pass::newton;
   }
 
   MCMHD_INLINE void accept_if_scales_fit() {
@@ -160,19 +177,22 @@ class Integrator {
     pass_ = Pass::accept;
     if (suits_single(scales_.gain * newton_.change(), Extrapolation::least_change)) return;
     scales_.gain = 1 / larger(newton_.change(), +Convergence::faintest_signal);
-    guess_.forget();
+    forget_guesses();
   }
 
   MCMHD_INLINE void go_on() {
     ++progress_.solves;
     progress_.last_fraction = fraction();
-    progress_.last_lag = lag();
-    progress_.within_step += fraction();
     held_ = settings_.holds;
-    if (settings_.order == 2 && progress_.within_step >= 1) {
-      progress_.first_order_steps += fallen_back_ ? 1 : 0;
-      fallen_back_ = newton_.had_setbacks();
-      has_start_ = halvings_ == 0;
+    const Stage done = progress_.last_stage = stage();
+    progress_.stage = done.next();
+    if (!done.ends_step()) return start_newton(true);
+    progress_.within_step += fraction();
+    if (settings_.order > 1 && progress_.within_step >= 1) {
+      progress_.first_order_steps += has_fallen_back() ? 1 : 0;
+      if (has_fallen_back() && !newton_.had_setbacks()) progress_.stage = {settings_.order};
+      // The next step's stages lie at other times.
+      if (stage().order != done.order || stage().has_slope != done.has_slope) forget_guesses();
     }
     // Where continuation had to feel its way, the next step will hardly be easier.
     if (newton_.had_setbacks()) {
@@ -191,12 +211,19 @@ class Integrator {
     start_from_old_state(globalisation_);
   }
 
+  /// Takes the whole step again at first order.
+  MCMHD_INLINE void fall_back() {
+    rewinds_ = stage().number > 0;
+    progress_.stage = {};
+    start_from_old_state(Globalisation::line_search);
+  }
+
   /// Tries again without the guess, then at first order, then by continuation, then in pieces of half the size.
   MCMHD_INLINE void recover() {
     if (globalisation_ == Globalisation::line_search) {
       const bool bad_guess = extrapolated_ && newton_.failure() == Failure::not_finite;
-      start_from_old_state(bad_guess || second_order() ? Globalisation::line_search : Globalisation::continuation);
-      if (!bad_guess) fallen_back_ = true;
+      if (!bad_guess && stage().order > 1) return fall_back();
+      start_from_old_state(bad_guess ? Globalisation::line_search : Globalisation::continuation);
     } else if (halvings_ < most_halvings) {
       ++halvings_;
       start_from_old_state(Globalisation::line_search);
@@ -210,10 +237,10 @@ class Integrator {
   Scales scales_;
   int halvings_;
   bool held_, bound_due_, extrapolated_;
-  bool has_start_, fallen_back_;  // For order 2: BDF2 has its start, and this step is of first order instead
+  bool rewinds_;  // The step has fallen back, and its stages are yet to be undone
   Globalisation globalisation_;
   Pass pass_;
-  Extrapolation guess_;
+  Array<Extrapolation, stages_of(4)> guesses_;
   Newton newton_;
 };
 

@@ -63,19 +63,24 @@ class Newton {
   /// What lasts from one solve to the next.
   MCMHD_INLINE Convergence& convergence() { return convergence_; }
 
-  template <class System>
-  MCMHD_INLINE void run_state_pass(const System& system, const Task& task, const Workspace& w,
+  template <class System, int Order>
+  MCMHD_INLINE void run_state_pass(const System& system, const TaskAt<Order>& task, const Workspace& w,
                                    const double* old) const {
     if (pass_ == Pass::bend) return system.bend(task, w.iterate(), w.update(), step_length_, gain_, w.solution());
     system.residual(task, trial(task, w), {old, finishes_ ? w.finished() : nullptr, w.krylov(0), gain_, linearise_});
   }
 
-  template <class System>
-  MCMHD_INLINE void run_product_pass(const System& system, Task task, const Workspace& w) const {
+  template <class System, int Order>
+  MCMHD_INLINE void run_product_pass(const System& system, TaskAt<Order> task, const Workspace& w) const {
     // J + damping I is 1 + damping times the Jacobian of a shorter step.
     task.step_fraction /= 1 + damping_;
-    if (pass_ == Pass::gmres) return gmres_.run_product_pass(system, task, w);
-    bicgstab_.run_product_pass(system, task, w);
+    const bool gmres = pass_ == Pass::gmres;
+    if (gmres ? gmres_.next_is_product() : bicgstab_.next_is_product()) {
+      const ProductRequest request = gmres ? gmres_.next_product(w) : bicgstab_.next_product(w);
+      system.product(task, request.source, request.sink);
+    } else {
+      system.precondition(task, gmres ? Gmres::solution(w) : bicgstab_.solution(w), w.update());
+    }
   }
 
   MCMHD_INLINE void run_vector_pass(const Task& task, const Workspace& w, Piece piece, Interleaving layout) const {

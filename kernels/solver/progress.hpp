@@ -1,7 +1,7 @@
 // What the host tells a sample's solver, and learns of it.
 #pragma once
 
-#include "kernels/base/small.hpp"
+#include "kernels/solver/stages.hpp"
 
 namespace mcmhd {
 
@@ -41,13 +41,15 @@ struct SolverProgress {
   bool stopped = false;
   Failure failure = Failure::none;
   double residual = 0;        ///< Of the last accepted iterate, relative to the old state
-  int first_order_steps = 0;  ///< At which the second-order scheme fell back
-  double last_lag = 0;        ///< The share of the change before it that the last accepted solve carried on
+  int first_order_steps = 0;  ///< At which a higher order fell back
+  Stage last_stage, stage;    ///< Of the last accepted solve, and of the next
+
+  MCMHD_INLINE bool is_within_step() const { return within_step > 0 || !last_stage.ends_step(); }
 
   template <class Visit>
   void fields(Visit& visit) {
     visit(steps, split_steps, within_step, last_fraction, solves, newton_iterations, krylov_iterations, stopped,
-          failure, residual, first_order_steps, last_lag);
+          failure, residual, first_order_steps, last_stage, stage);
   }
 };
 

@@ -6,7 +6,8 @@
 //   measure(task, state)                  the sums from which scales_from() finds the Scales
 //   residual(task, source, request)       F(x), and the sums from which norms_from() finds its Norms
 //   count_beyond(task, state, bound)      for the stopping time
-//   prepare(task, state, start)           before a second-order step; counts the entries of `start` that will not do
+//   prepare(task, state, start, first)    before each solve beyond first order, and `first` if it begins a step; counts
+//                                         the entries of `start` that will not do
 //   bend(task, x, d, length, gain, step)  a change of x that is length d to first order, and keeps x admissible
 // each on every one of residual_pieces(), and on every one of product_pieces():
 //   product(task, source, sink)           J M^-1 v
@@ -68,8 +69,29 @@ struct Task {
   double step_fraction;
   double* totals;  ///< Gets the sums over the piece
   const Scales& scales;
-  bool second_order = false;
+  bool fallen_back = false;  ///< To the first order, from a higher one
 };
+
+/// In the place of an order, for code that serves all.
+constexpr int any_order = 0;
+
+/// A task for a kernel that has the code of one order of the scheme alone.
+template <int CompiledOrder>
+struct TaskAt : Task {};
+
+/// Calls function(order), with the order as a constant.
+template <int CompiledOrder = any_order, class Function>
+MCMHD_INLINE void with_order([[maybe_unused]] int order, const Function& function) {
+  if constexpr (CompiledOrder != any_order) {
+    function(FixedInt<CompiledOrder>{});
+  } else if (order == 1) {
+    function(FixedInt<1>{});
+  } else if (order == 2) {
+    function(FixedInt<2>{});
+  } else {
+    function(FixedInt<4>{});
+  }
+}
 
 struct ResidualRequest {
   const double* old;       ///< What the step starts from

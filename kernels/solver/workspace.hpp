@@ -1,7 +1,8 @@
-// One sample's vectors, and the fused operations that both Krylov methods use.
+// One sample's vectors.
 #pragma once
 
 #include "kernels/base/pack.hpp"
+#include "kernels/solver/stages.hpp"
 
 namespace mcmhd {
 
@@ -19,8 +20,8 @@ inline int gpu_vector_pieces(Index length) { return static_cast<int>(larger<Inde
 
 struct Workspace {
   static constexpr int krylov_vectors = gmres_length + 1;
-  static constexpr int single_vectors = krylov_vectors + 2 + guess_depth;
-  MCMHD_INLINE static int double_vectors(int order) { return 1 + order; }
+  MCMHD_INLINE static int single_vectors(int order) { return krylov_vectors + 2 + guess_depth * stages_of(order); }
+  MCMHD_INLINE static int double_vectors(int order) { return order == 1 ? 2 : 4; }
 
   double* state;
   double* doubles;
@@ -32,14 +33,16 @@ struct Workspace {
 
   MCMHD_INLINE double* iterate() const { return doubles; }
   MCMHD_INLINE double* finished() const { return doubles + stride; }
-  /// With order 2: the state that BDF2 starts from.
+  /// Beyond first order: what the solve starts from.
   MCMHD_INLINE double* start() const { return doubles + 2 * stride; }
+  /// Between the stages of a step, while `state` is the last stage's.
+  MCMHD_INLINE double* old_state() const { return doubles + 3 * stride; }
   /// Vector 0 is the right-hand side of the linear system.
   MCMHD_INLINE float* krylov(int k) const { return singles + k * stride; }
   /// The Krylov method's solution y, and Newton's update M^-1 y.
   MCMHD_INLINE float* solution() const { return krylov(krylov_vectors); }
   MCMHD_INLINE float* update() const { return krylov(krylov_vectors + 1); }
-  /// The ring of the last steps' changes.
+  /// For each stage, the ring of the last steps' changes.
   MCMHD_INLINE float* change(int k) const { return krylov(krylov_vectors + 2 + k); }
 };
 
@@ -59,69 +62,6 @@ struct StoredState {
   template <int N>
   MCMHD_INLINE auto operator()(int /*field*/, Lanes<N> i) const {
     return i.load(values);
-  }
-};
-
-/// The base of a source that only reads.
-struct KeepsNothing {
-  template <int N, class Numbers>
-  MCMHD_INLINE void keep(Lanes<N> /*i*/, const Numbers& /*numbers*/) const {}
-};
-
-/// A multiple of a stored vector.
-struct ScaledVector {
-  const float* vector;
-  float factor;
-
-  template <int N>
-  MCMHD_INLINE auto operator()(Lanes<N> i) const {
-    return factor * i.load(vector);
-  }
-};
-
-/// A source that reads a sum of those.
-template <int Parts>
-struct Combination : KeepsNothing {
-  Array<ScaledVector, Parts> parts;
-
-  template <int N>
-  MCMHD_INLINE Array<Pack<float, N>, 1> read(Lanes<N> i, bool /*owned*/) const {
-    auto sum = parts[0](i);
-    MCMHD_UNROLL
-    for (int k = 1; k < Parts; ++k) sum += parts[k](i);
-    return {{sum}};
-  }
-};
-
-MCMHD_INLINE Combination<1> multiple_of(const float* vector, float factor = 1) { return {{}, {{{vector, factor}}}}; }
-
-/// A sink that stores the product y, and takes its dot products with two vectors a and b.
-struct StoreWithDots {
-  static constexpr int ya = 0, yy = 1, yb = 2, bb = 3, ba = 4;
-
-  float* y;
-  const float *a, *b;
-
-  template <int N>
-  MCMHD_INLINE void prefetch(Lanes<N> i) const {
-    i.prefetch(y);
-    i.prefetch(a);
-  }
-
-  template <int N>
-  MCMHD_INLINE Array<Pack<float, N>, 2> read(Lanes<N> i) const {
-    return {{i.load(a), i.load(b)}};
-  }
-
-  template <int N, class Real, class Terms>
-  MCMHD_INLINE void operator()(Lanes<N> i, const Array<Real, 2>& a_and_b, Real value, Terms& terms) const {
-    const Real a_i = a_and_b[0], b_i = a_and_b[1];
-    i.store(y, value);
-    terms[ya] += value * a_i;
-    terms[yy] += value * value;
-    terms[yb] += value * b_i;
-    terms[bb] += b_i * b_i;
-    terms[ba] += b_i * a_i;
   }
 };
 

@@ -7,12 +7,12 @@
 namespace mcmhd {
 
 /// The memory that a stepper takes for each slot of its batch.
-double stepper_bytes(const Grid& grid, Hardware hardware, int order);
+double stepper_bytes(const Grid& grid, Hardware hardware);
 
 /// What the passes of a first-order step move, with each vector read or written once: see docs/gpus.md.
 double least_bytes_per_step(const Grid& grid, double newton_iterations, double products);
 
 /// That one sample's products keep busy.
-double gpu_threads_per_sample(const Grid& grid, int order);
+double gpu_threads_per_sample(const Grid& grid);
 
 }  // namespace mcmhd

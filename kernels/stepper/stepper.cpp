@@ -12,14 +12,17 @@ std::unique_ptr<Stepper> make_stepper(const Batch& batch, const Scheme& scheme, 
                        [&](auto geometry) { return make_stepper_in<decltype(geometry)>(batch, scheme, settings); });
 }
 
-double stepper_bytes(const Grid& grid, Hardware hardware, int order) {
+double stepper_bytes(const Grid& grid, Hardware hardware) {
   const auto stride = static_cast<double>(Workspace::stride_for(grid.unknowns()));
   const auto padded = static_cast<double>(with_geometry(grid, [&](auto geometry) {
-    return Linearisation<decltype(geometry)>::size(grid) + (order - 1) * Limits<decltype(geometry)>::size(grid);
+    return Linearisation<decltype(geometry)>::size(grid) +
+           (grid.order > 1 ? Limits<decltype(geometry)>::size(grid) : 0);
   }));
-  const double pieces = Tiling(grid, hardware, sizeof(double), order).count();
-  return sizeof(double) * (Workspace::double_vectors(order) * stride + max_sums * pieces) +
-         sizeof(float) * (Workspace::single_vectors * stride + padded) + sizeof(Integrator) + sizeof(SolverProgress);
+  const Tiling tiles(grid, hardware, sizeof(double));
+  const double pieces = tiles.count();
+  return sizeof(double) * (Workspace::double_vectors(grid.order) * stride + max_sums * pieces) +
+         sizeof(float) * (Workspace::single_vectors(grid.order) * stride + padded) +
+         static_cast<double>(tiles.memory_bytes()) + sizeof(Integrator) + sizeof(SolverProgress);
 }
 
 double least_bytes_per_step(const Grid& grid, double newton_iterations, double products) {
@@ -31,8 +34,8 @@ double least_bytes_per_step(const Grid& grid, double newton_iterations, double p
           larger(newton_iterations - 1, 0.0) * keeping + guess);
 }
 
-double gpu_threads_per_sample(const Grid& grid, int order) {
-  const Tiling tiles(grid, Hardware::gpu, sizeof(float), order);
+double gpu_threads_per_sample(const Grid& grid) {
+  const Tiling tiles(grid, Hardware::gpu, sizeof(float));
   return 1.0 * tiles.count() * tiles.threads();
 }
 

@@ -1,7 +1,7 @@
-// The second-order scheme's limits of one sample: found before a step, and read by its sweeps.
+// The high-order schemes' limits of one sample: found before a step, and read by its sweeps.
 #pragma once
 
-#include "kernels/scheme/second_order.hpp"
+#include "kernels/scheme/sensors.hpp"
 #include "kernels/sweep/padded_fields.hpp"
 #include "kernels/sweep/tile_loops.hpp"
 
@@ -12,117 +12,141 @@ namespace mcmhd {
 template <class G>
 using Limits = PaddedFields<G, 2 * Limit::count>;
 
-/// One layer of them, in the precision of a sweep. The diffusion is stored in the Jacobian's unit of speed, and only a
-/// residual is in the case's own.
+/// One layer of them, in the precision of a sweep.
 template <class G, class Real>
 struct LimitLayer {
   typename Limits<G>::Layer stored;
-  Real speed_unit;
 
-  MCMHD_INLINE LimitLayer from_line(int line) const { return {stored.from_line(line), speed_unit}; }
+  MCMHD_INLINE LimitLayer from_line(int line) const { return {stored.from_line(line)}; }
 
   template <int N>
   MCMHD_INLINE Pack<Real, N> operator()(int limit, int line, Lanes<N> x) const {
     const auto part = [&](int number) { return x.template as<Real>(x.load(stored.row(number, line))); };
-    if (std::is_same_v<Real, float>) return part(limit);
-    return (limit == Limit::diffusion ? speed_unit : 1) * (part(limit) + part(Limit::count + limit));
+    return std::is_same_v<Real, float> ? part(limit) : part(limit) + part(Limit::count + limit);
   }
 };
 
-template <class G, class Real>
-struct ScaledLimits {
-  Limits<G> stored;
-  Real speed_unit;
-
-  MCMHD_INLINE LimitLayer<G, Real> operator[](int layer) const { return {stored[layer], speed_unit}; }
-};
-
-/// The k-th of the five cells about one. By a boundary they lie to one side, and a gap of fewer has no roughness.
-MCMHD_INLINE int one_of_five(const Grid& grid, int axis, int cell, int k) {
-  const int count = grid.cells_along(axis);
-  if (!grid.closed(axis)) return Grid::wrapped(cell + k - 2, count);
-  return count < 5 ? cell : clamped(cell, 2, count - 3) + k - 2;
-}
-
-template <int N>
-MCMHD_INLINE Pack<double, N> load_gathered(const Array<int, N>& places, const double* row) {
-  Array<double, N> values;
-  MCMHD_UNROLL
-  for (int lane = 0; lane < N; ++lane) values[lane] = row[places[lane]];
-  return with_bits_of<Pack<double, N>>(values);
-}
-
-/// A cell at an outflow has no slopes, so just its momentum leaves, which the monitor counts.
+/// A cell at an outflow has the fluxes of the first order, so that what lies downstream does not change what enters.
 MCMHD_INLINE bool is_at_outflow(const Grid& grid, int axis, int cell) {
   return (cell == 0 && grid.end(axis, 0).type == Boundary::outflow) ||
          (cell == grid.cells_along(axis) - 1 && grid.end(axis, 1).type == Boundary::outflow);
 }
 
+/// The tile that has a ghost's image writes it.
 template <class G>
-MCMHD_ONE_COPY void find_limits(const TileLoops<G, double>& loops, const double* state, PressureLaw gas,
-                                double fastest_diffusion, double speed_unit, const Limits<G>& limits) {
-  const Grid grid = loops.grid;
-  const Tile tile = loops.tile;
-  const double over_speed = 1 / speed_unit;
-  const Tile cells = Limits<G>::cells_to_write(grid, tile, 1);
-  const Index width = grid.width;
-  const Range lines = G::axes == 2 ? Range{0, 1} : cells.lines;
+MCMHD_INLINE void give_limits_ghosts_along_x(const TileLoops<G, double>& loops, const Tile& cells,
+                                             const Limits<G>& limits) {
+  const Grid& grid = per_thread(loops.grid);
+  const Range own = loops.tile.x;
+  const int reach = term_reach(grid, loops.order);
   loops.for_each_layer(cells.layers, [&](int layer) MCMHD_INLINED {
-    constexpr int last = G::axes - 1;
-    const int centre = grid.image(last, layer);
-    Array<Index, 5> across;
-    MCMHD_UNROLL
-    for (int k = 0; k < 5; ++k) across[k] = grid.offset(0, one_of_five(grid, last, centre, k), 0, 0);
-    const Index own = grid.offset(0, centre, 0, 0);
-    const auto to = limits[layer];
-    loops.over(lines, {0, tile.x.size()}, [&](int line, auto x) MCMHD_INLINED {
-      const int own_line = G::axes == 2 ? 0 : grid.image(1, tile.lines.begin + line);
-      const double* base = state + grid.offset(0, 0, own_line, 0);
-      const auto column = x + tile.x.begin;
-      const bool inner = on_cpu && column.first >= 2 && column.first + column.count + 2 <= width;
-      const auto find = [&](auto is_inner) MCMHD_INLINED {
-        [[maybe_unused]] Array<Array<int, decltype(column)::count>, 5> places;
-        MCMHD_UNROLL
-        for (int k = 0; k < 5; ++k) {
-          for (int lane = 0; lane < column.count && !decltype(is_inner)::value; ++lane)
-            places[k][lane] = one_of_five(grid, 0, static_cast<int>(column.first) + lane, k);
-        }
-        const auto along = [&](int field, int axis, int k) MCMHD_INLINED {
-          const double* row = base + field * width;
-          if (axis == 0)
-            return decltype(is_inner)::value ? (column + (k - 2)).load(row + own) : load_gathered(places[k], row + own);
-          if (axis == last) return column.load(row + across[k]);
-          return column.load(state + grid.offset(field, centre, one_of_five(grid, 1, own_line, k), 0));
-        };
-        return limits_of<G>([&](int field) { return column.load(base + field * width + own); }, along, gas,
-                            fastest_diffusion);
-      };
-      auto found = inner ? find(std::true_type{}) : find(std::false_type{});
-      if (is_at_outflow(grid, last, centre) || (G::axes == 3 && is_at_outflow(grid, 1, own_line)))
-        found[Limit::slope] = x.all(0.0);
-      MCMHD_UNROLL
-      for (int limit = 0; limit < Limit::count; ++limit) {
-        const auto value = limit == Limit::diffusion ? over_speed * found[limit] : found[limit];
-        x.store(to.row(limit, line), value);
-        x.store(to.row(Limit::count + limit, line), value - x.template as<double>(x.template as<float>(value)));
+    loops.on_rows(cells.lines, {0, 1}, [&](int line, Range /*xs*/) MCMHD_INLINED {
+      MCMHD_KEEP_ROLLED
+      for (int k = -reach; k < reach; ++k) {
+        const int ghost = k < 0 ? k : grid.width + k, image = grid.image(0, ghost);
+        if (!own.contains(image)) continue;
+        const auto row = [&](int limit) { return limits[layer].row(limit, line) - own.begin; };
+        MCMHD_KEEP_ROLLED
+        for (int limit = 0; limit < Limits<G>::count; ++limit) row(limit)[ghost] = row(limit)[image];
       }
+    });
+  });
+}
+
+/// Finds the limits along one row of a tile.
+template <class G>
+class RowOfLimits {
+ public:
+  /// `first` is the row's cell at the tile's x = 0.
+  MCMHD_INLINE RowOfLimits(const Grid& grid, const Cell& first, const double* state, const Sensors& sensors,
+                           bool fallen_back, typename Limits<G>::Layer to)
+      : grid_(grid),
+        first_(first),
+        state_(state + grid.offset(0, first.layer, first.line, first.x)),
+        sensors_(sensors),
+        to_(to),
+        fallen_back_(fallen_back),
+        at_outflow_(is_at_outflow(grid, G::axes - 1, first.layer) ||
+                    (G::axes == 3 && is_at_outflow(grid, 1, first.line))) {}
+
+  MCMHD_INLINE void find(Range xs) const {
+    constexpr int half = sensor_width / 2, lanes = native_lanes<double>;
+    if constexpr (on_cpu) {
+      Array<Offsets, G::axes> kept;
+      for (int axis = 0; axis < G::axes; ++axis) kept[axis] = offsets_along(axis, half - first_.x);
+      const auto offsets = [&](int axis) -> const Offsets& { return kept[axis]; };
+      // The cells of a pack share their offsets, so it keeps clear of the ends. The last one overlaps the one before.
+      Range packed{larger(xs.begin, half - first_.x), smaller(xs.end, grid_.width - half - first_.x)};
+      if (packed.size() < lanes) packed = {};
+      for (int x = packed.begin; x < packed.end; x += lanes)
+        find_in(Lanes<lanes>{smaller(x, packed.end - lanes)}, offsets);
+      for (int x = xs.begin; x < xs.end; ++x) {
+        if (packed.contains(x)) continue;
+        kept[0] = offsets_along(0, x);
+        find_in(Lanes<1>{x}, offsets);
+      }
+    } else {
+      find_in(Lanes<1>{xs.begin}, [&](int axis) { return offsets_along(axis, xs.begin); });
+    }
+  }
+
+ private:
+  /// From a cell to those that its sensors look at.
+  using Offsets = Array<Index, sensor_width>;
+
+  MCMHD_INLINE Offsets offsets_along(int axis, int x) const {
+    const int cell = axis == 0 ? first_.x + x : axis == G::axes - 1 ? first_.layer : first_.line;
+    const Index step =
+        axis == 0 ? 1 : Index{Field<G>::unknowns} * grid_.width * (axis == G::axes - 1 ? grid_.lines : 1);
+    Offsets offsets;
+    MCMHD_UNROLL
+    for (int k = 0; k < sensor_width; ++k) offsets[k] = (cell_of_sensor(grid_, axis, cell, k) - cell) * step;
+    return offsets;
+  }
+
+  template <int N, class OffsetsAlong>
+  MCMHD_ONE_COPY void find_in(Lanes<N> x, const OffsetsAlong& offsets_along_axis) const {
+    const auto value = [x, state = state_, width = Index{grid_.width}](int field, Index offset = 0)
+                           MCMHD_INLINED { return x.load(state + field * width + offset); };
+    auto found = sensors_.limits<G>(value, [&](int axis) MCMHD_INLINED {
+      return [value, offsets = offsets_along_axis(axis)](int field, int k)
+                 MCMHD_INLINED { return value(field, offsets[k]); };
+    });
+    // Order 2 falls back to the paper's scheme. Order 4 keeps its wide curl, and needs its diffusion with that.
+    if (fallen_back_ && sensors_.order == 2) found = {};
+    if (fallen_back_ || at_outflow_ || is_at_outflow(grid_, 0, first_.x + static_cast<int>(x.first)))
+      found[Limit::shock] = x.all(1.0);
+    MCMHD_UNROLL
+    for (int limit = 0; limit < Limit::count; ++limit) {
+      x.store(to_.row(limit, 0), found[limit]);
+      x.store(to_.row(Limit::count + limit, 0),
+              found[limit] - x.template as<double>(x.template as<float>(found[limit])));
+    }
+  }
+
+  const Grid& grid_;
+  Cell first_;
+  const double* state_;
+  const Sensors& sensors_;
+  typename Limits<G>::Layer to_;
+  bool fallen_back_, at_outflow_;
+};
+
+template <class G>
+MCMHD_ONE_COPY void find_limits(const TileLoops<G, double>& loops, const double* state, const Sensors& sensors,
+                                bool fallen_back, const Limits<G>& limits) {
+  const Grid& grid = per_thread(loops.grid);
+  const Tile tile = loops.tile;
+  const Tile cells = Limits<G>::cells_to_write(grid, tile, term_reach(grid, loops.order));
+  loops.for_each_layer(cells.layers, [&](int layer) MCMHD_INLINED {
+    loops.on_rows(cells.lines, {0, tile.x.size()}, [&](int line, Range xs) MCMHD_INLINED {
+      const Cell first{grid.image(G::axes - 1, layer), G::axes == 2 ? 0 : grid.image(1, tile.lines.begin + line),
+                       tile.x.begin};
+      RowOfLimits<G>(grid, first, state, sensors, fallen_back, limits[layer].from_line(line)).find(xs);
     });
   });
   loops.worker.barrier();
-  // The tile at each end of a row writes the ghost there, or on a periodic axis at the other end.
-  loops.for_each_layer(cells.layers, [&](int layer) MCMHD_INLINED {
-    loops.over(lines, {0, 1}, [&](int line, auto) MCMHD_INLINED {
-      for (int limit = 0; limit < Limits<G>::count; ++limit) {
-        float* row = limits[layer].row(limit, line) - tile.x.begin;
-        const auto give_ghost = [&](int cell, Index own_ghost, Index other_ghost) {
-          if (limit % Limit::count == Limit::slope && is_at_outflow(grid, 0, cell)) row[cell] = 0;
-          row[grid.closed(0) ? own_ghost : other_ghost] = row[cell];
-        };
-        if (tile.x.begin == 0) give_ghost(0, -1, width);
-        if (tile.x.end == width) give_ghost(grid.width - 1, width, -1);
-      }
-    });
-  });
+  give_limits_ghosts_along_x(loops, cells, limits);
 }
 
 }  // namespace mcmhd

@@ -11,8 +11,7 @@ struct Linearisation : PaddedFields<G, Field<G>::unknowns + 1> {
   static constexpr int rho = Field<G>::rho, u = Field<G>::m, B = Field<G>::B;
   static constexpr int sound_speed_squared = Field<G>::unknowns;
 
-  MCMHD_INLINE Linearisation(float* sample, const Grid& grid, const Tile& tile)
-      : PaddedFields<G, sound_speed_squared + 1>(sample, grid, tile) {}
+  using PaddedFields<G, sound_speed_squared + 1>::PaddedFields;
 };
 
 }  // namespace mcmhd

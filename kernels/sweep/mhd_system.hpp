@@ -20,12 +20,18 @@ class MhdSystem {
         over_sides_(grid_.over_sides(1)),
         h_over_sides_(grid_.over_sides(grid_.h)),
         scheme_(scheme),
-        residual_tiles_(grid_, this_hardware, sizeof(double), scheme.order),
-        product_tiles_(grid_, this_hardware, sizeof(float), scheme.order),
+        limit_speed_(grid_.h / scheme.dt),
+        residual_tiles_(grid_, this_hardware, sizeof(double)),
+        product_tiles_(grid_, this_hardware, sizeof(float)),
         coefficients_(batch.coefficients),
         sources_(batch.sources),
         base_("mcmhd::linearisation", batch.capacity(), Linearisation<G>::size(grid_)),
-        limits_("mcmhd::limits", batch.capacity(), scheme.order == 2 ? Limits<G>::size(grid_) : 0) {}
+        limits_("mcmhd::limits", batch.capacity(), grid_.order > 1 ? Limits<G>::size(grid_) : 0),
+        rules_(batch.rules),
+        single_rules_(uploaded("mcmhd::single_rules", in_single_precision(difference_rules(grid_)))),
+        rings_(uninitialised<double**>(
+            "mcmhd::rings", batch.capacity(),
+            divide_up<Index>(larger(residual_tiles_.memory_bytes(), product_tiles_.memory_bytes()), sizeof(double)))) {}
 
   MCMHD_INLINE Index length() const { return grid_.unknowns(); }
   MCMHD_INLINE Interleaving layout() const { return {grid_.width, F::unknowns}; }
@@ -35,46 +41,41 @@ class MhdSystem {
   static constexpr int resident(PassKind kind, int order) {
     return resident_threads(G::components, kind == PassKind::state ? sizeof(double) : sizeof(float), order);
   }
-  TeamShape residual_team() const { return {residual_tiles_.threads(), residual_tiles_.scratch().bytes}; }
-  TeamShape product_team() const { return {product_tiles_.threads(), product_tiles_.scratch().bytes}; }
+  TeamShape residual_team() const { return {residual_tiles_.threads(), residual_tiles_.team_scratch_bytes()}; }
+  TeamShape product_team() const { return {product_tiles_.threads(), product_tiles_.team_scratch_bytes()}; }
 
   /// Hands the scheme's loss at a state to the sink of a Sweep.
-  template <class Source, class Sink>
-  MCMHD_INLINE void sweep_state(const Task& task, const Source& source, const Sink& sink, bool linearise) const {
+  template <int Order, class Source, class Sink>
+  MCMHD_INLINE void sweep_state(const TaskAt<Order>& task, const Source& source, const Sink& sink,
+                                bool linearise) const {
     const Coefficients& c = coefficients_(task.sample);
     const TileLoops<G, double> loops = residual_loops(task);
     const Tile& tile = loops.tile;
     const Units<G> units(task.scales);
     // A tile that spans the mesh has too few ghosts along x, but all that a product reads: its tile then spans it too.
-    const Tile kept = linearise ? Linearisation<G>::cells_to_write(grid_, tile, halo) : Tile{};
+    const Tile kept = linearise ? Linearisation<G>::cells_to_write(grid_, tile, loops.halo()) : Tile{};
+    Factors<double> factors(c, step_of(task), diffusion_of(task), grid_.h, over_sides_);
+    factors.limit_speed = limit_speed_;
     const struct {
-      Factors<double> factors;
+      SweepConstants<double> constants;
       StateModel<G> model;
-      ScaledLimits<G, double> limits;
-      WallVelocities<double> walls;
+      HighOrderData<G, double> data;
       Source source;
       Sink sink;
-    } own{{c, step_of(task), diffusion_of(task), grid_.h, over_sides_},
-          {c, base_of(task, tile), kept, units},
-          {limits_of(task, tile), units.speed},
-          {&c, 1},
+    } own{{factors, &c, 1, 1},
+          {c, base_of(task, loops), kept, units},
+          {limits_of(task, loops), rules_.data()},
           source,
           sink};
     const auto& shared = team_constant(task.worker, own);
-    Sweep<G, StateModel<G>>(loops, residual_tiles_.scratch(), shared.factors, shared.model, task.second_order,
-                            shared.limits, shared.walls)
+    Sweep<G, StateModel<G>, Order>(loops, residual_tiles_.scratch(), shared.constants, shared.model, shared.data)
         .run(shared.source, shared.sink, task.totals);
   }
 
-  template <class Source>
-  MCMHD_INLINE void residual(const Task& task, const Source& source, const ResidualRequest& request) const {
-    const ResidualSink<G> sink(request, task.scales);
-    if (sources_.data() == nullptr) {
-      sweep_state(task, source, sink, request.linearise);
-    } else {
-      sweep_state(task, source, ForcedSink<G>{sink, values_of(sources_, task.sample), step_of(task)},
-                  request.linearise);
-    }
+  template <int Order, class Source>
+  MCMHD_INLINE void residual(const TaskAt<Order>& task, const Source& source, const ResidualRequest& request) const {
+    sweep_state(task, source, ResidualSink<G>(request, task.scales, sources_of(task), step_of(task)),
+                request.linearise);
   }
 
   MCMHD_INLINE Norms norms_from(const double* sums, const Scales& scales, double gain) const {
@@ -82,10 +83,11 @@ class MhdSystem {
   }
 
   /// Sums rho, rho times the square of the fastest speed, and the square of B and of what a forcing adds to it.
-  MCMHD_INLINE void measure(const Task& task, const double* state) const {
+  template <int Order>
+  MCMHD_INLINE void measure(const TaskAt<Order>& task, const double* state) const {
     const Coefficients& c = coefficients_(task.sample);
     const PressureLaw gas = gas_of(c);
-    const double* sources = sources_.data() == nullptr ? nullptr : values_of(sources_, task.sample);
+    const double* sources = sources_of(task);
     sum_over_cells<3>(task, [&](auto x, const auto& entries) {
       auto rho = entries(F::rho).load(state), motion = x.all(0.0), field = motion, forced = motion;
       MCMHD_UNROLL
@@ -115,37 +117,34 @@ class MhdSystem {
     return Units<G>(rho, fastest, B).scales(margin * machine_epsilon * (1 + scheme_.dt / grid_.h * speeds));
   }
 
-  template <class Source, class Sink>
-  MCMHD_INLINE void product(const Task& task, const Source& source, const Sink& sink) const {
+  template <int Order, class Source, class Sink>
+  MCMHD_INLINE void product(const TaskAt<Order>& task, const Source& source, const Sink& sink) const {
     const TileLoops<G, float> loops = product_loops(task);
-    const Tile& tile = loops.tile;
     const Factors<float> factors = jacobian_factors(task);
+    const Units<G> units(task.scales);
     const struct {
-      Factors<float> factors;
+      SweepConstants<float> constants;
       Preconditioner<G> M;
-      WallVelocities<float> walls;
       Source source;
       ProductSink<Sink> sink;
-    } own{factors,
+    } own{{factors, &coefficients_(task.sample), 1 / units.speed, 1 / units.field},
           Preconditioner<G>(factors),
-          {&coefficients_(task.sample), 1 / Units<G>(task.scales).speed},
           source,
           {sink}};
     const auto& shared = team_constant(task.worker, own);
-    // The compiler must see that the model's pointer is not into the scratch, to read the linearisation early.
-    const PerturbationModel<G> model = perturbation(task, tile, shared.M);
-    const ScaledLimits<G, float> limits{limits_of(task, tile), 1};
-    Sweep<G, PerturbationModel<G>>(loops, product_tiles_.scratch(), shared.factors, model, task.second_order, limits,
-                                   shared.walls)
+    // The compiler must see that these pointers are not into the scratch, to read through them early.
+    const PerturbationModel<G> model = perturbation(task, loops, shared.M);
+    const HighOrderData<G, float> data{limits_of(task, loops), single_rules_.data()};
+    Sweep<G, PerturbationModel<G>, Order>(loops, product_tiles_.scratch(), shared.constants, model, data)
         .run(shared.source, shared.sink, task.totals);
   }
 
-  template <class Source>
-  MCMHD_INLINE void precondition(const Task& task, const Source& source, float* result) const {
+  template <int Order, class Source>
+  MCMHD_INLINE void precondition(const TaskAt<Order>& task, const Source& source, float* result) const {
     const TileLoops<G, float> loops = product_loops(task);
     const Preconditioner<G> M(jacobian_factors(task));
-    const PerturbationModel<G> model = perturbation(task, loops.tile, M);
-    const Primitives<G, PerturbationModel<G>> z(loops, model, product_tiles_.scratch(), false);
+    const PerturbationModel<G> model = perturbation(task, loops, M);
+    const Primitives<G, PerturbationModel<G>> z(loops, model, product_tiles_.scratch());
     z.walk(source, 0, [&](int layer) {
       if (!loops.tile.layers.contains(layer)) return;
       const auto values = z[layer];
@@ -159,8 +158,9 @@ class MhdSystem {
   /// Newton's step, taken in (rho, u, B). The scheme is far less nonlinear in those where the density changes much, and
   /// a cell that would lose most of its density is held back alone, so that the line search need not slow all others.
   /// `update` and `step` are scaled, and are to be subtracted.
-  MCMHD_INLINE void bend(const Task& task, const double* state, const float* update, double length, double gain,
-                         float* step) const {
+  template <int Order>
+  MCMHD_INLINE void bend(const TaskAt<Order>& task, const double* state, const float* update, double length,
+                         double gain, float* step) const {
     const TileLoops<G, double> loops = residual_loops(task);
     const auto from_single = task.scales.times(length / gain), to_single = task.scales.dividing(gain);
     loops.for_each_layer(loops.tile.layers, [&](int layer) {
@@ -182,19 +182,23 @@ class MhdSystem {
     });
   }
 
-  /// Finds the limits, and counts the cells in which BDF2 would start from too little density.
-  MCMHD_INLINE void prepare(const Task& task, const double* state, const double* start) const {
-    const Coefficients& c = coefficients_(task.sample);
+  /// Finds a step's limits, and counts the cells in which a solve would start from too little density.
+  template <int Order>
+  MCMHD_INLINE void prepare(const TaskAt<Order>& task, const double* state, const double* start,
+                            bool begins_step) const {
     const TileLoops<G, double> loops = residual_loops(task);
-    // More diffusion than this would make the step stiff, and a long step damps by itself.
-    find_limits<G>(loops, state, gas_of(c), grid_.h / scheme_.dt, Units<G>(task.scales).speed,
-                   limits_of(task, loops.tile));
+    const Coefficients& c = coefficients_(task.sample);
+    const double dt_over_h = 1 / limit_speed_, to_number = dt_over_h / grid_.h;
+    const Sensors sensors{gas_of(c),         loops.order, dt_over_h, h_over_sides_, to_number * (c.mu + c.nu()),
+                          to_number * c.zeta};
+    if (begins_step) find_limits<G>(loops, state, sensors, task.fallen_back, limits_of(task, loops));
     count_cells(task,
                 [&](const auto& entries) { return 4 * entries(F::rho).load(start) < entries(F::rho).load(state); });
   }
 
   /// Counts the cells in which an entry of |(rho, u, B)| has reached the bound.
-  MCMHD_INLINE void count_beyond(const Task& task, const double* state, double bound) const {
+  template <int Order>
+  MCMHD_INLINE void count_beyond(const TaskAt<Order>& task, const double* state, double bound) const {
     count_cells(task, [&](const auto& entries) {
       auto rho = entries(F::rho).load(state), largest = rho;
       MCMHD_UNROLL
@@ -209,16 +213,34 @@ class MhdSystem {
  private:
   using F = Field<G>;
 
-  MCMHD_INLINE TileLoops<G, double> residual_loops(const Task& task) const {
-    return {task.worker, grid_, residual_tiles_, task.piece};
+  static std::vector<float> in_single_precision(const std::vector<double>& values) {
+    return {values.begin(), values.end()};
   }
 
-  MCMHD_INLINE TileLoops<G, float> product_loops(const Task& task) const {
-    return {task.worker, grid_, product_tiles_, task.piece};
+  template <int Order>
+  MCMHD_INLINE int order_of(const TaskAt<Order>& /*task*/) const {
+    return Order == any_order ? grid_.order : Order;
   }
 
-  template <int Sums, class Terms>
-  MCMHD_INLINE void sum_over_cells(const Task& task, const Terms& terms) const {
+  template <class Real, int Order>
+  MCMHD_INLINE TileLoops<G, Real> loops_of(const TaskAt<Order>& task, const Tiling& tiles) const {
+    char* rings = reinterpret_cast<char*>(rings_.data() + task.sample * rings_.extent(1));
+    if (has_rings_in_memory(this_hardware, order_of(task))) rings += Index{task.piece} * tiles.scratch().bytes;
+    return {task.worker, grid_, tiles, task.piece, order_of(task), reinterpret_cast<Real*>(rings)};
+  }
+
+  template <int Order>
+  MCMHD_INLINE TileLoops<G, double> residual_loops(const TaskAt<Order>& task) const {
+    return loops_of<double>(task, residual_tiles_);
+  }
+
+  template <int Order>
+  MCMHD_INLINE TileLoops<G, float> product_loops(const TaskAt<Order>& task) const {
+    return loops_of<float>(task, product_tiles_);
+  }
+
+  template <int Sums, int Order, class Terms>
+  MCMHD_INLINE void sum_over_cells(const TaskAt<Order>& task, const Terms& terms) const {
     const TileLoops<G, double> loops = residual_loops(task);
     LaneSums<double, Sums> sums;
     loops.for_each_layer(loops.tile.layers, [&](int layer) {
@@ -227,8 +249,8 @@ class MhdSystem {
     sums.total(task.worker, task.totals);
   }
 
-  template <class Test>
-  MCMHD_INLINE void count_cells(const Task& task, const Test& holds) const {
+  template <int Order, class Test>
+  MCMHD_INLINE void count_cells(const TaskAt<Order>& task, const Test& holds) const {
     sum_over_cells<1>(task, [&](auto x, const auto& entries) {
       return Array<decltype(x.all(1.0)), 1>{{holds(entries) ? x.all(1.0) : x.all(0.0)}};
     });
@@ -243,34 +265,52 @@ class MhdSystem {
     }
   };
 
+  MCMHD_INLINE const double* sources_of(const Task& task) const {
+    return sources_.data() == nullptr ? nullptr : values_of(sources_, task.sample);
+  }
   MCMHD_INLINE double step_of(const Task& task) const { return task.step_fraction * scheme_.dt; }
-  MCMHD_INLINE double diffusion_of(const Task& task) const { return task.second_order ? 0 : scheme_.diffusion; }
 
-  MCMHD_INLINE Factors<float> jacobian_factors(const Task& task) const {
-    return Units<G>(task.scales)
-        .factors(coefficients_(task.sample), step_of(task), diffusion_of(task), grid_.h, h_over_sides_);
+  template <int Order>
+  MCMHD_INLINE double diffusion_of(const TaskAt<Order>& task) const {
+    return order_of(task) == 1 || task.fallen_back ? scheme_.diffusion : 0;
   }
 
-  MCMHD_INLINE PerturbationModel<G> perturbation(const Task& task, const Tile& tile, const Preconditioner<G>& M) const {
-    return {base_of(task, tile), grid_.outgrows_cache(), M};
+  template <int Order>
+  MCMHD_INLINE Factors<float> jacobian_factors(const TaskAt<Order>& task) const {
+    const Units<G> units(task.scales);
+    Factors<float> factors =
+        units.factors(coefficients_(task.sample), step_of(task), diffusion_of(task), grid_.h, h_over_sides_);
+    factors.limit_speed = static_cast<float>(limit_speed_ / units.speed);
+    return factors;
   }
 
-  MCMHD_INLINE Linearisation<G> base_of(const Task& task, const Tile& tile) const {
-    return {&base_(task.sample, 0), grid_, tile};
+  MCMHD_INLINE PerturbationModel<G> perturbation(const Task& task, const TileLoops<G, float>& loops,
+                                                 const Preconditioner<G>& M) const {
+    return {base_of(task, loops), grid_.outgrows_cache(), M};
+  }
+
+  template <class Loops>
+  MCMHD_INLINE Linearisation<G> base_of(const Task& task, const Loops& loops) const {
+    return {&base_(task.sample, 0), grid_, loops.tile, loops.halo()};
   }
 
   /// The first order has none, and never reads what it gets instead.
-  MCMHD_INLINE Limits<G> limits_of(const Task& task, const Tile& tile) const {
-    return {task.second_order ? &limits_(task.sample, 0) : &base_(task.sample, 0), grid_, tile};
+  template <class Loops>
+  MCMHD_INLINE Limits<G> limits_of(const Task& task, const Loops& loops) const {
+    return {loops.order > 1 ? &limits_(task.sample, 0) : &base_(task.sample, 0), grid_, loops.tile, loops.halo()};
   }
 
   Grid grid_;
   Array<double, 3> over_sides_, h_over_sides_;
   Scheme scheme_;
+  double limit_speed_;
   Tiling residual_tiles_, product_tiles_;
   DeviceArray<Coefficients*> coefficients_;
   Fields sources_;
   DeviceArray<float**> base_, limits_;
+  DeviceArray<double*> rules_;
+  DeviceArray<float*> single_rules_;
+  DeviceArray<double**> rings_;
 };
 
 }  // namespace mcmhd

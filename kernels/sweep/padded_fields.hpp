@@ -18,15 +18,16 @@ class PaddedFields {
     MCMHD_INLINE Layer from_line(int line) const { return {G::axes == 2 ? origin : opaque(row(0, line)), pitch}; }
   };
 
-  MCMHD_INLINE PaddedFields(float* sample, const Grid& grid, const Tile& tile)
-      : pitch_(pitch(grid)), layer_size_(has_one_layer(grid) ? 0 : layer_size(grid)) {
-    corner_ =
-        sample + halo * layer_size_ + Index{tile.lines.begin + extra_lines} * pitch_ * count + margin + tile.x.begin;
+  MCMHD_INLINE PaddedFields(float* sample, const Grid& grid, const Tile& tile, int halo)
+      : pitch_(pitch(grid, halo)), layer_size_(has_one_layer(grid) ? 0 : layer_size(grid, halo)) {
+    corner_ = sample + halo * layer_size_ + Index{tile.lines.begin + extra_lines(halo)} * pitch_ * count + margin +
+              tile.x.begin;
   }
 
   /// The floats that one sample takes, with room for a last pack that runs over the end.
   MCMHD_INLINE static Index size(const Grid& grid) {
-    return (has_one_layer(grid) ? 1 : grid.layers + 2 * halo) * layer_size(grid) + Index{2} * margin;
+    const int halo = halo_of(grid, grid.order);
+    return (has_one_layer(grid) ? 1 : grid.layers + 2 * halo) * layer_size(grid, halo) + Index{2} * margin;
   }
 
   /// A tile writes its own cells, and the ghosts within `reach` of them. Lines and x count from its corner.
@@ -42,14 +43,16 @@ class PaddedFields {
   MCMHD_INLINE Layer operator[](int layer) const { return {corner_ + layer * layer_size_, unhoisted(pitch_)}; }
 
  private:
-  static constexpr int margin = 16, extra_lines = G::axes == 3 ? halo : 0;
+  static constexpr int margin = 32;
+
+  MCMHD_INLINE static int extra_lines(int halo) { return G::axes == 3 ? halo : 0; }
 
   MCMHD_INLINE static bool has_one_layer(const Grid& grid) { return G::axes == 2 && grid.dim == 1; }
 
   /// Rows start aligned; the ghosts before one lie in the padding of the last.
-  MCMHD_INLINE static int pitch(const Grid& grid) { return round_up(grid.width + 2 * halo, +margin); }
-  MCMHD_INLINE static Index layer_size(const Grid& grid) {
-    return Index{grid.lines + 2 * extra_lines} * pitch(grid) * count;
+  MCMHD_INLINE static int pitch(const Grid& grid, int halo) { return round_up(grid.width + 2 * halo, 16); }
+  MCMHD_INLINE static Index layer_size(const Grid& grid, int halo) {
+    return Index{grid.lines + 2 * extra_lines(halo)} * pitch(grid, halo) * count;
   }
 
   int pitch_;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/scheme/ghosts.hpp"
+#include "kernels/solver/krylov_products.hpp"
 #include "kernels/sweep/rings.hpp"
 #include "kernels/sweep/tile_loops.hpp"
 
@@ -15,14 +16,10 @@ class Primitives {
  public:
   using Real = typename Model::Real;
 
-  MCMHD_INLINE Primitives(const TileLoops<G, Real>& loops, const Model& model, const ScratchLayout& layout,
-                          bool second_order)
-      : loops_(loops),
-        model_(model),
-        ring_(loops.worker.template scratch<Real>(), layout.primitives, loops.tile),
-        second_order_(second_order) {}
+  MCMHD_INLINE Primitives(const TileLoops<G, Real>& loops, const Model& model, const ScratchLayout& layout)
+      : loops_(loops), model_(model), ring_(loops, layout.primitives) {}
 
-  /// Every thread calls ready(layer) for its layer of each band, when that and the two below it are complete, as far as
+  /// Every thread calls ready(layer) for its layer of each band, when that and those below it are complete, as far as
   /// they lie within `reach` of the tile. The first and the last band may have layers beyond that.
   template <class Source, class Ready>
   MCMHD_INLINE void walk(const Source& source, int reach, const Ready& ready) const {
@@ -34,7 +31,8 @@ class Primitives {
     for (Range band{start, start + loops_.band()}; band.begin < layers.end;
          band = {band.end, band.end + loops_.band()}) {
       const int layer = band.begin + loops_.layer_in_band();
-      if (layer < layers.end && !loops_.beyond_end(layer + ahead)) load(layer + ahead, reach + lag, source);
+      if (layer < layers.end && !loops_.beyond_end(layer + ahead))
+        visit_source(source, [&](const auto& own) MCMHD_INLINED { load(layer + ahead, reach + lag, own); });
       if (lag > 0) loops_.worker.barrier();
       const bool inside = layers.contains(layer) && !loops_.beyond_end(layer);
       if (inside) derive(layer, reach);
@@ -72,7 +70,7 @@ class Primitives {
 
   template <class Layer, class Wanted>
   MCMHD_INLINE void wrap(const Layer& layer, int reach, const Wanted& wanted) const {
-    loops_.wrap(layer, reach, second_order_ && reach >= halo, wanted);
+    loops_.wrap(layer, reach, loops_.order > 1 && reach > 1, wanted);
   }
 
   template <class Source>
@@ -82,16 +80,16 @@ class Primitives {
     const Grid grid = loops_.grid;
     const Tile tile = loops_.tile;
     const auto to = ring_[layer];
-    const int from = Grid::wrapped(layer, grid.layers), width = tile.x.size();
+    const int from = loops_.image(G::axes - 1, layer), width = tile.x.size();
     const Range all = loops_.lines_within(reach),
                 own = tile.layers.contains(layer) ? loops_.lines_within(0) : Range{all.end, all.end};
     const auto row_of = [&](int field, int line) {
-      return grid.offset(field, from, G::axes == 2 ? 0 : grid.image(1, tile.lines.begin + line), 0);
+      return grid.offset(field, from, G::axes == 2 ? 0 : loops_.image(1, tile.lines.begin + line), 0);
     };
     const auto copy_cell = [&](int line, Lanes<1> x) MCMHD_INLINED {
       const auto column = static_cast<int>(x.first);
       const bool owned = !on_cpu && own.contains(line) && Range{0, width}.contains(column);
-      const Lanes<1> first{unhoisted(row_of(0, line) + grid.image(0, tile.x.begin + column))};
+      const Lanes<1> first{unhoisted(row_of(0, line) + loops_.image(0, tile.x.begin + column))};
       const Index step = unhoisted(grid.width);
       Array<decltype(model.read(source, 0, first, owned)), F::unknowns> loaded;
       MCMHD_UNROLL
@@ -132,10 +130,9 @@ class Primitives {
 
   MCMHD_ONE_COPY void derive(int layer, int reach) const {
     const Model model = model_;
-    const auto inside = [&](int k) { return ring_[loops_.beyond_end(k) ? layer : k]; };
-    const ThreeLayers<decltype(inside(0))> layers{inside(layer - lag), inside(layer), inside(layer + lag)};
+    const auto layers = window_of<lag>([&](int k) { return ring_[loops_.beyond_end(layer + k) ? layer : layer + k]; });
     loops_.within(reach, [&](int line, auto x) { model.derive(stencil_at<G>(layers, line, x), layer, line); });
-    wrap(layers.here, reach, [](int field) { return !is_final_when_loaded(field); });
+    wrap(layers[0], reach, [](int field) { return !is_final_when_loaded(field); });
   }
 
   MCMHD_INLINE void hand_to_model(int layer) const { model_.completed(loops_, ring_[layer], layer); }
@@ -146,7 +143,7 @@ class Primitives {
     for (int k = 0; k < 2 * (G::axes - 1); ++k) {
       const int axis = k / 2, upper = k % 2, side = 2 * upper - 1;
       if (!loops_.grid.closed(axis)) continue;
-      loops_.at_end(axis, upper, halo - 1, [&](int line, auto x) MCMHD_INLINED {
+      loops_.at_end(axis, upper, loops_.halo() - 1, [&](int line, auto x) MCMHD_INLINED {
         const auto own = cell_in(values, line, x),
                    ghost = cell_in(values, line + (axis == 0 ? 0 : side), x + (axis == 0 ? side : 0));
         MCMHD_UNROLL
@@ -163,19 +160,18 @@ class Primitives {
     const auto from = ring_[inside], to = ring_[ghost];
     const WallValues<Real> wall = model_.wall_values(axis, upper);
     const Boundary end = loops_.grid.end(axis, upper);
-    loops_.within(halo, [&](int line, auto x) {
+    loops_.within(loops_.halo(), [&](int line, auto x) {
       MCMHD_UNROLL
       for (int field = 0; field < F::primitives; ++field)
         to.set(field, line, x, ghost_value<G>(field, from(field, line, x), axis, end, wall));
     });
-    wrap(to, halo, [](int) { return true; });
+    wrap(to, loops_.halo(), [](int) { return true; });
     hand_to_model(ghost);
   }
 
   TileLoops<G, Real> loops_;
   const Model& model_;
   Ring<G, Real, F::primitives> ring_;
-  bool second_order_;
 };
 
 }  // namespace mcmhd

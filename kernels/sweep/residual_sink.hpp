@@ -9,8 +9,11 @@ namespace mcmhd {
 template <class G>
 class ResidualSink {
  public:
-  MCMHD_INLINE ResidualSink(const ResidualRequest& request, const Scales& scales)
+  /// `sources` is null without a forcing.
+  MCMHD_INLINE ResidualSink(const ResidualRequest& request, const Scales& scales, const double* sources, double dt)
       : old_(request.old),
+        sources_(sources),
+        dt_(dt),
         finished_(request.finished),
         scaled_residual_(request.scaled_residual),
         to_single_{{request.gain / scales.sizes[F::rho], request.gain / scales.sizes[F::m],
@@ -24,12 +27,14 @@ class ResidualSink {
   }
 
   template <int N>
-  MCMHD_INLINE auto read(Lanes<N> i) const {
-    return i.load(old_);
+  MCMHD_INLINE Array<Pack<double, N>, 2> read(Lanes<N> i) const {
+    return {{i.load(old_), sources_ == nullptr ? i.all(0.0) : i.load(sources_)}};
   }
 
   template <int N, class Real, class Terms>
-  MCMHD_INLINE void operator()(int field, Lanes<N> i, Real old, Real value, Real loss, Terms& terms) const {
+  MCMHD_INLINE void operator()(int field, Lanes<N> i, const Array<Real, 2>& old_and_source, Real value, Real own_loss,
+                               Terms& terms) const {
+    const Real old = old_and_source[0], loss = own_loss - dt_ * old_and_source[1];
     const int block = F::block_of(field);
     const Real conservative = old - loss, residual = (value - old) + loss;
     const Real scaled = to_single_[block] * residual;
@@ -77,27 +82,11 @@ class ResidualSink {
   };
   static_assert(loss_squares + F::unknowns == sweep_sums(G::components, sizeof(double)));
 
-  const double* old_;
+  const double *old_, *sources_;
+  double dt_;
   double* finished_;
   float* scaled_residual_;
   Array<double, field_blocks> to_single_;
-};
-
-template <class G>
-struct ForcedSink : ResidualSink<G> {
-  const double* sources;
-  double dt;
-
-  template <int N>
-  MCMHD_INLINE Array<Pack<double, N>, 2> read(Lanes<N> i) const {
-    return {{ResidualSink<G>::read(i), i.load(sources)}};
-  }
-
-  template <int N, class Real, class Terms>
-  MCMHD_INLINE void operator()(int field, Lanes<N> i, const Array<Real, 2>& old_and_source, Real value, Real loss,
-                               Terms& terms) const {
-    ResidualSink<G>::operator()(field, i, old_and_source[0], value, loss - dt * old_and_source[1], terms);
-  }
 };
 
 }  // namespace mcmhd

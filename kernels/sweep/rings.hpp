@@ -1,6 +1,8 @@
 // The few layers of a tile that a sweep keeps in scratch, and stencils over them.
 #pragma once
 
+#include <utility>
+
 #include "kernels/base/backend.hpp"
 #include "kernels/base/pack.hpp"
 #include "kernels/sweep/tiling.hpp"
@@ -13,15 +15,17 @@ struct ScratchLayer {
   static constexpr int count = Count;
   Real* origin;
   int gpu_line_size;
+  bool gpu_has_rows;  ///< For each field
 
   /// The field's value at x = 0.
   MCMHD_INLINE Real* row(int field, int line) const {
-    return origin + (on_cpu ? (Index{line} * Count + field) * cpu_pitch(G::axes) : Index{line * gpu_line_size + field});
+    if (on_cpu || gpu_has_rows) return origin + (Index{line} * Count + field) * row_pitch(this_hardware, G::axes);
+    return origin + Index{line * gpu_line_size + field};
   }
 
   /// The same layer, with that line as line 0.
   MCMHD_INLINE ScratchLayer from_line(int line) const {
-    return {G::axes == 2 ? origin : opaque(row(0, line)), gpu_line_size};
+    return {G::axes == 2 ? origin : opaque(row(0, line)), gpu_line_size, gpu_has_rows};
   }
 
   template <int N>
@@ -36,8 +40,8 @@ struct ScratchLayer {
 
  private:
   template <int N>
-  MCMHD_INLINE static Lanes<N> place_of(Lanes<N> x) {
-    return {x.first * (on_cpu ? 1 : gpu_cell_size(Count))};
+  MCMHD_INLINE Lanes<N> place_of(Lanes<N> x) const {
+    return {x.first * (on_cpu || gpu_has_rows ? 1 : gpu_cell_size(Count))};
   }
 };
 
@@ -46,17 +50,22 @@ class Ring {
  public:
   using Layer = ScratchLayer<G, Real, Count>;
 
-  MCMHD_INLINE Ring(Real* scratch, const RingLayout& layout, const Tile& tile)
-      : scratch_(scratch), layout_(layout), lowest_(tile.layers.begin - 2 * halo) {}
+  template <class Loops>
+  MCMHD_INLINE Ring(const Loops& loops, const RingLayout& layout)
+      : scratch_(loops.scratch),
+        layout_(layout),
+        lowest_(loops.tile.layers.begin - longest_sweep_reach - 1),
+        in_memory_(loops.rings_in_memory()) {}
 
   MCMHD_INLINE Layer operator[](int layer) const {
-    return {scratch_ + layout_.corner_of(layer - lowest_), layout_.line_size};
+    return {scratch_ + layout_.corner_of(layer - lowest_), layout_.line_size, in_memory_};
   }
 
  private:
   Real* scratch_;
   RingLayout layout_;
   int lowest_;
+  bool in_memory_;
 };
 
 template <class Layer, class Place>
@@ -77,33 +86,49 @@ MCMHD_INLINE CellInLayer<Layer, Place> cell_in(const Layer& layer, int line, Pla
   return {layer.from_line(line), x};
 }
 
-template <class Layer>
-struct ThreeLayers {
-  Layer below, here, above;
+/// A layer, and `Reach` on either side.
+template <class Layer, int Reach>
+struct Window {
+  Array<Layer, 2 * Reach + 1> layers;
+
+  MCMHD_INLINE const Layer& operator[](int k) const { return layers[Reach + k]; }
 };
 
+template <class LayerAt, int... K>
+MCMHD_INLINE auto window_of(const LayerAt& layer_at, std::integer_sequence<int, K...> /*places*/) {
+  constexpr int reach = sizeof...(K) / 2;
+  return Window<decltype(layer_at(0)), reach>{{{layer_at(K - reach)...}}};
+}
+
+/// layer_at(k) is the layer k above the middle.
+template <int Reach, class LayerAt>
+MCMHD_INLINE auto window_of(const LayerAt& layer_at) {
+  return window_of(layer_at, std::make_integer_sequence<int, 2 * Reach + 1>{});
+}
+
 /// The stencil of one cell, as kernels/scheme/terms.hpp reads it.
-template <class G, class Layer, class Place>
+template <class G, class Layers, class Place>
 struct LayerStencil {
-  ThreeLayers<Layer> layers;
+  Layers layers;
   Place x;
 
-  MCMHD_INLINE auto operator()(int field) const { return layers.here(field, 0, x); }
+  MCMHD_INLINE auto operator()(int field) const { return layers[0](field, 0, x); }
 
-  MCMHD_INLINE auto operator()(int field, int axis, int side) const {
-    if (axis == G::axes - 1) return side < 0 ? layers.below(field, 0, x) : layers.above(field, 0, x);
-    return axis == 0 ? layers.here(field, 0, x.beside(side)) : layers.here(field, side, x);
+  MCMHD_INLINE auto operator()(int field, int axis, int k) const {
+    if (axis == G::axes - 1) return layers[k](field, 0, x);
+    return axis == 0 ? layers[0](field, 0, x.beside(k)) : layers[0](field, k, x);
   }
 
   template <class Values>
   MCMHD_INLINE void set(int field, Values values) const {
-    layers.here.set(field, 0, x, values);
+    layers[0].set(field, 0, x, values);
   }
 };
 
-template <class G, class Layer, class Place>
-MCMHD_INLINE LayerStencil<G, Layer, Place> stencil_at(const ThreeLayers<Layer>& layers, int line, Place x) {
-  return {{layers.below.from_line(line), layers.here.from_line(line), layers.above.from_line(line)}, x};
+template <class G, class Layer, int Reach, class Place>
+MCMHD_INLINE LayerStencil<G, Window<Layer, Reach>, Place> stencil_at(const Window<Layer, Reach>& layers, int line,
+                                                                     Place x) {
+  return {window_of<Reach>([&](int k) MCMHD_INLINED { return layers[k].from_line(line); }), x};
 }
 
 }  // namespace mcmhd

@@ -9,11 +9,25 @@
 
 namespace mcmhd {
 
-/// A cell's residual reaches two cells each way.
-constexpr int halo = 2;
+/// How far a cell's terms reach into the primitives, and its residual into the terms. The fourth order's boundaries
+/// need one cell more than its interior.
+MCMHD_INLINE int term_reach(const Grid& grid, int order) { return order < 4 ? 1 : grid.is_periodic() ? 2 : 3; }
+
+/// How far a cell's residual reaches.
+MCMHD_INLINE int halo_of(const Grid& grid, int order) { return 2 * term_reach(grid, order); }
 
 /// Sweeps in single precision have the preconditioner, which adds a cell to that.
-MCMHD_INLINE constexpr int sweep_reach(int real_bytes) { return real_bytes == 4 ? halo + 1 : halo; }
+MCMHD_INLINE int sweep_reach(const Grid& grid, int order, int real_bytes) {
+  return halo_of(grid, order) + (real_bytes == 4 ? 1 : 0);
+}
+
+constexpr int longest_sweep_reach = 7;
+
+/// The fourth order's rings are too large for a GPU's shared memory. They lie in its main memory, in rows for each
+/// field.
+MCMHD_INLINE constexpr bool has_rings_in_memory(Hardware hardware, int order) {
+  return hardware == Hardware::gpu && order == 4;
+}
 
 /// The number of sums that a sweep returns: a product's five, or a residual's six and one for each field.
 MCMHD_INLINE constexpr int sweep_sums(int components, int real_bytes) {
@@ -24,7 +38,10 @@ MCMHD_INLINE constexpr int sweep_sums(int components, int real_bytes) {
 constexpr int cpu_margin = 16;
 
 /// A CPU streams whole rows much faster than parts of them. An odd number of cache lines spreads them over its sets.
-MCMHD_INLINE constexpr int cpu_pitch(int axes) { return axes == 2 ? 688 : 112; }
+/// On a GPU a row in memory is a wavefront.
+MCMHD_INLINE constexpr int row_pitch(Hardware hardware, int axes) {
+  return hardware == Hardware::gpu ? wavefront : axes == 2 ? 688 : 112;
+}
 
 /// From one cell to the next on a GPU. An odd distance puts neighbouring threads into different banks.
 MCMHD_INLINE constexpr int gpu_cell_size(int fields) { return fields | 1; }
@@ -51,26 +68,29 @@ struct TileShape {
 
 struct ScratchLayout {
   RingLayout primitives, central, local;
+  RingLayout losses;  ///< Of the fourth order, which finds them in a loop of their own
   int bytes;
 
   template <class G>
-  static ScratchLayout of(Hardware hardware, TileShape tile, int real_bytes, int order) {
+  static ScratchLayout of(const Grid& grid, Hardware hardware, TileShape tile, int real_bytes) {
     const bool cpu = hardware == Hardware::cpu;
+    const bool in_rows = cpu || has_rings_in_memory(hardware, grid.order);
     // A pack may read a few entries before the first row.
     int used = cpu ? cpu_margin : team_constant_bytes / real_bytes;
     const auto ring = [&](int fields, int layers, int reach) {
       const int margin = tile.spans_mesh ? 0 : reach, extra_lines = G::axes == 3 ? reach : 0;
-      const int depth = tile.one_layer ? 1 : layers + tile.band - 1;
-      const int line_size = cpu ? fields * cpu_pitch(G::axes) : (tile.width + 2 * margin) * gpu_cell_size(fields);
-      const RingLayout layout{used + extra_lines * line_size + (cpu ? cpu_margin : margin * gpu_cell_size(fields)),
-                              depth, (tile.lines + 2 * extra_lines) * line_size, line_size, (1 << 16) / depth + 1};
+      const int depth = tile.one_layer ? 1 : layers + tile.band - 1, cell = in_rows ? 1 : gpu_cell_size(fields);
+      const int line_size = in_rows ? fields * row_pitch(hardware, G::axes) : (tile.width + 2 * margin) * cell;
+      const RingLayout layout{used + extra_lines * line_size + (cpu ? cpu_margin : margin * cell), depth,
+                              (tile.lines + 2 * extra_lines) * line_size, line_size, (1 << 16) / depth + 1};
       used += depth * layout.layer_size;
       return layout;
     };
-    // The preconditioner adds a layer to the primitives, and so does the second order.
-    const int reach = sweep_reach(real_bytes);
-    return {ring(Field<G>::primitives, reach + order, reach), ring(Central<G>::count, 3, 1),
-            ring(Local<G>::count, 2, 1), used * real_bytes};
+    const int terms = term_reach(grid, grid.order), all = sweep_reach(grid, grid.order, real_bytes);
+    const int below_face = grid.order / 2 + 1;
+    return {ring(Field<G>::primitives, all - terms + 1 + below_face, all),
+            ring(Central<G>::count, 2 * terms + 1, terms), ring(Local<G>::count, terms + 1, terms),
+            grid.order == 4 ? ring(Field<G>::unknowns, 1, 0) : RingLayout{}, used * real_bytes};
   }
 };
 

@@ -1,7 +1,7 @@
 // Loops over a tile, whose lines and x count from its corner. None has a barrier.
 //
 // A CPU's thread runs over one layer in packs. On a GPU the team has a band of layers at once, and each thread keeps
-// one cell of one of them, so its loops are only tests.
+// one cell of one of them, so its loops are only tests. With the rings in memory it keeps every few lines.
 #pragma once
 
 #include "kernels/base/loops.hpp"
@@ -13,7 +13,9 @@ namespace mcmhd {
 struct ThreadColumn : Lanes<1> {
   int two_below, below, above;
 
-  MCMHD_INLINE Lanes<1> beside(int side) const { return {side > 0 ? above : side == -1 ? below : two_below}; }
+  MCMHD_INLINE Lanes<1> beside(int k) const {
+    return {k == 1 ? above : k == -1 ? below : k == -2 ? two_below : first + k};
+  }
 };
 
 template <class G, class Real>
@@ -21,9 +23,23 @@ class TileLoops {
  public:
   static constexpr int lanes = native_lanes<Real>;
 
-  MCMHD_INLINE TileLoops(const Worker& team, const Grid& mesh, const Tiling& tiling, int number)
-      : worker(team), grid(mesh), tile(tiling[number]), spans_mesh(tiling.shape().spans_mesh) {
+  /// A GPU's kernel knows the mesh's order as a constant. `rings` is the tile's own memory, if it needs any.
+  MCMHD_INLINE TileLoops(const Worker& team, const Grid& mesh, const Tiling& tiling, int number, int of_order,
+                         Real* rings)
+      : worker(team),
+        grid(mesh),
+        tile(tiling[number]),
+        order(of_order),
+        spans_mesh(!rings_in_memory() && tiling.shape().spans_mesh),
+        scratch(rings_in_memory() ? rings : team.scratch<Real>()) {
     if constexpr (!on_cpu) find_own_cell(tiling.shape());
+  }
+
+  MCMHD_INLINE bool rings_in_memory() const { return has_rings_in_memory(this_hardware, order); }
+  MCMHD_INLINE int halo() const { return halo_of(grid, order); }
+  /// The cell of the mesh whose values one in the halo takes.
+  MCMHD_INLINE int image(int axis, int cell) const {
+    return order == 4 ? per_thread(grid).image(axis, cell, longest_sweep_reach) : grid.image(axis, cell);
   }
 
   MCMHD_INLINE int band() const { return on_cpu ? 1 : band_; }
@@ -52,8 +68,27 @@ class TileLoops {
     if constexpr (on_cpu) {
       for (int line = lines.begin; line < lines.end; ++line)
         worker.for_each_pack<lanes, Whole>(xs, [&](auto x) MCMHD_INLINED { body(line, x); });
+    } else if (G::axes == 3 && rings_in_memory()) {
+      const Range own = per_thread(lines);
+      const bool has_column = xs.contains(per_thread(static_cast<int>(x_.first)));
+      MCMHD_KEEP_ROLLED
+      for (int line = per_thread(line_); has_column && line < own.end; line += line_step_) {
+        if (line >= own.begin) body(line, x_);
+      }
     } else if (xs.contains(static_cast<int>(x_.first)) && (G::axes == 2 || lines.contains(line_))) {
       body(G::axes == 2 ? 0 : line_, x_);
+    }
+  }
+
+  /// body(line, xs) with this thread's share of each row of a rectangle. In 2D there is one row.
+  template <class Body>
+  MCMHD_INLINE void on_rows(Range lines, Range xs, const Body& body) const {
+    if constexpr (on_cpu) {
+      for (int line = G::axes == 2 ? 0 : lines.begin; line < (G::axes == 2 ? 1 : lines.end); ++line) body(line, xs);
+    } else {
+      over(lines, xs, [&](int line, auto x) {
+        body(line, Range{static_cast<int>(x.first), static_cast<int>(x.first) + 1});
+      });
     }
   }
 
@@ -75,6 +110,13 @@ class TileLoops {
     over<true>(lines_within(reach), {-round_up(beyond, +lanes), round_up(tile.x.size() + beyond, +lanes)}, body);
   }
 
+  /// The same on the cells whose lower faces are those of the tile's own.
+  template <class Body>
+  MCMHD_INLINE void on_faces(const Body& body) const {
+    over<true>({0, G::axes == 2 ? 1 : tile.lines.size() + 1},
+               {0, round_up(tile.x.size() + (spans_mesh ? 0 : 1), +lanes)}, body);
+  }
+
   /// body(line, x) on the cells of a layer at one end of a closed axis, as far as they lie within `reach`. For the last
   /// axis those are all.
   template <class Body>
@@ -92,9 +134,10 @@ class TileLoops {
     });
   }
 
-  /// Gives the wanted fields of a CPU's tile that spans the mesh one periodic neighbour on either side, or two below.
+  /// Gives the wanted fields of a CPU's tile that spans the mesh a periodic neighbour on either side, or all that a
+  /// high order reads.
   template <class Layer, class Wanted>
-  MCMHD_INLINE void wrap(const Layer& layer, int reach, bool two_below, const Wanted& wanted) const {
+  MCMHD_INLINE void wrap(const Layer& layer, int reach, bool wide, const Wanted& wanted) const {
     if (!on_cpu || !spans_mesh) return;
     const Range lines = lines_within(reach);
     const int width = grid.width;
@@ -105,7 +148,10 @@ class TileLoops {
         Real* row = layer.row(field, line);
         row[-1] = row[width - 1];
         row[width] = row[0];
-        if (two_below) row[-2] = row[width - 2];
+        if (!wide) continue;
+        row[-2] = row[width - 2];
+        row[width + 1] = row[1];
+        row[-3] = row[width - 3];
       }
     }
   }
@@ -113,25 +159,27 @@ class TileLoops {
   const Worker& worker;
   const Grid& grid;
   Tile tile;
+  int order;
   bool spans_mesh;
+  Real* scratch;
 
  private:
   MCMHD_INLINE void find_own_cell(TileShape shape) {
-    constexpr int reach = sweep_reach(sizeof(Real)), extra_lines = G::axes == 3 ? reach : 0;
+    const int reach = sweep_reach(grid, order, sizeof(Real)), extra_lines = G::axes == 3 ? reach : 0;
     const int margin = spans_mesh ? 0 : reach, width = shape.width + 2 * margin, lines = shape.lines + 2 * extra_lines;
     const int row = worker.rank() / width;
     band_ = shape.band;
-    layer_ = G::axes == 2 ? row : row / lines;
-    line_ = row - layer_ * lines - extra_lines;
+    line_step_ = rings_in_memory() ? worker.size() / width : lines;
+    layer_ = G::axes == 2 ? row : row / line_step_;
+    line_ = row - layer_ * line_step_ - extra_lines;
     // The threads that fill up the last wavefront are outside every rectangle.
     const int x = layer_ < band_ ? worker.rank() - row * width - margin : -2 * reach;
     const auto shifted = [&](int by) { return spans_mesh ? Grid::wrapped(x + by, shape.width) : x + by; };
-    // A flux that would read beyond the halo goes unused.
-    x_ = {{x}, larger(shifted(-2), -halo), shifted(-1), shifted(1)};
+    x_ = {{x}, shifted(-2), shifted(-1), shifted(1)};
   }
 
   ThreadColumn x_{};
-  int line_ = 0, layer_ = 0, band_ = 1;
+  int line_ = 0, line_step_ = 1, layer_ = 0, band_ = 1;
 };
 
 }  // namespace mcmhd

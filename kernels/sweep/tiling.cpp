@@ -5,19 +5,28 @@
 namespace mcmhd {
 namespace {
 
-ScratchLayout scratch_for(const Grid& grid, Hardware hardware, TileShape tile, int real_bytes, int order) {
+/// On a GPU, longer tiles would save little more of the halo, and leave a large mesh too few teams.
+constexpr int most_gpu_layers = 48, most_band = 16;
+
+ScratchLayout scratch_for(const Grid& grid, Hardware hardware, TileShape tile, int real_bytes) {
   return with_geometry(
-      grid, [&](auto geometry) { return ScratchLayout::of<decltype(geometry)>(hardware, tile, real_bytes, order); });
+      grid, [&](auto geometry) { return ScratchLayout::of<decltype(geometry)>(grid, hardware, tile, real_bytes); });
+}
+
+int bytes_for_sums(const Grid& grid, int real_bytes, int threads) {
+  return sums_scratch_bytes(sweep_sums(grid.components, real_bytes), real_bytes, threads);
 }
 
 }  // namespace
 
-Tiling::Tiling(const Grid& grid, Hardware hardware, int real_bytes, int order)
-    : periodic_(!grid.closed(0)), one_layer_(grid.dim == 1) {
+Tiling::Tiling(const Grid& grid, Hardware hardware, int real_bytes)
+    : may_span_(!grid.closed(0) && !has_rings_in_memory(hardware, grid.order)), one_layer_(grid.dim == 1) {
   if (hardware == Hardware::cpu) {
-    cut_for_cpu(grid, real_bytes, order);
+    cut_for_cpu(grid, real_bytes);
+  } else if (has_rings_in_memory(hardware, grid.order)) {
+    cut_for_gpu_memory(grid, real_bytes);
   } else {
-    cut_for_gpu(grid, real_bytes, order);
+    cut_for_shared_memory(grid, real_bytes);
   }
 }
 
@@ -26,26 +35,39 @@ Tiling::Cut Tiling::cut(int cells, int largest, int multiple) {
   return {cells, size, divide_up(cells, size)};
 }
 
-void Tiling::cut_for_cpu(const Grid& grid, int real_bytes, int order) {
-  x_ = cut(grid.width, cpu_pitch(grid.layer_axis() + 1) - 2 * cpu_margin, 16);
+void Tiling::cut_for_cpu(const Grid& grid, int real_bytes) {
+  x_ = cut(grid.width, row_pitch(Hardware::cpu, grid.layer_axis() + 1) - 2 * cpu_margin, 16);
   lines_ = cut(grid.lines, 32);
   // Every cut costs a halo, so a small mesh has none. A larger one has an even number of tiles, for threads to share.
   layers_ = cut(grid.layers, grid.layers <= 100 ? 100 : divide_up(grid.layers, 2 * divide_up(grid.layers, 160)));
-  scratch_ = scratch_for(grid, Hardware::cpu, shape(), real_bytes, order);
+  scratch_ = scratch_for(grid, Hardware::cpu, shape(), real_bytes);
+  team_scratch_bytes_ = scratch_.bytes;
+}
+
+/// A thread has one x of one layer of the band, halo included, and in 3D every few lines.
+void Tiling::cut_for_gpu_memory(const Grid& grid, int real_bytes) {
+  const int margins = 2 * sweep_reach(grid, grid.order, real_bytes);
+  x_ = cut(grid.width, row_pitch(Hardware::gpu, grid.dim) - margins);
+  lines_ = cut(grid.lines, 32);
+  layers_ = cut(grid.layers, most_gpu_layers);
+  const int columns = x_.size + margins, rows = largest_team / columns;
+  band_ = grid.dim == 2 ? smaller(rows, most_band) : 1;
+  threads_ = round_up((grid.dim == 3 ? rows : band_) * columns, wavefront);
+  scratch_ = scratch_for(grid, Hardware::gpu, shape(), real_bytes);
+  team_scratch_bytes_ = larger(team_constant_bytes, bytes_for_sums(grid, real_bytes, threads_));
+  memory_bytes_ = Index{count()} * scratch_.bytes;
 }
 
 /// A thread has one cell of one layer of the band, halo included. Of the cuts that fit, this takes the one with the
 /// least traffic and waiting, on the hardware with the least shared memory.
-void Tiling::cut_for_gpu(const Grid& grid, int real_bytes, int order) {
+void Tiling::cut_for_shared_memory(const Grid& grid, int real_bytes) {
   constexpr int sector = 8;  // The floats that memory delivers at once
-  const int most_band = one_layer_ ? 1 : 16;
   // A step from one band to the next takes about as long as a unit's share of the bandwidth needs for so many cells.
   constexpr double cells_per_step = 150;
-  const int reach = sweep_reach(real_bytes), extra_lines = grid.dim == 3 ? 2 * reach : 0;
+  const int reach = sweep_reach(grid, grid.order, real_bytes), extra_lines = grid.dim == 3 ? 2 * reach : 0;
   // A residual's tile that spans the mesh leaves no ghosts in the linearisation, so a product's must span it too.
-  const bool must_span = real_bytes == 4 && Tiling(grid, Hardware::gpu, 8, order).shape().spans_mesh;
-  // Longer tiles would save little more of the halo, and leave a large mesh too few teams.
-  layers_ = cut(grid.layers, 48);
+  const bool must_span = real_bytes == 4 && Tiling(grid, Hardware::gpu, 8).shape().spans_mesh;
+  layers_ = cut(grid.layers, most_gpu_layers);
 
   Tiling trial = *this;
   double least = HUGE_VAL;
@@ -55,15 +77,14 @@ void Tiling::cut_for_gpu(const Grid& grid, int real_bytes, int order) {
     for (int lines = 1; lines <= smaller(grid.lines, largest_team / sector); ++lines) {
       trial.lines_ = cut(grid.lines, lines);
       const int rows = trial.lines_.size + extra_lines, columns = (trial.x_.size + (spans ? 0 : 2 * reach)) * rows;
-      for (trial.band_ = 1; trial.band_ <= smaller(largest_team / columns, most_band); ++trial.band_) {
+      for (trial.band_ = 1; trial.band_ <= smaller(largest_team / columns, one_layer_ ? 1 : most_band); ++trial.band_) {
         trial.threads_ = round_up(trial.band_ * columns, wavefront);
-        trial.scratch_ = scratch_for(grid, Hardware::gpu, trial.shape(), real_bytes, order);
-        trial.scratch_.bytes = larger(trial.scratch_.bytes, sums_scratch_bytes(sweep_sums(grid.components, real_bytes),
-                                                                               real_bytes, trial.threads_));
-        const int bytes = trial.scratch_.bytes + reserved_shared_bytes(trial.threads_);
+        trial.scratch_ = scratch_for(grid, Hardware::gpu, trial.shape(), real_bytes);
+        trial.team_scratch_bytes_ = larger(trial.scratch_.bytes, bytes_for_sums(grid, real_bytes, trial.threads_));
+        const int bytes = trial.team_scratch_bytes_ + reserved_shared_bytes(trial.threads_);
         if (bytes > team_shared_bytes) break;
-        const int teams =
-            smaller(unit_shared_bytes / bytes, resident_threads(grid.components, real_bytes, order) / trial.threads_);
+        const int teams = smaller(unit_shared_bytes / bytes,
+                                  resident_threads(grid.components, real_bytes, grid.order) / trial.threads_);
         const int layers = one_layer_ ? 1 : layers_.size + 2 * reach;
         const double traffic = 1.0 * (trial.x_.size + (spans ? 0 : 2 * sector)) * rows * layers;
         const double cost = 1.0 * trial.x_.count * trial.lines_.count *

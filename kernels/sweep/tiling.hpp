@@ -13,6 +13,7 @@ struct Tile {
 
 /// The threads of a sweep for which a GPU's 65,536 registers do, with none spilled.
 constexpr int resident_threads(int components, int real_bytes, int order) {
+  if (order == 4) return 256;
   const bool lightest = real_bytes == 4 && order == 1;
   return components == 2 ? (lightest ? 512 : 384) : (lightest ? 384 : 256);
 }
@@ -20,7 +21,7 @@ constexpr int resident_threads(int components, int real_bytes, int order) {
 class Tiling {
  public:
   /// Tiles for sweeps over numbers of `real_bytes` bytes.
-  Tiling(const Grid& grid, Hardware hardware, int real_bytes, int order);
+  Tiling(const Grid& grid, Hardware hardware, int real_bytes);
 
   MCMHD_INLINE int count() const { return x_.count * lines_.count * layers_.count; }
 
@@ -30,9 +31,12 @@ class Tiling {
   }
 
   /// Of the largest tile.
-  MCMHD_INLINE TileShape shape() const { return {x_.size, lines_.size, periodic_ && x_.count == 1, band_, one_layer_}; }
+  MCMHD_INLINE TileShape shape() const { return {x_.size, lines_.size, may_span_ && x_.count == 1, band_, one_layer_}; }
   MCMHD_INLINE const ScratchLayout& scratch() const { return scratch_; }
   int threads() const { return threads_; }
+  int team_scratch_bytes() const { return team_scratch_bytes_; }
+  /// Of all tiles' rings, if those are not in the teams' scratch.
+  Index memory_bytes() const { return memory_bytes_; }
 
  private:
   struct Cut {
@@ -43,12 +47,14 @@ class Tiling {
   /// Into equal parts, whose size is a multiple of that number unless there is only one.
   static Cut cut(int cells, int largest, int multiple = 1);
 
-  void cut_for_cpu(const Grid& grid, int real_bytes, int order);
-  void cut_for_gpu(const Grid& grid, int real_bytes, int order);
+  void cut_for_cpu(const Grid& grid, int real_bytes);
+  void cut_for_shared_memory(const Grid& grid, int real_bytes);
+  void cut_for_gpu_memory(const Grid& grid, int real_bytes);
 
   Cut x_{}, lines_{}, layers_{};
-  int band_ = 1, threads_ = 1;
-  bool periodic_, one_layer_;
+  int band_ = 1, threads_ = 1, team_scratch_bytes_ = 0;
+  Index memory_bytes_ = 0;
+  bool may_span_, one_layer_;
   ScratchLayout scratch_{};
 };
 

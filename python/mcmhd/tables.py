@@ -72,9 +72,17 @@ def checks(result: Result) -> list[Check]:
         found.append(
             Check("Target error", f"not reached: the cap ended the run at {attrs['sampling_error']:.2e}", False)
         )
-    if result.levels and result.mean:
+    if "mesh_error_samples" in attrs:
+        sampling = f", beside a sampling error of {attrs['sampling_error']:.1e}" if result.counted > 1 else ""
+        found.append(Check("Estimated error of the mesh", f"{attrs['discretisation_error']:.1e}{sampling}", True))
+        found += [
+            Check(f"The same for {name}", f"{data.attrs['discretisation_error']:.1e}", True)
+            for name, data in result.observables.items()
+        ]
+        found.append(Check("Advice", attrs["advice"], True))
+    elif result.levels and result.mean:
         found.append(Check("Estimated error of the finest mesh", f"{attrs['discretisation_error']:.1e}", True))
-    if attrs.get("order") == 2:
+    if attrs.get("order", 1) > 1:
         found.append(Check("Steps that fell back to first order", str(attrs["first_order_steps"] or "none"), True))
     elif result.history and result.history["energy_defect"].isnull().all():
         found.append(Check("Energy balance", "not kept where a boundary is open", True))

@@ -35,7 +35,7 @@ def test_the_driven_cavity_has_the_published_centre_lines(produce):
     assert result.attrs["mass_drift"] < 1e-13
 
 
-@pytest.mark.parametrize("order", [1, 2])
+@pytest.mark.parametrize("order", [1, 2, 4])
 def test_a_pulse_of_sound_leaves(produce, order):
     result = mcmhd.open(produce("solve", "verification/outflow_pulse", f"scheme.order={order}"))
     before, after = result.observables["height"]["mean"].values
@@ -67,7 +67,7 @@ def plateaus_of_collision(speed):
     return x[2:6], np.array([x[6], 0, 0, x[7]]), x[0], x[1]
 
 
-@pytest.mark.parametrize("order", [1, 2])
+@pytest.mark.parametrize("order", [1, 2, 4])
 def test_the_shock_tube_has_the_plateaus_of_the_jump_conditions(produce, order):
     result = mcmhd.open(produce("solve", "shock_tube", f"scheme.order={order}"))
     between, middle, fast, slow = plateaus_of_collision(0.5)
@@ -80,6 +80,33 @@ def test_the_shock_tube_has_the_plateaus_of_the_jump_conditions(produce, order):
     row("shock_tube", f"Largest gap to the plateaus of the jump conditions, at order {order}", worst)
     assert np.abs(between - middle).min() > 0.05
     assert worst < 0.005
+
+
+def shear_rate(k=0.5, sound=4, half_width=8, points=300):
+    """The largest eigenvalue of isothermal gas dynamics, linearised about u1 = tanh y between slip walls."""
+    s = np.cos(np.pi * np.arange(points + 1) / points)
+    weights = np.r_[2, np.ones(points - 1), 2] * (-1) ** np.arange(points + 1)
+    derivative = np.outer(weights, 1 / weights) / (s[:, None] - s + np.eye(points + 1))
+    derivative = (derivative - np.diag(derivative.sum(1))) / half_width
+    flow, one = np.tanh(half_width * s), np.eye(points + 1)
+    carried, inner = np.diag(-1j * k * flow), np.diag(np.r_[0, np.ones(points - 1), 0])
+    rho_u_v = [
+        [carried, -1j * k * one, -derivative @ inner],
+        [-1j * k * sound**2 * one, carried, np.diag(flow**2 - 1) @ inner],
+        [-(sound**2) * inner @ derivative, 0 * one, carried],
+    ]
+    return np.linalg.eigvals(np.block(rho_u_v)).real.max()
+
+
+@pytest.mark.parametrize(("order", "tolerance"), [(2, 0.05), (4, 0.02)])
+def test_a_shear_layer_grows_as_linear_theory_says(produce, order, tolerance):
+    result = mcmhd.open(produce("solve", "verification/shear_instability", f"scheme.order={order}"))
+    rate = float(np.log(result.observables["cross_flow"]["mean"]).diff("time")[-1]) / 2 / 10
+    exact = shear_rate()
+    row(
+        "shear_instability", f"Gap to linear theory's growth rate, {exact:.4f}, at order {order}", abs(rate / exact - 1)
+    )
+    assert rate == pytest.approx(exact, rel=tolerance)
 
 
 def tearing_rate(eta, nu=0.002, k=0.5, half_width=5, points=400):

@@ -120,6 +120,15 @@ def test_warnings_lead_the_page_as_text(produce, tmp_path):
     assert "observables.a is not finite in" in page
 
 
+def test_the_meshs_error_stands_beside_the_sampling_error(produce):
+    path = produce("run", "viscous_vortex", "mesh.cells=[16,16]", "sampling={samples=4}", options=["--mesh-error"])
+    result = mcmhd.open(path)
+    found = {check.name: check.finding for check in tables.checks(result)}
+    assert found["Estimated error of the mesh"].startswith(f"{result.attrs['discretisation_error']:.1e}, beside")
+    assert float(found["The same for kinetic_energy"]) > 0
+    assert "spend on" in found["Advice"]
+
+
 def test_a_quadrature_rule_gets_no_intervals_or_histograms(produce, tmp_path):
     path = produce("run", "sine", "mesh.cells=[4,4]", "sampling.samples=4", "observables.e=u1^2")
     copy = tmp_path / "nodes.h5"

@@ -57,6 +57,7 @@ RunOptions run_options(const Options& options, const Case& given, Console& conso
   };
   run.note = [&](const std::string& message) { console.note(message); };
   run.returns_samples = false;
+  run.mesh_error = options.mesh_error;
   return run;
 }
 

@@ -18,6 +18,7 @@ namespace {
 constexpr const char* examples = R"(Examples:
   mcmhd run configs/sine.toml                    the ensemble's statistics, in sine.h5
   mcmhd run configs/sine.toml -o fine.h5 --set 'mesh.cells=[160,160]' --set sampling.samples=1000
+  mcmhd run configs/sine.toml --mesh-error       also says whether more cells or more samples would help
   mcmhd run big.toml --resume --wall-time 12h    resumes from its checkpoint, if there is one
   mcmhd solve configs/sine.toml --sample 37      one sample of that ensemble, with its history
   mcmhd study configs/studies/small.toml         the errors E1 and E2, with their rates
@@ -80,6 +81,9 @@ CLI::App* add_command(CLI::App& app, Options& options, Command command, const st
   sub->add_flag("--json", options.json, "Print the summary as one JSON object");
   // `check` takes a run's whole command line.
   if (command != Command::bench) add_checkpoint_options(*sub, options);
+  if (command == Command::run || command == Command::solve || command == Command::check)
+    sub->add_flag("--mesh-error", options.mesh_error,
+                  "Repeat a few samples on coarser meshes, and estimate the discretisation error");
   return sub;
 }
 

@@ -24,10 +24,26 @@ void add_levels(Report& report, const Result& result) {
   report.line("levels",
               fmt::format("{:<16}{:>9}{:>12}{:>12}{:>8}", "mesh", "samples", "variance", "correction", "work"));
   report.list("levels", rows);
-  report.line("mesh error", fmt::format("about {:.1e} remains on the finest mesh, by the corrections",
-                                        result.summary.discretisation_error));
-  report.number("discretisation_error", result.summary.discretisation_error);
   report.line("deviation", "left out: it has no multilevel form");
+}
+
+void add_mesh_error(Report& report, const Result& result) {
+  const Summary& s = result.summary;
+  if (s.mesh_error_samples > 0) {
+    report.line(
+        "mesh error",
+        fmt::format(
+            "about {:.1e}, or {:.2g}% of the mean (rms of rho, m, B at t = {:g}, by {} sample{} on coarser meshes)",
+            s.discretisation_error, 100 * s.discretisation_error / s.mean_size, result.times.back(),
+            s.mesh_error_samples, s.mesh_error_samples == 1 ? "" : "s"));
+    report.line("advice", s.advice);
+    report.count("mesh_error_samples", s.mesh_error_samples);
+    report.text("advice", s.advice);
+  } else {
+    report.line("mesh error",
+                fmt::format("about {:.1e} remains on the finest mesh, by the corrections", s.discretisation_error));
+  }
+  report.number("discretisation_error", s.discretisation_error);
 }
 
 }  // namespace
@@ -48,6 +64,11 @@ void add_observables(Report& report, const Result& result) {
     if (std::isfinite(o.upper.back()))
       text += fmt::format(" +- {:.2g}; standard deviation {:.3g}", o.upper.back() - o.mean.back(),
                           std::sqrt(o.variance.back()));
+    if (result.summary.mesh_error_samples > 0) {
+      if (std::isfinite(o.discretisation_error))
+        text += fmt::format("; mesh error about {:.1e}", o.discretisation_error);
+      row.number("discretisation_error", o.discretisation_error);
+    }
     if (std::isfinite(o.upper.back()) && !o.quantiles.empty()) {
       const auto last = o.quantiles.end() - Observable::quantile_levels.size();
       text += fmt::format("; 5%, 50%, 95% at {:.4g}, {:.4g}, {:.4g}", last[1], last[3], last[5]);
@@ -80,6 +101,7 @@ void add_sampling(Report& report, const Result& result) {
   }
   if (s.ended_at_cap) report.line("target", fmt::format("not reached: the cap of {} samples ended the run", s.cap));
   if (!result.levels.empty()) add_levels(report, result);
+  if (s.mesh_error_samples > 0 || !result.levels.empty()) add_mesh_error(report, result);
   report.text("method", s.method);
   report.number("sampling_error", known ? s.sampling_error : std::nan(""));
   report.count("ended_at_cap", s.ended_at_cap ? 1 : 0);

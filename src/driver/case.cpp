@@ -30,7 +30,7 @@ double Case::dt() const { return problem_->time.dt; }
 int Case::steps() const { return problem_->time.steps; }
 std::vector<int> Case::cells() const { return problem_->cells(); }
 std::vector<std::string> Case::variables() const { return problem_->variable_names(); }
-int Case::order() const { return problem_->order; }
+int Case::order() const { return problem_->grid.order; }
 std::string Case::method() const { return name_of(problem_->sampling.method); }
 double Case::courant_number() const { return problem_->courant_number(); }
 double Case::artificial_diffusivity() const { return problem_->artificial_diffusivity(); }

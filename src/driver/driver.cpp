@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "kernels/base/device.hpp"
+#include "src/estimators/mesh_error.hpp"
 
 namespace mcmhd {
 namespace {
@@ -57,6 +58,7 @@ class Driver {
     const Stopwatch watch;
     Result result = estimator_.result();
     summarise(result, watch.seconds());
+    if (options_.mesh_error) add_mesh_error(result, estimator_.main().job(), [this] { at_pause(); });
     log_.add(result.warnings);
     try {
       hand_over(result);

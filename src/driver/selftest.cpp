@@ -20,7 +20,7 @@ double weighted_norm(const Result& result, std::vector<double> Component::*stati
 
 }  // namespace
 
-/// From the OpenMP build, which the tests hold against independent solutions. The second order's limits are in single
+/// From the OpenMP build, which the tests hold against independent solutions. The higher orders' limits are in single
 /// precision, and may round either way.
 std::vector<StoredAnswer> stored_answers() {
   const std::string strip = "{lower=[0,0], upper=['2*pi','2*pi/44'], cells=[132,3]}";
@@ -33,9 +33,14 @@ std::vector<StoredAnswer> stored_answers() {
            random_vortex_case,
            {{"mesh", strip},
             {"time", "{end=0.06}"},
-            {"initial", "{rho='2+sin(x+44*y)', u=['C[1]','S[1]*sin(x)'], A='cos(x)'}"},
+            {"initial", "{rho='2+sin(x)+sin(44*y)/1000', u=['C[1]*cos(5*x)','S[1]*sin(x)'], A='cos(x)'}"},
             {"sampling.method", "monte_carlo"}},
-           {67.99986956394, 114.5140507919, 49.54604982347, 0.9464151510659},
+           {65.40062481865, 294.3966162126, 67.03760135778, 0.4694000111756},
+           1e-7},
+          {"2D, fourth order",
+           sine_case,
+           {{"mesh.cells", "[10,10]"}, {"time.end", "0.2"}, {"scheme.order", "4"}},
+           {29.99202002227, 0.08535749831844, 0.7745938530905, 0.01278185251011},
            1e-7},
           {"3D with walls",
            slab_3d_case,

@@ -88,7 +88,8 @@ void Identity::add_case(const Problem& problem) {
   add("time.outputs", fmt::format("({})", listed(problem.time.outputs)));
   add("physics.gamma", spelled(problem.physics.gamma.expression, problem.variable_names()));
   add("scheme.epsilon", problem.epsilon);
-  if (problem.order != 1) add("scheme.order", problem.order);
+  if (problem.grid.order != 1) add("scheme.order", problem.grid.order);
+  if (problem.scheme_revision() != 1) add("the scheme's revision", problem.scheme_revision());
   if (problem.length != 1) add("scheme.length", problem.length);
   if (problem.speed != 1) add("scheme.speed", problem.speed);
   add("solver.tolerance", problem.tolerance);

@@ -109,7 +109,8 @@ void ResultFile::write_attributes(const Summary& summary, bool complete) {
   h5::set_attribute(file_, "failed_samples", summary.failed);
   h5::set_attribute(file_, "mass_drift", summary.mass_drift);
   h5::set_attribute(file_, "div_B_max", summary.div_B);
-  h5::set_attribute(file_, "order", Index{problem.order});
+  h5::set_attribute(file_, "order", Index{problem.grid.order});
+  h5::set_attribute(file_, "scheme_revision", Index{problem.scheme_revision()});
   h5::set_attribute(file_, "first_order_steps", summary.first_order_steps);
   h5::set_attribute(file_, "method", summary.method);
   h5::set_attribute(file_, "confidence_factor", summary.confidence_factor);
@@ -119,6 +120,10 @@ void ResultFile::write_attributes(const Summary& summary, bool complete) {
   h5::set_attribute(file_, "overflowed", Index{summary.overflowed});
   h5::set_attribute(file_, "courant_number", problem.courant_number());
   h5::set_attribute(file_, "artificial_diffusivity", problem.artificial_diffusivity());
+  if (summary.mesh_error_samples > 0) h5::set_attribute(file_, "mesh_error_samples", summary.mesh_error_samples);
+  if (summary.mesh_error_samples > 0 || summary.method == name_of(Method::multilevel))
+    h5::set_attribute(file_, "discretisation_error", summary.discretisation_error);
+  if (!summary.advice.empty()) h5::set_attribute(file_, "advice", summary.advice);
   for (const auto& [name, set] : problem.data) {
     const h5::Handle shape = h5::write_list(file_, "data/" + name, set.shape);
     h5::set_attribute(shape, "file", set.file);
@@ -274,6 +279,8 @@ void ResultFile::write_observables(const Result& result) {
     write(group + "/lower", {"time"}, observable.lower);
     write(group + "/upper", {"time"}, observable.upper);
     h5::set_attribute(h5::open_object(file_, group), "kind", job_.problem.observables[k].kind());
+    if (result.summary.mesh_error_samples > 0)
+      h5::set_attribute(h5::open_object(file_, group), "discretisation_error", observable.discretisation_error);
     if (observable.quantiles.empty()) continue;
     if (scales_.count("probability") == 0) add_scale("probability", "probability", levels);
     write(group + "/quantiles", {"time", "probability"}, observable.quantiles);
@@ -295,7 +302,6 @@ void ResultFile::write_levels(const Result& result) {
   const auto levels = static_cast<Index>(result.levels.size());
   write("samples/level", {"sample"},
         column_of(result.numbers, [&](Index number) { return static_cast<std::int8_t>(number % levels); }));
-  h5::set_attribute(file_, "discretisation_error", result.summary.discretisation_error);
 }
 
 void ResultFile::write_sample_records(const Result& result) {

@@ -143,6 +143,9 @@ void RunFiles::take_up(const fs::path& path, bool is_checkpoint) {
                                           saved.complete ? std::nullopt : std::optional(saved.samples))
                           : Goals{};
   if (!goals.refusal.empty()) refuse(goals.refusal);
+  const bool other_scheme = saved.scheme_revision != setup_.problem.scheme_revision();
+  const std::string of_other_scheme =
+      fmt::format("{} is from another version of the scheme of order {}", path.string(), earlier.grid.order);
   if (saved.complete && (options_.finish || !(goals.raised || saved.ended_early))) {
     if (saved.predates_warnings && earlier.sampling.target_error && saved.samples < earlier.sampling.least()) {
       log_.add(
@@ -150,7 +153,16 @@ void RunFiles::take_up(const fs::path& path, bool is_checkpoint) {
                        "sampling.min_samples={} extends it",
                        path.string(), saved.samples, earlier.sampling.least())});
     }
+    if (other_scheme) log_.add({of_other_scheme + "; --force in place of --resume solves it again"});
+    if (options_.mesh_error && !saved.has_mesh_error)
+      log_.add({path.string() + " has no estimate of the mesh's error; `solve --mesh-error` gives one for a sample"});
     finished_ = std::move(saved);
+  } else if (other_scheme) {
+    if (options_.finish)
+      throw InputError(
+          of_other_scheme +
+          ", which --finish cannot complete; it holds the statistics so far, and --resume solves its samples again");
+    log_.add({fmt::format("{}, so its {} samples are solved again", of_other_scheme, saved.samples)});
   } else if (saved.state.empty()) {
     log_.add({path.string() + " holds nothing to resume from, so the run starts afresh"});
   } else {

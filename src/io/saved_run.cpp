@@ -65,6 +65,8 @@ SavedRun read(const std::filesystem::path& path) {
     saved.ended_early = h5::whole_attribute(file, "ended_early") != 0;
     saved.overflowed = h5::whole_attribute(file, "overflowed") != 0;
   }
+  if (h5::has_attribute(file, "scheme_revision")) saved.scheme_revision = h5::whole_attribute(file, "scheme_revision");
+  saved.has_mesh_error = h5::has_attribute(file, "mesh_error_samples");
   saved.samples = h5::whole_attribute(file, "samples");
   for (const char* group : {"/", "/study/statistical", "/study/total"}) {
     if (h5::has_object(file, group))

@@ -16,7 +16,8 @@ struct SavedRun {
   bool predates_warnings = false;  ///< It is from before they were kept, and before small signals were resolved
   std::vector<std::string> warnings, warnings_of_samples;
   std::map<std::string, std::string> data_checksums;
-  Index samples = 0, failed = 0;
+  Index samples = 0, failed = 0, scheme_revision = 1;
+  bool has_mesh_error = false;
   Archive state;  ///< Empty if the file has none
   std::int64_t state_version = resume_version;
 };

@@ -14,23 +14,26 @@ namespace mcmhd {
 
 InitialStates::InitialStates(const Problem& problem, const ProjectionPlan& plan, int capacity)
     : batch(problem.grid, capacity, problem.forcing.has_value()),
-      B_is_from_data_(problem.initial.B_is_from_data()),
+      field_(problem.initial.B_is_from_data() ? InitialField::values
+             : problem.initial.A.empty()      ? InitialField::dual_face_means
+                                              : InitialField::potential),
       projection_(Space(), problem.grid, plan, capacity),
-      potentials_(
-          uninitialised<double***>("mcmhd::potentials", capacity, problem.initial.A.size(), problem.grid.cells())),
-      divergence_work_(uninitialised<double**>("mcmhd::divergence_work", B_is_from_data_ ? capacity : 0,
+      staged_(
+          uninitialised<double***>("mcmhd::staged_fields", capacity, problem.staged_fields(), problem.grid.cells())),
+      divergence_work_(uninitialised<double**>("mcmhd::divergence_work", field_ == InitialField::values ? capacity : 0,
                                                problem.grid.cells() + 1)) {}
 
 void InitialStates::load(const Points& points) {
   load_as_given(points);
-  if (B_is_from_data_) remove_divergence(Space(), batch, divergence_work_);
+  if (field_ == InitialField::values) remove_divergence(Space(), batch, divergence_work_);
 }
 
 void InitialStates::load_as_given(const Points& points) {
   batch.size = points.size();
   upload(batch.coefficients.data(), points.coefficients);
   projection_.tabulate(Space(), points.values, points.size());
-  set_initial_states(Space(), projection_, batch, potentials_, B_is_from_data_);
+  if (batch.grid.order == 4) return set_point_values(Space(), projection_, batch, staged_, field_);
+  set_initial_states(Space(), projection_, batch, staged_, field_ == InitialField::values);
 }
 
 std::vector<InitialSurvey> InitialStates::survey(const Points& points) {
@@ -43,7 +46,7 @@ BatchEvaluator::BatchEvaluator(const Job& job, int mesh, int capacity)
       problem_(job.mesh(mesh)),
       settings_{problem_.tolerance, problem_.stopping.value_or(Stopping{}).bound,
                 job.tactics,        job.history || problem_.forcing || problem_.grid.has_outflow(),
-                job.timed,          problem_.order},
+                job.timed,          problem_.grid.order},
       initial_(problem_, problem_.initial_plan, capacity),
       stepper_(make_stepper(batch(), problem_.scheme(), settings_)),
       monitor_(batch(), problem_.scheme(), stepper_->progress(), job.history ? problem_.time.steps + Index{1} : 0,
@@ -83,13 +86,13 @@ void BatchEvaluator::start(const Points& points, const std::vector<Archive>& sav
   step_ = reached;
 }
 
-void BatchEvaluator::set_forcing(const Projection& forcing) {
+void BatchEvaluator::set_forcing(const Projection& forcing, const std::vector<SolverProgress>& progress) {
   std::vector<double> parameters;
   const std::size_t variables = problem_.variables.size();
   for (int slot = 0; slot < batch().size; ++slot) {
     parameters.insert(parameters.end(), points_->values.data() + slot * variables,
                       points_->values.data() + (slot + 1) * variables);
-    parameters.push_back(problem_.time.time_at(step_));
+    parameters.push_back(problem_.time.time_at(step_) - (1 - progress[slot].stage.time()) * problem_.time.dt);
   }
   forcing.tabulate(space_, parameters, batch().size);
   set_sources(space_, forcing, batch());
@@ -97,14 +100,14 @@ void BatchEvaluator::set_forcing(const Projection& forcing) {
 
 void BatchEvaluator::take_watched_step() {
   ++step_;
-  if (forcing_) set_forcing(*forcing_);
-  for (bool split = true; split;) {
+  std::vector<SolverProgress> progress = forcing_ ? outcomes() : std::vector<SolverProgress>();
+  do {
+    if (forcing_) set_forcing(*forcing_, progress);
     stepper_->advance_to(space_, step_);
     monitor_.look(space_, batch().size, step_);
-    const std::vector<SolverProgress> now = outcomes();
-    split = std::any_of(now.begin(), now.end(),
-                        [](const SolverProgress& p) { return p.within_step > 0 && p.failure == Failure::none; });
-  }
+    progress = outcomes();
+  } while (std::any_of(progress.begin(), progress.end(),
+                       [](const SolverProgress& p) { return p.is_within_step() && p.failure == Failure::none; }));
 }
 
 void BatchEvaluator::take_output_if_due() {

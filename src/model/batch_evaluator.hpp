@@ -1,6 +1,7 @@
 // Takes one batch of points from their draws to their outputs, a stretch at a time. It keeps its memory for the next.
 #pragma once
 
+#include "kernels/initial/point_values.hpp"
 #include "kernels/initial/states.hpp"
 #include "kernels/reductions/monitor.hpp"
 #include "kernels/reductions/snapshots.hpp"
@@ -23,9 +24,9 @@ class InitialStates {
  private:
   void load_as_given(const Points& points);
 
-  bool B_is_from_data_;
+  InitialField field_;
   Projection projection_;
-  DeviceArray<double***> potentials_;
+  DeviceArray<double***> staged_;
   DeviceArray<double**> divergence_work_;
 };
 
@@ -63,7 +64,8 @@ class BatchEvaluator {
   /// One step with a look after each solve, for a history, a forcing or an outflow.
   void take_watched_step();
   void take_output_if_due();
-  void set_forcing(const Projection& forcing);
+  /// At the time of each sample's next solve.
+  void set_forcing(const Projection& forcing, const std::vector<SolverProgress>& progress);
   std::vector<SolverProgress> outcomes() const;
 
   Space space_;

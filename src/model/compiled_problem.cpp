@@ -1,9 +1,11 @@
 #include "src/model/compiled_problem.hpp"
 
 #include "kernels/reductions/records.hpp"
+#include "kernels/scheme/difference_rules.hpp"
 #include "kernels/scheme/terms.hpp"
 #include "src/problem/expression/assembler.hpp"
 #include "src/problem/expression/compile.hpp"
+#include "src/problem/interpolation.hpp"
 
 namespace mcmhd {
 namespace {
@@ -16,30 +18,32 @@ int region_for_data(const Expression& e, const Grid& grid) {
   return Averaged::centre;
 }
 
-/// What to integrate over the box to interpolate linearly between the centres about a point. Past the last centre of a
-/// closed axis the line goes on.
-Expression weighted_to_point(Expression value, const Point& point, const Grid& grid) {
+/// What to integrate over the box to interpolate between so many centres about a point. Past the last centre of a
+/// closed axis the polynomial goes on.
+Expression weighted_to_point(Expression value, const Point& point, const Grid& grid, int cells) {
+  const std::vector<double> rules = difference_rules(grid);
   for (int axis = 0; axis < grid.dim; ++axis) {
-    const int count = grid.cells_along(axis);
-    const double side = grid.sides[axis], place = (point.at(axis) - grid.lower[axis]) / side - 0.5;
-    const auto below =
-        static_cast<int>(std::floor(grid.closed(axis) ? clamped(place, 0.0, larger(count - 2.0, 0.0)) : place));
-    const auto weight = [&](int cell, double share) {
-      const Expression offset(Op::subtract,
-                              {Expression::coordinate(axis), Expression(grid.centre(axis, grid.image(axis, cell)))});
-      return Expression(Op::multiply,
-                        {Expression(share / side), {Op::less, {{Op::abs, {offset}}, Expression(side / 2)}}});
-    };
-    const Expression both = sum_of({weight(below, 1 + below - place), weight(below + 1, place - below)});
+    const double side = grid.sides[axis];
+    const Interpolation interpolation(grid, axis, point.at(axis), cells);
+    std::vector<Expression> weights;
+    for (std::size_t k = 0; k < interpolation.cells.size(); ++k) {
+      const int cell = interpolation.cells[k];
+      const Expression offset(Op::subtract, {Expression::coordinate(axis), Expression(grid.centre(axis, cell))});
+      weights.push_back({Op::multiply,
+                         {Expression(interpolation.weights[k] / (side * weight_along(rules.data(), grid, axis, cell))),
+                          {Op::less, {{Op::abs, {offset}}, Expression(side / 2)}}}});
+    }
+    const Expression weight = sum_of(weights);
     // The value need not be defined elsewhere.
-    value = Expression(Op::where, {both, {Op::multiply, {both, value}}, Expression()});
+    value = Expression(Op::where, {weight, {Op::multiply, {weight, value}}, Expression()});
   }
   return value;
 }
 
 Expression integrand_of(const ObservableFormula& observable, const Grid& grid) {
   const Expression& value = observable.formula.expression;
-  if (observable.at) return weighted_to_point(value, *observable.at, grid);
+  if (observable.at)
+    return weighted_to_point(value, *observable.at, grid, observable.cells_about.value_or(larger(grid.order, 2)));
   return observable.reduction == BoxReduction::minimum ? Expression(Op::negate, {value}) : value;
 }
 
@@ -74,13 +78,18 @@ ProjectionPlan plan_initial_data(const Problem& problem, int refinement) {
       fields.push_back({initial.B[i].expression, i});
     }
   }
-  const auto add_along_edges = [&](const Expression& e, int component) {
-    fields.push_back({e, grid.components == 2 ? 2 : component, true});
+  const auto add_potential = [&](const Expression& e, int component) {
+    fields.push_back(grid.order == 4 ? Averaged{e, Averaged::centre}
+                                     : Averaged{e, grid.components == 2 ? 2 : component, true});
   };
-  for (int k = 0; k < components_of_A; ++k) add_along_edges(initial.A[k].expression, k);
+  for (int k = 0; k < components_of_A; ++k) add_potential(initial.A[k].expression, k);
+  for (int field = 0; field <= grid.components && grid.order == 4; ++field) {
+    const Expression e = fields[field].expression;
+    add_means(e, true);
+  }
   for (int k = 0; k < components_of_A; ++k) {
     const Plane plane = plane_among(grid.components, k);
-    for (const int axis : {plane.i, plane.j}) add_along_edges(jump_of_potential(problem, k, axis), k);
+    for (const int axis : {plane.i, plane.j}) add_potential(jump_of_potential(problem, k, axis), k);
   }
   return compile(fields, grid, static_cast<int>(problem.variables.size()), refinement);
 }

@@ -48,11 +48,12 @@ double largest_size(const Expression& expression, const Grid& grid, const std::v
 
 template <class G>
 Cell cell_of_largest_divergence(const Grid& grid, const std::vector<double>& state, const Coefficients& c) {
+  const std::vector<double> rules = difference_rules(grid);
   Cell worst{};
   double largest = 0;
   for (Index number = 0; number < grid.cells(); ++number) {
     const Cell cell = cell_at(grid, number);
-    const double size = initial_div_B(StateStencil<G>(grid, state.data(), c, cell), grid);
+    const double size = std::abs(initial_div_B<G>({{rules.data(), grid, cell}, state.data(), c}));
     if (size > largest) {
       largest = size;
       worst = cell;

@@ -38,10 +38,10 @@ struct Sizes {
         return real *
                static_cast<double>(problem.initial_plan.values(per_sample) + problem.forcing_plan.values(per_sample));
       };
-      slot +=
-          (1 + outputs) * state + stepper_bytes(grid, hardware, problem.order) + components + tables(true) +
-          real * static_cast<double>(grid.cells() * (problem.initial.B_is_from_data() ? 1 : problem.initial.A.size())) +
-          (problem.forcing ? state : 0) + (grid.has_conductor() ? state : 0) + (job.history ? state + history : 0);
+      slot += (1 + outputs) * state + stepper_bytes(grid, hardware) + components + tables(true) +
+              real * static_cast<double>(grid.cells() *
+                                         (problem.staged_fields() + (problem.initial.B_is_from_data() ? 1 : 0))) +
+              (problem.forcing ? state : 0) + (grid.has_conductor() ? state : 0) + (job.history ? state + history : 0);
       // A level has the sums of its differences too, and the first rank keeps those of the coarser levels.
       const int scrambles = job.design.scrambles() > 1 ? job.design.scrambles() : 0;
       const double first_pass =
@@ -69,7 +69,7 @@ double preferred_batch(const Job& job, const Machine& machine) {
   if (machine.kind == Hardware::cpu)
     return machine.concurrency * std::clamp(std::floor(5e4 / static_cast<double>(grid.cells())), 1.0, 64.0);
   constexpr double waves = 4;
-  return std::ceil(waves * machine.concurrency / gpu_threads_per_sample(grid, job.problem.order));
+  return std::ceil(waves * machine.concurrency / gpu_threads_per_sample(grid));
 }
 
 }  // namespace

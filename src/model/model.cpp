@@ -6,14 +6,61 @@
 #include "mcmhd/error.hpp"
 #include "src/model/batch_evaluator.hpp"
 #include "src/model/data_check.hpp"
+#include "src/model/evaluation.hpp"
 
 namespace mcmhd {
 
-struct Model::State final : Observer {
-  explicit State(const Problem& problem) : job(problem, Design::median(problem.variables)) {
-    job.history = job.problem.output.samples = job.problem.output.deviation = false;
-    job.single = true;
+namespace {
+
+Job without_statistics(const Problem& problem) {
+  Job job(problem, Design::median(problem.variables));
+  job.history = job.problem.output.samples = job.problem.output.deviation = false;
+  job.single = true;
+  return job;
+}
+
+std::vector<std::vector<Index>> batches_of(const Design& design, const BatchEvaluator& evaluator) {
+  std::vector<std::vector<Index>> batches;
+  for (Index first = 0; first < design.count(); first += evaluator.capacity()) {
+    std::vector<Index>& samples = batches.emplace_back(smaller<Index>(evaluator.capacity(), design.count() - first));
+    std::iota(samples.begin(), samples.end(), first);
   }
+  return batches;
+}
+
+Evaluation solve_in_batches(BatchEvaluator& evaluator, const Job& job, const Design& design, bool with_fields,
+                            const std::function<void()>& pause = {}) {
+  const Problem& problem = job.problem;
+  Evaluation evaluation;
+  for (const std::vector<Index>& samples : batches_of(design, evaluator)) {
+    for (evaluator.start({problem, design, samples}); !evaluator.is_done();) {
+      evaluator.advance(pause ? job.seconds_between_pauses : HUGE_VAL);
+      if (pause) pause();
+    }
+    const Solved solved = evaluator.finish();
+    for (std::size_t k = 0; k < samples.size(); ++k) {
+      evaluation.status.push_back(Ending::of(solved.outcomes[k]).status);
+      if (evaluation.status.back() == Status::failed)
+        evaluation.warnings.push_back(describe_failure(problem, design, samples[k], solved.outcomes[k]));
+    }
+    evaluation.observables.insert(evaluation.observables.end(), solved.observed.begin(), solved.observed.end());
+    if (!with_fields) continue;
+    const std::vector<double> fields = kept_fields(problem, evaluator.snapshots(), endings_of(solved));
+    evaluation.fields.insert(evaluation.fields.end(), fields.begin(), fields.end());
+  }
+  return evaluation;
+}
+
+}  // namespace
+
+Evaluation evaluate_points(const Problem& problem, const Design& design, const std::function<void()>& pause) {
+  const Job job = without_statistics(problem);
+  BatchEvaluator evaluator(job, 0, plan_memory(job, design.count(), Machine::this_one()).batch);
+  return solve_in_batches(evaluator, job, design, true, pause);
+}
+
+struct Model::State final : Observer {
+  explicit State(const Problem& problem) : job(without_statistics(problem)) {}
 
   void warning(const std::string& message) override { warnings.push_back(message); }
 
@@ -76,34 +123,16 @@ Evaluation Model::evaluate(const std::vector<std::vector<double>>& points, bool 
   const Design design = state_->design_of(points, inputs().size());
   const CompiledProblem& problem = state_->job.problem;
   BatchEvaluator& evaluator = state_->evaluator_for(design.count());
-  std::vector<std::vector<Index>> batches;
-  for (Index first = 0; first < design.count(); first += evaluator.capacity()) {
-    std::vector<Index>& samples = batches.emplace_back(smaller<Index>(evaluator.capacity(), design.count() - first));
-    std::iota(samples.begin(), samples.end(), first);
-  }
-
   state_->warnings.clear();
   const MeshSamples of{problem, design};
   BoundaryCheck boundaries(of);
   DataCheck check;
-  for (const std::vector<Index>& samples : batches)
+  for (const std::vector<Index>& samples : batches_of(design, evaluator))
     check.add(of, samples, evaluator.survey({problem, design, samples}), boundaries, *state_);
   check.judge_worst(of, *state_);
 
-  Evaluation evaluation{{}, {}, {}, state_->warnings};
-  for (const std::vector<Index>& samples : batches) {
-    for (evaluator.start({problem, design, samples}); !evaluator.is_done();) evaluator.advance(HUGE_VAL);
-    const Solved solved = evaluator.finish();
-    for (std::size_t k = 0; k < samples.size(); ++k) {
-      evaluation.status.push_back(Ending::of(solved.outcomes[k]).status);
-      if (evaluation.status.back() == Status::failed)
-        evaluation.warnings.push_back(describe_failure(problem, design, samples[k], solved.outcomes[k]));
-    }
-    evaluation.observables.insert(evaluation.observables.end(), solved.observed.begin(), solved.observed.end());
-    if (!with_fields) continue;
-    const std::vector<double> fields = kept_fields(problem, evaluator.snapshots(), endings_of(solved));
-    evaluation.fields.insert(evaluation.fields.end(), fields.begin(), fields.end());
-  }
+  Evaluation evaluation = solve_in_batches(evaluator, state_->job, design, with_fields);
+  evaluation.warnings.insert(evaluation.warnings.begin(), state_->warnings.begin(), state_->warnings.end());
   return evaluation;
 }
 

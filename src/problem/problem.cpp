@@ -5,16 +5,33 @@
 
 #include <algorithm>
 
+#include "kernels/scheme/difference_rules.hpp"
 #include "mcmhd/error.hpp"
 #include "src/problem/readers.hpp"
 
 namespace mcmhd {
 namespace {
 
+/// "needs at least ...", if the mesh is too small for its order.
+std::optional<std::string> lack_of_cells(const Grid& grid) {
+  for (int axis = 0; axis < grid.dim; ++axis) {
+    if (grid.cells_along(axis) < fewest_cells(grid, axis))
+      return fmt::format("needs at least {} cells between the boundaries along {}", fewest_cells(grid, axis),
+                         "xyz"[axis]);
+  }
+  return std::nullopt;
+}
+
+void read_order(const Entry& order, Grid& grid) {
+  grid.order = static_cast<int>(order.whole(1, 4));
+  if (grid.order == 3) order.refuse("is 3; it must be 1, 2 or 4");
+  if (const auto lack = lack_of_cells(grid)) order.refuse("is 4, which " + *lack);
+}
+
 void read_scheme_and_solver(const Entry& scheme, const Entry& solver, Problem& problem) {
   scheme.table({"epsilon", "order", "length", "speed"});
   problem.epsilon = scheme["epsilon"].present() ? scheme["epsilon"].above(-1) : 0.6;
-  if (scheme["order"].present()) problem.order = static_cast<int>(scheme["order"].whole(1, 2));
+  if (scheme["order"].present()) read_order(scheme["order"], problem.grid);
   if (scheme["length"].present()) problem.length = scheme["length"].above(0);
   if (scheme["speed"].present()) problem.speed = scheme["speed"].above(0);
   if (const double diffusion = problem.scheme().diffusion; !is_finite(diffusion))
@@ -40,6 +57,10 @@ Problem Problem::coarsened(int ratio) const {
   coarse.grid.width /= ratio;
   if (grid.dim > 1) coarse.grid.layers /= ratio;
   if (grid.dim > 2) coarse.grid.lines /= ratio;
+  if (const auto lack = lack_of_cells(coarse.grid)) {
+    throw InputError(fmt::format("{}: scheme.order = 4 {}, also on the level of {} cells", name, *lack,
+                                 fmt::join(coarse.cells(), " x ")));
+  }
   set_sides(coarse.grid, extents);
   if (time.rule.key == StepRule::Key::cfl) {
     // A coarse mesh may have no cell centre at which the data are defined.
@@ -59,6 +80,9 @@ int Problem::multilevel_levels() const {
   const int longest = *std::max_element(counts.begin(), counts.end());
   int useful = 2;
   while (longest >> useful >= (useful < 3 ? 8 : 16)) ++useful;
+  for (int axis = 0; axis < grid.dim && grid.order == 4; ++axis) {
+    while (useful > 2 && counts[axis] >> (useful - 1) < fewest_cells(grid, axis)) --useful;
+  }
   const int levels = sampling.levels.value_or(std::clamp(possible, 2, useful));
   if (levels > possible) {
     throw InputError(

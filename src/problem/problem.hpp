@@ -108,6 +108,8 @@ struct NamedFormula {
 struct ObservableFormula : NamedFormula {
   BoxReduction reduction = BoxReduction::integral;
   std::optional<Point> at;
+  std::optional<int>
+      cells_about{};  ///< Along each axis, from which that point is interpolated, if not as the order asks
 
   /// "integral", or the key that asks for another kind.
   std::string kind() const { return at ? "at" : std::array{"integral", "max", "min"}.at(static_cast<int>(reduction)); }
@@ -184,7 +186,6 @@ struct Problem {
   Physics physics;
   double epsilon = 0, tolerance = 0;
   double length = 1, speed = 1;  ///< `scheme.length` and `scheme.speed`
-  int order = 1;
   /// Variable k is parameter k of the expressions.
   std::vector<RandomVariable> variables;
   InitialData initial;
@@ -198,10 +199,17 @@ struct Problem {
   std::optional<StudyOptions> study;
   std::vector<std::string> warnings;
 
-  /// Only of the steps that the second-order scheme takes at first order, which a run may never need.
+  /// Only of the steps that a higher order takes at first order, which a run may never need.
   std::optional<std::string> fallback_warning;
 
-  Scheme scheme() const { return {time.dt, speed * std::pow(grid.h / length, epsilon), order}; }
+  Scheme scheme() const { return {time.dt, speed * std::pow(grid.h / length, epsilon)}; }
+  /// How many of the initial projection's fields are stored, as their neighbours enter the state.
+  int staged_fields() const {
+    const auto potentials = static_cast<int>(initial.A.size());
+    return grid.order < 4 ? potentials : 1 + grid.components + (potentials > 0 ? potentials : grid.components);
+  }
+  /// Rises when a scheme changes, so that no run mixes the samples of two.
+  int scheme_revision() const { return grid.order == 2 ? 2 : 1; }
   double courant_number() const { return time.dt * scales.fastest / grid.h; }
   /// Along the cells' longest side, to compare with the kinematic viscosity.
   double artificial_diffusivity() const {

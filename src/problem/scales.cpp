@@ -101,7 +101,7 @@ void warn_of_units(const Entry& root, Problem& problem) {
   if (const auto warning = step_warning(problem)) problem.warnings.push_back(root["time"].place() + ": " + *warning);
   const Entry scheme = root["scheme"];
   if (const auto warning = diffusion_warning(problem, scheme["length"].present() && scheme["speed"].present())) {
-    if (problem.order == 1) problem.warnings.push_back(scheme.place() + ": " + *warning);
+    if (problem.grid.order == 1) problem.warnings.push_back(scheme.place() + ": " + *warning);
     problem.fallback_warning = scheme.place() + ": some steps fell back to first order, where " + *warning;
   }
 }

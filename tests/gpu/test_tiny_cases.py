@@ -98,6 +98,26 @@ CASES = {
     "bounded": ("run", "shock_tube", *bounded((7, 5)), "output.history=true"),
     "bounded_order_2": ("run", "shock_tube", *bounded((7, 5)), "scheme.order=2"),
     "bounded_3d": ("run", "shock_tube", *bounded((5, 4, 3)), "scheme.order=2"),
+    "wide_order_4": ("run", "sine", *wave((270, 5)), "scheme.order=4", "time={end=0.06, dt=0.03}"),
+    "tall_order_4": (
+        "run",
+        "random_vortex",
+        "mesh.cells=[3,53]",
+        "time={end=0.1, dt=0.05}",
+        "scheme.order=4",
+        "sampling={samples=1}",
+    ),
+    "forced_order_4": ("solve", "verification/manufactured_2d", "mesh.cells=[10,9]", "time.end=0.1", "scheme.order=4"),
+    "bounded_1d_order_4": ("run", "shock_tube", *bounded((13,)), "scheme.order=4"),
+    "bounded_order_4": ("run", "shock_tube", *bounded((11, 10)), "scheme.order=4", "sampling.samples=1"),
+    "bounded_3d_order_4": (
+        "run",
+        "shock_tube",
+        *bounded((4, 9, 3)),
+        "scheme.order=4",
+        "sampling.samples=1",
+        "time={end=0.03, dt=0.03}",
+    ),
     "guide_field": ("solve", "tearing", "mesh.cells=[4,6]", "time={end=1, dt=0.5}"),
     "tall_guide_field": (
         "solve",
@@ -192,9 +212,9 @@ def test_gives_the_same_bits_in_both_orders(outcome, name):
 
 @pytest.mark.parametrize("name", CASES)
 def test_agrees_with_openmp(outcome, name):
-    # The second order's limits are in single precision, and may round either way.
-    second_order = "scheme.order=2" in CASES[name] or name == "periodic_sobol"
-    assert_alike(outcome(name).data, outcome(name, "openmp").data, 1e-8 if second_order else 1e-9)
+    # The higher orders' limits are in single precision, and may round either way.
+    high_order = {"scheme.order=2", "scheme.order=4"} & set(CASES[name]) or name == "periodic_sobol"
+    assert_alike(outcome(name).data, outcome(name, "openmp").data, 1e-8 if high_order else 1e-9)
 
 
 def test_every_kernel_of_ours_is_launched(outcome):
@@ -258,7 +278,7 @@ def test_the_selftest_passes_and_its_bytes_are_a_fair_lower_bound(tmp_path):
     done = interpret(CUDA / "mcmhd", "selftest", "--cells", "16", "--json")
     assert done.returncode == 0, done.stdout + done.stderr
     report = json.loads(done.stdout)
-    assert (report["backend"], report["passed"], len(report["checks"])) == ("Cuda", 1, 3)
+    assert (report["backend"], report["passed"], len(report["checks"])) == ("Cuda", 1, 4)
     speed = report["speeds"][0]
     counted = speed["bandwidth_share"] * report["copy_bytes_per_second"] / speed["samples_per_second"]
     command = ["run", ROOT / "configs" / "sine.toml", "--set", "mesh.cells=[16,16]", "--set", "sampling.samples=2"]

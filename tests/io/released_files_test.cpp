@@ -18,8 +18,7 @@ struct Fixture {
 
 class ReleasedFiles : public ProgramTest, public testing::WithParamInterface<Fixture> {
  protected:
-  /// Other compilers and later solvers stop elsewhere within the tolerance. That release also rounded the second
-  /// order's limiter to single precision.
+  /// Other compilers and later solvers stop elsewhere within the tolerance.
   void expect_alike(const std::string& name, const std::string& twin) const {
     const StoredResult ours(path(name)), theirs(path(twin));
     EXPECT_EQ(ours.number("complete"), 1);
@@ -28,8 +27,7 @@ class ReleasedFiles : public ProgramTest, public testing::WithParamInterface<Fix
           "/observables/energy/mean", "/study/statistical/E2/m", "/study/total/E1/B"}) {
       ASSERT_EQ(ours.has(dataset), theirs.has(dataset)) << name << dataset;
       if (!ours.has(dataset)) continue;
-      EXPECT_LT(largest_difference(ours[dataset], theirs[dataset]), ours.number("order") == 2 ? 1e-8 : 1e-9)
-          << name << dataset;
+      EXPECT_LT(largest_difference(ours[dataset], theirs[dataset]), 1e-9) << name << dataset;
     }
   }
 
@@ -71,11 +69,32 @@ INSTANTIATE_TEST_SUITE_P(FormatOne, ReleasedFiles,
                          testing::Values(Fixture{"plain", "run", "--set sampling.samples=13", 4},
                                          Fixture{"sobol", "run", "--set sampling.samples=32", 6},
                                          Fixture{"multilevel", "run", "--set sampling.samples=200", 20},
-                                         Fixture{"order_2", "run", "--set sampling.samples=13", 4},
                                          Fixture{"target", "run", "--set sampling.min_samples=256", 36},
                                          Fixture{"study", "study", "--set sampling.batch=3", 6},
                                          Fixture{"bootstrap", "study", "--set sampling.batch=3", 4}),
                          [](const auto& fixture) { return fixture.param.folder; });
+
+using ReleasedSecondOrder = ProgramTest;
+
+TEST_F(ReleasedSecondOrder, OpensAndIsNeverMixedWithTodays) {
+  const std::string run = "mcmhd run case.toml ", more = "--set sampling.samples=13 ";
+  ASSERT_EQ(shell("cp $C/../tests/data/format_1/order_2/* . && " + run + more + "-o fresh.h5").status, 0);
+  const std::string before = read_file(path("finished.h5"));
+  const Exit complete = shell(run + "--resume -o finished.h5"), finish = shell(run + "--finish -o stopped.h5");
+  EXPECT_THAT(complete.out, HasSubstr("complete already"));
+  EXPECT_THAT(complete.err, HasSubstr("is from another version of the scheme of order 2"));
+  EXPECT_EQ(read_file(path("finished.h5")), before);
+  EXPECT_EQ(finish.status, 2);
+  EXPECT_THAT(finish.err, HasSubstr("--resume solves its samples again"));
+  for (const std::string name : {"stopped.h5", "finished.h5"}) {
+    const Exit exit = shell(fmt::format("{}{}--resume --json -o {}", run, more, name));
+    ASSERT_EQ(exit.status, 0) << exit.err;
+    EXPECT_THAT(exit.err, HasSubstr("samples are solved again"));
+    EXPECT_THAT(exit.out, HasSubstr("\"earlier_samples\": 0,"));
+    for (const char* dataset : {"/mean/rho", "/variance/m2", "/deviation/grad_u12"})
+      EXPECT_EQ(StoredResult(path(name))[dataset], StoredResult(path("fresh.h5"))[dataset]) << name << dataset;
+  }
+}
 
 }  // namespace
 }  // namespace mcmhd::test

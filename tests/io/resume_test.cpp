@@ -59,6 +59,7 @@ TEST_F(Resume, SavesOneSampleInMidFlight) {
 TEST_F(Resume, ServesEveryOrderAndMethod) {
   const std::string run = plain_run + "-q --set observables.energy=B1^2 --set time.end=0.25 ";
   expect_same_when_cut(run + "--set scheme.order=2 --set time.end=0.5 ", 6);
+  expect_same_when_cut(run + "--set scheme.order=4 --set time.end=0.5 --set forcing.rho=t ", 6);
   expect_same_when_cut(run + "--set 'sampling={method=\"sobol\", scrambles=2, target_error=2e-3, min_samples=4}' ", 6);
   expect_same_when_cut(run + "--set sampling.method=multilevel --set sampling.samples=12 ", 20);
 }

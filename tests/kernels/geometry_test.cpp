@@ -70,7 +70,7 @@ struct PlaneFlow {
 double tolerance_at(int order) { return order == 1 ? 1e-11 : 1e-7; }
 
 TEST(Geometry, ThreeComponentsIn2DEqualAThin3DMeshOnAnyAxes) {
-  for (const int order : {1, 2}) {
+  for (const int order : {1, 2, 4}) {
     const std::vector<double> flat = PlaneFlow{2, {0, 1, 2}}.solution(order);
     for (const PlaneFlow& twin :
          {PlaneFlow{2, {1, 0, 2}}, {3, {0, 1, 2}}, {3, {1, 2, 0}}, {3, {2, 0, 1}}, {3, {0, 2, 1}}, {3, {2, 1, 0}}}) {
@@ -81,7 +81,7 @@ TEST(Geometry, ThreeComponentsIn2DEqualAThin3DMeshOnAnyAxes) {
 }
 
 TEST(Geometry, A1DMeshEqualsAThinOneOnAnyAxis) {
-  for (const int order : {1, 2}) {
+  for (const int order : {1, 2, 4}) {
     const std::vector<double> line = PlaneFlow{1, {0, 1, 2}, false}.solution(order);
     for (const PlaneFlow& twin : {PlaneFlow{2, {0, 1, 2}, false}, {2, {1, 0, 2}, false}, {3, {2, 0, 1}, false}}) {
       EXPECT_LE(largest_difference(twin.solution(order), line), tolerance_at(order))

@@ -15,18 +15,18 @@ void expect_sound(const Problem& problem, const Outcome& outcome) {
   EXPECT_GT(*std::min_element(least.begin(), least.end()), 0);
   EXPECT_LE(outcome.summary.mass_drift, 1e-13);
   EXPECT_LE(outcome.summary.div_B, 1e-11);
-  if (problem.order == 2) return;
+  if (problem.grid.order > 1) return;
   EXPECT_LE(largest_size(outcome.column(History::energy_defect)),
             100 * problem.tolerance * largest_size(outcome.column(History::energy)));
 }
 
-void expect_whole_steps(const std::string& name, const Overrides& overrides) {
-  for (const char* order : {"scheme.order=1", "scheme.order=2"}) {
+void expect_whole_steps(const std::string& name, const Overrides& overrides, int splits_at_fourth_order = 0) {
+  for (const char* order : {"scheme.order=1", "scheme.order=2", "scheme.order=4"}) {
     SCOPED_TRACE(fmt::format("{} {} {}", name, order, fmt::join(overrides, " ")));
     const Problem problem = config(name, Overrides{"random.Y1=0.03", "random.Y2=-0.04", order} + overrides);
     const Outcome outcome = solve(problem);
     expect_sound(problem, outcome);
-    EXPECT_EQ(outcome.summary.split_steps, 0);
+    EXPECT_LE(outcome.summary.split_steps, problem.grid.order == 4 ? splits_at_fourth_order : 0);
   }
 }
 
@@ -57,8 +57,9 @@ TEST(HardRegimes, LowPlasmaBeta) {
   expect_whole_steps("kelvin_helmholtz",
                      {"initial.B=[22,0]", "walls.B_lower=[22]", "walls.B_upper=[22]", "time.end=0.5"});
   expect_whole_steps("orszag_tang", {"physics.a=0.001"});
-  expect_whole_steps("sine", {"initial.B=['25*y',0]", "walls.B_lower=[-25]", "walls.B_upper=[25]", "mesh.cells=[24,24]",
-                              "time.end=0.2"});
+  expect_whole_steps(
+      "sine",
+      {"initial.B=['25*y',0]", "walls.B_lower=[-25]", "walls.B_upper=[25]", "mesh.cells=[24,24]", "time.end=0.2"}, 1);
 }
 
 TEST(HardRegimes, ViscosityAndResistivityFromTinyToOne) {

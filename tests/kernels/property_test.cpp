@@ -102,5 +102,25 @@ TEST(RandomCases, KeepTheInvariants) {
   }
 }
 
+TEST(RandomCases, KeepTheInvariantsAtHigherOrders) {
+  std::mt19937 generator(6);
+  int solved = 0;
+  for (int k = 0; k < 300; ++k) {
+    const std::string text = random_case(generator);
+    Problem problem;
+    const std::string refused = refusal(
+        [&] { problem = parse_problem(text, "random.toml", {k % 3 == 0 ? "scheme.order=2" : "scheme.order=4"}); });
+    if (refused.find("needs at least 2 cells") != std::string::npos) continue;
+    SCOPED_TRACE(problem.toml);
+    const Outcome outcome = solve(problem);
+    ASSERT_EQ(outcome.summary.failed, 0);
+    EXPECT_LE(outcome.summary.mass_drift, 1e-13);
+    EXPECT_LE(outcome.summary.div_B, 1e-11);
+    for (const double least : outcome.column(History::min_rho)) EXPECT_GT(least, 0);
+    ++solved;
+  }
+  EXPECT_GT(solved, 250);
+}
+
 }  // namespace
 }  // namespace mcmhd::test

@@ -53,7 +53,7 @@ class SmallSignal : public testing::TestWithParam<Signal> {};
 
 TEST_P(SmallSignal, ScalesWithItsSize) {
   const Signal& signal = GetParam();
-  for (const char* order : {"scheme.order=1", "scheme.order=2"}) {
+  for (const char* order : {"scheme.order=1", "scheme.order=2", "scheme.order=4"}) {
     const auto scaled = [&](double size, const char* tolerance) {
       const Problem problem =
           parse_problem("", "signal",

@@ -1,6 +1,6 @@
 #include "tests/kernels/sweep_probe.hpp"
 
-#include "kernels/solver/workspace.hpp"
+#include "kernels/solver/krylov_products.hpp"
 #include "kernels/sweep/mhd_system.hpp"
 
 namespace mcmhd::test {
@@ -40,7 +40,7 @@ struct Probe {
   MCMHD_INLINE void operator()(const Team& team) const {
     const Worker worker(team, scratch_bytes);
     const Scales unscaled;
-    const Task task{worker, 0, team.league_rank(), 1, &totals(team.league_rank(), 0), unscaled};
+    const TaskAt<1> task{{worker, 0, team.league_rank(), 1, &totals(team.league_rank(), 0), unscaled}};
     if (jacobian) {
       system.precondition(task, multiple_of(direction), preconditioned);
       system.product(task, multiple_of(direction), StoreWithDots{product, direction, direction});

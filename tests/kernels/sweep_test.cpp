@@ -111,13 +111,14 @@ TEST(Sweeps, CountsDensitiesThatAreNotPositive) {
   });
 }
 
-void expect_gpu_tiles_to_fit(const Grid& grid, int real_bytes, int order) {
+void expect_gpu_tiles_to_fit(Grid grid, int real_bytes, int order) {
+  grid.order = order;
   SCOPED_TRACE(testing::Message() << grid.dim << "D, " << grid.width << " wide, " << real_bytes << " bytes");
-  const Tiling tiles(grid, Hardware::gpu, real_bytes, order);
-  EXPECT_LE(tiles.scratch().bytes + reserved_shared_bytes(tiles.threads()), 48 * 1024);
+  const Tiling tiles(grid, Hardware::gpu, real_bytes);
+  EXPECT_LE(tiles.team_scratch_bytes() + reserved_shared_bytes(tiles.threads()), 48 * 1024);
   EXPECT_EQ(tiles.threads() % 64, 0);
   EXPECT_LE(tiles.threads(), 256);
-  EXPECT_TRUE(tiles.shape().spans_mesh || !Tiling(grid, Hardware::gpu, 8, order).shape().spans_mesh);
+  EXPECT_TRUE(tiles.shape().spans_mesh || !Tiling(grid, Hardware::gpu, 8).shape().spans_mesh);
   Index covered = 0;
   for (int k = 0; k < tiles.count(); ++k)
     covered += Index{tiles[k].x.size()} * tiles[k].lines.size() * tiles[k].layers.size();
@@ -129,7 +130,7 @@ TEST(Tiling, GpuTilesCoverAnyMeshOnceWithWholeWavefrontsAndFitSharedMemory) {
     for (const Grid& grid : {Grid{1, width, 1, 1}, Grid{2, width, 1, 37}, Grid{2, width, 1, 37, 3},
                              Grid{3, width, 1, 5}, Grid{3, width, 67, 99}}) {
       for (const int real_bytes : {4, 8}) {
-        for (const int order : {1, 2}) expect_gpu_tiles_to_fit(grid, real_bytes, order);
+        for (const int order : {1, 2, 4}) expect_gpu_tiles_to_fit(grid, real_bytes, order);
       }
     }
   }
@@ -137,7 +138,7 @@ TEST(Tiling, GpuTilesCoverAnyMeshOnceWithWholeWavefrontsAndFitSharedMemory) {
 
 TEST(Tiling, NarrowMeshesKeepMostOfAGpusThreadsBusy) {
   for (int width = 8; width <= 100; ++width) {
-    const Tiling tiles({2, width, 1, width}, Hardware::gpu, 4, 1);
+    const Tiling tiles({2, width, 1, width}, Hardware::gpu, 4);
     EXPECT_GE(tiles.shape().band * tiles.shape().width, 0.6 * tiles.threads()) << width;
   }
 }

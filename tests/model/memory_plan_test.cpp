@@ -19,7 +19,7 @@ MemoryPlan plan_on_gpu(const Overrides& overrides, double gigabytes) {
 
 TEST(MemoryPlan, TheDefaultBatchFillsAGpuWithinItsMemory) {
   const MemoryPlan roomy = plan_on_gpu({}, 40), tight = plan_on_gpu({}, 0.5);
-  EXPECT_GE(roomy.batch * gpu_threads_per_sample(config("sine").grid, 1), 108 * 2048);
+  EXPECT_GE(roomy.batch * gpu_threads_per_sample(config("sine").grid), 108 * 2048);
   EXPECT_LE(roomy.device_bytes, 40e9);
   EXPECT_LT(tight.batch, roomy.batch);
   EXPECT_LE(tight.device_bytes, 0.5e9);

@@ -47,7 +47,7 @@ TEST(Units, ACaseMatchesItsDimensionlessTwin) {
   // The corona in SI, a galaxy cluster and a laser target in cgs, and two that no float can hold
   const std::vector<UnitSystem> systems{
       {1e7, 1e-12, 1e6}, {3e24, 1e-27, 1e8}, {1e-4, 300, 3e7}, {1e45, 1e60, 1e-42}, {1e-50, 1e-60, 1e45}};
-  for (const int order : {1, 2}) {
+  for (const int order : {1, 2, 4}) {
     const Outcome twin = run(in_units({1, 1, 1}, order));
     for (const UnitSystem& units : systems) {
       SCOPED_TRACE(fmt::format("order {}, length {}", order, units.length));

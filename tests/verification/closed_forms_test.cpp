@@ -3,6 +3,7 @@
 #include <fmt/ranges.h>
 #include <gtest/gtest.h>
 
+#include "mcmhd/mcmhd.hpp"
 #include "tests/support/runs.hpp"
 
 namespace mcmhd::test {
@@ -37,30 +38,70 @@ double relative_error(const Problem& problem, const Solution& exact) {
   return std::sqrt(errors / sizes);
 }
 
-/// The first order runs on half, once and twice the shipped mesh. The second runs on that mesh and a finer one.
+/// The error that a run estimates for itself, over its true one. The components that are not given are zero.
+void expect_to_know_its_error(const std::string& name, const Overrides& variant, int order, const Solution& exact) {
+  const Case given =
+      Case::load_with(config_path("verification/" + name), variant + Overrides{fmt::format("scheme.order={}", order)});
+  const Grid& grid = given.problem().grid;
+  RunOptions options;
+  options.mesh_error = true;
+  const Result result = solve_sample(given, {}, options);
+  double squares = 0;
+  for (Index number = 0; number < grid.cells(); ++number) {
+    const auto [x, y, z] = centre_of(grid, cell_at(grid, number));
+    std::map<std::string, double> values = exact(x, y, z, result.times.back());
+    for (int field = 0; field < grid.fields(); ++field) {
+      const Component& found = result.components[field];
+      const double value =
+          found.name[0] == 'm' ? values["rho"] * values["u" + found.name.substr(1)] : values[found.name];
+      squares += square(found.mean[number] - value);
+    }
+  }
+  const double ratio = result.summary.discretisation_error / std::sqrt(squares / static_cast<double>(grid.unknowns()));
+  fmt::print("{}{:.2f}", order == 1 ? " " : ", ", ratio);
+  EXPECT_GT(ratio, 1.0 / 3) << order;
+  EXPECT_LT(ratio, 3) << order;
+}
+
+/// The first order runs on half, once and twice the shipped mesh. The others run on that mesh and one more.
 void expect_orders(const std::string& name, const Solution& exact, const Overrides& variant = {}) {
-  const std::vector<int> shipped = config("verification/" + name, variant).cells();
-  const auto error = [&](int order, int halves) {
-    std::vector<int> cells = shipped;
+  const Problem shipped = config("verification/" + name, variant);
+  const auto error = [&](int order, int halves, const Overrides& more = {}) {
+    std::vector<int> cells = shipped.cells();
     for (int& count : cells) count = count * halves / 2;
-    return relative_error(
-        config("verification/" + name, variant + Overrides{fmt::format("mesh.cells=[{}]", fmt::join(cells, ",")),
-                                                           fmt::format("scheme.order={}", order)}),
-        exact);
+    const Overrides own{fmt::format("mesh.cells=[{}]", fmt::join(cells, ",")), fmt::format("scheme.order={}", order)};
+    return relative_error(config("verification/" + name, variant + own + more), exact);
   };
   const std::array errors{error(1, 1), error(1, 2), error(1, 4)};
   const std::array orders{std::log2(errors[0] / errors[1]), std::log2(errors[1] / errors[2])};
-  const int finer = shipped.size() < 3 ? 4 : 3;
-  const double second_error = error(2, 2),
-               second_order = std::log(second_error / error(2, finer)) / std::log(finer / 2.0);
-  if (variant.empty())
-    fmt::print("| `{}` | {} | {:.2e} | {:.2f} | {:.2e} | {:.2f} |\n", name, fmt::join(shipped, " × "),
-               fmt::join(errors, " | "), fmt::join(orders, " | "), second_error, second_order);
   EXPECT_GE(orders[0], 0.8);
   EXPECT_GE(orders[1], 0.9);
   EXPECT_LE(errors[2], 0.1);
-  EXPECT_GE(second_order, 1.8);
-  EXPECT_LE(second_error, errors[1] / 2);
+  std::string row =
+      fmt::format("| `{}` | {} | {:.1e} | {:.2f} |", name, fmt::join(shipped.cells(), " × "), errors[1], orders[1]);
+  const bool is_turned = variant.size() > 1;
+  double before = errors[1];
+  for (const auto& [order, least] : {std::pair{2, 1.8}, {4, 2.8}}) {
+    // The fourth order needs no finer mesh, and nor does the same channel along other axes.
+    const int other = order == 4 || is_turned ? 1 : shipped.grid.dim < 3 ? 4 : 3;
+    const double own = error(order, 2), rate = std::log(own / error(order, other)) / std::log(other / 2.0);
+    EXPECT_GE(rate, least) << order;
+    EXPECT_LE(own, std::exchange(before, own) / 2) << order;
+    row += fmt::format(" {:.1e} | {:.2f} |", own, rate);
+  }
+  if (is_turned) return;
+  if (shipped.grid.is_periodic()) {
+    // The error in time then falls like h^6.
+    const auto in_space = [&](int halves) {
+      return error(4, halves, {fmt::format("time.dt_over_h={}", 0.25 / halves)});
+    };
+    const double rate = std::log2(in_space(1) / in_space(2));
+    EXPECT_GE(rate, 3.7);
+    row += fmt::format(" {:.2f}", rate);
+  }
+  fmt::print("{} |", row);
+  for (const int order : {1, 2, 4}) expect_to_know_its_error(name, variant, order, exact);
+  fmt::print(" |\n");
 }
 
 using Values = std::map<std::string, double>;
@@ -124,7 +165,8 @@ TEST(Verification, HartmannFlowBetweenConductors) {
       const double s = std::array{x, y, z}.at(channel.across), induced = std::sinh(4 * s) / (4 * std::cosh(4)) - s;
       return Values{{"rho", std::pow(1 - induced * induced / 2, 0.6)},
                     {u, (1 - std::cosh(4 * s) / std::cosh(4)) / 4},
-                    {B, induced}};
+                    {B, induced},
+                    {"B" + std::to_string(channel.across + 1), 1}};
     };
   };
   expect_orders("hartmann_conducting", exact({2, 1}, "u1", "B1"));
@@ -180,10 +222,13 @@ TEST(Verification, AlfvenWaveWithThreeComponentsIn2D) {
 }
 
 TEST(Verification, MagnetosonicWave) {
-  expect_orders("magnetosonic", [](double x, double, double, double t) {
-    const double wave = 1e-5 * sin(2 * pi * (x - 2 * t));
-    return Values{{"rho", 1 + wave}, {"u1", 2 * wave}, {"u2", -wave}, {"B1", 1}, {"B2", 1.5 + 2 * wave}};
-  });
+  // The closed form is linear, so the wave must be smaller than the fourth order's error.
+  expect_orders("magnetosonic",
+                [](double x, double, double, double t) {
+                  const double wave = 1e-8 * sin(2 * pi * (x - 2 * t));
+                  return Values{{"rho", 1 + wave}, {"u1", 2 * wave}, {"u2", -wave}, {"B1", 1}, {"B2", 1.5 + 2 * wave}};
+                },
+                {"define.wave=1e-8*sin(2*pi*x)"});
 }
 
 TEST(Verification, ManufacturedIn2D) {

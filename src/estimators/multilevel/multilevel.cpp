@@ -125,7 +125,7 @@ class Multilevel final : public Estimator {
     const RecordAnalysis analysis(main().job(), records);
     summary.confidence_factor =
         confidence_factor(variance_of_estimate(result.levels, unseen_step(analysis)).degrees_of_freedom());
-    summary.discretisation_error = discretisation_error(result.levels, main().job().problem.order);
+    summary.discretisation_error = discretisation_error(result.levels, main().job().problem.grid.order);
     analysis.complete(result);
     note_cap(result, sampling(), shortfall_at_cap_);
     if (ended_early_) note_early_end(result);

@@ -9,9 +9,9 @@
 namespace mcmhd {
 namespace {
 
-/// The mean over `length` cells about the centre, by Gauss's rule on equal panels, with the nodes in rising order.
+/// The mean over `length` cells about `centre`, by Gauss's rule on equal panels, with the nodes in rising order.
 template <unsigned Points>
-Range add_rule(std::vector<Node>& nodes, double length, int panels) {
+Range add_rule(std::vector<Node>& nodes, double length, int panels, double centre = 0) {
   using Gauss = boost::math::quadrature::gauss<double, Points>;
   const auto begin = static_cast<int>(nodes.size());
   const auto half = static_cast<int>(Gauss::abscissa().size());
@@ -20,7 +20,7 @@ Range add_rule(std::vector<Node>& nodes, double length, int panels) {
       const bool left = point < half;
       const int k = left ? half - 1 - point : point - int{Points} + half;
       const double within = (1 + (left ? -1 : 1) * Gauss::abscissa()[k]) / 2;
-      nodes.push_back({length * ((panel + within) / panels - 0.5), Gauss::weights()[k] / (2 * panels)});
+      nodes.push_back({centre + length * ((panel + within) / panels - 0.5), Gauss::weights()[k] / (2 * panels)});
     }
   }
   return {begin, static_cast<int>(nodes.size())};
@@ -36,7 +36,8 @@ class Compiler {
       // meshes get as many panels as that one. Half-cell panels end on every face, and so on the walls.
       const int panels = refinement * divide_up(16, grid.cells_along(axis));
       cell_rules_.at(axis) = add_rule<6>(plan_.nodes, 1, panels);
-      window_rules_.at(axis) = add_rule<5>(plan_.nodes, 2, 4 * panels);
+      window_rules_.at(axis) =
+          grid.order == 4 ? add_rule<5>(plan_.nodes, 1, 2 * panels, 0.5) : add_rule<5>(plan_.nodes, 2, 4 * panels);
     }
   }
 
@@ -94,7 +95,7 @@ class Compiler {
       const bool window = averaged && region.normal != Averaged::whole_cell;
       table.nodes[axis] = window ? window_rules_.at(axis) : averaged ? cell_rules_.at(axis) : Range{0, 1};
       table.extents[axis] = depends ? grid_.cells_along(axis) * (at_nodes ? table.nodes[axis].size() : 1) : 1;
-      if (window && grid_.closed(axis)) table.window_axes |= 1 << axis;
+      if (window && grid_.closed(axis) && grid_.order < 4) table.window_axes |= 1 << axis;
     }
     table.set = TableSet::number(e.has_parameters(), at_nodes);
     TableSet& set = plan_.sets.at(table.set);

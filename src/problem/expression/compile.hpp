@@ -12,7 +12,8 @@ struct Averaged {
   static constexpr int whole_cell = -1, centre = -2;
 
   Expression expression;
-  /// The axis to which the region, a segment or square of side 2h, is normal; or one of the two above.
+  /// The axis to which the region, a segment or square of side 2h, is normal; or one of the two above. At fourth order
+  /// it reaches from the centre to the next ones.
   int normal = whole_cell;
   /// Makes the region the segment of length 2h along that axis instead.
   bool along_normal = false;

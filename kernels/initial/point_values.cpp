@@ -1,0 +1,114 @@
+#include "kernels/initial/point_values.hpp"
+
+#include "kernels/base/pack.hpp"
+#include "kernels/reductions/wide_stencil.hpp"
+#include "kernels/scheme/sensors.hpp"
+
+namespace mcmhd {
+namespace {
+
+/// One work item is one field of one cell.
+struct StageFields {
+  Projection projection;
+  Grid grid;
+  DeviceArray<double***> staged;
+
+  MCMHD_INLINE void operator()(Index item) const {
+    const auto fields = static_cast<int>(staged.extent(1));
+    const Index row = item / grid.cells();
+    staged.data()[item] =
+        projection.value(static_cast<int>(row % fields), row / fields, cell_at(grid, item % grid.cells()));
+  }
+};
+
+struct SetPointValues {
+  Projection projection;
+  Batch batch;
+  DeviceArray<double***> staged;
+  InitialField given;
+
+  MCMHD_INLINE void operator()(Index item) const {
+    const Grid& grid = per_thread(batch.grid);
+    const Index sample = item / grid.cells();
+    const RulesAt at{batch.rules.data(), grid, cell_at(grid, item % grid.cells())};
+    double* values = values_of(batch.state, sample) + grid.offset(0, at.cell.layer, at.cell.line, at.cell.x);
+    MCMHD_KEEP_ROLLED
+    for (int field = 0; field < grid.fields(); ++field) {
+      const int component = field - first_of_B();
+      values[Index{field} * grid.width] = component < 0 ? (field == 0 ? 1 : values[0]) * of_fluid(sample, field, at)
+                                          : given == InitialField::values
+                                              ? staged(sample, field, number_of(grid, at.cell))
+                                          : given == InitialField::potential ? curl_of_potential(sample, component, at)
+                                                                             : from_dual_faces(sample, component, at);
+    }
+  }
+
+  MCMHD_INLINE int first_of_B() const { return 1 + batch.grid.components; }
+  MCMHD_INLINE int staged_fields() const { return static_cast<int>(staged.extent(1)); }
+
+  /// The value at the centre where the data are smooth. Elsewhere the mean, which knows where in the cell a jump lies.
+  MCMHD_INLINE double of_fluid(Index sample, int field, const RulesAt& at) const {
+    const Grid& grid = at.grid;
+    Roughness<double> roughness;
+    MCMHD_KEEP_ROLLED
+    for (int axis = 0; axis < grid.dim; ++axis) {
+      roughness.add([&](int k) {
+        const int position = cell_of_sensor(grid, axis, grid.position(at.cell, axis), k);
+        return staged(sample, field, number_of(grid, grid.moved(at.cell, axis, position)));
+      });
+    }
+    const double mean = staged(sample, field, number_of(grid, at.cell)),
+                 centre = projection.value(staged_fields() + field, sample, at.cell);
+    // Data may have a zero or a pole at the very centre.
+    if (!is_finite(centre) || (field == 0 && centre <= 0)) return mean;
+    // With this weight it takes nine tenths of the mean or more about a jump.
+    constexpr double of_fourth = 40;
+    return centre + switch_of(of_fourth * roughness.fourth, roughness.first) * (mean - centre);
+  }
+
+  MCMHD_INLINE double from_dual_faces(Index sample, int component, const RulesAt& at) const {
+    const auto across = [&](int axis, const RulesAt& own, const auto& value) {
+      if (axis >= at.grid.dim) return value(own.cell);
+      return own.sum(Rule::from_dual_cells, axis, [&](int k) { return value(own.neighbour(axis, k)); });
+    };
+    return across((component + 1) % 3, at, [&](const Cell& cell) {
+      return across((component + 2) % 3, {at.table, at.grid, cell}, [&](const Cell& other) {
+        return staged(sample, first_of_B() + component, number_of(at.grid, other));
+      });
+    });
+  }
+
+  MCMHD_INLINE double curl_of_potential(Index sample, int component, const RulesAt& at) const {
+    const Grid& grid = at.grid;
+    double sum = 0;
+    MCMHD_KEEP_ROLLED
+    for (int k = 0; k < planes_among(grid.components); ++k) {
+      const Plane plane = plane_among(grid.components, k);
+      const int axis = plane.i + plane.j - component;
+      if ((plane.i != component && plane.j != component) || axis >= grid.dim) continue;
+      const auto potential = [&](const Cell& cell) { return staged(sample, first_of_B() + k, number_of(grid, cell)); };
+      const int jump = staged_fields() + first_of_B() + 2 * k + (axis == plane.i ? 0 : 1);
+      const double difference = at.sum(Rule::initial, axis, [&](int step) {
+        const Cell other = at.neighbour(axis, step);
+        const int turns = (grid.position(at.cell, axis) + step - grid.position(other, axis)) / grid.cells_along(axis);
+        return potential(other) - potential(at.cell) +
+               (turns == 0 ? 0 : turns * projection.value(jump, sample, at.cell));
+      });
+      sum += (axis == plane.j ? difference : -difference) / (2 * grid.side(axis));
+    }
+    return sum;
+  }
+};
+
+}  // namespace
+
+void set_point_values(const Space& space, const Projection& projection, const Batch& batch,
+                      const DeviceArray<double***>& staged, InitialField field) {
+  const Index cells = batch.grid.cells() * batch.size;
+  Kokkos::parallel_for("mcmhd::stage_fields", RangePolicy(space, 0, cells * static_cast<Index>(staged.extent(1))),
+                       StageFields{projection, batch.grid, staged});
+  Kokkos::parallel_for("mcmhd::set_point_values", RangePolicy(space, 0, cells),
+                       SetPointValues{projection, batch, staged, field});
+}
+
+}  // namespace mcmhd

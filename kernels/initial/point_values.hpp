@@ -1,0 +1,17 @@
+// Sets a batch's initial states at fourth order, whose fields are values at the centres.
+#pragma once
+
+#include "kernels/base/batch.hpp"
+#include "kernels/initial/projection.hpp"
+
+namespace mcmhd {
+
+/// What the projection holds of B.
+enum class InitialField { dual_face_means, potential, values };
+
+/// The projection holds the means of rho and u, and then B or A, which go through `staged`: [sample][field][cell].
+/// There follow rho and u at the centres, and the jumps of A as set_initial_states() has them.
+void set_point_values(const Space& space, const Projection& projection, const Batch& batch,
+                      const DeviceArray<double***>& staged, InitialField field);
+
+}  // namespace mcmhd

@@ -1,0 +1,93 @@
+// The weights of the high-order schemes' differences and interpolations: see docs/high-order.md.
+//
+// Far from a boundary they are constants. Near one they come from a table, so that one kernel serves all boundaries.
+// Free of Kokkos, for host-only code.
+#pragma once
+
+#include <vector>
+
+#include "kernels/base/grid.hpp"
+
+namespace mcmhd {
+
+enum class Rule {
+  // 2h times the derivative at a centre. They differ in the boundaries that give the value.
+  normal_u,
+  tangential_B,
+  f,  ///< And the normal B
+  stress,
+  initial,  ///< Of data, which go on beyond an outflow
+  // On the cell's lower face
+  carried,  ///< Of what the fluid carries, which crosses no wall
+  pressure,
+  normal_shear,  ///< h times the gradient of the normal u, whose differences are the Laplacian
+  tangential_shear,
+  normal_gradient,  ///< h times that gradient itself
+  tangential_gradient,
+  damping,  ///< The odd difference of one more than the order, with the sign of a gradient
+  // At a centre
+  from_dual_cells,  ///< The value, from means between the centres k and k + 1
+  over_volume,      ///< One over the cell's weight in integrals
+  count
+};
+
+MCMHD_INLINE constexpr bool is_derivative(Rule rule) { return rule < Rule::carried; }
+MCMHD_INLINE constexpr bool is_interpolation(Rule rule) { return rule == Rule::carried || rule == Rule::pressure; }
+
+/// Of the cell `k` above the nearest one that is above the centre or the face. Those below mirror them.
+MCMHD_INLINE constexpr double interior_weight(int order, Rule rule, int k) {
+  const auto of = [k](double first, double second = 0, double third = 0) {
+    return k == 0 ? first : k == 1 ? second : k == 2 ? third : 0;
+  };
+  if (rule == Rule::damping) return order == 2 ? of(3, -1) : of(10, -5, 1);
+  if (is_interpolation(rule)) return order == 2 ? of(0.5) : of(7. / 12, -1. / 12);
+  if (order == 2) return of(1);
+  if (is_derivative(rule)) return of(4. / 3, -1. / 6);
+  return rule < Rule::normal_gradient ? of(15. / 12, -1. / 12) : of(27. / 24, -1. / 24);
+}
+
+/// The cells at each end whose rules differ from the interior's.
+MCMHD_INLINE constexpr int closure_depth(int order) { return order; }
+
+/// One cell between two boundaries has no derivative, and so no field from a potential.
+inline int fewest_cells(const Grid& grid, int axis) { return grid.order == 4 && grid.closed(axis) ? 2 : 1; }
+
+/// The rules of one cell along one axis. Those of the next cell follow at the next address.
+template <class Real>
+struct CellRules {
+  static constexpr int reach = 3, lower_wall = reach + 1, upper_wall = reach + 2, slots = 2 * reach + 3;
+  /// An axis keeps the cells at its ends and enough between them for a pack, and margins for packs that overhang.
+  static constexpr int kept = 48, margin = 16, pitch = kept + 3 * margin;
+  static constexpr int axis_size = static_cast<int>(Rule::count) * slots * pitch;
+
+  Real* own;
+
+  MCMHD_INLINE CellRules(Real* table, int axis, int cell, int cells)
+      : own(table + Index{axis} * axis_size + margin +
+            (cell < kept / 2 ? cell : larger(cell - larger(cells - kept, 0), kept / 2))) {}
+
+  /// Of the cell `k` further along, or of one of the walls' values.
+  MCMHD_INLINE Real& weight(Rule rule, int k) const {
+    return own[(static_cast<int>(rule) * slots + reach + k) * pitch];
+  }
+};
+
+/// For all axes of the mesh; empty at first order.
+std::vector<double> difference_rules(const Grid& grid);
+
+/// A cell's weight in integrals along one axis, relative to its side. It differs from 1 near the fourth order's ends.
+MCMHD_INLINE double weight_along(const double* table, const Grid& grid, int axis, int cell) {
+  return grid.order < 4
+             ? 1
+             : 1 / CellRules<const double>(table, axis, cell, grid.cells_along(axis)).weight(Rule::over_volume, 0);
+}
+
+MCMHD_INLINE double weight_in_integrals(const double* table, const Grid& grid, const Cell& cell) {
+  if (grid.order < 4) return 1;
+  double weight = 1;
+  MCMHD_KEEP_ROLLED
+  for (int axis = 0; axis < grid.dim; ++axis) weight *= weight_along(table, grid, axis, grid.position(cell, axis));
+  return weight;
+}
+
+}  // namespace mcmhd

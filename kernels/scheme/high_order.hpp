@@ -1,0 +1,146 @@
+// The fluxes and differences of orders 2 and 4, which differ in their rules alone: see docs/high-order.md.
+#pragma once
+
+#include "kernels/base/pack.hpp"
+#include "kernels/scheme/difference_rules.hpp"
+#include "kernels/scheme/sensors.hpp"
+
+namespace mcmhd {
+
+// Both kinds of rules have sum(rule, value, wall), where value(k) is that of the cell k further along the axis, and
+// wall(upper) that which a boundary may give.
+
+template <int Order, class Real>
+struct InteriorRules {
+  static constexpr int carried_above = Order / 2;
+
+  MCMHD_INLINE Real carried(int k) const { return Real(interior_weight(Order, Rule::carried, k < 0 ? -1 - k : k)); }
+  MCMHD_INLINE Real over_volume() const { return 1; }
+
+  template <class Value, class Wall>
+  MCMHD_INLINE auto sum(Rule rule, const Value& value, const Wall& /*wall*/) const {
+    const auto term = [&](int k) MCMHD_INLINED {
+      const auto above = value(is_derivative(rule) ? k + 1 : k), below = value(-1 - k);
+      return Real(interior_weight(Order, rule, k)) * (is_interpolation(rule) ? above + below : above - below);
+    };
+    auto total = term(0);
+    MCMHD_UNROLL
+    for (int k = 1; k <= Order / 2; ++k) {
+      if (k < Order / 2 || rule == Rule::damping) total = total + term(k);
+    }
+    return total;
+  }
+};
+
+/// For N cells along x.
+template <int Order, class Real, int N>
+struct BoundaryRules {
+  static constexpr int carried_above = Order == 2 ? 1 : 3;
+
+  CellRules<const Real> table;
+  bool along_x;
+
+  MCMHD_INLINE Pack<Real, N> weight(Rule rule, int k) const {
+    return along_x ? Lanes<N>{0}.load(&table.weight(rule, k)) : Lanes<N>::all(table.weight(rule, k));
+  }
+
+  MCMHD_INLINE Pack<Real, N> carried(int k) const { return weight(Rule::carried, k); }
+  MCMHD_INLINE Pack<Real, N> over_volume() const { return weight(Rule::over_volume, 0); }
+
+  /// By differences from the cell's own value, so that a uniform state stays exactly so.
+  template <class Value, class Wall>
+  MCMHD_INLINE auto sum(Rule rule, const Value& value, const Wall& wall) const {
+    constexpr int below = Order / 2 + 1;
+    const auto own = value(0);
+    auto total = weight(rule, -below) * (value(-below) - own);
+    MCMHD_UNROLL
+    for (int k = 1 - below; k <= below; ++k) {
+      if (k != 0 && (k < below || is_derivative(rule))) total = total + weight(rule, k) * (value(k) - own);
+    }
+    if (rule == Rule::pressure) return total + own;
+    if (rule == Rule::damping || rule == Rule::stress) return total;
+    return total - weight(rule, table.lower_wall) * (own - wall(0)) - weight(rule, table.upper_wall) * (own - wall(1));
+  }
+};
+
+/// Gives local(term, value) the fluxes of rho and m through the cell's lower face, the pressure's among them.
+///
+/// Where the flow is smooth they are central, with a high difference that damps the shortest waves. At a shock they are
+/// those of the first order. `limits` is a stencil of Limit, and wall_u(upper) the velocity of a wall.
+template <class G, class Stencil, class Limits, class Rules, class WallU, class Real, class StoreLocal>
+MCMHD_INLINE void high_order_fluxes(const Stencil& s, const Limits& limits, int axis, const Rules& rules,
+                                    const WallU& wall_u, const Factors<Real>& c, const StoreLocal& local) {
+  using F = Field<G>;
+  using Number = decltype(s(F::rho));
+  const auto along = [&](int field) { return [&s, field, axis](int k) MCMHD_INLINED { return s(field, axis, k); }; };
+  const auto no_wall = [](int /*upper*/) { return Real{}; };
+  const auto speed = [&](int limit) { return c.limit_speed * (limits(limit, axis, -1) + limits(limit)); };
+  const auto shock = larger(limits(Limit::shock, axis, -1), limits(Limit::shock)), smooth = 1 - shock;
+
+  // The weights of the cells about the face, in the flux of whatever the fluid carries.
+  constexpr int above = Rules::carried_above;
+  Array<Number, 2 * above> weights;
+  MCMHD_UNROLL
+  for (int k = -above; k < above; ++k) weights[above + k] = (smooth * rules.carried(k)) * s(F::u + axis, axis, k);
+  const Array<Number, 2> upwind =
+      upwind_weights(shock * face_velocity<G, Real>(s, axis), speed(Limit::diffusion) + c.diffusion);
+  weights[above - 1] = weights[above - 1] + upwind[0];
+  weights[above] = weights[above] + upwind[1];
+  const auto flux = [&](int field, auto damping) MCMHD_INLINED {
+    Number sum = (-smooth * damping) * rules.sum(Rule::damping, along(field), no_wall);
+    MCMHD_UNROLL
+    for (int k = -above; k < above; ++k) sum = sum + weights[above + k] * s(field, axis, k);
+    return sum;
+  };
+
+  local(Local<G>::flux(axis, F::rho), flux(F::rho, speed(Limit::damping_of_rho)));
+  const Number central = rules.sum(Rule::pressure, along(F::p), no_wall),
+               pressure = central + shock * (Real{0.5} * (s(F::p, axis, -1) + s(F::p)) - central);
+  const auto damping = speed(Limit::damping_of_m);
+  MCMHD_UNROLL
+  for (int i = 0; i < G::components; ++i) {
+    const Number shear = rules.sum(i == axis ? Rule::normal_shear : Rule::tangential_shear, along(F::u + i),
+                                   [&](int upper) { return wall_u(upper)[i]; }),
+                 own = flux(F::m + i, damping) - c.mu_over_h[axis] * shear;
+    local(Local<G>::flux(axis, F::m + i), i == axis ? own + pressure : own);
+  }
+}
+
+/// B is diffused through f, which keeps div B.
+template <class Limits, class Real>
+MCMHD_INLINE auto limited_resistivity(const Limits& limits, const Factors<Real>& c) {
+  return c.zeta + c.side * c.limit_speed * limits(Limit::resistivity);
+}
+
+/// The B that the second order's flow carries. Central differences let a field lag, and ripple behind a current sheet.
+/// A sixth of the second difference would mend the longest waves; a quarter does best over all that the mesh holds.
+template <class G, class Stencil, class Real>
+MCMHD_INLINE auto with_less_lag(const Stencil& s, const Factors<Real>& c) {
+  // Only a step that has fallen back has the paper's diffusion.
+  return [&s, share = Real(c.diffusion > 0 ? 0 : 0.25)](int field, int axis) MCMHD_INLINED {
+    const auto own = s(field);
+    return axis < G::axes ? own - share * ((s(field, axis, 1) - own) + (s(field, axis, -1) - own)) : own;
+  };
+}
+
+/// A cell whose central differences have been found by wider rules than its nearest neighbours.
+template <class Stencil, int Axes, int Fields>
+struct Differenced {
+  const Stencil& stencil;
+  Array<Array<decltype(stencil(0)), Fields>, Axes> differences{};
+
+  MCMHD_INLINE auto operator()(int field) const { return stencil(field); }
+
+  template <class Rules, class Wall>
+  MCMHD_INLINE void find(int field, int axis, const Rules& rules, Rule rule, const Wall& wall) {
+    differences[axis][field] = rules.sum(
+        rule, [&](int k) MCMHD_INLINED { return stencil(field, axis, k); }, wall);
+  }
+};
+
+template <class Stencil, int Axes, int Fields>
+MCMHD_INLINE auto central_difference(const Differenced<Stencil, Axes, Fields>& s, int field, int axis) {
+  return s.differences[axis][field];
+}
+
+}  // namespace mcmhd

@@ -1,0 +1,285 @@
+// The middle of a sweep: finds the scheme's terms from the primitives, and keeps the last few layers' in scratch.
+#pragma once
+
+#include "kernels/scheme/high_order.hpp"
+#include "kernels/sweep/limits.hpp"
+#include "kernels/sweep/primitives.hpp"
+
+namespace mcmhd {
+
+/// What a sweep knows of a sample besides its vector, in the sweep's units.
+template <class Real>
+struct SweepConstants {
+  Factors<Real> factors;
+  const Coefficients* coefficients;
+  double over_speed, over_field;
+
+  MCMHD_INLINE WallValues<Real> wall(int axis, int upper) const {
+    const WallValues<double>& own = coefficients->walls[axis][upper];
+    return {scaled<Real>(own.u, over_speed), scaled<Real>(own.B, over_field)};
+  }
+};
+
+/// What orders 2 and 4 read besides.
+template <class G, class Real>
+struct HighOrderData {
+  Limits<G> limits;
+  const Real* rules;
+};
+
+template <class G, class Model>
+class LayerTerms {
+ public:
+  using Real = typename Model::Real;
+  /// A copy stays in registers through a loop. In double precision or at fourth order a GPU has too few for that.
+  template <class T, int Order = 1>
+  using Constant = std::conditional_t<on_cpu || (sizeof(Real) == 4 && Order < 4), const T, const T&>;
+
+  /// It keeps references to all but the loops.
+  MCMHD_INLINE LayerTerms(const TileLoops<G, Real>& loops, const ScratchLayout& layout,
+                          const SweepConstants<Real>& constants, const Model& model, const HighOrderData<G, Real>& data)
+      : constants_(constants),
+        data_(data),
+        primitives_(loops, model, layout),
+        central_(loops, layout.central),
+        local_(loops, layout.local) {}
+
+  MCMHD_INLINE const TileLoops<G, Real>& loops() const { return primitives_.loops(); }
+  MCMHD_INLINE const Primitives<G, Model>& primitives() const { return primitives_; }
+
+  /// For a layer within the terms' reach of the tile. Of the ghost layers' only the flux through the upper end is used.
+  template <int Order>
+  MCMHD_INLINE void find(int layer) const {
+    if constexpr (Order == 1) {
+      find_at_first_order(layer);
+    } else {
+      if (!loops().beyond_end(layer)) find_centred<Order>(layer);
+      if (layer >= loops().tile.layers.begin && layer <= loops().tile.layers.end) find_fluxes<Order>(layer);
+    }
+  }
+
+  /// Gives the central terms of the layer's cells their ghosts. The loop stays rolled, so that this rare work takes
+  /// little of a GPU's code and registers.
+  MCMHD_ONE_COPY void continue_beyond_ends(int layer) const {
+    MCMHD_KEEP_ROLLED
+    for (int k = 0; k < 2 * G::axes; ++k) {
+      const int axis = k / 2, upper = k % 2;
+      if (axis == G::axes - 1 ? !loops().beyond_end(layer + 2 * upper - 1) : !loops().grid.closed(axis)) continue;
+      loops().at_end(axis, upper, 0, [&](int line, auto x) MCMHD_INLINED { set_ghosts(axis, upper, layer, line, x); });
+    }
+  }
+
+  /// Gives loss(line, x) on the layer, at orders 1 and 2.
+  MCMHD_INLINE auto losses(int layer, const Factors<Real>& factors) const {
+    return [central = window_of<1>([&](int k) { return central_[layer + k]; }), local = fluxes_of(layer), &factors](
+               int line, auto x) MCMHD_INLINED {
+      return cell_loss<G>(stencil_at<G>(central, line, x), stencil_at<G>(local, line, x), factors, factors.dt_over_h);
+    };
+  }
+
+  template <class Layer>
+  MCMHD_ONE_COPY void find_losses_at_fourth_order(int layer, Layer to) const {
+    Constant<Factors<Real>, 4> factors = constants_.factors;
+    // Only the cell beside a ghost has a weight for it.
+    const auto central = found_once_on_cpu(layer, [&](int own) MCMHD_INLINED {
+      return window_of<3>(
+          [&](int k) { return central_[loops().beyond_end(own + k) && (k < -1 || k > 1) ? own : own + k]; });
+    });
+    const auto local = fluxes_of(layer);
+    const auto values = primitives_[layer];
+    const RulesOfLayer<4> rules(*this, layer);
+    loops().within(0, [&](int line, auto x) MCMHD_INLINED {
+      const auto terms = stencil_at<G>(central(), line, x);
+      Differenced<decltype(terms), G::axes, Central<G>::count> s{terms};
+      Array<decltype(terms(0)), 3> dt_over_h{};
+      for_each_axis<G>([&](auto axis) MCMHD_INLINED {
+        rules.along(axis, line, x, [&](const auto& own) MCMHD_INLINED {
+          dt_over_h[axis] = x.all(factors.dt_over_h[axis]) * own.over_volume();
+          s.find(Central<G>::stress, axis, own, Rule::stress, [](int) { return Real{}; });
+          MCMHD_UNROLL
+          for (int k = 0; k < planes<G>; ++k) {
+            s.find(Central<G>::f + k, axis, own, Rule::f, [&](int upper) MCMHD_INLINED {
+              return induced_by_wall(plane_of<G>(k), axis, constants_.wall(axis, upper).u) *
+                     values(F::B + axis, line, x);
+            });
+          }
+        });
+      });
+      const auto loss = cell_loss<G>(s, stencil_at<G>(local, line, x), factors, dt_over_h);
+      MCMHD_UNROLL
+      for (int field = 0; field < F::unknowns; ++field) to.set(field, line, x, loss[field]);
+    });
+  }
+
+ private:
+  using F = Field<G>;
+
+  template <int Order>
+  class RulesOfLayer {
+   public:
+    MCMHD_INLINE RulesOfLayer(const LayerTerms& terms, int layer)
+        : table_(terms.data_.rules),
+          grid_(terms.loops().grid),
+          corner_{layer, terms.loops().tile.lines.begin, terms.loops().tile.x.begin} {}
+
+    /// Calls body(rules) with those of some cells along one axis.
+    template <class Place, class Body>
+    MCMHD_INLINE void along(int axis, int line, Place x, const Body& body) const {
+      const bool last = axis == G::axes - 1;
+      const int first = unhoisted(axis == 0 ? corner_.x + static_cast<int>(x.first)
+                                  : last    ? corner_.layer
+                                            : corner_.line + line);
+      const int cells = unhoisted(axis == 0 ? grid_.width : last ? grid_.layers : grid_.lines);
+      const bool near_end =
+          first < closure_depth(Order) || first + (axis == 0 ? x.count : 1) > cells - closure_depth(Order);
+      if (__builtin_expect(per_thread(grid_.end(axis, 0)).type != Boundary::periodic && near_end, 0)) {
+        body(BoundaryRules<Order, Real, Place::count>{{table_, axis, first, cells}, axis == 0});
+      } else {
+        body(InteriorRules<Order, Real>{});
+      }
+    }
+
+   private:
+    const Real* table_;
+    std::conditional_t<on_cpu, Grid, const Grid&> grid_;
+    Cell corner_;
+  };
+
+  /// Layers that are not there would only enter fluxes that vanish or go unused, or have no weight.
+  template <int Reach>
+  MCMHD_INLINE auto primitives_about(int layer) const {
+    const bool closed = per_thread(loops().grid.end(G::axes - 1, 0)).type != Boundary::periodic;
+    return window_of<Reach>([&](int k) MCMHD_INLINED {
+      return primitives_.view(closed && k > 0    ? smaller(layer + k, loops().grid.layers)
+                              : closed && k < -1 ? larger(layer + k, -1)
+                                                 : layer + k);
+    });
+  }
+
+  /// Gives find(layer) to the body of a loop. A GPU has no registers to keep a wide window through one.
+  template <class Find>
+  MCMHD_INLINE static auto found_once_on_cpu(int layer, const Find& find) {
+    if constexpr (on_cpu) {
+      return [found = find(layer)]() MCMHD_INLINED -> const auto& { return found; };
+    } else {
+      return [layer, find] { return find(unhoisted(layer)); };
+    }
+  }
+
+  MCMHD_INLINE auto fluxes_of(int layer) const {
+    return window_of<1>([&](int k) { return local_[layer + larger(k, 0)]; });
+  }
+
+  template <class Layer, class Place>
+  MCMHD_INLINE static auto store_in(const Layer& layer, int line, Place x) {
+    return [cell = cell_in(layer, line, x)](int term, auto number) MCMHD_INLINED { cell.set(term, result_of(number)); };
+  }
+
+  template <class Layer>
+  MCMHD_INLINE void wrap_fluxes(const Layer& local) const {
+    loops().wrap(local, 0, false, [](int term) { return term >= Local<G>::flux(0, 0) && term < Local<G>::flux(1, 0); });
+  }
+
+  MCMHD_ONE_COPY void find_at_first_order(int layer) const {
+    Constant<Factors<Real>> factors = constants_.factors;
+    const auto primitives = primitives_about<1>(layer);
+    const auto central = central_[layer];
+    const auto local = local_[layer];
+    loops().within(1, [&](int line, auto x) MCMHD_INLINED {
+      const auto s = stencil_at<G>(primitives, line, x);
+      centred_terms<G, true>(s, factors, as_it_is(s), factors.zeta, store_in(central, line, x),
+                             store_in(local, line, x));
+      first_order_fluxes<G>(s, factors, store_in(local, line, x));
+    });
+    loops().wrap(central, 0, false, [](int) { return true; });
+    wrap_fluxes(local);
+  }
+
+  template <int Order>
+  MCMHD_ONE_COPY void find_centred(int layer) const {
+    Constant<Factors<Real>, Order> factors = constants_.factors;
+    const auto primitives =
+        found_once_on_cpu(layer, [&](int own) MCMHD_INLINED { return primitives_about<Order - 1>(own); });
+    const LimitLayer<G, Real> limits{data_.limits[layer]};
+    const auto central = central_[layer];
+    const auto local = local_[layer];
+    const RulesOfLayer<Order> rules(*this, layer);
+    loops().within(term_reach(loops().grid, Order), [&](int line, auto x) MCMHD_INLINED {
+      const auto find_from = [&](const auto& s, const auto& carried) MCMHD_INLINED {
+        centred_terms<G, false>(s, factors, carried, limited_resistivity(cell_in(limits, line, x), factors),
+                                store_in(central, line, x), store_in(local, line, x));
+      };
+      const auto nearest = stencil_at<G>(primitives(), line, x);
+      if constexpr (Order == 2) {
+        find_from(nearest, with_less_lag<G>(nearest, factors));
+      } else {
+        Differenced<decltype(nearest), G::axes, F::primitives> s{nearest};
+        for_each_axis<G>([&](auto axis) MCMHD_INLINED {
+          rules.along(axis, line, x, [&](const auto& own) MCMHD_INLINED {
+            s.find(F::u + axis, axis, own, Rule::normal_u, [](int) { return Real{}; });
+            MCMHD_UNROLL
+            for (int i = 0; i < G::components; ++i)
+              s.find(F::B + i, axis, own, Rule::tangential_B,
+                     [&](int upper) { return constants_.wall(axis, upper).B[i]; });
+          });
+        });
+        find_from(s, as_it_is(nearest));
+      }
+    });
+    loops().wrap(central, 0, Order == 4, [](int) { return true; });
+  }
+
+  template <int Order>
+  MCMHD_ONE_COPY void find_fluxes(int layer) const {
+    Constant<Factors<Real>, Order> factors = constants_.factors;
+    const auto primitives =
+        found_once_on_cpu(layer, [&](int own) MCMHD_INLINED { return primitives_about<Order / 2 + 1>(own); });
+    const auto limits = found_once_on_cpu(layer, [&](int own) MCMHD_INLINED {
+      return window_of<1>([&](int k) { return LimitLayer<G, Real>{data_.limits[own + smaller(k, 0)]}; });
+    });
+    const auto local = local_[layer];
+    const RulesOfLayer<Order> rules(*this, layer);
+    loops().on_faces([&](int line, auto x) MCMHD_INLINED {
+      const auto s = stencil_at<G>(primitives(), line, x);
+      for_each_axis<G>([&](auto axis) MCMHD_INLINED {
+        rules.along(axis, line, x, [&](const auto& own) MCMHD_INLINED {
+          high_order_fluxes<G>(
+              s, stencil_at<G>(limits(), line, x), axis, own, [&](int upper) { return constants_.wall(axis, upper).u; },
+              factors, store_in(local, line, x));
+        });
+      });
+    });
+    wrap_fluxes(local);
+  }
+
+  template <int N>
+  MCMHD_INLINE void set_ghosts(int axis, int upper, int layer, int line, Lanes<N> x) const {
+    const auto cell = [&](const auto& layer_at, int outward) MCMHD_INLINED {
+      const int by = (2 * upper - 1) * outward;
+      const bool last = axis == G::axes - 1;
+      return cell_in(layer_at(layer + (last ? by : 0)), line + (axis == 0 || last ? 0 : by), x + (axis == 0 ? by : 0));
+    };
+    const auto central = [&](int at) { return central_[at]; };
+    const auto own = cell(central, 0), inner = cell(central, -1), ghost = cell(central, 1);
+    const Boundary end = loops().grid.end(axis, upper);
+    ghost.set(Central<G>::stress, own(Central<G>::stress));
+    MCMHD_UNROLL
+    for (int k = 0; k < planes<G>; ++k) {
+      ghost.set(Central<G>::f + k,
+                ghost_of_f(plane_of<G>(k), own(Central<G>::f + k), primitives_[layer](F::B + axis, line, x), axis, end,
+                           constants_.wall(axis, upper).u));
+    }
+    if (end.type != Boundary::outflow || loops().grid.cells_along(axis) == 1) return;
+    const auto state = [&](int at) { return primitives_.view(at); };
+    hold_inflow<G>(cell(state, 0), cell(state, -1), own, inner, ghost, cell_in(local_[layer], line, x), axis,
+                   2 * upper - 1, primitives_.model().sound_speed_squared(cell(state, 0)), constants_.factors);
+  }
+
+  const SweepConstants<Real>& constants_;
+  const HighOrderData<G, Real>& data_;
+  Primitives<G, Model> primitives_;
+  Ring<G, Real, Central<G>::count> central_;
+  Ring<G, Real, Local<G>::count> local_;
+};
+
+}  // namespace mcmhd

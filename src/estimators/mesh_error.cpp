@@ -1,0 +1,248 @@
+#include "src/estimators/mesh_error.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include "kernels/scheme/difference_rules.hpp"
+#include "mcmhd/error.hpp"
+#include "src/model/evaluation.hpp"
+#include "src/problem/interpolation.hpp"
+#include "src/problem/readers.hpp"
+
+namespace mcmhd {
+namespace {
+
+constexpr Index most_repeated = 8;
+/// Through so many cells, it errs less than any of the schemes.
+constexpr int fine_interpolation = 6;
+/// The coarser meshes' steps over the run's. Halving twice would often leave the range in which errors follow a power.
+constexpr std::array coarsenings{4.0 / 3, 2.0};
+using PerCoarsening = std::array<double, coarsenings.size()>;
+
+/// It ends at its last output, and has no other.
+Problem up_to_last_output(Problem problem) {
+  TimeSteps& time = problem.time;
+  time.outputs = {time.outputs.back()};
+  time.end = time.time_at(larger(time.outputs.back(), 1));
+  time.steps = larger(time.outputs.back(), 1);
+  return problem;
+}
+
+/// The error of interpolating to a point jumps about from mesh to mesh. So each observable is followed by a smooth
+/// twin.
+Problem with_smooth_twins(Problem problem) {
+  std::vector<ObservableFormula> both;
+  for (ObservableFormula observable : problem.observables) {
+    both.push_back(observable);
+    observable.cells_about = fine_interpolation;
+    both.push_back(observable);
+  }
+  problem.observables = both;
+  return problem;
+}
+
+/// With cells, steps and artificial diffusion all as on a mesh that is so much coarser, however the case sets them.
+Problem coarser_by(double ratio, const Problem& fine) {
+  const auto fewer = [&](int count) { return larger(static_cast<int>(std::lround(count / ratio)), 1); };
+  Problem coarse = fine;
+  Grid& grid = coarse.grid;
+  grid.width = larger(fewer(grid.width), fewest_cells(grid, 0));
+  grid.layers = larger(fewer(grid.layers), fewest_cells(grid, grid.layer_axis()));
+  if (grid.dim == 3) grid.lines = larger(fewer(grid.lines), fewest_cells(grid, 1));
+  set_sides(grid, coarse.extents);
+  coarse.length *= grid.h / (ratio * fine.grid.h);
+  coarse.time.steps = fewer(fine.time.steps);
+  coarse.time.dt = coarse.time.end / coarse.time.steps;
+  if (coarse.time.outputs.back() > 0) coarse.time.outputs = {coarse.time.steps};
+  return coarse;
+}
+
+/// Fields [field][cell] at the centres of another mesh.
+std::vector<double> at_centres_of(const Grid& to, const Grid& from, std::vector<double> values) {
+  Index inner = 1;
+  for (int axis = 0; axis < from.dim; inner *= to.cells_along(axis++)) {
+    const Index before = from.cells_along(axis), after = to.cells_along(axis),
+                rows = static_cast<Index>(values.size()) / (before * inner);
+    std::vector<double> moved(rows * after * inner);
+    for (int cell = 0; cell < after; ++cell) {
+      const Interpolation interpolation(from, axis, to.centre(axis, cell), fine_interpolation);
+      for (Index i = 0; i < rows * inner; ++i) {
+        for (std::size_t k = 0; k < interpolation.cells.size(); ++k)
+          moved[(i / inner * after + cell) * inner + i % inner] +=
+              interpolation.weights[k] * values[(i / inner * before + interpolation.cells[k]) * inner + i % inner];
+      }
+    }
+    values = std::move(moved);
+  }
+  return values;
+}
+
+/// Of the samples on a coarser mesh from the same ones on the run's.
+class Differences {
+ public:
+  void add(const double* coarse, const std::vector<double>& fine) {
+    sums_.resize(fine.size());
+    for (std::size_t i = 0; i < fine.size(); ++i) {
+      sums_[i] += coarse[i] - fine[i];
+      squares_ += square(coarse[i] - fine[i]);
+    }
+    ++count_;
+  }
+
+  double mean(std::size_t entry) const { return sums_[entry] / count_; }
+
+  /// Of the mean over all samples. The spread of these few adds to their own mean's, so most of that is taken off.
+  double size_of_mean() const {
+    double own = 0;
+    for (const double sum : sums_) own += square(sum / count_);
+    const double spread = count_ > 1 ? (squares_ / count_ - own) / (count_ - 1) : 0;
+    return std::sqrt(larger(own - spread, own / 4) / static_cast<double>(sums_.size()));
+  }
+
+ private:
+  std::vector<double> sums_;
+  double squares_ = 0, count_ = 0;
+};
+
+/// The error C h^p, where a mesh r times as coarse differs by C h^p (r^p - 1).
+double extrapolated_error(const PerCoarsening& differences, const PerCoarsening& ratios, int order) {
+  const auto growth = [&](int k, double rate) { return std::pow(ratios.at(k), rate) - 1; };
+  // At a shock no scheme converges faster than h^(1/2). Artificial diffusion falls faster than the scheme's order.
+  double slowest = 0.5, fastest = order + 1;
+  constexpr int halvings = 20;
+  for (int k = 0; k < halvings; ++k) {
+    const double rate = (slowest + fastest) / 2;
+    (growth(1, rate) / growth(0, rate) < differences[1] / differences[0] ? slowest : fastest) = rate;
+  }
+  // The nearer mesh tells more, unless its difference happens to vanish.
+  const double nearer = differences[0] / growth(0, slowest), further = differences[1] / growth(1, slowest) / 3;
+  return std::abs(nearer) > std::abs(further) ? nearer : further;
+}
+
+std::string advice_on(const Summary& s, int order) {
+  const std::string refine = order < 4 ? "a higher scheme.order, or more cells" : "more cells";
+  if (!(s.sampling_error > 0)) return "only " + refine + ", would lower the error";
+  const double ratio = s.discretisation_error / s.sampling_error;
+  constexpr double clearly = 2;
+  if (ratio > clearly)
+    return fmt::format("spend on the mesh ({}): its error is {:.3g} times the sampling error", refine, ratio);
+  if (clearly * ratio < 1)
+    return fmt::format("spend on samples: the mesh's error is {:.2g} of the sampling error", ratio);
+  return fmt::format("the two errors are alike: spend on samples and on the mesh ({}) together", refine);
+}
+
+class MeshComparison {
+ public:
+  explicit MeshComparison(const Problem& problem) : fine_(with_smooth_twins(up_to_last_output(problem))) {
+    const std::vector<int> cells = problem.cells();
+    const auto longest = static_cast<int>(std::max_element(cells.begin(), cells.end()) - cells.begin());
+    constexpr int fewest = 8;
+    if (cells[longest] < fewest || (fine_.time.steps < fewest / 2 && fine_.time.outputs.back() > 0))
+      throw InputError(
+          fmt::format("that needs {} cells along some axis, and {} steps to the last output", fewest, fewest / 2));
+    for (std::size_t k = 0; k < coarsenings.size(); ++k) {
+      ratios_.at(k) = cells[longest] / std::round(cells[longest] / coarsenings.at(k));
+      coarse_.push_back(coarser_by(ratios_.at(k), fine_));
+    }
+  }
+
+  const Problem& fine() const { return fine_; }
+  Index samples() const { return samples_; }
+
+  /// A sample counts if it fails on no mesh.
+  void add(const Design& points, const Evaluation& fine, const std::function<void()>& pause) {
+    std::vector<Evaluation> coarse;
+    for (const Problem& problem : coarse_) coarse.push_back(evaluate_points(problem, points, pause));
+    for (Index sample = 0; sample < points.count(); ++sample) {
+      const auto failed = [&](const Evaluation& of) { return of.status[sample] == Status::failed; };
+      if (failed(fine) || std::any_of(coarse.begin(), coarse.end(), failed)) continue;
+      const auto part_of = [&](const std::vector<double>& all) {
+        const Index size = static_cast<Index>(all.size()) / points.count();
+        return std::vector<double>(all.begin() + sample * size, all.begin() + (sample + 1) * size);
+      };
+      for (std::size_t k = 0; k < coarse.size(); ++k) {
+        of_fields_.at(k).add(part_of(coarse[k].fields).data(),
+                             at_centres_of(coarse_[k].grid, fine_.grid, part_of(fine.fields)));
+        of_observables_.at(k).add(part_of(coarse[k].observables).data(), part_of(fine.observables));
+      }
+      const std::vector<double> observed = part_of(fine.observables);
+      of_interpolation_.resize(observed.size() / 2);
+      for (std::size_t k = 0; k < of_interpolation_.size(); ++k)
+        of_interpolation_[k] += observed[2 * k] - observed[2 * k + 1];
+      ++samples_;
+    }
+  }
+
+  double error_of_fields() const {
+    return extrapolated_error({of_fields_[0].size_of_mean(), of_fields_[1].size_of_mean()}, ratios_, fine_.grid.order);
+  }
+
+  double error_of_observable(std::size_t k) const {
+    const PerCoarsening differences{of_observables_[0].mean(2 * k + 1), of_observables_[1].mean(2 * k + 1)};
+    return std::abs(extrapolated_error(differences, ratios_, fine_.grid.order) +
+                    of_interpolation_[k] / static_cast<double>(samples_));
+  }
+
+ private:
+  Problem fine_;
+  std::vector<Problem> coarse_;
+  PerCoarsening ratios_{};
+  std::array<Differences, coarsenings.size()> of_fields_, of_observables_;
+  std::vector<double> of_interpolation_;
+  Index samples_ = 0;
+};
+
+/// The statistics of one sample are its values.
+Evaluation evaluation_of_only_sample(const Result& result, const Grid& grid) {
+  Evaluation evaluation;
+  evaluation.status = result.status;
+  for (int field = 0; field < grid.fields(); ++field) {
+    const std::vector<double>& mean = result.components.at(field).mean;
+    evaluation.fields.insert(evaluation.fields.end(), mean.end() - grid.cells(), mean.end());
+  }
+  for (const Observable& observable : result.observables)
+    evaluation.observables.insert(evaluation.observables.end(), 2, observable.values.back());
+  return evaluation;
+}
+
+void estimate_mesh_error(Result& result, const Job& job, const std::function<void()>& pause) {
+  if (result.components.empty()) throw InputError("no sample finished");
+  MeshComparison comparison(job.problem);
+  // Fields wait on the host for their comparison.
+  constexpr Index most_values = 32'000'000;
+  const Index count = smaller(smaller(job.design.count(), result.summary.samples), most_repeated),
+              at_once = larger<Index>(most_values / job.problem.grid.unknowns(), 1);
+  const std::vector<ObservableFormula>& observables = job.problem.observables;
+  const bool has_values =
+      result.summary.samples == 1 &&
+      std::none_of(observables.begin(), observables.end(), [](const ObservableFormula& o) { return o.at.has_value(); });
+  for (Index first = 0; first < count; first += at_once) {
+    std::vector<std::vector<double>> values;
+    for (Index k = first; k < smaller(first + at_once, count); ++k) values.push_back(job.design.values(k));
+    const Design points = Design::given(std::move(values));
+    comparison.add(points,
+                   has_values ? evaluation_of_only_sample(result, job.problem.grid)
+                              : evaluate_points(comparison.fine(), points, pause),
+                   pause);
+  }
+  if (comparison.samples() == 0) throw InputError("the samples that were repeated failed");
+  Summary& summary = result.summary;
+  summary.mesh_error_samples = comparison.samples();
+  summary.discretisation_error = comparison.error_of_fields();
+  summary.advice = advice_on(summary, job.problem.grid.order);
+  for (std::size_t k = 0; k < result.observables.size(); ++k)
+    result.observables[k].discretisation_error = comparison.error_of_observable(k);
+}
+
+}  // namespace
+
+void add_mesh_error(Result& result, const Job& job, const std::function<void()>& pause) {
+  try {
+    estimate_mesh_error(result, job, pause);
+  } catch (const InputError& reason) {
+    // The run's own result is sound, and must not be lost for this.
+    result.warnings.push_back(std::string("the mesh's error was not estimated: ") + reason.what());
+  }
+}
+
+}  // namespace mcmhd

@@ -1,0 +1,32 @@
+// Interpolation between a mesh's centres.
+#pragma once
+
+#include <cmath>
+#include <numeric>
+
+#include "kernels/base/grid.hpp"
+#include "src/util/lagrange.hpp"
+
+namespace mcmhd {
+
+/// To a coordinate along one axis, by the polynomial through an even number of cells, or all that a closed axis has.
+struct Interpolation {
+  std::vector<int> cells;
+  std::vector<double> weights;
+
+  Interpolation(const Grid& grid, int axis, double coordinate, int points) {
+    const int count = grid.cells_along(axis);
+    const double place = (coordinate - grid.lower[axis]) / grid.sides[axis] - 0.5;
+    int first = static_cast<int>(std::floor(place)) + 1 - points / 2;
+    if (grid.closed(axis)) {
+      points = smaller(points, count);
+      first = clamped(first, 0, count - points);
+    }
+    std::vector<double> nodes(points);
+    std::iota(nodes.begin(), nodes.end(), first);
+    weights = lagrange_weights(nodes, place);
+    for (int k = 0; k < points; ++k) cells.push_back(grid.image(axis, first + k, points));
+  }
+};
+
+}  // namespace mcmhd

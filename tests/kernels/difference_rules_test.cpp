@@ -1,0 +1,106 @@
+// The tables of orders 2 and 4, against calculus.
+#include "kernels/scheme/difference_rules.hpp"
+
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <functional>
+
+namespace mcmhd::test {
+namespace {
+
+/// An axis of cells of side 1, from 0.
+class Axis {
+ public:
+  Axis(int order, int count, Boundary lower, Boundary upper) : cells(count), grid_{1, count} {
+    grid_.order = order;
+    grid_.set_end(0, 0, lower);
+    grid_.set_end(0, 1, upper);
+    table_ = difference_rules(grid_);
+  }
+
+  double operator()(Rule rule, int cell, const std::function<double(double)>& f) const {
+    const CellRules<const double> rules(table_.data(), 0, cell, cells);
+    double sum = rules.weight(rule, rules.lower_wall) * f(0) + rules.weight(rule, rules.upper_wall) * f(cells);
+    for (int k = -rules.reach; k <= rules.reach; ++k) sum += rules.weight(rule, k) * f(cell + k + 0.5);
+    return sum;
+  }
+
+  double volume(int cell) const { return weight_along(table_.data(), grid_, 0, cell); }
+
+  int cells;
+
+ private:
+  Grid grid_;
+  std::vector<double> table_;
+};
+
+constexpr Boundary wall{Boundary::wall}, conducting_slip{Boundary::slip, true}, outflow{Boundary::outflow};
+
+TEST(DifferenceRules, TheFourthOrderIsExactForParabolasUpToTheWalls) {
+  for (const int cells : {4, 5, 7, 8, 9, 48, 49, 1000}) {
+    const Axis axis(4, cells, wall, conducting_slip);
+    const double n = cells;
+    const auto f = [&](double x) { return 3 + x - x * x / n; };
+    const auto level_at_slip = [&](double x) { return 1 + square(x - n) * (1 + x / n) / n; };
+    const auto segment = [&](double x) { return x + 0.5; };
+    double integral = 0;
+    for (int cell = 0; cell < cells; ++cell) {
+      const double x = cell + 0.5, over_volume = 1 / axis.volume(cell);
+      for (const Rule rule : {Rule::normal_u, Rule::tangential_B, Rule::f, Rule::stress, Rule::initial})
+        EXPECT_NEAR(axis(rule, cell, f) / 2, 1 - 2 * x / n, 1e-12) << cells << ", " << cell;
+      const auto across = [&](Rule rule, const auto& g) {
+        return over_volume * (axis(rule, cell + 1, g) - axis(rule, cell, g));
+      };
+      EXPECT_NEAR(across(Rule::carried, f), 1 - 2 * x / n, 1e-12);
+      EXPECT_NEAR(across(Rule::pressure, f), 1 - 2 * x / n, 1e-12);
+      EXPECT_NEAR(across(Rule::damping, f), 0, 1e-11);
+      EXPECT_NEAR(across(Rule::normal_shear, f), -2 / n, 1e-11);
+      EXPECT_NEAR(across(Rule::tangential_shear, level_at_slip), (6 * x / n - 2) / n, 1e-11);
+      EXPECT_NEAR(axis(Rule::normal_gradient, cell, f), 1 - 2 * cell / n, 1e-11);
+      EXPECT_NEAR(axis(Rule::from_dual_cells, cell, segment), x, 1e-12);
+      integral += axis.volume(cell) * x * x;
+    }
+    EXPECT_NEAR(integral / (n * n * n / 3), 1, 1e-14);
+  }
+}
+
+TEST(DifferenceRules, SumByPartsAndOnlyDamp) {
+  for (const int order : {2, 4}) {
+    for (int cells = 2; cells <= 12; ++cells) {
+      const Axis axis(order, cells, wall, conducting_slip);
+      const auto rough = [&](double x) { return x > 0 && x < cells ? std::sin(7 * x * x) : 0; };
+      const auto other = [&](double x) { return x > 0 && x < cells ? std::cos(11 * x * x) : 0; };
+      double work_of_pressure = 0, work_of_field = 0, damped = 0, sheared = 0;
+      for (int cell = 0; cell < cells; ++cell) {
+        const double a = rough(cell + 0.5), b = other(cell + 0.5), volume = axis.volume(cell);
+        work_of_pressure += volume * (a * axis(Rule::stress, cell, other) + b * axis(Rule::normal_u, cell, rough));
+        work_of_field += volume * (a * axis(Rule::f, cell, other) + b * axis(Rule::tangential_B, cell, rough));
+        damped += a * (axis(Rule::damping, cell + 1, rough) - axis(Rule::damping, cell, rough));
+        sheared += a * (axis(Rule::tangential_shear, cell + 1, rough) - axis(Rule::tangential_shear, cell, rough));
+      }
+      EXPECT_NEAR(work_of_pressure, 0, 1e-14) << order << ", " << cells;
+      EXPECT_NEAR(work_of_field, 0, 1e-14) << order << ", " << cells;
+      EXPECT_LE(damped, 0);
+      EXPECT_LT(sheared, 0);
+      for (const int face : {0, cells})
+        EXPECT_NEAR(std::abs(axis(Rule::carried, face, rough)) + std::abs(axis(Rule::damping, face, rough)), 0, 1e-15);
+    }
+  }
+}
+
+TEST(DifferenceRules, DataKeepTheirSlopeAtEveryKindOfEnd) {
+  for (int cells = 2; cells <= 9; ++cells) {
+    for (const Boundary upper : {wall, outflow}) {
+      const Axis axis(4, cells, outflow, upper);
+      for (int cell = 0; cell < cells; ++cell) {
+        EXPECT_NEAR(axis(Rule::initial, cell, [](double x) { return 3 * x; }), 6, 1e-13) << cells << ", " << cell;
+        EXPECT_NEAR(axis(Rule::from_dual_cells, cell, [](double) { return 1; }), 1, 1e-14) << cells << ", " << cell;
+      }
+      EXPECT_NEAR(axis(Rule::carried, 0, [](double x) { return x; }), 0.5, 1e-15);
+    }
+  }
+}
+
+}  // namespace
+}  // namespace mcmhd::test
