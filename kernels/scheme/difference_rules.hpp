@@ -68,7 +68,8 @@ struct CellRules {
 
   /// Of the cell `k` further along, or of one of the walls' values.
   MCMHD_INLINE Real& weight(Rule rule, int k) const {
-    return own[(static_cast<int>(rule) * slots + reach + k) * pitch];
+    const int entry = (static_cast<int>(rule) * slots + reach + k) * pitch;
+    return own[entry];
   }
 };
 
