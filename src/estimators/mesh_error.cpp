@@ -1,7 +1,6 @@
 #include "src/estimators/mesh_error.hpp"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include "kernels/scheme/difference_rules.hpp"
 #include "mcmhd/error.hpp"
@@ -78,7 +77,7 @@ std::vector<double> at_centres_of(const Grid& to, const Grid& from, std::vector<
 }
 
 /// Of the samples on a coarser mesh from the same ones on the run's.
-class Differences {
+class SampleDifferences {
  public:
   void add(const double* coarse, const std::vector<double>& fine) {
     sums_.resize(fine.size());
@@ -187,7 +186,7 @@ class MeshComparison {
   Problem fine_;
   std::vector<Problem> coarse_;
   PerCoarsening ratios_{};
-  std::array<Differences, coarsenings.size()> of_fields_, of_observables_;
+  std::array<SampleDifferences, coarsenings.size()> of_fields_, of_observables_;
   std::vector<double> of_interpolation_;
   Index samples_ = 0;
 };
