@@ -36,6 +36,7 @@ add_library(mcmhd_device OBJECT
   kernels/reductions/snapshots.cpp
   kernels/reductions/sums.cpp
   kernels/reductions/survey.cpp
+  kernels/solver/fourier_preconditioner.cpp
   kernels/stepper/stepper.cpp
   kernels/sweep/tiling.cpp
   src/model/batch_evaluator.cpp
@@ -60,7 +61,7 @@ file(GLOB_RECURSE host_sources RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS 
 get_target_property(device_sources mcmhd_device SOURCES)
 list(REMOVE_ITEM host_sources ${device_sources} src/parallel/mpi_communicator.cpp)
 list(FILTER host_sources EXCLUDE REGEX "^src/cli/")
-add_library(mcmhd_host OBJECT ${host_sources} kernels/scheme/difference_rules.cpp)
+add_library(mcmhd_host OBJECT ${host_sources} kernels/fourier/fourier_layout.cpp kernels/scheme/difference_rules.cpp)
 mcmhd_compile_for_host(mcmhd_host)
 configure_file(cmake/versions.hpp.in generated/versions.hpp)
 foreach(case sine random_vortex slab_3d)

@@ -59,6 +59,7 @@ add_library(mcmhd_host_tests OBJECT
   kernels/high_order_test.cpp
   kernels/small_signals_test.cpp
   kernels/solver_test.cpp
+  kernels/stiff_steps_test.cpp
   estimators/estimators_test.cpp
   random/random_variable_test.cpp
   estimators/mesh_error_test.cpp

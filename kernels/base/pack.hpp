@@ -5,6 +5,7 @@
 #pragma once
 
 #include <type_traits>
+#include <utility>
 
 #include "kernels/base/small.hpp"
 
@@ -84,6 +85,28 @@ MCMHD_INLINE decltype(auto) per_thread(const T& value) {
 #else
   return value;
 #endif
+}
+
+template <int From, class Values, std::size_t... Lane>
+MCMHD_INLINE Values interleaved(Values a, Values b, std::index_sequence<Lane...> /*lanes*/) {
+  return Values{(Lane % 2 == 0 ? a : b)[From + Lane / 2]...};
+}
+
+/// Of a square of packs.
+template <class Values, int N>
+MCMHD_INLINE Array<Values, N> transposed(Array<Values, N> rows) {
+  if constexpr (N > 1) {
+    MCMHD_UNROLL
+    for (int round = 1; round < N; round *= 2) {
+      const Array<Values, N> before = rows;
+      MCMHD_UNROLL
+      for (int k = 0; k < N; k += 2) {
+        rows[k] = interleaved<0>(before[k / 2], before[(k + N) / 2], std::make_index_sequence<N>{});
+        rows[k + 1] = interleaved<N / 2>(before[k / 2], before[(k + N) / 2], std::make_index_sequence<N>{});
+      }
+    }
+  }
+  return rows;
 }
 
 /// N neighbouring entries of a row or vector, from `first` on.

@@ -1,10 +1,10 @@
-// Runs the integrators of a whole batch.
+// Runs the integrators of a whole batch, and saves and restores them.
 #pragma once
 
 #include <numeric>
+#include <optional>
 
-#include "kernels/base/batch.hpp"
-#include "kernels/solver/integrator.hpp"
+#include "kernels/solver/batch_passes.hpp"
 #include "src/util/archive.hpp"
 
 namespace mcmhd {
@@ -12,29 +12,15 @@ namespace mcmhd {
 template <class System>
 class BatchSolver {
  public:
-  BatchSolver(const System& system, const Fields& state, const SolverSettings& settings)
-      : system_(system),
-        settings_(settings),
-        state_(state),
-        stride_(Workspace::stride_for(system.length())),
-        vector_pieces_(on_cpu ? system.product_pieces() : gpu_vector_pieces(system.length())),
-        most_pieces_(larger(larger(system.residual_pieces(), system.product_pieces()), vector_pieces_)),
-        doubles_(uninitialised<double**>("mcmhd::iterates", state.extent(0),
-                                         Workspace::double_vectors(settings.order) * stride_)),
-        singles_(uninitialised<float**>("mcmhd::krylov", state.extent(0),
-                                        Workspace::single_vectors(settings.order) * stride_)),
-        partial_sums_("mcmhd::partial_sums", state.extent(0), most_pieces_),
-        solvers_(zeroed<Integrator>("mcmhd::solvers", state.extent(0))),
-        progress_(zeroed<SolverProgress>("mcmhd::progress", state.extent(0))),
-        next_(uninitialised<PassKind*>("mcmhd::next_passes", state.extent(0))),
-        last_busy_round_(uninitialised<Index>("mcmhd::last_busy_round")),
-        ticks_("mcmhd::ticks", settings.timed ? state.extent(0) : 0, most_pieces_) {}
+  BatchSolver(const System& system, const Fields& state, SolverSettings settings)
+      : state_(state), passes_(passes_for(system, settings)) {}
 
-  const DeviceArray<SolverProgress*>& progress() const { return progress_; }
+  const DeviceArray<SolverProgress*>& progress() const { return passes_.progress; }
 
   /// The share of the passes' time that each phase has taken, if they are timed.
   Array<double, phases> phase_shares() const {
-    const std::vector<Index> counts = downloaded(ticks_.data(), static_cast<Index>(ticks_.size()));
+    const std::vector<Index> counts =
+        downloaded(passes_.phase_ticks.data(), static_cast<Index>(passes_.phase_ticks.size()));
     const double all = std::accumulate(counts.begin(), counts.end(), 0.0);
     Array<double, phases> shares{};
     for (std::size_t k = 0; k < counts.size(); ++k)
@@ -43,251 +29,185 @@ class BatchSolver {
   }
 
   void reset(const Space& space, int samples) const {
-    Kokkos::parallel_for("mcmhd::reset_solvers", RangePolicy(space, 0, samples), Reset{*this});
+    Kokkos::parallel_for("mcmhd::reset_solvers", RangePolicy(space, 0, samples), typename Passes::Reset{passes_});
   }
 
   /// One sample's solver between two steps.
   void save(int sample, Archive& record) const {
-    const Workspace w = workspace_of(sample);
-    const Integrator integrator = downloaded(solvers_.data() + sample, 1).front();
+    const Workspace w = passes_.workspace_of(sample);
+    Integrator integrator = downloaded(passes_.solvers.data() + sample, 1).front();
     record.put("integrator", integrator);
-    record.entries["state"] = downloaded(w.state, system_.length());
+    record.entries["state"] = downloaded(w.state, passes_.length);
     // A sample that has stopped or failed at once has never written the other vectors.
     const auto append = [&](const char* name, const auto* vector) {
       Archive::Values& values = record.entries[name];
-      values.resize(values.size() + system_.length());
+      values.resize(values.size() + passes_.length);
       if (integrator.progress().solves == 0) return;
-      const auto own = downloaded(vector, system_.length());
+      const auto own = downloaded(vector, passes_.length);
       std::copy_backward(own.begin(), own.end(), values.end());
     };
     append("guess", w.iterate());
-    if (settings_.order > 1) append("start", w.start());
+    if (settings().order > 1) append("start", w.start());
     for (int k = 0; k < changes(); ++k) append("changes", w.change(k));
+    for (int band = 0; band < settings().fourier.bands; ++band) {
+      if (!integrator.fourier().has_background(band)) continue;
+      const DeviceSpan<float> profile = fourier_->profile(band, sample);
+      const std::vector<float> values = downloaded(profile.data(), static_cast<Index>(profile.size()));
+      record.entries[profile_name(band)].assign(values.begin(), values.end());
+    }
   }
 
-  void restore(int sample, const Archive& record) const {
-    const Workspace w = workspace_of(sample);
-    const Index length = system_.length();
+  void restore(int sample, const Archive& record) {
+    const Workspace w = passes_.workspace_of(sample);
+    const Index length = passes_.length;
     Integrator integrator{};
     record.get("integrator", integrator);
-    integrator.resume(settings_);
-    upload(solvers_.data() + sample, &integrator, 1);
-    upload(progress_.data() + sample, &integrator.progress(), 1);
+    integrator.resume(settings());
+    for (int band = 0; band < settings().fourier.bands; ++band) {
+      // Other hardware may have had other band axes.
+      if (integrator.fourier().has_background(band) && !record.has(profile_name(band))) integrator.fourier().forget();
+      if (!integrator.fourier().has_background(band)) continue;
+      reserve_fourier();
+      const DeviceSpan<float> profile = fourier_->profile(band, sample);
+      const Archive::Values& values = record.at(profile_name(band), static_cast<Index>(profile.size()));
+      upload(profile.data(), std::vector<float>(values.begin(), values.end()));
+    }
+    upload(passes_.solvers.data() + sample, &integrator, 1);
+    upload(passes_.progress.data() + sample, &integrator.progress(), 1);
     upload(w.state, record.at("state", length));
     upload(w.iterate(), record.at("guess", length));
-    if (settings_.order > 1) upload(w.start(), record.at("start", length));
+    if (settings().order > 1) upload(w.start(), record.at("start", length));
     const double* saved = record.at("changes", changes() * length).data();
     for (int k = 0; k < changes(); ++k)
       upload(w.change(k), std::vector<float>(saved + k * length, saved + (k + 1) * length));
   }
 
   /// Brings the samples to that step. Those that wait after a solve go on.
-  void advance(const Space& space, int samples, int last_step) const {
-    Kokkos::parallel_for("mcmhd::release_solvers", RangePolicy(space, 0, samples), Release{*this, last_step});
-    if constexpr (on_cpu) {
-      if (samples >= space.concurrency() || most_pieces_ == 1) return advance_by_sample(space, samples, last_step);
+  void advance(const Space& space, int samples, int last_step) {
+    bool ends_holds = true;
+    if (!fourier_) {
+      if (!advance_some(space, samples, {0, samples}, last_step, std::exchange(ends_holds, false))) return;
+      reserve_fourier();
     }
-    advance_by_pass(space, samples, last_step);
+    for (int first = 0; first < samples; first += passes_.fourier.count) {
+      advance_some(space, samples, {first, smaller(first + passes_.fourier.count, samples)}, last_step,
+                   std::exchange(ends_holds, false));
+    }
   }
 
-  struct Reset {
-    BatchSolver solver;
-    MCMHD_INLINE void operator()(Index sample) const {
-      solver.solvers_(sample).reset(solver.settings_);
-      solver.progress_(sample) = solver.solvers_(sample).progress();
-    }
-  };
+ private:
+  using Passes = BatchPasses<System>;
 
-  struct Release {
-    BatchSolver solver;
-    int last_step;
-    MCMHD_INLINE void operator()(Index sample) const {
-      solver.solvers_(sample).release();
-      solver.note_next_pass(static_cast<int>(sample), last_step);
-      if (sample == 0) solver.last_busy_round_() = 0;
-    }
-  };
+  Passes passes_for(const System& system, SolverSettings& settings) const {
+    settings.fourier = fourier_shape(system.grid());
+    Array<int, 3> probe_pieces{};
+    int most_pieces = larger(system.residual_pieces(), system.product_pieces()), band = 0;
+    for (const Grid& strip : fourier_strips(system.grid()))
+      most_pieces = larger(most_pieces, probe_pieces[band++] = System::product_pieces_on(strip));
+    const int vector_pieces = on_cpu ? system.product_pieces() : gpu_vector_pieces(system.length());
+    return {{state_, system.length(), settings, vector_pieces, most_pieces}, system, probe_pieces};
+  }
 
-  struct WholeSample {
-    BatchSolver solver;
-    int scratch_bytes, last_step;
-    MCMHD_INLINE void operator()(const Team& team) const {
-      const Worker worker(team, scratch_bytes);
-      const int sample = team.league_rank();
-      for (PassKind kind; (kind = solver.next_(sample)) != PassKind::none; solver.decide(sample, last_step)) {
-        for (int piece = 0; piece < solver.pieces(kind); ++piece) solver.run_any_pass(kind, worker, sample, piece);
+  std::string profile_name(int band) const { return "profile_" + std::to_string(settings().fourier.band_axes[band]); }
+  const SolverSettings& settings() const { return passes_.settings; }
+  int changes() const { return guess_depth * stages_of(settings().order); }
+
+  /// Most cases never need this memory, which is several times the rest.
+  void reserve_fourier() {
+    if (fourier_) return;
+    const System& system = passes_.system;
+    std::vector<Background> of_strips;
+    strips_.clear();
+    for (const Grid& strip : fourier_strips(system.grid()))
+      of_strips.push_back(strips_.emplace_back(system.on_mesh(strip)).background());
+    passes_.strips = strips_.data();
+    passes_.preconditioner = &fourier_.emplace(system.grid(), passes_, system.background(), of_strips);
+    passes_.fourier = fourier_->slots();
+  }
+
+  /// True if some wait for the Fourier preconditioner's memory.
+  bool advance_some(const Space& space, int samples, Range chosen, int last_step, bool ends_holds) const {
+    Kokkos::parallel_for("mcmhd::release_solvers", RangePolicy(space, 0, samples),
+                         typename Passes::Release{passes_, chosen, last_step, ends_holds, chosen.size() < samples});
+    if constexpr (on_cpu) {
+      if (chosen.size() >= space.concurrency() || passes_.most_pieces == 1) {
+        advance_by_sample(space, samples, last_step);
+        return signals()[Passes::wants_fourier] != 0;
       }
     }
-  };
+    return advance_by_pass(space, samples, last_step);
+  }
 
-  /// A CPU has one kernel for all kinds, as each launch costs it a barrier.
-  struct AnyPass {
-    BatchSolver solver;
-    int scratch_bytes;
-    MCMHD_INLINE void operator()(const Team& team) const {
-      const int sample = team.league_rank() / solver.most_pieces_, piece = team.league_rank() % solver.most_pieces_;
-      const PassKind kind = solver.next_(sample);
-      if (piece < solver.pieces(kind)) solver.run_any_pass(kind, Worker(team, scratch_bytes), sample, piece);
-    }
-  };
+  std::vector<Index> signals() const { return downloaded(passes_.signal.data(), Passes::signals); }
 
-  /// A GPU has one for each kind and order, which then needs only its own registers.
-  template <PassKind Kind, int Order = any_order>
-  struct OnePass {
-    BatchSolver solver;
-    int scratch_bytes;
-    MCMHD_INLINE void operator()(const Team& team) const {
-      const int sample = team.league_rank() / solver.pieces(Kind), piece = team.league_rank() % solver.pieces(Kind);
-      if (solver.next_(sample) == Kind)
-        solver.template run_pass<Kind, Order>(Worker(team, scratch_bytes), sample, piece);
-    }
-  };
-
-  /// Leaves the sums of all pieces in the first.
-  struct AddPieces {
-    BatchSolver solver;
-    int scratch_bytes;
-    MCMHD_INLINE void operator()(const Team& team) const {
-      const int sample = team.league_rank(), pieces = solver.pieces(solver.next_(sample));
-      if (pieces == 0) return;
-      sum_over_entries<double, 1, max_sums>(Worker(team, scratch_bytes), {0, pieces}, {flat_lanes, 1},
-                                            &solver.partial_sums_(sample, 0, 0), [&](int /*field*/, Lanes<1> piece) {
-                                              Array<double, max_sums> sums;
-                                              MCMHD_UNROLL
-                                              for (int k = 0; k < max_sums; ++k)
-                                                sums[k] = solver.partial_sums_(sample, piece.first, k);
-                                              return sums;
-                                            });
-    }
-  };
-
-  struct Decide {
-    BatchSolver solver;
-    int last_step;
-    Index round;
-    MCMHD_INLINE void operator()(Index sample) const {
-      if (solver.next_(sample) == PassKind::none) return;
-      solver.decide(static_cast<int>(sample), last_step);
-      if (solver.next_(sample) != PassKind::none) Kokkos::atomic_exchange(&solver.last_busy_round_(), round);
-    }
-  };
-
- private:
   /// Each thread takes one sample all the way, so that it stays in that core's cache.
   void advance_by_sample(const Space& space, int samples, int last_step) const {
     const TeamShape team = cpu_team();
     Kokkos::parallel_for("mcmhd::solve_samples", worker_policy(space, samples, team),
-                         WholeSample{*this, team.scratch_bytes, last_step});
+                         typename Passes::WholeSample{passes_, team.scratch_bytes, last_step});
   }
 
   /// Each round does one pass on every piece of every unfinished sample, whichever pass that sample is at.
-  void advance_by_pass(const Space& space, int samples, int last_step) const {
+  bool advance_by_pass(const Space& space, int samples, int last_step) const {
     // A look at a GPU drains its queue, so it is worth a few empty launches to look seldom.
     constexpr int rounds_between_looks = on_cpu ? 4 : 16;
-    for (Index round = 0, last_busy = 0; last_busy == round; last_busy = downloaded(last_busy_round_.data(), 1)[0]) {
+    for (Index round = 0;;) {
       for (int k = 0; k < rounds_between_looks; ++k) {
         launch_passes(space, samples);
-        Kokkos::parallel_for("mcmhd::solver_decide", RangePolicy(space, 0, samples), Decide{*this, last_step, ++round});
+        Kokkos::parallel_for("mcmhd::solver_decide", RangePolicy(space, 0, samples),
+                             typename Passes::Decide{passes_, last_step, ++round});
       }
+      const std::vector<Index> seen = signals();
+      if (seen[Passes::last_busy_round] != round) return seen[Passes::wants_fourier] != 0;
     }
   }
 
-  template <class Kernel, int ResidentThreads = largest_team>
+  template <class Kernel>
   void launch(const char* label, const Space& space, Index teams, TeamShape team) const {
-    Kokkos::parallel_for(label, worker_policy<ResidentThreads>(space, teams, team), Kernel{*this, team.scratch_bytes});
+    Kokkos::parallel_for(label, worker_policy(space, teams, team), Kernel{passes_, team.scratch_bytes});
   }
 
   template <PassKind Kind, int Order>
-  void launch_sweep(const char* label, const Space& space, Index samples, TeamShape team) const {
-    launch<OnePass<Kind, Order>, System::resident(Kind, Order)>(label, space, samples * pieces(Kind), team);
+  static void launch_sweep(const char* label, const Space& space, Index samples, const Passes& passes, int band = -1) {
+    const TeamShape team = Kind == PassKind::state ? passes.system.residual_team() : passes.system.product_team();
+    Kokkos::parallel_for(label,
+                         worker_policy<System::resident(Kind, Order)>(space, samples * passes.pieces(Kind), team),
+                         typename Passes::template OnePass<Kind, Order>{passes, team.scratch_bytes, band});
   }
 
   template <int Order>
   void launch_sweeps(const Space& space, Index samples) const {
-    launch_sweep<PassKind::state, Order>("mcmhd::state_pass", space, samples, system_.residual_team());
-    launch_sweep<PassKind::product, Order>("mcmhd::product_pass", space, samples, system_.product_team());
+    launch_sweep<PassKind::state, Order>("mcmhd::state_pass", space, samples, passes_);
+    launch_sweep<PassKind::product, Order>("mcmhd::product_pass", space, samples, passes_);
+    for (int band = 0; fourier_ && band < settings().fourier.bands; ++band)
+      launch_sweep<PassKind::product, Order>("mcmhd::probe_pass", space, samples, {passes_, strips_[band], {}}, band);
   }
 
   void launch_passes(const Space& space, Index samples) const {
     if constexpr (on_cpu) {
-      launch<AnyPass>("mcmhd::solver_pass", space, samples * most_pieces_, cpu_team());
+      launch<typename Passes::AnyPass>("mcmhd::solver_pass", space, samples * passes_.most_pieces, cpu_team());
     } else {
-      if (settings_.order == 1) launch_sweeps<1>(space, samples);
-      if (settings_.order == 2) launch_sweeps<2>(space, samples);
-      if (settings_.order == 4) launch_sweeps<4>(space, samples);
-      launch<OnePass<PassKind::vector>>("mcmhd::vector_pass", space, samples * vector_pieces_,
-                                        flat_team(max_sums, sizeof(float)));
-      if (team_adds_pieces())
-        launch<AddPieces>("mcmhd::add_pieces", space, samples, flat_team(max_sums, sizeof(double)));
+      if (settings().order == 1) launch_sweeps<1>(space, samples);
+      if (settings().order == 2) launch_sweeps<2>(space, samples);
+      if (settings().order == 4) launch_sweeps<4>(space, samples);
+      launch<typename Passes::template OnePass<PassKind::vector>>(
+          "mcmhd::vector_pass", space, samples * passes_.vector_pieces, flat_team(max_sums, sizeof(float)));
+      if (fourier_) fourier_->launch_on_gpu(space, passes_, samples);
+      if (passes_.team_adds_pieces())
+        launch<typename Passes::AddPieces>("mcmhd::add_pieces", space, samples, flat_team(max_sums, sizeof(double)));
     }
   }
-
-  int changes() const { return guess_depth * stages_of(settings_.order); }
 
   TeamShape cpu_team() const {
-    return {1, larger(system_.residual_team().scratch_bytes, system_.product_team().scratch_bytes)};
+    int bytes = larger(passes_.system.residual_team().scratch_bytes, passes_.system.product_team().scratch_bytes);
+    for (const System& strip : strips_) bytes = larger(bytes, strip.product_team().scratch_bytes);
+    return {1, fourier_ ? larger(bytes, fourier_->scratch_bytes()) : bytes};
   }
 
-  MCMHD_INLINE int pieces(PassKind kind) const {
-    if (kind == PassKind::state) return system_.residual_pieces();
-    return kind == PassKind::product ? system_.product_pieces() : kind == PassKind::vector ? vector_pieces_ : 0;
-  }
-
-  /// One thread of a GPU would take longer over many pieces' sums than the device over their pass.
-  MCMHD_INLINE bool team_adds_pieces() const { return !on_cpu && most_pieces_ > 16; }
-
-  MCMHD_INLINE Workspace workspace_of(Index sample) const {
-    return {state_.data() + sample * system_.length(),
-            doubles_.data() + sample * Workspace::double_vectors(settings_.order) * stride_,
-            singles_.data() + sample * Workspace::single_vectors(settings_.order) * stride_, stride_};
-  }
-
-  MCMHD_INLINE void run_any_pass(PassKind kind, const Worker& worker, int sample, int piece) const {
-    if (kind == PassKind::state) run_pass<PassKind::state>(worker, sample, piece);
-    if (kind == PassKind::product) run_pass<PassKind::product>(worker, sample, piece);
-    if (kind == PassKind::vector) run_pass<PassKind::vector>(worker, sample, piece);
-  }
-
-  template <PassKind Kind, int Order = any_order>
-  MCMHD_INLINE void run_pass(const Worker& worker, int sample, int piece) const {
-    [[maybe_unused]] const FlushSubnormals flush;
-    const Index start = settings_.timed ? ticks() : 0;
-    solvers_(sample).template run_pass<Kind, Order>(worker, system_, sample, piece, pieces(Kind), workspace_of(sample),
-                                                    &partial_sums_(sample, piece, 0));
-    if (!settings_.timed) return;
-    const auto phase = static_cast<int>(solvers_(sample).next_phase());
-    worker.for_each(1, [&](int) { ticks_(sample, piece, phase) += ticks() - start; });
-  }
-
-  MCMHD_INLINE void decide(int sample, int last_step) const {
-    Integrator& integrator = solvers_(sample);
-    Array<double, max_sums> sums{};
-    for (int piece = 0; piece < (team_adds_pieces() ? 1 : pieces(next_(sample))); ++piece) {
-      for (int k = 0; k < integrator.template sums<System>(); ++k) sums[k] += partial_sums_(sample, piece, k);
-    }
-    integrator.advance(system_, sample, sums.entries);
-    progress_(sample) = integrator.progress();
-    note_next_pass(sample, last_step);
-  }
-
-  MCMHD_INLINE void note_next_pass(int sample, int last_step) const {
-    const Integrator& integrator = solvers_(sample);
-    next_(sample) = integrator.has_work(last_step) ? integrator.next_kind() : PassKind::none;
-  }
-
-  System system_;
-  SolverSettings settings_;
   Fields state_;
-  Index stride_;
-  int vector_pieces_, most_pieces_;
-  DeviceArray<double**> doubles_;
-  DeviceArray<float**> singles_;
-  DeviceArray<double** [max_sums]> partial_sums_;
-  DeviceArray<Integrator*> solvers_;
-  DeviceArray<SolverProgress*> progress_;
-  DeviceArray<PassKind*> next_;  // A team with nothing to do reads no more than this
-  DeviceArray<Index> last_busy_round_;
-  DeviceArray<Index** [phases]> ticks_;
+  Passes passes_;
+  std::vector<System> strips_;
+  std::optional<FourierPreconditioner> fourier_;
 };
 
 }  // namespace mcmhd

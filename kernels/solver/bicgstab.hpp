@@ -16,6 +16,7 @@ class BiCgStab {
   }
 
   MCMHD_INLINE bool next_is_product() const { return pass_ != Pass::finish; }
+  MCMHD_INLINE double squares_left() const { return pass_ == Pass::finish ? goal_.target : best_; }
 
   MCMHD_INLINE ProductRequest next_product(const Workspace& w) const {
     const float* b = w.krylov(0);

@@ -1,9 +1,8 @@
-// Restarted GMRES for A d = b, with A = J M^-1: slower than BiCGStab, but its residual never grows.
+// Restarted GMRES for A d = b, with A = J M^-1: it needs the fewest products, and its residual never grows,
+// but its vector work costs more than BiCGStab's.
 #pragma once
 
 #include <KokkosBlas1_team_axpby.hpp>
-#include <KokkosBlas1_team_dot.hpp>
-#include <KokkosBlas1_team_nrm2.hpp>
 
 #include "kernels/base/lane_sums.hpp"
 #include "kernels/solver/krylov_products.hpp"
@@ -12,10 +11,16 @@
 namespace mcmhd {
 
 /// The basis is stored unnormalised, with its norms kept here, which saves a pass over each vector.
+///
+/// A flexible solve has M^-1 applied to each vector before its product, and keeps the results. Their sum is then
+/// Newton's update, with no further application, and with none of M^-1's round-off in it.
 class Gmres {
  public:
-  MCMHD_INLINE void start(const KrylovGoal& goal) {
+  /// It ends early after a cycle that leaves more than `too_slow` of its residual.
+  MCMHD_INLINE void start(const KrylovGoal& goal, bool flexible, double too_slow = 1) {
     goal_ = goal;
+    flexible_ = flexible;
+    too_slow_ = smaller(too_slow, +stagnation);
     products_ = 0;
     first_cycle_ = true;
     start_cycle(std::sqrt(goal.start));
@@ -25,11 +30,18 @@ class Gmres {
   MCMHD_INLINE PassKind next_kind() const {
     return pass_ == Pass::product || pass_ == Pass::finish ? PassKind::product : PassKind::vector;
   }
+  MCMHD_INLINE int sums() const { return size_ + dots_at_once; }
+  MCMHD_INLINE double squares_left() const { return square(rotated_b_[size_]); }
+
+  MCMHD_INLINE FourierRequest next_to_precondition(const Workspace& w) const {
+    return {w.basis(size_), static_cast<float>(1 / norms_[size_]), w.preconditioned(size_)};
+  }
 
   /// A v_j
   MCMHD_INLINE ProductRequest next_product(const Workspace& w) const {
-    const float* last = w.krylov(size_);
-    return {multiple_of(last, static_cast<float>(1 / norms_[size_])), {w.krylov(size_ + 1), last, last}};
+    const FourierRequest last = next_to_precondition(w);
+    return {multiple_of(flexible_ ? last.result : last.vector, flexible_ ? 1 : last.factor),
+            {w.basis(size_ + 1), last.vector, last.vector}};
   }
 
   /// In the form that BiCGStab's has.
@@ -39,62 +51,53 @@ class Gmres {
   }
 
   MCMHD_INLINE void run_vector_pass(const Task& task, const Workspace& w, Piece piece) const {
-    const Worker& worker = task.worker;
-    namespace blas = KokkosBlas::Experimental;
-    const Team& team = worker.team();
-    const auto part = [&](float* vector) { return DeviceSpan<float>(vector + piece.begin, piece.size); };
-    const auto basis = [&](int k) { return part(w.krylov(k)); };
-    const auto report = [&](int k, double total) {
-      worker.for_each(1, [&](int) { task.totals[k] = total; });
-      // The team's next reduction uses the same buffer.
-      worker.barrier();
-    };
-    const auto add_basis = [&](const DeviceSpan<float>& to, const Array<float, gmres_length + 1>& weights, Range ks) {
-      for (int k = ks.begin; k < ks.end; ++k) blas::axpy(team, weights[k], basis(k), to);
-      worker.barrier();
-    };
-    switch (pass_) {
-      case Pass::project:  // h_k = (w, v_k)
-        for (int k = 0; k <= size_; ++k) report(k, blas::dot(team, basis(k), basis(size_ + 1)));
-        break;
-      case Pass::orthogonalise:  // w -= sum of h_k v_k
-        add_basis(basis(size_ + 1), weights_, {0, size_ + 1});
-        report(0, square<double>(blas::nrm2(team, basis(size_ + 1))));
-        break;
-      case Pass::update:  // d += V y
-        if (first_cycle_) clear(worker, piece, w.solution());
-        add_basis(part(w.solution()), weights_, {0, size_});
-        break;
-      default:  // A restart from v_0 = b - A d, which lies in the span of the basis
-        for_each_entry<float>(worker, piece, [&](auto i) { i.store(w.krylov(0), weights_[0] * i.load(w.krylov(0))); });
-        add_basis(basis(0), weights_, {1, size_ + 1});
-        report(0, square<double>(blas::nrm2(team, basis(0))));
-        break;
+    if (pass_ == Pass::project) return project(task, w, piece);
+    if (pass_ == Pass::update) {  // d += V y
+      float* sum = w.solution();
+      if (first_cycle_) clear(task.worker, piece, sum);
+      for (int k = 0; k < size_; ++k) {
+        KokkosBlas::Experimental::axpy(
+            task.worker.team(), weights_[k],
+            DeviceSpan<float>((flexible_ ? w.preconditioned(k) : w.basis(k)) + piece.begin, piece.size),
+            DeviceSpan<float>(sum + piece.begin, piece.size));
+      }
+      return;
     }
+    // w -= sum of h_k v_k, or a restart from v_0 = b - A d, which lies in the span of the basis
+    const int count = pass_ == Pass::restart ? size_ + 1 : size_ + 2;
+    float* result = w.basis(pass_ == Pass::restart ? 0 : size_ + 1);
+    sum_over_entries<float, lanes, 1>(task.worker, piece, {flat_lanes, 1}, task.totals, [&](int, auto i) {
+      auto sum = i.all(0.F);
+      for (int k = count - 1; k >= 0; --k) sum += weights_[k] * i.load(w.basis(k));
+      i.store(result, sum);
+      return Array<decltype(sum), 1>{{sum * sum}};
+    });
   }
 
   MCMHD_INLINE KrylovStatus advance(const double* sums) {
     switch (pass_) {
       case Pass::product:
         ++products_;
+        weights_[size_] = static_cast<float>(-sums[StoreWithDots::ya] / square(norms_[size_]));
         pass_ = Pass::project;
         break;
       case Pass::project:
         for (int k = 0; k <= size_; ++k) {
-          columns_[size_][k] = sums[k] / norms_[k];
-          weights_[k] = static_cast<float>(-columns_[size_][k] / norms_[k]);
+          weights_[k] = static_cast<float>((k == size_ ? weights_[k] : 0) - sums[k] / square(norms_[k]));
+          column(size_)[k] = -weights_[k] * norms_[k];
         }
+        weights_[size_ + 1] = 1;
         pass_ = Pass::orthogonalise;
         break;
       case Pass::orthogonalise:
         add_column(std::sqrt(sums[0]));
         if (!is_finite(rotated_b_[size_])) return KrylovStatus::broke_down;
-        pass_ = size_ == gmres_length || done() ? Pass::update : Pass::product;
+        pass_ = size_ == (flexible_ ? flexible_length : gmres_length) || done() ? Pass::update : Pass::product;
         if (pass_ == Pass::update) solve_triangle();
         break;
       case Pass::update:
-        // A cycle that gains nothing would only repeat itself.
-        pass_ = done() || std::fabs(rotated_b_[size_]) > stagnation * norms_[0] ? Pass::finish : Pass::restart;
+        pass_ = done() || std::fabs(rotated_b_[size_]) > too_slow_ * norms_[0] ? Pass::finish : Pass::restart;
+
         express_residual();
         break;
       case Pass::finish:
@@ -110,8 +113,9 @@ class Gmres {
  private:
   enum class Pass { product, project, orthogonalise, update, restart, finish };
 
-  /// The share of its residual that a cycle leaves when it gains no more than round-off.
+  /// The share of its residual that a cycle leaves when it gains no more than round-off. It would only repeat itself.
   static constexpr double stagnation = 0.9999;
+  static constexpr int lanes = native_lanes<float>, dots_at_once = 4;
 
   struct Rotation {
     double cosine, sine;
@@ -122,24 +126,45 @@ class Gmres {
     }
   };
 
+  /// Of the upper triangle.
+  MCMHD_INLINE double* column(int k) { return &triangle_[k * (k + 1) / 2]; }
+
+  /// h_k = (w, v_k). With a good preconditioner w is nearly the last v, so that part is taken off first: its round-off
+  /// would else spoil the others.
+  MCMHD_INLINE void project(const Task& task, const Workspace& w, Piece piece) const {
+    const float *product = w.basis(size_ + 1), *last = w.basis(size_), of_last = weights_[size_];
+    for (int first = 0; first <= size_; first += dots_at_once) {
+      Array<const float*, dots_at_once> basis;
+      MCMHD_UNROLL
+      for (int k = 0; k < dots_at_once; ++k) basis[k] = w.basis(smaller(first + k, size_));
+      sum_over_entries<float, lanes, dots_at_once>(task.worker, piece, {flat_lanes, 1}, task.totals + first,
+                                                   [&](int, auto i) {
+                                                     const auto rest = i.load(product) + of_last * i.load(last);
+                                                     Array<std::remove_const_t<decltype(rest)>, dots_at_once> terms;
+                                                     MCMHD_UNROLL
+                                                     for (int k = 0; k < dots_at_once; ++k)
+                                                       terms[k] = rest * i.load(basis[k]);
+                                                     return terms;
+                                                   });
+    }
+  }
+
   MCMHD_INLINE void start_cycle(double norm) {
     norms_[0] = rotated_b_[0] = norm;
     size_ = 0;
     pass_ = Pass::product;
   }
 
-  MCMHD_INLINE bool done() const {
-    return square(rotated_b_[size_]) <= goal_.target || products_ >= goal_.most_products;
-  }
+  MCMHD_INLINE bool done() const { return squares_left() <= goal_.target || products_ >= goal_.most_products; }
 
   /// Givens rotations keep the Hessenberg matrix triangular; the last entry of rotated_b_ is the residual's norm.
   MCMHD_INLINE void add_column(double norm) {
-    auto& column = columns_[size_];
+    double* added = column(size_);
     norms_[size_ + 1] = norm;
-    for (int k = 0; k < size_; ++k) rotations_[k].apply(column[k], column[k + 1]);
-    const double length = std::sqrt(square(column[size_]) + square(norm));
-    rotations_[size_] = {column[size_] / length, norm / length};
-    column[size_] = length;
+    for (int k = 0; k < size_; ++k) rotations_[k].apply(added[k], added[k + 1]);
+    const double length = std::sqrt(square(added[size_]) + square(norm));
+    rotations_[size_] = {added[size_] / length, norm / length};
+    added[size_] = length;
     rotated_b_[size_ + 1] = 0;
     rotations_[size_].apply(rotated_b_[size_], rotated_b_[size_ + 1]);
     ++size_;
@@ -148,9 +173,9 @@ class Gmres {
   /// Leaves y in the leading entries of rotated_b_.
   MCMHD_INLINE void solve_triangle() {
     for (int k = size_ - 1; k >= 0; --k) {
-      rotated_b_[k] /= columns_[k][k];
-      for (int row = 0; row < k; ++row) rotated_b_[row] -= columns_[k][row] * rotated_b_[k];
-      weights_[k] = static_cast<float>(rotated_b_[k] / norms_[k]);
+      rotated_b_[k] /= column(k)[k];
+      for (int row = 0; row < k; ++row) rotated_b_[row] -= column(k)[row] * rotated_b_[k];
+      weights_[k] = static_cast<float>(flexible_ ? rotated_b_[k] : rotated_b_[k] / norms_[k]);
     }
   }
 
@@ -165,12 +190,13 @@ class Gmres {
   }
 
   KrylovGoal goal_;
-  Array<Array<double, gmres_length>, gmres_length> columns_;
-  Array<Rotation, gmres_length> rotations_;
-  Array<double, gmres_length + 1> rotated_b_, norms_;
-  Array<float, gmres_length + 1> weights_;
+  double too_slow_;
+  Array<double, flexible_length*(flexible_length + 1) / 2> triangle_;
+  Array<Rotation, flexible_length> rotations_;
+  Array<double, flexible_length + 1> rotated_b_, norms_;
+  Array<float, flexible_length + 1> weights_;
   int size_, products_;
-  bool first_cycle_;
+  bool flexible_, first_cycle_;
   Pass pass_;
 };
 

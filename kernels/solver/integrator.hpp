@@ -15,7 +15,7 @@ class Integrator {
     settings_ = settings;
     progress_ = {};
     scales_ = {};
-    newton_.forget();
+    newton_.forget(0);
     halvings_ = 0;
     held_ = extrapolated_ = rewinds_ = false;
     progress_.stage = {settings.order};
@@ -26,6 +26,12 @@ class Integrator {
   MCMHD_INLINE const SolverProgress& progress() const { return progress_; }
 
   MCMHD_INLINE void release() { held_ = false; }
+
+  MCMHD_INLINE FourierSequence& fourier() { return newton_.linear_solver().fourier(); }
+  MCMHD_INLINE const FourierSequence& fourier() const { return newton_.linear_solver().fourier(); }
+  MCMHD_INLINE FourierRequest fourier_request(const Workspace& w) const {
+    return newton_.linear_solver().fourier_request(w);
+  }
 
   MCMHD_INLINE bool has_work(int last_step) const {
     return bound_due_ ||
@@ -46,7 +52,7 @@ class Integrator {
     if constexpr (Kind == PassKind::state) {
       run_state_pass(system, task, w, pieces);
     } else if constexpr (Kind == PassKind::product) {
-      newton_.run_product_pass(system, task, w);
+      newton_.linear_solver().run_product_pass(system, task, w);
     } else {
       run_vector_pass(task, w, piece_of(system.length(), pieces, number), system.layout());
     }
@@ -60,7 +66,7 @@ class Integrator {
   /// The sums that the next pass returns.
   template <class System>
   MCMHD_INLINE int sums() const {
-    return pass_ == Pass::accept ? guess_sums : larger(gmres_length + 1, +System::most_sums);
+    return pass_ == Pass::accept ? guess_sums : larger(pass_ == Pass::newton ? newton_.sums() : 0, +System::most_sums);
   }
 
   template <class System>
@@ -69,7 +75,7 @@ class Integrator {
       bound_due_ = false;
       progress_.stopped = sums[0] > 0;
     } else if (pass_ == Pass::newton) {
-      const NewtonStatus status = newton_.advance(system, sums, scales_, progress_);
+      const NewtonStatus status = newton_.advance(system, sample, sums, scales_, progress_);
       if (status == NewtonStatus::converged) accept_if_scales_fit();
       if (status == NewtonStatus::failed) recover();
     } else if (pass_ == Pass::prepare) {
@@ -80,7 +86,7 @@ class Integrator {
       go_on();
     } else {
       scales_ = system.scales_from(sums, sample);
-      newton_.forget();
+      newton_.forget(system.cost_of_sweep(sums, sample));
       forget_guesses();
       rewinds_ = false;
       start_newton(false);
@@ -92,7 +98,7 @@ class Integrator {
   void fields(Visit& visit) {
     double unused = 0;  // Format 1 has numbers here
     visit(progress_, unused, extrapolated_, globalisation_, pass_, guesses_[0], unused, unused, scales_,
-          newton_.convergence(), guesses_[1], guesses_[2]);
+          newton_.convergence(), guesses_[1], guesses_[2], newton_.linear_solver());
   }
 
   /// Goes on between two steps, once the fields are set.
@@ -167,7 +173,7 @@ class Integrator {
 
   MCMHD_INLINE void start_newton(bool extrapolated) {
     extrapolated_ = extrapolated;
-    newton_.start(settings_, scales_.gain, globalisation_, stage().order > 1);
+    newton_.start(settings_, scales_.gain, globalisation_, stage(), fraction() * stage().length());
     pass_ = settings_.order > 1 ? Pass::prepare : Pass::newton;
   }
 

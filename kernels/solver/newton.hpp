@@ -1,9 +1,8 @@
 // One implicit solve of one sample by inexact Newton iterations, as a state machine.
 #pragma once
 
-#include "kernels/solver/bicgstab.hpp"
 #include "kernels/solver/convergence.hpp"
-#include "kernels/solver/gmres.hpp"
+#include "kernels/solver/linear_solver.hpp"
 #include "kernels/solver/progress.hpp"
 #include "kernels/solver/system.hpp"
 
@@ -20,17 +19,20 @@ enum class Globalisation { line_search, continuation };
 
 class Newton {
  public:
-  MCMHD_INLINE void forget() {
+  MCMHD_INLINE void forget(double cost_of_sweep) {
+    linear_.forget(cost_of_sweep);
     iteration_ = 0;
     convergence_.forget();
   }
 
-  /// Starts from the workspace's iterate. If the caller `has_other_way`, a solve that drags on is given up.
-  MCMHD_INLINE void start(const SolverSettings& settings, double gain, Globalisation globalisation,
-                          bool has_other_way) {
-    products_left_ = has_other_way ? +most_products : -1;
+  /// Starts from the workspace's iterate. Beyond first order there is another way, so a solve that drags on is given
+  /// up.
+  MCMHD_INLINE void start(const SolverSettings& settings, double gain, Globalisation globalisation, const Stage& stage,
+                          double step_fraction) {
+    products_left_ = stage.order > 1 ? +most_products : -1;
+    step_fraction_ = step_fraction;
+    linear_.prepare(settings, stage);
     tolerance_ = settings.tolerance;
-    use_gmres_ = settings.tactics.gmres_only;
     gain_ = gain;
     continuation_ = globalisation == Globalisation::continuation;
     most_iterations_ = continuation_ ? settings.tactics.most_pseudo_steps : settings.tactics.most_iterations;
@@ -46,14 +48,13 @@ class Newton {
 
   MCMHD_INLINE PassKind next_kind() const {
     if (pass_ == Pass::residual || pass_ == Pass::bend) return PassKind::state;
-    return pass_ == Pass::bicgstab ? PassKind::product : pass_ == Pass::gmres ? gmres_.next_kind() : PassKind::vector;
+    return pass_ == Pass::linear ? linear_.next_kind() : PassKind::vector;
   }
   MCMHD_INLINE Phase next_phase() const {
-    if (pass_ == Pass::residual) return Phase::residuals;
-    const bool product =
-        (pass_ == Pass::bicgstab && bicgstab_.next_is_product()) || (pass_ == Pass::gmres && gmres_.next_is_product());
-    return product ? Phase::products : Phase::updates;
+    return pass_ == Pass::residual ? Phase::residuals : pass_ == Pass::linear ? linear_.next_phase() : Phase::updates;
   }
+  /// That the next pass returns, if they are more than the system's.
+  MCMHD_INLINE int sums() const { return pass_ == Pass::linear ? linear_.sums() : 0; }
 
   MCMHD_INLINE bool had_setbacks() const { return least_damping_ > 1; }
   MCMHD_INLINE Failure failure() const { return failure_; }
@@ -62,6 +63,8 @@ class Newton {
   MCMHD_INLINE bool scales_fit() const { return scales_fit_; }
   /// What lasts from one solve to the next.
   MCMHD_INLINE Convergence& convergence() { return convergence_; }
+  MCMHD_INLINE LinearSolver& linear_solver() { return linear_; }
+  MCMHD_INLINE const LinearSolver& linear_solver() const { return linear_; }
 
   template <class System, int Order>
   MCMHD_INLINE void run_state_pass(const System& system, const TaskAt<Order>& task, const Workspace& w,
@@ -70,28 +73,15 @@ class Newton {
     system.residual(task, trial(task, w), {old, finishes_ ? w.finished() : nullptr, w.krylov(0), gain_, linearise_});
   }
 
-  template <class System, int Order>
-  MCMHD_INLINE void run_product_pass(const System& system, TaskAt<Order> task, const Workspace& w) const {
-    // J + damping I is 1 + damping times the Jacobian of a shorter step.
-    task.step_fraction /= 1 + damping_;
-    const bool gmres = pass_ == Pass::gmres;
-    if (gmres ? gmres_.next_is_product() : bicgstab_.next_is_product()) {
-      const ProductRequest request = gmres ? gmres_.next_product(w) : bicgstab_.next_product(w);
-      system.product(task, request.source, request.sink);
-    } else {
-      system.precondition(task, gmres ? Gmres::solution(w) : bicgstab_.solution(w), w.update());
-    }
-  }
-
   MCMHD_INLINE void run_vector_pass(const Task& task, const Workspace& w, Piece piece, Interleaving layout) const {
-    if (pass_ == Pass::gmres) return gmres_.run_vector_pass(task, w, piece);
+    if (pass_ == Pass::linear) return linear_.run_vector_pass(task, w, piece);
     layout.for_each<native_lanes<double>>(task.worker, piece, [&, kept = trial(task, w)](int field, auto i) {
       (i + piece.begin).store(w.iterate(), kept(field, i + piece.begin));
     });
   }
 
   template <class System>
-  MCMHD_INLINE NewtonStatus advance(const System& system, const double* sums, const Scales& scales,
+  MCMHD_INLINE NewtonStatus advance(const System& system, int sample, const double* sums, const Scales& scales,
                                     SolverProgress& progress) {
     switch (pass_) {
       case Pass::residual:
@@ -102,15 +92,13 @@ class Newton {
       case Pass::keep_trial:
         start_linear_solve(progress);
         return NewtonStatus::running;
-      case Pass::bicgstab:
-        return advance_linear_solve(bicgstab_, sums, progress);
       default:
-        return advance_linear_solve(gmres_, sums, progress);
+        return advance_linear_solve(system, sample, sums, scales, progress);
     }
   }
 
  private:
-  enum class Pass { residual, bend, keep_trial, bicgstab, gmres };
+  enum class Pass { residual, bend, keep_trial, linear };
 
   // The line search. Where even an eighth of a step does not lead downhill, continuation is quicker.
   static constexpr double sufficient_decrease = 1e-4;  // Armijo's usual constant
@@ -132,6 +120,8 @@ class Newton {
   static constexpr double nonlinearity = 12;
   /// Single precision cannot show less than the first, and the second still gives a direction downhill.
   static constexpr double tightest_forcing = 1e-5, loosest_forcing = 0.1;
+  /// Stiff terms amplify its round-off.
+  static constexpr double tightest_stiff_forcing = 1e-4;
   /// A solve that would end within this factor of the goal goes all the way, which saves a Newton iteration.
   static constexpr double last_reach = 10;
   /// It aims just below the squared goal, as going further is wasted.
@@ -229,44 +219,39 @@ class Newton {
       linearise_ = true;
       return try_step(0, false);
     }
+    const double tightest = linear_.would_use_fourier(damped_step()) ? +tightest_stiff_forcing : +tightest_forcing;
     const double worthwhile = square(clamped(larger(nonlinearity * progress.residual, loosest_forcing * damping_),
-                                             +tightest_forcing, +loosest_forcing)) *
+                                             tightest, +loosest_forcing)) *
                               squares_;
     const double enough = squares_ > goal_ ? goal_margin * goal_ : square(loosest_forcing) * squares_;
     const bool last = worthwhile <= square(last_reach) * enough;
     linearise_ = !last || iteration_ > 0 || continuation_;
     const double to_single = square(gain_);
-    linear_goal_ = {to_single * squares_, to_single * (last ? enough : worthwhile),
-                    continuation_ ? +most_damped_products : +most_products, trusts_forecast_};
+    linear_.start({to_single * squares_, to_single * (last ? enough : worthwhile),
+                   continuation_ ? +most_damped_products : +most_products, trusts_forecast_},
+                  damped_step());
+    pass_ = Pass::linear;
     ++iteration_;
     ++progress.newton_iterations;
-    start_krylov_method();
   }
 
-  MCMHD_INLINE void start_krylov_method() {
-    pass_ = use_gmres_ ? Pass::gmres : Pass::bicgstab;
-    if (use_gmres_) {
-      gmres_.start(linear_goal_);
-    } else {
-      bicgstab_.start(linear_goal_);
-    }
-  }
+  /// J + damping I is 1 + damping times the Jacobian of a shorter step.
+  MCMHD_INLINE double damped_step() const { return step_fraction_ / (1 + damping_); }
 
-  template <class Method>
-  MCMHD_INLINE NewtonStatus advance_linear_solve(Method& method, const double* sums, SolverProgress& progress) {
-    if (method.next_is_product()) {
+  template <class System>
+  MCMHD_INLINE NewtonStatus advance_linear_solve(const System& system, int sample, const double* sums,
+                                                 const Scales& scales, SolverProgress& progress) {
+    if (linear_.next_is_product()) {
       ++progress.krylov_iterations;
       if (products_left_ > 0 && --products_left_ == 0) return fail(Failure::too_many_iterations);
     }
-    const KrylovStatus status = method.advance(sums);
+    const KrylovStatus status = linear_.advance(system, sample, sums, scales);
     if (status == KrylovStatus::finished) {
       // Bending is needless for a small step.
       try_step(1 / (1 + damping_), linearise_ && (continuation_ || progress.residual > least_bent_residual));
     } else if (status == KrylovStatus::broke_down) {
       if (continuation_) return reject();
-      if (use_gmres_) return fail(Failure::stalled);
-      use_gmres_ = true;
-      start_krylov_method();
+      if (!linear_.start_another_way()) return fail(Failure::stalled);
     }
     return NewtonStatus::running;
   }
@@ -276,17 +261,15 @@ class Newton {
     return NewtonStatus::failed;
   }
 
-  double tolerance_, gain_, change_;
+  double tolerance_, step_fraction_, gain_, change_;
   double squares_, goal_;  // Squared norms of the iterate's residual, and of one that would do
   double step_length_, damping_, least_damping_;
   int iteration_, most_iterations_, products_left_;
-  bool continuation_, falling_, trusts_forecast_, linearise_, bent_, use_gmres_, scales_fit_, finishes_;
+  bool continuation_, falling_, trusts_forecast_, linearise_, bent_, scales_fit_, finishes_;
   Pass pass_;
   Failure failure_;
   Convergence convergence_;
-  KrylovGoal linear_goal_;
-  BiCgStab bicgstab_;
-  Gmres gmres_;
+  LinearSolver linear_;
 };
 
 }  // namespace mcmhd

@@ -10,6 +10,15 @@ struct SolverTactics {
   bool gmres_only = false;
   int most_iterations = 25;      ///< Where a line search drags on, continuation is quicker
   int most_pseudo_steps = 1000;  ///< Where that does, halving the time step is the better hope
+  enum Preconditioner { chosen, sweep_only, fourier_only } preconditioner = chosen;
+  int most_fourier_slots = 1 << 30;
+};
+
+/// Of the Fourier preconditioner on a mesh. It has no band axes if the mesh is too long for it.
+struct FourierShape {
+  int bands = 0, transforms = 0;
+  Array<int, 3> band_axes{}, colours{};
+  Index probes_size = 0;  ///< The room for those of each band axis
 };
 
 struct SolverSettings {
@@ -19,6 +28,7 @@ struct SolverSettings {
   bool holds = false;  ///< Waits for the host after every step, and after every piece of a split one
   bool timed = false;  ///< Counts the ticks that each phase takes
   int order = 1;
+  FourierShape fourier{};  ///< The solver fills this in
 };
 
 /// The kinds of pass, for timing. Updates are all that Newton's method and the Krylov methods do between the sweeps.

@@ -12,6 +12,7 @@
 // each on every one of residual_pieces(), and on every one of product_pieces():
 //   product(task, source, sink)           J M^-1 v
 //   precondition(task, source, result)    M^-1 v
+// For stiff steps it also has cost_of_sweep(), grid(), background(), simplifications() and on_mesh().
 // The residual reads the entries i of x as source(field, i). The last two find those of v as the first of the numbers
 // from source.read(i, owned). For each entry `owned` is true exactly once, and they then call source.keep(i, numbers),
 // which may store them, though not where another piece reads. The product hands its result to
@@ -60,6 +61,8 @@ enum class PassKind {
   state,    ///< The system's calls on its residual_pieces(), in double precision
   product,  ///< Those on its product_pieces()
   vector,   ///< Stretches of flat vectors
+  probe,    ///< A product on the strip of the Fourier preconditioner
+  fourier,  ///< That preconditioner's other passes
   none
 };
 
@@ -70,6 +73,7 @@ struct Task {
   double* totals;  ///< Gets the sums over the piece
   const Scales& scales;
   bool fallen_back = false;  ///< To the first order, from a higher one
+  bool sweeps = true;        ///< Else M is only a scaling, as the Fourier preconditioner has done the rest
 };
 
 /// In the place of an order, for code that serves all.

@@ -6,8 +6,8 @@
 
 namespace mcmhd {
 
-/// GMRES restarts after this many products.
-constexpr int gmres_length = 9;
+/// GMRES restarts after this many products: with the Gauss-Seidel sweep, and with the Fourier preconditioner.
+constexpr int gmres_length = 9, flexible_length = 20;
 
 /// The highest backward difference in time that the first guess may use.
 constexpr int guess_depth = 7;
@@ -19,7 +19,7 @@ constexpr int guess_sums = (guess_depth + 1) * (guess_depth + 2) / 2, max_sums =
 inline int gpu_vector_pieces(Index length) { return static_cast<int>(larger<Index>(length / 12288, 1)); }
 
 struct Workspace {
-  static constexpr int krylov_vectors = gmres_length + 1;
+  static constexpr int krylov_vectors = gmres_length + 1, fourier_vectors = 2 * flexible_length - gmres_length;
   MCMHD_INLINE static int single_vectors(int order) { return krylov_vectors + 2 + guess_depth * stages_of(order); }
   MCMHD_INLINE static int double_vectors(int order) { return order == 1 ? 2 : 4; }
 
@@ -27,6 +27,9 @@ struct Workspace {
   double* doubles;
   float* singles;
   Index stride;
+  /// The Fourier preconditioner's memory, once there is any, and the probes that all samples share.
+  float* fourier;
+  const float* probes;
 
   /// The distance between vectors. The padding keeps their entries out of each other's cache sets.
   MCMHD_INLINE static Index stride_for(Index length) { return round_up<Index>(length, 1024) + 80; }
@@ -44,6 +47,14 @@ struct Workspace {
   MCMHD_INLINE float* update() const { return krylov(krylov_vectors + 1); }
   /// For each stage, the ring of the last steps' changes.
   MCMHD_INLINE float* change(int k) const { return krylov(krylov_vectors + 2 + k); }
+
+  /// Of GMRES, and what the Fourier preconditioner has made of each.
+  MCMHD_INLINE float* basis(int k) const {
+    return k < krylov_vectors ? krylov(k) : preconditioned(flexible_length + k - krylov_vectors);
+  }
+  MCMHD_INLINE float* preconditioned(int k) const { return fourier + k * stride; }
+  /// The Jacobian's products with the probes.
+  MCMHD_INLINE float* responses() const { return preconditioned(fourier_vectors); }
 };
 
 enum class KrylovStatus { running, finished, broke_down };
@@ -53,6 +64,14 @@ struct KrylovGoal {
   double start, target;
   int most_products;
   bool trusts_forecast;  ///< May end on a gain that it has not measured
+};
+
+/// result = M^-1 (factor vector), or with `product` = J result, the correction result += M^-1 (factor vector - product)
+struct FourierRequest {
+  const float* vector;
+  float factor;
+  float* result;
+  const float* product = nullptr;
 };
 
 /// A source that reads a state.

@@ -6,6 +6,7 @@
 #include "kernels/sweep/perturbation_model.hpp"
 #include "kernels/sweep/residual_sink.hpp"
 #include "kernels/sweep/state_model.hpp"
+#include "kernels/sweep/stiffness.hpp"
 #include "kernels/sweep/sweep.hpp"
 
 namespace mcmhd {
@@ -16,22 +17,18 @@ class MhdSystem {
   static constexpr int most_sums = sweep_sums(G::components, sizeof(double));
 
   MhdSystem(const Batch& batch, const Scheme& scheme)
-      : grid_(batch.grid),
-        over_sides_(grid_.over_sides(1)),
-        h_over_sides_(grid_.over_sides(grid_.h)),
-        scheme_(scheme),
-        limit_speed_(grid_.h / scheme.dt),
-        residual_tiles_(grid_, this_hardware, sizeof(double)),
-        product_tiles_(grid_, this_hardware, sizeof(float)),
-        coefficients_(batch.coefficients),
-        sources_(batch.sources),
-        base_("mcmhd::linearisation", batch.capacity(), Linearisation<G>::size(grid_)),
-        limits_("mcmhd::limits", batch.capacity(), grid_.order > 1 ? Limits<G>::size(grid_) : 0),
-        rules_(batch.rules),
-        single_rules_(uploaded("mcmhd::single_rules", in_single_precision(difference_rules(grid_)))),
-        rings_(uninitialised<double**>(
-            "mcmhd::rings", batch.capacity(),
-            divide_up<Index>(larger(residual_tiles_.memory_bytes(), product_tiles_.memory_bytes()), sizeof(double)))) {}
+      : MhdSystem(batch.grid, scheme, batch.coefficients, batch.sources, batch.rules) {}
+
+  /// The same samples on another mesh, for products alone.
+  MhdSystem on_mesh(const Grid& grid) const { return {grid, scheme_, coefficients_, {}, {}}; }
+  static int product_pieces_on(const Grid& grid) { return Tiling(grid, this_hardware, sizeof(float)).count(); }
+
+  const Grid& grid() const { return grid_; }
+
+  Background background() const {
+    return {{Linearisation<G>::strided(base_.data(), grid_, Linearisation<G>::count),
+             grid_.order > 1 ? Limits<G>::strided(limits_.data(), grid_, Limit::count) : StridedFields{}}};
+  }
 
   MCMHD_INLINE Index length() const { return grid_.unknowns(); }
   MCMHD_INLINE Interleaving layout() const { return {grid_.width, F::unknowns}; }
@@ -117,6 +114,23 @@ class MhdSystem {
     return Units<G>(rho, fastest, B).scales(margin * machine_epsilon * (1 + scheme_.dt / grid_.h * speeds));
   }
 
+  /// On a whole step, from the sums of measure().
+  MCMHD_INLINE double cost_of_sweep(const double* sums, int sample) const {
+    const Coefficients& c = coefficients_(sample);
+    const double rho = sums[0] / static_cast<double>(grid_.cells());
+    return expected_cost_of_sweep(
+        std::sqrt(sums[1] / sums[0]) / limit_speed_,
+        larger((c.mu + c.nu() / 4) / rho, sums[2] > 0 ? c.zeta / 4 : 0) / (grid_.h * limit_speed_));
+  }
+
+  /// From the mean squares of the background's fields.
+  MCMHD_INLINE Simplifications simplifications(int band_axis, const double* squares, int sample, const Scales& scales,
+                                               double step_fraction) const {
+    return choose_simplifications<G>(
+        grid_, band_axis, squares,
+        Units<G>(scales).factors(coefficients_(sample), step_fraction * scheme_.dt, 0, grid_.h, h_over_sides_));
+  }
+
   template <int Order, class Source, class Sink>
   MCMHD_INLINE void product(const TaskAt<Order>& task, const Source& source, const Sink& sink) const {
     const TileLoops<G, float> loops = product_loops(task);
@@ -128,7 +142,7 @@ class MhdSystem {
       Source source;
       ProductSink<Sink> sink;
     } own{{factors, &coefficients_(task.sample), 1 / units.speed, 1 / units.field},
-          Preconditioner<G>(factors),
+          Preconditioner<G>(factors, task.sweeps),
           source,
           {sink}};
     const auto& shared = team_constant(task.worker, own);
@@ -142,7 +156,7 @@ class MhdSystem {
   template <int Order, class Source>
   MCMHD_INLINE void precondition(const TaskAt<Order>& task, const Source& source, float* result) const {
     const TileLoops<G, float> loops = product_loops(task);
-    const Preconditioner<G> M(jacobian_factors(task));
+    const Preconditioner<G> M(jacobian_factors(task), task.sweeps);
     const PerturbationModel<G> model = perturbation(task, loops, M);
     const Primitives<G, PerturbationModel<G>> z(loops, model, product_tiles_.scratch());
     z.walk(source, 0, [&](int layer) {
@@ -212,6 +226,25 @@ class MhdSystem {
 
  private:
   using F = Field<G>;
+
+  MhdSystem(const Grid& grid, const Scheme& scheme, const DeviceArray<Coefficients*>& coefficients,
+            const Fields& sources, const DeviceArray<double*>& rules)
+      : grid_(grid),
+        over_sides_(grid_.over_sides(1)),
+        h_over_sides_(grid_.over_sides(grid_.h)),
+        scheme_(scheme),
+        limit_speed_(grid_.h / scheme.dt),
+        residual_tiles_(grid_, this_hardware, sizeof(double)),
+        product_tiles_(grid_, this_hardware, sizeof(float)),
+        coefficients_(coefficients),
+        sources_(sources),
+        base_("mcmhd::linearisation", coefficients.size(), Linearisation<G>::size(grid_)),
+        limits_("mcmhd::limits", coefficients.size(), grid_.order > 1 ? Limits<G>::size(grid_) : 0),
+        rules_(rules),
+        single_rules_(uploaded("mcmhd::single_rules", in_single_precision(difference_rules(grid_)))),
+        rings_(uninitialised<double**>(
+            "mcmhd::rings", coefficients.size(),
+            divide_up<Index>(larger(residual_tiles_.memory_bytes(), product_tiles_.memory_bytes()), sizeof(double)))) {}
 
   static std::vector<float> in_single_precision(const std::vector<double>& values) {
     return {values.begin(), values.end()};

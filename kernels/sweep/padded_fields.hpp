@@ -1,6 +1,7 @@
 // Fields in single precision with ghost cells, which a sweep reads straight from memory.
 #pragma once
 
+#include "kernels/fourier/background.hpp"
 #include "kernels/sweep/rings.hpp"
 
 namespace mcmhd {
@@ -28,6 +29,15 @@ class PaddedFields {
   MCMHD_INLINE static Index size(const Grid& grid) {
     const int halo = halo_of(grid, grid.order);
     return (has_one_layer(grid) ? 1 : grid.layers + 2 * halo) * layer_size(grid, halo) + Index{2} * margin;
+  }
+
+  /// The leading fields of all samples.
+  static StridedFields strided(float* samples, const Grid& grid, int leading) {
+    const int halo = halo_of(grid, grid.order);
+    const PaddedFields first(samples, grid, {}, halo);
+    const Index to_next_line = Index{first.pitch_} * count;
+    return {first.corner_, leading,      halo,
+            size(grid),    first.pitch_, {{1, G::axes == 3 ? to_next_line : first.layer_size_, first.layer_size_}}};
   }
 
   /// A tile writes its own cells, and the ghosts within `reach` of them. Lines and x count from its corner.

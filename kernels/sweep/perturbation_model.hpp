@@ -11,7 +11,8 @@ template <class G>
 struct Preconditioner {
   /// The diagonals are tuned on the paper's cases. Half of viscosity's does better than all of it, and B, which has
   /// no artificial diffusion, still gains from a share of rho's, as that grows with the step like its convection.
-  MCMHD_INLINE explicit Preconditioner(const Factors<float>& c) : dt_over_2h(c.dt_over_2h), lorentz(c.lorentz) {
+  MCMHD_INLINE explicit Preconditioner(const Factors<float>& c, bool sweeps = true)
+      : dt_over_2h(c.dt_over_2h), lorentz(c.lorentz) {
     float faces = 0, viscous = 0, resistive = 0;
     MCMHD_UNROLL
     for (int axis = 0; axis < G::axes; ++axis) {
@@ -24,10 +25,18 @@ struct Preconditioner {
     viscous_diagonal = viscous + c.dt * c.nu / 4;
     wave_diagonal = 0.1F * square(c.dt) / rho_diagonal;
     B_scale = rho_diagonal / ((1 + rho_diagonal) / 2 + resistive);
+    m_scale = rho_diagonal;
+    if (sweeps) return;
+    // What is left goes with the Fourier preconditioner, which knows only the mean density. It turns the momentum into
+    // a velocity where viscosity is stiff, as that acts on the velocity.
+    dt_over_2h = {};
+    wave_diagonal = 0;
+    rho_diagonal = B_scale = 1;
+    m_scale = 1 + viscous_diagonal;
   }
 
   Array<float, 3> dt_over_2h;
-  float lorentz, rho_diagonal, viscous_diagonal, wave_diagonal, B_scale;
+  float lorentz, rho_diagonal, viscous_diagonal, wave_diagonal, m_scale, B_scale;
 };
 
 /// M is one block Gauss-Seidel sweep: rho and B first, by their diagonals, and then the velocity, by its diagonal and
@@ -84,7 +93,7 @@ struct PerturbationModel {
     MCMHD_UNROLL
     for (int i = 0; i < G::components; ++i) {
       const auto carried = state(Base::u + i) * rho_change;
-      const auto u_change = (M.rho_diagonal * (z(F::m + i) - carried) + force[i]) * over_diagonal;
+      const auto u_change = (M.m_scale * (z(F::m + i) - carried) + force[i]) * over_diagonal;
       z.set(F::u + i, u_change);
       z.set(F::m + i, rho * u_change + carried);
     }

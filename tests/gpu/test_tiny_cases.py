@@ -16,6 +16,7 @@ SMALL = ("mesh.cells=[6,6]", "time={end=0.5, dt=0.125}")
 OBSERVABLES = "observables={shear='grad_u12^2 + Y1*x', kinetic='m1*u1 + t'}"
 ROUGH = "initial.rho=2 + tanh(9*sin(pi*x + pi*y))"
 STOPPING = ("initial.rho=2 + 3*Y1", "stopping.bound=2.03")
+STIFF = ("physics.a=400", "initial.rho=2", "sampling.samples=1", "output.history=true")
 TINY_STUDY = "study={repeats=2, reference_samples=3, sizes=[2], resample=true, levels=[{cells=2, samples=2}]}"
 
 
@@ -128,6 +129,11 @@ CASES = {
         "observables={}",
     ),
     "weights": ("weights", "sine", *SMALL),
+    "stiff": ("run", "sine", "mesh.cells=[20,20]", "time={end=0.1, dt=0.05}", *STIFF),
+    "stiff_periodic": ("run", "sine", *wave((7, 9)), *STIFF, "time={end=0.1, dt=0.1}", "scheme.order=2"),
+    "stiff_box": ("run", "cavity", "mesh.cells=[6,5]", "time.end=0.2", "scheme.order=1", "sampling.samples=2"),
+    "stiff_box_3d": ("run", "shock_tube", *bounded((3, 2, 3)), *STIFF, "time={end=0.1, dt=0.1}", "scheme.order=1"),
+    "stiff_order_4": ("run", "sine", "mesh.cells=[4,4]", "time={end=0.25, dt=0.25}", *STIFF, "scheme.order=4"),
     # The rare paths
     "plain": ("run", "sine", *SMALL, ROUGH, "output.history=true"),
     "gmres": ("gmres", "sine", "mesh.cells=[8,8]", "time={end=1, dt=1}", "output.history=true", "sampling.samples=1"),
@@ -234,6 +240,7 @@ def test_the_rare_paths_are_taken(outcome):
     assert count("gmres", "history/krylov_iterations") > restart_length * count("gmres", "history/newton_iterations")
     assert count("continuation", "history/newton_iterations") > 2 * count("plain", "history/newton_iterations")
     assert_alike(outcome("continuation").data, outcome("plain").data, 1e-9)
+    assert count("stiff", "history/krylov_iterations") <= 2 * 30
     assert count("shock", "history/newton_iterations") > 25
     assert count("split", "samples/split_steps") == 3
     assert set(outcome("stopping").data["samples/status"]) == {0, 1}

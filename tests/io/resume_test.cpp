@@ -64,6 +64,13 @@ TEST_F(Resume, ServesEveryOrderAndMethod) {
   expect_same_when_cut(run + "--set sampling.method=multilevel --set sampling.samples=12 ", 20);
 }
 
+TEST_F(Resume, KeepsTheBackgroundOfStiffSteps) {
+  const std::string box =
+      "mcmhd run -q $C/cavity.toml --set 'mesh.cells=[12,12]' --set time.end=0.6 --set sampling.samples=3 ";
+  expect_same_when_cut(box, 6);
+  expect_same_when_cut(plain_run + "-q --set physics.a=1e4 --set initial.rho=2 --set time.end=0.5 ", 6);
+}
+
 TEST_F(Resume, GoesOnToASmallerErrorAsIfItHadBegunSo) {
   for (const std::string method : method_names) {
     const std::string run = fmt::format(

@@ -107,6 +107,11 @@ TEST(Launches, AModelKeepsItsMemoryBetweenCalls) {
   EXPECT_FALSE(allocates_solvers(2));
 }
 
+TEST(Launches, OnlyStiffStepsTakeTheFourierPreconditionersMemory) {
+  EXPECT_EQ(count_run(2, 8, {}).labels.count("mcmhd::fourier"), 0);
+  EXPECT_EQ(count_run(2, 2, {"physics.a=1e4", "initial.rho=2"}).labels.count("mcmhd::fourier"), 1);
+}
+
 TEST(Launches, AHistoryThatIsOffCostsNothing) {
   const Counts plain = count_run(2, 2, {});
   EXPECT_EQ(plain.labels.count("mcmhd::history") + plain.labels.count("mcmhd::last_state"), 0);

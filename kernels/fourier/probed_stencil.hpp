@@ -1,0 +1,79 @@
+// The Jacobian's stencil, read off its products with the probes, and the matrix that it gives each mode.
+//
+// So the preconditioner restates no formula, and has every order and boundary of the scheme.
+#pragma once
+
+#include "kernels/fourier/complex.hpp"
+#include "kernels/fourier/simplifications.hpp"
+
+namespace mcmhd {
+
+class ProbedStencil {
+ public:
+  MCMHD_INLINE ProbedStencil(const FourierLayout& layout, const float* responses)
+      : layout_(layout), responses_(responses) {}
+
+  /// The sum of the sizes of all that one equation of a row takes from another row.
+  MCMHD_INLINE float coupling(int row, int field, int other_row) const {
+    const TransformedAxis &first = layout_.axes[0], &second = layout_.axes[1];
+    float sum = 0;
+    MCMHD_KEEP_ROLLED
+    for (int k = 0; k < layout_.fields * second.taps; ++k) {
+      const float* weights = taps_of(row, field, other_row, k / second.taps) + k % second.taps * second.strip_stride;
+      MCMHD_KEEP_ROLLED
+      for (int tap = 0; tap < first.taps; ++tap) sum += std::fabs(weights[tap * first.strip_stride]);
+    }
+    return sum;
+  }
+
+  /// The entry (r, c) of the modes that have these phases. What lies beyond `reach` is added to the row's own block,
+  /// which keeps smooth vectors right.
+  MCMHD_INLINE ComplexPack symbol(int r, int c, int reach, ComplexPacks<const float> phases,
+                                  Simplifications simplifications) const {
+    const int fields = layout_.fields, row = layout_.row_at(r / fields), other_row = layout_.row_at(c / fields);
+    const int count = other_row == row ? layout_.rows_about(row).size() : 1;
+    ComplexPack sum;
+    MCMHD_KEEP_ROLLED
+    for (int k = 0; k < count; ++k) {
+      const int from = other_row == row ? layout_.image(layout_.rows_about(row).begin + k) : other_row;
+      const int distance = layout_.distance(row, from);
+      if (other_row == row ? distance == 0 || distance > reach : distance <= reach)
+        sum =
+            sum + symbol_between(row, fields - 1 - r % fields, from, fields - 1 - c % fields, phases, simplifications);
+    }
+    return sum;
+  }
+
+ private:
+  MCMHD_INLINE ComplexPack symbol_between(int row, int field, int other_row, int other_field,
+                                          ComplexPacks<const float> phases, Simplifications simplifications) const {
+    ComplexPack sum;
+    // A mirror leaves only the even part of a stencil between like fields, and the odd part between unlike ones.
+    const auto symmetric = [&](const TransformedAxis& along, const ComplexPack& value) MCMHD_INLINED {
+      if (!along.mirrored) return value;
+      const bool alike = simplifications.is_odd(along.axis, field) == simplifications.is_odd(along.axis, other_field);
+      return alike ? ComplexPack{value.re, {}} : ComplexPack{{}, value.im};
+    };
+    const TransformedAxis &first = layout_.axes[0], &second = layout_.axes[1];
+    const float* weights = taps_of(row, field, other_row, other_field);
+    MCMHD_KEEP_ROLLED
+    for (int outer = 0; outer < second.taps; ++outer, weights += second.strip_stride) {
+      ComplexPack along_first;
+      MCMHD_KEEP_ROLLED
+      for (int tap = 0; tap < first.taps; ++tap)
+        along_first = along_first + phases[tap] * weights[tap * first.strip_stride];
+      sum = sum + symmetric(first, along_first) * symmetric(second, phases[first.taps + outer]);
+    }
+    return sum;
+  }
+
+  MCMHD_INLINE const float* taps_of(int row, int field, int other_row, int other_field) const {
+    return responses_ + layout_.probe_of(other_row, other_field) * layout_.strip.unknowns() +
+           row * layout_.strip_row_stride + Index{field} * layout_.strip.width;
+  }
+
+  const FourierLayout& layout_;
+  const float* responses_;
+};
+
+}  // namespace mcmhd

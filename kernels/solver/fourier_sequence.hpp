@@ -1,0 +1,137 @@
+// The passes of the Fourier preconditioner for one sample, as a state machine: see docs/stiff-steps.md.
+#pragma once
+
+#include "kernels/fourier/simplifications.hpp"
+#include "kernels/solver/progress.hpp"
+#include "kernels/solver/system.hpp"
+
+namespace mcmhd {
+
+/// The first five make the factors, and the rest apply them.
+enum class FourierPass {
+  average,
+  spread,
+  probe,
+  find_reach,
+  factor,
+  forward,
+  forward_second,
+  solve,
+  backward_second,
+  backward
+};
+
+/// The sums of those passes: one for each field of the background, or for each distance between rows.
+constexpr int fourier_sums = most_fields + 1;
+
+class FourierSequence {
+ public:
+  /// The scales may have changed.
+  MCMHD_INLINE void forget() {
+    for (Band& band : bands_.entries) band.has_background = false;
+  }
+  /// They come back the same from the background.
+  MCMHD_INLINE void lose_factors() {
+    for (Band& band : bands_.entries) band.has_factors = false;
+  }
+
+  MCMHD_INLINE bool has_background(int band = 0) const { return bands_[band].has_background; }
+
+  /// `folds` is the logarithm of the residual's fall in a solve.
+  MCMHD_INLINE void note_progress(int products, double folds) {
+    surplus_ = larger(0.0, surplus_ + products - fresh_products * folds);
+  }
+
+  /// The high orders' limits change with each step, and may change much.
+  MCMHD_INLINE void begin_step() {
+    if (surplus_ > most_surplus) forget();
+  }
+
+  /// Before a linear solve. The factors serve until they are old, or the step is another.
+  MCMHD_INLINE void suit(double step_fraction, bool fallen_back) {
+    if (has_background() && applications_ < lifetime && fallen_back == fallen_back_ &&
+        larger(step_fraction / step_fraction_, step_fraction_ / step_fraction) < like_step)
+      return;
+    forget();
+    applications_ = 0;
+    surplus_ = 0;
+    step_fraction_ = step_fraction;
+    fallen_back_ = fallen_back;
+  }
+
+  MCMHD_INLINE void start(int band) {
+    band_ = band;
+    pass_ = !own().has_background ? FourierPass::average
+            : own().has_factors   ? FourierPass::forward
+                                  : FourierPass::spread;
+    probe_ = 0;
+    ++applications_;
+  }
+
+  MCMHD_INLINE FourierPass next_pass() const { return pass_; }
+  MCMHD_INLINE int band() const { return band_; }
+  MCMHD_INLINE int probe() const { return probe_; }
+  MCMHD_INLINE int reach() const { return own().reach; }
+  MCMHD_INLINE Simplifications simplifications() const { return own().simplifications; }
+
+  /// The probes take the Jacobian of the step for which the background was found.
+  MCMHD_INLINE void adapt(Task& task) const {
+    task.step_fraction = step_fraction_;
+    task.fallen_back = fallen_back_;
+  }
+
+  /// True once the preconditioner is applied.
+  template <class System>
+  MCMHD_INLINE bool advance(const System& system, int sample, const double* sums, const Scales& scales,
+                            const FourierShape& shape) {
+    if (pass_ == FourierPass::backward) return true;
+    if (pass_ == FourierPass::probe && ++probe_ < shape.colours[band_] * simplifications().solved_fields) return false;
+    Band& band = bands_[band_];
+    if (pass_ == FourierPass::average) {
+      band.simplifications = system.simplifications(shape.band_axes[band_], sums, sample, scales, step_fraction_);
+      band.has_background = true;
+    } else if (pass_ == FourierPass::find_reach) {
+      band.reach = 0;
+      for (int distance = 1; distance < fourier_sums; ++distance)
+        band.reach = sums[distance] > 0 ? distance : band.reach;
+    } else if (pass_ == FourierPass::factor) {
+      band.has_factors = true;
+    }
+    const bool skips_second = shape.transforms == 1 && (pass_ == FourierPass::forward || pass_ == FourierPass::solve);
+    pass_ = static_cast<FourierPass>(static_cast<int>(pass_) + (skips_second ? 2 : 1));
+    return false;
+  }
+
+  template <class Visit>
+  void fields(Visit& visit) {
+    visit(bands_, applications_, step_fraction_, fallen_back_, surplus_);
+  }
+
+ private:
+  /// Making the factors costs 3 to 20 applications, so renewing them after so many costs little.
+  static constexpr int lifetime = 150;
+  static constexpr double like_step = 1.3;
+  /// Fresh factors seldom take more products for a fall by e. Those beyond are the surplus, which new ones may save.
+  static constexpr double fresh_products = 0.9, most_surplus = 6;
+
+  struct Band {
+    Simplifications simplifications;
+    int reach;
+    bool has_background, has_factors;
+
+    template <class Visit>
+    void fields(Visit& visit) {
+      visit(simplifications, has_background);
+    }
+  };
+
+  MCMHD_INLINE const Band& own() const { return bands_[band_]; }
+
+  Array<Band, 3> bands_;
+  double step_fraction_, surplus_;
+  int applications_, band_, probe_;
+  FourierPass pass_;
+  bool fallen_back_;
+};
+
+}  // namespace mcmhd

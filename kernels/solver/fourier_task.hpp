@@ -1,0 +1,193 @@
+// The passes of the Fourier preconditioner, but for the probes: see docs/stiff-steps.md.
+#pragma once
+
+#include "kernels/fourier/band_matrix.hpp"
+#include "kernels/fourier/probed_stencil.hpp"
+#include "kernels/fourier/transforms.hpp"
+#include "kernels/solver/fourier_preconditioner.hpp"
+
+namespace mcmhd {
+
+/// One piece of one sample's pass.
+class FourierTask {
+ public:
+  MCMHD_INLINE FourierTask(const FourierBand& band, const SolverArrays& arrays, const Worker& worker, int sample,
+                           int piece)
+      : band_(band),
+        modes_(arrays.solvers(sample).fourier().simplifications().mirrors ? band.mirrored : band.padded),
+        layout_(modes_.layout),
+        worker_(worker),
+        integrator_(arrays.solvers(sample)),
+        w_(arrays.workspace_of(sample)),
+        sample_(sample),
+        share_{piece, arrays.vector_pieces} {
+    layout_.fields = sequence().simplifications().solved_fields;
+  }
+
+  MCMHD_INLINE void run(double* totals) const {
+    const FourierPass pass = sequence().next_pass();
+    const FourierRequest request = integrator_.fourier_request(w_);
+    const Transforms transforms(worker_, layout_, modes_.roots.data(), spectrum(), sequence().simplifications(),
+                                share_);
+    if (pass == FourierPass::average) return average(totals);
+    if (pass == FourierPass::spread) return spread();
+    if (pass == FourierPass::find_reach) return find_reach(totals);
+    if (pass == FourierPass::factor) return factor();
+    if (pass == FourierPass::forward) pass_through(request);
+    if (pass == FourierPass::forward)
+      return transforms.forward_along_first(request.vector, request.factor, request.product);
+    if (pass == FourierPass::solve) return solve();
+    if (pass == FourierPass::backward)
+      return transforms.backward_along_first(request.result, request.product != nullptr);
+    transforms.along_second(pass == FourierPass::backward_second);
+  }
+
+ private:
+  /// A coupling this weak beside the identity is left out, which narrows the band where diffusion is slight.
+  static constexpr float negligible = 0.1F;
+
+  MCMHD_INLINE const FourierSequence& sequence() const { return integrator_.fourier(); }
+  MCMHD_INLINE float* spectrum() const { return w_.fourier + band_.spectrum_at; }
+  MCMHD_INLINE ProbedStencil stencil() const { return {layout_, w_.responses()}; }
+  MCMHD_INLINE BandMatrix matrix(int mode) const {
+    return {layout_, sequence().reach(), w_.fourier + band_.factors_at, mode};
+  }
+
+  template <class Body>
+  MCMHD_INLINE void for_each(int count, const Body& body) const {
+    const Range own = share_.of(count);
+    worker_.for_each(own.size(), [&](int i) { body(own.begin + i); });
+  }
+
+  template <class Body>
+  MCMHD_INLINE void for_each_mode(const Body& body) const {
+    for_each(divide_up(layout_.modes(), +mode_lanes), [&](int pack) { body(pack * mode_lanes); });
+  }
+
+  /// body(i) gives a value, and the number of the sum to which it is added.
+  template <class Body>
+  MCMHD_INLINE void add_up(int count, double* totals, const Body& body) const {
+    LaneSums<double, fourier_sums> sums;
+    for_each(count, [&](int i) {
+      const auto [value, number] = body(i);
+      Array<double, fourier_sums> terms;
+      MCMHD_UNROLL
+      for (int k = 0; k < fourier_sums; ++k) terms[k] = k == number ? value : 0;
+      sums.add(Lanes<1>{0}, terms);
+    });
+    sums.total(worker_, totals);
+  }
+
+  struct Term {
+    double value;
+    int number;
+  };
+
+  /// One entry of the profile, and that row of that field.
+  struct RowOfField {
+    float* origin;
+    Array<Index, 2> strides;
+    int field, row;
+  };
+
+  MCMHD_INLINE RowOfField row_of(const Background& background, int entry, bool wraps) const {
+    const int in_first = background[0].count, count = in_first + background[1].count;
+    const int field = entry % count, row = entry / count - background[0].ghosts;
+    const StridedFields part = field < in_first ? background[0] : background[1];
+    const int image = wraps ? layout_.image(row) : row;
+    return {part.origin + sample_ * part.sample_stride +
+                (field < in_first ? field : field - in_first) * part.field_stride +
+                image * part.stride(layout_.band_axis),
+            {{part.stride(layout_.axes[0].axis), part.stride(layout_.axes[1].axis)}},
+            field,
+            row};
+  }
+
+  /// Sums the squares of the linearisation's means.
+  MCMHD_INLINE void average(double* totals) const {
+    add_up(static_cast<int>(band_.profiles.extent(1)), totals, [&](int entry) {
+      const RowOfField from = row_of(band_.of_mesh, entry, true);
+      double sum = 0;
+      for (int outer = 0; outer < layout_.axes[1].cells; ++outer) {
+        for (int k = 0; k < layout_.axes[0].cells; ++k)
+          sum += from.origin[outer * from.strides[1] + k * from.strides[0]];
+      }
+      const double mean = sum / layout_.axes[0].cells / layout_.axes[1].cells;
+      band_.profiles(sample_, entry) = static_cast<float>(mean);
+      const bool counts = Range{0, layout_.rows}.contains(from.row) && from.field < band_.of_mesh[0].count;
+      return Term{square(mean) / layout_.rows, counts ? from.field : -1};
+    });
+  }
+
+  MCMHD_INLINE void spread() const {
+    const auto span = [&](const TransformedAxis& along) {
+      const int ghosts = along.taps > 1 ? band_.of_strip[0].ghosts : 0;
+      return Range{-ghosts, along.taps + ghosts};
+    };
+    const Range first = span(layout_.axes[0]), second = span(layout_.axes[1]);
+    for_each(static_cast<int>(band_.profiles.extent(1)), [&](int entry) {
+      const RowOfField to = row_of(band_.of_strip, entry, false);
+      const float mean = band_.profiles(sample_, entry);
+      for (int outer = second.begin; outer < second.end; ++outer) {
+        for (int k = first.begin; k < first.end; ++k) to.origin[outer * to.strides[1] + k * to.strides[0]] = mean;
+      }
+    });
+  }
+
+  /// Counts the couplings that matter, at each distance.
+  MCMHD_INLINE void find_reach(double* totals) const {
+    const int span = 2 * layout_.reach + 1;
+    add_up(layout_.unknowns() * span, totals, [&](int i) {
+      const int row = i / span / layout_.fields;
+      const Range about = layout_.rows_about(row);
+      if (i % span >= about.size()) return Term{0, -1};
+      const int other = layout_.image(about.begin + i % span);
+      const bool matters = stencil().coupling(row, i / span % layout_.fields, other) > negligible;
+      return Term{1, matters ? layout_.distance(row, other) : -1};
+    });
+  }
+
+  /// The fields that are not solved for.
+  MCMHD_ONE_COPY void pass_through(const FourierRequest request) const {
+    const auto width = static_cast<int>(layout_.field_stride), all = layout_.strip.fields();
+    const Range rows = share_.of(layout_.rows * layout_.axes[0].cells * layout_.axes[1].cells / width);
+    for (int row = rows.begin; row < rows.end; ++row) {
+      worker_.for_each_pack<native_lanes<float>>({layout_.fields * width, all * width}, [&](auto in_row) {
+        const auto i = in_row + Index{row} * all * width;
+        const auto given = request.factor * i.load(request.vector);
+        i.store(request.result,
+                request.product == nullptr ? given : i.load(request.result) + given - i.load(request.product));
+      });
+    }
+  }
+
+  MCMHD_ONE_COPY void factor() const {
+    const Index all_taps = layout_.axes[0].taps + layout_.axes[1].taps;
+    const int reach = sequence().reach();
+    const Simplifications simplifications = sequence().simplifications();
+    for_each_mode([&](int mode) {
+      const ComplexPacks<const float> phases{
+          &modes_.phases(mode / mode_group * all_taps * group_floats + mode % mode_group)};
+      matrix(mode).factor([&](int r, int c)
+                              MCMHD_INLINED { return stencil().symbol(r, c, reach, phases, simplifications); });
+    });
+  }
+
+  MCMHD_ONE_COPY void solve() const {
+    for_each_mode([&](int mode) {
+      matrix(mode).solve(
+          {spectrum() + Index{mode / mode_group} * layout_.unknowns() * group_floats + mode % mode_group});
+    });
+  }
+
+  const FourierBand& band_;
+  const FourierBand::Modes& modes_;
+  FourierLayout layout_;
+  const Worker& worker_;
+  const Integrator& integrator_;
+  Workspace w_;
+  int sample_;
+  Share share_;
+};
+
+}  // namespace mcmhd

@@ -1,0 +1,86 @@
+// Which preconditioner a sample's next linear solve takes. It counts products and reads no clock, so runs repeat.
+//
+// A cost is the products for which the residual falls by a factor of e.
+#pragma once
+
+#include <cmath>
+
+#include "kernels/base/small.hpp"
+
+namespace mcmhd {
+
+class PreconditionerChoice {
+ public:
+  /// Starts afresh, from an estimate of the sweep's cost on a whole step.
+  MCMHD_INLINE void expect(double cost_of_sweep) {
+    sweep_ = {cost_of_sweep};
+    fourier_ = {cost_in_slow_flow};
+    since_fourier_ = 0;
+  }
+
+  /// The high orders' own products take longer, so the preconditioner adds less to them.
+  MCMHD_INLINE void set_order(int order) { fourier_product_ = order == 1 ? 4 : 2.4; }
+
+  MCMHD_INLINE bool prefers_fourier(double step_fraction) const { return fourier_.cost < break_even(step_fraction); }
+
+  /// The share of its residual that so many products must get below, for the Fourier preconditioner to be the cheaper.
+  MCMHD_INLINE double fall_to_beat(int products, double step_fraction) const {
+    return std::exp(-products / break_even(step_fraction));
+  }
+
+  /// `folds` is the logarithm of the residual's fall.
+  MCMHD_INLINE void learn_of_sweep(int products, double folds, double step_fraction) {
+    if (!sweep_.add(products, folds * step_fraction)) return;
+    // What makes the sweep slower than expected is seldom uniform along a row. But a flow may change.
+    since_fourier_ += larger(products, +Cost::telling_products);
+    fourier_.cost =
+        since_fourier_ > products_between_trials ? +cost_in_fast_flow : larger(fourier_.cost, +cost_in_fast_flow);
+  }
+
+  MCMHD_INLINE void learn_of_fourier(int products, double folds) {
+    fourier_.add(products, folds);
+    since_fourier_ = 0;
+  }
+
+  template <class Visit>
+  void fields(Visit& visit) {
+    visit(sweep_, fourier_, since_fourier_);
+  }
+
+ private:
+  /// Of the Fourier preconditioner, where the flow's Courant number is about 1, and where it is larger.
+  static constexpr double cost_in_slow_flow = 0.55, cost_in_fast_flow = 1.2;
+  static constexpr int products_between_trials = 3000;
+
+  /// Found anew from every few solves, as a short one says little.
+  struct Cost {
+    static constexpr int telling_products = 20;
+    static constexpr double least_folds = 1e-3;
+
+    double cost = 0, folds = 0;
+    int products = 0;
+
+    /// True if the cost is new.
+    MCMHD_INLINE bool add(int more_products, double more_folds) {
+      products += more_products;
+      folds += more_folds > 0 ? more_folds : 0;
+      if (products < telling_products) return false;
+      *this = {products / larger(folds, +least_folds)};
+      return true;
+    }
+
+    template <class Visit>
+    void fields(Visit& visit) {
+      visit(cost, folds, products);
+    }
+  };
+
+  /// The cost at which the Fourier preconditioner takes as long as the sweep.
+  MCMHD_INLINE double break_even(double step_fraction) const { return step_fraction * sweep_.cost / fourier_product_; }
+
+  Cost sweep_, fourier_;
+  double fourier_product_;  // The time of a product with it, over that of one with the sweep
+  Index since_fourier_;
+};
+
+}  // namespace mcmhd

@@ -1,0 +1,48 @@
+// What the solver must know of the physics to precondition a stiff step: see docs/stiff-steps.md.
+#pragma once
+
+#include "kernels/fourier/simplifications.hpp"
+#include "kernels/sweep/linearisation.hpp"
+
+namespace mcmhd {
+
+/// The products for which the Gauss-Seidel sweep lets a residual fall by a factor of e, fitted on the paper's cases.
+MCMHD_INLINE double expected_cost_of_sweep(double courant_number, double diffusion_number) {
+  return 0.7 * courant_number + 1.2 * std::sqrt(diffusion_number);
+}
+
+/// From the mean squares of the background's fields.
+///
+/// A mirror stands for a slip wall. It can keep the forces of a field along the wall or of one across it, but not of
+/// both. Where the other is stiff too, padding does better: it keeps all forces, and is wrong at the wall alone.
+template <class G>
+MCMHD_INLINE Simplifications choose_simplifications(const Grid& grid, int band_axis, const double* squares,
+                                                    const Factors<float>& c) {
+  using Base = Linearisation<G>;
+  const double to_courant_squared = square(c.dt) * c.lorentz / std::sqrt(squares[Base::rho]);
+  double alfven = 0;
+  for (int i = 0; i < G::components; ++i) alfven += to_courant_squared * squares[Base::B + i];
+  double flow = 0;
+  for (int i = 0; i < G::axes; ++i) flow += square(c.dt) * squares[Base::u + i];
+  // Leaving out a field that is not stiff halves the work. All three are squares of Courant numbers, or act like them.
+  constexpr double slight = 0.15;
+  const bool solves_B = alfven > 0 && alfven + flow + c.dt * c.zeta > slight;
+  Simplifications simplifications{solves_B ? Field<G>::unknowns : Field<G>::B};
+  MCMHD_KEEP_ROLLED
+  for (int axis = 0; axis < G::axes; ++axis) {
+    if (axis == band_axis || !grid.closed(axis)) continue;
+    const double across = to_courant_squared * squares[Base::B + axis], along = alfven - across;
+    // Resistivity takes the stiffness out of a field's forces, and then the wall's own condition matters more.
+    const double stiff = 1 + c.dt * c.zeta;
+    if (smaller(across, along) > stiff) simplifications.mirrors = false;
+    const bool holds_field =
+        alfven > stiff ? across > along : grid.end(axis, 0).holds_field() || grid.end(axis, 1).holds_field();
+    simplifications.make_odd(axis, Field<G>::m + axis);
+    for (int i = 0; i < G::components; ++i) {
+      if ((i == axis) != holds_field) simplifications.make_odd(axis, Field<G>::B + i);
+    }
+  }
+  return simplifications;
+}
+
+}  // namespace mcmhd
