@@ -1,4 +1,4 @@
-"""Measures mcmhd beside its KINSOL peer and the floor of one residual a step, and how its cost scales.
+"""Measures mcmhd beside its KINSOL peer and beside another build, and what stiff steps cost.
 
 Prints the tables of docs/performance.md, and draws its figure. perf/compare builds what this needs.
 """
@@ -9,12 +9,15 @@ from pathlib import Path
 from statistics import geometric_mean
 
 from matplotlib.figure import Figure
-from program import THREADS, config, output_of, whole_process
+from program import config, output_of, whole_process
+from stiff import print_low_mach, print_stiff_steps
 
 CASES = ("sine", "kelvin_helmholtz", "orszag_tang")
 
 #: A hundred times the solvers' tolerance, which each step adds to
 LARGEST_DISTANCE = 1e-6
+
+Run = dict[str, float]
 
 
 @dataclass(frozen=True)
@@ -22,105 +25,104 @@ class Comparison:
     """Costs are in nanoseconds for a cell-step on one core."""
 
     case: str
-    samples_per_second: float
     ours: float
-    second_order: float
-    peer: float
+    plain_peer: float
+    preconditioned_peer: float
     floor: float
-    order: int
-    dimension: int
-    distance: float
 
 
-def peer(case: str, order: int, dimension: int) -> dict[str, float]:
-    return dict(output_of("perf/mcmhd_kinsol_peer", config(case), order, dimension, threads=1))
+def peer(case: str, order: int, dimension: int, preconditioner: str) -> Run:
+    run = dict(output_of("perf/mcmhd_kinsol_peer", config(case), order, dimension, preconditioner, threads=1))
+    if not run["distance"] <= LARGEST_DISTANCE:
+        raise SystemExit(f"{case}: the peer's answer is {run['distance']:.1e} from ours")
+    return run
 
 
-def best_settings(case: str) -> tuple[int, int]:
+def best_settings(case: str, preconditioner: str) -> tuple[int, int, str]:
     """The guess that needs the fewest residuals, and with it the fastest Krylov dimension."""
-    order = min((2, 3, 4, 5), key=lambda order: peer(case, order, 5)["residuals_per_step"])
-    return order, min((3, 5, 10, 20), key=lambda dimension: peer(case, order, dimension)["ns_per_cell_step"])
+    order = min((2, 3, 4, 5), key=lambda order: peer(case, order, 5, preconditioner)["residuals_per_step"])
+    dimension = min((3, 5, 10, 20), key=lambda size: peer(case, order, size, preconditioner)["ns_per_cell_step"])
+    return order, dimension, preconditioner
 
 
 def compare(case: str, samples: int, repeats: int) -> Comparison:
-    order, dimension = best_settings(case)
-    # The two take turns, and the fastest run of each counts, so that a busy machine does not skew their ratio.
-    runs, second = [], []
+    settings = [best_settings(case, preconditioner) for preconditioner in ("none", "sweep")]
+    # They take turns, and the fastest run of each counts, so that a busy machine does not skew their ratio.
+    turns = []
     for _ in range(repeats):
-        runs.append((whole_process(case, samples), peer(case, order, dimension)))
-        second.append(whole_process(case, samples, "scheme.order=2")["ns"])
-    ours = min((run for run, _ in runs), key=lambda run: run["ns"])
-    theirs = {key: min(run[key] for _, run in runs) for key in runs[0][1]}
-    if not theirs["distance"] <= LARGEST_DISTANCE:
-        raise SystemExit(f"{case}: the peer's answer is {theirs['distance']:.1e} from ours")
-    costs = (ours["ns"], min(second), theirs["ns_per_cell_step"], theirs["floor_ns_per_cell_step"])
-    return Comparison(case, ours["rate"], *costs, order, dimension, theirs["distance"])
+        plain, preconditioned = (peer(case, *own) for own in settings)
+        costs = (plain["ns_per_cell_step"], preconditioned["ns_per_cell_step"], plain["floor_ns_per_cell_step"])
+        turns.append((whole_process(case, samples)["ns"], *costs))
+    return Comparison(case, *(min(column) for column in zip(*turns, strict=True)))
 
 
 def print_comparisons(rows: list[Comparison]) -> None:
-    print(
-        "| Case | Samples/s | mcmhd | KINSOL | Floor | KINSOL / mcmhd | Its guess order, Krylov dimension | Distance "
-        "| Order 2 / order 1 |\n|---|---|---|---|---|---|---|---|---|"
-    )
-    for row in rows:
-        print(
-            f"| {row.case} | {row.samples_per_second:.1f} | {row.ours:.0f} | {row.peer:.0f} | {row.floor:.0f} "
-            f"| {row.peer / row.ours:.1f} | {row.order}, {row.dimension} | {row.distance:.0e} "
-            f"| {row.second_order / row.ours:.2f} |"
-        )
-    lead = geometric_mean(row.peer / row.ours for row in rows)
-    second = geometric_mean(row.second_order / row.ours for row in rows)
-    print(f"| Geometric mean | | | | | {lead:.1f} | | | {second:.2f} |\n", flush=True)
+    print("| Case | mcmhd | KINSOL, no preconditioner | KINSOL with ours | Floor | Each KINSOL over mcmhd |")
+    print("|---|---|---|---|---|---|")
+    leads = [(row.plain_peer / row.ours, row.preconditioned_peer / row.ours) for row in rows]
+    for row, lead in zip(rows, leads, strict=True):
+        costs = " | ".join(f"{cost:.0f}" for cost in (row.ours, row.plain_peer, row.preconditioned_peer, row.floor))
+        print(f"| {row.case} | {costs} | {lead[0]:.1f}, {lead[1]:.1f} |")
+    means = ", ".join(f"{geometric_mean(column):.1f}" for column in zip(*leads, strict=True))
+    print(f"| Geometric mean | | | | | {means} |\n", flush=True)
 
 
-def product_costs() -> dict[str, float]:
-    options = ("--benchmark_filter=product/dim:(2/cells:(80|512)|3/cells:64)/", "--benchmark_format=json")
-    turns = ("--benchmark_repetitions=9", "--benchmark_min_time=0.05", "--benchmark_enable_random_interleaving=true")
-    costs: dict[str, list[float]] = {}
-    for run in output_of("perf/mcmhd_kernel_benchmarks", *options, *turns, threads=1)["benchmarks"]:
-        if run["run_type"] == "iteration":
-            costs.setdefault(run["run_name"].split("/")[3].removeprefix("cells:"), []).append(run["per_cell"])
-    return {cells: min(values) for cells, values in costs.items()}
+def measure_meshes(other: Path | None, samples: int, tiny_samples: int, repeats: int) -> dict[int, float]:
+    """Prints the rates, and returns the sine case's cost by the cells along each axis."""
+    rows = [
+        ("sine", (80, 80), samples),
+        ("kelvin_helmholtz", (80, 40), samples),
+        ("orszag_tang", (100, 100), samples),
+        ("sine", (20, 20), tiny_samples),
+        ("sine", (40, 40), 200),
+        ("sine", (160, 160), 8),
+        ("sine", (320, 320), 4),
+        ("kelvin_helmholtz", (640, 320), 2),
+        ("slab_3d", (64, 64, 64), 4),
+    ]
+    programs: list[str | Path] = ["mcmhd", *([other] if other else [])]
+    print("| Case | Cells | Samples | Samples/s | Cost |" + " Times the other's rate |" * bool(other))
+    print("|---" * (4 + len(programs)) + "|")
+    costs = {}
+    for case, cells, count in rows:
+        turns: list[list[Run]] = []
+        # A long run needs no repeat.
+        while len(turns) < repeats and sum(turn[0]["process_seconds"] for turn in turns) < 15:
+            turns.append([whole_process(case, count, f"mesh.cells={list(cells)}", program=own) for own in programs])
+        ours, *theirs = (min(runs, key=lambda run: run["ns"]) for runs in zip(*turns, strict=True))
+        ratios = "".join(f" {ours['rate'] / run['rate']:.2f} |" for run in theirs)
+        mesh = " × ".join(map(str, cells))
+        print(f"| {case} | {mesh} | {count:,} | {ours['rate']:.3g} | {ours['ns']:.0f} |{ratios}", flush=True)
+        if case == "sine":
+            costs[cells[0]] = ours["ns"]
+    return dict(sorted(costs.items()))
 
 
-def measure_scaling(tiny_samples: int, repeats: int) -> dict[int, float]:
-    """Prints the ratios, and returns the sine case's cost by the cells along each axis."""
-    samples = {20: tiny_samples, 40: 200, 80: 56, 160: 8, 320: 2}
-    # By cells, samples and threads
-    settings = [(cells, count, THREADS) for cells, count in samples.items()] + [(80, 56, 1), (320, 1, 1), (320, 1, 2)]
-    runs: dict[tuple[int, int, int], dict[str, float]] = {}
-    for repeat in range(repeats):
-        # The run on the tiny mesh is long enough to need no repeat.
-        for cells, count, threads in settings[min(repeat, 1) :]:
-            run = whole_process("sine", count, f"mesh.cells=[{cells},{cells}]", threads=threads)
-            runs[cells, count, threads] = min(run, runs.get((cells, count, threads), run), key=lambda run: run["ns"])
-    costs = {cells: runs[cells, count, THREADS]["ns"] for cells, count in samples.items()}
-    products = product_costs()
-    ratios = {
-        "A cell-step at 320², over one at 80²": costs[320] / costs[80],
-        f"A cell-step at 20² with {tiny_samples:,} samples, over one at 80²": costs[20] / costs[80],
-        "Two threads over one, for an ensemble": runs[80, 56, 2]["rate"] / runs[80, 56, 1]["rate"],
-        "Two threads over one, for one solve at 320²": runs[320, 1, 2]["rate"] / runs[320, 1, 1]["rate"],
-        "A product's cost for each cell at 64³, over that at 512², which has as many": products["64"] / products["512"],
-        "The same, over that at 80², which fits the cache": products["64"] / products["80"],
-    }
-    print("| Ratio | Measured |\n|---|---|", *(f"| {name} | {value:.2f} |" for name, value in ratios.items()), sep="\n")
-    return costs
+def print_threads(samples: int) -> None:
+    for name, count, cells in (("an ensemble", samples, 80), ("one solve at 320²", 1, 320)):
+        one, two = (whole_process("sine", count, f"mesh.cells=[{cells},{cells}]", threads=n)["rate"] for n in (1, 2))
+        print(f"\nTwo threads are {two / one:.2f} times as fast as one for {name}\n", flush=True)
 
 
 def draw(rows: list[Comparison], costs: dict[int, float], path: Path) -> None:
-    figure = Figure(figsize=(9.5, 3.2), layout="constrained")
+    figure = Figure(figsize=(9.5, 3.6), layout="constrained")
     bars, curve = figure.subplots(1, 2, width_ratios=(3, 2))
-    for k, (label, cost) in enumerate({"KINSOL": "peer", "mcmhd": "ours", "one residual": "floor"}.items()):
-        places = [row + 0.27 * (k - 1) for row in range(len(rows))]
-        drawn = bars.barh(places, [getattr(row, cost) for row in rows], 0.27, label=label)
+    labels = {
+        "plain_peer": "KINSOL",
+        "preconditioned_peer": "KINSOL, our preconditioner",
+        "ours": "mcmhd",
+        "floor": "one residual",
+    }
+    for k, (cost, label) in enumerate(labels.items()):
+        places = [row + 0.22 * (k - 1.5) for row in range(len(rows))]
+        drawn = bars.barh(places, [getattr(row, cost) for row in rows], 0.22, label=label)
         bars.bar_label(drawn, fmt="%.0f", padding=2)
     bars.set_yticks(range(len(rows)), [row.case for row in rows])
     bars.set(xlabel="ns per cell-step and core")
     bars.margins(x=0.1)
     bars.invert_yaxis()
     bars.legend(loc="center right")
-    curve.semilogx(list(costs), list(costs.values()), "o-", color="C1")
+    curve.semilogx(list(costs), list(costs.values()), "o-", color="C2")
     curve.set_xticks(list(costs), [f"{cells}²" for cells in costs])
     curve.minorticks_off()
     curve.set(xlabel="mesh of the sine case", ylabel="ns per cell-step and core", ylim=(0, 1.15 * max(costs.values())))
@@ -129,14 +131,21 @@ def draw(rows: list[Comparison], costs: dict[int, float], path: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="perf/compare", description=__doc__)
-    parser.add_argument("--samples", type=int, default=160, help="in each run beside the peer (default: 160)")
+    parser.add_argument(
+        "--beside", type=lambda path: Path(path).resolve(), metavar="PROGRAM", help="another build's mcmhd"
+    )
+    parser.add_argument("--samples", type=int, default=160, help="of the paper's cases (default: 160)")
     parser.add_argument("--tiny-samples", type=int, default=100_000, help="on the 20² mesh (default: 100000)")
     parser.add_argument("--repeats", type=int, default=3, help="the fastest counts (default: 3)")
     parser.add_argument("-o", "--output", type=Path, default=Path("speed.png"), help="the figure (default: speed.png)")
     options = parser.parse_args()
     rows = [compare(case, options.samples, options.repeats) for case in CASES]
     print_comparisons(rows)
-    draw(rows, measure_scaling(options.tiny_samples, options.repeats), options.output)
+    draw(rows, measure_meshes(options.beside, options.samples, options.tiny_samples, options.repeats), options.output)
+    print_threads(options.samples)
+    print_stiff_steps()
+    if options.beside:
+        print_low_mach(options.beside)
 
 
 if __name__ == "__main__":

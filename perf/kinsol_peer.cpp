@@ -1,12 +1,13 @@
-// The solver that a user would otherwise pick: KINSOL with SPGMR, on mcmhd's own residual and to the same tolerance.
-// Solves sample 0 of a case, and prints its cost, the floor of one residual a step, and its distance from mcmhd's
-// answer. usage: mcmhd_kinsol_peer CASE GUESS_ORDER KRYLOV_DIMENSION [table.key=VALUE]...
+// The solver that a user would otherwise pick: KINSOL with SPGMR, on mcmhd's own residual and to the same tolerance,
+// with no preconditioner or with mcmhd's Gauss-Seidel sweep. Solves sample 0 of a case, and prints its cost, the floor
+// of one residual a step, and its distance from mcmhd's answer.
 #include <fmt/format.h>
 #include <kinsol/kinsol.h>
 #include <nvector/nvector_serial.h>
 #include <sunlinsol/sunlinsol_spgmr.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "mcmhd/mcmhd.hpp"
 #include "perf/sweep_rig.hpp"
@@ -14,6 +15,8 @@
 
 namespace mcmhd {
 namespace {
+
+constexpr const char* usage = "usage: mcmhd_kinsol_peer CASE GUESS_ORDER KRYLOV_DIMENSION none|sweep [KEY=VALUE]...";
 
 using State = std::vector<double>;
 
@@ -79,7 +82,8 @@ void vectorise(N_Vector_Ops ops) {
 
 class Peer {
  public:
-  Peer(const SweepRig& rig, int order, int krylov_dimension) : rig_(rig), past_(order + 2, rig.initial_state()) {
+  Peer(const SweepRig& rig, int order, int krylov_dimension, bool preconditioned)
+      : rig_(rig), past_(order + 2, rig.initial_state()), preconditioned_(preconditioned) {
     SUNContext_Create({}, &context_);
     state_ = N_VMake_Serial(static_cast<sunindextype>(past_[0].size()), past_[0].data(), context_);
     vectorise(state_->ops);
@@ -88,9 +92,10 @@ class Peer {
     kinsol_ = KINCreate(context_);
     KINInit(kinsol_, residual, state_);
     KINSetUserData(kinsol_, this);
-    gmres_ = SUNLinSol_SPGMR(state_, SUN_PREC_NONE, krylov_dimension, context_);
+    gmres_ = SUNLinSol_SPGMR(state_, preconditioned ? SUN_PREC_RIGHT : SUN_PREC_NONE, krylov_dimension, context_);
     SUNLinSol_SPGMRSetMaxRestarts(gmres_, 20);
     KINSetLinearSolver(kinsol_, gmres_, nullptr);
+    if (preconditioned) KINSetPreconditioner(kinsol_, nullptr, precondition);
     KINSetScaledStepTol(kinsol_, 1e-30);
   }
   Peer(const Peer&) = delete;
@@ -109,6 +114,8 @@ class Peer {
     KINSetFuncNormTol(kinsol_, tolerance * root_mean_square(state_));
     extrapolate(std::min(steps_++, static_cast<int>(past_.size()) - 2));
     N_VSetArrayPointer(past_.back().data(), state_);
+    // The step's first residual sets up the preconditioner, at next to no cost.
+    linearises_ = preconditioned_;
     if (KINSol(kinsol_, state_, KIN_NONE, ones_, ones_) < 0) throw SystemError("KINSOL did not converge");
     std::rotate(past_.begin(), past_.end() - 1, past_.end());
   }
@@ -120,7 +127,14 @@ class Peer {
   static int residual(N_Vector state, N_Vector result, void* data) {
     auto& peer = *static_cast<Peer*>(data);
     ++peer.residuals_;
-    peer.rig_.plain_residual(NV_DATA_S(state), peer.past_.front().data(), NV_DATA_S(result));
+    peer.rig_.plain_residual(NV_DATA_S(state), peer.past_.front().data(), NV_DATA_S(result),
+                             std::exchange(peer.linearises_, false));
+    return 0;
+  }
+
+  static int precondition(N_Vector /*state*/, N_Vector /*its_scales*/, N_Vector /*residual*/, N_Vector /*its_scales*/,
+                          N_Vector vector, void* data) {
+    static_cast<Peer*>(data)->rig_.precondition(NV_DATA_S(vector));
     return 0;
   }
 
@@ -138,6 +152,7 @@ class Peer {
 
   const SweepRig& rig_;
   std::vector<State> past_;  // The newest first, and last the room for the next
+  bool preconditioned_, linearises_ = false;
   SUNContext context_{};
   N_Vector state_, ones_;
   SUNLinearSolver gmres_;
@@ -162,11 +177,11 @@ double distance_from_mcmhd(const Case& mhd_case, const State& state) {
 }
 
 void measure(const std::vector<std::string>& arguments) {
-  const Case mhd_case = Case::parse(load_problem(arguments[0], {arguments.begin() + 3, arguments.end()}).toml);
+  const Case mhd_case = Case::parse(load_problem(arguments[0], {arguments.begin() + 4, arguments.end()}).toml);
   const Problem& problem = mhd_case.problem();
   const Runtime runtime({"--kokkos-disable-warnings"});
   const auto rig = SweepRig::of(problem);
-  Peer peer(*rig, std::stoi(arguments[1]), std::stoi(arguments[2]));
+  Peer peer(*rig, std::stoi(arguments[1]), std::stoi(arguments[2]), arguments[3] == "sweep");
   State residual = peer.state();
   const double steps = problem.time.steps, to_ns = 1e9 / steps / static_cast<double>(problem.grid.cells());
 
@@ -174,7 +189,7 @@ void measure(const std::vector<std::string>& arguments) {
   for (int step = 0; step < problem.time.steps; ++step) peer.step(problem.tolerance);
   const double peer_ns = to_ns * watch.lap();
   for (int step = 0; step < problem.time.steps; ++step) {
-    rig->plain_residual(peer.state().data(), peer.state().data(), residual.data());
+    rig->plain_residual(peer.state().data(), peer.state().data(), residual.data(), false);
   }
   const double floor_ns = to_ns * watch.lap();
   fmt::print(R"({{"ns_per_cell_step": {}, "floor_ns_per_cell_step": {}, "residuals_per_step": {}, "distance": {}}})"
@@ -188,7 +203,8 @@ void measure(const std::vector<std::string>& arguments) {
 
 int main(int argc, char** argv) {
   try {
-    if (argc < 4) throw mcmhd::InputError("usage: mcmhd_kinsol_peer CASE GUESS_ORDER KRYLOV_DIMENSION [KEY=VALUE]...");
+    const std::string preconditioner = argc < 5 ? "" : argv[4];
+    if (preconditioner != "none" && preconditioner != "sweep") throw mcmhd::InputError(mcmhd::usage);
     mcmhd::measure({argv + 1, argv + argc});
   } catch (const std::exception& error) {
     fmt::print(stderr, "{}\n", error.what());

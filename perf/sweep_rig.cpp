@@ -33,10 +33,11 @@ struct PlainResidual {
   StoredState state;
   const double* old;
   double* result;
+  bool linearise;
 
   template <class System>
   MCMHD_INLINE void operator()(const System& system, const TaskAt<1>& task) const {
-    system.sweep_state(task, state, *this, false);
+    system.sweep_state(task, state, *this, linearise);
   }
 
   template <int N>
@@ -53,6 +54,23 @@ struct PlainResidual {
   template <int N, class Real, class Terms>
   MCMHD_INLINE void operator()(int /*field*/, Lanes<N> i, Real before, Real value, Real loss, Terms& /*terms*/) const {
     i.store(result, (value - before) + loss);
+  }
+};
+
+struct Precondition : KeepsNothing {
+  const double* vector;
+  float* result;
+
+  template <class System>
+  MCMHD_INLINE void operator()(const System& system, const TaskAt<1>& task) const {
+    system.precondition(task, *this, result);
+  }
+
+  template <int N>
+  MCMHD_INLINE Array<Pack<float, N>, 1> read(Lanes<N> i, bool /*owned*/) const {
+    Array<float, N> rounded;
+    for (int k = 0; k < N; ++k) rounded[k] = static_cast<float>(vector[i.first + k]);
+    return {{with_bits_of<Pack<float, N>>(rounded)}};
   }
 };
 
@@ -102,8 +120,13 @@ class RigIn final : public SweepRig {
            Product{multiple_of(direction), {direction + vectors_.extent(1), direction, direction}});
   }
 
-  void plain_residual(const double* state, const double* old, double* result) const override {
-    launch(system_.residual_pieces(), system_.residual_team(), PlainResidual{{state}, old, result});
+  void plain_residual(const double* state, const double* old, double* result, bool linearise) const override {
+    launch(system_.residual_pieces(), system_.residual_team(), PlainResidual{{state}, old, result, linearise});
+  }
+
+  void precondition(double* vector) const override {
+    launch(system_.product_pieces(), system_.product_team(), Precondition{{}, vector, vectors_.data()});
+    std::copy_n(vectors_.data(), system_.length(), vector);
   }
 
  private:

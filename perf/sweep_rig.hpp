@@ -24,7 +24,10 @@ class SweepRig {
   virtual void product() const = 0;
 
   /// Only result = state - old + loss(state), in double precision. All three are in the device's memory.
-  virtual void plain_residual(const double* state, const double* old, double* result) const = 0;
+  virtual void plain_residual(const double* state, const double* old, double* result, bool linearise) const = 0;
+
+  /// vector = M^-1 vector, for the Gauss-Seidel sweep M. It needs a residual that linearised, and runs on a CPU alone.
+  virtual void precondition(double* vector) const = 0;
 };
 
 }  // namespace mcmhd

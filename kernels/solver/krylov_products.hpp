@@ -136,15 +136,6 @@ class ProductSource {
   NewDirection all_{};
 };
 
-template <class Source, class Use>
-MCMHD_INLINE void visit_source(const Source& source, const Use& use) {
-  if constexpr (std::is_same_v<Source, ProductSource>) {
-    source.visit(use);
-  } else {
-    use(source);
-  }
-}
-
 struct ProductRequest {
   ProductSource source;
   StoreWithDots sink;

@@ -97,6 +97,18 @@ MCMHD_INLINE void with_order([[maybe_unused]] int order, const Function& functio
   }
 }
 
+/// Calls use(kind). A source or a sink that is one of several kinds has visit(use) for that.
+template <class Choice, class Use>
+MCMHD_INLINE auto visit_kind(const Choice& choice, const Use& use, int /*preferred*/ = 0)
+    -> decltype(choice.visit(use)) {
+  choice.visit(use);
+}
+
+template <class Only, class Use, class... Unused>
+MCMHD_INLINE void visit_kind(const Only& only, const Use& use, Unused... /*last resort*/) {
+  use(only);
+}
+
 struct ResidualRequest {
   const double* old;       ///< What the step starts from
   double* finished;        ///< Gets the state to go on from, should this iterate be accepted; may be null

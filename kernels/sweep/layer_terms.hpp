@@ -185,12 +185,15 @@ class LayerTerms {
     const auto primitives = primitives_about<1>(layer);
     const auto central = central_[layer];
     const auto local = local_[layer];
-    loops().within(1, [&](int line, auto x) MCMHD_INLINED {
+    const auto centred = [&](int line, auto x) MCMHD_INLINED {
       const auto s = stencil_at<G>(primitives, line, x);
       centred_terms<G, true>(s, factors, as_it_is(s), factors.zeta, store_in(central, line, x),
                              store_in(local, line, x));
-      first_order_fluxes<G>(s, factors, store_in(local, line, x));
-    });
+    };
+    const auto fluxes = [&](int line, auto x) MCMHD_INLINED {
+      first_order_fluxes<G>(stencil_at<G>(primitives, line, x), factors, store_in(local, line, x));
+    };
+    loops().within(1, centred, fluxes);
     loops().wrap(central, 0, false, [](int) { return true; });
     wrap_fluxes(local);
   }

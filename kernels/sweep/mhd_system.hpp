@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/base/batch.hpp"
-#include "kernels/solver/system.hpp"
+#include "kernels/solver/krylov_products.hpp"
 #include "kernels/sweep/perturbation_model.hpp"
 #include "kernels/sweep/residual_sink.hpp"
 #include "kernels/sweep/state_model.hpp"

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/scheme/ghosts.hpp"
-#include "kernels/solver/krylov_products.hpp"
+#include "kernels/solver/system.hpp"
 #include "kernels/sweep/rings.hpp"
 #include "kernels/sweep/tile_loops.hpp"
 
@@ -32,7 +32,7 @@ class Primitives {
          band = {band.end, band.end + loops_.band()}) {
       const int layer = band.begin + loops_.layer_in_band();
       if (layer < layers.end && !loops_.beyond_end(layer + ahead))
-        visit_source(source, [&](const auto& own) MCMHD_INLINED { load(layer + ahead, reach + lag, own); });
+        visit_kind(source, [&](const auto& own) MCMHD_INLINED { load(layer + ahead, reach + lag, own); });
       if (lag > 0) loops_.worker.barrier();
       const bool inside = layers.contains(layer) && !loops_.beyond_end(layer);
       if (inside) derive(layer, reach);

@@ -11,44 +11,21 @@ class ResidualSink {
  public:
   /// `sources` is null without a forcing.
   MCMHD_INLINE ResidualSink(const ResidualRequest& request, const Scales& scales, const double* sources, double dt)
-      : old_(request.old),
-        sources_(sources),
-        dt_(dt),
-        finished_(request.finished),
-        scaled_residual_(request.scaled_residual),
-        to_single_{{request.gain / scales.sizes[F::rho], request.gain / scales.sizes[F::m],
-                    request.gain / scales.sizes[F::B]}} {}
+      : general_{request.old,
+                 sources,
+                 dt,
+                 request.finished,
+                 request.scaled_residual,
+                 {{request.gain / scales.sizes[F::rho], request.gain / scales.sizes[F::m],
+                   request.gain / scales.sizes[F::B]}}} {}
 
-  template <int N>
-  MCMHD_INLINE void prefetch(Lanes<N> i) const {
-    i.prefetch(old_);
-    if (finished_ != nullptr) i.prefetch(finished_);
-    i.prefetch(scaled_residual_);
-  }
-
-  template <int N>
-  MCMHD_INLINE Array<Pack<double, N>, 2> read(Lanes<N> i) const {
-    return {{i.load(old_), sources_ == nullptr ? i.all(0.0) : i.load(sources_)}};
-  }
-
-  template <int N, class Real, class Terms>
-  MCMHD_INLINE void operator()(int field, Lanes<N> i, const Array<Real, 2>& old_and_source, Real value, Real own_loss,
-                               Terms& terms) const {
-    const Real old = old_and_source[0], loss = own_loss - dt_ * old_and_source[1];
-    const int block = F::block_of(field);
-    const Real conservative = old - loss, residual = (value - old) + loss;
-    const Real scaled = to_single_[block] * residual;
-    i.store(scaled_residual_, scaled);
-    // Taking rho from the fluxes and B from curl f keeps mass and div B at any tolerance.
-    if (finished_ != nullptr) i.store(finished_, field >= F::m && field < F::B ? value : conservative);
-    terms[squares] += scaled * scaled;
-    terms[old_squares + block] += old * old;
-    terms[loss_squares + field] += loss * loss;
-    if (field == F::rho) {
-      terms[inadmissible] += value > 0 ? Real{} : i.all(1.0);
-      // A loose tolerance can hide a residual as large as a low density itself, and with it a wild velocity.
-      terms[inadmissible_when_finished] += square(10 * residual) < square(value) ? Real{} : i.all(1.0);
+  /// A CPU has a copy of its own for the usual case.
+  template <class Use>
+  MCMHD_INLINE void visit(const Use& use) const {
+    if constexpr (on_cpu) {
+      if (general_.sources == nullptr) return use(Kind<false>{general_});
     }
+    use(Kind<true>{general_});
   }
 
   MCMHD_INLINE static Norms norms_from(const double* sums, const Scales& scales, double gain, double cells) {
@@ -82,11 +59,52 @@ class ResidualSink {
   };
   static_assert(loss_squares + F::unknowns == sweep_sums(G::components, sizeof(double)));
 
-  const double *old_, *sources_;
-  double dt_;
-  double* finished_;
-  float* scaled_residual_;
-  Array<double, field_blocks> to_single_;
+  struct Vectors {
+    const double *old, *sources;
+    double dt;
+    double* finished;
+    float* scaled_residual;
+    Array<double, field_blocks> to_single;
+  };
+
+  template <bool MayBeForced>
+  struct Kind : Vectors {
+    MCMHD_INLINE bool finishes() const { return this->finished != nullptr; }
+    MCMHD_INLINE bool is_forced() const { return MayBeForced && this->sources != nullptr; }
+
+    template <int N>
+    MCMHD_INLINE void prefetch(Lanes<N> i) const {
+      i.prefetch(this->old);
+      if (finishes()) i.prefetch(this->finished);
+      i.prefetch(this->scaled_residual);
+    }
+
+    template <int N>
+    MCMHD_INLINE Array<Pack<double, N>, 2> read(Lanes<N> i) const {
+      return {{i.load(this->old), is_forced() ? i.load(this->sources) : i.all(0.0)}};
+    }
+
+    template <int N, class Real, class Terms>
+    MCMHD_INLINE void operator()(int field, Lanes<N> i, const Array<Real, 2>& old_and_source, Real value, Real own_loss,
+                                 Terms& terms) const {
+      const Real before = old_and_source[0], loss = MayBeForced ? own_loss - this->dt * old_and_source[1] : own_loss;
+      const int block = F::block_of(field);
+      const Real residual = (value - before) + loss, scaled = this->to_single[block] * residual;
+      i.store(this->scaled_residual, scaled);
+      // Taking rho from the fluxes and B from curl f keeps mass and div B at any tolerance.
+      if (finishes()) i.store(this->finished, field >= F::m && field < F::B ? value : before - loss);
+      terms[squares] += scaled * scaled;
+      terms[old_squares + block] += before * before;
+      terms[loss_squares + field] += loss * loss;
+      if (field == F::rho) {
+        terms[inadmissible] += value > 0 ? Real{} : i.all(1.0);
+        // A loose tolerance can hide a residual as large as a low density itself, and with it a wild velocity.
+        terms[inadmissible_when_finished] += square(10 * residual) < square(value) ? Real{} : i.all(1.0);
+      }
+    }
+  };
+
+  Vectors general_;
 };
 
 }  // namespace mcmhd

@@ -40,7 +40,7 @@ class Sweep {
       with_order<CompiledOrder>(loops().order, [&](auto order) MCMHD_INLINED {
         constexpr bool stored = decltype(order)::value == 4;
         if constexpr (stored) terms_.find_losses_at_fourth_order(last, losses_[last]);
-        assemble<stored>(last, sink, sums);
+        visit_kind(sink, [&](const auto& own_sink) MCMHD_INLINED { assemble<stored>(last, own_sink, sums); });
       });
     });
     sums.total(loops().worker, totals);

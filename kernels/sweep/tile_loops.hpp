@@ -104,10 +104,17 @@ class TileLoops {
 
   /// body(line, x) on the tile and `reach` cells around it, in aligned packs. What fills these up is rubbish that no
   /// cell reads. A tile that spans the mesh leaves out the cells on either side, which wrap() supplies.
-  template <class Body>
-  MCMHD_INLINE void within(int reach, const Body& body) const {
+  ///
+  /// In 3D a CPU has too few registers for several bodies at once, and so takes them in turn on each line.
+  template <class... Bodies>
+  MCMHD_INLINE void within(int reach, const Bodies&... bodies) const {
     const int beyond = spans_mesh ? 0 : reach;
-    over<true>(lines_within(reach), {-round_up(beyond, +lanes), round_up(tile.x.size() + beyond, +lanes)}, body);
+    const Range lines = lines_within(reach), xs{-round_up(beyond, +lanes), round_up(tile.x.size() + beyond, +lanes)};
+    if constexpr (on_cpu && G::axes == 3) {
+      for (int line = lines.begin; line < lines.end; ++line) (over<true>({line, line + 1}, xs, bodies), ...);
+    } else {
+      over<true>(lines, xs, [&](int line, auto x) MCMHD_INLINED { (bodies(line, x), ...); });
+    }
   }
 
   /// The same on the cells whose lower faces are those of the tile's own.

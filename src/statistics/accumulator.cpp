@@ -3,6 +3,7 @@
 #include <stdexcept>
 
 #include "kernels/base/backend.hpp"
+#include "kernels/base/pack.hpp"
 
 namespace mcmhd {
 namespace {
@@ -46,6 +47,12 @@ TwoDoubles value_of(const Digits<N>& digits) {
     value.low = value.low * BinnedSum::unit(0) + (rest - (value.high - digit));
   }
   return value;
+}
+
+/// As std::ldexp, which is slow.
+double times_power_of_two(double value, int exponent) {
+  if (std::abs(exponent) > 1022) return std::ldexp(value, exponent);
+  return value * with_bits_of<double>(Word{exponent + 1023} << 52);
 }
 
 auto adder(Word* digits, Word times) {
@@ -98,14 +105,19 @@ void Accumulator::clear() { Kokkos::deep_copy(device_->words, 0); }
 
 template <class Value>
 std::vector<double> Accumulator::for_each_entry(const Value& value) const {
-  constexpr Index at_once = 1 << 12;
-  const std::size_t each = BinnedSum::words(with_squares_);
-  std::vector<double> values;
-  values.reserve(entries_);
+  constexpr Index at_once = 1 << 14;
+  const Index each = BinnedSum::words(with_squares_);
+  std::vector<double> values(entries_);
   for (Index first = 0; first < entries_; first += at_once) {
-    const Words own = words(first, at_once);
-    for (std::size_t at = 0; at < own.size(); at += each)
-      values.push_back(own[at + BinnedSum::top] == BinnedSum::not_finite ? std::nan("") : value(&own[at]));
+    const Index count = smaller(at_once, entries_ - first);
+    const Words own = on_cpu ? Words() : words(first, count);
+    const Word* given = on_cpu ? address(first) : own.data();
+    Kokkos::parallel_for(
+        "mcmhd::round_sums", Kokkos::RangePolicy<Kokkos::DefaultHostExecutionSpace>(0, count), [&](Index k) {
+          const Word* entry = given + k * each;
+          values[first + k] = entry[BinnedSum::top] == BinnedSum::not_finite ? std::nan("") : value(entry);
+        });
+    Kokkos::DefaultHostExecutionSpace().fence();
   }
   return values;
 }
@@ -117,7 +129,7 @@ std::vector<double> Accumulator::means(const TotalWeight& weight) const {
     const TwoDoubles sum = value_of(digits_of<BinnedSum::sum_bins>(entry + BinnedSum::sum));
     const double mean = sum.high / total.high,
                  rest = std::fma(-mean, total.high, sum.high) + (sum.low - mean * total.low);
-    return std::ldexp(mean + rest / total.high, BinnedSum::exponent(entry[BinnedSum::top]));
+    return times_power_of_two(mean + rest / total.high, BinnedSum::exponent(entry[BinnedSum::top]));
   });
 }
 
@@ -135,8 +147,8 @@ std::vector<double> Accumulator::mean_squared_deviations(const TotalWeight& weig
       for (std::size_t j = 0; j < squares.size(); ++j) difference[i + j] += product(total[i], squares[j]);
       for (std::size_t j = 0; j < sum.size(); ++j) difference[i + j] -= product(sum[i], sum[j]);
     }
-    return std::ldexp(larger(value_of(carried(difference)).high, 0.0) / divisor,
-                      2 * BinnedSum::exponent(entry[BinnedSum::top]));
+    return times_power_of_two(larger(value_of(carried(difference)).high, 0.0) / divisor,
+                              2 * BinnedSum::exponent(entry[BinnedSum::top]));
   });
 }
 
