@@ -34,19 +34,21 @@ std::complex<float> root_of_unity(Index turns, int period) {
 }  // namespace
 
 std::vector<int> band_axes(const Grid& grid) {
-  const auto unlike_mirror = [&](int axis) {
-    int sum = 0;
-    for (const int upper : {0, 1}) {
-      const Boundary::Type type = grid.end(axis, upper).type;
-      sum += type == Boundary::outflow ? 5 : type == Boundary::wall ? 2 : type == Boundary::slip ? 1 : 0;
-    }
-    return sum;
+  // A mirror is a slip wall, but for the fourth order's wide rules. It is near any other wall, and far from an outflow.
+  enum Likeness { periodic, mirror, near_mirror, far_from_mirror };
+  const auto kind = [&](int axis) {
+    const auto has = [&](Boundary::Type type) {
+      return grid.end(axis, 0).type == type || grid.end(axis, 1).type == type;
+    };
+    if (!grid.closed(axis)) return periodic;
+    return has(Boundary::outflow) ? far_from_mirror : has(Boundary::wall) || grid.order == 4 ? near_mirror : mirror;
   };
-  const auto claim = [&](int axis) { return std::tuple(unlike_mirror(axis), grid.cells_along(axis) > 2, axis); };
+  const auto claim = [&](int axis) { return std::tuple(kind(axis), grid.cells_along(axis) > 2, axis); };
   std::vector<int> axes(grid.dim);
   std::iota(axes.begin(), axes.end(), 0);
   std::sort(axes.begin(), axes.end(), [&](int a, int b) { return claim(a) > claim(b); });
-  while (axes.size() > 1 && !grid.closed(axes.back())) axes.pop_back();
+  // A turn that spoils more than it mends is no use.
+  while (axes.size() > 1 && kind(axes.back()) < larger(kind(axes.front()), near_mirror)) axes.pop_back();
   return axes;
 }
 

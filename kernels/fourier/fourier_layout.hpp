@@ -65,7 +65,7 @@ struct FourierLayout {
     if (!cyclic) return {larger(row - reach, 0), smaller(row + reach + 1, rows)};
     return 2 * reach < rows ? Range{row - reach, row + reach + 1} : Range{0, rows};
   }
-  MCMHD_INLINE int image(int row) const { return cyclic ? Grid::wrapped(row, rows, reach) : row; }
+  MCMHD_INLINE int image(int row) const { return cyclic ? (row + reach * rows) % rows : row; }
 
   /// The first field is eliminated last. If it is the density, fast sound then cancels no digits.
   MCMHD_INLINE int unknown_of(int row, int field) const { return (place_of(row) + 1) * fields - 1 - field; }

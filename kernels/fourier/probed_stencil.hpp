@@ -31,13 +31,13 @@ class ProbedStencil {
   MCMHD_INLINE ComplexPack symbol(int r, int c, int reach, ComplexPacks<const float> phases,
                                   Simplifications simplifications) const {
     const int fields = layout_.fields, row = layout_.row_at(r / fields), other_row = layout_.row_at(c / fields);
-    const int count = other_row == row ? layout_.rows_about(row).size() : 1;
+    const bool own = other_row == row;
+    const Range rows = own ? layout_.rows_about(row) : Range{other_row, other_row + 1};
     ComplexPack sum;
     MCMHD_KEEP_ROLLED
-    for (int k = 0; k < count; ++k) {
-      const int from = other_row == row ? layout_.image(layout_.rows_about(row).begin + k) : other_row;
-      const int distance = layout_.distance(row, from);
-      if (other_row == row ? distance == 0 || distance > reach : distance <= reach)
+    for (int k = rows.begin; k < rows.end; ++k) {
+      const int from = layout_.image(k);
+      if ((layout_.distance(row, from) > reach ? row : from) == other_row)
         sum =
             sum + symbol_between(row, fields - 1 - r % fields, from, fields - 1 - c % fields, phases, simplifications);
     }
@@ -49,20 +49,23 @@ class ProbedStencil {
                                           ComplexPacks<const float> phases, Simplifications simplifications) const {
     ComplexPack sum;
     // A mirror leaves only the even part of a stencil between like fields, and the odd part between unlike ones.
-    const auto symmetric = [&](const TransformedAxis& along, const ComplexPack& value) MCMHD_INLINED {
-      if (!along.mirrored) return value;
+    const auto kept_parts = [&](const TransformedAxis& along) MCMHD_INLINED {
       const bool alike = simplifications.is_odd(along.axis, field) == simplifications.is_odd(along.axis, other_field);
-      return alike ? ComplexPack{value.re, {}} : ComplexPack{{}, value.im};
+      return Complex<float>{along.mirrored && !alike ? 0.F : 1.F, along.mirrored && alike ? 0.F : 1.F};
+    };
+    const auto only = [](Complex<float> kept, const ComplexPack& value) MCMHD_INLINED {
+      return ComplexPack{kept.re * value.re, kept.im * value.im};
     };
     const TransformedAxis &first = layout_.axes[0], &second = layout_.axes[1];
     const float* weights = taps_of(row, field, other_row, other_field);
+    const Complex<float> of_first = kept_parts(first), of_second = kept_parts(second);
     MCMHD_KEEP_ROLLED
     for (int outer = 0; outer < second.taps; ++outer, weights += second.strip_stride) {
       ComplexPack along_first;
       MCMHD_KEEP_ROLLED
       for (int tap = 0; tap < first.taps; ++tap)
         along_first = along_first + phases[tap] * weights[tap * first.strip_stride];
-      sum = sum + symmetric(first, along_first) * symmetric(second, phases[first.taps + outer]);
+      sum = sum + only(of_first, along_first) * only(of_second, phases[first.taps + outer]);
     }
     return sum;
   }

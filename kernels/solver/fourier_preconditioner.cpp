@@ -9,12 +9,18 @@
 namespace mcmhd {
 namespace {
 
+template <bool SetsUp>
 MCMHD_INLINE void run_fourier_pass(const FourierBand& band, const SolverArrays& arrays, const Worker& worker,
                                    int sample, int piece) {
-  arrays.run(worker, sample, piece,
-             [&](double* totals) { FourierTask(band, arrays, worker, sample, piece).run(totals); });
+  if (arrays.solvers(sample).fourier().sets_up() != SetsUp) return;
+  arrays.run(worker, sample, piece, [&]([[maybe_unused]] double* totals) {
+    const FourierTask task(band, arrays, worker, sample, piece);
+    SetsUp ? task.set_up(totals) : task.apply();
+  });
 }
 
+/// One kernel for both would spill AMD's scalar registers.
+template <bool SetsUp>
 struct FourierKernel {
   FourierBand band;
   SolverArrays arrays;
@@ -23,7 +29,7 @@ struct FourierKernel {
   MCMHD_INLINE void operator()(const Team& team) const {
     const int sample = team.league_rank() / arrays.vector_pieces, piece = team.league_rank() % arrays.vector_pieces;
     if (arrays.next(sample) == PassKind::fourier && arrays.solvers(sample).fourier().band() == number)
-      run_fourier_pass(band, arrays, Worker(team, scratch_bytes), sample, piece);
+      run_fourier_pass<SetsUp>(band, arrays, Worker(team, scratch_bytes), sample, piece);
   }
 };
 
@@ -118,8 +124,11 @@ int FourierPreconditioner::scratch_bytes() const {
 void FourierPreconditioner::run_on_cpu([[maybe_unused]] const SolverArrays& arrays,
                                        [[maybe_unused]] const Worker& worker, [[maybe_unused]] int sample,
                                        [[maybe_unused]] int piece) const {
-  if constexpr (on_cpu)
-    run_fourier_pass(bands_[arrays.solvers(sample).fourier().band()], arrays, worker, sample, piece);
+  if constexpr (on_cpu) {
+    const FourierBand& band = bands_[arrays.solvers(sample).fourier().band()];
+    run_fourier_pass<true>(band, arrays, worker, sample, piece);
+    run_fourier_pass<false>(band, arrays, worker, sample, piece);
+  }
 }
 
 void FourierPreconditioner::launch_on_gpu([[maybe_unused]] const Space& space,
@@ -128,8 +137,11 @@ void FourierPreconditioner::launch_on_gpu([[maybe_unused]] const Space& space,
   if constexpr (!on_cpu) {
     const TeamShape team{flat_lanes, scratch_bytes()};
     for (int number = 0; number < arrays.settings.fourier.bands; ++number) {
-      Kokkos::parallel_for("mcmhd::fourier_pass", worker_policy(space, samples * arrays.vector_pieces, team),
-                           FourierKernel{bands_[number], arrays, number, team.scratch_bytes});
+      const auto policy = worker_policy(space, samples * arrays.vector_pieces, team);
+      Kokkos::parallel_for("mcmhd::set_up_fourier", policy,
+                           FourierKernel<true>{bands_[number], arrays, number, team.scratch_bytes});
+      Kokkos::parallel_for("mcmhd::apply_fourier", policy,
+                           FourierKernel<false>{bands_[number], arrays, number, team.scratch_bytes});
     }
   }
 }

@@ -69,6 +69,7 @@ class FourierSequence {
   }
 
   MCMHD_INLINE FourierPass next_pass() const { return pass_; }
+  MCMHD_INLINE bool sets_up() const { return pass_ < FourierPass::forward; }
   MCMHD_INLINE int band() const { return band_; }
   MCMHD_INLINE int probe() const { return probe_; }
   MCMHD_INLINE int reach() const { return own().reach; }

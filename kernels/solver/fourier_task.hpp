@@ -24,22 +24,29 @@ class FourierTask {
     layout_.fields = sequence().simplifications().solved_fields;
   }
 
-  MCMHD_INLINE void run(double* totals) const {
+  /// The passes that make the factors.
+  MCMHD_INLINE void set_up(double* totals) const {
     const FourierPass pass = sequence().next_pass();
-    const FourierRequest request = integrator_.fourier_request(w_);
-    const Transforms transforms(worker_, layout_, modes_.roots.data(), spectrum(), sequence().simplifications(),
-                                share_);
     if (pass == FourierPass::average) return average(totals);
     if (pass == FourierPass::spread) return spread();
     if (pass == FourierPass::find_reach) return find_reach(totals);
-    if (pass == FourierPass::factor) return factor();
-    if (pass == FourierPass::forward) pass_through(request);
-    if (pass == FourierPass::forward)
-      return transforms.forward_along_first(request.vector, request.factor, request.product);
+    factor();
+  }
+
+  MCMHD_INLINE void apply() const {
+    const FourierPass pass = sequence().next_pass();
     if (pass == FourierPass::solve) return solve();
-    if (pass == FourierPass::backward)
-      return transforms.backward_along_first(request.result, request.product != nullptr);
-    transforms.along_second(pass == FourierPass::backward_second);
+    const FourierRequest request = integrator_.fourier_request(w_);
+    const Transforms transforms(worker_, layout_, modes_.roots.data(), spectrum(), sequence().simplifications(),
+                                share_);
+    if (pass == FourierPass::forward) {
+      pass_through(request);
+      transforms.forward_along_first(request.vector, request.factor, request.product);
+    } else if (pass == FourierPass::backward) {
+      transforms.backward_along_first(request.result, request.product != nullptr);
+    } else {
+      transforms.along_second(pass == FourierPass::backward_second);
+    }
   }
 
  private:
