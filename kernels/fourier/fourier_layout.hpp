@@ -81,7 +81,7 @@ struct FourierLayout {
   MCMHD_INLINE Index spectrum_size() const { return Index{groups()} * unknowns() * group_floats; }
   /// For each unknown of a mode, the entries of L or of U.
   MCMHD_INLINE int half_band(int distance) const { return (places_within(distance) + 1) * fields; }
-  Index factors_size() const { return 2 * half_band(reach) * spectrum_size(); }
+  Index factors_size() const { return spectrum_size() * half_band(reach) * 2; }
   Index responses_size() const { return Index{fields} * colours * strip.unknowns(); }
   MCMHD_INLINE int scratch_pitch(Hardware hardware) const {
     return 2 * lines_at_once + (hardware == Hardware::gpu ? 1 : 0);

@@ -189,14 +189,13 @@ class Transforms {
     MCMHD_KEEP_ROLLED
     for (int part = 0; part < 2; ++part) {
       float* const stored = spectrum_ + Index{part} * mode_group;
-      exchange<Inward>(fft, lines, start + part * fft.lines(), fft.lines(), place,
-                       [&](auto i, auto... values) MCMHD_INLINED {
-                         if constexpr (Inward) {
-                           return i.load(stored);
-                         } else {
-                           i.store(stored, values...);
-                         }
-                       });
+      const int first = start + part * fft.lines();
+      if constexpr (Inward) {
+        exchange<true>(fft, lines, first, fft.lines(), place, [&](auto i) MCMHD_INLINED { return i.load(stored); });
+      } else {
+        exchange<false>(fft, lines, first, fft.lines(), place,
+                        [&](auto i, auto values) MCMHD_INLINED { i.store(stored, values); });
+      }
     }
   }
 

@@ -113,7 +113,7 @@ struct HalfResidual {
 };
 
 /// Any of the sources above. Only a sweep's loading then has a copy for each.
-class ProductSource {
+class ProductSource : SeveralKinds {
  public:
   MCMHD_INLINE ProductSource(const Combination<1>& source) : kind_(Kind::multiple) { all_.earlier_d = source.parts[0]; }
   MCMHD_INLINE ProductSource(const NewDirection& source) : kind_(Kind::new_direction), all_(source) {}

@@ -97,16 +97,17 @@ MCMHD_INLINE void with_order([[maybe_unused]] int order, const Function& functio
   }
 }
 
-/// Calls use(kind). A source or a sink that is one of several kinds has visit(use) for that.
-template <class Choice, class Use>
-MCMHD_INLINE auto visit_kind(const Choice& choice, const Use& use, int /*preferred*/ = 0)
-    -> decltype(choice.visit(use)) {
-  choice.visit(use);
-}
+/// A source or a sink that is one of several kinds derives from this, and has visit(use).
+struct SeveralKinds {};
 
-template <class Only, class Use, class... Unused>
-MCMHD_INLINE void visit_kind(const Only& only, const Use& use, Unused... /*last resort*/) {
-  use(only);
+/// Calls use(kind).
+template <class Given, class Use>
+MCMHD_INLINE void visit_kind(const Given& given, const Use& use) {
+  if constexpr (std::is_base_of_v<SeveralKinds, Given>) {
+    given.visit(use);
+  } else {
+    use(given);
+  }
 }
 
 struct ResidualRequest {

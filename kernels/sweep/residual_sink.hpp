@@ -7,7 +7,7 @@
 namespace mcmhd {
 
 template <class G>
-class ResidualSink {
+class ResidualSink : SeveralKinds {
  public:
   /// `sources` is null without a forcing.
   MCMHD_INLINE ResidualSink(const ResidualRequest& request, const Scales& scales, const double* sources, double dt)
