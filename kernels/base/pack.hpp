@@ -164,18 +164,6 @@ struct Lanes {
     }
   }
 
-  /// body(lanes, values) on a pack of floats, at most `Most` lanes at a time.
-  template <int Most, class Body>
-  MCMHD_INLINE void in_parts(Pack<float, N> values, const Body& body) const {
-    if constexpr (N <= Most) {
-      body(*this, values);
-    } else {
-      const auto parts = with_bits_of<Array<Pack<float, Most>, N / Most>>(values);
-      MCMHD_UNROLL
-      for (int k = 0; k < N / Most; ++k) body(Lanes<Most>{first + Index{k} * Most}, parts[k]);
-    }
-  }
-
   template <class T>
   MCMHD_INLINE static Pack<T, N> all(T value) {
     return value - Pack<T, N>{};

@@ -47,27 +47,21 @@ class Extrapolation {
         piece.size > stride * fewest_blocks * flat_lanes ? stride : short_stride);
 
     const bool same = next_stage == stage, has_own = !same && next.known_ > 0;
-    // The newest change is still to be stored, in the place of the oldest.
-    const float of_newest = same ? shares_[0] : 0;
-    Array<float, depth> shares{};
+    const Array<float, depth> shares = same || has_own ? next.shares_ : Array<float, depth>{};
     float* newest = changes[depth - 1];
     MCMHD_UNROLL
-    for (int age = depth - 1; age >= 0; --age) {
-      if (has_own || (same && age > 0)) shares[age] = next.shares_[age];
+    for (int age = depth - 1; age >= 0; --age)
       changes[age] = has_own ? next.change_of(w, next_stage, age) : changes[larger(age - 1, 0)];
-    }
-    layout.for_each<native_lanes<float>>(worker, piece, [&](int field, auto in_piece) MCMHD_INLINED {
+    layout.for_each<native_lanes<double>>(worker, piece, [&](int field, auto in_piece) MCMHD_INLINED {
       const auto i = in_piece + piece.begin;
-      auto older = shares[0] * i.load(changes[0]);
+      const auto now = i.load(w.finished());
+      const auto change = last_change(w, to_single[field], i);
+      auto guess = shares[0] * (same ? change : i.load(changes[0]));
       MCMHD_UNROLL
-      for (int age = 1; age < depth; ++age) older += shares[age] * i.load(changes[age]);
-      i.template in_parts<native_lanes<double>>(older, [&](auto part, auto of_older) MCMHD_INLINED {
-        const auto now = part.load(w.finished());
-        const auto change = last_change(w, to_single[field], part);
-        part.store(newest, change);
-        part.store(w.state, now);
-        part.store(w.iterate(), now + from_single[field] * part.template as<double>(of_newest * change + of_older));
-      });
+      for (int age = 1; age < depth; ++age) guess += shares[age] * i.load(changes[age]);
+      i.store(newest, change);
+      i.store(w.state, now);
+      i.store(w.iterate(), now + from_single[field] * i.template as<double>(guess));
     });
   }
 

@@ -12,8 +12,8 @@ namespace mcmhd {
 
 /// The basis is stored unnormalised, with its norms kept here, which saves a pass over each vector.
 ///
-/// A flexible solve has M^-1 applied to each vector before its product, and keeps the results. Their sum is then
-/// Newton's update, with no further application, and with none of M^-1's round-off in it.
+/// A flexible solve has the Fourier preconditioner applied to each vector before its product, and keeps the results.
+/// Their sum then needs no further application, and has none of that preconditioner's round-off in it.
 class Gmres {
  public:
   /// It ends early after a cycle that leaves more than `too_slow` of its residual.
