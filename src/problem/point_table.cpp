@@ -37,6 +37,7 @@ struct PointColumns {
                                                                            : nullptr;
       if (place != nullptr && *place) csv.refuse(csv.header, fmt::format("two columns are named {}", name));
       if (place != nullptr) *place = column;
+      if (place == nullptr) others.push_back(column);
       if (place == nullptr && !name.empty()) unused.push_back(name);
     }
     for (std::size_t k = 0; k < of_variables.size(); ++k) {
@@ -52,7 +53,53 @@ struct PointColumns {
 
   std::vector<std::optional<std::size_t>> of_variables;
   std::optional<std::size_t> of_weights;
+  std::vector<std::size_t> others;
 };
+
+/// Spreadsheets end a table with its totals, which are no point.
+void check_for_summaries(const CsvTable& csv, const PointColumns& columns, std::vector<std::string>& warnings) {
+  const std::set<std::string> sums{"total",  "totals", "subtotal",    "grandtotal", "sum",   "sums", "summe",
+                                   "gesamt", "somme",  "gesamtsumme", "totale",     "somma", "suma", "totaal"};
+  const std::set<std::string> statistics{"mean", "average", "avg",        "std",     "stdev", "stddev",
+                                         "sd",   "count",   "mittelwert", "moyenne", "media", "variance"};
+  const CsvTable::Row& last = csv.rows.back();
+  std::optional<std::string> last_label;
+  for (const CsvTable::Row& row : csv.rows) {
+    for (const std::size_t column : columns.others) {
+      const std::string& label = row.cells[column];
+      std::string word;
+      for (const unsigned char c : label) {
+        if (std::isalpha(c) != 0) word += static_cast<char>(std::tolower(c));
+      }
+      const bool is_numbered = label.find_first_of("0123456789") != std::string::npos;
+      if (sums.count(word) != 0 && !is_numbered)
+        csv.refuse(row, fmt::format("the row '{}' is a sum and no point; remove it, or start it with '# '", label));
+      if (statistics.count(word) != 0 && !is_numbered) {
+        warnings.push_back(csv.message(
+            row, fmt::format("the row '{}' counts as a point; if it is none, remove it or start it with '# '", label)));
+      }
+      if (&row == &last && (!word.empty() || label.empty() != csv.rows.front().cells[column].empty() ||
+                            std::any_of(label.begin(), label.end(), [](unsigned char c) { return c > 127; })))
+        last_label = label;
+    }
+  }
+  // Whatever the label's language
+  const auto is_sum = [&](const std::optional<std::size_t>& column) {
+    if (!column) return true;
+    double sum = 0, size = 0;
+    for (auto row = csv.rows.begin(); &*row != &last; ++row) {
+      sum += csv.number(*row, *column);
+      size += std::abs(csv.number(*row, *column));
+    }
+    constexpr double printed_digits = 1e-6;
+    return std::abs(csv.number(last, *column) - sum) <= printed_digits * size;
+  };
+  if (last_label && csv.rows.size() > 2 && is_sum(columns.of_weights) &&
+      std::all_of(columns.of_variables.begin(), columns.of_variables.end(), is_sum)) {
+    warnings.push_back(csv.message(
+        last, fmt::format("the row '{}' counts as a point, though it is the sum of the rows above", *last_label)));
+  }
+}
 
 PointTable load_points(const Entry& entry, Problem& problem) {
   PointTable table{locate_data(entry, problem.name).string(), {}, {}, {}};
@@ -63,6 +110,12 @@ PointTable load_points(const Entry& entry, Problem& problem) {
   const CsvTable csv({std::istreambuf_iterator<char>(file), {}}, table.path, expected);
   const PointColumns columns(csv, table.path, problem);
   if (csv.rows.empty()) csv.refuse(csv.header, "no point follows the header");
+  for (const CsvTable::Row& title : csv.titles) {
+    problem.warnings.push_back(csv.message(
+        title, fmt::format("'{:.60}' stands above the header, and is not read; '# ' before it makes it a comment",
+                           title.cells.front())));
+  }
+  check_for_summaries(csv, columns, problem.warnings);
   for (const CsvTable::Row& row : csv.rows) {
     std::vector<double>& values = table.values.emplace_back();
     for (const std::optional<std::size_t>& column : columns.of_variables)

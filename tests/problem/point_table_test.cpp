@@ -1,4 +1,7 @@
+#include <fmt/format.h>
 #include <gmock/gmock.h>
+
+#include <random>
 
 #include "mcmhd/mcmhd.hpp"
 #include "tests/support/program.hpp"
@@ -77,6 +80,99 @@ TEST_F(GivenPoints, AResumeRefusesOtherValuesButNotAnotherSpelling) {
   const Exit exit = shell(run);
   EXPECT_EQ(exit.status, 0) << exit.err;
   EXPECT_THAT(exit.out, testing::Not(HasSubstr("nan")));
+}
+
+TEST_F(GivenPoints, NoLineIsDroppedInSilence) {
+  const auto table_of = [](const std::string& name, const std::string& file) {
+    return fault(name, {"sampling.points=" + source_path("tests/data/faults/" + file)}).points()->values;
+  };
+  EXPECT_EQ(table_of("points", "quote_in_comment.csv").size(), 5);
+  const Outcome joined =
+      run(fault("joined_points", {"sampling.points=" + source_path("tests/data/faults/joined_points.csv")}));
+  EXPECT_EQ(joined.summary.samples, 6);
+  EXPECT_NEAR(joined.observables.at(0).mean[0], 0.5, 1e-12);
+
+  const auto refused = [&](const std::string& bytes) { return refusal([&] { with_table(bytes); }); };
+  EXPECT_THAT(refused("run,Y1,Y2\na,1,2\nb,3,4\nTotal:,4,6\n"), HasSubstr("p.csv:4: the row 'Total:' is a sum"));
+  EXPECT_THAT(refused("Y1,Y2,note\n1,2,\"5 in\n3,4,\"6 in\n"), HasSubstr("p.csv:2: a quote opens a cell"));
+  EXPECT_THAT(refused("Y1,Y2,note\n1,2,\n3,4,\"6 in\n"), HasSubstr("p.csv:3: a quote opens a cell"));
+  EXPECT_THAT(refused("Y1,Y2,\"note\n1,2,a\n3,4,b\"\n5,6,c\n"), HasSubstr("p.csv:1: a quote opens a cell"));
+  EXPECT_THAT(refused("1,2\nY1,Y2\n3,4\n"), HasSubstr("p.csv:1: '1,2' looks like a point"));
+  EXPECT_THAT(refused("Y1,Y2\n1,2\nY1,Y2,weight\n3,4,1\n"), HasSubstr("p.csv:2: '1,2' looks like a point"));
+  EXPECT_THAT(refused("# Y1,Y2,weight\n1,2,1\n# Y1,Y2\n3,4\n"), HasSubstr("p.csv:3: this header has the columns"));
+  EXPECT_THAT(refused("run,Y1,Y2\n1,1,2\n#2,3,4\n"), HasSubstr("p.csv:3: this line may be a point or a comment"));
+  const auto warnings = [&](const std::string& bytes) { return with_table(bytes).warnings(); };
+  EXPECT_THAT(warnings("The 5\" runs\nY1,Y2\n1,2\n"), Contains(HasSubstr("p.csv:1: 'The 5\" runs' stands above")));
+  EXPECT_THAT(warnings(",Y1,Y2\n0,1,2\n1,3,5\nMean,2,3.5\n"), Contains(HasSubstr("p.csv:4: the row 'Mean' counts")));
+  EXPECT_THAT(warnings(",Y1,Y2\n0,1,2\n1,3,5\nRazem,4,7\n"), Contains(HasSubstr("p.csv:4: the row 'Razem' counts")));
+  EXPECT_THAT(warnings(",Y1,Y2\n0,1,1\n1,2,2\n2,3,3\n"), testing::IsEmpty());
+}
+
+/// One table of (Y1, Y2), as several files that were each saved in some way, and then joined.
+class Spelling {
+ public:
+  Spelling(const std::vector<std::vector<double>>& points, unsigned seed) : random_(seed) {
+    separator_ = one_of({",", ";", "\t", " "});
+    line_end_ = one_of({"\n", "\r\n", "\r"});
+    has_decimal_commas_ = separator_ == ";" && chance(2);
+    if (chance(3)) add_line(one_of({"Runs with the 5\" nozzle", "\"Draft", "Y1 and Y2 of run A", "'24 runs, \"new\""}));
+    for (std::size_t k = 0; k < points.size(); ++k) {
+      if (k == 0 || chance(4)) add_header();
+      add_remarks();
+      add_cells({number(points[k][0]), number(points[k][1]), note()});
+    }
+    add_remarks();
+  }
+
+  std::string text;
+
+ private:
+  bool chance(unsigned one_in) { return random_() % one_in == 0; }
+  std::string one_of(const std::vector<std::string>& choices) { return choices[random_() % choices.size()]; }
+  void add_line(const std::string& line) { text += line + line_end_; }
+
+  std::string number(double value) {
+    std::string digits = fmt::format(fmt::runtime(one_of({"{}", "{:+}", "{:.17e}", "\"{}\""})), value);
+    if (has_decimal_commas_) std::replace(digits.begin(), digits.end(), '.', ',');
+    return digits;
+  }
+
+  std::string note() {
+    return one_of({"ok", "5\"", "\"a, b; c\"", "\"the \"\"new\"\" one\"", "\"two" + line_end_ + "lines\"", "Y1"});
+  }
+
+  void add_remarks() {
+    while (chance(3))
+      add_line(one_of({"", "  ", "#", "# the 5\" nozzle", "# \"open", "  # 0.5,0.5", "# Y2 and Y1 vary", "## 1 2",
+                       "\"# a, b\",,", "#------"}));
+  }
+
+  void add_header() {
+    add_remarks();
+    std::shuffle(order_.begin(), order_.end(), random_);
+    if (!text.empty() && chance(4)) text += "\xef\xbb\xbf";
+    if (chance(2)) text += "# ";
+    add_cells({one_of({"Y1", "\"Y1\""}), one_of({"Y2", "y2"}), "note"});
+  }
+
+  void add_cells(const std::array<std::string, 3>& cells) {
+    add_line(cells[order_[0]] + separator_ + cells[order_[1]] + separator_ + cells[order_[2]]);
+  }
+
+  std::mt19937 random_;
+  std::string separator_, line_end_;
+  bool has_decimal_commas_;
+  std::array<int, 3> order_{0, 1, 2};
+};
+
+TEST_F(GivenPoints, EverySpellingOfATableGivesItsPoints) {
+  const std::vector<std::vector<double>> points{{0.05, -0.025}, {-0.1, 0}, {1e-7, 3}, {0.05, -0.025}, {-1250.5, 0.3}};
+  for (unsigned seed = 0; seed < 1000; ++seed) {
+    const std::string text = Spelling(points, seed).text;
+    std::vector<std::vector<double>> found;
+    ASSERT_EQ(refusal([&] { found = with_table(text).problem().points()->values; }), "(accepted)") << text;
+    ASSERT_EQ(found, points) << text;
+  }
 }
 
 }  // namespace
