@@ -81,28 +81,65 @@ std::vector<double> at_centres_of(const Grid& to, const Grid& from, std::vector<
 /// Of the samples on a coarser mesh from the same ones on the run's.
 class SampleDifferences {
  public:
-  void add(const double* coarse, const std::vector<double>& fine) {
+  void add(const double* coarse, const std::vector<double>& fine, double weight) {
     sums_.resize(fine.size());
     for (std::size_t i = 0; i < fine.size(); ++i) {
-      sums_[i] += coarse[i] - fine[i];
-      squares_ += square(coarse[i] - fine[i]);
+      sums_[i] += weight * (coarse[i] - fine[i]);
+      squares_ += weight * square(coarse[i] - fine[i]);
     }
-    ++count_;
+    total_weight_ += weight;
   }
 
-  double mean(std::size_t entry) const { return sums_[entry] / count_; }
+  double mean(std::size_t entry) const { return sums_[entry] / total_weight_; }
 
-  /// Of the mean over all samples. The spread of these few adds to their own mean's, so most of that is taken off.
-  double size_of_mean() const {
+  /// Of the mean over all samples. If these are only a few of them, each weighted by how often it was picked, their
+  /// spread adds to their own mean's, so most of that is taken off.
+  double size_of_mean(bool are_all) const {
     double own = 0;
-    for (const double sum : sums_) own += square(sum / count_);
-    const double spread = count_ > 1 ? (squares_ / count_ - own) / (count_ - 1) : 0;
+    for (const double sum : sums_) own += square(sum / total_weight_);
+    const double spread = !are_all && total_weight_ > 1 ? (squares_ / total_weight_ - own) / (total_weight_ - 1) : 0;
     return std::sqrt(larger(own - spread, own / 4) / static_cast<double>(sums_.size()));
   }
 
  private:
   std::vector<double> sums_;
-  double squares_ = 0, count_ = 0;
+  double squares_ = 0, total_weight_ = 0;
+};
+
+/// The samples that are solved again on coarser meshes.
+struct Repeats {
+  std::vector<Index> samples;
+  std::vector<double> weights;
+  bool are_all = false;  ///< Of a quadrature rule, with their own weights
+
+  Repeats(const Design& design, Index solved) {
+    double total = 0;
+    bool has_negative = false;
+    for (Index sample = 0; sample < solved; ++sample) {
+      total += std::abs(design.weight(sample));
+      has_negative = has_negative || design.weight(sample) < 0;
+    }
+    // Weights of both signs cancel, which no few of the points can stand for.
+    are_all = design.is_quadrature_rule() && (solved <= most_repeated || has_negative);
+    const bool takes_leading =
+        solved <= most_repeated ? !design.has_weights() : design.is_drawn() && !design.has_weights();
+    if (are_all || takes_leading) {
+      for (Index sample = 0; sample < (are_all ? solved : smaller(solved, most_repeated)); ++sample) {
+        samples.push_back(sample);
+        weights.push_back(design.weight(sample));
+      }
+      return;
+    }
+    // Given points may be sorted, so the picks are spread evenly over the sum of the weights.
+    const auto picks_below = [&](double weight) { return std::round(most_repeated * weight / total); };
+    double below = 0;
+    for (Index sample = 0; sample < solved; below += design.weight(sample++)) {
+      const double picks = picks_below(below + design.weight(sample)) - picks_below(below);
+      if (picks == 0) continue;
+      samples.push_back(sample);
+      weights.push_back(picks);
+    }
+  }
 };
 
 /// The error C h^p, where a mesh r times as coarse differs by C h^p (r^p - 1).
@@ -122,6 +159,7 @@ double extrapolated_error(const PerCoarsening& differences, const PerCoarsening&
 
 std::string advice_on(const Summary& s, int order) {
   const std::string refine = order < 4 ? "a higher scheme.order, or more cells" : "more cells";
+  if (s.weighted) return fmt::format("the quadrature rule's own error is unknown; {}, would lower the mesh's", refine);
   if (!(s.sampling_error > 0)) return "only " + refine + ", would lower the error";
   const double ratio = s.discretisation_error / s.sampling_error;
   constexpr double clearly = 2;
@@ -151,7 +189,7 @@ class MeshComparison {
   Index samples() const { return samples_; }
 
   /// A sample counts if it fails on no mesh.
-  void add(const Design& points, const Evaluation& fine, const std::function<void()>& pause) {
+  void add(const Design& points, const double* weights, const Evaluation& fine, const std::function<void()>& pause) {
     std::vector<Evaluation> coarse;
     for (const Problem& problem : coarse_) coarse.push_back(evaluate_points(problem, points, pause));
     for (Index sample = 0; sample < points.count(); ++sample) {
@@ -163,25 +201,27 @@ class MeshComparison {
       };
       for (std::size_t k = 0; k < coarse.size(); ++k) {
         of_fields_.at(k).add(part_of(coarse[k].fields).data(),
-                             at_centres_of(coarse_[k].grid, fine_.grid, part_of(fine.fields)));
-        of_observables_.at(k).add(part_of(coarse[k].observables).data(), part_of(fine.observables));
+                             at_centres_of(coarse_[k].grid, fine_.grid, part_of(fine.fields)), weights[sample]);
+        of_observables_.at(k).add(part_of(coarse[k].observables).data(), part_of(fine.observables), weights[sample]);
       }
       const std::vector<double> observed = part_of(fine.observables);
       of_interpolation_.resize(observed.size() / 2);
       for (std::size_t k = 0; k < of_interpolation_.size(); ++k)
-        of_interpolation_[k] += observed[2 * k] - observed[2 * k + 1];
+        of_interpolation_[k] += weights[sample] * (observed[2 * k] - observed[2 * k + 1]);
+      total_weight_ += weights[sample];
       ++samples_;
     }
   }
 
-  double error_of_fields() const {
-    return extrapolated_error({of_fields_[0].size_of_mean(), of_fields_[1].size_of_mean()}, ratios_, fine_.grid.order);
+  double error_of_fields(bool has_all_samples) const {
+    return extrapolated_error(
+        {of_fields_[0].size_of_mean(has_all_samples), of_fields_[1].size_of_mean(has_all_samples)}, ratios_,
+        fine_.grid.order);
   }
 
   double error_of_observable(std::size_t k) const {
     const PerCoarsening differences{of_observables_[0].mean(2 * k + 1), of_observables_[1].mean(2 * k + 1)};
-    return std::abs(extrapolated_error(differences, ratios_, fine_.grid.order) +
-                    of_interpolation_[k] / static_cast<double>(samples_));
+    return std::abs(extrapolated_error(differences, ratios_, fine_.grid.order) + of_interpolation_[k] / total_weight_);
   }
 
  private:
@@ -191,6 +231,7 @@ class MeshComparison {
   std::array<SampleDifferences, coarsenings.size()> of_fields_, of_observables_;
   std::vector<double> of_interpolation_;
   Index samples_ = 0;
+  double total_weight_ = 0;
 };
 
 /// The statistics of one sample are its values.
@@ -211,7 +252,8 @@ void estimate_mesh_error(Result& result, const Job& job, const std::function<voi
   MeshComparison comparison(job.problem);
   // Fields wait on the host for their comparison.
   constexpr Index most_values = 32'000'000;
-  const Index count = smaller(smaller(job.design.count(), result.summary.samples), most_repeated),
+  const Repeats repeats(job.design, smaller(job.design.count(), result.summary.samples));
+  const Index count = static_cast<Index>(repeats.samples.size()),
               at_once = larger<Index>(most_values / job.problem.grid.unknowns(), 1);
   const std::vector<ObservableFormula>& observables = job.problem.observables;
   const bool has_values =
@@ -219,9 +261,10 @@ void estimate_mesh_error(Result& result, const Job& job, const std::function<voi
       std::none_of(observables.begin(), observables.end(), [](const ObservableFormula& o) { return o.at.has_value(); });
   for (Index first = 0; first < count; first += at_once) {
     std::vector<std::vector<double>> values;
-    for (Index k = first; k < smaller(first + at_once, count); ++k) values.push_back(job.design.values(k));
+    for (Index k = first; k < smaller(first + at_once, count); ++k)
+      values.push_back(job.design.values(repeats.samples[k]));
     const Design points = Design::given(std::move(values));
-    comparison.add(points,
+    comparison.add(points, &repeats.weights[first],
                    has_values ? evaluation_of_only_sample(result, job.problem.grid)
                               : evaluate_points(comparison.fine(), points, pause),
                    pause);
@@ -229,7 +272,7 @@ void estimate_mesh_error(Result& result, const Job& job, const std::function<voi
   if (comparison.samples() == 0) throw InputError("the samples that were repeated failed");
   Summary& summary = result.summary;
   summary.mesh_error_samples = comparison.samples();
-  summary.discretisation_error = comparison.error_of_fields();
+  summary.discretisation_error = comparison.error_of_fields(repeats.are_all);
   summary.advice = advice_on(summary, job.problem.grid.order);
   for (std::size_t k = 0; k < result.observables.size(); ++k)
     result.observables[k].discretisation_error = comparison.error_of_observable(k);

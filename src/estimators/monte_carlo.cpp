@@ -1,5 +1,7 @@
 #include "src/estimators/monte_carlo.hpp"
 
+#include <fmt/format.h>
+
 #include <set>
 
 #include "mcmhd/error.hpp"
@@ -8,6 +10,32 @@
 #include "src/statistics/intervals.hpp"
 
 namespace mcmhd {
+namespace {
+
+/// Sparse grids have them by design, so they are not refused.
+void warn_of_negative_weights(Result& result, const Job& job) {
+  std::vector<Index> negative;
+  for (Index sample = 0; sample < job.design.count(); ++sample) {
+    if (job.design.weight(sample) < 0) negative.push_back(sample);
+  }
+  if (negative.empty()) return;
+  std::vector<std::string> impossible;
+  for (const Observable& o : result.observables) {
+    const auto [least, most] = std::minmax_element(o.mean.begin(), o.mean.end());
+    constexpr double round_off = 1e-12;
+    if (o.is_probability && (*least < -round_off || *most > 1 + round_off))
+      impossible.push_back(fmt::format("the probability {} is {:.3g}", o.name, *least < -round_off ? *least : *most));
+    if (const double variance = *std::min_element(o.variance.begin(), o.variance.end()); variance < 0)
+      impossible.push_back(fmt::format("the variance of {} is {:.3g}", o.name, variance));
+  }
+  result.warnings.push_back(fmt::format(
+      "{} of the {} weights are negative, first that of {}. Such a rule suits only smooth responses: it can give a "
+      "probability outside 0 to 1, or a negative variance, which a field shows as 0{}",
+      negative.size(), job.design.count(), describe_sample(job.problem, job.design, negative.front()),
+      impossible.empty() ? "" : ". Here " + first_few(impossible)));
+}
+
+}  // namespace
 
 MonteCarlo::MonteCarlo(Job job, const Machine& machine, Observer& observer) : Estimator(machine, observer) {
   const Index samples = job.design.count();
@@ -51,7 +79,10 @@ Result MonteCarlo::result() const {
   if (const auto fault = ended_early_ && job().design.scrambles() > 1 ? imbalance(main().goal, job().design.scrambles())
                                                                       : std::nullopt)
     result.warnings.push_back("the number of samples is " + *fault);
-  if (job().design.has_weights()) result.summary.sampling_error = result.summary.confidence_factor = std::nan("");
+  if (job().design.is_quadrature_rule()) {
+    result.summary.sampling_error = result.summary.confidence_factor = std::nan("");
+    warn_of_negative_weights(result, job());
+  }
   warn_of_solves(result.warnings, job().problem, result.summary);
   return std::move(result);
 }

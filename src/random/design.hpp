@@ -45,6 +45,8 @@ class Design {
   int scrambles() const { return scrambles_; }
   int scramble_of_number(Index number) const { return static_cast<int>(number / levels_ % scrambles_); }
   bool has_weights() const { return !weights_.empty(); }
+  /// Its points were given with weights, so its statistics have no sampling error.
+  bool is_quadrature_rule() const { return has_weights() && !drawn_; }
   /// At most 1 in size.
   double weight(Index sample) const { return has_weights() ? weights_[sample] : 1; }
 

@@ -175,5 +175,35 @@ TEST_F(GivenPoints, EverySpellingOfATableGivesItsPoints) {
   }
 }
 
+TEST(GivenWeights, NegativeOnesEarnAWarning) {
+  const Case rule =
+      Case::load(fault_path("points"), {{"sampling.points", source_path("tests/data/faults/negative_weights.csv")}});
+  EXPECT_THAT(mcmhd::run(rule).warnings,
+              Contains(testing::ContainsRegex("negative, first .*csv:4.*the probability moving is 2")));
+  EXPECT_THAT(integrate(rule, {{{"Y", 0.1}}, {{"Y", 0.2}}}, {2, -1}).warnings, Contains(HasSubstr("are negative")));
+}
+
+TEST(GivenWeights, CountInTheMeshsError) {
+  const Case flow = Case::load(fault_path("points"));
+  RunOptions options;
+  options.mesh_error = true;
+  const auto error_of = [&](const std::vector<Values>& nodes, const std::vector<double>& weights) {
+    const Result result = integrate(flow, nodes, weights, options);
+    EXPECT_THAT(result.summary.advice, HasSubstr("rule's own error is unknown"));
+    return result.observables.at(0).discretisation_error;
+  };
+  // A fluid at rest has no error.
+  const Values moving{{"Y", 0.8}}, at_rest{{"Y", 0}};
+  const double alone = error_of({moving}, {1});
+  ASSERT_GT(alone, 0);
+  EXPECT_NEAR(error_of({at_rest, moving}, {9, 1}), 0.1 * alone, 1e-4 * alone);
+  EXPECT_NEAR(error_of({at_rest, moving}, {-1, 2}), 2 * alone, 1e-4 * alone);
+  std::vector<Values> many(20, at_rest);
+  std::vector<double> weights(20, 1);
+  many.push_back(moving);
+  weights.push_back(60);
+  EXPECT_NEAR(error_of(many, weights), 0.75 * alone, 1e-4 * alone);
+}
+
 }  // namespace
 }  // namespace mcmhd::test
