@@ -21,6 +21,18 @@ if(MCMHD_BACKEND AND NOT MCMHD_BACKEND IN_LIST Kokkos_DEVICES)
   message(FATAL_ERROR "The Kokkos in ${Kokkos_DIR} has no ${MCMHD_BACKEND} back end, only ${Kokkos_DEVICES}. "
     "Set Kokkos_ROOT to one that has, or let scripts/build make one.")
 endif()
+# Such a Kokkos gives its device flags only to sources in that language, and ours are C++.
+set(kokkos_language ${Kokkos_COMPILE_LANGUAGE})
+if(NOT kokkos_language AND TARGET Kokkos::kokkoscore)
+  get_target_property(kokkos_definitions Kokkos::kokkoscore INTERFACE_COMPILE_DEFINITIONS)
+  if(kokkos_definitions MATCHES "COMPILE_LANGUAGE:([A-Z]+)>:KOKKOS_DEPENDENCE")
+    set(kokkos_language ${CMAKE_MATCH_1})
+  endif()
+endif()
+if(kokkos_language MATCHES "^(CUDA|HIP)$")
+  message(FATAL_ERROR "The Kokkos in ${Kokkos_DIR} was built with ${kokkos_language} as a CMake language, which mcmhd does "
+    "not support. Build it with -DKokkos_ENABLE_COMPILE_AS_CMAKE_LANGUAGE=OFF, or in Spack with ~cmake_lang.")
+endif()
 # Kokkos Kernels is usually installed beside Kokkos.
 find_package(KokkosKernels QUIET HINTS ${Kokkos_ROOT} $ENV{Kokkos_ROOT} ${Kokkos_DIR}/..)
 if(NOT KokkosKernels_FOUND)

@@ -1,6 +1,6 @@
 """UNTESTED: this recipe has never been run. See docs/building.md."""
 
-from spack.package import depends_on, variant, version
+from spack.package import conflicts, depends_on, variant, version
 from spack_repo.builtin.build_systems.cmake import CMakePackage
 
 
@@ -25,6 +25,8 @@ class Mcmhd(CMakePackage):
     depends_on("tomlplusplus")
     depends_on("zlib-api")
     depends_on("mpi", when="+mpi")
+
+    conflicts("^kokkos+cmake_lang", msg="mcmhd compiles its kernels as C++; use kokkos~cmake_lang")
 
     def cmake_args(self) -> list[str]:
         options = [
