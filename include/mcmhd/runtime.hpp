@@ -11,7 +11,7 @@ class Communicator;
 /// nothing. Throws SystemError if there is no usable device.
 class Runtime {
  public:
-  /// The flags are Kokkos's own, such as "--kokkos-device-id=1".
+  /// The flags are Kokkos's own, such as "--kokkos-device-id=1". One that it does not know is named on stderr.
   explicit Runtime(const std::vector<std::string>& kokkos_flags = {});
   /// For one of several ranks. It takes a GPU and its share of the node's cores, unless the user has chosen.
   Runtime(const std::vector<std::string>& kokkos_flags, const Communicator* communicator);

@@ -1,5 +1,9 @@
 #include "kernels/base/device.hpp"
 
+#include <sched.h>
+#include <unistd.h>
+
+#include <array>
 #include <cstdlib>
 #include <fstream>
 #include <numeric>
@@ -8,6 +12,10 @@
 #include "kernels/base/copy.hpp"
 #include "src/util/host_memory.hpp"
 #include "src/util/stopwatch.hpp"
+
+#ifdef KOKKOS_ENABLE_OPENMP
+#include <omp.h>
+#endif
 
 // Kokkos has no portable way to count devices before it starts, or to ask for free memory.
 #if defined(KOKKOS_ENABLE_CUDA)
@@ -85,6 +93,28 @@ std::vector<int> listed_devices(const char* list, int count) {
   }
   return devices;
 }
+
+std::vector<int> usable_cores() {
+  std::vector<int> cores;
+#ifdef KOKKOS_ENABLE_OPENMP
+  // With OMP_PROC_BIND or OMP_PLACES, OpenMP has pinned the main thread to its first place before main() began.
+  for (int place = 0; place < omp_get_num_places(); ++place) {
+    const std::size_t before = cores.size();
+    cores.resize(before + omp_get_place_num_procs(place));
+    omp_get_place_proc_ids(place, cores.data() + before);
+  }
+#endif
+#ifdef __linux__
+  if (cpu_set_t set{}; cores.empty() && sched_getaffinity(0, sizeof set, &set) == 0) {
+    for (int core = 0; core < CPU_SETSIZE; ++core) {
+      if (CPU_ISSET(core, &set)) cores.push_back(core);
+    }
+  }
+#endif
+  return cores;
+}
+
+int kokkos_version_number() { return KOKKOS_VERSION; }
 
 bool start_kokkos(int& argc, char** argv) {
   if (Kokkos::is_initialized()) return false;

@@ -25,6 +25,12 @@ int visible_gpu_count();
 /// The devices in such a list, or with none given all `count`. Empty if it is not a list of devices that exist.
 std::vector<int> listed_devices(const char* list, int count);
 
+/// The cores that the process may run on, by their numbers. Empty if the system does not tell.
+std::vector<int> usable_cores();
+
+/// As in 40701 for 4.7.01.
+int kokkos_version_number();
+
 /// Starts Kokkos, unless the calling program has, and takes its flags out of the arguments. True if it did start it.
 bool start_kokkos(int& argc, char** argv);
 void stop_kokkos();

@@ -1,5 +1,3 @@
-#include <sched.h>
-
 #include <algorithm>
 #include <array>
 #include <limits>
@@ -7,6 +5,7 @@
 #include <set>
 #include <thread>
 
+#include "kernels/base/device.hpp"
 #include "mcmhd/error.hpp"
 #include "mcmhd/mpi.hpp"
 #include "src/util/stopwatch.hpp"
@@ -17,15 +16,12 @@ namespace {
 /// 1 for each core that a process may run on.
 using Cores = std::array<unsigned char, 1024>;
 
-Cores usable_cores() {
+Cores cores_of_this_rank() {
   Cores cores{};
-#ifdef __linux__
-  if (cpu_set_t set{}; sched_getaffinity(0, sizeof set, &set) == 0) {
-    for (std::size_t k = 0; k < cores.size(); ++k) cores[k] = CPU_ISSET(k, &set) ? 1 : 0;
-    return cores;
-  }
-#endif
-  std::fill_n(cores.begin(), std::min<std::size_t>(std::thread::hardware_concurrency(), cores.size()), 1);
+  const std::vector<int> numbers = usable_cores();
+  for (const std::size_t core : numbers) cores[core % cores.size()] = 1;
+  if (numbers.empty())
+    std::fill_n(cores.begin(), std::min<std::size_t>(std::thread::hardware_concurrency(), cores.size()), 1);
   return cores;
 }
 
@@ -110,7 +106,7 @@ class MpiCommunicator final : public Communicator {
     MPI_Comm_split_type(own_, MPI_COMM_TYPE_SHARED, rank, MPI_INFO_NULL, &node);
     MPI_Comm_rank(node, &rank_on_node);
     MPI_Comm_size(node, &ranks_on_node);
-    const Cores own = usable_cores();
+    const Cores own = cores_of_this_rank();
     Cores all{};
     MPI_Allreduce(own.data(), all.data(), static_cast<int>(own.size()), MPI_BYTE, MPI_BOR, node);
     MPI_Comm_free(&node);

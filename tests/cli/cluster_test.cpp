@@ -2,6 +2,7 @@
 #include <gmock/gmock.h>
 
 #include "kernels/base/device.hpp"
+#include "src/driver/kokkos_flags.hpp"
 #include "src/model/memory_plan.hpp"
 #include "src/util/host_memory.hpp"
 #include "tests/support/program.hpp"
