@@ -51,6 +51,16 @@ void apply_visible_devices([[maybe_unused]] int argc, [[maybe_unused]] char** ar
 #endif
 }
 
+#ifdef MCMHD_GPU_API
+std::optional<GpuProperties> gpu_in_use() {
+  int device = 0;
+  GpuProperties properties{};
+  const bool is_known = MCMHD_GPU_API(GetDevice)(&device) == MCMHD_GPU_API(Success) &&
+                        MCMHD_GPU_API(GetDeviceProperties)(&properties, device) == MCMHD_GPU_API(Success);
+  return is_known ? std::optional(properties) : std::nullopt;
+}
+#endif
+
 /// Of a kernel module.
 [[maybe_unused]] std::string module_version(const std::string& name) {
   std::string version;
@@ -131,12 +141,7 @@ void require_kokkos() {
 
 std::string device_name() {
 #ifdef MCMHD_GPU_API
-  int device = 0;
-  GpuProperties properties{};
-  if (MCMHD_GPU_API(GetDevice)(&device) == MCMHD_GPU_API(Success) &&
-      MCMHD_GPU_API(GetDeviceProperties)(&properties, device) == MCMHD_GPU_API(Success)) {
-    return properties.name;
-  }
+  if (const auto gpu = gpu_in_use()) return gpu->name;
 #else
   std::ifstream facts("/proc/cpuinfo");
   for (std::string line; std::getline(facts, line);) {
@@ -191,6 +196,31 @@ std::optional<double> free_device_bytes() {
   if (MCMHD_GPU_API(MemGetInfo)(&free, &total) == MCMHD_GPU_API(Success)) return static_cast<double>(free);
 #endif
   return std::nullopt;
+}
+
+std::string gpu_identity() {
+  std::ostringstream identity;
+#ifdef MCMHD_GPU_API
+  if (const auto gpu = gpu_in_use()) {
+    std::array<char, 256> host{};
+    gethostname(host.data(), host.size() - 1);
+    identity << host.data() << ' ' << gpu->pciDomainID << ':' << gpu->pciBusID << ':' << gpu->pciDeviceID;
+#ifdef KOKKOS_ENABLE_CUDA
+    // The partitions of one GPU have one address, but each its own memory.
+    for (const char byte : gpu->uuid.bytes) identity << ' ' << int{byte};
+#endif
+  }
+#endif
+  return identity.str();
+}
+
+bool device_uses_host_memory() {
+#if defined(MCMHD_GPU_API) && !defined(KOKKOS_ARCH_AMD_GFX942_APU)
+  const auto gpu = gpu_in_use();
+  return gpu && gpu->integrated != 0;
+#else
+  return true;
+#endif
 }
 
 }  // namespace mcmhd

@@ -52,4 +52,10 @@ int concurrency();
 /// The free memory of a GPU; nothing on a CPU.
 std::optional<double> free_device_bytes();
 
+/// The same for all processes that use this GPU, and for no other in a cluster. Empty on a CPU.
+std::string gpu_identity();
+
+/// True for a CPU, and for a GPU that has no memory of its own, such as an MI300A.
+bool device_uses_host_memory();
+
 }  // namespace mcmhd

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
 
 #include "kernels/base/device.hpp"
 #include "kernels/reductions/binned_sum.hpp"
@@ -105,27 +106,36 @@ double preferred_batch(const Job& job, const Machine& machine) {
 
 }  // namespace
 
-Machine Machine::this_one(const std::filesystem::path& store, int ranks, int ranks_on_node) {
+Machine Machine::this_one(const std::filesystem::path& store, int ranks, int ranks_on_node, int ranks_on_gpu) {
   namespace fs = std::filesystem;
   std::error_code unknown, absent;
   const fs::space_info disk =
       fs::space(store.empty() ? fs::temp_directory_path(unknown) : fs::absolute(store).parent_path(), unknown);
   const auto taken = static_cast<double>(fs::file_size(store, absent));
   const double host = node_memory_left(ranks_on_node);
+  const std::optional<double> of_gpu = free_device_bytes();
   return {hardware_kind(),
           mcmhd::concurrency(),
           host,
-          free_device_bytes().value_or(std::min(host, process_memory_left())),
+          of_gpu ? *of_gpu / ranks_on_gpu : std::min(host, process_memory_left()),
           (unknown ? 0 : static_cast<double>(disk.available)) + (absent ? 0 : taken),
           ranks,
-          ranks_on_node};
+          ranks_on_node,
+          of_gpu && device_uses_host_memory()};
+}
+
+int most_ranks_on_one_gpu(const std::vector<std::string>& gpus) {
+  std::map<std::string, int> ranks;
+  int most = 1;
+  for (const std::string& gpu : gpus) most = larger(most, gpu.empty() ? 1 : ++ranks[gpu]);
+  return most;
 }
 
 MemoryPlan plan_memory(const Job& job, Index count, const Machine& machine) {
   const Problem& problem = job.problem;
   const auto samples = static_cast<double>(count);
   const Sizes sizes(job, samples, machine.kind);
-  const bool one_memory = machine.kind == Hardware::cpu;
+  const bool is_cpu = machine.kind == Hardware::cpu, one_memory = is_cpu || machine.is_unified;
   const double sharing = std::min<double>(machine.ranks_on_node, samples);
   // The device of one rank, and the host of all ranks of the node: what no batch changes, and a slot on each rank
   constexpr double usable = 0.9;
@@ -158,8 +168,7 @@ MemoryPlan plan_memory(const Job& job, Index count, const Machine& machine) {
   const double room =
       std::min(device_room - batch * slot, one_memory ? (node_room - batch * node_slot) / sharing : HUGE_VAL);
   // A CPU's page cache makes the disk nearly as quick as its memory, and leaves that to other programs.
-  const double budget =
-      std::min(room, problem.sampling.store_bytes.value_or(std::min(room / 2, one_memory ? 256e6 : 2e9)));
+  const double budget = std::min(room, problem.sampling.store_bytes.value_or(std::min(room / 2, is_cpu ? 256e6 : 2e9)));
   if (sizes.stored > 0) {
     const auto held_in = [&](double bytes) {
       return static_cast<Index>(std::clamp(std::floor(bytes / sizes.stored), 0.0, samples));

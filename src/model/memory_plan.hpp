@@ -2,6 +2,8 @@
 #pragma once
 
 #include <filesystem>
+#include <string>
+#include <vector>
 
 #include "kernels/base/hardware.hpp"
 #include "kernels/base/small.hpp"
@@ -14,13 +16,18 @@ struct Machine {
   Hardware kind;
   int concurrency;
   double host_bytes;      ///< For all ranks of the node together
-  double device_bytes;    ///< On a CPU, what this process may have of the host's
+  double device_bytes;    ///< This rank's share. On a CPU, what this process may have of the host's
   double disk_bytes = 0;  ///< Free for the stored samples
   int ranks = 1, ranks_on_node = 1;
+  bool is_unified = false;  ///< A GPU that works in the host's memory
 
   /// Those samples go to the given file; without one, to the folder for temporary files.
-  static Machine this_one(const std::filesystem::path& store = {}, int ranks = 1, int ranks_on_node = 1);
+  static Machine this_one(const std::filesystem::path& store = {}, int ranks = 1, int ranks_on_node = 1,
+                          int ranks_on_gpu = 1);
 };
+
+/// From each rank's gpu_identity().
+int most_ranks_on_one_gpu(const std::vector<std::string>& gpus);
 
 struct MemoryPlan {
   int batch = 0;

@@ -77,5 +77,54 @@ TEST(ClusterDevices, AreThoseOfTheVisibleList) {
   for (const char* bad : {"", "4", "-1", "0,x", "0 1"}) EXPECT_THAT(listed_devices(bad, 4), IsEmpty()) << bad;
 }
 
+TEST(ClusterPlan, AGpuInTheHostsMemoryCountsItOnce) {
+  const Job job = Job::ensemble_of(config("sine", {"sampling.samples=100000", "output.samples=true"}));
+  Machine machine{Hardware::gpu, 200'000, 400e6, 400e6};
+  const auto planned = [&] {
+    machine.host_bytes = machine.device_bytes = 400e6;
+    machine.ranks = machine.ranks_on_node = 4;
+    const MemoryPlan plan = plan_memory(job, job.design.count(), machine);
+    return 4 * plan.device_bytes + plan.host_bytes;
+  };
+  EXPECT_GT(planned(), 400e6);
+  machine.is_unified = true;
+  EXPECT_LT(planned(), 400e6);
+}
+
+TEST(ClusterPlan, CountsTheRanksOnOneGpu) {
+  EXPECT_EQ(most_ranks_on_one_gpu({"a 0:1:0", "a 0:2:0", "b 0:1:0"}), 1);
+  EXPECT_EQ(most_ranks_on_one_gpu({"a 0:1:0", "a 0:2:0", "a 0:1:0", "a 0:1:0"}), 3);
+  EXPECT_EQ(most_ranks_on_one_gpu({"", ""}), 1);
+}
+
+TEST(ClusterCores, AreAllCountedWhenOpenMpBindsItsThreads) {
+  // The statement runs in a new process, whose OpenMP reads the environment as it starts.
+  GTEST_FLAG_SET(death_test_style, "threadsafe");
+  setenv("MCMHD_TEST_CORES", std::to_string(usable_cores().size()).c_str(), 0);
+  setenv("OMP_PROC_BIND", "spread", 1);
+  setenv("OMP_PLACES", "threads", 1);
+  EXPECT_EXIT(_exit(std::to_string(usable_cores().size()) == std::getenv("MCMHD_TEST_CORES") ? 0 : 1),
+              testing::ExitedWithCode(0), "");
+  for (const char* name : {"MCMHD_TEST_CORES", "OMP_PROC_BIND", "OMP_PLACES"}) unsetenv(name);
+}
+
+TEST_F(Cluster, KokkosFlagsTakeEffectOrAreNamed) {
+  for (const char* flag : {"--kokkos-num-threads=1", "--kokkos-threads=1"}) {
+    const Exit exit = shell(tiny_run + "--json " + flag);
+    EXPECT_EQ(exit.err, "");
+    if (hardware_kind() == Hardware::cpu) {
+      EXPECT_THAT(exit.out, HasSubstr("\"threads\": 1,")) << flag;
+    }
+  }
+  EXPECT_THAT(shell(tiny_run + "--kokkos-treads=1").err, HasSubstr("--kokkos-treads=1 has no effect"));
+  const std::vector<std::string> flags{"--kokkos-threads=2", "--kokkos-device=1", "--kokkos-tools-libs=a=b"};
+  EXPECT_THAT(spelled_for_kokkos(flags, 30400),
+              ElementsAre("--kokkos-threads=2", "--kokkos-device-id=1", "--kokkos-tools-library=a=b"));
+  EXPECT_THAT(spelled_for_kokkos(flags, 40600),
+              ElementsAre("--kokkos-num-threads=2", "--kokkos-device-id=1", "--kokkos-tools-libs=a=b"));
+  EXPECT_FALSE(chooses_device({"--kokkos-map-device-id-by=mpi_rank"}, 30400));
+  EXPECT_TRUE(chooses_device({"--kokkos-map-device-id-by=mpi_rank"}, 40600));
+}
+
 }  // namespace
 }  // namespace mcmhd::test
