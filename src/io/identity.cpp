@@ -42,6 +42,7 @@ bool is_as_in_walls_table(const Problem& problem, int axis) {
 
 template <class Value>
 void Identity::add(const std::string& key, const Value& value) {
+  places_.emplace(key, settings_.size());
   settings_.emplace_back(key, fmt::to_string(value));
 }
 
@@ -157,12 +158,12 @@ void Identity::add_formulas(const Problem& problem) {
   add_all("initial.u", problem.initial.u);
   if (problem.initial.A.empty()) add_all("initial.B", problem.initial.B);
   add_all("initial.A", problem.initial.A);
+  std::vector<std::string> of_conditions(parameters.begin(),
+                                         parameters.begin() + static_cast<Index>(problem.variables.size()) + 1);
+  for (const ObservableFormula& observable : problem.observables) of_conditions.push_back(observable.name);
   for (const ObservableFormula& observable : problem.observables) {
     if (observable.is_probability) {
-      std::vector<std::string> names(parameters.begin(),
-                                     parameters.begin() + static_cast<Index>(problem.variables.size()) + 1);
-      for (const ObservableFormula& other : problem.observables) names.push_back(other.name);
-      add(observable.formula.key + ".probability", spelled(observable.formula.expression, names));
+      add(observable.formula.key + ".probability", spelled(observable.formula.expression, of_conditions));
       continue;
     }
     add_all(observable.formula.key, {observable.formula});
@@ -197,16 +198,16 @@ void Identity::add_study(const StudyOptions& study, const Sampling& sampling) {
 }
 
 std::string Identity::value_of(const std::string& key) const {
-  const auto found =
-      std::find_if(settings_.begin(), settings_.end(), [&](const auto& setting) { return setting.first == key; });
-  return found == settings_.end() ? "the default" : found->second;
+  const auto found = places_.find(key);
+  return found == places_.end() ? "the default" : settings_[found->second].second;
 }
 
 std::string Identity::difference_from(const Identity& earlier) const {
   std::vector<std::string> keys;
+  std::set<std::string> listed_keys;
   for (const Identity* side : {this, &earlier}) {
     for (const auto& [key, value] : side->settings_) {
-      if (value_of(key) != earlier.value_of(key) && std::count(keys.begin(), keys.end(), key) == 0) keys.push_back(key);
+      if (value_of(key) != earlier.value_of(key) && listed_keys.insert(key).second) keys.push_back(key);
     }
   }
   if (keys.empty()) return "";

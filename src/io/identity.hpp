@@ -30,6 +30,7 @@ class Identity {
   std::string text(std::size_t settings) const;
 
   std::vector<std::pair<std::string, std::string>> settings_;
+  std::map<std::string, std::size_t> places_;  // Of each key among them
   std::size_t settings_in_seal_ = 0;
 };
 

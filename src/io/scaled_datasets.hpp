@@ -36,8 +36,10 @@ class ScaledDatasets {
   template <class T>
   void add_scale(const std::string& name, const std::string& path, const std::vector<T>& values) {
     if (scales_.count(name) != 0) return;
-    scales_[name] = {h5::write_list(file_, path, values), values.size()};
-    h5::make_scale(scales_[name].first, name);
+    h5::Handle dataset = h5::write_list(file_, path, values);
+    h5::make_scale(dataset, name);
+    scales_[name] = {path, h5::reference_to(dataset), values.size(), {}};
+    dataset.close();
   }
 
   /// One that only counts.
@@ -55,17 +57,23 @@ class ScaledDatasets {
 
   h5::Handle create(const std::string& path, const Dimensions& dimensions, hid_t type) const {
     h5::Shape shape;
-    for (const std::string& name : dimensions) shape.push_back(scales_.at(name).second);
+    std::vector<hobj_ref_t> references;
+    for (const std::string& name : dimensions) {
+      shape.push_back(scales_.at(name).length);
+      references.push_back(scales_.at(name).reference);
+    }
     h5::Handle dataset = h5::create_dataset(file_, path, type, shape);
-    for (unsigned k = 0; k < dimensions.size(); ++k)
-      h5::attach_scale(dataset, k, scales_.at(dimensions[k]).first, dimensions[k]);
+    h5::set_scales(dataset, references, dimensions);
+    const hobj_ref_t own = h5::reference_to(dataset);
+    for (std::size_t k = 0; k < dimensions.size(); ++k)
+      scales_.at(dimensions[k]).users.push_back({own, static_cast<int>(k)});
     return dataset;
   }
 
   template <class T>
   void write(const std::string& path, const Dimensions& dimensions, const std::vector<T>& values) const {
     h5::Handle dataset = create(path, dimensions, h5::type_of<T>());
-    if (!values.empty()) h5::write_rows(dataset, h5::type_of<T>(), 0, scales_.at(dimensions[0]).second, values.data());
+    if (!values.empty()) h5::write_rows(dataset, h5::type_of<T>(), 0, scales_.at(dimensions[0]).length, values.data());
     dataset.close();
   }
 
@@ -74,12 +82,22 @@ class ScaledDatasets {
   }
 
   /// Before the file is closed.
-  void close() { scales_.clear(); }
+  void close() {
+    for (const auto& [name, scale] : scales_) h5::set_users(h5::open_object(file_, scale.path), scale.users);
+    scales_.clear();
+  }
 
  private:
+  struct Scale {
+    std::string path;
+    hobj_ref_t reference;
+    hsize_t length;
+    mutable std::vector<h5::ScaleUser> users;
+  };
+
   const h5::NewFile& file_;
   int dim_;
-  std::map<std::string, std::pair<h5::Handle, hsize_t>> scales_;  // With their lengths
+  std::map<std::string, Scale> scales_;
 };
 
 }  // namespace mcmhd

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <set>
 
 #include "mcmhd/mcmhd.hpp"
 #include "src/model/job.hpp"
@@ -20,7 +21,7 @@ class WarningLog : public Observer {
 
   /// Without telling the caller. False if it is there already.
   bool keep(const std::string& message) {
-    const bool is_new = std::find(all.begin(), all.end(), message) == all.end();
+    const bool is_new = known_.insert(message).second;
     if (is_new) all.push_back(message);
     return is_new;
   }
@@ -50,6 +51,7 @@ class WarningLog : public Observer {
 
  private:
   const RunOptions& options_;
+  std::set<std::string> known_;
   Index failed_ = 0;
 };
 

@@ -51,17 +51,19 @@ Index samples_asked_for(const Problem& problem) {
 void decide_events(const Problem& problem, const Points& points, Solved& solved) {
   const std::size_t variables = problem.variables.size(), observables = problem.observables.size(),
                     outputs = problem.time.outputs.size();
+  std::vector<std::size_t> events;
   for (std::size_t k = 0; k < observables; ++k) {
-    if (!problem.observables[k].is_probability) continue;
-    for (std::size_t at = 0; at < solved.outcomes.size() * outputs; ++at) {
-      if (solved.outcomes[at / outputs].failure != Failure::none) continue;
-      const double* drawn = points.values.data() + at / outputs * variables;
-      double* observed = &solved.observed[at * observables];
-      std::vector<double> parameters(drawn, drawn + variables);
-      parameters.push_back(problem.time.time_at(problem.time.outputs[at % outputs]));
-      parameters.insert(parameters.end(), observed, observed + observables);
+    if (problem.observables[k].is_probability) events.push_back(k);
+  }
+  for (std::size_t at = 0; at < solved.outcomes.size() * outputs && !events.empty(); ++at) {
+    if (solved.outcomes[at / outputs].failure != Failure::none) continue;
+    const double* drawn = points.values.data() + at / outputs * variables;
+    double* observed = &solved.observed[at * observables];
+    std::vector<double> parameters(drawn, drawn + variables);
+    parameters.push_back(problem.time.time_at(problem.time.outputs[at % outputs]));
+    parameters.insert(parameters.end(), observed, observed + observables);
+    for (const std::size_t k : events)
       observed[k] = apply(Op::not_equal, problem.observables[k].formula.expression.evaluate(parameters), 0);
-    }
   }
 }
 

@@ -103,7 +103,8 @@ Formula Entry::formula(const Vocabulary& vocabulary, std::set<std::string>* used
   const Entry table = Entry(*document_)["define"];
   std::map<std::string, Expression> known;
   std::vector<std::string> open;
-  Definitions definitions{table.keys(), {}};
+  Definitions definitions{
+      [&](const std::string& name) { return table[name].present(); }, [&] { return table.keys(); }, {}};
   definitions.read = [&](const std::string& name, int nesting) {
     if (known.count(name) != 0) return known.at(name);
     if (const auto first = std::find(open.begin(), open.end(), name); first != open.end()) {
@@ -127,12 +128,18 @@ Formula Entry::formula(const Vocabulary& vocabulary, std::set<std::string>* used
 }
 
 double Entry::real() const {
+  if (node().is_integer()) return static_cast<double>(node_->as_integer()->get());
+  if (node_->is_floating_point() && is_finite(node_->as_floating_point()->get()))
+    return node_->as_floating_point()->get();
   Vocabulary constants;
-  const Entry root(*document_);
   for (const char* name : {"x", "y", "z", "t"})
     constants.refused[name] = fmt::format("this value must be a constant, and cannot depend on '{}'", name);
-  for (const std::string& name : root["random"].keys()) {
-    constants.refused[name] = fmt::format("'{}' is a random variable, and this value cannot be random", name);
+  try {
+    return formula(constants, nullptr).expression.constant();
+  } catch (const InputError&) {
+    // Only the message needs the names of the random variables, of which there may be thousands.
+    for (const std::string& name : Entry(*document_)["random"].keys())
+      constants.refused[name] = fmt::format("'{}' is a random variable, and this value cannot be random", name);
   }
   return formula(constants, nullptr).expression.constant();
 }

@@ -145,11 +145,13 @@ class FormulaReader {
   std::vector<ObservableFormula> observables(const Entry& table, const Entry& definitions,
                                              std::vector<std::string>& warnings) {
     std::vector<ObservableFormula> result;
+    std::optional<Vocabulary> of_conditions;
     for (const std::string& name : table.keys()) {
       if (!is_identifier(name)) table[name].refuse("needs a name of letters, digits and '_' that starts with a letter");
       std::set<std::string> used;
       if (table[name]["probability"].present()) {
-        result.push_back(probability(name, table));
+        if (!of_conditions) of_conditions = with_observables(coefficients_, table);
+        result.push_back(probability(name, table, *of_conditions));
         continue;
       }
       result.push_back(observable(name, table[name], used));
@@ -202,9 +204,9 @@ class FormulaReader {
     return {{name, entry["value"].formula(solution_, &used)}, BoxReduction::integral, at};
   }
 
-  ObservableFormula probability(const std::string& name, const Entry& table) {
+  ObservableFormula probability(const std::string& name, const Entry& table, const Vocabulary& vocabulary) {
     const Entry condition = table[name].table({"probability"})["probability"];
-    Formula formula = condition.formula(with_observables(coefficients_, table), &used_);
+    Formula formula = condition.formula(vocabulary, &used_);
     if (formula.expression.op() != Op::constant && !has_comparison(formula.expression))
       condition.refuse("must be a condition, such as \"kinetic > 0.1\"");
     formula.key = table[name].key();

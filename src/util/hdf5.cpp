@@ -5,6 +5,7 @@
 
 #include <cerrno>
 #include <cstring>
+#include <tuple>
 #include <utility>
 
 #include "mcmhd/error.hpp"
@@ -38,10 +39,11 @@ Status checked(Status status) {
   return status;
 }
 
-void write_attribute(hid_t object, const std::string& name, hid_t type, const void* value) {
+/// One value, or a list of so many.
+void write_attribute(hid_t object, const std::string& name, hid_t type, const void* value, hsize_t count = 0) {
   if (has_attribute(object, name)) checked(H5Adelete(object, name.c_str()));
-  const Handle scalar(H5Screate(H5S_SCALAR));
-  Handle attribute(H5Acreate2(object, name.c_str(), type, scalar, H5P_DEFAULT, H5P_DEFAULT));
+  const Handle space(count == 0 ? H5Screate(H5S_SCALAR) : H5Screate_simple(1, &count, nullptr));
+  Handle attribute(H5Acreate2(object, name.c_str(), type, space, H5P_DEFAULT, H5P_DEFAULT));
   checked(H5Awrite(attribute, type, value));
   attribute.close();
 }
@@ -186,9 +188,36 @@ void write_rows(hid_t dataset, hid_t type, hsize_t first, hsize_t count, const v
 
 void make_scale(hid_t dataset, const std::string& name) { checked(H5DSset_scale(dataset, name.c_str())); }
 
-void attach_scale(hid_t dataset, unsigned dimension, hid_t scale, const std::string& label) {
-  checked(H5DSattach_scale(dataset, scale, dimension));
-  checked(H5DSset_label(dataset, dimension, label.c_str()));
+hobj_ref_t reference_to(hid_t object) {
+  hobj_ref_t reference{};
+  checked(H5Rcreate(&reference, object, ".", H5R_OBJECT, -1));
+  return reference;
+}
+
+void set_scales(hid_t dataset, const std::vector<hobj_ref_t>& scales, const std::vector<std::string>& labels) {
+  std::vector<hvl_t> lists;
+  std::vector<const char*> texts;
+  for (std::size_t k = 0; k < scales.size(); ++k) {
+    lists.push_back({1, const_cast<hobj_ref_t*>(&scales[k])});
+    texts.push_back(labels[k].c_str());
+  }
+  write_attribute(dataset, DIMENSION_LIST, Handle(H5Tvlen_create(H5T_STD_REF_OBJ)), lists.data(), lists.size());
+  const Handle text(H5Tcopy(H5T_C_S1));
+  checked(H5Tset_size(text, H5T_VARIABLE));
+  write_attribute(dataset, DIMENSION_LABELS, text, static_cast<const void*>(texts.data()), texts.size());
+}
+
+void set_users(hid_t scale, const std::vector<ScaleUser>& users) {
+  if (users.empty()) return;
+  const Handle type(H5Tcreate(H5T_COMPOUND, sizeof(ScaleUser)));
+  checked(H5Tinsert(type, "dataset", offsetof(ScaleUser, dataset), H5T_STD_REF_OBJ));
+  checked(H5Tinsert(type, "dimension", offsetof(ScaleUser, dimension), H5T_NATIVE_INT));
+  // The padding goes to the file too.
+  std::vector<ScaleUser> padded(users.size());
+  std::memset(padded.data(), 0, padded.size() * sizeof(ScaleUser));
+  for (std::size_t k = 0; k < users.size(); ++k)
+    std::tie(padded[k].dataset, padded[k].dimension) = std::tie(users[k].dataset, users[k].dimension);
+  write_attribute(scale, REFERENCE_LIST, type, padded.data(), padded.size());
 }
 
 void set_attribute(hid_t object, const std::string& name, const std::string& text) {

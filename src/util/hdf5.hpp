@@ -88,8 +88,17 @@ Handle write_list(hid_t file, const std::string& path, const std::vector<T>& val
 
 void make_scale(hid_t dataset, const std::string& name);
 
-/// Gives a dimension of the dataset its coordinates and its label.
-void attach_scale(hid_t dataset, unsigned dimension, hid_t scale, const std::string& label);
+/// A dimension of a dataset, as a scale lists it.
+struct ScaleUser {
+  hobj_ref_t dataset;
+  int dimension;
+};
+
+hobj_ref_t reference_to(hid_t object);
+
+/// These two do what H5DSattach_scale does, which writes a scale's whole list anew for each dataset that it adds.
+void set_scales(hid_t dataset, const std::vector<hobj_ref_t>& scales, const std::vector<std::string>& labels);
+void set_users(hid_t scale, const std::vector<ScaleUser>& users);
 
 void set_attribute(hid_t object, const std::string& name, const std::string& text);
 void set_attribute(hid_t object, const std::string& name, double value);

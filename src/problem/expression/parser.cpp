@@ -165,7 +165,7 @@ class Parser {
     if (const auto refused = vocabulary_.refused.find(name); refused != vocabulary_.refused.end())
       fail(start, refused->second);
     if (is_built_in(name)) fail(start, fmt::format("'{0}' is a function; write {0}(...)", name));
-    std::vector<std::string> names = definitions_.names;
+    std::vector<std::string> names = definitions_.names();
     names.insert(names.begin(), "pi");
     for (const auto& known : vocabulary_.names) names.push_back(known.first);
     for (const auto& known : vocabulary_.vectors) names.push_back(known.first);
@@ -229,9 +229,7 @@ class Parser {
     return all;
   }
 
-  bool is_defined(const std::string& name) const {
-    return std::count(definitions_.names.begin(), definitions_.names.end(), name) != 0;
-  }
+  bool is_defined(const std::string& name) const { return definitions_.has(name); }
 
   void note_use(const std::string& name) {
     if (used_ != nullptr) used_->insert(name);

@@ -47,7 +47,8 @@ struct Vocabulary {
 
 /// Named expressions, which are read where they are used. The vocabulary's own names hide them.
 struct Definitions {
-  std::vector<std::string> names;
+  std::function<bool(const std::string& name)> has = [](const std::string&) { return false; };
+  std::function<std::vector<std::string>()> names = [] { return std::vector<std::string>(); };
   /// Gets the nesting at the place of use, which counts towards the limit.
   std::function<Expression(const std::string& name, int nesting)> read;
 };
