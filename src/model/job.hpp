@@ -49,10 +49,11 @@ struct Job {
   Design design;
   bool history;
   SolverTactics tactics;
-  bool timed = false;      ///< Finds how the stepping's time divides
-  bool to_target = false;  ///< The design's count is then only a cap
-  bool single = false;     ///< It has one sample and never gets more, so it has no spread to find
-  bool expanded = false;   ///< Its fields get a chaos expansion
+  bool timed = false;                     ///< Finds how the stepping's time divides
+  bool to_target = false;                 ///< The design's count is then only a cap
+  std::optional<Index> expected_samples;  ///< Whose records the memory must hold, if it finds their number on the way
+  bool single = false;                    ///< It has one sample and never gets more, so it has no spread to find
+  bool expanded = false;                  ///< Its fields get a chaos expansion
   double seconds_between_pauses = 0.25;
   MemoryPlan memory;
 };

@@ -134,7 +134,7 @@ int most_ranks_on_one_gpu(const std::vector<std::string>& gpus) {
 MemoryPlan plan_memory(const Job& job, Index count, const Machine& machine) {
   const Problem& problem = job.problem;
   const auto samples = static_cast<double>(count);
-  const Sizes sizes(job, samples, machine.kind);
+  const Sizes sizes(job, static_cast<double>(job.expected_samples.value_or(count)), machine.kind);
   const bool is_cpu = machine.kind == Hardware::cpu, one_memory = is_cpu || machine.is_unified;
   const double sharing = std::min<double>(machine.ranks_on_node, samples);
   // The device of one rank, and the host of all ranks of the node: what no batch changes, and a slot on each rank

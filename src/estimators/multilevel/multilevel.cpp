@@ -50,13 +50,14 @@ class Multilevel final : public Estimator {
     problem.output.deviation = problem.output.higher_moments = false;
     for (int halvings = 0; halvings < levels_; ++halvings) {
       // The levels take the sample numbers in turn. How many each needs is found on the way.
-      constexpr Index planned_samples = 100'000;
       const int level = levels_ - 1 - halvings;
       Job job(problem.coarsened(1 << halvings),
               drawn_design(problem, level, 1).repeated(BinnedSum::most_terms, levels_));
       if (level > 0) job.coarse.emplace(problem.coarsened(2 << halvings));
       job.to_target = problem.sampling.target_error.has_value();
-      add_ensemble(std::move(job), planned_samples);
+      job.expected_samples =
+          larger(pilot(level, job.design.scrambles()), level == 0 ? problem.sampling.samples.value_or(0) : 0);
+      add_ensemble(std::move(job), BinnedSum::most_terms);
     }
     set_goals(first_round());
   }
@@ -198,12 +199,14 @@ class Multilevel final : public Estimator {
   }
 
   /// The samples from which a level's variance is first measured.
-  Index pilot(int k) const { return (scrambles() > 1 ? doubled(7, scrambles()) : 8) << smaller(levels_ - 1 - k, 3); }
+  Index pilot(int k, int scrambles) const {
+    return (scrambles > 1 ? doubled(7, scrambles) : 8) << smaller(levels_ - 1 - k, 3);
+  }
 
   /// Those of every level, or fewer under a low cap.
   std::vector<Index> first_round() const {
     std::vector<Index> samples(levels_);
-    for (int k = 0; k < levels_; ++k) samples[k] = pilot(k);
+    for (int k = 0; k < levels_; ++k) samples[k] = pilot(k, scrambles());
     while (total_of(samples) > sampling().cap()) --*std::max_element(samples.rbegin(), samples.rend());
     return samples;
   }
@@ -213,7 +216,7 @@ class Multilevel final : public Estimator {
   std::vector<Index> round_for_short_levels(const std::vector<Level>& table, bool seeks_rare_events) const {
     std::vector<Index> next = goals_;
     for (int k = 0; k < levels_; ++k) {
-      const Index least = k == 0 && seeks_rare_events ? Sampling::default_min_samples : pilot(k) / 2;
+      const Index least = k == 0 && seeks_rare_events ? Sampling::default_min_samples : pilot(k, scrambles()) / 2;
       if (table[k].samples - table[k].failed < least)
         next[k] = scrambles() > 1 ? doubled(next[k], scrambles()) : next[k] + 2 * divide_up<Index>(next[k], 8);
     }
