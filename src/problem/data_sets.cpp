@@ -4,7 +4,6 @@
 #include <cerrno>
 #include <cstring>
 #include <fstream>
-#include <utility>
 
 #include "kernels/initial/data_array.hpp"
 #include "mcmhd/error.hpp"
@@ -30,11 +29,8 @@ void check_data_values(const FileArray& array) {
   const auto bad =
       std::find_if(array.values.begin(), array.values.end(), [](double value) { return !is_finite(value); });
   if (bad == array.values.end()) return;
-  std::vector<std::size_t> index = array.shape;
-  std::size_t rest = bad - array.values.begin();
-  for (auto own = index.rbegin(); own != index.rend(); ++own) rest /= std::exchange(*own, rest % *own);
-  throw SystemError(fmt::format("it has {} at [{}], counting from 0; all values must be finite",
-                                std::isnan(*bad) ? "NaN" : "an infinity", fmt::join(index, ", ")));
+  throw SystemError(fmt::format("it has {} at {}; all values must be finite", std::isnan(*bad) ? "NaN" : "an infinity",
+                                array.describe_place(bad - array.values.begin())));
 }
 
 DataStack stack_over_box(const std::string& name, const FileArray& array, const Problem& problem) {

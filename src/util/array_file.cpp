@@ -1,6 +1,7 @@
 #include "src/util/array_file.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <zlib.h>
 
 #include <algorithm>
@@ -14,7 +15,7 @@
 #include "mcmhd/error.hpp"
 #include "mcmhd/text.hpp"
 #include "src/util/checksum.hpp"
-#include "src/util/hdf5.hpp"
+#include "src/util/hdf5_array.hpp"
 #include "src/util/host_memory.hpp"
 
 namespace mcmhd {
@@ -25,13 +26,6 @@ namespace {
 void require_room_for(double bytes) {
   if (bytes > std::min(node_memory_left(1), process_memory_left()) / 4)
     throw SystemError(fmt::format("its {} do not fit the memory", format_bytes(bytes)));
-}
-
-std::size_t entries_in(const std::vector<std::size_t>& shape) {
-  double count = 1;
-  for (const std::size_t extent : shape) count *= static_cast<double>(extent);
-  require_room_for(count * sizeof(double));
-  return static_cast<std::size_t>(count);
 }
 
 std::string_view bytes_at(std::string_view bytes, std::size_t start, std::size_t count) {
@@ -89,15 +83,6 @@ FileArray parse_npy(std::string_view bytes) {
   return array;
 }
 
-/// `names` are those that the file holds.
-std::string chosen_dataset(const std::string& wanted, const std::vector<std::string>& names) {
-  if (wanted.empty() && names.size() == 1) return names.front();
-  if (std::count(names.begin(), names.end(), wanted) != 0) return wanted;
-  throw SystemError(fmt::format(
-      "{}; {}", wanted.empty() ? "`dataset` must name one of its arrays" : "it has no dataset '" + wanted + "'",
-      suggest(wanted, names)));
-}
-
 /// One member of a zip archive, by its entry in the central directory.
 std::string unzipped(std::string_view zip, std::size_t entry) {
   const std::size_t packed_size = unsigned_at(zip, entry + 20, 4), size = unsigned_at(zip, entry + 24, 4),
@@ -134,27 +119,36 @@ FileArray parse_npz(std::string_view zip, const std::string& dataset) {
   return parse_npy(unzipped(zip, entries.at(chosen_dataset(dataset, names))));
 }
 
-FileArray read_hdf5_array(const std::filesystem::path& path, const std::string& dataset) {
-  h5::Handle file;
-  try {
-    file = h5::open_file(path.string());
-  } catch (const SystemError& error) {
-    throw SystemError(fmt::format("it is no whole HDF5, .npy or .npz file ({})", error.what()));
-  }
-  const std::string name = chosen_dataset(dataset.substr(dataset.rfind('/', 0) + 1), h5::all_datasets(file));
-  const h5::Shape shape = h5::shape_of(file, name);
-  FileArray array{{shape.begin(), shape.end()}, {}};
-  if (entries_in(array.shape) > 0) array.values = h5::read_dataset(file, name);
-  return array;
+}  // namespace
+
+std::string FileArray::describe_place(std::size_t entry) const {
+  std::vector<std::size_t> index = shape;
+  for (auto own = index.rbegin(); own != index.rend(); ++own) entry /= std::exchange(*own, entry % *own);
+  return fmt::format("[{}], counting from 0", fmt::join(index, ", "));
 }
 
-}  // namespace
+std::size_t entries_in(const std::vector<std::size_t>& shape) {
+  double count = 1;
+  for (const std::size_t extent : shape) count *= static_cast<double>(extent);
+  require_room_for(count * sizeof(double));
+  return static_cast<std::size_t>(count);
+}
+
+std::string chosen_dataset(const std::string& wanted, const std::vector<std::string>& names) {
+  if (wanted.empty() && names.size() == 1) return names.front();
+  if (std::count(names.begin(), names.end(), wanted) != 0) return wanted;
+  throw SystemError(fmt::format(
+      "{}; {}", wanted.empty() ? "`dataset` must name one of its arrays" : "it has no dataset '" + wanted + "'",
+      suggest(wanted, names)));
+}
 
 FileArray read_array(const std::filesystem::path& path, const std::string& dataset) {
   std::ifstream file(path, std::ios::binary);
   std::string bytes(6, '\0');
   file.read(bytes.data(), static_cast<std::streamsize>(bytes.size()));
   const bool is_npy = bytes == "\x93NUMPY";
+  if (bytes.rfind("CDF", 0) == 0)
+    throw SystemError("it is a classic netCDF file, which is no HDF5; `nccopy -k nc4` converts it");
   if (!is_npy && bytes.rfind("PK", 0) != 0) return read_hdf5_array(path, dataset);
   require_room_for(static_cast<double>(std::filesystem::file_size(path)));
   bytes.append(std::istreambuf_iterator<char>(file), {});

@@ -119,10 +119,10 @@ std::vector<std::string> members(hid_t group) {
 std::vector<std::string> all_datasets(hid_t group) {
   std::vector<std::string> paths;
   const auto note = [](hid_t root, const char* path, const H5L_info_t*, void* list) {
-    const hid_t dataset = H5Dopen2(root, path, H5P_DEFAULT);
-    if (dataset < 0) return herr_t{0};
-    static_cast<std::vector<std::string>*>(list)->emplace_back(path);
-    return H5Dclose(dataset);
+    const hid_t object = H5Oopen(root, path, H5P_DEFAULT);
+    if (object < 0 || H5Iget_type(object) == H5I_DATASET)
+      static_cast<std::vector<std::string>*>(list)->emplace_back(path);
+    return object < 0 ? herr_t{0} : H5Oclose(object);
   };
   checked(H5Lvisit(group, H5_INDEX_NAME, H5_ITER_INC, note, &paths));
   return paths;
@@ -152,10 +152,23 @@ template std::vector<std::int64_t> read_dataset(hid_t, const std::string&);
 
 std::string text_attribute(hid_t object, const std::string& name) {
   char* characters = nullptr;
-  read_attribute(object, name, text_type(), static_cast<void*>(&characters));
+  const Handle type = text_type();
+  // HDF5 converts no text from one character set to another.
+  const Handle stored(H5Aget_type(Handle(H5Aopen(object, name.c_str(), H5P_DEFAULT))));
+  if (H5Tget_class(stored) == H5T_STRING) checked(H5Tset_cset(type, H5Tget_cset(stored)));
+  read_attribute(object, name, type, static_cast<void*>(&characters));
   std::string text = characters != nullptr ? characters : "";
   H5free_memory(characters);
   return text;
+}
+
+std::vector<double> real_attribute(hid_t object, const std::string& name) {
+  if (!has_attribute(object, name)) return {};
+  const Handle attribute(H5Aopen(object, name.c_str(), H5P_DEFAULT));
+  std::vector<double> values(checked(H5Sget_simple_extent_npoints(Handle(H5Aget_space(attribute)))));
+  if (!values.empty() && H5Aread(attribute, H5T_NATIVE_DOUBLE, values.data()) < 0)
+    throw SystemError("its attribute " + name + " is no number");
+  return values;
 }
 
 std::int64_t whole_attribute(hid_t object, const std::string& name) {

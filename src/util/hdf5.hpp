@@ -60,7 +60,7 @@ bool has_attribute(hid_t object, const std::string& name);
 
 /// The names in a group.
 std::vector<std::string> members(hid_t group);
-/// The paths of the datasets in and below a group.
+/// The paths of all links in and below a group, but those that are known to lead to no dataset.
 std::vector<std::string> all_datasets(hid_t group);
 
 Shape shape_of(hid_t file, const std::string& path);
@@ -69,6 +69,8 @@ bool holds_integers(hid_t file, const std::string& path);
 template <class T = double>
 std::vector<T> read_dataset(hid_t file, const std::string& path);
 std::string text_attribute(hid_t object, const std::string& name);
+/// None if it is absent.
+std::vector<double> real_attribute(hid_t object, const std::string& name);
 std::int64_t whole_attribute(hid_t object, const std::string& name);
 
 Handle open_object(hid_t file, const std::string& path);
