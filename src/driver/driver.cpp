@@ -177,6 +177,29 @@ void await_ranks(Mailbox& mailbox, const std::string& intent) {
   }
 }
 
+/// What the ranks must agree on before they plan.
+struct Agreement {
+  Revision revision;  ///< Of the run that is resumed, which only rank 0 looks at
+  int ranks_on_gpu = 1;
+
+  Agreement(const Problem& problem, const RunOptions& options) {
+    Mailbox mailbox(options.communicator);
+    const Archive agreed = mailbox.together([&] {
+      require_kokkos();
+      std::vector<std::string> gpus{gpu_identity()};
+      Archive for_all;
+      if (mailbox.rank() > 0) {
+        mailbox.send(0, Message::ready, gpus.front());
+        return for_all;
+      }
+      for (int other = 1; other < mailbox.ranks(); ++other) mailbox.await(Message::ready).get(gpus.emplace_back());
+      for_all.put("agreed", revision_to_resume(options).value_or(problem.revision).number, most_ranks_on_one_gpu(gpus));
+      return for_all;
+    });
+    agreed.get("agreed", revision.number, ranks_on_gpu);
+  }
+};
+
 Result finished_already(const SavedRun& saved, WarningLog& log) {
   log.add(saved.warnings);
   Result result;
@@ -191,21 +214,23 @@ Result finished_already(const SavedRun& saved, WarningLog& log) {
 }  // namespace
 
 RunSetup set_up(const std::string& command, const Problem& problem, const EstimatorMaker& make,
-                const RunOptions& options, WarningLog& log) {
+                const RunOptions& options, WarningLog& log, int ranks_on_gpu) {
   require_kokkos();
   log.add(problem.warnings);
   for (const std::string& warning : options.warnings) log.keep(warning);
   const Identity identity(command, problem);
   const RankFiles files = rank_files_for(problem, options.output, identity);
   const Communicator* ranks = options.communicator;
-  const Machine machine = ranks == nullptr ? Machine::this_one(files.store.path())
-                                           : Machine::this_one(files.store.path(), ranks->size, ranks->ranks_on_node);
+  const Machine machine = ranks == nullptr
+                              ? Machine::this_one(files.store.path())
+                              : Machine::this_one(files.store.path(), ranks->size, ranks->ranks_on_node, ranks_on_gpu);
   return {command, problem, identity, files, machine, make(problem, machine, log)};
 }
 
 Result drive(const std::string& command, const Problem& problem, const EstimatorMaker& make, const RunOptions& options,
              Timing* timing) {
   const Stopwatch since_call;
+  const Agreement agreement(problem, options);
   Mailbox mailbox(options.communicator);
   Result result;
   const auto ending = [&](const auto& visit) {
@@ -217,7 +242,9 @@ Result drive(const std::string& command, const Problem& problem, const Estimator
       throw InputError("a run can resume only if it has an output");
     const RunOptions silent;
     WarningLog log(mailbox.rank() == 0 ? options : silent);
-    const RunSetup setup = set_up(command, problem, make, options, log);
+    const Problem as_resumed =
+        agreement.revision.number == problem.revision.number ? problem : problem.in_revision(agreement.revision);
+    const RunSetup setup = set_up(command, as_resumed, make, options, log, agreement.ranks_on_gpu);
     const Job& job = setup.estimator->main().job();
     const std::string intent = fmt::format("{}the number of samples = {}\nthe output = {}\n", setup.identity.text(),
                                            job.design.count(), options.output);

@@ -88,8 +88,10 @@ void Identity::add_case(const Problem& problem) {
   add("mesh.upper",
       fmt::format("({})", fmt::join(sides, std::count(sides, end, grid.h) == grid.dim ? sides + 1 : end, " ")));
   if (grid.components != larger(grid.dim, 2)) add("mesh.components", grid.components);
-  for (const auto& [name, set] : problem.data)
-    add(key_of_data(name), fmt::format("({} {})", set.checksum, set.dataset));
+  for (const auto& [name, set] : problem.data) {
+    add(key_of_data(name), problem.revision.checksums_values() ? fmt::format("({})", set.values_checksum)
+                                                               : fmt::format("({} {})", set.checksum, set.dataset));
+  }
   add("time.end", problem.time.end);
   add("the step (time.dt_over_h or time.dt)", problem.time.dt);
   add("time.outputs", fmt::format("({})", listed(problem.time.outputs)));

@@ -105,6 +105,7 @@ void ResultFile::write_attributes(const Summary& summary, bool complete) {
   h5::set_attribute(file_, "div_B_max", summary.div_B);
   h5::set_attribute(file_, "order", Index{problem.grid.order});
   h5::set_attribute(file_, "scheme_revision", Index{problem.scheme_revision()});
+  h5::set_attribute(file_, "case_revision", Index{problem.revision.number});
   h5::set_attribute(file_, "first_order_steps", summary.first_order_steps);
   h5::set_attribute(file_, "method", summary.method);
   h5::set_attribute(file_, "confidence_factor", summary.confidence_factor);
@@ -130,6 +131,7 @@ void ResultFile::write_attributes(const Summary& summary, bool complete) {
     h5::set_attribute(shape, "file", set.file);
     h5::set_attribute(shape, "dataset", set.dataset);
     h5::set_attribute(shape, "checksum", set.checksum);
+    h5::set_attribute(h5::open_object(file_, "data"), name, set.values_checksum);
   }
 }
 

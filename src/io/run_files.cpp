@@ -80,6 +80,13 @@ RankFiles rank_files_for(const Problem& problem, const std::string& output, cons
   return files;
 }
 
+std::optional<Revision> revision_to_resume(const RunOptions& options) {
+  if (options.output.empty() || !(options.resume || options.finish)) return std::nullopt;
+  const fs::path checkpoint = beside(options.output, "checkpoint");
+  const bool has_checkpoint = is_there(checkpoint);
+  return read_revision(has_checkpoint ? checkpoint : fs::path(options.output), has_checkpoint);
+}
+
 RunFiles::RunFiles(const RunOptions& options, const RunSetup& setup, WarningLog& log)
     : options_(options),
       setup_(setup),
@@ -119,6 +126,22 @@ RunFiles::~RunFiles() {
   }
 }
 
+DataSets RunFiles::unchanged_data(const SavedRun& saved, const std::function<void(const std::string&)>& refuse) const {
+  const bool of_values = setup_.problem.revision.checksums_values();
+  DataSets data;
+  for (const auto& [name, checksum_then] : saved.data_checksums) {
+    if (setup_.problem.data.count(name) == 0) refuse(key_of_data(name) + " is gone");
+    const DataSet& set = data[name] = setup_.problem.data.at(name);
+    if (const std::string& now = of_values ? set.values_checksum : set.checksum; now != checksum_then) {
+      refuse(fmt::format("the file of {}, {}, has changed: {} is {}, but was {}", key_of_data(name), set.file,
+                         of_values ? "the checksum of its values" : "its checksum", now, checksum_then));
+    }
+    if (set.is_packed && !of_values)
+      refuse(fmt::format("it has read {} without its scale_factor and add_offset", key_of_data(name)));
+  }
+  return data;
+}
+
 void RunFiles::take_up(const fs::path& path, bool is_checkpoint) {
   SavedRun saved = read_saved_run(path, is_checkpoint);
   const auto refuse = [&](const std::string& change) {
@@ -127,15 +150,8 @@ void RunFiles::take_up(const fs::path& path, bool is_checkpoint) {
                     "--resume starts afresh",
                     path.string(), change));
   };
-  DataSets data_then;
-  for (const auto& [name, checksum_then] : saved.data_checksums) {
-    if (setup_.problem.data.count(name) == 0) refuse(key_of_data(name) + " is gone");
-    DataSet& set = data_then[name] = setup_.problem.data.at(name);
-    if (set.checksum != checksum_then)
-      refuse(fmt::format("the file of {}, {}, has changed: its checksum is {}, but was {}", key_of_data(name), set.file,
-                         set.checksum, checksum_then));
-  }
-  const Problem earlier = parse_problem(saved.toml, path.string(), {}, data_then);
+  const Revision revision = setup_.problem.revision;
+  const Problem earlier = parse_problem(saved.toml, path.string(), {}, unchanged_data(saved, refuse), revision);
   if (const std::string change = setup_.identity.difference_from({saved.command, earlier}); !change.empty())
     refuse(change);
   const Goals goals = saved.command == "run"
@@ -176,6 +192,8 @@ void RunFiles::take_up(const fs::path& path, bool is_checkpoint) {
       log_.note(of_other_build);
     }
     log_.note(fmt::format("resuming from {}, which has {} samples", path.string(), saved.samples));
+    if (revision.number < Revision::newest)
+      log_.note("it goes on as it began: with outputs at their nearest steps, plain draws, and arrays that end level");
     if (saved.predates_warnings)
       log_.note(
           "an older solver found them, which lost signals below about 1e-4 of the state; if the case has any, start "

@@ -12,6 +12,9 @@ namespace mcmhd {
 /// Without an output, the files have no names. Throws InputError if `sampling.store_folder` cannot be written.
 RankFiles rank_files_for(const Problem& problem, const std::string& output, const Identity& identity);
 
+/// That of the stored run which the options would resume, if there is one that can be read.
+std::optional<Revision> revision_to_resume(const RunOptions& options);
+
 /// What every rank makes of a call before it starts.
 struct RunSetup {
   std::string command;  ///< See Identity
@@ -52,6 +55,8 @@ class RunFiles {
  private:
   const Job& job() const { return setup_.estimator->main().job(); }
   void take_up(const std::filesystem::path& path, bool is_checkpoint);
+  /// The arrays of the case. Calls `refuse` if they are not those that the saved run has read.
+  DataSets unchanged_data(const SavedRun& saved, const std::function<void(const std::string&)>& refuse) const;
   void check_room() const;
   /// It is complete if it has a stream.
   void write_output(const Result& result, const std::function<void(const Ensemble::Stream&)>& stream);

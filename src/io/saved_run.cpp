@@ -45,6 +45,10 @@ std::string command_of(hid_t file) {
   return numbers.front() < 0 ? "solve" : fmt::format("solve --sample {}", static_cast<Index>(numbers.front()));
 }
 
+Revision revision_of(hid_t file) {
+  return {h5::has_attribute(file, "case_revision") ? static_cast<int>(h5::whole_attribute(file, "case_revision")) : 1};
+}
+
 SavedRun read(const std::filesystem::path& path) {
   const h5::Handle file = h5::open_file(path.string());
   const auto refuse_newer = [&](hid_t object, const std::string& attribute, Index known) {
@@ -53,6 +57,7 @@ SavedRun read(const std::filesystem::path& path) {
                                    attribute, version, known));
   };
   refuse_newer(file, "format_version", ResultFile::format_version);
+  if (h5::has_attribute(file, "case_revision")) refuse_newer(file, "case_revision", Revision::newest);
   SavedRun saved;
   saved.command = h5::has_attribute(file, "command") ? h5::text_attribute(file, "command") : command_of(file);
   saved.toml = h5::text_attribute(file, "case");
@@ -73,8 +78,12 @@ SavedRun read(const std::filesystem::path& path) {
       saved.failed += h5::whole_attribute(h5::open_object(file, group), "failed_samples");
   }
   if (h5::has_object(file, "data")) {
-    for (const std::string& name : h5::members(h5::open_object(file, "data")))
-      saved.data_checksums[name] = h5::text_attribute(h5::open_object(file, "data/" + name), "checksum");
+    const h5::Handle data = h5::open_object(file, "data");
+    for (const std::string& name : h5::members(data)) {
+      saved.data_checksums[name] = revision_of(file).checksums_values()
+                                       ? h5::text_attribute(data, name)
+                                       : h5::text_attribute(h5::open_object(data, name), "checksum");
+    }
   }
   if (!h5::has_object(file, "resume")) return saved;
 
@@ -114,6 +123,17 @@ void seal(const std::filesystem::path& path) {
   const std::string text = seal_for(written, std::filesystem::file_size(path));
   if (!written || !(std::ofstream(path, std::ios::binary | std::ios::app) << text << std::flush))
     throw SystemError(std::strerror(errno));
+}
+
+std::optional<Revision> read_revision(const std::filesystem::path& path, bool is_checkpoint) {
+  try {
+    if (is_checkpoint) check_seal(path);
+    const Revision revision = revision_of(h5::open_file(path.string()));
+    return revision.number <= Revision::newest ? std::optional(revision) : std::nullopt;
+  } catch (const std::runtime_error&) {
+    // read_saved_run gives the cause.
+    return std::nullopt;
+  }
 }
 
 SavedRun read_saved_run(const std::filesystem::path& path, bool is_checkpoint) {

@@ -2,7 +2,10 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 
+#include "kernels/base/small.hpp"
+#include "src/problem/revision.hpp"
 #include "src/util/archive.hpp"
 #include "src/util/hdf5.hpp"
 
@@ -15,7 +18,7 @@ struct SavedRun {
   bool complete = false, ended_early = false, overflowed = false;
   bool predates_warnings = false;  ///< It is from before they were kept, and before small signals were resolved
   std::vector<std::string> warnings, warnings_of_samples;
-  std::map<std::string, std::string> data_checksums;
+  std::map<std::string, std::string> data_checksums;  ///< Of the values or of the files, as its revision says
   Index samples = 0, failed = 0, scheme_revision = 1;
   bool has_mesh_error = false;
   Archive state;  ///< Empty if the file has none
@@ -28,6 +31,9 @@ void write_state(hid_t file, const std::string& command, const Archive& state,
 
 /// Appends a checksum of the whole closed file.
 void seal(const std::filesystem::path& path);
+
+/// Nothing if the file cannot be read, or is of a revision that this program does not know.
+std::optional<Revision> read_revision(const std::filesystem::path& path, bool is_checkpoint);
 
 /// Throws InputError, naming the file, if it is damaged or is not ours.
 SavedRun read_saved_run(const std::filesystem::path& path, bool is_checkpoint);

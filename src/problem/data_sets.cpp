@@ -53,6 +53,11 @@ DataStack stack_over_box(const std::string& name, const FileArray& array, const 
   return stack;
 }
 
+std::string checksum_of_values(const FileArray& array) {
+  const std::uint32_t of_shape = checksum(fmt::to_string(fmt::join(array.shape, " ")));
+  return fmt::format("crc32 {:08x}", checksum(array.values.data(), array.values.size() * sizeof(double), of_shape));
+}
+
 /// By path. Several arrays often come from one large result.
 using FileChecksums = std::map<std::filesystem::path, std::string>;
 
@@ -66,12 +71,16 @@ std::string checksum_of_file(const std::filesystem::path& path, FileChecksums& k
 
 void load_data_set(const std::string& name, const Entry& entry, FileChecksums& checksums, Problem& problem) {
   DataSet& set = problem.data.at(name);
-  const std::filesystem::path path = locate_data(entry["file"], problem.name);
+  const std::filesystem::path path =
+      set.path.empty() ? locate_data(entry["file"], problem.name) : std::filesystem::path(set.path);
+  set.path = std::filesystem::absolute(path).string();
   try {
     set.checksum = checksum_of_file(path, checksums);
     const FileArray array = read_array(path, set.dataset);
     check_data_shape(array.shape, problem.grid.dim);
     check_data_values(array);
+    set.values_checksum = checksum_of_values(array);
+    set.is_packed = array.is_packed;
     set.shape.assign(array.shape.begin(), array.shape.end());
     set.arrays = stack_over_box(name, array, problem);
   } catch (const std::runtime_error& error) {

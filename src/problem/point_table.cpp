@@ -140,9 +140,12 @@ void read_points(const Entry& sampling, const DataSets& loaded, Problem& problem
   std::uint32_t sum = checksum(table->weights.data(), table->weights.size() * sizeof(double));
   for (const std::vector<double>& row : table->values) sum = checksum(row.data(), row.size() * sizeof(double), sum);
   const auto count = static_cast<Index>(table->values.size());
-  problem.data[points_key] = {
-      entry.text(), "",   fmt::format("crc32 {:08x}", sum), {count, static_cast<Index>(problem.variables.size())},
-      {},           table};
+  DataSet& set = problem.data[points_key];
+  set.file = entry.text();
+  set.path = std::filesystem::absolute(table->path).string();
+  set.checksum = set.values_checksum = fmt::format("crc32 {:08x}", sum);
+  set.shape = {count, static_cast<Index>(problem.variables.size())};
+  set.points = table;
 
   Sampling& own = problem.sampling;
   if (own.method != Method::monte_carlo)

@@ -73,6 +73,12 @@ Problem Problem::coarsened(int ratio) const {
   return coarse;
 }
 
+Problem Problem::in_revision(Revision other) const {
+  DataSets located = data;
+  for (auto& [key, set] : located) set.arrays.clear();
+  return parse_problem(text, name, overrides, located, other);
+}
+
 int Problem::multilevel_levels() const {
   const std::vector<int> counts = cells();
   int possible = 1;
@@ -121,7 +127,7 @@ std::vector<std::string> Problem::variable_names() const {
 }
 
 Problem parse_problem(const std::string& text, const std::string& name, const std::vector<std::string>& overrides,
-                      const DataSets& loaded) {
+                      const DataSets& loaded, Revision revision) {
   const Document document(text, name, overrides);
   const Entry root =
       Entry(document).table({"mesh", "time", "physics", "scheme", "solver", "random", "define", "initial", "walls",
@@ -129,6 +135,9 @@ Problem parse_problem(const std::string& text, const std::string& name, const st
   Problem problem;
   problem.name = name;
   problem.toml = document.toml();
+  problem.text = text;
+  problem.overrides = overrides;
+  problem.revision = revision;
   check_definition_names(root);
   read_mesh(root["mesh"], problem);
   read_boundary_types(root, problem.grid);

@@ -12,6 +12,7 @@
 #include "kernels/reductions/integrands.hpp"
 #include "kernels/scheme/coefficients.hpp"
 #include "src/problem/expression/parser.hpp"
+#include "src/problem/revision.hpp"
 #include "src/random/gaussian_field.hpp"
 #include "src/random/random_variable.hpp"
 
@@ -95,6 +96,9 @@ struct DataSet {
   std::vector<Index> shape;
   DataStack arrays;
   std::shared_ptr<const PointTable> points{};
+  std::string values_checksum{};  ///< Of the shape and the values, which may have come from other files too
+  std::string path{};             ///< Where the file was found, from the root
+  bool is_packed = false;         ///< The file holds its values scaled or shifted
 };
 
 /// By name. That of the points is their key.
@@ -212,6 +216,9 @@ struct StudyOptions {
 struct Problem {
   std::string name;  ///< Of the case file, as errors give it
   std::string toml;  ///< After the overrides
+  std::string text;  ///< Before them
+  std::vector<std::string> overrides;
+  Revision revision;
   Grid grid;
   Point extents{};     ///< Of the box
   int coarsening = 1;  ///< The size of its cells, over that of the case's
@@ -258,6 +265,8 @@ struct Problem {
 
   /// With cells `ratio` times as large. Each output is at that mesh's own nearest step, which several may share.
   Problem coarsened(int ratio) const;
+  /// Read anew, as a run of that revision reads it.
+  Problem in_revision(Revision other) const;
   /// The levels of a multilevel run: `sampling.levels`, or else as many as are of use.
   int multilevel_levels() const;
 
@@ -277,7 +286,7 @@ inline Point centre_of(const Grid& grid, const Cell& cell) {
 ///
 /// The files of `[data]` are looked for beside `name`, and then in the working folder, unless they are `loaded`.
 Problem parse_problem(const std::string& text, const std::string& name, const std::vector<std::string>& overrides = {},
-                      const DataSets& loaded = {});
+                      const DataSets& loaded = {}, Revision revision = {});
 Problem load_problem(const std::string& path, const std::vector<std::string>& overrides = {});
 
 }  // namespace mcmhd
