@@ -3,6 +3,7 @@
 #include "kernels/reductions/records.hpp"
 #include "kernels/scheme/difference_rules.hpp"
 #include "kernels/scheme/terms.hpp"
+#include "src/model/fine_arrays.hpp"
 #include "src/problem/expression/assembler.hpp"
 #include "src/problem/expression/compile.hpp"
 #include "src/problem/interpolation.hpp"
@@ -10,12 +11,8 @@
 namespace mcmhd {
 namespace {
 
-/// An array holds cell means already. Its value at a centre is the mean of up to two of its cells along each axis.
 int region_for_data(const Expression& e, const Grid& grid) {
-  for (int axis = 0; axis < grid.dim; ++axis) {
-    if (e.data_cells(axis) > 2 * grid.cells_along(axis)) return Averaged::whole_cell;
-  }
-  return Averaged::centre;
+  return reads_fine_array(e, grid) ? +Averaged::whole_cell : +Averaged::centre;
 }
 
 /// What to integrate over the box to interpolate between so many centres about a point. Past the last centre of a
@@ -40,9 +37,11 @@ Expression weighted_to_point(Expression value, const Point& point, const Grid& g
   return value;
 }
 
-Expression integrand_of(const ObservableFormula& observable, const Grid& grid) {
+Expression integrand_of(const ObservableFormula& observable, const Problem& problem) {
   if (observable.is_probability) return {};
-  const Expression& value = observable.formula.expression;
+  const Grid& grid = problem.grid;
+  const Expression& given = observable.formula.expression;
+  const Expression value = problem.revision.fits_arrays_to_mesh() ? with_fine_arrays_averaged(given, problem) : given;
   if (observable.at)
     return weighted_to_point(value, *observable.at, grid, observable.cells_about.value_or(larger(grid.order, 2)));
   return observable.reduction == BoxReduction::minimum ? Expression(Op::negate, {value}) : value;
@@ -99,8 +98,10 @@ CompiledProblem::CompiledProblem(Problem problem)
     : Problem(std::move(problem)), initial_plan(plan_initial_data(*this)) {
   integrands.variables = static_cast<int>(variables.size());
   const int grad_u = integrands.variables + 1 + first_gradient(grid.components);
+  // The code knows its arrays by their addresses, so all must last until it is complete.
+  std::vector<Expression> all;
   for (const ObservableFormula& observable : observables) {
-    const Expression integrand = integrand_of(observable, grid);
+    const Expression integrand = all.emplace_back(integrand_of(observable, *this));
     integrands.programs.push_back(assemble(integrand, integrands.code));
     integrands.reductions.push_back(observable.reduction);
     integrands.read_faces = integrands.read_faces || integrand.reads({grad_u, grad_u + grid.components * grid.dim});

@@ -5,8 +5,8 @@
 #include <cstring>
 #include <fstream>
 
-#include "kernels/initial/data_array.hpp"
 #include "mcmhd/error.hpp"
+#include "src/problem/box_arrays.hpp"
 #include "src/problem/readers.hpp"
 #include "src/util/array_file.hpp"
 #include "src/util/checksum.hpp"
@@ -34,21 +34,16 @@ void check_data_values(const FileArray& array) {
 }
 
 DataStack stack_over_box(const std::string& name, const FileArray& array, const Problem& problem) {
-  const Grid& grid = problem.grid;
-  std::vector<double> header;
+  std::array<int, 3> cells{1, 1, 1};
   std::size_t size = 1;
-  for (int axis = 0; axis < 3; ++axis) {
-    const std::size_t count = axis < grid.dim ? array.shape.rbegin()[axis] : 1;
-    const auto cells = static_cast<double>(count);
-    header.insert(header.end(), {cells, grid.lower[axis], axis < grid.dim ? cells / problem.extents.at(axis) : 0,
-                                 grid.closed(axis) ? 0.0 : 1.0});
-    size *= count;
+  for (int axis = 0; axis < problem.grid.dim; ++axis) {
+    cells.at(axis) = static_cast<int>(array.shape.rbegin()[axis]);
+    size *= cells.at(axis);
   }
   DataStack stack;
-  for (std::size_t first = 0; first < array.values.size(); first += size) {
-    DataArray own{fmt::format("{}[{}]", name, stack.size() + 1), header};
-    own.numbers.insert(own.numbers.end(), array.values.data() + first, array.values.data() + first + size);
-    stack.push_back(std::make_shared<const DataArray>(std::move(own)));
+  for (const double* first = array.values.data(); first != array.values.data() + array.values.size(); first += size) {
+    stack.push_back(array_over_box(fmt::format("{}[{}]", name, stack.size() + 1), cells, {first, first + size}, problem,
+                                   problem.revision.fits_arrays_to_mesh()));
   }
   return stack;
 }

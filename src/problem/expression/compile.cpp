@@ -26,16 +26,20 @@ Range add_rule(std::vector<Node>& nodes, double length, int panels, double centr
   return {begin, static_cast<int>(nodes.size())};
 }
 
+/// Six points a cell, and five a half cell, reach 1e-10 on any wave that a mesh of 16 cells can hold. Coarser meshes
+/// get as many panels as that one. Half-cell panels end on every face, and so on the walls.
+int panels_along(const Grid& grid, int axis) { return divide_up(16, grid.cells_along(axis)); }
+
+Range add_cell_rule(std::vector<Node>& nodes, int panels) { return add_rule<6>(nodes, 1, panels); }
+
 class Compiler {
  public:
   Compiler(const Grid& grid, int parameters, int refinement) : grid_(grid) {
     plan_.parameters = parameters;
     plan_.nodes.push_back({0, 1});
     for (int axis = 0; axis < grid.dim; ++axis) {
-      // Six points a cell, and five a half cell, reach 1e-10 on any wave that a mesh of 16 cells can hold. Coarser
-      // meshes get as many panels as that one. Half-cell panels end on every face, and so on the walls.
-      const int panels = refinement * divide_up(16, grid.cells_along(axis));
-      cell_rules_.at(axis) = add_rule<6>(plan_.nodes, 1, panels);
+      const int panels = refinement * panels_along(grid, axis);
+      cell_rules_.at(axis) = add_cell_rule(plan_.nodes, panels);
       window_rules_.at(axis) =
           grid.order == 4 ? add_rule<5>(plan_.nodes, 1, 2 * panels, 0.5) : add_rule<5>(plan_.nodes, 2, 4 * panels);
     }
@@ -112,6 +116,12 @@ class Compiler {
 };
 
 }  // namespace
+
+std::vector<Node> cell_quadrature(const Grid& grid, int axis) {
+  std::vector<Node> nodes;
+  add_cell_rule(nodes, panels_along(grid, axis));
+  return nodes;
+}
 
 ProjectionPlan compile(const std::vector<Averaged>& fields, const Grid& grid, int parameters, int refinement) {
   Compiler compiler(grid, parameters, refinement);

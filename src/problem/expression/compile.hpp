@@ -22,4 +22,7 @@ struct Averaged {
 /// `refinement` cuts each quadrature panel into so many.
 ProjectionPlan compile(const std::vector<Averaged>& fields, const Grid& grid, int parameters, int refinement = 1);
 
+/// The rule by which a plan averages over a whole cell, along one axis.
+std::vector<Node> cell_quadrature(const Grid& grid, int axis);
+
 }  // namespace mcmhd

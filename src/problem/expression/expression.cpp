@@ -21,9 +21,7 @@ Expression::Expression(Op op, std::vector<Expression> operands, std::shared_ptr<
     node.depth = std::max(node.depth, operand.depth() + 1);
     node.size += operand.size();
     for (int axis = 0; axis < 3; ++axis) {
-      const int own = array && operand.axes() != 0
-                          ? static_cast<int>(array->numbers[axis * DataAxis::entries + DataAxis::count])
-                          : 0;
+      const int own = array && operand.axes() != 0 ? array->cells.at(axis) : 0;
       node.data_cells.at(axis) = std::max({node.data_cells.at(axis), operand.data_cells(axis), own});
     }
   }

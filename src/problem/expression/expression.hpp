@@ -15,6 +15,7 @@ using Point = std::array<double, 3>;
 struct DataArray {
   std::string name;             ///< "rho0" or "modes[3]"
   std::vector<double> numbers;  ///< As data_array.hpp lays them out
+  std::array<int, 3> cells{};   ///< Within the box
 };
 
 class Expression {
