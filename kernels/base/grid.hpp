@@ -33,6 +33,11 @@ struct Grid {
   int order = 1;  ///< Of the scheme: 1, 2 or 4. It also decides what a cell's value, a derivative and an integral are
 
   MCMHD_INLINE int fields() const { return 1 + 2 * components; }
+  /// The blocks are rho, m and B.
+  MCMHD_INLINE int block_of_field(int field) const { return (field + components - 1) / components; }
+  MCMHD_INLINE Range fields_of_block(int block) const {
+    return {larger(1 + (block - 1) * components, 0), 1 + block * components};
+  }
   MCMHD_INLINE Index rows() const { return Index{lines} * layers; }
   MCMHD_INLINE Index cells() const { return rows() * width; }
   /// The number of values in one sample.
@@ -83,7 +88,7 @@ struct Grid {
   }
   /// An outflow has both bits of a type.
   MCMHD_INLINE bool has_outflow() const { return (packed_ends & packed_ends >> 1 & 0x111111) != 0; }
-  bool has_conductor() const { return (packed_ends & 0x444444) != 0; }
+  MCMHD_INLINE bool has_conductor() const { return (packed_ends & 0x444444) != 0; }
 
   /// The fields of one row lie side by side, so a sweep reads each vector as one stream.
   MCMHD_INLINE Index offset(int field, int layer, int line, int x) const {

@@ -25,6 +25,7 @@ struct RemoveDivergence {
 
   Batch batch;
   DeviceArray<double**> work;
+  bool keeps_results;
 
   MCMHD_INLINE void operator()(const Team& team) const {
     const Worker worker(team, scratch_bytes);
@@ -69,6 +70,15 @@ struct RemoveDivergence {
 
     constexpr double round_off = 1e-14;
     const double goal = square(round_off / grid.h) * over_axes(G::components, B);
+    if (keeps_results && grid.order == 4) {
+      // A run lets its round-off add up.
+      constexpr double after_many_steps = 1e4;
+      const double squares = sum([&](const Cell& cell) {
+        return square(size_of_initial_div_B<G>(
+            {{batch.rules.data(), per_thread(grid), cell}, state, batch.coefficients(sample)}));
+      });
+      if (!(squares > square(after_many_steps) * goal)) return;
+    }
     double before = 0;
     for (Index iteration = 0; iteration < 2 * grid.cells() + 100; ++iteration) {
       const double squares = sum([&](const Cell& cell) { return square(div_B(cell)); });
@@ -86,10 +96,10 @@ struct RemoveDivergence {
 
 }  // namespace
 
-void remove_divergence(const Space& space, const Batch& batch, const DeviceArray<double**>& work) {
+void remove_divergence(const Space& space, const Batch& batch, const DeviceArray<double**>& work, bool keeps_results) {
   with_geometry(batch.grid, [&](auto geometry) {
     Kokkos::parallel_for("mcmhd::remove_divergence", worker_policy(space, batch.size, flat_team(1, sizeof(double))),
-                         RemoveDivergence<decltype(geometry)>{batch, work});
+                         RemoveDivergence<decltype(geometry)>{batch, work, keeps_results});
   });
 }
 

@@ -64,12 +64,6 @@ struct Monitor::Look {
     return result;
   }
 
-  /// A conductor that moves, or a flow that enters, carries flux along. The divergence beside it then defines that
-  /// flux.
-  MCMHD_INLINE static bool carries_flux(Boundary end, const WallValues<double>& wall) {
-    return end.type == Boundary::outflow || (end.conducting && (wall.u[0] != 0 || wall.u[1] != 0 || wall.u[2] != 0));
-  }
-
   MCMHD_INLINE double wide_div_B(const Grid& grid, const Cell& cell, int sample) const {
     const Coefficients& c = monitor.batch_.coefficients(sample);
     const RulesAt at{monitor.batch_.rules.data(), grid, cell};
@@ -77,8 +71,7 @@ struct Monitor::Look {
     MCMHD_KEEP_ROLLED
     for (int k = 0; k < 2 * grid.dim; ++k) {
       const int axis = k / 2, upper = k % 2;
-      const bool reached = at.along(axis).weight(Rule::f, CellRules<double>::lower_wall + upper) != 0 ||
-                           grid.end_beside(cell, axis, upper).type == Boundary::outflow;
+      const bool reached = weight_of_free_flux(at, axis, upper) != 0;
       if (reached && carries_flux(grid.end(axis, upper), c.walls[axis][upper])) return 0;
       free_flux = free_flux || reached;
     }

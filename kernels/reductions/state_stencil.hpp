@@ -2,8 +2,8 @@
 #pragma once
 
 #include "kernels/base/pack.hpp"
+#include "kernels/reductions/free_flux.hpp"
 #include "kernels/reductions/records.hpp"
-#include "kernels/reductions/wide_stencil.hpp"
 #include "kernels/scheme/ghosts.hpp"
 
 namespace mcmhd {
@@ -91,6 +91,14 @@ MCMHD_INLINE double initial_div_B(const WideStencil<G>& wide) {
   if (wide.grid.order == 4) return wide.div_B(Rule::initial);
   const StateStencil<G> s(wide.grid, wide.state, wide.coefficients, wide.cell);
   return s.has_free_flux() ? 0 : divergence<G>(s, Field<G>::B, wide.grid.over_sides(0.5));
+}
+
+/// The size of that, or less for a field that the fourth order has made, whose free fluxes are no longer those of data.
+template <class G>
+MCMHD_INLINE double size_of_initial_div_B(const WideStencil<G>& wide) {
+  const double as_data = std::fabs(initial_div_B(wide));
+  if (wide.grid.order < 4 || !(wide.grid.has_conductor() || wide.grid.has_outflow())) return as_data;
+  return smaller(as_data, std::fabs(div_B_without_free_flux(wide)));
 }
 
 /// Hands each of the statistics' components in a cell to take(component, value). grad u is that on its lower faces, or

@@ -22,8 +22,8 @@ struct Survey {
     const Grid& grid = batch.grid;
     const StateStencil<G> s(grid, values_of(batch.state, sample), batch.coefficients(sample), cell);
     Terms result{};
-    result[div_B_l1] = result[div_B_max] = std::fabs(initial_div_B<G>(
-        {{batch.rules.data(), grid, cell}, values_of(batch.state, sample), batch.coefficients(sample)}));
+    result[div_B_l1] = result[div_B_max] = size_of_initial_div_B<G>(
+        {{batch.rules.data(), grid, cell}, values_of(batch.state, sample), batch.coefficients(sample)});
     bool good = s(F::rho) > 0;
     MCMHD_UNROLL
     for (int field = 0; field < F::unknowns; ++field) {

@@ -151,3 +151,117 @@ def test_a_resume_follows_a_moved_file_and_refuses_a_changed_one(program, tmp_pa
     assert "data.D, d.npy, has changed" in program(first, more, command="run", options=["--resume"], status=2)
     resumed = program(first, more, "data.D.file=moved.npy", command="run", options=["--resume"])
     assert resumed.mean.equals(fresh.mean)
+
+
+CONDUCTOR = "{type='slip', B='conducting'}"
+
+
+@pytest.mark.parametrize(
+    "boundary",
+    [
+        "{}",
+        f"{{y_lower={CONDUCTOR}, y_upper={CONDUCTOR}}}",
+        f"{{x_lower={CONDUCTOR}, x_upper='outflow', y_lower={CONDUCTOR}, y_upper='wall'}}",
+        "{x_lower='outflow', x_upper='outflow', y_lower='slip', y_upper={type='wall', B='conducting', u=[1, 0]}}",
+    ],
+)
+@pytest.mark.parametrize("cells", ["[12, 10]", "[6, 5]", "[4, 4]"])
+def test_a_result_of_fourth_order_is_taken_over_exactly(program, boundary, cells):
+    common = (f"boundary={boundary}", "scheme.order=4", f"mesh.cells={cells}")
+    start = "initial={rho='2 + (x > 1)', u=[0, 0], A='y + 0.2*sin(pi*x)*cos(2*pi*y)'}"
+    before = program(*common, start, output="half.h5")
+    names = ("rho", "u1", "u2", "B1", "B2")
+    data = ", ".join(f"{name}={{file='half.h5', dataset='mean/{name}'}}" for name in names)
+    initial = "initial={{rho='{}', u=['{}', '{}'], B=['{}', '{}']}}".format(*(f"{name}[2](x, y)" for name in names))
+    after = program(*common, f"data={{{data}}}", initial, "random={}")
+    assert not any("nearest field" in text for text in after.warnings)
+    for name in names:
+        np.testing.assert_allclose(after.mean[name][0], before.mean[name][-1], rtol=0, atol=1e-14)
+
+
+@pytest.mark.parametrize("order", [1, 4])
+def test_a_coarse_array_keeps_its_slope_up_to_a_boundary(program, tmp_path, order):
+    walls = (f"boundary={{y_lower={CONDUCTOR}, y_upper={CONDUCTOR}}}", "mesh.cells=[4, 24]", f"scheme.order={order}")
+    for rows in (2, 3, 8):
+        np.save(tmp_path / "d.npy", np.tile((np.arange(rows)[:, None] + 0.5) / rows, (1, 2)))
+        result = program(*walls, "initial={rho='1 + D(x, y)', u=[0, 0], A='D(x, y)'}")
+        np.testing.assert_allclose(result.mean["B1"][0], 1, rtol=1e-9)
+        np.testing.assert_allclose(result.mean["rho"][0, :, 0], 1 + result.mean["y"], rtol=1e-12)
+    # Neither a jump nor a steep fall is carried through zero.
+    for column in ([1, 10], [1, 10, 10], [1, 10, 12], [1, 5, 25, 125]):
+        np.save(tmp_path / "d.npy", np.array(column)[:, None])
+        assert program(*walls, "initial.rho=D(x, y)").mean["rho"][0].min() >= 0.5
+
+
+@pytest.mark.parametrize("place", ["x", "x + Y/1000"])
+def test_an_observable_averages_a_fine_array_as_the_initial_data_do(program, tmp_path, place):
+    # Every centre of the mesh lies on a crest.
+    x = (np.arange(256) + 0.5) / 256
+    np.save(tmp_path / "d.npy", np.tile(1 - np.cos(2 * np.pi * 8 * x), (2, 1)))
+    array = f"D({place}, y)"
+    observables = f"observables={{own='{array}', other='3*{array}', misfit={{max='abs(rho - 2 - {array})'}}}}"
+    found = program(f"initial.rho=2 + {array}", observables).observables
+    assert float(found["own"]["mean"][0]) == pytest.approx(2, rel=2e-3)
+    assert float(found["other"]["mean"][0]) == pytest.approx(6, rel=2e-3)
+    assert float(found["misfit"]["mean"][0]) < 1e-13
+
+
+def write_with_attributes(path, values, **attributes):
+    with h5py.File(path, "w") as file:
+        file.create_dataset("a", data=values).attrs.update(attributes)
+
+
+def test_netcdf_packing_is_undone_and_missing_values_are_refused(program, tmp_path):
+    path, entry = tmp_path / "d.nc", "data.D.file=d.nc"
+    write_with_attributes(path, VALUES.astype("i2"), scale_factor=[0.25], add_offset=1.0, _FillValue=np.int16(-1))
+    np.testing.assert_array_equal(program(entry).mean["rho"][0], 3 + VALUES / 4)
+    for mark in ("true", np.bytes_("true")):
+        write_with_attributes(path, (VALUES + 200).astype("u1").view("i1"), _Unsigned=mark)
+        np.testing.assert_array_equal(program(entry).mean["rho"][0], 202 + VALUES)
+    for dtype, hole, attributes in (
+        ("i2", 99, {"_FillValue": 99, "scale_factor": 0.5}),
+        ("i2", -32767, {"scale_factor": 1e-6}),
+        ("f4", 1e20, {"missing_value": [-1, 1e20]}),
+        ("f4", 9.96921e36, {}),
+        ("f8", 50, {"valid_range": [0.0, 10.0]}),
+    ):
+        holed = VALUES.astype(dtype)
+        holed[4, 7] = hole
+        write_with_attributes(path, holed, **attributes)
+        message = program(entry, status=2)
+        assert "at [4, 7]" in message
+        assert "missing" in message
+
+
+def test_a_resume_sees_a_change_behind_a_link_but_not_a_file_saved_anew(program, tmp_path):
+    write_hdf5(tmp_path / "target.h5", a=VALUES)
+    with h5py.File(tmp_path / "link.h5", "w") as file:
+        file["other"] = h5py.ExternalLink("target.h5", "group")
+    entry = "data.D={file='link.h5', dataset='other/a'}"
+    program(entry, command="run")
+    write_hdf5(tmp_path / "target.h5", a=VALUES + 1)
+    assert "has changed" in program(entry, "sampling.samples=6", command="run", options=["--resume"], status=2)
+    assert program("sampling.samples=6", command="run", options=["--resume"]).counted == 6
+
+
+def test_a_dataset_that_cannot_be_read_has_its_true_cause(program, tmp_path):
+    write_hdf5(tmp_path / "source.h5", a=VALUES)
+    with h5py.File(tmp_path / "d.h5", "w") as file:
+        for name, source in {"whole": "source.h5", "virtual": "gone.h5"}.items():
+            layout = h5py.VirtualLayout(VALUES.shape, "f8")
+            layout[:3] = h5py.VirtualSource("source.h5", "group/a", VALUES.shape)[:3]
+            layout[3:] = h5py.VirtualSource(source, "group/a", VALUES.shape)[3:]
+            file.create_virtual_dataset(name, layout)
+        file["link"] = h5py.ExternalLink("gone.h5", "a")
+        file.create_dataset("lzf", data=np.zeros((60, 80)), compression="lzf")
+    np.testing.assert_array_equal(program("data.D={file='d.h5', dataset='whole'}").mean["rho"][0], 2 + VALUES)
+    causes = {"virtual": "group/a in gone.h5 is missing", "link": "links to a in gone.h5", "lzf": "the filter 'lzf'"}
+    for name, cause in causes.items():
+        assert cause in program(f"data.D={{file='d.h5', dataset='{name}'}}", status=2)
+
+    future = bytearray((tmp_path / "source.h5").read_bytes())
+    future[8] = 9  # The version of the superblock
+    (tmp_path / "future.h5").write_bytes(future)
+    assert "newer format" in program("data.D.file=future.h5", status=2)
+    (tmp_path / "classic.nc").write_bytes(b"CDF\1" + bytes(60))
+    assert "classic netCDF" in program("data.D.file=classic.nc", status=2)

@@ -22,11 +22,12 @@ InitialStates::InitialStates(const Problem& problem, const ProjectionPlan& plan,
       staged_(
           uninitialised<double***>("mcmhd::staged_fields", capacity, problem.staged_fields(), problem.grid.cells())),
       divergence_work_(uninitialised<double**>("mcmhd::divergence_work", field_ == InitialField::values ? capacity : 0,
-                                               problem.grid.cells() + 1)) {}
+                                               problem.grid.cells() + 1)),
+      keeps_results_(problem.revision.fits_arrays_to_mesh()) {}
 
 void InitialStates::load(const Points& points) {
   load_as_given(points);
-  if (field_ == InitialField::values) remove_divergence(Space(), batch, divergence_work_);
+  if (field_ == InitialField::values) remove_divergence(Space(), batch, divergence_work_, keeps_results_);
 }
 
 void InitialStates::load_as_given(const Points& points) {

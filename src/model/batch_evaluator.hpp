@@ -28,6 +28,7 @@ class InitialStates {
   Projection projection_;
   DeviceArray<double***> staged_;
   DeviceArray<double**> divergence_work_;
+  bool keeps_results_;
 };
 
 class BatchEvaluator {

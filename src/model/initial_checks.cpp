@@ -53,7 +53,7 @@ Cell cell_of_largest_divergence(const Grid& grid, const std::vector<double>& sta
   double largest = 0;
   for (Index number = 0; number < grid.cells(); ++number) {
     const Cell cell = cell_at(grid, number);
-    const double size = std::abs(initial_div_B<G>({{rules.data(), grid, cell}, state.data(), c}));
+    const double size = size_of_initial_div_B<G>({{rules.data(), grid, cell}, state.data(), c});
     if (size > largest) {
       largest = size;
       worst = cell;
