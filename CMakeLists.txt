@@ -38,6 +38,7 @@ add_library(mcmhd_device OBJECT
   kernels/reductions/distances.cpp
   kernels/reductions/integrals.cpp
   kernels/reductions/monitor.cpp
+  kernels/reductions/recent_states.cpp
   kernels/reductions/row_terms.cpp
   kernels/reductions/sketches.cpp
   kernels/reductions/snapshots.cpp

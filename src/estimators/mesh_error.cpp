@@ -18,12 +18,17 @@ constexpr int fine_interpolation = 6;
 constexpr std::array coarsenings{4.0 / 3, 2.0};
 using PerCoarsening = std::array<double, coarsenings.size()>;
 
-/// It ends at its last output, and has no other.
+bool ends_on_step(const TimeSteps& time) { return time.outputs.back() == std::floor(time.outputs.back()); }
+
+/// It ends at its last output, and has no other. Its step is shortened a little if that lies between two.
 Problem up_to_last_output(Problem problem) {
   TimeSteps& time = problem.time;
-  time.outputs = {time.outputs.back()};
-  time.end = time.time_at(larger(time.outputs.back(), 1));
-  time.steps = larger(time.outputs.back(), 1);
+  const double last = time.output_times().back();
+  const bool lies_on_step = ends_on_step(time);
+  time.end = last > 0 ? last : time.dt;
+  time.steps = larger(static_cast<int>(std::ceil(time.outputs.back())), 1);
+  if (!lies_on_step) time.dt = time.end / time.steps;
+  time.set_outputs({last});
   return problem;
 }
 
@@ -54,7 +59,7 @@ Problem coarser_by(double ratio, const Problem& fine) {
   coarse.length *= grid.h / (ratio * fine.grid.h);
   coarse.time.steps = fewer(fine.time.steps);
   coarse.time.dt = coarse.time.end / coarse.time.steps;
-  if (coarse.time.outputs.back() > 0) coarse.time.outputs = {coarse.time.steps};
+  coarse.time.set_outputs(fine.time.output_times());
   return coarse;
 }
 
@@ -257,7 +262,7 @@ void estimate_mesh_error(Result& result, const Job& job, const std::function<voi
               at_once = larger<Index>(most_values / job.problem.grid.unknowns(), 1);
   const std::vector<ObservableFormula>& observables = job.problem.observables;
   const bool has_values =
-      result.summary.samples == 1 &&
+      result.summary.samples == 1 && ends_on_step(job.problem.time) &&
       std::none_of(observables.begin(), observables.end(), [](const ObservableFormula& o) { return o.at.has_value(); });
   for (Index first = 0; first < count; first += at_once) {
     std::vector<std::vector<double>> values;

@@ -198,7 +198,8 @@ void RecordAnalysis::add_observable(const Counted& counted, const ObservableForm
 void RecordAnalysis::find_stopped(const Counted& counted) {
   for (std::size_t output = 0; output < job_.problem.time.outputs.size(); ++output) {
     stopped_.push_back(estimate_probability(counted.gather([&](const Records& r, std::size_t k) {
-      return r.result.status[k] == Status::stopped && r.result.stop_time[k] <= r.result.times[output] ? 1.0 : 0.0;
+      const bool is_by_then = r.result.stop_time[k] <= r.result.times[output] * (1 + TimeSteps::rounding);
+      return r.result.status[k] == Status::stopped && is_by_then ? 1.0 : 0.0;
     })));
   }
 }

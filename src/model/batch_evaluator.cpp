@@ -56,11 +56,18 @@ BatchEvaluator::BatchEvaluator(const Job& job, int mesh, int capacity)
       initial_(problem_, problem_.initial_plan, capacity),
       stepper_(make_stepper(batch(), problem_.scheme(), settings_)),
       monitor_(batch(), problem_.scheme(), stepper_->progress(), job.history ? problem_.time.steps + Index{1} : 0,
-               problem_.time.outputs.back()),
+               static_cast<int>(std::ceil(problem_.time.outputs.back()))),
       snapshots_(problem_.grid, capacity, static_cast<int>(problem_.time.outputs.size())) {
   // A checkpoint holds the outputs that are still to come too.
   fill(space_, snapshots_.slot(0), capacity * snapshots_.slot_length(), 0);
   if (problem_.forcing) forcing_.emplace(space_, problem_.grid, problem_.forcing_plan, capacity);
+  if (const int kept = problem_.time.states_to_keep(problem_.grid.order); kept > 0)
+    recent_.emplace(batch(), stepper_->progress(), kept);
+  for (int output = 0; output < snapshots_.outputs; ++output) {
+    const Range steps = problem_.time.steps_for_output(output, problem_.grid.order);
+    for (int step = steps.begin; step < steps.end; ++step) output_steps_.try_emplace(step);
+    output_steps_[steps.end - 1].push_back(output);
+  }
 }
 
 std::vector<SolverProgress> BatchEvaluator::outcomes() const {
@@ -74,7 +81,7 @@ void BatchEvaluator::start(const Points& points, const std::vector<Archive>& sav
   stepper_->restart(space_, points.size());
   monitor_.restart(space_, points.size());
   monitor_.look(space_, points.size(), 0);
-  take_output_if_due();
+  take_outputs_if_due();
   space_.fence();
   if (saved.empty()) return;
 
@@ -88,6 +95,7 @@ void BatchEvaluator::start(const Points& points, const std::vector<Archive>& sav
     stepper_->restore(slot, record);
     monitor_.restore(space_, slot, record);
     upload(snapshots_.slot(slot), record.at("outputs", snapshots_.slot_length()));
+    if (recent_) upload(recent_->slot(slot), record.at("recent_states", recent_->slot_length()));
   }
   step_ = reached;
 }
@@ -116,12 +124,18 @@ void BatchEvaluator::take_watched_step() {
                        [](const SolverProgress& p) { return p.is_within_step() && p.failure == Failure::none; }));
 }
 
-void BatchEvaluator::take_output_if_due() {
-  const std::vector<int>& outputs = problem_.time.outputs;
-  // On a coarse level several outputs may fall on one step.
-  const auto [first, last] = std::equal_range(outputs.begin(), outputs.end(), step_);
-  for (auto due = first; due != last; ++due)
-    snapshots_.take(space_, batch(), stepper_->progress(), static_cast<int>(due - outputs.begin()), step_);
+void BatchEvaluator::take_outputs_if_due() {
+  const auto due = output_steps_.find(step_);
+  if (due == output_steps_.end()) return;
+  if (recent_) recent_->keep(space_, batch().size, step_);
+  for (const int output : due->second) {
+    const Range steps = problem_.time.steps_for_output(output, problem_.grid.order);
+    if (recent_ && steps.size() > 1) {
+      recent_->interpolate(space_, batch().size, steps, problem_.time.outputs[output], snapshots_, output);
+    } else {
+      snapshots_.take(space_, batch(), stepper_->progress(), output, step_);
+    }
+  }
 }
 
 void BatchEvaluator::advance(double seconds) {
@@ -132,13 +146,13 @@ void BatchEvaluator::advance(double seconds) {
   if (settings_.holds) {
     take_watched_step();
   } else {
-    const auto output = std::upper_bound(time.outputs.begin(), time.outputs.end(), step_);
-    const int look = output == time.outputs.end() ? time.steps : *output;
+    const auto next = output_steps_.upper_bound(step_);
+    const int look = next == output_steps_.end() ? time.steps : next->first;
     step_ = static_cast<int>(smaller<double>(step_ + stride_, look));
     stepper_->advance_to(space_, step_);
     if (step_ == look) monitor_.look(space_, batch().size, step_);
   }
-  take_output_if_due();
+  take_outputs_if_due();
   space_.fence();
   // Samples wait for each other at a pause, so the stretches grow to the time allowed.
   stride_ = clamped((step_ - from) * seconds / larger(watch.seconds(), 1e-9), 1.0, 4 * stride_);
@@ -150,6 +164,7 @@ std::vector<Archive> BatchEvaluator::save() const {
     Archive& record = records[slot];
     record.put("step", step_);
     record.entries["outputs"] = downloaded(snapshots_.slot(slot), snapshots_.slot_length());
+    if (recent_) record.entries["recent_states"] = downloaded(recent_->slot(slot), recent_->slot_length());
     monitor_.save(slot, record);
     stepper_->save(slot, record);
   }
@@ -171,7 +186,7 @@ void describe_slots(const Snapshots& snapshots, const Problem& problem, const Po
                     const std::vector<Ending>& endings) {
   std::vector<Contribution> contributions;
   for (const Ending& ending : endings) {
-    for (const int step : problem.time.outputs) {
+    for (const double step : problem.time.outputs) {
       contributions.push_back(ending.status == Status::failed        ? Contribution::none
                               : ending.counts_as_zero(problem, step) ? Contribution::zero
                                                                      : Contribution::state);
@@ -189,7 +204,7 @@ std::vector<double> kept_fields(const Problem& problem, const Snapshots& snapsho
   std::vector<double> fields(stored.size(), std::numeric_limits<double>::quiet_NaN());
   for (Index snapshot = 0; snapshot < samples * snapshots.outputs; ++snapshot) {
     const Ending& ending = endings[snapshot / snapshots.outputs];
-    const int step = problem.time.outputs[snapshot % snapshots.outputs];
+    const double step = problem.time.outputs[snapshot % snapshots.outputs];
     if (ending.status == Status::failed && ending.steps < step) continue;
     const Index start = snapshot * grid.unknowns();
     if (ending.counts_as_zero(problem, step)) {

@@ -4,6 +4,7 @@
 #include "kernels/initial/point_values.hpp"
 #include "kernels/initial/states.hpp"
 #include "kernels/reductions/monitor.hpp"
+#include "kernels/reductions/recent_states.hpp"
 #include "kernels/reductions/snapshots.hpp"
 #include "kernels/stepper/stepper.hpp"
 #include "src/model/job.hpp"
@@ -64,7 +65,7 @@ class BatchEvaluator {
   const Batch& batch() const { return initial_.batch; }
   /// One step with a look after each solve, for a history, a forcing or an outflow.
   void take_watched_step();
-  void take_output_if_due();
+  void take_outputs_if_due();
   /// At the time of each sample's next solve.
   void set_forcing(const Projection& forcing, const std::vector<SolverProgress>& progress);
   std::vector<SolverProgress> outcomes() const;
@@ -78,6 +79,9 @@ class BatchEvaluator {
   std::unique_ptr<Stepper> stepper_;
   Monitor monitor_;
   Snapshots snapshots_;
+  std::optional<RecentStates> recent_;  // If an output lies between two steps
+  /// The steps whose states the outputs need, each with the outputs that it completes.
+  std::map<int, std::vector<int>> output_steps_;
   std::optional<Points> points_;
   int step_ = 0;  // That every sample has reached; a restored one may be ahead
   double stride_ = 1;

@@ -60,7 +60,7 @@ void decide_events(const Problem& problem, const Points& points, Solved& solved)
     const double* drawn = points.values.data() + at / outputs * variables;
     double* observed = &solved.observed[at * observables];
     std::vector<double> parameters(drawn, drawn + variables);
-    parameters.push_back(problem.time.time_at(problem.time.outputs[at % outputs]));
+    parameters.push_back(problem.time.output_times()[at % outputs]);
     parameters.insert(parameters.end(), observed, observed + observables);
     for (const std::size_t k : events)
       observed[k] = apply(Op::not_equal, problem.observables[k].formula.expression.evaluate(parameters), 0);

@@ -76,7 +76,7 @@ struct Ending {
             outcome.steps};
   }
 
-  bool counts_as_zero(const Problem& problem, int output_step) const {
+  bool counts_as_zero(const Problem& problem, double output_step) const {
     return problem.stopping && problem.stopping->zero_after && status == Status::stopped && steps <= output_step;
   }
 

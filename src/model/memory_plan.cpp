@@ -66,7 +66,8 @@ struct Sizes {
         return real *
                static_cast<double>(problem.initial_plan.values(per_sample) + problem.forcing_plan.values(per_sample));
       };
-      slot += (1 + outputs) * state + stepper_bytes(grid, hardware) + components + tables(true) +
+      slot += (1 + outputs + problem.time.states_to_keep(grid.order)) * state + stepper_bytes(grid, hardware) +
+              components + tables(true) +
               real * static_cast<double>(grid.cells() *
                                          (problem.staged_fields() + (problem.initial.B_is_from_data() ? 1 : 0))) +
               (problem.forcing ? state : 0) + (grid.has_conductor() ? state : 0) + (job.history ? state + history : 0);

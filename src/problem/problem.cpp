@@ -45,13 +45,6 @@ void read_scheme_and_solver(const Entry& scheme, const Entry& solver, Problem& p
 
 }  // namespace
 
-void TimeSteps::set_steps(double longest) {
-  // The allowance keeps the round-off of the quotient from adding a step.
-  const double quotient = end / longest;
-  steps = static_cast<int>(std::clamp(std::ceil(quotient - std::max(1e-9, 1e-15 * quotient)), 1.0, +most_steps));
-  dt = end / steps;
-}
-
 Problem Problem::coarsened(int ratio) const {
   Problem coarse = *this;
   coarse.coarsening *= ratio;
@@ -68,8 +61,13 @@ Problem Problem::coarsened(int ratio) const {
     if (const InitialScales own = measure_initial_scales(coarse); own.fastest > 0) coarse.scales = own;
   }
   coarse.time.set_steps(time.rule.longest(coarse.grid.h, coarse.scales.fastest));
-  for (int& step : coarse.time.outputs)
-    step = static_cast<int>(std::round(1.0 * step * coarse.time.steps / time.steps));
+  if (revision.interpolates_outputs()) {
+    coarse.time.set_outputs(time.output_times());
+  } else {
+    std::vector<double> nearest = time.outputs;
+    for (double& step : nearest) step = std::round(step * coarse.time.steps / time.steps);
+    coarse.time.set_output_steps(nearest);
+  }
   return coarse;
 }
 
@@ -105,12 +103,6 @@ std::vector<std::string> Problem::beyond_theory() const {
   if (median_of(physics.zeta) == 0) found.emplace_back("zeta = 0");
   if (median_of(physics.gamma) == 1) found.emplace_back("gamma = 1");
   return found;
-}
-
-std::vector<double> TimeSteps::output_times() const {
-  std::vector<double> times(outputs.size());
-  std::transform(outputs.begin(), outputs.end(), times.begin(), [&](int step) { return time_at(step); });
-  return times;
 }
 
 std::vector<int> Problem::cells() const {

@@ -13,6 +13,7 @@
 #include "kernels/scheme/coefficients.hpp"
 #include "src/problem/expression/parser.hpp"
 #include "src/problem/revision.hpp"
+#include "src/problem/time_steps.hpp"
 #include "src/random/gaussian_field.hpp"
 #include "src/random/random_variable.hpp"
 
@@ -25,35 +26,10 @@ struct Formula {
   std::string key;
 };
 
-/// How the case sets the longest step.
-struct StepRule {
-  enum class Key { none, dt_over_h, dt, cfl };
-  Key key = Key::none;
-  double value = 0.5;
-
-  double longest(double h, double fastest_speed) const {
-    return key == Key::dt ? value : key == Key::cfl ? value * h / fastest_speed : h * value;
-  }
-};
-
 /// Of the median sample at time 0. Zero if its data are not valid.
 struct InitialScales {
   double fastest = 0, flow = 0;    ///< The largest |u| + fast speed, and the largest |u| of the fluid or a wall
   double kinematic_viscosity = 0;  ///< mu over the mean density
-};
-
-struct TimeSteps {
-  static constexpr double most_steps = 2e9;
-
-  StepRule rule;
-  double end = 0, dt = 0;
-  int steps = 0;
-  std::vector<int> outputs;  ///< Step numbers, rising
-
-  /// Shortens the step to divide `end`.
-  void set_steps(double longest);
-  double time_at(int step) const { return step == steps ? end : step * dt; }
-  std::vector<double> output_times() const;
 };
 
 /// Whole vectors, with zero for what the boundary does not set. Empty on a periodic axis.
@@ -263,7 +239,7 @@ struct Problem {
   /// What the case has that the paper's convergence theory does not cover, such as "mu = 0".
   std::vector<std::string> beyond_theory() const;
 
-  /// With cells `ratio` times as large. Each output is at that mesh's own nearest step, which several may share.
+  /// With cells `ratio` times as large. The outputs keep their times.
   Problem coarsened(int ratio) const;
   /// Read anew, as a run of that revision reads it.
   Problem in_revision(Revision other) const;

@@ -43,6 +43,34 @@ StudyLevel read_level(const Entry& level, const std::vector<int>& reference) {
   return result;
 }
 
+void read_output_times(const Entry& outputs, Problem& problem) {
+  TimeSteps& time = problem.time;
+  const bool interpolates = problem.revision.interpolates_outputs();
+  std::vector<double> places;  // Times, or else the numbers of their nearest steps
+  for (const Entry& output : outputs.list()) {
+    const double at = output.real();
+    if (at < 0 || at > time.end * (1 + 1e-12)) {
+      output.refuse(
+          fmt::format("is {}; it must lie between 0 and time.end ({}){}", at, time.end, outputs.comma_hint()));
+    }
+    places.push_back(interpolates ? std::min(at, time.end) : std::min<double>(std::round(at / time.dt), time.steps));
+  }
+  if (places.empty()) outputs.refuse("is empty; list at least one time, or leave the key out");
+  std::sort(places.begin(), places.end());
+  if (const auto twin = std::adjacent_find(places.begin(), places.end()); twin != places.end()) {
+    problem.warnings.push_back(outputs.message(
+        interpolates ? fmt::format("has t = {:g} several times, which is written once", *twin)
+                     : fmt::format("has several times nearest to the same step (t = {:g}), which is written once",
+                                   time.time_at(static_cast<int>(*twin)))));
+    places.erase(std::unique(twin, places.end()), places.end());
+  }
+  interpolates ? time.set_outputs(places) : time.set_output_steps(places);
+  if (problem.grid.order == 4 && time.states_to_keep(problem.grid.order) == 2) {
+    problem.warnings.push_back(
+        outputs.message("has a time within the only step, where the state is interpolated linearly; take more steps"));
+  }
+}
+
 }  // namespace
 
 void set_sides(Grid& grid, const Point& extents) {
@@ -112,27 +140,8 @@ void read_time(const Entry& time, Problem& problem) {
   }
   result.set_steps(longest);
 
-  const Entry outputs = time["outputs"];
-  if (!outputs.present()) {
-    result.outputs = {result.steps};
-    return;
-  }
-  for (const Entry& output : outputs.list()) {
-    const double at = output.real();
-    if (at < 0 || at > result.end * (1 + 1e-12)) {
-      output.refuse(
-          fmt::format("is {}; it must lie between 0 and time.end ({}){}", at, result.end, outputs.comma_hint()));
-    }
-    result.outputs.push_back(static_cast<int>(std::min<double>(std::round(at / result.dt), result.steps)));
-  }
-  if (result.outputs.empty()) outputs.refuse("is empty; list at least one time, or leave the key out");
-  std::sort(result.outputs.begin(), result.outputs.end());
-  if (const auto twin = std::adjacent_find(result.outputs.begin(), result.outputs.end());
-      twin != result.outputs.end()) {
-    problem.warnings.push_back(outputs.message(fmt::format(
-        "has several times nearest to the same step (t = {:g}), which is written once", result.time_at(*twin))));
-    result.outputs.erase(std::unique(twin, result.outputs.end()), result.outputs.end());
-  }
+  result.set_outputs({result.end});
+  if (time["outputs"].present()) read_output_times(time["outputs"], problem);
 }
 
 void check_name(const Entry& entry, const std::string& name) {

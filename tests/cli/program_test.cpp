@@ -29,7 +29,7 @@ TEST_F(Program, RunWritesTheDocumentedLayout) {
        {std::pair{"format_version", 1.0}, {"complete", 1}, {"h", 0.25}, {"dt", 0.12}, {"steps", 5}, {"samples", 6}}) {
     EXPECT_DOUBLE_EQ(file.number(name), value) << name;
   }
-  EXPECT_THAT(file["/time"], ElementsAre(0.24, 0.6));
+  EXPECT_THAT(file["/time"], ElementsAre(0.25, 0.6));
   EXPECT_EQ(file["/y"].front(), -0.875);
   for (const std::string group : {"/mean/", "/deviation/", "/variance/", "/standard_error/"}) {
     for (const char* name : {"rho", "m1", "m2", "B1", "B2", "u1", "u2", "curl_B3", "grad_u11", "grad_u21"}) {

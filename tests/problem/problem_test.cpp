@@ -58,11 +58,15 @@ TEST(CaseFile, RoundOffAddsNoStep) {
   EXPECT_EQ(parse(minimal, {"time.dt=1e12"}).time.steps, 1);
 }
 
-TEST(CaseFile, OutputsTakeTheNearestStepAndLeaveDtAlone) {
-  const Problem problem = parse(minimal, {"time.outputs=[0.7, 0, 0.3, 0.26]"});
+TEST(CaseFile, OutputsKeepTheirTimesAndLeaveDtAlone) {
+  const Problem problem = parse(minimal, {"time.outputs=[0.75, 0, 0.3, 0.3, 0.26]"});
   EXPECT_EQ(problem.time.dt, 0.125);
-  EXPECT_THAT(problem.time.outputs, ElementsAre(0, 2, 6));
-  EXPECT_THAT(problem.warnings, ElementsAre(HasSubstr("same step")));
+  EXPECT_THAT(problem.time.output_times(), ElementsAre(0, 0.26, 0.3, 0.75));
+  EXPECT_THAT(problem.time.outputs, ElementsAre(0, 2.08, 2.4, 6));
+  EXPECT_THAT(problem.warnings, ElementsAre(HasSubstr("t = 0.3 several times")));
+  const Problem stored = problem.in_revision({1});
+  EXPECT_THAT(stored.time.output_times(), ElementsAre(0, 0.25, 0.75));
+  EXPECT_THAT(stored.warnings, ElementsAre(HasSubstr("same step")));
 }
 
 TEST(CaseFile, TheStoredTextRepeatsTheOverrides) {

@@ -22,7 +22,11 @@ class Study final : public Estimator {
     // The errors are those of the mean and the deviation at the end, which every mesh reaches exactly.
     problem.output.deviation = true;
     problem.sampling.method = options_.reference_method;
-    if (problem.time.outputs.back() != problem.time.steps) problem.time.outputs.push_back(problem.time.steps);
+    if (TimeSteps& time = problem.time; time.outputs.back() != time.steps) {
+      std::vector<double> times = time.output_times();
+      times.push_back(time.end);
+      time.set_outputs(times);
+    }
     warn_of_imbalance(options_, problem);
     reference_design_ = drawn_design(problem, 0, options_.reference_samples);
     // A bootstrap needs the reference's own solves.
@@ -189,7 +193,7 @@ class Study final : public Estimator {
   }
 
   void add_stage(Problem problem, ErrorTable& table, std::size_t first_row, const std::vector<Index>& sizes) {
-    problem.time.outputs = {problem.time.steps};
+    problem.time.set_outputs({problem.time.end});
     problem.output = {};
     const bool on_reference = &table == &statistical_;
     if (on_reference ? options_.resample : options_.resample_levels) {

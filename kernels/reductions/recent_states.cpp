@@ -1,0 +1,144 @@
+#include "kernels/reductions/recent_states.hpp"
+
+#include "kernels/base/copy.hpp"
+
+namespace mcmhd {
+
+struct RecentStates::Keep {
+  RecentStates recent;
+  int step;
+
+  MCMHD_INLINE void operator()(Index item) const {
+    const Index unknowns = recent.batch_.grid.unknowns(), sample = item / unknowns, i = item % unknowns;
+    const SolverProgress& progress = recent.progress_(sample);
+    if (progress.steps == step && progress.failure == Failure::none)
+      recent.state(sample, step)[i] = values_of(recent.batch_.state, sample)[i];
+  }
+};
+
+/// The polynomial through the states of some steps, as the straight line between the two nearest and a rest.
+struct RecentStates::Interpolation {
+  struct Value {
+    double line, rest;
+    /// The highest difference of the states, and the lower ones that exceed it if the steps resolve the change.
+    double highest, lower;
+  };
+
+  RecentStates recent;
+  Range steps;
+  double place;
+
+  /// A sample that a checkpoint has brought further has this output already.
+  MCMHD_INLINE bool is_due(Index sample) const { return recent.progress_(sample).steps < steps.end; }
+  /// The sample has stopped or failed before the output.
+  MCMHD_INLINE bool has_ended(Index sample) const { return recent.progress_(sample).steps < place; }
+
+  MCMHD_INLINE Value at(Index sample, Index i) const {
+    const int before = static_cast<int>(place), count = recent.progress_(sample).steps + 1 - steps.begin;
+    const auto state = [&](int step) { return recent.state(sample, step)[i]; };
+    const double change = state(before + 1) - state(before), s = place - before;
+    Value value{state(before) + s * change, 0, 0, std::fabs(change)};
+    if (count < 3) return value;
+    const auto second_difference = [&](int step) {
+      return (state(step + 1) - state(step)) - (state(step) - state(step - 1));
+    };
+    // Newton's form. Its third node is the one beside the two nearest, below them if there is one.
+    const int centre = larger(before, steps.begin + 1);
+    value.rest = s * (s - 1) / 2 * second_difference(centre);
+    value.highest = std::fabs(second_difference(centre));
+    if (count < 4) return value;
+    const double first = second_difference(steps.begin + 1), last = second_difference(steps.begin + 2);
+    const int third_node = centre == before ? before - 1 : before + 2;
+    value.rest += s * (s - 1) * (place - third_node) / 6 * (last - first);
+    value.highest = std::fabs(last - first);
+    value.lower = larger(value.lower, smaller(std::fabs(first), std::fabs(last)));
+    return value;
+  }
+};
+
+/// A polynomial overshoots where the steps pass over a change, as at a shock. So only a share of its rest is taken.
+/// That is the same in all cells, which keeps the mass and div B.
+struct RecentStates::FindShares {
+  enum Term { highest = 0, lower = field_blocks, density_lost = 2 * field_blocks };
+  static constexpr int sums = 0, maxima = density_lost + 1;
+  using Terms = Array<double, maxima>;
+
+  Interpolation interpolation;
+
+  MCMHD_INLINE bool wants(int sample) const { return interpolation.is_due(sample) && !interpolation.has_ended(sample); }
+
+  MCMHD_INLINE Terms terms(int sample, const Cell& cell) const {
+    const Grid& grid = interpolation.recent.batch_.grid;
+    Terms result{};
+    MCMHD_UNROLL
+    for (int block = 0; block < field_blocks; ++block) {
+      const Range fields = grid.fields_of_block(block);
+      MCMHD_KEEP_ROLLED
+      for (int field = fields.begin; field < fields.end; ++field) {
+        const auto value = interpolation.at(sample, grid.offset(field, cell.layer, cell.line, cell.x));
+        result[highest + block] = larger(result[highest + block], value.highest);
+        result[lower + block] = larger(result[lower + block], value.lower);
+        if (block == 0) result[density_lost] = -value.rest / value.line;
+      }
+    }
+    return result;
+  }
+
+  MCMHD_INLINE void finish(int sample, const Terms& totals) const {
+    constexpr double most_density_lost = 0.5;
+    const double for_density = most_density_lost / larger(totals[density_lost], most_density_lost);
+    for (int block = 0; block < field_blocks; ++block) {
+      // A jump between two steps has a highest difference of twice its size.
+      const double roughness = totals[highest + block] > 0 ? totals[highest + block] / totals[lower + block] : 0;
+      const double share = clamped(2 - roughness, 0.0, 1.0);
+      const bool is_field = block == field_blocks - 1;
+      interpolation.recent.shares_(sample, block) = is_field ? share : smaller(share, for_density);
+    }
+  }
+};
+
+struct RecentStates::SetOutput {
+  Interpolation interpolation;
+  Snapshots snapshots;
+  int output;
+
+  MCMHD_INLINE void operator()(Index item) const {
+    const RecentStates& recent = interpolation.recent;
+    const Grid& grid = recent.batch_.grid;
+    const Index sample = item / grid.unknowns(), i = item % grid.unknowns();
+    if (!interpolation.is_due(sample)) return;
+    double& result = values_of(snapshots.states, sample * snapshots.outputs + output)[i];
+    if (interpolation.has_ended(sample)) {
+      result = values_of(recent.batch_.state, sample)[i];
+      return;
+    }
+    const auto value = interpolation.at(sample, i);
+    const int block = grid.block_of_field(static_cast<int>(i / grid.width % grid.fields()));
+    result = value.line + recent.shares_(sample, block) * value.rest;
+  }
+};
+
+RecentStates::RecentStates(const Batch& batch, const DeviceArray<SolverProgress*>& progress, int kept)
+    : batch_(batch),
+      progress_(progress),
+      kept_(kept),
+      states_(uninitialised<double*>("mcmhd::recent_states", batch.capacity() * slot_length())),
+      shares_("mcmhd::interpolation_shares", batch.capacity()),
+      reduction_(batch.grid, batch.capacity()) {
+  // A checkpoint holds the states that are still to come too.
+  fill(Space(), states_.data(), static_cast<Index>(states_.size()), 0);
+}
+
+void RecentStates::keep(const Space& space, int samples, int step) const {
+  Kokkos::parallel_for("mcmhd::keep_state", RangePolicy(space, 0, samples * batch_.grid.unknowns()), Keep{*this, step});
+}
+
+void RecentStates::interpolate(const Space& space, int samples, Range steps, double place, const Snapshots& snapshots,
+                               int output) const {
+  const Interpolation interpolation{*this, steps, place};
+  if (steps.size() > 2) reduction_.run("mcmhd::interpolation_shares", space, samples, FindShares{interpolation});
+  Kokkos::parallel_for("mcmhd::interpolate_output", RangePolicy(space, 0, samples * batch_.grid.unknowns()),
+                       SetOutput{interpolation, snapshots, output});
+}
+
+}  // namespace mcmhd

@@ -1,0 +1,54 @@
+// The steps of a run, and where its outputs lie among them.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "kernels/base/small.hpp"
+
+namespace mcmhd {
+
+/// How the case sets the longest step.
+struct StepRule {
+  enum class Key { none, dt_over_h, dt, cfl };
+  Key key = Key::none;
+  double value = 0.5;
+
+  double longest(double h, double fastest_speed) const {
+    return key == Key::dt ? value : key == Key::cfl ? value * h / fastest_speed : h * value;
+  }
+};
+
+class TimeSteps {
+ public:
+  static constexpr double most_steps = 2e9;
+  /// An output that is within this share of a step from one lies on it.
+  static constexpr double rounding = 1e-9;
+
+  StepRule rule;
+  double end = 0, dt = 0;
+  int steps = 0;
+  /// In steps from the start, rising. One that is no whole number is interpolated.
+  std::vector<double> outputs;
+
+  /// Shortens the step to divide `end`.
+  void set_steps(double longest);
+  double time_at(int step) const { return step == steps ? end : step * dt; }
+
+  /// The times must rise.
+  void set_outputs(std::vector<double> times);
+  /// Moves each output to the step that has this number.
+  void set_output_steps(const std::vector<double>& numbers);
+  const std::vector<double>& output_times() const { return output_times_; }
+
+  /// The steps whose states give an output for a scheme of that order: its own, or else two or four about it.
+  Range steps_for_output(std::size_t output, int order) const;
+  /// The most that any interpolated output needs; zero if all lie on steps.
+  int states_to_keep(int order) const;
+
+ private:
+  std::vector<double> output_times_;
+};
+
+}  // namespace mcmhd
