@@ -65,6 +65,9 @@ struct Summary {
   std::int64_t mesh_error_samples = 0;  ///< That `RunOptions::mesh_error` has repeated; zero with no such estimate
   std::string advice{};                 ///< With one: whether to spend on the mesh or on samples
   bool given_points = false, weighted = false;  ///< The samples were not drawn; they have weights, and so no error
+  /// The largest that any sample has met, at the start or after a step. NaN if the run has not recorded it.
+  double largest_courant_number = 0;
+  std::int64_t steps_taken = 0;  ///< By the samples that did not fail, on all meshes
 };
 
 /// A share of the samples that did not fail, with its 95% confidence interval (Wilson's).

@@ -147,11 +147,12 @@ struct Monitor::Look {
   /// The mass follows the same stages as the state. `in_step` is what its rate would add in a whole step.
   MCMHD_INLINE static void add_mass(LastLook& last, const Stage& stage, double in_step) {
     const Array<double, 3> added = last.added_mass;
-    // A step that falls back undoes its stages.
+    // A step that is taken again undoes its stages.
     const double start =
         stage.starts_from_old_state() ? -added[2] : stage.start().beyond_last(added[0], added[1], added[2]);
     const double change = start + stage.length() * in_step;
-    last.added_mass = {{change, stage.length() * in_step, stage.ends_step() ? 0 : added[2] + change}};
+    const double since_last_solution = stage.starts_from_old_state() ? stage.length() * in_step : change;
+    last.added_mass = {{since_last_solution, stage.length() * in_step, stage.ends_step() ? 0 : added[2] + change}};
     last.expected_mass += change;
   }
 

@@ -48,8 +48,14 @@ struct BatchPasses : SolverArrays {
     Integrator& integrator = solvers(sample);
     Array<double, max_sums> sums{};
     const int count = integrator.template sums<System>();
-    for (int piece = 0; piece < (team_adds_pieces() ? 1 : next_pieces(sample)); ++piece) {
-      for (int k = 0; k < count; ++k) sums[k] += partial_sums(sample, piece, k);
+    if (integrator.finds_extremes()) {
+      for (int piece = 0; piece < next_pieces(sample); ++piece) {
+        for (int k = 0; k < Extremes::count; ++k) sums[k] = larger(sums[k], partial_sums(sample, piece, k));
+      }
+    } else {
+      for (int piece = 0; piece < (team_adds_pieces() ? 1 : next_pieces(sample)); ++piece) {
+        for (int k = 0; k < count; ++k) sums[k] += partial_sums(sample, piece, k);
+      }
     }
     integrator.advance(system, sample, sums.entries);
     progress(sample) = integrator.progress();
@@ -133,7 +139,7 @@ struct BatchPasses : SolverArrays {
     int scratch_bytes;
     MCMHD_INLINE void operator()(const Team& team) const {
       const int sample = team.league_rank(), pieces = passes.next_pieces(sample);
-      if (pieces == 0) return;
+      if (pieces == 0 || passes.solvers(sample).finds_extremes()) return;
       sum_over_entries<double, 1, max_sums>(Worker(team, scratch_bytes), {0, pieces}, {flat_lanes, 1},
                                             &passes.partial_sums(sample, 0, 0), [&](int /*field*/, Lanes<1> piece) {
                                               Array<double, max_sums> sums;

@@ -16,11 +16,11 @@ class Integrator {
     progress_ = {};
     scales_ = {};
     newton_.forget(0);
-    halvings_ = 0;
+    progress_.halvings = least_halvings_ = 0;
     held_ = extrapolated_ = rewinds_ = false;
     progress_.stage = {settings.order};
     start_from_old_state(Globalisation::line_search);
-    look_at_bound();
+    extremes_due_ = true;
   }
 
   MCMHD_INLINE const SolverProgress& progress() const { return progress_; }
@@ -34,12 +34,12 @@ class Integrator {
   }
 
   MCMHD_INLINE bool has_work(int last_step) const {
-    return bound_due_ ||
+    return extremes_due_ ||
            (progress_.failure == Failure::none && !progress_.stopped && !held_ && progress_.steps < last_step);
   }
 
   MCMHD_INLINE PassKind next_kind() const {
-    if (bound_due_) return PassKind::state;
+    if (extremes_due_) return PassKind::state;
     return pass_ == Pass::newton ? newton_.next_kind() : pass_ == Pass::accept ? PassKind::vector : PassKind::state;
   }
 
@@ -59,9 +59,12 @@ class Integrator {
   }
 
   MCMHD_INLINE Phase next_phase() const {
-    if (bound_due_ || pass_ == Pass::prepare) return Phase::updates;
+    if (extremes_due_ || pass_ == Pass::prepare) return Phase::updates;
     return pass_ == Pass::newton ? newton_.next_phase() : Phase::guess;
   }
+
+  /// The next pass returns the Extremes of its pieces, in the place of sums.
+  MCMHD_INLINE bool finds_extremes() const { return extremes_due_; }
 
   /// The sums that the next pass returns.
   template <class System>
@@ -71,13 +74,14 @@ class Integrator {
 
   template <class System>
   MCMHD_ONE_COPY void advance(const System& system, int sample, double* sums) {
-    if (bound_due_) {
-      bound_due_ = false;
-      progress_.stopped = sums[0] > 0;
+    if (extremes_due_) {
+      extremes_due_ = false;
+      progress_.stopped = settings_.bound > 0 && sums[Extremes::largest_entry] >= settings_.bound;
+      progress_.fastest_speed = larger(progress_.fastest_speed, sums[Extremes::fastest_speed]);
     } else if (pass_ == Pass::newton) {
       const NewtonStatus status = newton_.advance(system, sample, sums, scales_, progress_);
       if (status == NewtonStatus::converged) accept_if_scales_fit();
-      if (status == NewtonStatus::failed) recover();
+      if (status == NewtonStatus::failed) recover(system.courant_number(progress_.fastest_speed));
     } else if (pass_ == Pass::prepare) {
       pass_ = Pass::newton;
       if (sums[0] > 0) fall_back();
@@ -98,14 +102,14 @@ class Integrator {
   void fields(Visit& visit) {
     double unused = 0;  // Format 1 has numbers here
     visit(progress_, unused, extrapolated_, globalisation_, pass_, guesses_[0], unused, unused, scales_,
-          newton_.convergence(), guesses_[1], guesses_[2], newton_.linear_solver());
+          newton_.convergence(), guesses_[1], guesses_[2], newton_.linear_solver(), least_halvings_);
   }
 
   /// Goes on between two steps, once the fields are set.
   void resume(const SolverSettings& settings) {
     settings_ = settings;
-    halvings_ = 0;
-    held_ = bound_due_ = rewinds_ = false;
+    progress_.halvings = least_halvings_;
+    held_ = extremes_due_ = rewinds_ = false;
     // A checkpoint without scales has a guess in other units.
     if (scales_.round_off == 0) pass_ = Pass::start_from_old_state;
     if (pass_ != Pass::start_from_old_state) start_newton(extrapolated_);
@@ -117,8 +121,8 @@ class Integrator {
   template <class System, int Order>
   MCMHD_INLINE void run_state_pass(const System& system, const TaskAt<Order>& task, const Workspace& w,
                                    int pieces) const {
-    if (bound_due_) {
-      system.count_beyond(task, w.state, settings_.bound);
+    if (extremes_due_) {
+      system.find_extremes(task, w.state);
     } else if (pass_ == Pass::newton) {
       newton_.run_state_pass(system, task, w, Order == 1 ? w.state : start_of(w));
     } else if (Order != 1 && pass_ == Pass::prepare) {
@@ -162,9 +166,7 @@ class Integrator {
     for (Extrapolation& guess : guesses_.entries) guess.forget();
   }
 
-  MCMHD_INLINE double fraction() const { return 1.0 / (1 << halvings_); }
-
-  MCMHD_INLINE void look_at_bound() { bound_due_ = settings_.bound > 0; }
+  MCMHD_INLINE double fraction() const { return progress_.fraction(); }
 
   MCMHD_INLINE void start_from_old_state(Globalisation globalisation) {
     globalisation_ = globalisation;
@@ -210,28 +212,47 @@ class Integrator {
     if (progress_.within_step < 1) return;
     progress_.within_step = 0;
     ++progress_.steps;
-    look_at_bound();
-    if (halvings_ == 0) return;
-    ++progress_.split_steps;
-    halvings_ = 0;
+    extremes_due_ = true;
+    if (progress_.halvings > 0) ++progress_.split_steps;
+    if (progress_.halvings == least_halvings_) return;
+    progress_.halvings = least_halvings_;
     start_from_old_state(globalisation_);
   }
 
-  /// Takes the whole step again at first order.
-  MCMHD_INLINE void fall_back() {
+  /// Takes the step, or this piece of it, again from that stage on.
+  MCMHD_INLINE void take_again(Stage first) {
     rewinds_ = stage().number > 0;
-    progress_.stage = {};
+    progress_.stage = first;
+    // The host must set the forcing for the time of this new solve.
+    held_ = settings_.holds;
     start_from_old_state(Globalisation::line_search);
   }
 
+  MCMHD_INLINE void fall_back() { take_again({}); }
+
+  /// The Jacobian's single precision makes a solve fail at such Courant numbers, at first order as well. Shorter steps
+  /// mend that, and keep the order.
+  MCMHD_INLINE bool shortens_stiff_steps(double courant_number) {
+    constexpr double stiff = 1e4, hopeless = 1e5 * (1 << most_halvings);
+    constexpr int at_once = 2;
+    if (!(fraction() * courant_number > stiff && courant_number < hopeless) || progress_.halvings == most_halvings)
+      return false;
+    progress_.halvings = least_halvings_ = smaller(progress_.halvings + at_once, +most_halvings);
+    take_again({settings_.order});
+    return true;
+  }
+
   /// Tries again without the guess, then at first order, then by continuation, then in pieces of half the size.
-  MCMHD_INLINE void recover() {
+  MCMHD_INLINE void recover(double courant_number) {
     if (globalisation_ == Globalisation::line_search) {
       const bool bad_guess = extrapolated_ && newton_.failure() == Failure::not_finite;
-      if (!bad_guess && stage().order > 1) return fall_back();
+      if (!bad_guess && stage().order > 1) {
+        if (!shortens_stiff_steps(courant_number)) fall_back();
+        return;
+      }
       start_from_old_state(bad_guess ? Globalisation::line_search : Globalisation::continuation);
-    } else if (halvings_ < most_halvings) {
-      ++halvings_;
+    } else if (progress_.halvings < most_halvings) {
+      ++progress_.halvings;
       start_from_old_state(Globalisation::line_search);
     } else {
       progress_.failure = newton_.failure();
@@ -241,8 +262,8 @@ class Integrator {
   SolverSettings settings_;
   SolverProgress progress_;
   Scales scales_;
-  int halvings_;
-  bool held_, bound_due_, extrapolated_;
+  int least_halvings_;  // Of every step, since a whole one has proved too stiff
+  bool held_, extremes_due_, extrapolated_;
   bool rewinds_;  // The step has fallen back, and its stages are yet to be undone
   Globalisation globalisation_;
   Pass pass_;

@@ -5,14 +5,14 @@
 // units of the task's Scales, so no choice of units can overflow them. With M the preconditioner:
 //   measure(task, state)                  the sums from which scales_from() finds the Scales
 //   residual(task, source, request)       F(x), and the sums from which norms_from() finds its Norms
-//   count_beyond(task, state, bound)      for the stopping time
+//   find_extremes(task, state)            the Extremes, for the stopping time and the Courant number
 //   prepare(task, state, start, first)    before each solve beyond first order, and `first` if it begins a step; counts
 //                                         the entries of `start` that will not do
 //   bend(task, x, d, length, gain, step)  a change of x that is length d to first order, and keeps x admissible
 // each on every one of residual_pieces(), and on every one of product_pieces():
 //   product(task, source, sink)           J M^-1 v
 //   precondition(task, source, result)    M^-1 v
-// For stiff steps it also has cost_of_sweep(), grid(), background(), simplifications() and on_mesh().
+// For stiff steps it also has courant_number(), cost_of_sweep(), grid(), background(), simplifications() and on_mesh().
 // The residual reads the entries i of x as source(field, i). The last two find those of v as the first of the numbers
 // from source.read(i, owned). For each entry `owned` is true exactly once, and they then call source.keep(i, numbers),
 // which may store them, though not where another piece reads. The product hands its result to

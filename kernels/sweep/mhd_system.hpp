@@ -3,6 +3,7 @@
 
 #include "kernels/base/batch.hpp"
 #include "kernels/solver/krylov_products.hpp"
+#include "kernels/solver/progress.hpp"
 #include "kernels/sweep/perturbation_model.hpp"
 #include "kernels/sweep/residual_sink.hpp"
 #include "kernels/sweep/state_model.hpp"
@@ -114,6 +115,8 @@ class MhdSystem {
     return Units<G>(rho, fastest, B).scales(margin * machine_epsilon * (1 + scheme_.dt / grid_.h * speeds));
   }
 
+  MCMHD_INLINE double courant_number(double speed) const { return speed / limit_speed_; }
+
   /// On a whole step, from the sums of measure().
   MCMHD_INLINE double cost_of_sweep(const double* sums, int sample) const {
     const Coefficients& c = coefficients_(sample);
@@ -210,17 +213,21 @@ class MhdSystem {
                 [&](const auto& entries) { return 4 * entries(F::rho).load(start) < entries(F::rho).load(state); });
   }
 
-  /// Counts the cells in which an entry of |(rho, u, B)| has reached the bound.
+  /// The Extremes: the largest entry of |(rho, u, B)|, and the largest |u| + fast speed.
   template <int Order>
-  MCMHD_INLINE void count_beyond(const TaskAt<Order>& task, const double* state, double bound) const {
-    count_cells(task, [&](const auto& entries) {
-      auto rho = entries(F::rho).load(state), largest = rho;
+  MCMHD_INLINE void find_extremes(const TaskAt<Order>& task, const double* state) const {
+    const PressureLaw gas = gas_of(coefficients_(task.sample));
+    sum_over_cells<0, Extremes::count>(task, [&](auto x, const auto& entries) {
+      const auto rho = entries(F::rho).load(state);
+      auto largest = rho, flow = x.all(0.0), stiffness = gas.bulk_modulus(rho);
       MCMHD_UNROLL
-      for (int field = F::m; field < F::unknowns; ++field) {
-        const auto value = field < F::B ? entries(field).load(state) / rho : entries(field).load(state);
-        largest = larger(largest, larger(value, -value));
+      for (int i = 0; i < G::components; ++i) {
+        const auto u = entries(F::m + i).load(state) / rho, B = entries(F::B + i).load(state);
+        largest = larger(largest, larger(larger(u, -u), larger(B, -B)));
+        flow += square(u);
+        stiffness += square(B);
       }
-      return largest >= bound;
+      return Array<decltype(largest), Extremes::count>{{largest, square_root(flow) + square_root(stiffness / rho)}};
     });
   }
 
@@ -272,10 +279,10 @@ class MhdSystem {
     return loops_of<float>(task, product_tiles_);
   }
 
-  template <int Sums, int Order, class Terms>
+  template <int Sums, int Maxima = 0, int Order, class Terms>
   MCMHD_INLINE void sum_over_cells(const TaskAt<Order>& task, const Terms& terms) const {
     const TileLoops<G, double> loops = residual_loops(task);
-    LaneSums<double, Sums> sums;
+    LaneSums<double, Sums, Maxima> sums;
     loops.for_each_layer(loops.tile.layers, [&](int layer) {
       loops.owned(layer, [&](int, auto x, const auto& entries) { sums.add(x, terms(x, entries)); });
     });

@@ -11,10 +11,11 @@ Report describe_case(const Case& given, int batch, int ranks = 1) {
   Report report;
   report.line("case", fmt::format("{}: {} cells, h = {:g}, {} steps of dt = {:g}", given.name(),
                                   fmt::join(given.cells(), " x "), given.h(), given.steps(), given.dt()));
-  report.line("scales",
-              fmt::format("Courant number {:.3g}; artificial diffusivity {:.3g}{}, viscous {:.3g}",
-                          given.courant_number(), given.artificial_diffusivity(),
-                          given.order() == 1 ? "" : " (only in first-order steps)", given.kinematic_viscosity()));
+  report.line(
+      "scales",
+      fmt::format("Courant number {:.3g}; artificial diffusivity {:.3g}{}, viscous {:.3g} (median sample, t = 0)",
+                  given.courant_number(), given.artificial_diffusivity(),
+                  given.order() == 1 ? "" : " (only in first-order steps)", given.kinematic_viscosity()));
   if (const std::string beyond = fmt::to_string(fmt::join(given.beyond_theory(), ", ")); !beyond.empty()) {
     report.line("note", "the paper's convergence theory does not cover " + beyond);
     report.text("beyond_theory", beyond);
@@ -162,6 +163,8 @@ Report summarise_result(const Case& given, const Result& result, const std::stri
     report.line("iterations",
                 fmt::format("{:.2f} Newton and {:.1f} Krylov per step", s.newton_per_step, s.krylov_per_step));
     report.line("worst errors", fmt::format("mass drift {:.1e}, div B {:.1e}", s.mass_drift, s.div_B));
+    if (std::isfinite(s.largest_courant_number))
+      report.line("Courant", fmt::format("at most {:.3g}, in any sample and step", s.largest_courant_number));
   }
   if (s.split_steps > 0) {
     report.line("split steps", fmt::format("{} in {} sample{}, taken in smaller pieces", s.split_steps, s.split_samples,
@@ -196,6 +199,7 @@ Report summarise_result(const Case& given, const Result& result, const std::stri
   report.number("krylov_per_step", if_known(counted > 0, s.krylov_per_step));
   report.number("mass_drift", if_known(counted > 0, s.mass_drift));
   report.number("div_B_max", if_known(counted > 0, s.div_B));
+  report.number("largest_courant_number", s.largest_courant_number);
   report.count("first_order_steps", s.first_order_steps);
   report.count("earlier_samples", earlier);
   report.count("ended_early", s.ended_early ? 1 : 0);

@@ -37,6 +37,28 @@ std::unique_ptr<Estimator> make_estimator(const Problem& problem, const Machine&
 
 void warn_of_solves(std::vector<std::string>& warnings, const Problem& problem, const Summary& all) {
   if (all.first_order_steps > 0 && problem.fallback_warning) warnings.push_back(*problem.fallback_warning);
+  // Backward Euler takes over, whose error is then much of the whole.
+  constexpr double notable_share = 0.01, far_beyond = 2;
+  if (const double share = static_cast<double>(all.first_order_steps) / static_cast<double>(all.steps_taken);
+      share >= notable_share) {
+    warnings.push_back(
+        fmt::format("{} of {} steps ({:.3g}%) fell back to first order, so the result may be no more accurate than at "
+                    "scheme.order = 1; a shorter step usually avoids that",
+                    all.first_order_steps, all.steps_taken, 100 * share));
+  }
+  if (const StepRule& rule = problem.time.rule;
+      rule.key == StepRule::Key::cfl && all.largest_courant_number > far_beyond * rule.value) {
+    warnings.push_back(
+        fmt::format("the Courant number reached {:.3g}, though time.cfl is {:g}: the step suits only the median sample "
+                    "at time 0, so "
+                    "faster samples are less accurate. time.cfl = {:.2g} would keep them near {:g}",
+                    all.largest_courant_number, rule.value,
+                    problem.courant_number() * rule.value / all.largest_courant_number, rule.value));
+  }
+  // The case has warned already if its median sample starts beyond the limit.
+  if (const auto warning = precision_warning(all.largest_courant_number);
+      warning && !precision_warning(problem.courant_number()))
+    warnings.push_back("in some samples " + *warning);
   if (all.split_steps > 0)
     warnings.push_back(
         fmt::format("{} steps had to be split into smaller pieces; a smaller time step avoids that", all.split_steps));

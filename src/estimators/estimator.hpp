@@ -67,7 +67,7 @@ std::unique_ptr<Estimator> make_estimator_for(Job job, const Machine& machine, O
 /// Of an ensemble with one mesh, and what its samples show.
 std::pair<Result, Evidence> assess(const Ensemble& ensemble);
 
-/// Warns of split steps, of failed samples, and of first-order steps whose diffusion does not suit the case's units.
+/// Warns of steps that were too long, were split or fell back to first order, and of failed samples.
 void warn_of_solves(std::vector<std::string>& warnings, const Problem& problem, const Summary& all);
 
 }  // namespace mcmhd

@@ -114,6 +114,7 @@ void ResultFile::write_attributes(const Summary& summary, bool complete) {
   h5::set_attribute(file_, "ended_early", Index{summary.ended_early});
   h5::set_attribute(file_, "overflowed", Index{summary.overflowed});
   h5::set_attribute(file_, "courant_number", problem.courant_number());
+  h5::set_attribute(file_, "largest_courant_number", summary.largest_courant_number);
   h5::set_attribute(file_, "artificial_diffusivity", problem.artificial_diffusivity());
   if (summary.mesh_error_samples > 0) h5::set_attribute(file_, "mesh_error_samples", summary.mesh_error_samples);
   if (summary.mesh_error_samples > 0 || job_.coarse)

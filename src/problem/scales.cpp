@@ -44,6 +44,20 @@ std::optional<std::string> step_warning(const Problem& problem) {
       problem.scales.fastest, courant, mend, courant);
 }
 
+/// The pressure is known only as well as the density, whose last bit drives a flow that grows with the step.
+std::optional<std::string> slow_flow_warning(const Problem& problem) {
+  const double mach = problem.scales.flow / problem.scales.fastest, courant = problem.courant_number();
+  constexpr double most_noise = 0.01, long_step = 100;
+  if (mach == 0 || courant < long_step || machine_epsilon * courant < most_noise * mach) return std::nullopt;
+  return fmt::format(
+      "the Mach number of {:.2g} is below the limit of {:.2g} that double precision resolves in the density at a "
+      "Courant "
+      "number of {:.3g}, so the result may be wrong. Use slower sound: that changes a slow flow only by the square of "
+      "its "
+      "Mach number",
+      mach, machine_epsilon * courant / most_noise, courant);
+}
+
 /// The paper's diffusion suits a box and speeds near 1, so it is compared with the one in the case's own scales.
 std::optional<std::string> diffusion_warning(const Problem& problem, bool scales_given) {
   const InitialScales& scales = problem.scales;
@@ -99,6 +113,9 @@ InitialScales measure_initial_scales(const Problem& problem) {
 void warn_of_units(const Entry& root, Problem& problem) {
   if (problem.scales.fastest == 0) return;
   if (const auto warning = step_warning(problem)) problem.warnings.push_back(root["time"].place() + ": " + *warning);
+  for (const auto& warning : {precision_warning(problem.courant_number()), slow_flow_warning(problem)}) {
+    if (warning) problem.warnings.push_back(root["time"].place() + ": " + *warning);
+  }
   const Entry scheme = root["scheme"];
   if (const auto warning = diffusion_warning(problem, scheme["length"].present() && scheme["speed"].present())) {
     if (problem.grid.order == 1) problem.warnings.push_back(scheme.place() + ": " + *warning);

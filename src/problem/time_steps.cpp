@@ -13,6 +13,17 @@ double allowance_at(double steps) { return std::max(+TimeSteps::rounding, 1e-15 
 
 }  // namespace
 
+std::optional<std::string> precision_warning(double courant_number) {
+  if (!(courant_number > most_precise_courant_number)) return std::nullopt;
+  return fmt::format(
+      "the Courant number of {:.3g} is beyond the limit of {:g} that the solver's single-precision Jacobian resolves, "
+      "so "
+      "the result may be wrong, and steps may take very long. Use a shorter step, or slower sound: that changes a slow "
+      "flow "
+      "only by the square of its Mach number",
+      courant_number, most_precise_courant_number);
+}
+
 void TimeSteps::set_steps(double longest) {
   const double quotient = end / longest;
   steps = static_cast<int>(std::clamp(std::ceil(quotient - allowance_at(quotient)), 1.0, +most_steps));

@@ -20,6 +20,12 @@ struct StepRule {
   }
 };
 
+/// The solver's Jacobian is in single precision, which rounds its terms by 6e-8 times the Courant number.
+constexpr double most_precise_courant_number = 2e6;
+
+/// "the Courant number ... is beyond ...", if it is.
+std::optional<std::string> precision_warning(double courant_number);
+
 class TimeSteps {
  public:
   static constexpr double most_steps = 2e9;

@@ -20,6 +20,8 @@ void count_samples(Result& result) {
 
 void merge_solves(Summary& summary, const Summary& other) {
   summary.first_order_steps += other.first_order_steps;
+  summary.steps_taken += other.steps_taken;
+  summary.largest_courant_number = std::max(summary.largest_courant_number, other.largest_courant_number);
   summary.mass_drift = larger(summary.mass_drift, other.mass_drift);
   summary.div_B = larger(summary.div_B, other.div_B);
 }
@@ -47,6 +49,7 @@ void SampleTable::add(const Problem& problem, Index sample, const Solved& solved
   split_steps_[sample] = outcome.split_steps;
   std::copy_n(solved.observed.data() + k * observed, observed, observed_.data() + sample * observed);
   std::copy_n(solved.sketches.data() + k * sketched, sketched, sketches_.data() + sample * sketched);
+  if (is_finite(outcome.fastest_speed)) fastest_speed_ = larger(fastest_speed_, outcome.fastest_speed);
   if (outcome.failure != Failure::none) {
     ++failed_;
     return;
@@ -97,6 +100,9 @@ Records SampleTable::records(const Problem& problem, const Design& design, const
   summary.mass_drift = worst_.mass_drift;
   summary.div_B = worst_.div_B;
   summary.first_order_steps = first_order_steps_;
+  summary.steps_taken = steps_;
+  summary.largest_courant_number =
+      problem.revision.records_courant_number() ? fastest_speed_ * problem.time.dt / problem.grid.h : std::nan("");
   summary.method = name_of(problem.sampling.method);
   summary.scrambles = design.scrambles();
   summary.given_points = !design.is_drawn() && summary.samples > 1;

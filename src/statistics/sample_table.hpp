@@ -16,7 +16,7 @@ struct Records {
 /// Sets the summary's counts from the samples' records.
 void count_samples(Result& result);
 
-/// Takes in the worst invariants and the first-order steps of other solves.
+/// Takes in the worst invariants, the Courant number and the steps of other solves.
 void merge_solves(Summary& summary, const Summary& other);
 
 class SampleTable {
@@ -41,7 +41,7 @@ class SampleTable {
   template <class Visit>
   void fields(Visit& visit) {
     visit(failed_, first_order_steps_, steps_, newton_iterations_, krylov_iterations_, worst_, endings_, split_steps_,
-          observed_, projections_, sketches_);
+          observed_, projections_, sketches_, fastest_speed_);
     size_ = std::count_if(endings_.begin(), endings_.end(), [](const Ending& e) { return e.steps != unsolved.steps; });
     // Format 1 may have projections of its last samples only.
     projections_.insert(projections_.begin(), endings_.size() * field_blocks - projections_.size(), std::nan(""));
@@ -53,6 +53,7 @@ class SampleTable {
   Index size_ = 0, failed_ = 0, first_order_steps_ = 0;
   Index steps_ = 0, newton_iterations_ = 0, krylov_iterations_ = 0;  // Of the samples that count, as is the worst
   Invariants worst_;
+  double fastest_speed_ = 0;
   std::vector<Ending> endings_;
   std::vector<std::int32_t> split_steps_;
   std::vector<double> observed_, projections_;  // [sample][output][observable], and [sample][block]
