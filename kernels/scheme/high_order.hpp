@@ -82,12 +82,24 @@ MCMHD_INLINE void high_order_fluxes(const Stencil& s, const Limits& limits, int 
   Array<Number, 2 * above> weights;
   MCMHD_UNROLL
   for (int k = -above; k < above; ++k) weights[above + k] = (smooth * rules.carried(k)) * s(F::u + axis, axis, k);
-  const Array<Number, 2> upwind =
-      upwind_weights(shock * face_velocity<G, Real>(s, axis), speed(Limit::diffusion) + c.diffusion);
+  Number upwinded = shock * face_velocity<G, Real>(s, axis);
+  std::remove_const_t<decltype(smooth)> damped = smooth;
+  // A step that has fallen back, which alone has the paper's diffusion, upwinds everywhere. It keeps the wide rules for
+  // the face's velocity and pressure: by a wall the mean of two cells does not suit the cells' weights, and in slow
+  // flow that error becomes a false strain.
+  if (above > 1 && c.diffusion > 0) {
+    MCMHD_UNROLL
+    for (int k = 0; k < 2 * above; ++k) {
+      upwinded = upwinded + weights[k];
+      weights[k] = Number{};
+    }
+    damped = decltype(damped){};
+  }
+  const Array<Number, 2> upwind = upwind_weights(upwinded, speed(Limit::diffusion) + c.diffusion);
   weights[above - 1] = weights[above - 1] + upwind[0];
   weights[above] = weights[above] + upwind[1];
   const auto flux = [&](int field, auto damping) MCMHD_INLINED {
-    Number sum = (-smooth * damping) * rules.sum(Rule::damping, along(field), no_wall);
+    Number sum = (-damped * damping) * rules.sum(Rule::damping, along(field), no_wall);
     MCMHD_UNROLL
     for (int k = -above; k < above; ++k) sum = sum + weights[above + k] * s(field, axis, k);
     return sum;

@@ -112,9 +112,10 @@ class RowOfLimits {
       return [value, offsets = offsets_along_axis(axis)](int field, int k)
                  MCMHD_INLINED { return value(field, offsets[k]); };
     });
-    // Order 2 falls back to the paper's scheme. Order 4 keeps its wide curl, and needs its diffusion with that.
-    if (fallen_back_ && sensors_.order == 2) found = {};
-    if (fallen_back_ || at_outflow_ || is_at_outflow(grid_, 0, first_.x + static_cast<int>(x.first)))
+    // Order 2 falls back to the paper's scheme. Order 4 keeps its wide rules, and needs its sensors with those.
+    const bool is_papers_scheme = fallen_back_ && sensors_.order == 2;
+    if (is_papers_scheme) found = {};
+    if (is_papers_scheme || at_outflow_ || is_at_outflow(grid_, 0, first_.x + static_cast<int>(x.first)))
       found[Limit::shock] = x.all(1.0);
     MCMHD_UNROLL
     for (int limit = 0; limit < Limit::count; ++limit) {
