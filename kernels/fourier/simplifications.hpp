@@ -1,15 +1,23 @@
 // What the Fourier preconditioner of one sample changes or leaves out, besides all that varies along a row.
 #pragma once
 
-#include "kernels/base/small.hpp"
+#include "kernels/base/grid.hpp"
 
 namespace mcmhd {
+
+/// At order 4, where an axis with walls is transformed.
+MCMHD_INLINE bool may_need_grad_div(const Grid& grid) {
+  const int closed = (grid.closed(0) ? 1 : 0) + (grid.closed(1) ? 1 : 0) + (grid.closed(2) ? 1 : 0);
+  return grid.order == 4 && closed > 1 && !grid.has_outflow();
+}
 
 struct Simplifications {
   int solved_fields = 0;  ///< The leading ones. The others pass through unchanged
   bool mirrors = true;    ///< They continue the closed axes that are transformed. Else zeros do
   std::uint32_t odd_bits = 0;
   bool mirrors_suffice = false;  ///< No other band axis need correct them
+  /// The factors are those of J less this times grad div B, which each vector loses too before they are applied.
+  float grad_div = 0;
 
   /// Whether the field changes its sign in the mirror.
   MCMHD_INLINE bool is_odd(int axis, int field) const { return (odd_bits >> (8 * axis + field) & 1) != 0; }
@@ -17,7 +25,7 @@ struct Simplifications {
 
   template <class Visit>
   void fields(Visit& visit) {
-    visit(solved_fields, mirrors, odd_bits, mirrors_suffice);
+    visit(solved_fields, mirrors, odd_bits, mirrors_suffice, grad_div);
   }
 };
 

@@ -8,18 +8,19 @@
 namespace mcmhd {
 namespace {
 
-template <bool SetsUp>
+template <FourierWork Work>
 MCMHD_INLINE void run_fourier_pass(const FourierBand& band, const SolverArrays& arrays, const Worker& worker,
                                    int sample, int piece) {
-  if (arrays.solvers(sample).fourier().sets_up() != SetsUp) return;
+  if (arrays.solvers(sample).fourier().next_work() != Work) return;
   arrays.run(worker, sample, piece, [&]([[maybe_unused]] double* totals) {
     const FourierTask task(band, arrays, worker, sample, piece);
-    SetsUp ? task.set_up(totals) : task.apply();
+    if constexpr (Work == FourierWork::set_up) task.set_up(totals);
+    if constexpr (Work == FourierWork::grad_div) task.take_off_grad_div();
+    if constexpr (Work == FourierWork::apply) task.apply();
   });
 }
 
-/// One kernel for both would spill AMD's scalar registers.
-template <bool SetsUp>
+template <FourierWork Work>
 struct FourierKernel {
   FourierBand band;
   SolverArrays arrays;
@@ -28,7 +29,7 @@ struct FourierKernel {
   MCMHD_INLINE void operator()(const Team& team) const {
     const int sample = team.league_rank() / arrays.vector_pieces, piece = team.league_rank() % arrays.vector_pieces;
     if (arrays.next(sample) == PassKind::fourier && arrays.solvers(sample).fourier().band() == number)
-      run_fourier_pass<SetsUp>(band, arrays, Worker(team, scratch_bytes), sample, piece);
+      run_fourier_pass<Work>(band, arrays, Worker(team, scratch_bytes), sample, piece);
   }
 };
 
@@ -106,7 +107,9 @@ FourierPreconditioner::FourierPreconditioner(const Grid& grid, const SolverArray
     const bool has_mirrors = layout.axes[0].mirrored || layout.axes[1].mirrored;
     bands_.push_back({modes, has_mirrors ? uploaded_modes(padded) : modes, of_mesh, of_strips.at(bands_.size()),
                       uninitialised<float**>("mcmhd::profiles", arrays.solvers.size(), profile_size), slot.spectrum_at,
-                      factors_at});
+                      factors_at, static_cast<Index>(probes.size()), grid,
+                      uploaded("mcmhd::difference_rules", difference_rules(grid)),
+                      uploaded("mcmhd::difference_rules", difference_rules(layout.strip))});
     const std::vector<float> own = layout.probe_vectors();
     probes.insert(probes.end(), own.begin(), own.end());
     probes.resize(bands_.size() * slot.probes_size);
@@ -134,8 +137,9 @@ void FourierPreconditioner::run_on_cpu([[maybe_unused]] const SolverArrays& arra
                                        [[maybe_unused]] int piece) const {
   if constexpr (on_cpu) {
     const FourierBand& band = bands_[arrays.solvers(sample).fourier().band()];
-    run_fourier_pass<true>(band, arrays, worker, sample, piece);
-    run_fourier_pass<false>(band, arrays, worker, sample, piece);
+    run_fourier_pass<FourierWork::set_up>(band, arrays, worker, sample, piece);
+    run_fourier_pass<FourierWork::grad_div>(band, arrays, worker, sample, piece);
+    run_fourier_pass<FourierWork::apply>(band, arrays, worker, sample, piece);
   }
 }
 
@@ -147,9 +151,13 @@ void FourierPreconditioner::launch_on_gpu([[maybe_unused]] const Space& space,
     for (int number = 0; number < arrays.settings.fourier.bands; ++number) {
       const auto policy = worker_policy(space, samples * arrays.vector_pieces, team);
       Kokkos::parallel_for("mcmhd::set_up_fourier", policy,
-                           FourierKernel<true>{bands_[number], arrays, number, team.scratch_bytes});
+                           FourierKernel<FourierWork::set_up>{bands_[number], arrays, number, team.scratch_bytes});
+      if (may_need_grad_div(bands_[number].grid)) {
+        Kokkos::parallel_for("mcmhd::take_off_grad_div", policy,
+                             FourierKernel<FourierWork::grad_div>{bands_[number], arrays, number, team.scratch_bytes});
+      }
       Kokkos::parallel_for("mcmhd::apply_fourier", policy,
-                           FourierKernel<false>{bands_[number], arrays, number, team.scratch_bytes});
+                           FourierKernel<FourierWork::apply>{bands_[number], arrays, number, team.scratch_bytes});
     }
   }
 }

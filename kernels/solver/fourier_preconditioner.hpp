@@ -23,6 +23,9 @@ struct FourierBand {
   Background of_mesh, of_strip;
   DeviceArray<float**> profiles;  ///< The background as [sample][row][field], with the ghost rows
   Index spectrum_at, factors_at;  ///< In a slot
+  Index probes_at;
+  Grid grid;
+  DeviceArray<double*> rules_of_mesh, rules_of_strip;
 };
 
 class FourierPreconditioner {

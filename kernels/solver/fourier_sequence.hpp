@@ -7,19 +7,25 @@
 
 namespace mcmhd {
 
-/// The first five make the factors, and the rest apply them.
+/// Those before `divergence` make the factors, and the rest apply them.
 enum class FourierPass {
   average,
   spread,
   probe,
+  correct_probes,
   find_reach,
   factor,
+  divergence,
+  gradient,
   forward,
   forward_second,
   solve,
   backward_second,
   backward
 };
+
+/// A GPU has a kernel for each, as one for all would spill AMD's scalar registers.
+enum class FourierWork { set_up, grad_div, apply };
 
 /// The sums of those passes: one for each field of the background, or for each distance between rows.
 constexpr int fourier_sums = most_fields + 1;
@@ -61,15 +67,16 @@ class FourierSequence {
 
   MCMHD_INLINE void start(int band) {
     band_ = band;
-    pass_ = !own().has_background ? FourierPass::average
-            : own().has_factors   ? FourierPass::forward
-                                  : FourierPass::spread;
+    pass_ = !own().has_background ? FourierPass::average : own().has_factors ? first_to_apply() : FourierPass::spread;
     probe_ = 0;
     ++applications_;
   }
 
   MCMHD_INLINE FourierPass next_pass() const { return pass_; }
-  MCMHD_INLINE bool sets_up() const { return pass_ < FourierPass::forward; }
+  MCMHD_INLINE FourierWork next_work() const {
+    if (is_of_grad_div(pass_)) return FourierWork::grad_div;
+    return pass_ < FourierPass::forward ? FourierWork::set_up : FourierWork::apply;
+  }
   MCMHD_INLINE int band() const { return band_; }
   MCMHD_INLINE int probe() const { return probe_; }
   MCMHD_INLINE int reach() const { return own().reach; }
@@ -103,8 +110,9 @@ class FourierSequence {
     } else if (pass_ == FourierPass::factor) {
       band.has_factors = true;
     }
-    const bool skips_second = shape.transforms == 1 && (pass_ == FourierPass::forward || pass_ == FourierPass::solve);
-    pass_ = static_cast<FourierPass>(static_cast<int>(pass_) + (skips_second ? 2 : 1));
+    do {
+      pass_ = static_cast<FourierPass>(static_cast<int>(pass_) + 1);
+    } while (skips(pass_, shape));
     return false;
   }
 
@@ -132,6 +140,17 @@ class FourierSequence {
   };
 
   MCMHD_INLINE const Band& own() const { return bands_[band_]; }
+
+  MCMHD_INLINE static bool is_of_grad_div(FourierPass pass) {
+    return pass == FourierPass::correct_probes || pass == FourierPass::divergence || pass == FourierPass::gradient;
+  }
+  MCMHD_INLINE bool skips(FourierPass pass, const FourierShape& shape) const {
+    if (is_of_grad_div(pass)) return simplifications().grad_div == 0;
+    return shape.transforms == 1 && (pass == FourierPass::forward_second || pass == FourierPass::backward_second);
+  }
+  MCMHD_INLINE FourierPass first_to_apply() const {
+    return simplifications().grad_div == 0 ? FourierPass::forward : FourierPass::divergence;
+  }
 
   Array<Band, 3> bands_;
   double step_fraction_, surplus_;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/fourier/band_matrix.hpp"
+#include "kernels/fourier/grad_div.hpp"
 #include "kernels/fourier/probed_stencil.hpp"
 #include "kernels/fourier/transforms.hpp"
 #include "kernels/solver/fourier_preconditioner.hpp"
@@ -41,12 +42,21 @@ class FourierTask {
                                 share_);
     if (pass == FourierPass::forward) {
       pass_through(request);
-      transforms.forward_along_first(request.vector, request.factor, request.product);
+      const bool subtracts = request.corrects || sequence().simplifications().grad_div != 0;
+      transforms.forward_along_first(request.vector, request.factor, subtracts ? request.product : nullptr);
     } else if (pass == FourierPass::backward) {
-      transforms.backward_along_first(request.result, request.product != nullptr);
+      transforms.backward_along_first(request.result, request.corrects);
     } else {
       transforms.along_second(pass == FourierPass::backward_second);
     }
+  }
+
+  /// The passes that take grad div B off the probed stencil, and off a vector.
+  MCMHD_INLINE void take_off_grad_div() const {
+    const FourierPass pass = sequence().next_pass();
+    if (pass == FourierPass::correct_probes) return correct_probes();
+    const FourierRequest request = integrator_.fourier_request(w_);
+    pass == FourierPass::divergence ? find_divergence(request) : add_gradient(request);
   }
 
  private:
@@ -141,6 +151,61 @@ class FourierTask {
     });
   }
 
+  MCMHD_ONE_COPY void correct_probes() const {
+    const Grid& strip = modes_.layout.strip;
+    const GradDiv operators(strip, band_.rules_of_strip.data());
+    const auto cells = static_cast<int>(strip.cells());
+    const float factor = sequence().simplifications().grad_div;
+    const float* probes = w_.probes + band_.probes_at;
+    for_each(strip.dim * layout_.colours * cells, [&](int item) {
+      const Cell cell = cell_at(strip, item % cells);
+      const int probed = item / cells / layout_.colours;
+      const Index start = ((1 + strip.components) * layout_.colours + item / cells) * strip.unknowns();
+      MCMHD_KEEP_ROLLED
+      for (int axis = 0; axis < strip.dim; ++axis) {
+        const double grad_div = operators.gradient(axis, cell, [&](const Cell& other) {
+          return operators.divergence_term(probed, other, [&](Index i) { return probes[start + i]; });
+        });
+        w_.responses()[start + operators.place_of_B(axis, cell)] -= factor * static_cast<float>(grad_div);
+      }
+    });
+  }
+
+  /// Of what is to be transformed. It waits in the spectrum's place.
+  MCMHD_ONE_COPY void find_divergence(const FourierRequest request) const {
+    const Grid& grid = band_.grid;
+    const GradDiv operators(grid, band_.rules_of_mesh.data());
+    for_each(static_cast<int>(grid.cells()), [&](int number) {
+      const Cell cell = cell_at(grid, number);
+      double divergence = 0;
+      MCMHD_KEEP_ROLLED
+      for (int axis = 0; axis < grid.dim; ++axis) {
+        divergence += operators.divergence_term(axis, cell, [&](Index i) {
+          return request.factor * request.vector[i] - (request.corrects ? request.product[i] : 0);
+        });
+      }
+      spectrum()[number] = static_cast<float>(divergence);
+    });
+  }
+
+  /// To the product, which the transform subtracts.
+  MCMHD_ONE_COPY void add_gradient(const FourierRequest request) const {
+    const Grid& grid = band_.grid;
+    const GradDiv operators(grid, band_.rules_of_mesh.data());
+    const float factor = sequence().simplifications().grad_div;
+    for_each(static_cast<int>(grid.cells()), [&](int number) {
+      const Cell cell = cell_at(grid, number);
+      for (int field = 0; field < grid.fields() && !request.corrects; ++field)
+        request.product[grid.offset(field, cell.layer, cell.line, cell.x)] = 0;
+      MCMHD_KEEP_ROLLED
+      for (int axis = 0; axis < grid.dim; ++axis) {
+        const double gradient =
+            operators.gradient(axis, cell, [&](const Cell& other) { return spectrum()[number_of(grid, other)]; });
+        request.product[operators.place_of_B(axis, cell)] += factor * static_cast<float>(gradient);
+      }
+    });
+  }
+
   /// Counts the couplings that matter, at each distance.
   MCMHD_INLINE void find_reach(double* totals) const {
     const int span = 2 * layout_.reach + 1;
@@ -162,8 +227,7 @@ class FourierTask {
       worker_.for_each_pack<native_lanes<float>>({layout_.fields * width, all * width}, [&](auto in_row) {
         const auto i = in_row + Index{row} * all * width;
         const auto given = request.factor * i.load(request.vector);
-        i.store(request.result,
-                request.product == nullptr ? given : i.load(request.result) + given - i.load(request.product));
+        i.store(request.result, request.corrects ? i.load(request.result) + given - i.load(request.product) : given);
       });
     }
   }

@@ -64,7 +64,8 @@ class LinearSolver {
   MCMHD_INLINE const FourierSequence& fourier() const { return fourier_; }
   MCMHD_INLINE FourierRequest fourier_request(const Workspace& w) const {
     FourierRequest request = gmres_.next_to_precondition(w);
-    if (fourier_.band() > 0) request.product = gmres_.next_product(w).sink.y;
+    request.product = gmres_.next_product(w).sink.y;
+    request.corrects = fourier_.band() > 0;
     return request;
   }
 

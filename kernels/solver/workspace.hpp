@@ -71,7 +71,8 @@ struct FourierRequest {
   const float* vector;
   float factor;
   float* result;
-  const float* product = nullptr;
+  float* product = nullptr;  ///< The preconditioner may overwrite it
+  bool corrects = false;     ///< Otherwise `product` holds nothing yet
 };
 
 /// A source that reads a state.

@@ -31,13 +31,18 @@ MCMHD_INLINE Simplifications choose_simplifications(const Grid& grid, int band_a
   // With little viscosity a wall is nearly a slip wall, but for the high orders' sensors and wide rules.
   simplifications.mirrors_suffice =
       grid.order == 1 && !solves_B && !grid.has_outflow() && c.dt_over_h[0] * c.mu_over_h[0] < 1;
+  // Curl curl leaves every gradient alone, but the fourth order's gradients near a wall are not those of any
+  // continuation. With grad div taken off, zeros continue an axis better than a mirror does.
+  constexpr double stiff_resistivity = 0.5;
+  if (solves_B && may_need_grad_div(grid) && c.dt * c.zeta > stiff_resistivity)
+    simplifications.grad_div = c.dt * c.zeta;
   MCMHD_KEEP_ROLLED
   for (int axis = 0; axis < G::axes; ++axis) {
     if (axis == band_axis || !grid.closed(axis)) continue;
     const double across = to_courant_squared * squares[Base::B + axis], along = alfven - across;
     // Resistivity takes the stiffness out of a field's forces, and then the wall's own condition matters more.
     const double stiff = 1 + c.dt * c.zeta;
-    if (smaller(across, along) > stiff) simplifications.mirrors = false;
+    if (smaller(across, along) > stiff || simplifications.grad_div != 0) simplifications.mirrors = false;
     const bool holds_field =
         alfven > stiff ? across > along : grid.end(axis, 0).holds_field() || grid.end(axis, 1).holds_field();
     simplifications.make_odd(axis, Field<G>::m + axis);
