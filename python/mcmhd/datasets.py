@@ -26,3 +26,18 @@ def labelled(dataset: h5py.Dataset, first: int | slice = slice(None)) -> xr.Data
     dims = list(coords)
     coords[dims[0]] = coords[dims[0]][first]
     return xr.DataArray(dataset[first], coords=coords, dims=dims if isinstance(first, slice) else dims[1:])
+
+
+def dataset_of(arrays: dict[str, xr.DataArray], attrs: dict[str, Any]) -> xr.Dataset:
+    """Users name the arrays. A dimension that has such a name too, as "sample" or "time" may, gets a "_" at its end."""
+    dimensions = {str(dim) for array in arrays.values() for dim in array.dims}
+    renamed = {}
+    for dim in dimensions & set(arrays):
+        renamed[dim] = dim
+        while renamed[dim] in arrays:
+            renamed[dim] += "_"
+    clear = {
+        name: array.rename({dim: new for dim, new in renamed.items() if dim in array.dims}) if renamed else array
+        for name, array in arrays.items()
+    }
+    return xr.Dataset(clear, attrs=attrs)

@@ -2,7 +2,7 @@
 
 import re
 import shutil
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -11,8 +11,9 @@ from typing import Any
 import h5py
 import xarray as xr
 
-from mcmhd.datasets import attributes, datasets, labelled
+from mcmhd.datasets import attributes, dataset_of, datasets, labelled
 from mcmhd.errors import ResultError
+from mcmhd.stored_file import StoredFile
 from mcmhd.surrogate import Surrogate
 
 FORMAT_VERSION = 1
@@ -59,6 +60,8 @@ class Result:
     overall_sensitivity: dict[str, xr.Dataset] = field(default_factory=dict)
     #: Of a run with no output: its file lasts as long as this does
     temporary: object = None
+    #: Reads what is left in the file
+    stored: StoredFile | None = None
 
     def __repr__(self) -> str:
         held = [name for name, group in vars(self).items() if isinstance(group, xr.Dataset | dict) and group]
@@ -67,13 +70,13 @@ class Result:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Copies the result's file to a new one."""
-        with self.path.open("rb") as source, Path(path).open("xb") as copy:
+        with self._file().binary() as source, Path(path).open("xb") as copy:
             shutil.copyfileobj(source, copy)
 
     @cached_property
     def surrogate(self) -> Surrogate:
         """The chaos expansion, to call like a model."""
-        return Surrogate(self.path, self.temporary)
+        return Surrogate(self.path, self.temporary, self._file())
 
     @property
     def axes(self) -> str:
@@ -93,7 +96,7 @@ class Result:
     @property
     def sampled(self) -> bool:
         """True if the mean has a sampling error: not for one sample, or the nodes of a quadrature rule."""
-        return self.counted > 1 and "weight" not in self.samples
+        return self.counted > 1 and ("weight" not in self.samples or self.attrs.get("method") == "chaos")
 
     @property
     def confidence_factor(self) -> float:
@@ -107,11 +110,14 @@ class Result:
 
     def sample_fields(self, samples: int | slice = slice(None)) -> xr.Dataset:
         """Reads the kept rho, m and B of some samples, by their places in the file. All of them may not fit memory."""
-        with h5py.File(self.path, "r") as file:
+        with self._file().hdf5() as file:
             kept = {name: item for name, item in datasets(file, "samples").items() if item.ndim > 1}
             if not kept:
                 raise ResultError(f"{self.path}: the samples' fields were not kept; run with output.samples = true")
             return xr.Dataset({name: labelled(item, samples) for name, item in kept.items()})
+
+    def _file(self) -> StoredFile:
+        return self.stored or StoredFile(self.path)
 
 
 def open_result(path: str | PathLike[str]) -> Result:
@@ -120,8 +126,11 @@ def open_result(path: str | PathLike[str]) -> Result:
     if not path.is_file():
         raise ResultError(f"{path}: there is no such file")
     try:
-        with h5py.File(path, "r") as file:
-            return _read(path, file)
+        stored = StoredFile(path)
+        with stored.hdf5() as file:
+            return replace(_read(path, file), stored=stored)
+    except PermissionError as error:
+        raise ResultError(f"{path}: there is no permission to read it") from error
     except (OSError, KeyError) as error:
         raise ResultError(f"{path}: this is not a whole mcmhd result ({error})") from error
 
@@ -139,7 +148,7 @@ def _read(path: Path, file: h5py.File) -> Result:
         items = datasets(file, name).items()
         own = attributes(file[name]) if name in file else {}
         arrays = {key: labelled(item) for key, item in items if item.ndim <= most_dimensions}
-        return xr.Dataset(arrays, attrs=attrs | own)
+        return dataset_of(arrays, attrs | own)
 
     maps = {name: group(f"sensitivity/{name}") for name in ("error", "explained") if "sensitivity" in file}
     for kind in INDICES if maps else ():

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-import h5py
 import numpy as np
 import xarray as xr
 
 from mcmhd.datasets import datasets, scales
 from mcmhd.errors import InputError, ResultError
 from mcmhd.points import Points, as_points
+from mcmhd.stored_file import StoredFile
 
 QUANTILE_LEVELS = (0.025, 0.05, 0.25, 0.5, 0.75, 0.95, 0.975)
 
@@ -17,10 +17,11 @@ QUANTILE_LEVELS = (0.025, 0.05, 0.25, 0.5, 0.75, 0.95, 0.975)
 class Surrogate:
     """The case as a function of its random variables, with no solver. Its errors hold only where they are likely."""
 
-    def __init__(self, path: Path, temporary: object = None) -> None:
+    def __init__(self, path: Path, temporary: object = None, stored: StoredFile | None = None) -> None:
         self._path = path
+        self._stored = stored or StoredFile(Path(path))
         self._temporary = temporary  # The file lasts as long as this does
-        with h5py.File(path, "r") as file:
+        with self._stored.hdf5() as file:
             if "chaos" not in file:
                 raise ResultError(f'{path}: it has no expansion; run with sampling.method = "chaos"')
             #: The random variables, in the order of a point's values
@@ -58,7 +59,7 @@ class Surrogate:
         return shaped.copy(data=values.reshape(shaped.shape))
 
     def _expansion(self, component: str, output: int) -> tuple[np.ndarray, xr.DataArray]:
-        with h5py.File(self._path, "r") as file:
+        with self._stored.hdf5() as file:
             if component not in file["mean"]:
                 raise ResultError(f"{self._path}: it has no component '{component}', only {', '.join(file['mean'])}")
             stored = file["chaos/fields"][component]
