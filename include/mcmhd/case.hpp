@@ -16,6 +16,13 @@ struct FieldTruncation {
   double variance_kept = 0;
 };
 
+/// A file that a case has read: an array of `[data]`, or `sampling.points`.
+struct DataFile {
+  std::string key;       ///< That names it, such as "data.R.file"
+  std::string path;      ///< From the root
+  std::string checksum;  ///< Of the values
+};
+
 /// A checked case. Whatever makes one throws InputError if it is not valid.
 class Case {
  public:
@@ -44,6 +51,7 @@ class Case {
   /// The names of the random variables, fixed ones included.
   std::vector<std::string> variables() const;
   std::vector<FieldTruncation> random_fields() const;
+  std::vector<DataFile> data_files() const;
   int order() const;
   std::string method() const;
   /// Of the median sample at time 0: see docs/units.md.

@@ -151,6 +151,14 @@ std::optional<Path> produce_sample(const Case& mhd_case, const Options& options,
   return produce([&](const RunOptions& how) { return solve_sample(mhd_case, sample, how); }, options, monitor);
 }
 
+/// By key: the path and the checksum.
+nb::dict data_files_of(const Case& mhd_case) {
+  nb::dict files;
+  for (const DataFile& file : mhd_case.data_files())
+    files[file.key.c_str()] = nb::make_tuple(Path(file.path), file.checksum);
+  return files;
+}
+
 void define(nb::module_& module) {
   using namespace nb::literals;
   // A thread that is still solving at exit holds its objects, which is no leak.
@@ -162,8 +170,13 @@ void define(nb::module_& module) {
           "load", [](const Path& path, const Case::Settings& settings) { return Case::load(path.string(), settings); },
           ReleasesGil())
       .def_static(
-          "parse", [](const std::string& text, const Case::Settings& settings) { return Case::parse(text, settings); },
-          ReleasesGil())
+          "parse",
+          [](const std::string& text, const Case::Settings& settings, const Path& name) {
+            return Case::parse(text, settings, name.string());
+          },
+          "text"_a, "settings"_a, "name"_a = "case", ReleasesGil())
+      .def_prop_ro("toml", [](const Case& mhd_case) { return as_text(mhd_case.toml()); })
+      .def_prop_ro("data_files", data_files_of)
       .def_prop_ro("warnings", [](const Case& mhd_case) { return as_texts(mhd_case.warnings()); });
 
   nb::class_<Monitor>(module, "Monitor")

@@ -4,6 +4,7 @@ import json
 import os
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -39,6 +40,37 @@ def load_case(case: CaseSource, settings: Settings | None) -> "Case":
         return call(lambda _: make.parse(text, texts))
     path = Path(case)
     return call(lambda _: make.load(path, texts))
+
+
+@dataclass(frozen=True)
+class CaseRecord:
+    """A checked case with the files that it has read, so that another process loads the same one or none."""
+
+    toml: str
+    name: Path
+    #: By the key that names it: its path and the checksum of its values
+    files: dict[str, tuple[Path, str]]
+
+    @staticmethod
+    def of(checked: "Case", source: CaseSource) -> "CaseRecord":
+        name = Path("case") if isinstance(source, Mapping) else Path(source).absolute()
+        return CaseRecord(checked.toml, name, checked.data_files)
+
+    def load(self) -> "Case":
+        """A file that is not in its old place is looked for as the case names it, as on another machine."""
+        found = {
+            key: _quoted(str(path))
+            for key, (path, _) in self.files.items()
+            if path.is_file() and str(path).isprintable()
+        }
+        make = extension().Case
+        checked: Case = call(lambda _: make.parse(self.toml, found, self.name))
+        for key, (path, checksum) in checked.data_files.items():
+            if checksum != self.files[key][1]:
+                raise InputError(
+                    f"{key}: {path} does not hold the values that the model has read from {self.files[key][0]}"
+                )
+        return checked
 
 
 def _as_texts(settings: Settings) -> dict[str, str]:

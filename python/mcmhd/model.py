@@ -1,19 +1,20 @@
 """A case as a function of its random variables."""
 
-from copy import deepcopy
 from dataclasses import dataclass
-from os import PathLike
-from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
 
-from mcmhd.cases import CaseSource, Settings, load_case
+from mcmhd.cases import CaseRecord, CaseSource, Settings, load_case
+from mcmhd.datasets import dataset_of
 from mcmhd.extension import extension
 from mcmhd.points import Points, as_points
 from mcmhd.reader import FAILED
 from mcmhd.solver_thread import call, finalise_with, warn
+
+if TYPE_CHECKING:
+    from mcmhd._solver import Case
 
 MOST_FAILURES_NAMED = 20
 
@@ -35,9 +36,12 @@ class Model:
 
     def __init__(self, case: CaseSource, settings: Settings | None = None, *, progress: bool | None = None) -> None:
         checked = load_case(case, settings)
+        self._start(checked, CaseRecord.of(checked, case), progress)
+
+    def _start(self, checked: "Case", record: CaseRecord, progress: bool | None) -> None:
         self._native = native = call(lambda _: extension().Model(checked))
         finalise_with(self, native.release)
-        self._source = Path(case).absolute() if isinstance(case, str | PathLike) else deepcopy(case), deepcopy(settings)
+        self._record = record
         self._progress = progress
         #: The random variables that the case does not fix, sorted
         self.inputs: list[str] = native.inputs
@@ -82,7 +86,7 @@ class Model:
         return f"<mcmhd.Model of {self.inputs}, giving {self.outputs}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Model, self._source, {"_progress": self._progress}
+        return _unpickled, (self._record, self._progress)
 
     def _evaluate_and_warn(self, points: Points, with_fields: bool = False) -> Evaluation:
         found = self.evaluate(points, with_fields)
@@ -93,5 +97,13 @@ class Model:
 
     def _labelled(self, found: Evaluation, names: list[str], values: np.ndarray, centres: dict[str, Any]) -> xr.Dataset:
         dims = ("point", "time", *centres)
-        arrays = {name: (dims, values[:, :, number]) for number, name in enumerate(names)}
-        return xr.Dataset(arrays, {"time": self.times, **centres}, {"status": found.status})
+        coords = {"time": self.times, **centres}
+        arrays = {name: xr.DataArray(values[:, :, number], coords, dims) for number, name in enumerate(names)}
+        attrs = {"status": found.status}
+        return dataset_of(arrays, attrs) if arrays else xr.Dataset(coords=coords, attrs=attrs)
+
+
+def _unpickled(record: CaseRecord, progress: bool | None) -> Model:
+    model = Model.__new__(Model)
+    model._start(record.load(), record, progress)
+    return model

@@ -38,6 +38,13 @@ double Case::kinematic_viscosity() const { return problem_->scales.kinematic_vis
 std::vector<std::string> Case::beyond_theory() const { return problem_->beyond_theory(); }
 const std::vector<std::string>& Case::warnings() const { return problem_->warnings; }
 
+std::vector<DataFile> Case::data_files() const {
+  std::vector<DataFile> files;
+  for (const auto& [name, set] : problem_->data)
+    files.push_back({key_of_data(name) + (set.points ? "" : ".file"), set.path, set.values_checksum});
+  return files;
+}
+
 std::vector<FieldTruncation> Case::random_fields() const {
   std::vector<FieldTruncation> all;
   for (const RandomField& field : problem_->fields)
