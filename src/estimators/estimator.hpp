@@ -35,6 +35,8 @@ class Estimator {
 
   /// Once `finished`, what a larger run needs.
   virtual Archive save(bool finished) const;
+  /// Of a finished run: only its number of samples, which a larger run then solves again. Not every estimator can.
+  virtual std::optional<Archive> save_without_sums() const { return std::nullopt; }
   virtual void restore(const Archive& saved);
 
   Jobs jobs() const;

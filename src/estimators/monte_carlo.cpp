@@ -63,10 +63,10 @@ bool MonteCarlo::plan_next_round() {
 }
 
 void MonteCarlo::end_early() {
-  if (main().solved() == 0) throw InputError("it has no finished sample yet");
+  if (main().solved() + least_samples_ == 0) throw InputError("it has no finished sample yet");
   const bool at_target = job().to_target && main().solved() == main().goal && rule().ends_run(assessment(false).second);
   // Quick samples finish first, so the gaps that other ranks have left are filled.
-  main().goal = main().table().extent();
+  main().goal = larger(main().table().extent(), least_samples_);
   main().forget_checks();
   ended_early_ = main().goal < job().design.count() && !at_target;
 }
@@ -94,9 +94,23 @@ Progress MonteCarlo::progress(const Scheduler& scheduler) const {
   return {clamped(1 - left / static_cast<double>(main().solves(samples)), 0.0, 1.0), main().solved(), samples};
 }
 
+Archive MonteCarlo::save(bool finished) const {
+  Archive saved = Estimator::save(finished);
+  if (!finished) saved.put("least_samples", least_samples_);
+  return saved;
+}
+
+std::optional<Archive> MonteCarlo::save_without_sums() const {
+  Archive saved;
+  saved.put("least_samples", main().solved());
+  return saved;
+}
+
 void MonteCarlo::restore(const Archive& saved) {
-  Estimator::restore(saved);
-  main().goal = next_look(main().table().extent());
+  if (saved.has("least_samples")) saved.get("least_samples", least_samples_);
+  least_samples_ = smaller(least_samples_, job().design.count());
+  if (saved.has("ensemble_0/tables")) Estimator::restore(saved);
+  main().goal = next_look(larger(main().table().extent(), least_samples_));
   if (!job().to_target || main().goal == job().design.count()) main().forget_checks();
 }
 

@@ -15,6 +15,8 @@ class MonteCarlo : public Estimator {
   void end_early() override;
   Result result() const override;
   Progress progress(const Scheduler& scheduler) const override;
+  Archive save(bool finished) const override;
+  std::optional<Archive> save_without_sums() const override;
   void restore(const Archive& saved) override;
 
  protected:
@@ -31,6 +33,7 @@ class MonteCarlo : public Estimator {
   Index next_look(Index least) const;
 
   Index forecast_ = 0;
+  Index least_samples_ = 0;  // Those of the finished result that this run extends, if it solves them again
   bool ended_early_ = false;
 };
 

@@ -224,8 +224,7 @@ std::optional<Archive> RunFiles::restore() {
   Estimator& estimator = *setup_.estimator;
   if (earlier_.state_version == 1) state = migrate_from_version_1(state, estimator.jobs());
   estimator.restore(state);
-  log_.of_samples = earlier_.warnings_of_samples;
-  for (const std::string& message : log_.of_samples) log_.keep(message);
+  for (const std::string& message : earlier_.warnings_of_samples) log_.keep_of_sample(message);
   try {
     if (options_.finish) estimator.end_early();
   } catch (const InputError& error) {
@@ -235,12 +234,26 @@ std::optional<Archive> RunFiles::restore() {
   return state.nested("scheduler");
 }
 
+Archive RunFiles::state_for_extension(const Result& result) const {
+  const std::optional<bool> wanted = job().problem.output.resume;
+  if (wanted == false || (setup_.command != "run" && !result.summary.ended_early)) return {};
+  const Estimator& estimator = *setup_.estimator;
+  constexpr Index few_samples = 16, small_statistics = 10'000;
+  if (wanted == true || options_.keep_store || job().entries() <= small_statistics) return estimator.save(true);
+  // The exact sums take as much room as the statistics. They save no work if a second pass must solve the samples again
+  // anyway, and little if those are few.
+  const bool solves_again = job().memory.sample_bytes > 0 && job().memory.capacity >= result.summary.samples;
+  const bool are_few = result.summary.samples <= few_samples;
+  const std::optional<Archive> without_sums = solves_again || are_few ? estimator.save_without_sums() : std::nullopt;
+  return without_sums ? *without_sums : estimator.save(true);
+}
+
 void RunFiles::write_output(const Result& result, const std::function<void(const Ensemble::Stream&)>& stream) {
   const bool complete = stream != nullptr;
   ResultFile file(options_.output, may_replace_, job(), result, complete, log_.all);
-  const bool can_grow = complete && (setup_.command == "run" || result.summary.ended_early);
   file.add([&](hid_t handle) {
-    write_state(handle, setup_.command, can_grow ? setup_.estimator->save(true) : Archive(), log_.of_samples);
+    const Archive state = complete ? state_for_extension(result) : Archive();
+    write_state(handle, setup_.command, state, log_.of_samples);
   });
   if (complete) stream([&](const BatchResult& batch) { file.write_samples(batch); });
   file.commit();

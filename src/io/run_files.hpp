@@ -58,6 +58,8 @@ class RunFiles {
   /// The arrays of the case. Calls `refuse` if they are not those that the saved run has read.
   DataSets unchanged_data(const SavedRun& saved, const std::function<void(const std::string&)>& refuse) const;
   void check_room() const;
+  /// What a finished result keeps for a larger run.
+  Archive state_for_extension(const Result& result) const;
   /// It is complete if it has a stream.
   void write_output(const Result& result, const std::function<void(const Ensemble::Stream&)>& stream);
 

@@ -10,6 +10,7 @@
 #include "mcmhd/error.hpp"
 #include "src/io/result_file.hpp"
 #include "src/util/checksum.hpp"
+#include "src/util/packed_integers.hpp"
 
 namespace mcmhd {
 namespace {
@@ -93,7 +94,9 @@ SavedRun read(const std::filesystem::path& path) {
   saved.state_version = h5::whole_attribute(group, "resume_version");
   for (const std::string& name : h5::members(group)) {
     if (h5::holds_integers(group, name)) {
-      saved.state.integers[boost::replace_all_copy(name, ".", "/")] = h5::read_dataset<std::int64_t>(group, name);
+      saved.state.integers[boost::replace_all_copy(name, ".", "/")] =
+          saved.state_version < 3 ? h5::read_dataset<std::int64_t>(group, name)
+                                  : unpacked(h5::read_dataset<std::int8_t>(group, name));
     } else {
       saved.state.entries[boost::replace_all_copy(name, ".", "/")] = h5::read_dataset(group, name);
     }
@@ -109,9 +112,9 @@ void write_state(hid_t file, const std::string& command, const Archive& state,
                  const std::vector<std::string>& warnings_of_samples) {
   h5::set_attribute(file, "command", command);
   if (state.empty()) return;
-  state.for_each([&](const std::string& name, const auto& values) {
-    h5::write_list(file, "resume/" + boost::replace_all_copy(name, "/", "."), values).close();
-  });
+  const auto path_of = [](const std::string& name) { return "resume/" + boost::replace_all_copy(name, "/", "."); };
+  for (const auto& [name, values] : state.entries) h5::write_list(file, path_of(name), values).close();
+  for (const auto& [name, values] : state.integers) h5::write_list(file, path_of(name), packed(values)).close();
   const h5::Handle group = h5::open_object(file, "resume");
   h5::set_attribute(group, "resume_version", SavedRun::resume_version);
   h5::set_attribute(group, "checksum", checksum_of(state));

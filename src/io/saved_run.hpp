@@ -12,7 +12,7 @@
 namespace mcmhd {
 
 struct SavedRun {
-  static constexpr std::int64_t resume_version = 2;
+  static constexpr std::int64_t resume_version = 3;
 
   std::string command, toml, version, backend;
   bool complete = false, ended_early = false, overflowed = false;

@@ -32,7 +32,12 @@ class WarningLog : public Observer {
 
   void warning(const std::string& message) override {
     add({message});
-    of_samples.push_back(message);
+    keep_of_sample(message);
+  }
+
+  void keep_of_sample(const std::string& message) {
+    keep(message);
+    if (std::find(of_samples.begin(), of_samples.end(), message) == of_samples.end()) of_samples.push_back(message);
   }
 
   void sample_failed(const Problem& problem, Index number, const std::string& cause) override {
@@ -42,7 +47,7 @@ class WarningLog : public Observer {
     add({cause},
         FailedSample{number, problem.cells(), name_of(problem.sampling.method),
                      problem.sampling.method == Method::multilevel_sobol ? problem.sampling.levels.value_or(0) : 0});
-    of_samples.push_back(cause);
+    keep_of_sample(cause);
   }
 
   std::vector<std::string> all;

@@ -169,6 +169,7 @@ struct OutputOptions {
   bool samples = false, deviation = true;
   std::optional<bool> history;
   bool higher_moments = false, spectra = false;
+  std::optional<bool> resume{};
 
   /// These need the mean first.
   bool needs_second_pass() const { return deviation || higher_moments; }

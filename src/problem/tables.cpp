@@ -219,11 +219,12 @@ std::optional<StudyOptions> read_study(const Entry& study, const std::vector<int
 }
 
 OutputOptions read_output(const Entry& output, const Grid& grid, std::vector<std::string>& warnings) {
-  output.table({"samples", "history", "deviation", "moments", "spectra"});
+  output.table({"samples", "history", "deviation", "moments", "spectra", "resume"});
   OutputOptions result;
   if (output["samples"].present()) result.samples = output["samples"].flag();
   if (output["history"].present()) result.history = output["history"].flag();
   if (output["deviation"].present()) result.deviation = output["deviation"].flag();
+  if (output["resume"].present()) result.resume = output["resume"].flag();
   if (const Entry moments = output["moments"]; moments.present()) {
     if (moments.real() != 2 && moments.real() != 4)
       moments.refuse(fmt::format("is {}; it must be 2, or 4 for the skewness and the kurtosis", moments.real()));

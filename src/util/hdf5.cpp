@@ -149,6 +149,7 @@ std::vector<T> read_dataset(hid_t file, const std::string& path) {
 
 template std::vector<double> read_dataset(hid_t, const std::string&);
 template std::vector<std::int64_t> read_dataset(hid_t, const std::string&);
+template std::vector<std::int8_t> read_dataset(hid_t, const std::string&);
 
 std::string text_attribute(hid_t object, const std::string& name) {
   char* characters = nullptr;

@@ -65,7 +65,7 @@ std::vector<std::string> all_datasets(hid_t group);
 
 Shape shape_of(hid_t file, const std::string& path);
 bool holds_integers(hid_t file, const std::string& path);
-/// For double and std::int64_t.
+/// For double, std::int64_t and std::int8_t.
 template <class T = double>
 std::vector<T> read_dataset(hid_t file, const std::string& path);
 std::string text_attribute(hid_t object, const std::string& name);
