@@ -29,6 +29,14 @@ Design Design::drawn(const std::vector<RandomVariable>& variables, std::uint64_t
   return design;
 }
 
+Design Design::wide(WideDraws draws, Index first, Index count) {
+  const auto shared = std::make_shared<const WideDraws>(std::move(draws));
+  Design design(first, count, [shared](Index number) { return (*shared)(number).values; });
+  design.weight_ = [shared](Index number) { return (*shared)(number).weight; };
+  design.drawn_ = true;
+  return design;
+}
+
 Design Design::median(const std::vector<RandomVariable>& variables) {
   return {-1, 1, [medians = medians_of(variables)](Index) { return medians; }};
 }
@@ -39,7 +47,10 @@ Design Design::given(std::vector<std::vector<double>> values, std::vector<double
     return (*rows)[sample];
   });
   scale_to_below_one(weights);
-  design.weights_ = std::move(weights);
+  if (!weights.empty())
+    design.weight_ = [all = std::make_shared<decltype(weights)>(std::move(weights))](Index sample) {
+      return (*all)[sample];
+    };
   return design;
 }
 

@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "kernels/base/small.hpp"
-#include "src/random/random_variable.hpp"
+#include "src/random/wide_draws.hpp"
 
 namespace mcmhd {
 
@@ -18,13 +18,15 @@ class Design {
   /// take the numbers in turn, and each has scrambles of its own.
   static Design drawn(const std::vector<RandomVariable>& variables, std::uint64_t seed, int scrambles, Index first,
                       Index count, int levels = 1);
+  /// The same numbers of such draws, with their weights.
+  static Design wide(WideDraws draws, Index first, Index count);
   /// Every variable at its median.
   static Design median(const std::vector<RandomVariable>& variables);
   /// values[sample][variable], perhaps with a weight for each sample.
   static Design given(std::vector<std::vector<double>> values, std::vector<double> weights = {});
   /// Messages name a given sample's place, as origin(number) tells it.
   Design with_origins(std::function<std::string(Index)> origin) const;
-  /// Of given samples, the one with that number, unweighted.
+  /// Of weighted or given samples, the one with that number, unweighted.
   Design only(Index number) const;
 
   /// So many runs of as many samples as it has, which start `stride` numbers apart.
@@ -44,11 +46,11 @@ class Design {
   /// The independent groups into which the samples fall in turn; one if all are independent.
   int scrambles() const { return scrambles_; }
   int scramble_of_number(Index number) const { return static_cast<int>(number / levels_ % scrambles_); }
-  bool has_weights() const { return !weights_.empty(); }
+  bool has_weights() const { return weight_ != nullptr; }
   /// Its points were given with weights, so its statistics have no sampling error.
   bool is_quadrature_rule() const { return has_weights() && !drawn_; }
   /// At most 1 in size.
-  double weight(Index sample) const { return has_weights() ? weights_[sample] : 1; }
+  double weight(Index sample) const { return has_weights() ? weight_(number(sample)) : 1; }
 
  private:
   /// From a sample's number.
@@ -59,7 +61,7 @@ class Design {
 
   Index first_, count_, length_, stride_ = 0;
   Values values_;
-  std::vector<double> weights_;
+  std::function<double(Index)> weight_;
   std::function<std::string(Index)> origin_;
   int scrambles_ = 1, levels_ = 1;
   bool drawn_ = false;

@@ -18,17 +18,15 @@ std::uint64_t hash_of(const std::string& name) {
   return hash;
 }
 
-double probability_below(double z) { return std::erfc(-z / std::sqrt(2.0)) / 2; }
-
 /// The standard normal distribution between two bounds. Each half is found from its own tail, which keeps far tails
 /// accurate.
 struct TruncatedNormal {
   double below, above, inside;
 
   TruncatedNormal(double low, double high)
-      : below(probability_below(low)),
-        above(probability_below(-high)),
-        inside(low > 0 ? probability_below(-low) - above : probability_below(high) - below) {}
+      : below(normal_probability(low)),
+        above(normal_probability(-high)),
+        inside(low > 0 ? normal_probability(-low) - above : normal_probability(high) - below) {}
 
   double quantile(double p) const {
     const double from_below = below + p * inside, from_above = above + (1 - p) * inside;

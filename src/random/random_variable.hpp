@@ -10,6 +10,9 @@ namespace mcmhd {
 
 enum class Distribution { fixed, uniform, normal, lognormal, log_uniform, beta, gamma };
 
+/// That a standard normal variable lies below z.
+inline double normal_probability(double z) { return std::erfc(-z / std::sqrt(2.0)) / 2; }
+
 struct RandomVariable {
   std::string name;
   Distribution distribution = Distribution::fixed;
