@@ -194,11 +194,13 @@ Ensemble::Moments Ensemble::moments_of(int sum, const std::vector<Index>& counte
   const auto n = static_cast<double>(counted.size());
   const TotalWeight weight = weight_of(counted);
   Moments moments{moments_[sum].means(weight), moments_[sum].mean_squared_deviations(weight), {}};
-  if (job_.design.has_weights()) return moments;
+  if (job_.design.is_quadrature_rule()) return moments;
+  // No weight is above 1, so their sum is the least number of plain samples that they are worth.
+  const double worth = weight.value();
   moments.errors.reserve(moments.variances.size());
   for (double& variance : moments.variances) {
     variance *= n / larger(n - 1, 1.0);
-    moments.errors.push_back(std::sqrt(variance / n));
+    moments.errors.push_back(std::sqrt(variance / worth));
   }
   if (job_.design.scrambles() > 1 && sum >= MomentSums::sampled(job_))
     take_errors_from_scrambles(sum, counted, moments);

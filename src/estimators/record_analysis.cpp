@@ -92,7 +92,7 @@ class RecordAnalysis::Counted {
  public:
   template <class Wanted>
   Counted(const Job& job, const std::vector<LevelRecords>& all, const Wanted& wanted)
-      : levels(all), chosen(samples_that_count(all, wanted)) {
+      : levels(all), chosen(samples_that_count(all, wanted)), design_(job.design) {
     for (std::size_t level = 0; level < levels.size(); ++level)
       scramblings_.push_back(scrambling_of(job, levels[level].fine.result, chosen[level]));
     for (const std::size_t k : job.design.has_weights() ? chosen.front() : std::vector<std::size_t>())
@@ -113,16 +113,36 @@ class RecordAnalysis::Counted {
     return values;
   }
 
+  ScalarEstimate estimate(const std::vector<LevelValues>& values, Jumps jumps) const {
+    if (!design_.has_weights()) return estimate_scalar(values, jumps);
+    return design_.is_drawn() ? importance_estimate(values.front().fine, weights)
+                              : weighted_estimate(values.front().fine, weights);
+  }
+
+  Fraction probability(const std::vector<LevelValues>& values) const {
+    return design_.has_weights() ? importance_probability(values.front().fine, weights) : estimate_probability(values);
+  }
+
+  /// None for several levels, or for a quadrature rule.
+  std::vector<double> quantiles(const std::vector<LevelValues>& values) const {
+    if (levels.size() > 1 || design_.is_quadrature_rule()) return {};
+    return design_.has_weights() ? quantiles_of(values.front().fine, weights) : quantiles_of(values.front().fine);
+  }
+
   const std::vector<LevelRecords>& levels;
   Chosen chosen;
   std::vector<double> weights;
 
  private:
+  const Design& design_;
   std::vector<Scrambling> scramblings_;
 };
 
 RecordAnalysis::RecordAnalysis(const Job& job, const std::vector<LevelRecords>& levels)
-    : job_(job), unseen_steps_(levels.size()) {
+    : job_(job),
+      fields_may_jump_(fields_may_jump(job.problem)),
+      fields_may_hide_events_(fields_may_hide_events(job.problem)),
+      unseen_steps_(levels.size()) {
   const Counted counted(job, levels, [](const LevelRecords&, std::size_t) { return true; });
   for (std::size_t level = 0; level < levels.size(); ++level) {
     solved_.push_back(static_cast<Index>(levels[level].fine.result.status.size()));
@@ -138,10 +158,10 @@ void RecordAnalysis::look_at_projections(const std::vector<LevelRecords>& levels
     return is_finite(level.fine.projections[k * field_blocks]) &&
            (level.coarse.projections.empty() || is_finite(level.coarse.projections[k * field_blocks]));
   });
-  for (int block = 0; block < field_blocks; ++block) {
-    const ScalarEstimate estimate = estimate_scalar(
+  for (int block = 0; block < field_blocks && !job_.design.is_quadrature_rule(); ++block) {
+    const ScalarEstimate estimate = projected.estimate(
         projected.gather([&](const Records& r, std::size_t k) { return r.projections[k * field_blocks + block]; }),
-        fields_may_jump(job_.problem) ? Jumps::possible : Jumps::none);
+        fields_may_jump_ ? Jumps::possible : Jumps::none);
     for (std::size_t level = 0; level < levels.size() && estimate.variance > 0 && is_finite(estimate.variance); ++level)
       unseen_steps_[level][block] = square(estimate.unseen_steps[level]) / estimate.variance;
     skew_allowance_ = larger(skew_allowance_, estimate.skew_allowance);
@@ -153,36 +173,34 @@ void RecordAnalysis::add_observable(const Counted& counted, const ObservableForm
   const Problem& problem = job_.problem;
   const Formula& formula = given.formula;
   const std::size_t number = observables_.size(), outputs = problem.time.outputs.size();
-  const bool one_mesh = counted.levels.size() == 1, weighted = !counted.weights.empty();
+  const bool one_mesh = counted.levels.size() == 1;
   Observable& observable = observables_.emplace_back();
   observable.is_probability = given.is_probability;
   const auto undefined = describe_undefined(problem, counted.levels, counted.chosen, number);
   if (undefined) undefined_.push_back(*undefined);
-  const bool may_hide = job_.design.is_drawn() &&
-                        observable_may_hide_events(problem, formula.expression, fields_may_hide_events(problem));
-  const Jumps jumps = given.is_probability                               ? Jumps::of_one
+  const bool may_hide =
+      job_.design.is_drawn() && observable_may_hide_events(problem, formula.expression, fields_may_hide_events_);
+  const Jumps jumps = given.is_probability                                                 ? Jumps::of_one
                       : observable_may_jump(problem, formula.expression) ? Jumps::possible
-                                                                         : Jumps::none;
+                                                                                           : Jumps::none;
   for (std::size_t output = 0; output < outputs; ++output) {
     const std::vector<LevelValues> values = counted.gather(
         [&](const Records& r, std::size_t k) { return r.result.observables[number].values[k * outputs + output]; });
-    const ScalarEstimate estimate =
-        weighted ? weighted_estimate(values.front().fine, counted.weights) : estimate_scalar(values, jumps);
+    const ScalarEstimate estimate = counted.estimate(values, jumps);
     // A target stops a run when its variance happens to look small, which skewed samples do when their mean is off.
     const double factor =
         confidence_factor(estimate.degrees_of_freedom) + (job_.to_target ? estimate.skew_allowance : 0);
     const double error = std::sqrt(estimate.variance_of_mean);
     const double reach = error == 0 && (may_hide || estimate.varies) ? std::nan("") : factor * error;
-    const Fraction interval = given.is_probability && !weighted && !job_.single
-                                  ? estimate_probability(values)
+    const Fraction interval = given.is_probability && !job_.design.is_quadrature_rule() && !job_.single
+                                  ? counted.probability(values)
                                   : Fraction{estimate.mean, estimate.mean - reach, estimate.mean + reach};
     observable.mean.push_back(interval.value);
     observable.variance.push_back(estimate.variance);
     observable.standard_error.push_back(error);
     observable.lower.push_back(interval.lower);
     observable.upper.push_back(interval.upper);
-    for (const double quantile : one_mesh && !weighted ? quantiles_of(values.front().fine) : std::vector<double>())
-      observable.quantiles.push_back(quantile);
+    for (const double quantile : counted.quantiles(values)) observable.quantiles.push_back(quantile);
     if (one_mesh && problem.output.higher_moments) {
       observable.skewness.push_back(estimate.skewness);
       observable.kurtosis.push_back(estimate.kurtosis);
@@ -209,8 +227,7 @@ Evidence RecordAnalysis::evidence(double error) const {
   const Index counted = counted_.front() < Sampling::default_min_samples ? counted_.front() : total_of(counted_);
   const bool sampled = is_sampled();
   return {total_of(solved_), sampled ? counted : 0, error,
-          sampled && error == 0 && job_.design.is_drawn() && fields_may_hide_events(job_.problem),
-          !heavy_tails_.empty()};
+          sampled && error == 0 && job_.design.is_drawn() && fields_may_hide_events_, !heavy_tails_.empty()};
 }
 
 void RecordAnalysis::complete(Result& result) const {
@@ -273,7 +290,7 @@ void RecordAnalysis::add_warnings(Result& result) const {
     warnings.push_back(
         fmt::format("all {} samples give the same value of {}, so there is no interval; an outcome with a probability "
                     "of up to {:.2g} may have been missed",
-                    counted, first_few(constants), wilson_interval(0, counted).upper));
+                    counted, first_few(constants), wilson_interval(0, static_cast<double>(counted)).upper));
   }
 }
 

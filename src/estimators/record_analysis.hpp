@@ -49,6 +49,7 @@ class RecordAnalysis {
   void add_warnings(Result& result) const;
 
   const Job& job_;
+  bool fields_may_jump_, fields_may_hide_events_;
   std::vector<Index> solved_, counted_;  // By level
   std::vector<Observable> observables_;  // Without their values
   std::vector<std::string> heavy_tails_, constants_, undefined_, overflows_;

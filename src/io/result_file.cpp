@@ -264,7 +264,9 @@ void ResultFile::write_sample_records(const Result& result) {
   out_.write("samples/split_steps", {"sample"}, result.split_steps);
   if (!job_.design.has_weights()) return;
   double total = 0;
-  for (Index sample = 0; sample < job_.design.count(); ++sample) total += job_.design.weight(sample);
+  // A run to a target draws only some of its design.
+  const Index samples = job_.design.is_drawn() ? static_cast<Index>(result.numbers.size()) : job_.design.count();
+  for (Index k = 0; k < samples; ++k) total += job_.design.weight(job_.design.is_drawn() ? result.numbers[k] : k);
   out_.write("samples/weight", {"sample"},
              column_of(result.numbers, [&](Index k) { return job_.design.weight(k) / total; }));
 }

@@ -19,19 +19,20 @@ double PooledVariance::degrees_of_freedom() const {
   return sum_ > 0 ? std::clamp(square(sum_ / spread_), 1.0, as_good_as_known) : 1;
 }
 
-Fraction wilson_interval(std::int64_t count, std::int64_t total) {
+Fraction wilson_interval(double count, double total) {
   constexpr double z = 1.959963984540054;
-  const auto n = static_cast<double>(total);
-  const double p = static_cast<double>(count) / n, spread = z * z / n;
+  const double p = count / total, spread = z * z / total;
   const double centre = (p + spread / 2) / (1 + spread),
                half = std::sqrt(spread * (p * (1 - p) + spread / 4)) / (1 + spread);
   return {p, count == 0 ? 0 : centre - half, count == total ? 1 : centre + half};
 }
 
-Fraction exact_interval(std::int64_t count, std::int64_t total) {
-  const auto hits = static_cast<double>(count), misses = static_cast<double>(total - count);
-  return {hits / (hits + misses), count == 0 ? 0 : boost::math::ibeta_inv(hits, misses + 1, 0.025),
-          count == total ? 1 : boost::math::ibeta_inv(hits + 1, misses, 0.975)};
+Fraction exact_interval(double count, double total) {
+  // Below this the interval's end underflows.
+  constexpr double next_to_none = 0.01;
+  const double misses = total - count;
+  return {count / total, count < next_to_none ? 0 : boost::math::ibeta_inv(count, misses + 1, 0.025),
+          misses < next_to_none ? 1 : boost::math::ibeta_inv(count + 1, misses, 0.975)};
 }
 
 }  // namespace mcmhd

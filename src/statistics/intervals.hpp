@@ -34,10 +34,12 @@ inline double scatter_of_scramble(double share, double own_mean, double mean) {
 /// The variance of the mean, from the scatter of two or more scrambles.
 inline double variance_from_scatter(double scatter, double scrambles) { return scatter * scrambles / (scrambles - 1); }
 
+// In these two a weighted sample counts as its weight. That is at most 1, so they err on the wide side.
+
 /// Unlike the normal interval it has a width when the count is none or all.
-Fraction wilson_interval(std::int64_t count, std::int64_t total);
+Fraction wilson_interval(double count, double total);
 
 /// Clopper and Pearson's, which covers at any probability, however rare the event.
-Fraction exact_interval(std::int64_t count, std::int64_t total);
+Fraction exact_interval(double count, double total);
 
 }  // namespace mcmhd

@@ -74,7 +74,8 @@ Records SampleTable::records(const Problem& problem, const Design& design, const
   for (const ObservableFormula& observable : problem.observables)
     result.observables.emplace_back().name = observable.name;
   const std::size_t observed = result.times.size() * result.observables.size();
-  std::vector<Index> stopped(result.times.size());
+  std::vector<double> stopped(result.times.size());
+  double counted = 0;
   for (Index sample = 0; sample < wanted.extent(); ++sample) {
     if (!wanted.has(sample)) continue;
     const Ending& ending = endings_[sample];
@@ -89,7 +90,8 @@ Records SampleTable::records(const Problem& problem, const Design& design, const
       records.projections.push_back(projections_[sample * field_blocks + block]);
     if (design.has_weights()) records.weights.push_back(design.weight(sample));
     for (std::size_t k = 0; k < stopped.size() && ending.status == Status::stopped; ++k)
-      stopped[k] += ending.steps <= problem.time.outputs[k] ? 1 : 0;
+      stopped[k] += ending.steps <= problem.time.outputs[k] ? design.weight(sample) : 0;
+    if (ending.status != Status::failed) counted += design.weight(sample);
   }
   count_samples(result);
 
@@ -106,10 +108,9 @@ Records SampleTable::records(const Problem& problem, const Design& design, const
   summary.method = name_of(problem.sampling.method);
   summary.scrambles = design.scrambles();
   summary.given_points = !design.is_drawn() && summary.samples > 1;
-  summary.weighted = design.has_weights();
-  if (problem.stopping && summary.samples > summary.failed && !design.has_weights()) {
-    for (const Index count : stopped)
-      result.stopped.push_back(wilson_interval(count, summary.samples - summary.failed));
+  summary.weighted = design.is_quadrature_rule();
+  if (problem.stopping && summary.samples > summary.failed && !design.is_quadrature_rule()) {
+    for (const double count : stopped) result.stopped.push_back(wilson_interval(count, counted));
   }
   return records;
 }

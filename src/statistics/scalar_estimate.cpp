@@ -137,6 +137,56 @@ ScalarEstimate weighted_estimate(const Values& values, const Values& weights) {
   return estimate;
 }
 
+ScalarEstimate importance_estimate(const Values& values, const Values& weights) {
+  const Scrambling none;
+  if (values.empty()) return estimate_scalar({{values, {}, &none}}, Jumps::none);
+  // Equal values have exactly their own mean.
+  Values shifted = values;
+  for (double& value : shifted) value -= values.front();
+  const ScalarEstimate weighted = weighted_estimate(shifted, weights);
+  // To first order the weighted mean is the plain one of these.
+  const auto count = static_cast<double>(values.size());
+  const double mean = values.front() + weighted.mean,
+               mean_weight = std::accumulate(weights.begin(), weights.end(), 0.0) / count;
+  Values terms;
+  for (std::size_t k = 0; k < values.size(); ++k) terms.push_back(mean + weights[k] / mean_weight * (values[k] - mean));
+  ScalarEstimate estimate = estimate_scalar({{terms, {}, &none}}, Jumps::none);
+  estimate.variance = weighted.variance * count / larger(count - 1, 1.0);
+  set_shape(estimate, values, weights);
+  // These samples carry the variance. Uneven weights alone give their terms some kurtosis, so the bound is higher.
+  for (std::size_t k = 0; k < values.size(); ++k) terms[k] = std::sqrt(weights[k]) * (values[k] - mean);
+  estimate.heavy_tail =
+      is_signal(std::sqrt(estimate.variance), mean) && SampleMoments(terms).excess_kurtosis > larger(count / 5, 8.0);
+  return estimate;
+}
+
+Fraction importance_probability(const Values& values, const Values& weights) {
+  const double hits = std::inner_product(values.begin(), values.end(), weights.begin(), 0.0);
+  if (values.empty() || !is_finite(hits)) return {std::nan(""), std::nan(""), std::nan("")};
+  return exact_interval(hits, std::accumulate(weights.begin(), weights.end(), 0.0));
+}
+
+std::vector<double> quantiles_of(const Values& values, const Values& weights) {
+  Values quantiles(Observable::quantile_levels.size(), std::nan(""));
+  if (values.empty() || std::any_of(values.begin(), values.end(), [](double value) { return std::isnan(value); }))
+    return quantiles;
+  std::vector<std::size_t> order(values.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) { return values[a] < values[b]; });
+  // Each value stands at the middle of its weight.
+  Values places;
+  double total = 0;
+  for (const std::size_t k : order) places.push_back((total += weights[k]) - weights[k] / 2);
+  for (std::size_t k = 0; k < quantiles.size(); ++k) {
+    const double place = Observable::quantile_levels.at(k) * total;
+    const std::size_t next = std::upper_bound(places.begin(), places.end(), place) - places.begin();
+    const std::size_t below = next - (next > 0 ? 1 : 0), above = std::min(next, places.size() - 1);
+    const double share = above == below ? 0 : (place - places[below]) / (places[above] - places[below]);
+    quantiles[k] = values[order[below]] + share * (values[order[above]] - values[order[below]]);
+  }
+  return quantiles;
+}
+
 ScalarEstimate estimate_scalar(const std::vector<LevelValues>& levels, Jumps jumps) {
   ScalarEstimate estimate;
   std::vector<SampleMoments> terms;
@@ -198,7 +248,7 @@ Fraction estimate_probability(const std::vector<LevelValues>& levels) {
   // Only independent samples on one mesh have no such allowance.
   if (estimate.unseen_steps.back() == 0) {
     const Values& values = levels.front().fine;
-    return exact_interval(std::count(values.begin(), values.end(), 1.0), static_cast<Index>(values.size()));
+    return exact_interval(std::accumulate(values.begin(), values.end(), 0.0), static_cast<double>(values.size()));
   }
   const double reach = confidence_factor(estimate.degrees_of_freedom) * std::sqrt(estimate.variance_of_mean);
   return {clamped(estimate.mean, 0.0, 1.0), clamped(estimate.mean - reach, 0.0, 1.0),

@@ -50,6 +50,11 @@ std::vector<double> quantiles_of(std::vector<double> values);
 /// Under a quadrature rule, which has no error to tell.
 ScalarEstimate weighted_estimate(const std::vector<double>& values, const std::vector<double>& weights);
 
+/// Of draws that have weights.
+ScalarEstimate importance_estimate(const std::vector<double>& values, const std::vector<double>& weights);
+Fraction importance_probability(const std::vector<double>& values, const std::vector<double>& weights);
+std::vector<double> quantiles_of(const std::vector<double>& values, const std::vector<double>& weights);
+
 /// The unseen step of scrambles whose means are equal, though the samples are not: a jump is at least twice the
 /// standard deviation that it makes. Zero if they differ.
 double step_behind_equal_scrambles(double variance_of_mean, double variance, double samples);

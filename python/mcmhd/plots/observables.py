@@ -30,17 +30,21 @@ def observables_over_time(result: Result) -> Figure:
 
 def observable_histograms(result: Result, output: int = -1) -> Figure:
     """The samples' values, and the mean. A multilevel run shows those of its finest mesh."""
+    weighted = "weight" in result.samples
+    counts = "samples on the finest mesh" if result.levels else "samples, by weight" if weighted else "samples"
     figure, axes = one_panel_each(len(result.observables))
     for ax, (name, data) in zip(axes, result.observables.items(), strict=True):
-        values = data["samples"].values[_shown(result, data, output), output]
+        shown = _shown(result, data, output)
+        values = data["samples"].values[shown, output]
+        weights = result.samples["weight"].values[shown] * result.counted if weighted else None
         if values.size:
             # Values that differ only by round-off cannot fill bins of their own.
             middle, reach = values.min() / 2 + values.max() / 2, np.ptp(values) / 2
             reach = max(reach, 1e-9 * abs(middle)) or 1
             edges = np.linspace(-1.001, 1.001, 2 * int(np.clip(np.sqrt(values.size) / 2, 3, 25)) + 2)
-            ax.hist(values, list(middle + reach * edges))
+            ax.hist(values, list(middle + reach * edges), weights=weights)
             ax.axvline(float(data["mean"][output]), color="C3", linewidth=1, label="mean")
-        ax.set(xlabel=name, ylabel="samples on the finest mesh" if result.levels else "samples")
+        ax.set(xlabel=name, ylabel=counts)
         ax.locator_params("x", nbins=4)
     if drawn := [ax for ax in axes if ax.lines]:
         legend_below(figure, drawn[0])
