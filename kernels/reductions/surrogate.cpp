@@ -1,5 +1,7 @@
 #include "kernels/reductions/surrogate.hpp"
 
+#include <numeric>
+
 #include "kernels/base/backend.hpp"
 
 namespace mcmhd {
@@ -15,8 +17,8 @@ struct AverageOverPoints {
   static constexpr int sums_count = larger(Kinds, 1);
 
   SurrogateCoefficients coefficients;
-  DeviceArray<double*> basis, over_spreads;
-  Index points;
+  DeviceArray<double*> basis, over_spreads, weights;
+  double total_weight;
   DeviceArray<double**> means;
 
   MCMHD_INLINE void operator()(Index item) const {
@@ -24,7 +26,9 @@ struct AverageOverPoints {
     const double* own =
         coefficients.data() + first / surrogate_block * terms * surrogate_block + first % surrogate_block;
     Array<Array<double, surrogate_lanes>, sums_count> sums{};
-    for (Index point = 0; point < points; ++point) {
+    for (Index point = 0; point < static_cast<Index>(weights.size()); ++point) {
+      const double weight = weights(point);
+      if (weight == 0) continue;
       Array<double, surrogate_lanes> values{};
       for (Index j = 0; j < terms; ++j) {
         const double factor = basis(point * terms + j);
@@ -34,12 +38,13 @@ struct AverageOverPoints {
       for (int kind = 0; kind < sums_count; ++kind) {
         for (int k = 0; k < surrogate_lanes; ++k)
           sums[kind][k] +=
-              Kinds == 0 ? values[k] : CentralMoment::of(kind, values[k], Kinds > 1 ? over_spreads(first + k) : 0);
+              weight *
+              (Kinds == 0 ? values[k] : CentralMoment::of(kind, values[k], Kinds > 1 ? over_spreads(first + k) : 0));
       }
     }
     MCMHD_UNROLL
     for (int kind = 0; kind < sums_count; ++kind) {
-      for (int k = 0; k < surrogate_lanes; ++k) means(kind, first + k) = sums[kind][k] / static_cast<double>(points);
+      for (int k = 0; k < surrogate_lanes; ++k) means(kind, first + k) = sums[kind][k] / total_weight;
     }
   }
 };
@@ -51,14 +56,16 @@ struct Surrogate::OnDevice {
   Index entries;
 
   template <int Kinds>
-  std::vector<std::vector<double>> averages(const std::vector<double>& basis, Index points,
+  std::vector<std::vector<double>> averages(const std::vector<double>& basis, const std::vector<double>& weights,
                                             std::vector<double> over_spreads) const {
     const Index padded = round_up<Index>(entries, surrogate_block);
     over_spreads.resize(Kinds > 1 ? padded : 0);
     const auto means = uninitialised<double**>("mcmhd::surrogate_means", larger(Kinds, 1), padded);
-    Kokkos::parallel_for("mcmhd::average_surrogate", RangePolicy(Space(), 0, padded / surrogate_lanes),
-                         AverageOverPoints<Kinds>{coefficients, uploaded("mcmhd::basis", basis),
-                                                  uploaded("mcmhd::over_spreads", over_spreads), points, means});
+    Kokkos::parallel_for(
+        "mcmhd::average_surrogate", RangePolicy(Space(), 0, padded / surrogate_lanes),
+        AverageOverPoints<Kinds>{coefficients, uploaded("mcmhd::basis", basis),
+                                 uploaded("mcmhd::over_spreads", over_spreads), uploaded("mcmhd::weights", weights),
+                                 std::accumulate(weights.begin(), weights.end(), 0.0), means});
     std::vector<std::vector<double>> all(larger(Kinds, 1));
     for (int kind = 0; kind < larger(Kinds, 1); ++kind) all[kind] = downloaded(means.data() + kind * padded, entries);
     return all;
@@ -82,13 +89,14 @@ Surrogate::Surrogate(const double* coefficients, int terms, Index entries, Index
 }
 
 std::vector<double> Surrogate::value(const std::vector<double>& basis) const {
-  return std::move(device_->averages<0>(basis, 1, {}).front());
+  return std::move(device_->averages<0>(basis, {1}, {}).front());
 }
 
-std::vector<std::vector<double>> Surrogate::moments(const std::vector<double>& basis, Index points,
+std::vector<std::vector<double>> Surrogate::moments(const std::vector<double>& basis,
+                                                    const std::vector<double>& weights,
                                                     const std::vector<double>& over_spreads) const {
-  return over_spreads.empty() ? device_->averages<1>(basis, points, {})
-                              : device_->averages<CentralMoment::kinds>(basis, points, over_spreads);
+  return over_spreads.empty() ? device_->averages<1>(basis, weights, {})
+                              : device_->averages<CentralMoment::kinds>(basis, weights, over_spreads);
 }
 
 }  // namespace mcmhd

@@ -17,9 +17,9 @@ class Surrogate {
   /// The sum of the terms, for each entry.
   std::vector<double> value(const std::vector<double>& basis) const;
 
-  /// The means over the points of that sum's CentralMoments, each [entry]: the deviation alone, unless there are
-  /// `over_spreads`. The basis is [point][term].
-  std::vector<std::vector<double>> moments(const std::vector<double>& basis, Index points,
+  /// The weighted means over the points of that sum's CentralMoments, each [entry]: the deviation alone, unless there
+  /// are `over_spreads`. The basis is [point][term].
+  std::vector<std::vector<double>> moments(const std::vector<double>& basis, const std::vector<double>& weights,
                                            const std::vector<double>& over_spreads = {}) const;
 
  private:

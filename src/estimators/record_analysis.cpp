@@ -181,7 +181,7 @@ void RecordAnalysis::add_observable(const Counted& counted, const ObservableForm
   const bool may_hide =
       job_.design.is_drawn() && observable_may_hide_events(problem, formula.expression, fields_may_hide_events_);
   const Jumps jumps = given.is_probability                                                 ? Jumps::of_one
-                      : observable_may_jump(problem, formula.expression) ? Jumps::possible
+                      : observable_may_jump(problem, formula.expression, fields_may_jump_) ? Jumps::possible
                                                                                            : Jumps::none;
   for (std::size_t output = 0; output < outputs; ++output) {
     const std::vector<LevelValues> values = counted.gather(

@@ -71,9 +71,8 @@ bool fields_may_hide_events(const Problem& problem) { return fields_depend(probl
 
 bool fields_may_jump(const Problem& problem) { return fields_depend(problem, &Dependence::through_jump); }
 
-bool observable_may_jump(const Problem& problem, const Expression& observable) {
-  return dependence_of(observable, problem.variables, {has_random_variable(problem), false, fields_may_jump(problem)})
-      .through_jump;
+bool observable_may_jump(const Problem& problem, const Expression& observable, bool fields_may) {
+  return dependence_of(observable, problem.variables, {has_random_variable(problem), false, fields_may}).through_jump;
 }
 
 bool observable_may_hide_events(const Problem& problem, const Expression& observable, bool fields_may) {

@@ -13,6 +13,6 @@ bool observable_may_hide_events(const Problem& problem, const Expression& observ
 
 /// The same for jumps alone: whether the response could have one that no sample has met.
 bool fields_may_jump(const Problem& problem);
-bool observable_may_jump(const Problem& problem, const Expression& observable);
+bool observable_may_jump(const Problem& problem, const Expression& observable, bool fields_may);
 
 }  // namespace mcmhd

@@ -27,11 +27,30 @@ std::vector<Term> terms_with(const std::vector<std::int32_t>& degrees, std::size
 }
 
 BasisValues::BasisValues(const std::vector<ChaosInput>& inputs, const Design& design, const std::vector<Index>& samples)
-    : inputs_(inputs), points_(samples.size()), arguments_(inputs.size()), polynomials_(inputs.size()) {
+    : inputs_(inputs),
+      points_(samples.size()),
+      has_weights_(design.has_weights()),
+      arguments_(inputs.size()),
+      polynomials_(inputs.size()) {
   for (const Index sample : samples) {
     const std::vector<double> values = design.values(sample);
     for (std::size_t k = 0; k < inputs.size(); ++k) arguments_[k].push_back(inputs[k].at(values));
+    weights_.push_back(design.weight(sample));
   }
+  const double mean_weight = weights_.empty() ? 1 : mean_of(weights_);
+  for (double& weight : weights_) root_weights_.push_back(std::sqrt(weight /= mean_weight));
+}
+
+Column BasisValues::weighted(Column values) const {
+  for (std::size_t i = 0; i < points_; ++i) values[i] *= root_weights_[i];
+  return values;
+}
+
+double BasisValues::mean(const Column& values) const {
+  // Equal values have exactly their own mean.
+  double sum = 0;
+  for (std::size_t i = 0; i < points_; ++i) sum += weights_[i] * (values[i] - values.front());
+  return values.front() + sum / static_cast<double>(points_);
 }
 
 const Column& BasisValues::polynomial(int input, int degree) const {

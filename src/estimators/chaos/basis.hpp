@@ -26,6 +26,13 @@ class BasisValues {
   std::size_t points() const { return points_; }
   int inputs() const { return static_cast<int>(inputs_.size()); }
 
+  /// The design's, scaled to a mean of 1.
+  const Column& weights() const { return weights_; }
+  bool has_weights() const { return has_weights_; }
+  /// Each value times the root of its point's weight. A plain fit of such columns is the weighted one.
+  Column weighted(Column values) const;
+  double mean(const Column& values) const;
+
   const Column& argument(int input) const { return arguments_[input]; }
   Column of(const Term& term) const;
   std::vector<Column> of(const std::vector<Term>& terms) const;
@@ -35,6 +42,8 @@ class BasisValues {
 
   const std::vector<ChaosInput>& inputs_;
   std::size_t points_;
+  bool has_weights_;
+  Column weights_, root_weights_;
   std::vector<Column> arguments_;                         // By input
   mutable std::vector<std::vector<Column>> polynomials_;  // By input and degree, as far as they were needed
 };

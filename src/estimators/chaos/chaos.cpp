@@ -1,4 +1,4 @@
-// Polynomial chaos: see docs/chaos.md. Its solves are plain samples, whose statistics stand until the fit is done.
+// Polynomial chaos: see docs/chaos.md. The plain statistics of its solves stand until the fit is done.
 #include "src/estimators/chaos/chaos_result.hpp"
 #include "src/estimators/monte_carlo.hpp"
 

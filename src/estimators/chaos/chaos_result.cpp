@@ -5,7 +5,7 @@
 #include "src/estimators/chaos/observable_expansion.hpp"
 #include "src/estimators/chaos/sensitivity.hpp"
 #include "src/problem/components.hpp"
-#include "src/random/sobol.hpp"
+#include "src/problem/rare_events.hpp"
 #include "src/statistics/intervals.hpp"
 
 namespace mcmhd {
@@ -13,13 +13,6 @@ namespace {
 
 /// The tails, which the quantiles and the higher moments need, take more.
 constexpr Index points_for_deviation = 1024, points_for_tails = 4096;
-
-BasisValues at_even_points(const FieldExpansion& expansion, Index count) {
-  const Problem& problem = expansion.job().problem;
-  return {expansion.inputs(),
-          Design::drawn(problem.variables, problem.sampling.seed, 2, SobolDraws::first_private, count),
-          consecutive(0, count)};
-}
 
 void replace_moments(Result& result, const FieldExpansion& expansion, const FieldExpansion::Moments& moments) {
   const Job& job = expansion.job();
@@ -30,11 +23,39 @@ void replace_moments(Result& result, const FieldExpansion& expansion, const Fiel
   hand_out(grid, moments.variances, components, &Component::variance);
   hand_out(grid, moments.standard_errors, components, &Component::standard_error);
   hand_out(grid, moments.validation_errors, components, &Component::validation_error);
-  result.expansion.plain_error = result.summary.sampling_error;
+  result.expansion.plain_error =
+      job.design.has_weights()
+          ? std::sqrt(mean_variance(grid, components) / static_cast<double>(result.summary.samples))
+          : result.summary.sampling_error;
   result.expansion.validation_error = std::sqrt(mean_square(grid, components, &Component::validation_error));
   result.expansion.spread = std::sqrt(mean_variance(grid, components));
   result.summary.confidence_factor = confidence_factor(expansion.degrees_of_freedom());
   set_statistics(result, grid, std::move(components));
+}
+
+/// Sums over the cells of rho, m or B at one output.
+struct BlockSums {
+  double variance = 0, missed = 0, squared_mean = 0;
+
+  /// The spread is more than the solver's own error.
+  bool varies(const Problem& problem) const {
+    return variance > square(clear_of_tolerance * problem.tolerance) * squared_mean;
+  }
+};
+
+/// [output][block]
+std::vector<BlockSums> sums_of_blocks(const std::vector<Component>& components, const Grid& grid) {
+  std::vector<BlockSums> all(components.front().shape.front() * field_blocks);
+  for (int field = 0; field < grid.fields(); ++field) {
+    const Component& c = components[field];
+    for (std::size_t i = 0; i < c.mean.size(); ++i) {
+      BlockSums& sums = all[i / grid.cells() * field_blocks + block_of(c)];
+      sums.variance += c.variance[i];
+      sums.missed += c.validation_error.empty() ? 0 : square(c.validation_error[i]);
+      sums.squared_mean += square(c.mean[i]);
+    }
+  }
+  return all;
 }
 
 /// Each is the expansion's own, corrected by how the samples differ from the fits without them.
@@ -42,9 +63,12 @@ void add_central_moments(Result& result, const FieldExpansion& expansion, const 
                          const BasisValues& even) {
   const Problem& problem = expansion.job().problem;
   const bool higher = problem.output.higher_moments;
-  std::vector<std::vector<double>> all =
-      expansion.surrogate(0).moments(expansion.surrogate_basis(even), static_cast<Index>(even.points()),
-                                     higher ? moments.over_plain_spreads : std::vector<double>());
+  double most_missed = 0;
+  for (const BlockSums& sums : sums_of_blocks(result.components, problem.grid))
+    most_missed = larger(most_missed, sums.varies(problem) ? sums.missed / sums.variance : 0);
+  std::vector<std::vector<double>> all = expansion.surrogate(0).moments(
+      expansion.surrogate_basis(even), trusted_weights(even, even.of(expansion.regression().terms), most_missed),
+      higher ? moments.over_plain_spreads : std::vector<double>());
   for (int kind = 0; kind < static_cast<int>(all.size()); ++kind) {
     const std::vector<double>& correction = expansion.residual_sums()[ResidualSums::first_moment + kind];
     for (std::size_t i = 0; i < correction.size(); ++i) {
@@ -115,34 +139,39 @@ void describe_expansion(Result& result, const FieldExpansion& fields, const Basi
 
 void warn_of_roughness(Result& result, const Problem& problem) {
   std::vector<std::string> rough;
-  const auto look_at = [&](const std::string& name, const Sensitivity& of, double spread, double size) {
-    // The solver's own error is rough too.
-    constexpr double clear_of_tolerance = 100;
-    if (!of.explained.empty() && of.explained.back() < 1 - rough_share &&
-        spread > clear_of_tolerance * problem.tolerance * size)
+  const auto look_at = [&](const std::string& name, const Sensitivity& of, const BlockSums& sums) {
+    if (!of.explained.empty() && of.explained.back() < 1 - rough_share && sums.varies(problem))
       rough.push_back(fmt::format("{:.0f}% of {}", 100 * (1 - of.explained.back()), name));
   };
-  for (int block = 0; block < field_blocks; ++block) {
-    double variance = 0, squares = 0;
-    for (int field = 0; field < problem.grid.fields(); ++field) {
-      const Component& c = result.components[field];
-      for (std::size_t i = c.mean.size() - problem.grid.cells(); i < c.mean.size() && block_of(c) == block; ++i) {
-        variance += c.variance[i];
-        squares += square(c.mean[i]);
-      }
-    }
-    look_at(Expansion::overall_names.at(block), result.expansion.overall.at(block), std::sqrt(variance),
-            std::sqrt(squares));
-  }
+  const std::vector<BlockSums> blocks = sums_of_blocks(result.components, problem.grid);
+  for (int block = 0; block < field_blocks; ++block)
+    look_at(Expansion::overall_names.at(block), result.expansion.overall.at(block),
+            blocks[blocks.size() - field_blocks + block]);
   for (const Observable& o : result.observables) {
     if (!o.is_probability)
-      look_at("observables." + o.name, o.sensitivity, std::sqrt(o.variance.back()), std::abs(o.mean.back()));
+      look_at("observables." + o.name, o.sensitivity, {o.variance.back(), 0, square(o.mean.back())});
   }
   if (rough.empty()) return;
   result.warnings.push_back(
       fmt::format("the expansion misses some of the variance ({}), as at a jump or a kink, or with too few samples. "
                   "That limits its gain over plain sampling; its errors allow for it",
                   first_few(rough)));
+}
+
+/// The names of those of rho, m and B whose variance the samples contradict at some output.
+std::vector<std::string> contradicted_fields(const Result& result, const std::vector<BlockSums>& plain,
+                                             const Problem& problem) {
+  const std::vector<BlockSums> fitted = sums_of_blocks(result.components, problem.grid);
+  std::vector<std::string> names;
+  for (int block = 0; block < field_blocks; ++block) {
+    for (std::size_t k = block; k < fitted.size(); k += field_blocks) {
+      if (!fitted[k].varies(problem) || !is_contradicted(fitted[k].variance, fitted[k].missed, plain[k].variance))
+        continue;
+      names.emplace_back(Expansion::overall_names.at(block));
+      break;
+    }
+  }
+  return names;
 }
 
 }  // namespace
@@ -154,18 +183,27 @@ void expand_moments(Result& result, const FieldExpansion& expansion) {
 void expand_result(Result& result, const FieldExpansion& expansion) {
   const Problem& problem = expansion.job().problem;
   const FieldExpansion::Moments moments = expansion.moments();
+  const std::vector<BlockSums> plain = sums_of_blocks(result.components, problem.grid);
   replace_moments(result, expansion, moments);
-  const BasisValues even = at_even_points(expansion, points_for_deviation);
-  const bool needs_tails = problem.output.higher_moments || !problem.observables.empty();
-  const BasisValues with_tails = at_even_points(expansion, needs_tails ? points_for_tails : 0);
-  if (problem.output.needs_second_pass())
-    add_central_moments(result, expansion, moments, problem.output.higher_moments ? with_tails : even);
+  const bool higher = problem.output.higher_moments;
+  const BasisValues even = at_even_points(expansion, points_for_deviation),
+                    for_quantiles = at_even_points(expansion, problem.observables.empty() ? 0 : points_for_tails),
+                    for_moments = at_points_with_tails(expansion, higher ? points_for_tails : 0);
+  if (problem.output.needs_second_pass()) add_central_moments(result, expansion, moments, higher ? for_moments : even);
   describe_expansion(result, expansion, even);
   add_indices(result, expansion, moments);
-  const BasisValues at_samples = expansion.basis();
-  for (std::size_t k = 0; k < result.observables.size(); ++k)
-    expand_observable(result.observables[k], problem.observables[k], expansion, at_samples, with_tails);
+  std::vector<std::string> contradicted = contradicted_fields(result, plain, problem);
+  const ObservableFitting fitting{expansion, expansion.basis(), for_quantiles, for_moments, fields_may_jump(problem)};
+  for (std::size_t k = 0; k < result.observables.size(); ++k) {
+    if (expand_observable(result.observables[k], problem.observables[k], fitting))
+      contradicted.push_back("observables." + problem.observables[k].name);
+  }
   warn_of_roughness(result, problem);
+  if (contradicted.empty()) return;
+  result.warnings.push_back(
+      fmt::format("the expansion's variance of {} is not within a factor of 2 of the solves' own, so it is doubtful: a "
+                  "polynomial can swing where no solve lies. Take more samples",
+                  first_few(contradicted)));
 }
 
 }  // namespace mcmhd

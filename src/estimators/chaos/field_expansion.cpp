@@ -17,7 +17,9 @@ std::optional<std::string> FieldExpansion::obstacle() const {
   constexpr double hardly = 0.01;
   const BasisValues at_samples = basis();
   for (int input = 0; input < at_samples.inputs(); ++input) {
-    const Column standardised = at_samples.of(Term{{input, 1}});
+    Column standardised = at_samples.weighted(at_samples.of(Term{{input, 1}}));
+    // One wide draw that has reached it makes no fit.
+    if (at_samples.has_weights()) *std::max_element(standardised.begin(), standardised.end()) = 0;
     if (!(dot(standardised, standardised) > hardly * static_cast<double>(ensemble_.goal))) {
       return fmt::format("no sample has reached the tail that carries the variance of {}",
                          job().problem.variables[inputs_[input].variable].name);
@@ -32,7 +34,8 @@ void FieldExpansion::choose_terms() {
   std::vector<Response> responses(length / Sketch::buckets, Response(Sketch::buckets));
   for (Index k = 0; k < samples * length; ++k)
     responses[k % length / Sketch::buckets][k % Sketch::buckets].push_back(sketches[k]);
-  const CrossValidation validation(basis(), responses, job().most_terms(samples));
+  const BasisValues at_samples = basis();
+  const CrossValidation validation(at_samples, responses, job().most_terms(samples));
   regression_ = validation.regression();
   calibrations_.clear();
   for (const Response& response : responses) calibrations_.push_back(validation.calibrate(response));
@@ -42,12 +45,18 @@ void FieldExpansion::choose_terms() {
   reduction_ = {};
 }
 
+double FieldExpansion::total_weight() const {
+  double total = 0;
+  for (Index sample = 0; sample < samples_; ++sample) total += job().design.weight(sample);
+  return total;
+}
+
 std::pair<Pass, std::vector<double>> FieldExpansion::next_pass() const {
   const Regression& own = regression();
   const auto terms = static_cast<Index>(own.terms.size()), found = terms_found();
   Pass pass{0, found < terms ? Pass::Kind::coefficients : Pass::Kind::residuals};
   if (found < terms) {
-    const auto first = own.fit.weights().begin();
+    const auto first = own.in_coefficients.begin();
     pass.factors.assign(first + found, first + smaller(found + job().terms_per_pass(), terms));
   } else {
     pass.factors.assign(own.factors.begin(), own.factors.end());
@@ -56,7 +65,7 @@ std::pair<Pass, std::vector<double>> FieldExpansion::next_pass() const {
   std::vector<double> scales(found < terms ? pass.factors.size() : ResidualSums::first_moment);
   for (std::size_t k = 0; k < scales.size(); ++k) scales[k] = scale_to_below_one(pass.factors[k]);
   // The moments are means.
-  if (found == terms) scales.resize(scales.size() + job().central_moments(), 1 / static_cast<double>(samples_));
+  if (found == terms) scales.resize(scales.size() + job().central_moments(), 1 / total_weight());
   return {std::move(pass), scales};
 }
 
@@ -130,7 +139,8 @@ FieldExpansion::Moments FieldExpansion::moments() const {
        term += entries) {
     for (Index i = 0; i < entries; ++i) all.variances[i] += square(term[i]);
   }
-  const ErrorModel model{static_cast<double>(samples_), problem.tolerance, fields_may_jump(problem)};
+  const ErrorModel model{static_cast<double>(samples_), problem.tolerance, fields_may_jump(problem),
+                         job().design.has_weights()};
   const std::vector<Component> components = empty_components(problem.grid, 0);
   const auto outputs = static_cast<int>(problem.time.outputs.size());
   Index i = 0;

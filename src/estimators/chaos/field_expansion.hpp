@@ -52,6 +52,7 @@ class FieldExpansion {
 
  private:
   void choose_terms();
+  double total_weight() const;
   Index terms_found() const { return static_cast<Index>(coefficients_.size()) / job().entries(); }
   /// Without its centres. Also gives the factor that undoes the scaling of each sum's weights.
   std::pair<Pass, std::vector<double>> next_pass() const;

@@ -13,12 +13,14 @@ using ResidualSquares = std::array<double, ResidualSums::first_moment>;
 struct Regression {
   Regression(const BasisValues& basis, std::vector<Term> chosen);
 
+  std::vector<double> coefficients(const Column& values) const;
   Column residuals(const Column& values, const std::vector<double>& coefficients) const;
   ResidualSquares squares(const Column& residuals) const;
 
   std::vector<Term> terms;
   std::vector<Column> columns;
-  LeastSquares fit;
+  LeastSquares fit;                                      ///< Of the `weighted` columns
+  std::vector<Column> in_coefficients;                   ///< [term][sample]: the weight of each value in a coefficient
   std::array<Column, ResidualSums::first_term> factors;  ///< See ResidualSums
 };
 
@@ -36,7 +38,7 @@ struct Calibration {
 /// Chooses terms and fits them, with all samples and then without each of some folds.
 class CrossValidation {
  public:
-  /// The responses guide the choice, as far as they vary.
+  /// The responses guide the choice, as far as they vary. It keeps a reference to the basis.
   CrossValidation(const BasisValues& basis, const std::vector<Response>& responses, Index most_terms);
 
   const Regression& regression() const { return *whole_; }
@@ -52,6 +54,7 @@ class CrossValidation {
   struct Errors;
   Errors errors_of(const Response& standardised) const;
 
+  const BasisValues& basis_;
   std::optional<Regression> whole_;
   std::vector<Fold> folds_;
 };
@@ -61,10 +64,14 @@ struct ExpansionMoments {
   double variance, standard_error, validation_error;
 };
 
+/// True if the samples' own variance is far from an expansion's, which misses that much of it.
+bool is_contradicted(double variance, double missed, double plain_variance);
+
 /// Turns the sums over the samples into that.
 struct ErrorModel {
   double samples, tolerance;
   bool may_jump;  ///< Where no sample has been
+  bool has_wide_draws;
 
   /// `explained` is the sum of the squared coefficients but the first, and `plain_variance` has the divisor N.
   ExpansionMoments operator()(double mean, double explained, double plain_variance, const ResidualSquares& squares,

@@ -29,7 +29,7 @@ class Selection {
       for (const Column& column : response) residuals_.push_back(at_rows(column, rows));
       groups_.push_back({first, static_cast<int>(residuals_.size())});
     }
-    accept({}, Column(rows.size(), 1.0));
+    accept({}, values_of({}));
     const int leading = smaller(basis.inputs(), +leading_inputs);
     for (int input = 0; input < basis.inputs(); ++input) offer({{input, 1}});
     for (int input = 0; input < basis.inputs(); ++input) offer({{input, 2}});
@@ -78,9 +78,11 @@ class Selection {
     int missing;                       // Of the terms just below it, those that are not chosen
   };
 
+  Column values_of(const Term& term) const { return at_rows(basis_.weighted(basis_.of(term)), rows_); }
+
   void offer(const Term& term) {
     if (candidates_.size() >= most_candidates || !offered_.insert(term).second) return;
-    Candidate candidate{term, total_degree(term), at_rows(basis_.of(term), rows_), 0, 0, {}, 0};
+    Candidate candidate{term, total_degree(term), values_of(term), 0, 0, {}, 0};
     for (const auto& [input, degree] : term)
       candidate.missing += std::count(chosen_.begin(), chosen_.end(), lowered(term, input)) == 0 ? 1 : 0;
     candidate.squares_left = candidate.squares = dot(candidate.values, candidate.values);

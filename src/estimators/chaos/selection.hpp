@@ -9,7 +9,7 @@ namespace mcmhd {
 using Response = std::vector<Column>;
 
 /// Terms that suit all the responses at the points `rows`. The first is the constant.
-/// Each column has a mean of zero, and those of a response together a mean square of 1.
+/// Each column is `weighted`, and has a mean of zero. Those of a response together have a mean square of 1.
 std::vector<Term> select_terms(const BasisValues& basis, const std::vector<Index>& rows,
                                const std::vector<Response>& responses, std::size_t most_terms);
 

@@ -44,8 +44,9 @@ Estimate SurrogateMesh::estimate(const Design& design, Index first, Index count)
   const std::vector<Term>& terms = expansion_.regression().terms;
   std::vector<double> centre;
   for (auto term = terms.begin() + 1; term != terms.end(); ++term) centre.push_back(mean_of(at.of(*term)));
-  Estimate estimate{ensemble_.job().problem.grid, surrogate_.value().value(centre),
-                    std::move(surrogate_.value().moments(expansion_.surrogate_basis(at, centre), count).front())};
+  Estimate estimate{
+      ensemble_.job().problem.grid, surrogate_.value().value(centre),
+      std::move(surrogate_.value().moments(expansion_.surrogate_basis(at, centre), at.weights()).front())};
   add_multiple(estimate.mean, 1, at_end(expansion_.coefficients()));
   return estimate;
 }
