@@ -70,6 +70,7 @@ add_library(mcmhd_host_tests OBJECT
   estimators/mesh_error_test.cpp
   estimators/stopping_rule_test.cpp
   estimators/study_test.cpp
+  estimators/wide_draws_test.cpp
   io/growth_test.cpp
   kernels/long_steps_test.cpp
   statistics/output_times_test.cpp

@@ -34,7 +34,7 @@ def test_the_indices_agree_with_salib_on_the_sine_case(produce, tmp_path):
 
 def test_the_stored_expansion_stands_in_for_the_solver(produce, tmp_path):
     case = (*SMALL, OBSERVABLES, MIXED, "physics.mu=G", "initial.rho=V[1] + V[2]*cos(pi*(x + y))/K")
-    result = mcmhd.open(produce("run", "sine", *case, "sampling={method='chaos', samples=120}"))
+    result = mcmhd.open(produce("run", "sine", *case, "sampling={method='chaos', samples=120, wide_draws=false}"))
     surrogate = result.surrogate
     assert (surrogate.inputs, surrogate.outputs) == (["G", "V[1]", "V[2]", "Y1", "Y2"], ["kinetic", "probe"])
     fresh = mcmhd.open(produce("run", "sine", *case, "sampling={samples=400, seed=7}", "output.samples=true"))
@@ -48,6 +48,14 @@ def test_the_stored_expansion_stands_in_for_the_solver(produce, tmp_path):
     assert 0.5 < float(np.sqrt((result.validation_error["m2"][-1] ** 2).mean())) / error < 3
     difference = surrogate.quantiles("m2", [0.25, 0.75]).values - solved.quantile([0.25, 0.75], "sample").values
     assert (abs(difference) < 0.25 * solved.std("sample").values).all()
+
+    # The validation error of wide draws counts tails too, which the 400 fresh samples do not reach.
+    wide = mcmhd.open(produce("run", "sine", *case, "sampling={method='chaos', samples=120}"))
+    wide_error = np.sqrt(np.mean((wide.surrogate.field("m2", points).values - solved.values) ** 2))
+    assert wide_error < 0.2 * error
+    assert wide_error < float(np.sqrt((wide.validation_error["m2"][-1] ** 2).mean())) < 3 * error
+    assert wide.sampled
+    assert float(wide.samples["weight"].sum()) == pytest.approx(1)
     with pytest.raises(ValueError, match="Y2 must be positive"):
         surrogate([[0.01, 2, 1, 0, 0]])
     with pytest.raises(mcmhd.ResultError, match="no expansion"):

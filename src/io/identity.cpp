@@ -60,6 +60,8 @@ Identity::Identity(const std::string& command, const Problem& problem) {
   if (command != "study" && command != "solve")
     add_method("sampling.method", problem.sampling.method, problem.sampling);
 
+  if (command != "study" && command != "solve" && problem.has_wide_draws()) add("sampling.wide_draws", true);
+
   settings_in_seal_ = settings_.size();
   for (const ObservableFormula& observable : problem.observables) {
     if (observable.reduction != BoxReduction::integral) add("the kind of " + observable.formula.key, observable.kind());

@@ -44,8 +44,10 @@ class WarningLog : public Observer {
     constexpr Index most_named = 20;
     if (++failed_ == most_named + 1) warning("more samples have failed; the result counts them all");
     if (failed_ > most_named) return;
+    // `solve` would take wide draws for an expansion that is stored with plain ones.
+    const bool has_plain_draws = problem.sampling.method == Method::chaos && !problem.revision.widens_draws();
     add({cause},
-        FailedSample{number, problem.cells(), name_of(problem.sampling.method),
+        FailedSample{number, problem.cells(), name_of(has_plain_draws ? Method::monte_carlo : problem.sampling.method),
                      problem.sampling.method == Method::multilevel_sobol ? problem.sampling.levels.value_or(0) : 0});
     keep_of_sample(cause);
   }

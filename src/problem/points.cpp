@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "mcmhd/error.hpp"
+#include "src/problem/admissible_draws.hpp"
 
 namespace mcmhd {
 namespace {
@@ -59,6 +60,8 @@ Coefficients coefficients_at(const Problem& problem, const Design& design, Index
 
 Design drawn_design(const Problem& problem, Index first, Index count) {
   const Sampling& sampling = problem.sampling;
+  if (problem.has_wide_draws())
+    return Design::wide({problem.variables, sampling.seed, AdmissibleDraws(problem)}, first, count);
   // A sample of one level may be solved alone, on a mesh that cannot be halved so often.
   const int levels = sampling.method != Method::multilevel_sobol ? 1
                      : sampling.levels                           ? *sampling.levels
@@ -76,6 +79,7 @@ Design case_design(const Problem& problem, Index count) {
 }
 
 Design design_of_sample(const Problem& problem, Index number) {
+  if (problem.has_wide_draws()) return drawn_design(problem, number, 1).only(number);
   if (!problem.points()) return drawn_design(problem, number, 1);
   const Design all = case_design(problem, 0);
   if (number >= all.count()) {
@@ -104,7 +108,9 @@ std::string describe_sample(const Problem& problem, Index number, const double* 
 }
 
 std::string describe_sample(const Problem& problem, const Design& design, Index sample) {
-  const std::string origin = design.origin(sample);
+  const std::string origin = design.is_drawn() && design.has_weights()
+                                 ? "the wide draws, which sampling.wide_draws = false makes plain"
+                                 : design.origin(sample);
   return describe_sample(problem, design.number(sample), design.values(sample).data()) +
          (origin.empty() ? "" : " from " + origin);
 }

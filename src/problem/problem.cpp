@@ -8,6 +8,7 @@
 #include "kernels/scheme/difference_rules.hpp"
 #include "mcmhd/error.hpp"
 #include "src/problem/readers.hpp"
+#include "src/random/wide_draws.hpp"
 
 namespace mcmhd {
 namespace {
@@ -103,6 +104,11 @@ std::vector<std::string> Problem::beyond_theory() const {
   if (median_of(physics.zeta) == 0) found.emplace_back("zeta = 0");
   if (median_of(physics.gamma) == 1) found.emplace_back("gamma = 1");
   return found;
+}
+
+bool Problem::has_wide_draws() const {
+  return sampling.method == Method::chaos && sampling.wide_draws && revision.widens_draws() &&
+         WideDraws::has_tails(variables);
 }
 
 std::vector<int> Problem::cells() const {

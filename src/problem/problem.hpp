@@ -154,6 +154,7 @@ struct Sampling {
   std::optional<int> batch;
   std::optional<double> store_bytes, disk_bytes;
   std::string store_folder;
+  bool wide_draws = true;  ///< For an expansion
 
   /// So many samples miss an event of probability 0.02 in one run of 170.
   static constexpr Index default_min_samples = 256;
@@ -246,6 +247,9 @@ struct Problem {
   Problem in_revision(Revision other) const;
   /// The levels of a multilevel run: `sampling.levels`, or else as many as are of use.
   int multilevel_levels() const;
+
+  /// Its samples reach into the tails of the random variables, and have weights.
+  bool has_wide_draws() const;
 
   /// Null unless the case has `sampling.points`.
   std::shared_ptr<const PointTable> points() const {

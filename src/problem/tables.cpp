@@ -153,7 +153,7 @@ void check_name(const Entry& entry, const std::string& name) {
 
 Sampling read_sampling(const Entry& sampling, std::vector<std::string>& warnings) {
   sampling.table({"samples", "seed", "batch", "method", "scrambles", "levels", "target_error", "min_samples",
-                  "max_samples", "store_megabytes", "disk_megabytes", "store_folder", "points"});
+                  "max_samples", "store_megabytes", "disk_megabytes", "store_folder", "points", "wide_draws"});
   Sampling result;
   if (sampling["samples"].present()) result.samples = sampling["samples"].whole(1, most_samples);
   if (sampling["seed"].present()) result.seed = sampling["seed"].whole(0, std::numeric_limits<Index>::max());
@@ -181,6 +181,7 @@ Sampling read_sampling(const Entry& sampling, std::vector<std::string>& warnings
   result.store_bytes = read_megabytes(sampling["store_megabytes"]);
   result.disk_bytes = read_megabytes(sampling["disk_megabytes"]);
   if (sampling["store_folder"].present()) result.store_folder = sampling["store_folder"].text();
+  if (sampling["wide_draws"].present()) result.wide_draws = sampling["wide_draws"].flag();
   return result;
 }
 
