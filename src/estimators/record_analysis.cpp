@@ -39,6 +39,7 @@ Scrambling scrambling_of(const Job& job, const Result& records, const std::vecto
   for (const std::size_t k : samples)
     scrambling.scramble_of.push_back(job.design.scramble_of_number(records.numbers[k]));
   const std::vector<RandomVariable>& variables = job.problem.variables;
+  scrambling.has_tails = job.problem.revision.allows_for_unseen_tails() && WideDraws::has_tails(variables);
   for (const std::size_t variable : sobol_order(variables)) {
     if (scrambling.orders.size() == most_orders) break;
     std::vector<std::size_t>& order = scrambling.orders.emplace_back(samples.size());

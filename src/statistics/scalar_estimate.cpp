@@ -68,6 +68,21 @@ double reach_of_tail(const Values& values, const SampleMoments& moments) {
   return larger(moments.mean - *least, *most - moments.mean) - light * std::sqrt(moments.variance);
 }
 
+/// How far the unseen values of a one-sided tail may lie, from the mean excess of the outermost few over the next.
+double reach_of_unseen_tail(Values values) {
+  const auto few = static_cast<std::size_t>(std::sqrt(static_cast<double>(values.size())));
+  if (2 * few >= values.size()) return 0;
+  std::sort(values.begin(), values.end());
+  double below = 0, above = 0;
+  for (std::size_t k = 0; k < few; ++k) {
+    below += values[few] - values[k];
+    above += values.rbegin()[static_cast<Index>(k)] - values.rbegin()[static_cast<Index>(few)];
+  }
+  // Two like tails err as often upwards as downwards, which the scrambles show. A heavy one goes on beyond its excess.
+  constexpr double alike = 3, heavy = 4;
+  return heavy * larger(larger(above - alike * below, below - alike * above), 0.0) / static_cast<double>(few);
+}
+
 /// The largest that the values show, as a gap or along a variable.
 double jump_in(const Values& values, const Scrambling& scrambling) {
   const SampleMoments all(values);
@@ -94,7 +109,7 @@ struct LevelError {
     const auto groups = static_cast<double>(scrambles.size());
     variance = variance_from_scatter(scatter, groups);
     degrees_of_freedom = groups - 1;
-    const double tail = reach_of_tail(values, all);
+    const double tail = larger(reach_of_tail(values, all), scrambling.has_tails ? reach_of_unseen_tail(values) : 0);
     unseen_step = larger(all.is_signal(tail) ? steps_unseen * tail : 0,
                          step_behind_equal_scrambles(variance, all.variance, all.count));
     from_scrambles = true;

@@ -12,6 +12,7 @@ namespace mcmhd {
 struct Scrambling {
   std::vector<int> scramble_of;                  ///< For each sample
   std::vector<std::vector<std::size_t>> orders;  ///< The samples, by the value of each leading random variable
+  bool has_tails = false;                        ///< Some variable has one, which no number of points fills
 };
 
 /// One level's samples on its own mesh, and on the coarser one if it has that. A plain run has a single level.

@@ -30,7 +30,7 @@ TEST_P(Coverage, IsNineSeedsOfTen) {
   const UnitResponse unit;
   constexpr int seeds = 100;
   int of_observable = 0, of_field = 0;
-  double squared_error = 0, plain_squared_error = 0;
+  double squared_error = 0, plain_squared_error = 0, squared_reach = 0;
   for (int seed = 0; seed < seeds; ++seed) {
     const auto run_by = [&, response = response](const char* own) {
       return mcmhd::run(shear_flow(response.amplitude, fmt::format("method = '{}', seed = {}, samples = 32", own, seed),
@@ -42,17 +42,43 @@ TEST_P(Coverage, IsNineSeedsOfTen) {
     of_observable += q.lower[0] <= response.mean * unit.q && response.mean * unit.q <= q.upper[0] ? 1 : 0;
     of_field +=
         std::abs(m.mean[0] - response.mean * unit.m) <= result.summary.confidence_factor * m.standard_error[0] ? 1 : 0;
+    squared_reach += square(
+        larger(result.summary.confidence_factor * m.standard_error[0], (q.upper[0] - q.mean[0]) * unit.m / unit.q));
     squared_error += square(m.mean[0] - response.mean * unit.m);
     plain_squared_error += square(run_by("monte_carlo").component("m1").mean[0] - response.mean * unit.m);
   }
   EXPECT_GE(of_observable, 0.9 * seeds);
   EXPECT_GE(of_field, 0.9 * seeds);
   EXPECT_LT(squared_error, square(2.0) * plain_squared_error);
+  // An interval covers the more easily the wider it is. A plain one reaches two of its errors.
+  EXPECT_LT(squared_reach, square(2 * 2.0) * plain_squared_error);
 }
 
 INSTANTIATE_TEST_SUITE_P(
     Each, Coverage, testing::Combine(testing::Values("chaos", "multilevel_sobol"), testing::ValuesIn(known_responses)),
     [](const auto& info) { return fmt::format("{}_{}", std::get<0>(info.param), std::get<1>(info.param).name); });
+
+TEST(CoverageWithAHeavyTail, IsNineSeedsOfTenForSobolPoints) {
+  const UnitResponse unit;
+  constexpr int seeds = 200;
+  const double mean = std::exp(0.5), plain_reach = 1.96 * std::sqrt((std::exp(1.0) - 1) * std::exp(1.0) / 64);
+  for (const char* method : {"sobol", "multilevel_sobol"}) {
+    int of_observable = 0, of_field = 0;
+    std::vector<double> reaches;
+    for (int seed = 0; seed < seeds; ++seed) {
+      const Result result =
+          mcmhd::run(shear_flow("Z", fmt::format("method = '{}', seed = {}, samples = 64", method, seed)));
+      const Observable& q = result.observables.at(0);
+      const Component& m = result.component("m1");
+      of_observable += q.lower[0] <= mean * unit.q && mean * unit.q <= q.upper[0] ? 1 : 0;
+      of_field += std::abs(m.mean[0] - mean * unit.m) <= result.summary.confidence_factor * m.standard_error[0] ? 1 : 0;
+      reaches.push_back((q.upper[0] - q.mean[0]) / unit.q);
+    }
+    EXPECT_GE(of_observable, 0.9 * seeds) << method;
+    EXPECT_GE(of_field, 0.9 * seeds) << method;
+    EXPECT_LT(root_mean_square(reaches), 1.5 * plain_reach) << method;
+  }
+}
 
 TEST(MultilevelSobol, NamesAFailedSampleSoThatItCanBeSolvedAlone) {
   const Case failing = shear_flow("Y", "method = 'multilevel_sobol', samples = 8")
@@ -82,6 +108,7 @@ TEST(CoverageOfIndices, IsNineSeedsOfTenWhereTheyAreGiven) {
     for (const Sensitivity* own : {&result.observables.at(0).sensitivity, &result.component("m1").sensitivity}) {
       if (std::isnan(own->error[0])) continue;
       ++given;
+      EXPECT_LT(own->error[0], 0.4);
       covered += std::abs(own->first[0][0] - 0.0189 / all) <= own->error[0] &&
                          std::abs(own->total[1][0] - (1 - 0.0189 / all)) <= own->error[0]
                      ? 1
@@ -96,6 +123,7 @@ TEST(CoverageOfProbabilities, IsNineSeedsOfTenForEveryMethod) {
   const UnitResponse unit;
   for (const char* method : method_names) {
     int rare = 0, common = 0, stopped = 0;
+    std::vector<double> widths;
     constexpr int seeds = 40;
     const Case events =
         shear_flow("Y", fmt::format("method = '{}', samples = 64", method))
@@ -106,7 +134,8 @@ TEST(CoverageOfProbabilities, IsNineSeedsOfTenForEveryMethod) {
                              .with({{"stopping.bound", "1.5*(1 + 2/pi)"}});
     for (int seed = 0; seed < seeds; ++seed) {
       const Result result = mcmhd::run(events.with({{"sampling.seed", std::to_string(seed)}}));
-      const auto covers = [](double lower, double upper, double truth) {
+      const auto covers = [&](double lower, double upper, double truth) {
+        widths.push_back(upper - lower);
         return 0 <= lower && lower <= truth && truth <= upper && upper <= 1 ? 1 : 0;
       };
       common += covers(result.observables.at(0).lower[0], result.observables.at(0).upper[0], 0.4);
@@ -115,6 +144,8 @@ TEST(CoverageOfProbabilities, IsNineSeedsOfTenForEveryMethod) {
       const Fraction share = mcmhd::run(bounded.with({{"sampling.seed", std::to_string(seed)}})).stopped.at(0);
       stopped += covers(share.lower, share.upper, 0.25);
     }
+    // The few samples of a fine level could all miss the event, which widens a multilevel interval.
+    EXPECT_LT(root_mean_square(widths), is_multilevel(events.problem().sampling.method) ? 0.8 : 0.25) << method;
     EXPECT_GE(rare, 0.9 * seeds) << method;
     EXPECT_GE(common, 0.9 * seeds) << method;
     EXPECT_GE(stopped, is_multilevel(events.problem().sampling.method) ? 0.9 * seeds : 0) << method;
