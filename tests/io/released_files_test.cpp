@@ -1,4 +1,4 @@
-// What released versions have stored. The files in tests/data/format_1 must never be written anew.
+// What released versions have stored. The files in tests/data/format_1 and resume_2 must never be written anew.
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
@@ -95,6 +95,55 @@ TEST_F(ReleasedSecondOrder, OpensAndIsNeverMixedWithTodays) {
       EXPECT_EQ(StoredResult(path(name))[dataset], StoredResult(path("fresh.h5"))[dataset]) << name << dataset;
   }
 }
+
+/// Each case has an output between two steps and a normal variable, which a fresh run treats otherwise. So the files
+/// are compared with the release's own.
+class ResumeVersionTwo : public ProgramTest, public testing::WithParamInterface<std::pair<const char*, int>> {
+ protected:
+  ResumeVersionTwo() { shell(fmt::format("cp $C/../tests/data/resume_2/{}/* .", GetParam().first)); }
+
+  void resume_to(const std::string& name, const std::string& options, const std::string& twin) const {
+    const Exit exit = shell(fmt::format("mcmhd run case.toml --resume --json -o {} {}", name, options));
+    ASSERT_EQ(exit.status, 0) << exit.err;
+    EXPECT_THAT(exit.out, Not(HasSubstr("\"earlier_samples\": 0,")));
+    EXPECT_THAT(exit.err, Not(HasSubstr("solved again")));
+    const StoredResult ours(path(name)), theirs(path(twin));
+    EXPECT_EQ(ours.number("case_revision"), 1);
+    EXPECT_TRUE(std::isnan(ours.number("largest_courant_number")));
+    for (const char* dataset : {"/time", "/samples/draws/Y2"}) EXPECT_EQ(ours[dataset], theirs[dataset]) << dataset;
+    for (const char* dataset : {"/mean/rho", "/variance/m2", "/standard_error/B1", "/deviation/grad_u12",
+                                "/observables/energy/mean", "/observables/energy/variance", "/samples/weight"}) {
+      ASSERT_EQ(ours.has(dataset), theirs.has(dataset)) << dataset;
+      if (!ours.has(dataset)) continue;
+      EXPECT_LT(largest_difference(ours[dataset], theirs[dataset]), 1e-9) << name << dataset;
+    }
+  }
+};
+
+TEST_P(ResumeVersionTwo, ACheckpointEndsAsItsRunDid) {
+  resume_to("stopped.h5", "", "finished.h5");
+  EXPECT_THAT(shell("mcmhd run case.toml --resume -o finished.h5").out, HasSubstr("complete already"));
+}
+
+TEST_P(ResumeVersionTwo, BothExtendAsTheyWouldHave) {
+  if (GetParam().second == 0) return resume_to("stopped.h5", "--set sampling.batch=3", "finished.h5");
+  const std::string more = fmt::format("--set sampling.samples={}", GetParam().second);
+  resume_to("stopped.h5", more, "extended.h5");
+  // In two parts, so that the second reads a checkpoint of today's.
+  ASSERT_EQ(shell("mcmhd run case.toml --resume -o finished.h5 --wall-time 0 " + more).status, 75);
+  const Exit exit = shell("mcmhd run case.toml --resume -o finished.h5 " + more);
+  ASSERT_EQ(exit.status, 0) << exit.err;
+  const StoredResult ours(path("finished.h5")), theirs(path("extended.h5"));
+  EXPECT_EQ(ours["/time"], theirs["/time"]);
+  EXPECT_LT(largest_difference(ours["/mean/m2"], theirs["/mean/m2"]), 1e-9);
+}
+
+INSTANTIATE_TEST_SUITE_P(Each, ResumeVersionTwo,
+                         testing::Values(std::pair{"plain", 9}, std::pair{"chaos", 20},
+                                         std::pair{"multilevel_sobol", 2000}, std::pair{"points", 0},
+                                         std::pair{"order_2", 9}, std::pair{"order_4", 9}, std::pair{"box", 9},
+                                         std::pair{"array", 9}),
+                         [](const auto& fixture) { return fixture.param.first; });
 
 }  // namespace
 }  // namespace mcmhd::test
