@@ -24,6 +24,8 @@ def what_was_run(result: Result) -> Table:
     settings = {key: attrs[key] for key in ("h", "dt", "steps", "samples")}
     if "courant_number" in attrs:
         settings["Courant number"] = attrs["courant_number"]
+    if np.isfinite(attrs.get("largest_courant_number", np.nan)):
+        settings["largest Courant number"] = attrs["largest_courant_number"]
     # Results of the first release do not record these two.
     settings |= {"order": attrs.get("order", 1), "method": attrs.get("method", "monte_carlo")}
     settings |= {"back end": attrs["backend"], "version": attrs["version"]}
