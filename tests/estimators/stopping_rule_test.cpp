@@ -35,6 +35,7 @@ TEST_P(ToATarget, IntervalsCoverInNineSeedsOfTen) {
   constexpr int seeds = 150;
   for (const double target : {1.0, tight * response.spread}) {
     int of_observable = 0, of_field = 0;
+    double mean_width = 0;
     for (int seed = 0; seed < seeds; ++seed) {
       const Result result = mcmhd::run(shear_flow(
           response.amplitude, fmt::format("method = '{}', seed = {}, target_error = {}", method, seed, target)));
@@ -42,6 +43,7 @@ TEST_P(ToATarget, IntervalsCoverInNineSeedsOfTen) {
       const double truth = response.mean * unit.observables.at(0).mean[0];
       ASSERT_LT(q.lower[0], q.upper[0]);
       ASSERT_LE(result.summary.sampling_error, target);
+      mean_width += (q.upper[0] - q.lower[0]) / std::abs(unit.observables.at(0).mean[0]) / seeds;
       of_observable += q.lower[0] <= truth && truth <= q.upper[0] ? 1 : 0;
       const Component& m = result.component("m1");
       of_field += std::abs(m.mean[0] - response.mean * unit.component("m1").mean[0]) <=
@@ -49,6 +51,8 @@ TEST_P(ToATarget, IntervalsCoverInNineSeedsOfTen) {
                       ? 1
                       : 0;
     }
+    // A wide interval would cover without saying anything. The first target leaves a fine level only a few samples.
+    EXPECT_LT(mean_width / 2, (target == 1 ? 2 : 0.5) * response.spread) << "target " << target;
     EXPECT_GE(of_observable, 0.9 * seeds) << "target " << target;
     EXPECT_GE(of_field, 0.9 * seeds) << "target " << target;
   }
