@@ -11,12 +11,12 @@
 namespace mcmhd {
 namespace {
 
-using Values = std::vector<double>;
+using Numbers = std::vector<double>;
 
 struct SampleMoments {
   double count, mean = std::nan(""), variance = std::nan(""), skewness = 0, excess_kurtosis = 0;
 
-  explicit SampleMoments(const Values& values) : count(static_cast<double>(values.size())) {
+  explicit SampleMoments(const Numbers& values) : count(static_cast<double>(values.size())) {
     if (values.empty()) return;
     const auto sum_of = [&](const auto& term) {
       return std::accumulate(values.begin(), values.end(), 0.0, [&](double sum, double v) { return sum + term(v); });
@@ -37,7 +37,7 @@ struct SampleMoments {
 };
 
 /// The widest gap between the sorted values that is far wider than the gaps on both sides of it.
-double widest_jump(Values values) {
+double widest_jump(Numbers values) {
   constexpr std::size_t side = 3;
   constexpr double far = 8;
   std::sort(values.begin(), values.end());
@@ -50,7 +50,7 @@ double widest_jump(Values values) {
 }
 
 /// The largest change between neighbours along a variable, if it stands far out from the others.
-double jump_along(const Values& values, const std::vector<std::size_t>& order) {
+double jump_along(const Numbers& values, const std::vector<std::size_t>& order) {
   constexpr double far = 30;
   double largest = 0, sum = 0;
   for (std::size_t k = 1; k < order.size(); ++k) {
@@ -62,14 +62,14 @@ double jump_along(const Values& values, const std::vector<std::size_t>& order) {
 }
 
 /// How far the farthest value lies beyond those of a light tail.
-double reach_of_tail(const Values& values, const SampleMoments& moments) {
+double reach_of_tail(const Numbers& values, const SampleMoments& moments) {
   constexpr double light = 3.5;
   const auto [least, most] = std::minmax_element(values.begin(), values.end());
   return larger(moments.mean - *least, *most - moments.mean) - light * std::sqrt(moments.variance);
 }
 
 /// How far the unseen values of a one-sided tail may lie, from the mean excess of the outermost few over the next.
-double reach_of_unseen_tail(Values values) {
+double reach_of_unseen_tail(Numbers values) {
   const auto few = static_cast<std::size_t>(std::sqrt(static_cast<double>(values.size())));
   if (2 * few >= values.size()) return 0;
   std::sort(values.begin(), values.end());
@@ -84,7 +84,7 @@ double reach_of_unseen_tail(Values values) {
 }
 
 /// The largest that the values show, as a gap or along a variable.
-double jump_in(const Values& values, const Scrambling& scrambling) {
+double jump_in(const Numbers& values, const Scrambling& scrambling) {
   const SampleMoments all(values);
   if (!is_finite(all.variance)) return 0;
   double jump = widest_jump(values);
@@ -97,9 +97,9 @@ struct LevelError {
   double variance, degrees_of_freedom, unseen_step = 0;
   bool from_scrambles = false;
 
-  LevelError(const Values& values, const SampleMoments& all, const Scrambling& scrambling)
+  LevelError(const Numbers& values, const SampleMoments& all, const Scrambling& scrambling)
       : variance(all.variance / larger(all.count, 1.0)), degrees_of_freedom(all.count - 1) {
-    std::map<int, Values> scrambles;
+    std::map<int, Numbers> scrambles;
     for (std::size_t k = 0; k < scrambling.scramble_of.size(); ++k)
       scrambles[scrambling.scramble_of[k]].push_back(values[k]);
     if (scrambles.size() < 2 || !is_finite(all.variance)) return;
@@ -117,7 +117,7 @@ struct LevelError {
 };
 
 /// With equal weights if there are none.
-void set_shape(ScalarEstimate& estimate, const Values& values, const Values& weights) {
+void set_shape(ScalarEstimate& estimate, const Numbers& values, const Numbers& weights) {
   const auto mean_of = [&](const auto& term) {
     double sum = 0, total = 0;
     for (std::size_t k = 0; k < values.size(); ++k) {
@@ -141,7 +141,7 @@ double step_behind_equal_scrambles(double variance_of_mean, double variance, dou
   return variance_of_mean * square(samples) <= square(equal) * variance ? steps_unseen * 2 * std::sqrt(variance) : 0;
 }
 
-ScalarEstimate weighted_estimate(const Values& values, const Values& weights) {
+ScalarEstimate weighted_estimate(const Numbers& values, const Numbers& weights) {
   const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
   ScalarEstimate estimate;
   estimate.mean = std::inner_product(values.begin(), values.end(), weights.begin(), 0.0) / total;
@@ -152,18 +152,18 @@ ScalarEstimate weighted_estimate(const Values& values, const Values& weights) {
   return estimate;
 }
 
-ScalarEstimate importance_estimate(const Values& values, const Values& weights) {
+ScalarEstimate importance_estimate(const Numbers& values, const Numbers& weights) {
   const Scrambling none;
   if (values.empty()) return estimate_scalar({{values, {}, &none}}, Jumps::none);
   // Equal values have exactly their own mean.
-  Values shifted = values;
+  Numbers shifted = values;
   for (double& value : shifted) value -= values.front();
   const ScalarEstimate weighted = weighted_estimate(shifted, weights);
   // To first order the weighted mean is the plain one of these.
   const auto count = static_cast<double>(values.size());
   const double mean = values.front() + weighted.mean,
                mean_weight = std::accumulate(weights.begin(), weights.end(), 0.0) / count;
-  Values terms;
+  Numbers terms;
   for (std::size_t k = 0; k < values.size(); ++k) terms.push_back(mean + weights[k] / mean_weight * (values[k] - mean));
   ScalarEstimate estimate = estimate_scalar({{terms, {}, &none}}, Jumps::none);
   estimate.variance = weighted.variance * count / larger(count - 1, 1.0);
@@ -175,21 +175,21 @@ ScalarEstimate importance_estimate(const Values& values, const Values& weights) 
   return estimate;
 }
 
-Fraction importance_probability(const Values& values, const Values& weights) {
+Fraction importance_probability(const Numbers& values, const Numbers& weights) {
   const double hits = std::inner_product(values.begin(), values.end(), weights.begin(), 0.0);
   if (values.empty() || !is_finite(hits)) return {std::nan(""), std::nan(""), std::nan("")};
   return exact_interval(hits, std::accumulate(weights.begin(), weights.end(), 0.0));
 }
 
-std::vector<double> quantiles_of(const Values& values, const Values& weights) {
-  Values quantiles(Observable::quantile_levels.size(), std::nan(""));
+std::vector<double> quantiles_of(const Numbers& values, const Numbers& weights) {
+  Numbers quantiles(Observable::quantile_levels.size(), std::nan(""));
   if (values.empty() || std::any_of(values.begin(), values.end(), [](double value) { return std::isnan(value); }))
     return quantiles;
   std::vector<std::size_t> order(values.size());
   std::iota(order.begin(), order.end(), 0);
   std::sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) { return values[a] < values[b]; });
   // Each value stands at the middle of its weight.
-  Values places;
+  Numbers places;
   double total = 0;
   for (const std::size_t k : order) places.push_back((total += weights[k]) - weights[k] / 2);
   for (std::size_t k = 0; k < quantiles.size(); ++k) {
@@ -208,7 +208,7 @@ ScalarEstimate estimate_scalar(const std::vector<LevelValues>& levels, Jumps jum
   std::vector<LevelError> errors;
   double jump = jumps == Jumps::of_one ? 1 : 0;
   for (const auto& [fine, coarse, scrambling] : levels) {
-    Values differences = fine;
+    Numbers differences = fine;
     std::transform(coarse.begin(), coarse.end(), fine.begin(), differences.begin(),
                    [](double c, double f) { return f - c; });
     estimate.mean += terms.emplace_back(differences).mean;
@@ -262,7 +262,7 @@ Fraction estimate_probability(const std::vector<LevelValues>& levels) {
   if (!is_finite(estimate.mean)) return {estimate.mean, estimate.mean, estimate.mean};
   // Only independent samples on one mesh have no such allowance.
   if (estimate.unseen_steps.back() == 0) {
-    const Values& values = levels.front().fine;
+    const Numbers& values = levels.front().fine;
     return exact_interval(std::accumulate(values.begin(), values.end(), 0.0), static_cast<double>(values.size()));
   }
   const double reach = confidence_factor(estimate.degrees_of_freedom) * std::sqrt(estimate.variance_of_mean);
@@ -270,8 +270,8 @@ Fraction estimate_probability(const std::vector<LevelValues>& levels) {
           clamped(estimate.mean + reach, 0.0, 1.0)};
 }
 
-std::vector<double> quantiles_of(Values values) {
-  Values quantiles(Observable::quantile_levels.size(), std::nan(""));
+std::vector<double> quantiles_of(Numbers values) {
+  Numbers quantiles(Observable::quantile_levels.size(), std::nan(""));
   if (values.empty() || std::any_of(values.begin(), values.end(), [](double value) { return std::isnan(value); }))
     return quantiles;
   std::sort(values.begin(), values.end());
