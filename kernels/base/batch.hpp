@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/base/backend.hpp"
-#include "kernels/base/grid.hpp"
+#include "kernels/mesh/grid.hpp"
 #include "kernels/scheme/coefficients.hpp"
 #include "kernels/scheme/difference_rules.hpp"
 

@@ -1,7 +1,7 @@
 // The background: all that the Jacobian depends on, averaged over each row.
 #pragma once
 
-#include "kernels/base/grid.hpp"
+#include "kernels/mesh/grid.hpp"
 
 namespace mcmhd {
 

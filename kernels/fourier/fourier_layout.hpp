@@ -6,8 +6,8 @@
 
 #include <vector>
 
-#include "kernels/base/grid.hpp"
 #include "kernels/base/hardware.hpp"
+#include "kernels/mesh/grid.hpp"
 
 namespace mcmhd {
 

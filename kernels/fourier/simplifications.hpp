@@ -1,7 +1,7 @@
 // What the Fourier preconditioner of one sample changes or leaves out, besides all that varies along a row.
 #pragma once
 
-#include "kernels/base/grid.hpp"
+#include "kernels/mesh/grid.hpp"
 
 namespace mcmhd {
 

@@ -2,9 +2,9 @@
 #pragma once
 
 #include "kernels/base/backend.hpp"
-#include "kernels/base/grid.hpp"
 #include "kernels/initial/machine.hpp"
 #include "kernels/initial/projection_plan.hpp"
+#include "kernels/mesh/grid.hpp"
 
 namespace mcmhd {
 

@@ -1,8 +1,8 @@
 // Sums and maxima over the cells of each sample of a batch, in a fixed order.
 #pragma once
 
-#include "kernels/base/grid.hpp"
 #include "kernels/base/lane_sums.hpp"
+#include "kernels/mesh/grid.hpp"
 
 namespace mcmhd {
 

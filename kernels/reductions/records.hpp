@@ -3,7 +3,7 @@
 
 #include <cmath>
 
-#include "kernels/base/grid.hpp"
+#include "kernels/mesh/grid.hpp"
 
 namespace mcmhd {
 

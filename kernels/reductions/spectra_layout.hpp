@@ -1,7 +1,7 @@
 // Where the spectra and structure functions of one sample at one output lie. Free of Kokkos, for host-only code.
 #pragma once
 
-#include "kernels/base/grid.hpp"
+#include "kernels/mesh/grid.hpp"
 
 namespace mcmhd {
 

@@ -1,7 +1,7 @@
 // Linear interpolation from a mesh to one of half its cell size. Free of Kokkos, for host-only code.
 #pragma once
 
-#include "kernels/base/grid.hpp"
+#include "kernels/mesh/grid.hpp"
 
 namespace mcmhd {
 

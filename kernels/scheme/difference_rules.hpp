@@ -6,7 +6,7 @@
 
 #include <vector>
 
-#include "kernels/base/grid.hpp"
+#include "kernels/mesh/grid.hpp"
 
 namespace mcmhd {
 

@@ -1,8 +1,8 @@
 // What a stepper needs of the hardware. Free of Kokkos, for host-only code.
 #pragma once
 
-#include "kernels/base/grid.hpp"
 #include "kernels/base/hardware.hpp"
+#include "kernels/mesh/grid.hpp"
 
 namespace mcmhd {
 

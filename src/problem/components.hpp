@@ -4,7 +4,7 @@
 #include <functional>
 #include <utility>
 
-#include "kernels/base/grid.hpp"
+#include "kernels/mesh/grid.hpp"
 #include "mcmhd/result.hpp"
 
 namespace mcmhd {

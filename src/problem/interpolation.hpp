@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "kernels/base/grid.hpp"
+#include "kernels/mesh/grid.hpp"
 #include "src/util/lagrange.hpp"
 
 namespace mcmhd {

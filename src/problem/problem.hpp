@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "kernels/base/grid.hpp"
+#include "kernels/mesh/grid.hpp"
 #include "kernels/reductions/integrands.hpp"
 #include "kernels/scheme/coefficients.hpp"
 #include "src/problem/expression/parser.hpp"

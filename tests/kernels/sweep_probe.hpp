@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "kernels/base/grid.hpp"
+#include "kernels/mesh/grid.hpp"
 #include "kernels/scheme/coefficients.hpp"
 
 namespace mcmhd::test {

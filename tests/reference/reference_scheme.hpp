@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "kernels/base/grid.hpp"
+#include "kernels/mesh/grid.hpp"
 #include "kernels/scheme/coefficients.hpp"
 
 namespace mcmhd::test {

@@ -1,7 +1,7 @@
 // Joins the levels' statistics into those of the finest mesh, and says how many samples each level should have.
 #pragma once
 
-#include "kernels/base/grid.hpp"
+#include "kernels/mesh/grid.hpp"
 #include "src/statistics/intervals.hpp"
 
 namespace mcmhd {

@@ -1,8 +1,8 @@
 // Turns expressions into a plan for the device.
 #pragma once
 
-#include "kernels/base/grid.hpp"
 #include "kernels/initial/projection_plan.hpp"
+#include "kernels/mesh/grid.hpp"
 #include "src/problem/expression/expression.hpp"
 
 namespace mcmhd {
