@@ -31,7 +31,7 @@ add_library(mcmhd_device OBJECT
   kernels/base/device.cpp
   kernels/initial/forcing.cpp
   kernels/initial/point_values.cpp
-  kernels/initial/projection.cpp
+  kernels/expressions/projection.cpp
   kernels/initial/solenoidal.cpp
   kernels/initial/states.cpp
   kernels/reductions/component_values.cpp

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/base/batch.hpp"
-#include "kernels/initial/projection.hpp"
+#include "kernels/expressions/projection.hpp"
 
 namespace mcmhd {
 

@@ -3,7 +3,7 @@
 #include <limits>
 
 #include "kernels/base/lane_sums.hpp"
-#include "kernels/initial/machine.hpp"
+#include "kernels/expressions/machine.hpp"
 #include "kernels/reductions/state_stencil.hpp"
 
 namespace mcmhd {

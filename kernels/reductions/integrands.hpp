@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "kernels/initial/program.hpp"
+#include "kernels/expressions/program.hpp"
 
 namespace mcmhd {
 

@@ -1,7 +1,7 @@
 // A problem with its expressions made ready for the device.
 #pragma once
 
-#include "kernels/initial/projection_plan.hpp"
+#include "kernels/expressions/projection_plan.hpp"
 #include "kernels/reductions/integrands.hpp"
 #include "src/problem/problem.hpp"
 

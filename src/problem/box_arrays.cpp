@@ -1,6 +1,6 @@
 #include "src/problem/box_arrays.hpp"
 
-#include "kernels/initial/data_array.hpp"
+#include "kernels/expressions/data_array.hpp"
 
 namespace mcmhd {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <unordered_map>
 
-#include "kernels/initial/program.hpp"
+#include "kernels/expressions/program.hpp"
 #include "src/problem/expression/expression.hpp"
 
 namespace mcmhd {

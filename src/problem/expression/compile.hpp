@@ -1,7 +1,7 @@
 // Turns expressions into a plan for the device.
 #pragma once
 
-#include "kernels/initial/projection_plan.hpp"
+#include "kernels/expressions/projection_plan.hpp"
 #include "kernels/mesh/grid.hpp"
 #include "src/problem/expression/expression.hpp"
 

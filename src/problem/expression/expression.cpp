@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "kernels/initial/data_array.hpp"
+#include "kernels/expressions/data_array.hpp"
 
 namespace mcmhd {
 

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "kernels/initial/operations.hpp"
+#include "kernels/expressions/operations.hpp"
 
 namespace mcmhd {
 

@@ -8,7 +8,7 @@
 #include <array>
 #include <vector>
 
-#include "kernels/initial/program.hpp"
+#include "kernels/expressions/program.hpp"
 
 namespace mcmhd {
 

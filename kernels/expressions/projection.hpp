@@ -2,8 +2,8 @@
 #pragma once
 
 #include "kernels/base/backend.hpp"
-#include "kernels/initial/machine.hpp"
-#include "kernels/initial/projection_plan.hpp"
+#include "kernels/expressions/machine.hpp"
+#include "kernels/expressions/projection_plan.hpp"
 #include "kernels/mesh/grid.hpp"
 
 namespace mcmhd {

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "kernels/base/backend.hpp"
-#include "kernels/initial/data_array.hpp"
-#include "kernels/initial/program.hpp"
+#include "kernels/expressions/data_array.hpp"
+#include "kernels/expressions/program.hpp"
 
 namespace mcmhd {
 

@@ -4,7 +4,7 @@
 #include <map>
 #include <vector>
 
-#include "kernels/initial/operations.hpp"
+#include "kernels/expressions/operations.hpp"
 
 namespace mcmhd {
 

@@ -1,4 +1,4 @@
-#include "kernels/initial/projection.hpp"
+#include "kernels/expressions/projection.hpp"
 
 #include "kernels/base/pack.hpp"
 
