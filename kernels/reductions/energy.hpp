@@ -1,8 +1,8 @@
 // One cell's share of the discrete energy balance, per unit volume. A cell answers for its lower faces.
 #pragma once
 
+#include "kernels/equations/barotropic_gas.hpp"
 #include "kernels/reductions/state_stencil.hpp"
-#include "kernels/scheme/pressure.hpp"
 
 namespace mcmhd {
 

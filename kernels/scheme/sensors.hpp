@@ -3,7 +3,7 @@
 // The limits are taken from the state before a step and held during it, so they leave its equations smooth.
 #pragma once
 
-#include "kernels/scheme/pressure.hpp"
+#include "kernels/equations/barotropic_gas.hpp"
 #include "kernels/scheme/terms.hpp"
 
 namespace mcmhd {

@@ -3,9 +3,9 @@
 // A stencil `s` gives a field in a cell, s(field), and in its neighbours, s(field, axis, side) with side = -1 or 1.
 #pragma once
 
+#include "kernels/base/dual.hpp"
 #include "kernels/mesh/grid.hpp"
 #include "kernels/scheme/coefficients.hpp"
-#include "kernels/scheme/dual.hpp"
 
 namespace mcmhd {
 

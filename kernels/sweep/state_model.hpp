@@ -1,7 +1,7 @@
 // How the residual's sweep sees a vector: as a state, whose primitives it may also keep as the linearisation.
 #pragma once
 
-#include "kernels/scheme/pressure.hpp"
+#include "kernels/equations/barotropic_gas.hpp"
 #include "kernels/sweep/linearisation.hpp"
 #include "kernels/sweep/tile_loops.hpp"
 #include "kernels/sweep/units.hpp"

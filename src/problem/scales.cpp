@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "kernels/scheme/pressure.hpp"
+#include "kernels/equations/barotropic_gas.hpp"
 #include "src/problem/readers.hpp"
 
 namespace mcmhd {

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "kernels/scheme/power.hpp"
+#include "kernels/base/power.hpp"
 #include "tests/support/runs.hpp"
 
 namespace mcmhd::test {

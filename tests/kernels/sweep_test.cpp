@@ -3,7 +3,7 @@
 #include <numeric>
 #include <random>
 
-#include "kernels/scheme/power.hpp"
+#include "kernels/base/power.hpp"
 #include "kernels/sweep/tiling.hpp"
 #include "tests/kernels/sweep_probe.hpp"
 #include "tests/reference/reference_scheme.hpp"

@@ -3,8 +3,8 @@
 
 #include <cmath>
 
+#include "kernels/base/power.hpp"
 #include "kernels/scheme/coefficients.hpp"
-#include "kernels/scheme/power.hpp"
 
 namespace mcmhd {
 
