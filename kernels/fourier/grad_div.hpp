@@ -1,7 +1,7 @@
 // The fourth order's grad div B, which turns its curl curl into a Laplacian: see docs/stiff-steps.md.
 #pragma once
 
-#include "kernels/reductions/wide_stencil.hpp"
+#include "kernels/scheme/wide_stencil.hpp"
 
 namespace mcmhd {
 

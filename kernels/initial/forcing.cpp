@@ -1,7 +1,7 @@
 #include "kernels/initial/forcing.hpp"
 
-#include "kernels/reductions/wide_stencil.hpp"
 #include "kernels/scheme/ghosts.hpp"
+#include "kernels/scheme/wide_stencil.hpp"
 
 namespace mcmhd {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "kernels/base/batch.hpp"
 #include "kernels/expressions/projection.hpp"
+#include "kernels/scheme/batch.hpp"
 
 namespace mcmhd {
 

@@ -1,8 +1,8 @@
 #include "kernels/initial/point_values.hpp"
 
 #include "kernels/base/pack.hpp"
-#include "kernels/reductions/wide_stencil.hpp"
 #include "kernels/scheme/sensors.hpp"
+#include "kernels/scheme/wide_stencil.hpp"
 
 namespace mcmhd {
 namespace {

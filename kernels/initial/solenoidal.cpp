@@ -1,7 +1,7 @@
 #include "kernels/initial/solenoidal.hpp"
 
 #include "kernels/base/lane_sums.hpp"
-#include "kernels/reductions/state_stencil.hpp"
+#include "kernels/scheme/state_stencil.hpp"
 
 namespace mcmhd {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "kernels/base/batch.hpp"
+#include "kernels/scheme/batch.hpp"
 
 namespace mcmhd {
 

@@ -1,8 +1,8 @@
 // Sets a batch's initial states.
 #pragma once
 
-#include "kernels/base/batch.hpp"
 #include "kernels/expressions/projection.hpp"
+#include "kernels/scheme/batch.hpp"
 
 namespace mcmhd {
 

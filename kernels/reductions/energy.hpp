@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/equations/barotropic_gas.hpp"
-#include "kernels/reductions/state_stencil.hpp"
+#include "kernels/scheme/state_stencil.hpp"
 
 namespace mcmhd {
 

@@ -4,7 +4,7 @@
 
 #include "kernels/base/lane_sums.hpp"
 #include "kernels/expressions/machine.hpp"
-#include "kernels/reductions/state_stencil.hpp"
+#include "kernels/scheme/state_stencil.hpp"
 
 namespace mcmhd {
 namespace {

@@ -1,9 +1,9 @@
 // Watches mass and div B, and records the per-step history where one is wanted.
 #pragma once
 
-#include "kernels/base/batch.hpp"
 #include "kernels/reductions/cell_reduction.hpp"
 #include "kernels/reductions/records.hpp"
+#include "kernels/scheme/batch.hpp"
 #include "kernels/solver/progress.hpp"
 #include "src/util/archive.hpp"
 

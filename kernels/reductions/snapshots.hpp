@@ -1,7 +1,7 @@
 // Samples' states at the output times. They enter the statistics only once the sample is known to have finished.
 #pragma once
 
-#include "kernels/base/batch.hpp"
+#include "kernels/scheme/batch.hpp"
 #include "kernels/solver/progress.hpp"
 
 namespace mcmhd {

@@ -1,7 +1,7 @@
 #include "kernels/reductions/survey.hpp"
 
 #include "kernels/reductions/cell_reduction.hpp"
-#include "kernels/reductions/state_stencil.hpp"
+#include "kernels/scheme/state_stencil.hpp"
 
 namespace mcmhd {
 namespace {

@@ -1,8 +1,8 @@
 // Looks over initial states for what would make a solve meaningless.
 #pragma once
 
-#include "kernels/base/batch.hpp"
 #include "kernels/reductions/records.hpp"
+#include "kernels/scheme/batch.hpp"
 
 namespace mcmhd {
 

@@ -1,7 +1,7 @@
 // The memory of a batch's solvers, as every kind of pass sees it.
 #pragma once
 
-#include "kernels/base/batch.hpp"
+#include "kernels/scheme/batch.hpp"
 #include "kernels/solver/integrator.hpp"
 
 namespace mcmhd {

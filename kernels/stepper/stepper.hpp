@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "kernels/base/batch.hpp"
+#include "kernels/scheme/batch.hpp"
 #include "kernels/solver/progress.hpp"
 #include "src/util/archive.hpp"
 

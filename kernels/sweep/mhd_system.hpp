@@ -1,7 +1,7 @@
 // One implicit step of the scheme, as the nonlinear system that the Newton-Krylov solver asks for.
 #pragma once
 
-#include "kernels/base/batch.hpp"
+#include "kernels/scheme/batch.hpp"
 #include "kernels/solver/krylov_products.hpp"
 #include "kernels/solver/progress.hpp"
 #include "kernels/sweep/perturbation_model.hpp"

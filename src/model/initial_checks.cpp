@@ -5,7 +5,7 @@
 
 #include <algorithm>
 
-#include "kernels/reductions/state_stencil.hpp"
+#include "kernels/scheme/state_stencil.hpp"
 #include "mcmhd/error.hpp"
 #include "src/model/compiled_problem.hpp"
 

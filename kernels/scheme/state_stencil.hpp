@@ -2,8 +2,8 @@
 #pragma once
 
 #include "kernels/base/pack.hpp"
-#include "kernels/reductions/free_flux.hpp"
 #include "kernels/reductions/records.hpp"
+#include "kernels/scheme/free_flux.hpp"
 #include "kernels/scheme/ghosts.hpp"
 
 namespace mcmhd {

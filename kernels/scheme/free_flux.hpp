@@ -1,8 +1,8 @@
 // The field that crosses a conductor or an outflow is no unknown: the divergence beside the boundary defines that flux.
 #pragma once
 
-#include "kernels/reductions/wide_stencil.hpp"
 #include "kernels/scheme/coefficients.hpp"
+#include "kernels/scheme/wide_stencil.hpp"
 
 namespace mcmhd {
 
