@@ -46,7 +46,7 @@ add_library(mcmhd_device OBJECT
   kernels/reductions/sums.cpp
   kernels/reductions/surrogate.cpp
   kernels/reductions/survey.cpp
-  kernels/solver/fourier_preconditioner.cpp
+  kernels/schedule/fourier_preconditioner.cpp
   kernels/stepper/stepper.cpp
   kernels/sweep/tiling.cpp
   src/model/batch_evaluator.cpp

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/scheme/batch.hpp"
-#include "kernels/solver/progress.hpp"
+#include "kernels/time/progress.hpp"
 
 namespace mcmhd {
 

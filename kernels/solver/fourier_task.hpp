@@ -5,7 +5,7 @@
 #include "kernels/fourier/grad_div.hpp"
 #include "kernels/fourier/probed_stencil.hpp"
 #include "kernels/fourier/transforms.hpp"
-#include "kernels/solver/fourier_preconditioner.hpp"
+#include "kernels/schedule/fourier_preconditioner.hpp"
 
 namespace mcmhd {
 

@@ -3,8 +3,8 @@
 
 #include "kernels/solver/convergence.hpp"
 #include "kernels/solver/linear_solver.hpp"
-#include "kernels/solver/progress.hpp"
 #include "kernels/solver/system.hpp"
+#include "kernels/time/progress.hpp"
 
 namespace mcmhd {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/base/pack.hpp"
-#include "kernels/solver/stages.hpp"
+#include "kernels/time/stages.hpp"
 
 namespace mcmhd {
 

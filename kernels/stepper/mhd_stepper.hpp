@@ -1,7 +1,7 @@
 // Joins the scheme to the solver. Each geometry is compiled in a file of its own.
 #pragma once
 
-#include "kernels/solver/batch_solver.hpp"
+#include "kernels/schedule/batch_solver.hpp"
 #include "kernels/stepper/stepper.hpp"
 #include "kernels/sweep/mhd_system.hpp"
 

@@ -1,9 +1,9 @@
 #include "kernels/stepper/stepper.hpp"
 
-#include "kernels/solver/integrator.hpp"
 #include "kernels/stepper/sizes.hpp"
 #include "kernels/sweep/limits.hpp"
 #include "kernels/sweep/linearisation.hpp"
+#include "kernels/time/integrator.hpp"
 
 namespace mcmhd {
 

@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "kernels/scheme/batch.hpp"
-#include "kernels/solver/progress.hpp"
+#include "kernels/time/progress.hpp"
 #include "src/util/archive.hpp"
 
 namespace mcmhd {

@@ -3,12 +3,12 @@
 
 #include "kernels/scheme/batch.hpp"
 #include "kernels/solver/krylov_products.hpp"
-#include "kernels/solver/progress.hpp"
 #include "kernels/sweep/perturbation_model.hpp"
 #include "kernels/sweep/residual_sink.hpp"
 #include "kernels/sweep/state_model.hpp"
 #include "kernels/sweep/stiffness.hpp"
 #include "kernels/sweep/sweep.hpp"
+#include "kernels/time/progress.hpp"
 
 namespace mcmhd {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/reductions/records.hpp"
-#include "kernels/solver/progress.hpp"
+#include "kernels/time/progress.hpp"
 #include "mcmhd/result.hpp"
 #include "src/model/compiled_problem.hpp"
 #include "src/model/memory_plan.hpp"

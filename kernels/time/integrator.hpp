@@ -4,8 +4,8 @@
 // advance() takes their sums and picks the next pass. No scalar or decision ever needs the host.
 #pragma once
 
-#include "kernels/solver/extrapolation.hpp"
 #include "kernels/solver/newton.hpp"
+#include "kernels/time/extrapolation.hpp"
 
 namespace mcmhd {
 

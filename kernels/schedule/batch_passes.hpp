@@ -1,7 +1,7 @@
 // The kernels that run the passes of a batch's integrators, and take their decisions.
 #pragma once
 
-#include "kernels/solver/fourier_preconditioner.hpp"
+#include "kernels/schedule/fourier_preconditioner.hpp"
 
 namespace mcmhd {
 

@@ -1,7 +1,7 @@
 // What the host tells a sample's solver, and learns of it.
 #pragma once
 
-#include "kernels/solver/stages.hpp"
+#include "kernels/time/stages.hpp"
 
 namespace mcmhd {
 

@@ -4,7 +4,7 @@
 #include <numeric>
 #include <optional>
 
-#include "kernels/solver/batch_passes.hpp"
+#include "kernels/schedule/batch_passes.hpp"
 #include "src/util/archive.hpp"
 
 namespace mcmhd {

@@ -1,4 +1,4 @@
-#include "kernels/solver/fourier_preconditioner.hpp"
+#include "kernels/schedule/fourier_preconditioner.hpp"
 
 #include "kernels/solver/fourier_task.hpp"
 #include "kernels/stepper/sizes.hpp"

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/scheme/batch.hpp"
-#include "kernels/solver/integrator.hpp"
+#include "kernels/time/integrator.hpp"
 
 namespace mcmhd {
 

@@ -3,7 +3,7 @@
 
 #include "kernels/fourier/background.hpp"
 #include "kernels/fourier/fourier_layout.hpp"
-#include "kernels/solver/solver_arrays.hpp"
+#include "kernels/schedule/solver_arrays.hpp"
 
 namespace mcmhd {
 
