@@ -1,7 +1,7 @@
 #include "perf/sweep_rig.hpp"
 
 #include "kernels/solver/krylov_products.hpp"
-#include "kernels/sweep/mhd_system.hpp"
+#include "kernels/stepper/mhd_system.hpp"
 #include "mcmhd/error.hpp"
 #include "src/model/batch_evaluator.hpp"
 #include "src/model/memory_plan.hpp"

@@ -1,9 +1,9 @@
 // The memory and the kernels of a batch's Fourier preconditioners: see docs/stiff-steps.md.
 #pragma once
 
-#include "kernels/fourier/background.hpp"
 #include "kernels/fourier/fourier_layout.hpp"
 #include "kernels/schedule/solver_arrays.hpp"
+#include "kernels/sweep/background.hpp"
 
 namespace mcmhd {
 

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "kernels/schedule/batch_solver.hpp"
+#include "kernels/stepper/mhd_system.hpp"
 #include "kernels/stepper/stepper.hpp"
-#include "kernels/sweep/mhd_system.hpp"
 
 namespace mcmhd {
 

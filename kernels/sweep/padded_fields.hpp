@@ -1,7 +1,7 @@
 // Fields in single precision with ghost cells, which a sweep reads straight from memory.
 #pragma once
 
-#include "kernels/fourier/background.hpp"
+#include "kernels/sweep/background.hpp"
 #include "kernels/sweep/rings.hpp"
 
 namespace mcmhd {

@@ -1,7 +1,7 @@
 #include "tests/kernels/sweep_probe.hpp"
 
 #include "kernels/solver/krylov_products.hpp"
-#include "kernels/sweep/mhd_system.hpp"
+#include "kernels/stepper/mhd_system.hpp"
 
 namespace mcmhd::test {
 namespace {

@@ -3,10 +3,10 @@
 
 #include "kernels/scheme/batch.hpp"
 #include "kernels/solver/krylov_products.hpp"
+#include "kernels/stepper/residual_sink.hpp"
+#include "kernels/stepper/stiffness.hpp"
 #include "kernels/sweep/perturbation_model.hpp"
-#include "kernels/sweep/residual_sink.hpp"
 #include "kernels/sweep/state_model.hpp"
-#include "kernels/sweep/stiffness.hpp"
 #include "kernels/sweep/sweep.hpp"
 #include "kernels/time/progress.hpp"
 
