@@ -6,7 +6,7 @@
 #include <numeric>
 #include <tuple>
 
-#include "kernels/sweep/scratch_layout.hpp"
+#include "kernels/scheme/order.hpp"
 
 namespace mcmhd {
 namespace {

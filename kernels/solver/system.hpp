@@ -20,38 +20,11 @@
 #pragma once
 
 #include "kernels/base/loops.hpp"
+#include "kernels/base/variant.hpp"
+#include "kernels/equations/scales.hpp"
+#include "kernels/scheme/order.hpp"
 
 namespace mcmhd {
-
-constexpr int most_fields = 7;
-
-struct Scales {
-  /// The typical size of each field. They are powers of two, so scaling rounds nothing.
-  Array<double, most_fields> sizes{{1, 1, 1, 1, 1, 1, 1}};
-  /// A generous bound on the residual that round-off leaves, relative to the state. Zero until it is measured.
-  double round_off = 0;
-  /// Multiplies single-precision vectors, to keep them in the middle of their range. It follows the changes' size.
-  double gain = 1 << 20;
-
-  /// For each field, `factor` times its size, or `factor` over it.
-  MCMHD_INLINE Array<double, most_fields> times(double factor) const {
-    Array<double, most_fields> products;
-    MCMHD_UNROLL
-    for (int field = 0; field < most_fields; ++field) products[field] = factor * sizes[field];
-    return products;
-  }
-  MCMHD_INLINE Array<double, most_fields> dividing(double factor) const {
-    Array<double, most_fields> quotients;
-    MCMHD_UNROLL
-    for (int field = 0; field < most_fields; ++field) quotients[field] = factor / sizes[field];
-    return quotients;
-  }
-
-  template <class Visit>
-  void fields(Visit& visit) {
-    visit(sizes, round_off, gain);
-  }
-};
 
 /// Whether single precision holds the dot products of vectors with entries of this size, which may be down to `least`.
 MCMHD_INLINE bool suits_single(double size, double least) { return size == 0 || (least < size && size < 1e10); }
@@ -76,39 +49,9 @@ struct Task {
   bool sweeps = true;        ///< Else M is only a scaling, as the Fourier preconditioner has done the rest
 };
 
-/// In the place of an order, for code that serves all.
-constexpr int any_order = 0;
-
 /// A task for a kernel that has the code of one order of the scheme alone.
 template <int CompiledOrder>
 struct TaskAt : Task {};
-
-/// Calls function(order), with the order as a constant.
-template <int CompiledOrder = any_order, class Function>
-MCMHD_INLINE void with_order([[maybe_unused]] int order, const Function& function) {
-  if constexpr (CompiledOrder != any_order) {
-    function(FixedInt<CompiledOrder>{});
-  } else if (order == 1) {
-    function(FixedInt<1>{});
-  } else if (order == 2) {
-    function(FixedInt<2>{});
-  } else {
-    function(FixedInt<4>{});
-  }
-}
-
-/// A source or a sink that is one of several kinds derives from this, and has visit(use).
-struct SeveralKinds {};
-
-/// Calls use(kind).
-template <class Given, class Use>
-MCMHD_INLINE void visit_kind(const Given& given, const Use& use) {
-  if constexpr (std::is_base_of_v<SeveralKinds, Given>) {
-    given.visit(use);
-  } else {
-    use(given);
-  }
-}
 
 struct ResidualRequest {
   const double* old;       ///< What the step starts from

@@ -1,6 +1,7 @@
 // The end of the residual's sweep: what it stores and sums, and the norms that those sums give.
 #pragma once
 
+#include "kernels/solver/system.hpp"
 #include "kernels/sweep/tiling.hpp"
 #include "kernels/sweep/units.hpp"
 

@@ -1,8 +1,8 @@
 // The first half of a sweep: reads a vector layer by layer, and keeps the last few layers' primitives in scratch.
 #pragma once
 
+#include "kernels/base/variant.hpp"
 #include "kernels/scheme/ghosts.hpp"
-#include "kernels/solver/system.hpp"
 #include "kernels/sweep/rings.hpp"
 #include "kernels/sweep/tile_loops.hpp"
 

@@ -5,16 +5,10 @@
 #pragma once
 
 #include "kernels/base/hardware.hpp"
+#include "kernels/scheme/order.hpp"
 #include "kernels/scheme/terms.hpp"
 
 namespace mcmhd {
-
-/// How far a cell's terms reach into the primitives, and its residual into the terms. The fourth order's boundaries
-/// need one cell more than its interior.
-MCMHD_INLINE int term_reach(const Grid& grid, int order) { return order < 4 ? 1 : grid.is_periodic() ? 2 : 3; }
-
-/// How far a cell's residual reaches.
-MCMHD_INLINE int halo_of(const Grid& grid, int order) { return 2 * term_reach(grid, order); }
 
 /// Sweeps in single precision have the preconditioner, which adds a cell to that.
 MCMHD_INLINE int sweep_reach(const Grid& grid, int order, int real_bytes) {

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "kernels/base/lane_sums.hpp"
-#include "kernels/solver/system.hpp"
+#include "kernels/base/variant.hpp"
 #include "kernels/sweep/layer_terms.hpp"
 
 namespace mcmhd {

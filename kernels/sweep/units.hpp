@@ -1,8 +1,10 @@
 // The units in which the Jacobian is taken, and single precision is safe whatever the case's own units are.
 #pragma once
 
+#include <cmath>
+
+#include "kernels/equations/scales.hpp"
 #include "kernels/scheme/terms.hpp"
-#include "kernels/solver/system.hpp"
 
 namespace mcmhd {
 

@@ -1,0 +1,38 @@
+// The units in which a sample's single-precision vectors are measured.
+#pragma once
+
+#include "kernels/base/small.hpp"
+
+namespace mcmhd {
+
+constexpr int most_fields = 7;
+
+struct Scales {
+  /// The typical size of each field. They are powers of two, so scaling rounds nothing.
+  Array<double, most_fields> sizes{{1, 1, 1, 1, 1, 1, 1}};
+  /// A generous bound on the residual that round-off leaves, relative to the state. Zero until it is measured.
+  double round_off = 0;
+  /// Multiplies single-precision vectors, to keep them in the middle of their range. It follows the changes' size.
+  double gain = 1 << 20;
+
+  /// For each field, `factor` times its size, or `factor` over it.
+  MCMHD_INLINE Array<double, most_fields> times(double factor) const {
+    Array<double, most_fields> products;
+    MCMHD_UNROLL
+    for (int field = 0; field < most_fields; ++field) products[field] = factor * sizes[field];
+    return products;
+  }
+  MCMHD_INLINE Array<double, most_fields> dividing(double factor) const {
+    Array<double, most_fields> quotients;
+    MCMHD_UNROLL
+    for (int field = 0; field < most_fields; ++field) quotients[field] = factor / sizes[field];
+    return quotients;
+  }
+
+  template <class Visit>
+  void fields(Visit& visit) {
+    visit(sizes, round_off, gain);
+  }
+};
+
+}  // namespace mcmhd

@@ -1,0 +1,32 @@
+// The scheme's order as a compile-time constant, and the reach of its stencils. Free of Kokkos, for host-only code.
+#pragma once
+
+#include "kernels/mesh/grid.hpp"
+
+namespace mcmhd {
+
+/// In the place of an order, for code that serves all.
+constexpr int any_order = 0;
+
+/// Calls function(order), with the order as a constant.
+template <int CompiledOrder = any_order, class Function>
+MCMHD_INLINE void with_order([[maybe_unused]] int order, const Function& function) {
+  if constexpr (CompiledOrder != any_order) {
+    function(FixedInt<CompiledOrder>{});
+  } else if (order == 1) {
+    function(FixedInt<1>{});
+  } else if (order == 2) {
+    function(FixedInt<2>{});
+  } else {
+    function(FixedInt<4>{});
+  }
+}
+
+/// How far a cell's terms reach into the primitives, and its residual into the terms. The fourth order's boundaries
+/// need one cell more than its interior.
+MCMHD_INLINE int term_reach(const Grid& grid, int order) { return order < 4 ? 1 : grid.is_periodic() ? 2 : 3; }
+
+/// How far a cell's residual reaches.
+MCMHD_INLINE int halo_of(const Grid& grid, int order) { return 2 * term_reach(grid, order); }
+
+}  // namespace mcmhd
