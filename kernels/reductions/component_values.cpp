@@ -1,7 +1,7 @@
 #include "kernels/reductions/component_values.hpp"
 
+#include "kernels/reductions/cell_components.hpp"
 #include "kernels/reductions/transfer.hpp"
-#include "kernels/scheme/state_stencil.hpp"
 
 namespace mcmhd {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "kernels/base/lane_sums.hpp"
 #include "kernels/expressions/machine.hpp"
-#include "kernels/scheme/state_stencil.hpp"
+#include "kernels/reductions/cell_components.hpp"
 
 namespace mcmhd {
 namespace {

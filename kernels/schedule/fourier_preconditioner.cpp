@@ -1,7 +1,6 @@
 #include "kernels/schedule/fourier_preconditioner.hpp"
 
 #include "kernels/solver/fourier_task.hpp"
-#include "kernels/stepper/sizes.hpp"
 #include "mcmhd/error.hpp"
 #include "mcmhd/text.hpp"
 
@@ -13,7 +12,8 @@ MCMHD_INLINE void run_fourier_pass(const FourierBand& band, const SolverArrays& 
                                    int sample, int piece) {
   if (arrays.solvers(sample).fourier().next_work() != Work) return;
   arrays.run(worker, sample, piece, [&]([[maybe_unused]] double* totals) {
-    const FourierTask task(band, arrays, worker, sample, piece);
+    const FourierTask task(band, arrays.solvers(sample).linear_solver(), arrays.workspace_of(sample), worker, sample,
+                           {piece, arrays.vector_pieces});
     if constexpr (Work == FourierWork::set_up) task.set_up(totals);
     if constexpr (Work == FourierWork::grad_div) task.take_off_grad_div();
     if constexpr (Work == FourierWork::apply) task.apply();
@@ -68,7 +68,7 @@ FourierBand::Modes uploaded_modes(const FourierLayout& layout) {
 
 }  // namespace
 
-double fourier_bytes(const Grid& grid, Hardware hardware) {
+double fourier_slot_bytes(const Grid& grid, Hardware hardware) {
   return sizeof(float) * static_cast<double>(SlotLayout(grid, hardware).size);
 }
 
@@ -96,7 +96,7 @@ FourierPreconditioner::FourierPreconditioner(const Grid& grid, const SolverArray
                                              const std::vector<Background>& of_strips) {
   if (arrays.settings.fourier_slots == 0) {
     throw SystemError("the steps are stiff, and their preconditioner needs " +
-                      format_bytes(fourier_bytes(grid, this_hardware)) +
+                      format_bytes(fourier_slot_bytes(grid, this_hardware)) +
                       " of memory, which the run does not leave. Use fewer mesh.cells or a shorter step");
   }
   const SlotLayout slot(grid, this_hardware);

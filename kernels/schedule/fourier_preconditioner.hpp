@@ -1,32 +1,17 @@
 // The memory and the kernels of a batch's Fourier preconditioners: see docs/stiff-steps.md.
 #pragma once
 
-#include "kernels/fourier/fourier_layout.hpp"
 #include "kernels/schedule/solver_arrays.hpp"
-#include "kernels/sweep/background.hpp"
+#include "kernels/solver/fourier_band.hpp"
 
 namespace mcmhd {
 
+/// The memory of one sample's preconditioner.
+double fourier_slot_bytes(const Grid& grid, Hardware hardware);
 FourierShape fourier_shape(const Grid& grid);
 
 /// The mesh on which the stencil is probed, for each band axis.
 std::vector<Grid> fourier_strips(const Grid& grid);
-
-/// What the passes of one band axis need.
-struct FourierBand {
-  struct Modes {
-    FourierLayout layout;
-    DeviceArray<float*> roots, phases;
-  };
-
-  Modes mirrored, padded;
-  Background of_mesh, of_strip;
-  DeviceArray<float**> profiles;  ///< The background as [sample][row][field], with the ghost rows
-  Index spectrum_at, factors_at;  ///< In a slot
-  Index probes_at;
-  Grid grid;
-  DeviceArray<double*> rules_of_mesh, rules_of_strip;
-};
 
 class FourierPreconditioner {
  public:

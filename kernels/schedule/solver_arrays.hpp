@@ -28,9 +28,9 @@ struct SolverArrays {
         vector_pieces(of_vectors),
         most_pieces(larger(of_vectors, pieces)),
         doubles(uninitialised<double**>("mcmhd::iterates", states.extent(0),
-                                        Workspace::double_vectors(given.order) * stride)),
-        singles(
-            uninitialised<float**>("mcmhd::krylov", states.extent(0), Workspace::single_vectors(given.order) * stride)),
+                                        Workspace::double_vectors(stages_of(given.order)) * stride)),
+        singles(uninitialised<float**>("mcmhd::krylov", states.extent(0),
+                                       Workspace::single_vectors(stages_of(given.order)) * stride)),
         partial_sums("mcmhd::partial_sums", states.extent(0), most_pieces),
         solvers(zeroed<Integrator>("mcmhd::solvers", states.extent(0))),
         progress(zeroed<SolverProgress>("mcmhd::progress", states.extent(0))),
@@ -40,8 +40,8 @@ struct SolverArrays {
 
   MCMHD_INLINE Workspace workspace_of(int sample) const {
     return {state + sample * length,
-            doubles.data() + Index{sample} * Workspace::double_vectors(settings.order) * stride,
-            singles.data() + Index{sample} * Workspace::single_vectors(settings.order) * stride,
+            doubles.data() + Index{sample} * Workspace::double_vectors(stages_of(settings.order)) * stride,
+            singles.data() + Index{sample} * Workspace::single_vectors(stages_of(settings.order)) * stride,
             stride,
             fourier.of(sample),
             fourier.probes};

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "kernels/fourier/simplifications.hpp"
+#include "kernels/solver/settings.hpp"
 #include "kernels/solver/system.hpp"
-#include "kernels/time/progress.hpp"
 
 namespace mcmhd {
 

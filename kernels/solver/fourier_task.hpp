@@ -5,23 +5,24 @@
 #include "kernels/fourier/grad_div.hpp"
 #include "kernels/fourier/probed_stencil.hpp"
 #include "kernels/fourier/transforms.hpp"
-#include "kernels/schedule/fourier_preconditioner.hpp"
+#include "kernels/solver/fourier_band.hpp"
+#include "kernels/solver/linear_solver.hpp"
 
 namespace mcmhd {
 
 /// One piece of one sample's pass.
 class FourierTask {
  public:
-  MCMHD_INLINE FourierTask(const FourierBand& band, const SolverArrays& arrays, const Worker& worker, int sample,
-                           int piece)
+  MCMHD_INLINE FourierTask(const FourierBand& band, const LinearSolver& solver, const Workspace& w,
+                           const Worker& worker, int sample, Share share)
       : band_(band),
-        modes_(arrays.solvers(sample).fourier().simplifications().mirrors ? band.mirrored : band.padded),
+        modes_(solver.fourier().simplifications().mirrors ? band.mirrored : band.padded),
         layout_(modes_.layout),
         worker_(worker),
-        integrator_(arrays.solvers(sample)),
-        w_(arrays.workspace_of(sample)),
+        solver_(solver),
+        w_(w),
         sample_(sample),
-        share_{piece, arrays.vector_pieces} {
+        share_(share) {
     layout_.fields = sequence().simplifications().solved_fields;
   }
 
@@ -37,7 +38,7 @@ class FourierTask {
   MCMHD_INLINE void apply() const {
     const FourierPass pass = sequence().next_pass();
     if (pass == FourierPass::solve) return solve();
-    const FourierRequest request = integrator_.fourier_request(w_);
+    const FourierRequest request = solver_.fourier_request(w_);
     const Transforms transforms(worker_, layout_, modes_.roots.data(), spectrum(), sequence().simplifications(),
                                 share_);
     if (pass == FourierPass::forward) {
@@ -55,7 +56,7 @@ class FourierTask {
   MCMHD_INLINE void take_off_grad_div() const {
     const FourierPass pass = sequence().next_pass();
     if (pass == FourierPass::correct_probes) return correct_probes();
-    const FourierRequest request = integrator_.fourier_request(w_);
+    const FourierRequest request = solver_.fourier_request(w_);
     pass == FourierPass::divergence ? find_divergence(request) : add_gradient(request);
   }
 
@@ -63,7 +64,7 @@ class FourierTask {
   /// A coupling this weak beside the identity is left out, which narrows the band where diffusion is slight.
   static constexpr float negligible = 0.1F;
 
-  MCMHD_INLINE const FourierSequence& sequence() const { return integrator_.fourier(); }
+  MCMHD_INLINE const FourierSequence& sequence() const { return solver_.fourier(); }
   MCMHD_INLINE float* spectrum() const { return w_.fourier + band_.spectrum_at; }
   MCMHD_INLINE ProbedStencil stencil() const { return {layout_, w_.responses()}; }
   MCMHD_INLINE BandMatrix matrix(int mode) const {
@@ -255,7 +256,7 @@ class FourierTask {
   const FourierBand::Modes& modes_;
   FourierLayout layout_;
   const Worker& worker_;
-  const Integrator& integrator_;
+  const LinearSolver& solver_;
   Workspace w_;
   int sample_;
   Share share_;

@@ -20,8 +20,8 @@ class LinearSolver {
   }
 
   /// Before the solves of one nonlinear system.
-  MCMHD_INLINE void prepare(const SolverSettings& settings, const Stage& stage) {
-    if (stage.number == 0) fourier_.begin_step();
+  MCMHD_INLINE void prepare(const SolverSettings& settings, const ImplicitStage& stage) {
+    if (stage.begins_step) fourier_.begin_step();
     shape_ = settings.fourier;
     choice_.set_order(settings.order);
     tactic_ = shape_.bands == 0 ? SolverTactics::sweep_only : settings.tactics.preconditioner;

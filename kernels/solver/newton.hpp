@@ -3,8 +3,8 @@
 
 #include "kernels/solver/convergence.hpp"
 #include "kernels/solver/linear_solver.hpp"
+#include "kernels/solver/settings.hpp"
 #include "kernels/solver/system.hpp"
-#include "kernels/time/progress.hpp"
 
 namespace mcmhd {
 
@@ -27,10 +27,10 @@ class Newton {
 
   /// Starts from the workspace's iterate. Beyond first order there is another way, so a solve that drags on is given
   /// up.
-  MCMHD_INLINE void start(const SolverSettings& settings, double gain, Globalisation globalisation, const Stage& stage,
-                          double step_fraction) {
+  MCMHD_INLINE void start(const SolverSettings& settings, double gain, Globalisation globalisation,
+                          const ImplicitStage& stage) {
     products_left_ = stage.order > 1 ? +most_products : -1;
-    step_fraction_ = step_fraction;
+    step_fraction_ = stage.step_fraction;
     linear_.prepare(settings, stage);
     tolerance_ = settings.tolerance;
     gain_ = gain;
@@ -82,7 +82,7 @@ class Newton {
 
   template <class System>
   MCMHD_INLINE NewtonStatus advance(const System& system, int sample, const double* sums, const Scales& scales,
-                                    SolverProgress& progress) {
+                                    IterationCounts& progress) {
     switch (pass_) {
       case Pass::residual:
         return judge_trial(system.norms_from(sums, scales, gain_), scales, progress);
@@ -149,7 +149,7 @@ class Newton {
     return {w.iterate(), bent_ ? w.solution() : w.update(), task.scales.times((bent_ ? 1 : step_length_) / gain_)};
   }
 
-  MCMHD_INLINE NewtonStatus judge_trial(const Norms& norms, const Scales& scales, SolverProgress& progress) {
+  MCMHD_INLINE NewtonStatus judge_trial(const Norms& norms, const Scales& scales, IterationCounts& progress) {
     const double squares = norms.residual;
     const bool moved = step_length_ > 0, valid = is_finite(squares) && is_finite(norms.old_state) && norms.admissible;
     const bool converged = valid && convergence_.accepts(norms, moved ? squares_ : 0, tolerance_, scales);
@@ -213,7 +213,7 @@ class Newton {
     pass_ = bend ? Pass::bend : Pass::residual;
   }
 
-  MCMHD_INLINE void start_linear_solve(SolverProgress& progress) {
+  MCMHD_INLINE void start_linear_solve(IterationCounts& progress) {
     if (const double size = gain_ * progress.residual; !suits_single(size, least_residual)) {
       gain_ /= size;
       linearise_ = true;
@@ -240,7 +240,7 @@ class Newton {
 
   template <class System>
   MCMHD_INLINE NewtonStatus advance_linear_solve(const System& system, int sample, const double* sums,
-                                                 const Scales& scales, SolverProgress& progress) {
+                                                 const Scales& scales, IterationCounts& progress) {
     if (linear_.next_is_product()) {
       ++progress.krylov_iterations;
       if (products_left_ > 0 && --products_left_ == 0) return fail(Failure::too_many_iterations);

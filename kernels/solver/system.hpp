@@ -53,6 +53,13 @@ struct Task {
 template <int CompiledOrder>
 struct TaskAt : Task {};
 
+/// What the solver must know of the stage that it solves.
+struct ImplicitStage {
+  double step_fraction;  ///< The share of a whole step that multiplies the stage's own rate of change
+  int order;             ///< The scheme's order in this stage, which is below the run's after a fallback
+  bool begins_step;
+};
+
 struct ResidualRequest {
   const double* old;       ///< What the step starts from
   double* finished;        ///< Gets the state to go on from, should this iterate be accepted; may be null

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "kernels/base/pack.hpp"
-#include "kernels/time/stages.hpp"
 
 namespace mcmhd {
 
@@ -20,8 +19,8 @@ inline int gpu_vector_pieces(Index length) { return static_cast<int>(larger<Inde
 
 struct Workspace {
   static constexpr int krylov_vectors = gmres_length + 1, fourier_vectors = 2 * flexible_length - gmres_length;
-  MCMHD_INLINE static int single_vectors(int order) { return krylov_vectors + 2 + guess_depth * stages_of(order); }
-  MCMHD_INLINE static int double_vectors(int order) { return order == 1 ? 2 : 4; }
+  MCMHD_INLINE static int single_vectors(int stages) { return krylov_vectors + 2 + guess_depth * stages; }
+  MCMHD_INLINE static int double_vectors(int stages) { return stages == 1 ? 2 : 4; }
 
   double* state;
   double* doubles;

@@ -1,5 +1,6 @@
 #include "kernels/stepper/stepper.hpp"
 
+#include "kernels/schedule/fourier_preconditioner.hpp"
 #include "kernels/stepper/sizes.hpp"
 #include "kernels/sweep/limits.hpp"
 #include "kernels/sweep/linearisation.hpp"
@@ -20,10 +21,12 @@ double stepper_bytes(const Grid& grid, Hardware hardware) {
   }));
   const Tiling tiles(grid, hardware, sizeof(double));
   const double pieces = tiles.count();
-  return sizeof(double) * (Workspace::double_vectors(grid.order) * stride + max_sums * pieces) +
-         sizeof(float) * (Workspace::single_vectors(grid.order) * stride + padded) +
+  return sizeof(double) * (Workspace::double_vectors(stages_of(grid.order)) * stride + max_sums * pieces) +
+         sizeof(float) * (Workspace::single_vectors(stages_of(grid.order)) * stride + padded) +
          static_cast<double>(tiles.memory_bytes()) + sizeof(Integrator) + sizeof(SolverProgress);
 }
+
+double fourier_bytes(const Grid& grid, Hardware hardware) { return fourier_slot_bytes(grid, hardware); }
 
 double least_bytes_per_step(const Grid& grid, double newton_iterations, double products) {
   const double fields = grid.fields(), linearisation = 4 * (fields + 1);

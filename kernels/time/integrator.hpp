@@ -29,9 +29,7 @@ class Integrator {
 
   MCMHD_INLINE FourierSequence& fourier() { return newton_.linear_solver().fourier(); }
   MCMHD_INLINE const FourierSequence& fourier() const { return newton_.linear_solver().fourier(); }
-  MCMHD_INLINE FourierRequest fourier_request(const Workspace& w) const {
-    return newton_.linear_solver().fourier_request(w);
-  }
+  MCMHD_INLINE const LinearSolver& linear_solver() const { return newton_.linear_solver(); }
 
   MCMHD_INLINE bool has_work(int last_step) const {
     return extremes_due_ ||
@@ -175,7 +173,8 @@ class Integrator {
 
   MCMHD_INLINE void start_newton(bool extrapolated) {
     extrapolated_ = extrapolated;
-    newton_.start(settings_, scales_.gain, globalisation_, stage(), fraction() * stage().length());
+    newton_.start(settings_, scales_.gain, globalisation_,
+                  {fraction() * stage().length(), stage().order, stage().number == 0});
     pass_ = settings_.order > 1 ? Pass::prepare : Pass::newton;
   }
 
