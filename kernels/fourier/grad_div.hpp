@@ -17,7 +17,7 @@ class GradDiv {
   /// One axis's term of div B, where entry(place) reads the vector. The scheme's curl has none of this divergence.
   template <class Entry>
   MCMHD_INLINE double divergence_term(int axis, const Cell& cell, const Entry& entry) const {
-    return derivative(Rule::f, axis, cell, [&](const Cell& other) { return entry(place_of_B(axis, other)); });
+    return derivative(Rule::emf, axis, cell, [&](const Cell& other) { return entry(place_of_B(axis, other)); });
   }
 
   /// Of scalar(cell), which is zero at a wall that holds the field.

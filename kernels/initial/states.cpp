@@ -81,7 +81,7 @@ struct SetCurl {
     const Cell cell = cell_at(grid, item % grid.cells());
     const WallShares shares{grid, cell};
     const auto potential = [&](int term, int axis, int side) {
-      const int component = term - Central<G>::f, position = per_thread(grid.position(cell, axis)),
+      const int component = term - Central<G>::emf, position = per_thread(grid.position(cell, axis)),
                 count = grid.cells_along(axis);
       const auto at = [&](int other) {
         return potentials(sample, component, number_of(grid, grid.moved(cell, axis, other)));
@@ -96,7 +96,7 @@ struct SetCurl {
       return G::components == 3 ? shares.inner(component) * value : value;
     };
     Array<double, F::unknowns> values{};
-    add_curl_f<G>(values, potential, grid.over_sides(0.5));
+    add_curl_emf<G>(values, potential, grid.over_sides(0.5));
     MCMHD_UNROLL
     for (int i = 0; i < G::components; ++i) {
       values_of(batch.state, sample)[grid.offset(F::B + i, cell.layer, cell.line, cell.x)] =

@@ -27,7 +27,7 @@ class CellEnergy {
     return sum;
   }
 
-  /// mu |grad_E u|^2 + nu |div u|^2 + zeta |curl B|^2 - rho g . u + f . curl B_w, less what enters through walls
+  /// mu |grad_E u|^2 + nu |div u|^2 + zeta |curl B|^2 - rho g . u + emf . curl B_w, less what enters through walls
   MCMHD_INLINE double physical_loss_rate() const {
     const Array<double, 3> over_2h = scaled<double>(over_h_, 0.5);
     double sum = c_.nu() * square(divergence<G>(s_, F::u, over_2h));
@@ -43,10 +43,10 @@ class CellEnergy {
     for (int component = 0; component < planes<G>; ++component) {
       const Plane plane = plane_of<G>(component);
       const double curl = curl_B<G>(s_, plane, over_2h),
-                   f = electromotive_force<G>(s_, as_it_is(s_), plane, curl, c_.zeta);
-      sum += c_.zeta * square(curl) + f * curl_B<G>(wall_field_, plane, over_2h);
-      if (plane.j < G::axes) sum -= over_2h[plane.j] * poynting_inflow(plane, plane.j, plane.i, f);
-      if (plane.i < G::axes) sum += over_2h[plane.i] * poynting_inflow(plane, plane.i, plane.j, f);
+                   emf = electromotive_force<G>(s_, as_it_is(s_), plane, curl, c_.zeta);
+      sum += c_.zeta * square(curl) + emf * curl_B<G>(wall_field_, plane, over_2h);
+      if (plane.j < G::axes) sum -= over_2h[plane.j] * poynting_inflow(plane, plane.j, plane.i, emf);
+      if (plane.i < G::axes) sum += over_2h[plane.i] * poynting_inflow(plane, plane.i, plane.j, emf);
     }
     return sum;
   }
@@ -126,15 +126,16 @@ class CellEnergy {
     return sum;
   }
 
-  /// What summing (B - B_w)_i times the difference of f along the axis by parts leaves at the cell's walls.
-  MCMHD_INLINE double poynting_inflow(Plane plane, int axis, int i, double f) const {
+  /// What summing (B - B_w)_i times the difference of emf along the axis by parts leaves at the cell's walls.
+  MCMHD_INLINE double poynting_inflow(Plane plane, int axis, int i, double emf) const {
     double sum = 0;
     MCMHD_UNROLL
     for (int upper = 0; upper < 2; ++upper) {
       const int side = 2 * upper - 1;
       if (!s_.has_end(axis, side)) continue;
-      const double ghost = ghost_of_f(plane, f, s_(F::B + axis), axis, s_.end(axis, side), c_.walls[axis][upper].u);
-      sum += side * (B_less_wall_field(i) * ghost + (s_(F::B + i, axis, side) - wall_field_(F::B + i, axis, side)) * f);
+      const double ghost = ghost_emf(plane, emf, s_(F::B + axis), axis, s_.end(axis, side), c_.walls[axis][upper].u);
+      sum +=
+          side * (B_less_wall_field(i) * ghost + (s_(F::B + i, axis, side) - wall_field_(F::B + i, axis, side)) * emf);
     }
     return sum;
   }

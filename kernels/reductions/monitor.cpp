@@ -81,7 +81,7 @@ struct Monitor::Look {
     for (int sign = 1; sign >= last_sign; sign -= 2)
       change +=
           sign * WideStencil<G>{at, values_of(sign > 0 ? monitor.batch_.state : monitor.first_state_, sample), c}.div_B(
-                     Rule::f);
+                     Rule::emf);
     return change;
   }
 

@@ -69,7 +69,7 @@ class AxisRules {
   bool gives(int upper, Rule rule) const {
     const Boundary end = ends_[upper];
     if (rule == Rule::tangential_B) return end.holds_field();
-    if (rule == Rule::f) return end.conducting;
+    if (rule == Rule::emf) return end.conducting;
     if (rule == Rule::tangential_shear || rule == Rule::tangential_gradient) return end.type == Boundary::wall;
     return end.is_solid() && rule != Rule::stress && rule != Rule::initial && rule != Rule::pressure;
   }
@@ -206,14 +206,14 @@ std::vector<double> difference_rules(const Grid& grid) {
         set(Rules::upper_wall, cells + 1);
       }
     }
-    // The f beyond an outflow is that of a ghost, as it may hold what comes in.
+    // The emf beyond an outflow is that of a ghost, as it may hold what comes in.
     for (int upper = 0; upper < 2; ++upper) {
       if (grid.end(axis, upper).type != Boundary::outflow) continue;
       const Rules at_end(table.data(), axis, upper * (cells - 1), cells);
       const int side = 2 * upper - 1;
       const double weight = side * at_end.weight(Rule::over_volume, 0);
-      at_end.weight(Rule::f, side) += weight;
-      at_end.weight(Rule::f, 0) -= weight;
+      at_end.weight(Rule::emf, side) += weight;
+      at_end.weight(Rule::emf, 0) -= weight;
     }
   }
   return table;

@@ -14,7 +14,7 @@ enum class Rule {
   // 2h times the derivative at a centre. They differ in the boundaries that give the value.
   normal_u,
   tangential_B,
-  f,  ///< And the normal B
+  emf,  ///< And the normal B
   stress,
   initial,  ///< Of data, which go on beyond an outflow
   // On the cell's lower face

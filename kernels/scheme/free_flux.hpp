@@ -14,7 +14,7 @@ MCMHD_INLINE bool carries_flux(Boundary end, const WallValues<double>& wall) {
 /// The weight of the flux through one end of an axis, in the fourth order's div B of a cell.
 MCMHD_INLINE double weight_of_free_flux(const RulesAt& at, int axis, int upper) {
   if (at.grid.end_beside(at.cell, axis, upper).type == Boundary::outflow) return 1;
-  return at.grid.end(axis, upper).conducting ? at.along(axis).weight(Rule::f, CellRules<double>::lower_wall + upper)
+  return at.grid.end(axis, upper).conducting ? at.along(axis).weight(Rule::emf, CellRules<double>::lower_wall + upper)
                                              : 0;
 }
 
@@ -58,7 +58,7 @@ MCMHD_INLINE double div_B_without_free_flux(const WideStencil<G>& wide) {
       factor *= -share_of_end_cell(wide, axis, digits % 3 - 1);
       other.cell = end_cell(grid, other.cell, axis, digits % 3 - 1);
     }
-    if (factor != 0) total += factor * other.div_B(Rule::f);
+    if (factor != 0) total += factor * other.div_B(Rule::emf);
   }
   return total;
 }

@@ -14,31 +14,32 @@ MCMHD_INLINE Number ghost_value(int field, Number inside, int axis, Boundary end
     return held ? 2 * wall.u[field - F::u] - inside : inside;
   }
   if (field < F::B || field >= F::u) return inside;
-  // The normal B enters div B alone. It has the parity of f, so that curl f keeps the divergence.
+  // The normal B enters div B alone. It has the parity of emf, so that curl emf keeps the divergence.
   const bool held = field == F::B + axis ? end.conducting : end.holds_field();
   return held ? 2 * wall.B[field - F::B] - inside : inside;
 }
 
-/// The tangential f that a conductor's own motion induces, over the normal B.
+/// The tangential emf that a conductor's own motion induces, over the normal B.
 template <class Real>
 MCMHD_INLINE Real induced_by_wall(Plane plane, int axis, const Array<Real, 3>& wall_u) {
   return plane.j == axis ? wall_u[plane.i] : plane.i == axis ? -wall_u[plane.j] : 0;
 }
 
-/// Of a tangential component of f.
+/// Of a tangential component of emf.
 template <class Number, class Real>
-MCMHD_INLINE Number ghost_of_f(Plane plane, Number inside, Number normal_B, int axis, Boundary end,
-                               const Array<Real, 3>& wall_u) {
+MCMHD_INLINE Number ghost_emf(Plane plane, Number inside, Number normal_B, int axis, Boundary end,
+                              const Array<Real, 3>& wall_u) {
   return end.conducting ? 2 * induced_by_wall(plane, axis, wall_u) * normal_B - inside : inside;
 }
 
-/// Mends a cell at an outflow boundary through which the fluid comes in. The differences of f and B are central, so
+/// Mends a cell at an outflow boundary through which the fluid comes in. The differences of emf and B are central, so
 /// they would let the cell downstream change what enters, and that feeds on itself.
 ///
-/// It reads the primitives and f of the cell and its inner neighbour, and changes the ghost's f and the cell's force.
+/// It reads the primitives and emf of the cell and its inner neighbour, and changes the ghost's emf and the cell's
+/// force.
 template <class G, class Primitives, class CentralTerms, class LocalTerms, class Values, class Real>
-MCMHD_INLINE void hold_inflow(const Primitives& own, const Primitives& inner, const CentralTerms& own_f,
-                              const CentralTerms& inner_f, const CentralTerms& ghost_f, const LocalTerms& local,
+MCMHD_INLINE void hold_inflow(const Primitives& own, const Primitives& inner, const CentralTerms& own_terms,
+                              const CentralTerms& inner_terms, const CentralTerms& ghost_terms, const LocalTerms& local,
                               int axis, int side, Values sound_speed_squared, const Factors<Real>& c) {
   using F = Field<G>;
   const auto inward = static_cast<Real>(-side);
@@ -53,10 +54,10 @@ MCMHD_INLINE void hold_inflow(const Primitives& own, const Primitives& inner, co
   for (int k = 0; k < planes<G>; ++k) {
     const Plane plane = plane_of<G>(k);
     if (plane.i != axis && plane.j != axis) continue;
-    const int B = F::B + plane.i + plane.j - axis, f = Central<G>::f + k;
+    const int B = F::B + plane.i + plane.j - axis, emf = Central<G>::emf + k;
     const auto curl_times_2h = (plane.i == axis ? inward : -inward) * (inner(B) - own(B));
-    const Values upwind = own_f(f) + result_of(speed * curl_times_2h);
-    ghost_f.set(f, upwind + held * (inner_f(f) - upwind));
+    const Values upwind = own_terms(emf) + result_of(speed * curl_times_2h);
+    ghost_terms.set(emf, upwind + held * (inner_terms(emf) - upwind));
     Array<decltype(own(B)), 2> force{};
     add_lorentz_force(force, {0, 1}, c.lorentz * c.over_2h[axis] * curl_times_2h, own(F::B + plane.i),
                       own(F::B + plane.j));

@@ -118,7 +118,7 @@ MCMHD_INLINE void high_order_fluxes(const Stencil& s, const Limits& limits, int 
   }
 }
 
-/// B is diffused through f, which keeps div B.
+/// B is diffused through emf, which keeps div B.
 template <class Limits, class Real>
 MCMHD_INLINE auto limited_resistivity(const Limits& limits, const Factors<Real>& c) {
   return c.zeta + c.side * c.limit_speed * limits(Limit::resistivity);

@@ -79,7 +79,7 @@ MCMHD_INLINE auto curl_B(const Stencil& s, Plane plane, const Array<Real, 3>& ov
   return plane.j >= G::axes ? first : first - over_2h[plane.j] * central_difference(s, B + plane.i, plane.j);
 }
 
-/// f = u x B - zeta curl B. carried(field, axis) is the B that the flow carries along that axis.
+/// emf = u x B - zeta curl B. carried(field, axis) is the B that the flow carries along that axis.
 template <class G, class Stencil, class Carried, class Number, class Real>
 MCMHD_INLINE Number electromotive_force(const Stencil& s, const Carried& carried, Plane plane, Number curl, Real zeta) {
   constexpr int u = Field<G>::u, B = Field<G>::B;
@@ -112,10 +112,10 @@ MCMHD_INLINE Array<Number, 2> upwind_weights(Number w, Real diffusion) {
   return {{outflow + diffusion, w - outflow - diffusion}};
 }
 
-/// Terms that enter by central differences: the stress p - nu div u, and f. Beyond first order p is in the fluxes.
+/// Terms that enter by central differences: the stress p - nu div u, and emf. Beyond first order p is in the fluxes.
 template <class G>
 struct Central {
-  static constexpr int stress = 0, f = 1, count = 1 + planes<G>;
+  static constexpr int stress = 0, emf = 1, count = 1 + planes<G>;
 };
 
 /// The force on a cell, and the fluxes of rho and m through its lower faces.
@@ -146,7 +146,7 @@ MCMHD_INLINE void centred_terms(const Stencil& s, const Factors<Real>& c, const 
     const Plane plane = plane_of<G>(component);
     const Number curl = curl_B<G>(s, plane, c.over_2h);
     add_lorentz_force(force, plane, c.lorentz * curl, s(F::B + plane.i), s(F::B + plane.j));
-    central(Central<G>::f + component, electromotive_force<G>(s, carried, plane, curl, resistivity));
+    central(Central<G>::emf + component, electromotive_force<G>(s, carried, plane, curl, resistivity));
   }
   MCMHD_UNROLL
   for (int i = 0; i < G::components; ++i) local(Local<G>::force + i, force[i]);
@@ -168,18 +168,18 @@ MCMHD_INLINE void first_order_fluxes(const Stencil& s, const Factors<Real>& c, c
   }
 }
 
-/// Adds curl f to the entries for B, with `sign` times the factor of an axis in the place of its 1/2h.
+/// Adds curl emf to the entries for B, with `sign` times the factor of an axis in the place of its 1/2h.
 template <class G, class Unknowns, class CentralStencil, class Real>
-MCMHD_INLINE void add_curl_f(Unknowns& to, const CentralStencil& central, const Array<Real, 3>& factors,
-                             Real sign = 1) {
+MCMHD_INLINE void add_curl_emf(Unknowns& to, const CentralStencil& central, const Array<Real, 3>& factors,
+                               Real sign = 1) {
   MCMHD_UNROLL
   for (int component = 0; component < planes<G>; ++component) {
     const Plane plane = plane_of<G>(component);
-    const int f = Central<G>::f + component;
+    const int emf = Central<G>::emf + component;
     if (plane.j < G::axes)
-      to[Field<G>::B + plane.i] += sign * factors[plane.j] * central_difference(central, f, plane.j);
+      to[Field<G>::B + plane.i] += sign * factors[plane.j] * central_difference(central, emf, plane.j);
     if (plane.i < G::axes)
-      to[Field<G>::B + plane.j] -= sign * factors[plane.i] * central_difference(central, f, plane.i);
+      to[Field<G>::B + plane.j] -= sign * factors[plane.i] * central_difference(central, emf, plane.i);
   }
 }
 
@@ -207,7 +207,7 @@ MCMHD_INLINE auto cell_loss(const CentralStencil& central, const LocalStencil& l
     if (i < G::axes) loss[F::m + i] += c.dt_over_2h[i] * central_difference(central, Central<G>::stress, i);
     loss[F::m + i] -= c.dt * local(Local<G>::force + i);
   }
-  add_curl_f<G>(loss, central, c.dt_over_2h, Real{-1});
+  add_curl_emf<G>(loss, central, c.dt_over_2h, Real{-1});
   return loss;
 }
 

@@ -92,7 +92,7 @@ class ResidualSink : SeveralKinds {
       const int block = F::block_of(field);
       const Real residual = (value - before) + loss, scaled = this->to_single[block] * residual;
       i.store(this->scaled_residual, scaled);
-      // Taking rho from the fluxes and B from curl f keeps mass and div B at any tolerance.
+      // Taking rho from the fluxes and B from curl emf keeps mass and div B at any tolerance.
       if (finishes()) i.store(this->finished, field >= F::m && field < F::B ? value : before - loss);
       terms[squares] += scaled * scaled;
       terms[old_squares + block] += before * before;

@@ -98,7 +98,7 @@ class LayerTerms {
           s.find(Central<G>::stress, axis, own, Rule::stress, [](int) { return Real{}; });
           MCMHD_UNROLL
           for (int k = 0; k < planes<G>; ++k) {
-            s.find(Central<G>::f + k, axis, own, Rule::f, [&](int upper) MCMHD_INLINED {
+            s.find(Central<G>::emf + k, axis, own, Rule::emf, [&](int upper) MCMHD_INLINED {
               return induced_by_wall(plane_of<G>(k), axis, constants_.wall(axis, upper).u) *
                      values(F::B + axis, line, x);
             });
@@ -268,9 +268,9 @@ class LayerTerms {
     ghost.set(Central<G>::stress, own(Central<G>::stress));
     MCMHD_UNROLL
     for (int k = 0; k < planes<G>; ++k) {
-      ghost.set(Central<G>::f + k,
-                ghost_of_f(plane_of<G>(k), own(Central<G>::f + k), primitives_[layer](F::B + axis, line, x), axis, end,
-                           constants_.wall(axis, upper).u));
+      ghost.set(Central<G>::emf + k,
+                ghost_emf(plane_of<G>(k), own(Central<G>::emf + k), primitives_[layer](F::B + axis, line, x), axis, end,
+                          constants_.wall(axis, upper).u));
     }
     if (end.type != Boundary::outflow || loops().grid.cells_along(axis) == 1) return;
     const auto state = [&](int at) { return primitives_.view(at); };

@@ -47,7 +47,7 @@ TEST(DifferenceRules, TheFourthOrderIsExactForParabolasUpToTheWalls) {
     double integral = 0;
     for (int cell = 0; cell < cells; ++cell) {
       const double x = cell + 0.5, over_volume = 1 / axis.volume(cell);
-      for (const Rule rule : {Rule::normal_u, Rule::tangential_B, Rule::f, Rule::stress, Rule::initial})
+      for (const Rule rule : {Rule::normal_u, Rule::tangential_B, Rule::emf, Rule::stress, Rule::initial})
         EXPECT_NEAR(axis(rule, cell, f) / 2, 1 - 2 * x / n, 1e-12) << cells << ", " << cell;
       const auto across = [&](Rule rule, const auto& g) {
         return over_volume * (axis(rule, cell + 1, g) - axis(rule, cell, g));
@@ -75,7 +75,7 @@ TEST(DifferenceRules, SumByPartsAndOnlyDamp) {
       for (int cell = 0; cell < cells; ++cell) {
         const double a = rough(cell + 0.5), b = other(cell + 0.5), volume = axis.volume(cell);
         work_of_pressure += volume * (a * axis(Rule::stress, cell, other) + b * axis(Rule::normal_u, cell, rough));
-        work_of_field += volume * (a * axis(Rule::f, cell, other) + b * axis(Rule::tangential_B, cell, rough));
+        work_of_field += volume * (a * axis(Rule::emf, cell, other) + b * axis(Rule::tangential_B, cell, rough));
         damped += a * (axis(Rule::damping, cell + 1, rough) - axis(Rule::damping, cell, rough));
         sheared += a * (axis(Rule::tangential_shear, cell + 1, rough) - axis(Rule::tangential_shear, cell, rough));
       }
