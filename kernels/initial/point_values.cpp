@@ -49,11 +49,11 @@ struct SetPointValues {
   /// The value at the centre where the data are smooth. Elsewhere the mean, which knows where in the cell a jump lies.
   MCMHD_INLINE double of_fluid(Index sample, int field, const RulesAt& at) const {
     const Grid& grid = at.grid;
-    Roughness<double> roughness;
+    SquaredDifferences<double> roughness;
     MCMHD_KEEP_ROLLED
     for (int axis = 0; axis < grid.dim; ++axis) {
       roughness.add([&](int k) {
-        const int position = cell_of_sensor(grid, axis, grid.position(at.cell, axis), k);
+        const int position = sensor_cell(grid, axis, grid.position(at.cell, axis), k);
         return staged(sample, field, number_of(grid, grid.moved(at.cell, axis, position)));
       });
     }
@@ -62,8 +62,8 @@ struct SetPointValues {
     // Data may have a zero or a pole at the very centre.
     if (!is_finite(centre) || (field == 0 && centre <= 0)) return mean;
     // With this weight it takes nine tenths of the mean or more about a jump.
-    constexpr double of_fourth = 40;
-    return centre + switch_of(of_fourth * roughness.fourth, roughness.first) * (mean - centre);
+    constexpr double fourth_difference_weight = 40;
+    return centre + roughness_switch(fourth_difference_weight * roughness.fourth, roughness.first) * (mean - centre);
   }
 
   MCMHD_INLINE double from_dual_faces(Index sample, int component, const RulesAt& at) const {

@@ -66,16 +66,20 @@ struct BoundaryRules {
 /// Gives local(term, value) the fluxes of rho and m through the cell's lower face, the pressure's among them.
 ///
 /// Where the flow is smooth they are central, with a high difference that damps the shortest waves. At a shock they are
-/// those of the first order. `limits` is a stencil of Limit, and wall_u(upper) the velocity of a wall.
-template <class G, class Stencil, class Limits, class Rules, class WallU, class Real, class StoreLocal>
-MCMHD_INLINE void high_order_fluxes(const Stencil& s, const Limits& limits, int axis, const Rules& rules,
-                                    const WallU& wall_u, const Factors<Real>& c, const StoreLocal& local) {
+/// those of the first order. `dissipation` is a stencil of Limit, and wall_u(upper) the velocity of a wall.
+template <class G, class Stencil, class DissipationStencil, class Rules, class WallU, class Real, class StoreLocal>
+MCMHD_INLINE void high_order_fluxes(const Stencil& s, const DissipationStencil& dissipation, int axis,
+                                    const Rules& rules, const WallU& wall_u, const Factors<Real>& c,
+                                    const StoreLocal& local) {
   using F = Field<G>;
   using Number = decltype(s(F::rho));
   const auto along = [&](int field) { return [&s, field, axis](int k) MCMHD_INLINED { return s(field, axis, k); }; };
   const auto no_wall = [](int /*upper*/) { return Real{}; };
-  const auto speed = [&](int limit) { return c.limit_speed * (limits(limit, axis, -1) + limits(limit)); };
-  const auto shock = larger(limits(Limit::shock, axis, -1), limits(Limit::shock)), smooth = 1 - shock;
+  const auto speed = [&](int coefficient) {
+    return c.mesh_speed * (dissipation(coefficient, axis, -1) + dissipation(coefficient));
+  };
+  const auto shock = larger(dissipation(Dissipation::shock, axis, -1), dissipation(Dissipation::shock)),
+             smooth = 1 - shock;
 
   // The weights of the cells about the face, in the flux of whatever the fluid carries.
   constexpr int above = Rules::carried_above;
@@ -95,7 +99,7 @@ MCMHD_INLINE void high_order_fluxes(const Stencil& s, const Limits& limits, int 
     }
     damped = decltype(damped){};
   }
-  const Array<Number, 2> upwind = upwind_weights(upwinded, speed(Limit::diffusion) + c.diffusion);
+  const Array<Number, 2> upwind = upwind_weights(upwinded, speed(Dissipation::diffusion) + c.diffusion);
   weights[above - 1] = weights[above - 1] + upwind[0];
   weights[above] = weights[above] + upwind[1];
   const auto flux = [&](int field, auto damping) MCMHD_INLINED {
@@ -105,10 +109,10 @@ MCMHD_INLINE void high_order_fluxes(const Stencil& s, const Limits& limits, int 
     return sum;
   };
 
-  local(Local<G>::flux(axis, F::rho), flux(F::rho, speed(Limit::damping_of_rho)));
+  local(Local<G>::flux(axis, F::rho), flux(F::rho, speed(Dissipation::rho_damping)));
   const Number central = rules.sum(Rule::pressure, along(F::p), no_wall),
                pressure = central + shock * (Real{0.5} * (s(F::p, axis, -1) + s(F::p)) - central);
-  const auto damping = speed(Limit::damping_of_m);
+  const auto damping = speed(Dissipation::m_damping);
   MCMHD_UNROLL
   for (int i = 0; i < G::components; ++i) {
     const Number shear = rules.sum(i == axis ? Rule::normal_shear : Rule::tangential_shear, along(F::u + i),
@@ -119,9 +123,9 @@ MCMHD_INLINE void high_order_fluxes(const Stencil& s, const Limits& limits, int 
 }
 
 /// B is diffused through emf, which keeps div B.
-template <class Limits, class Real>
-MCMHD_INLINE auto limited_resistivity(const Limits& limits, const Factors<Real>& c) {
-  return c.zeta + c.side * c.limit_speed * limits(Limit::resistivity);
+template <class DissipationStencil, class Real>
+MCMHD_INLINE auto total_resistivity(const DissipationStencil& dissipation, const Factors<Real>& c) {
+  return c.zeta + c.side * c.mesh_speed * dissipation(Dissipation::resistivity);
 }
 
 /// The B that the second order's flow carries. Central differences let a field lag, and ripple behind a current sheet.

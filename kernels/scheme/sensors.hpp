@@ -1,6 +1,6 @@
 // How much dissipation the high-order schemes need in a cell: see docs/high-order.md.
 //
-// The limits are taken from the state before a step and held during it, so they leave its equations smooth.
+// The dissipation are taken from the state before a step and held during it, so they leave its equations smooth.
 #pragma once
 
 #include "kernels/equations/barotropic_gas.hpp"
@@ -8,17 +8,17 @@
 
 namespace mcmhd {
 
-/// Each cell's limits. All but the first are speeds, as Courant numbers, and a face has the sum of its two cells'.
-struct Limit {
+/// Each cell's dissipation. All but the first are speeds, as Courant numbers, and a face has the sum of its two cells'.
+struct Dissipation {
   static constexpr int shock = 0;  ///< From 0 in smooth flow to 1
-  static constexpr int diffusion = 1, damping_of_rho = 2, damping_of_m = 3, resistivity = 4, count = 5;
+  static constexpr int diffusion = 1, rho_damping = 2, m_damping = 3, resistivity = 4, count = 5;
 };
 
 /// The cells along each axis that a sensor looks at.
 constexpr int sensor_width = 7;
 
 /// The k-th of those about a cell. By a boundary they lie to one side, and a gap of fewer has no roughness.
-MCMHD_INLINE int cell_of_sensor(const Grid& grid, int axis, int cell, int k) {
+MCMHD_INLINE int sensor_cell(const Grid& grid, int axis, int cell, int k) {
   constexpr int half = sensor_width / 2;
   const int count = grid.cells_along(axis);
   if (!grid.closed(axis)) return Grid::wrapped(cell + k - half, count);
@@ -28,7 +28,7 @@ MCMHD_INLINE int cell_of_sensor(const Grid& grid, int axis, int cell, int k) {
 /// The squares of a quantity's differences along some lines of cells. The higher ones over the first are of order h⁴ on
 /// a smooth wave, also at its crests, and near 1 or more at a jump.
 template <class Real>
-struct Roughness {
+struct SquaredDifferences {
   Real first{}, fourth{};
   Real third{};  ///< Central, and so blind to the shortest wave
 
@@ -55,11 +55,11 @@ constexpr double least_square = 1e-300;
 /// From 0 for what is smooth to 1. A kink would spoil the solver's first guess, and a steep rise would amplify its
 /// noise.
 template <class Real>
-MCMHD_INLINE Real switch_of(Real higher, Real first) {
+MCMHD_INLINE Real roughness_switch(Real higher, Real first) {
   return square(higher / (higher + first + least_square));
 }
 
-/// What turns a state into limits.
+/// What turns a state into dissipation.
 struct Sensors {
   PressureLaw gas;
   int order;
@@ -69,26 +69,26 @@ struct Sensors {
 
   /// Of a cell, from its value(field). line_along(axis) gives value(field, k) on the line of cells about it.
   template <class G, class Value, class LineAlong>
-  MCMHD_INLINE auto limits(const Value& value, const LineAlong& line_along) const {
+  MCMHD_INLINE auto dissipation(const Value& value, const LineAlong& line_along) const {
     using F = Field<G>;
     using Real = decltype(value(0));
     const Real rho = value(F::rho), over_rho = 1 / rho;
     Real u_squared{}, B_squared{}, gradient_squared{}, div{};
-    Roughness<Real> of_rho, of_u, of_B;
+    SquaredDifferences<Real> rho_differences, u_differences, B_differences;
     MCMHD_KEEP_ROLLED
     for (int axis = 0; axis < G::axes; ++axis) {
       const auto line = line_along(axis);
       const double h_over_side = axis == 0 ? h_over_sides[0] : axis == 1 ? h_over_sides[1] : h_over_sides[2];
-      of_rho.add([&](int k) MCMHD_INLINED { return line(F::rho, k); });
+      rho_differences.add([&](int k) MCMHD_INLINED { return line(F::rho, k); });
       MCMHD_KEEP_ROLLED
       for (int i = 0; i < G::components; ++i) {
         const Real u = over_rho * value(F::m + i);
         const auto rho_times_u = [&](int k) MCMHD_INLINED { return line(F::m + i, k) - u * line(F::rho, k); };
-        of_u.add(rho_times_u);
+        u_differences.add(rho_times_u);
         const Real gradient = h_over_side * (rho_times_u(sensor_width - 1) - rho_times_u(0));
         gradient_squared += square(gradient);
         if (i == axis) div += gradient;
-        of_B.add([&](int k) MCMHD_INLINED { return line(F::B + i, k); });
+        B_differences.add([&](int k) MCMHD_INLINED { return line(F::B + i, k); });
       }
     }
     MCMHD_UNROLL
@@ -100,14 +100,17 @@ struct Sensors {
 
     // A shock is a density that is rough beside the changes in u and B too, unless those compress. So a slow vortex or
     // a weak field is none. Supersonic changes count as sonic ones.
-    const Real moving = gradient_squared + at_rest * wave_squared * of_rho.first;
+    const Real moving = gradient_squared + at_rest * wave_squared * rho_differences.first;
     const Real shearing = 1 / (1 + square(square(div) / (compressing * moving + least_square)));
-    const Real others = smaller(3 * shearing * (of_u.first + rho * of_B.first) / wave_squared, square(rho));
+    const Real others =
+        smaller(3 * shearing * (u_differences.first + rho * B_differences.first) / wave_squared, square(rho));
     const Tuning tuning = order == 2 ? Tuning{50, 1.05, 1. / 32} : Tuning{1, 0.7, 1. / 60};
-    const Real jump = switch_of(of_fourth * of_rho.fourth + tuning.of_third * of_rho.third,
-                                of_rho.first + others + square(ripple * rho));
+    const Real jump = roughness_switch(
+        fourth_difference_weight * rho_differences.fourth + tuning.third_difference_weight * rho_differences.third,
+        rho_differences.first + others + square(ripple * rho));
     // A resistivity cannot damp the shortest wave, and would keep itself switched on if that counted.
-    const Real sheet = switch_of(of_third_of_B * of_B.third, of_B.first + square(ripple) * B_squared);
+    const Real sheet = roughness_switch(sheet_third_difference_weight * B_differences.third,
+                                        B_differences.first + square(ripple) * B_squared);
 
     const auto courant = [&](Real squared) { return smaller(dt_over_h * square_root(squared), Real{} + most_courant); };
     const Real slow = courant(u_squared + over_rho * B_squared), fast = courant(u_squared + wave_squared);
@@ -115,29 +118,31 @@ struct Sensors {
     const auto needed = [](Real added, Real own) {
       return square(added) / (square(added) + square(own) + least_square);
     };
-    const Real shock = jump * needed(tuning.at_shock * jump * fast, viscosity * over_rho);
-    const Real of_sheet = at_sheet * sheet * slow;
+    const Real shock = jump * needed(tuning.shock_diffusivity * jump * fast, viscosity * over_rho);
+    const Real added_resistivity = sheet_resistivity * sheet * slow;
     // A front that crosses several cells in a step must be as wide.
-    const Real diffusion = tuning.at_shock * shock * fast * (1 + square(square(fast)) / 8);
-    return Array<Real, Limit::count>{{shock, diffusion / 2, tuning.damping / 2 * fast, tuning.damping / 2 * slow,
-                                      diffusion + of_sheet * needed(of_sheet, Real{} + resistivity)}};
+    const Real diffusion = tuning.shock_diffusivity * shock * fast * (1 + square(square(fast)) / 8);
+    return Array<Real, Dissipation::count>{
+        {shock, diffusion / 2, tuning.damping / 2 * fast, tuning.damping / 2 * slow,
+         diffusion + added_resistivity * needed(added_resistivity, Real{} + resistivity)}};
   }
 
   // These keep a shock's overshoot to a few percent, and leave a wave of 16 cells alone at fourth order and of 24 at
   // second. The fourth difference tells the two apart best, but with more of it the switch would feed on its own
   // effect.
   struct Tuning {
-    double of_third;  ///< Central differences of second order ring unless a front is wide, which this one finds
-    double at_shock;  ///< The diffusivity over h times the speed
-    double damping;   ///< Of the high difference
+    double third_difference_weight;  ///< Central differences of second order ring unless a front is wide, which this
+                                     ///< one finds
+    double shock_diffusivity;        ///< The diffusivity over h times the speed
+    double damping;                  ///< Of the high difference
   };
-  static constexpr double of_fourth = 12;
+  static constexpr double fourth_difference_weight = 12;
   /// The share of the velocity's gradient from which a flow counts as compressed. Fast shocks have three times as much.
   static constexpr double compressing = 0.08;
   /// A gradient of u this far below that of a sound wave with the same rho may be round-off.
   static constexpr double at_rest = 1e-3;
   /// What a moving loop of field needs against ripples.
-  static constexpr double of_third_of_B = 50, at_sheet = 0.03;
+  static constexpr double sheet_third_difference_weight = 50, sheet_resistivity = 0.03;
   /// Jumps below this share of rho or |B| are round-off. Above it the sensors treat all sizes alike.
   static constexpr double ripple = 1e-13;
   /// More would only make a long step stiffer.

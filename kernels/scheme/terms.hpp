@@ -52,8 +52,8 @@ struct Factors {
         mu_over_h(scaled<Real>(over_h, c.mu)) {}
 
   Real dt, side, diffusion, nu, zeta;
-  Real limit_speed = 0;  ///< The speed whose Courant number in a whole step is 1
-  Real lorentz;          ///< Multiplies curl B x B, where B has a unit of its own
+  Real mesh_speed = 0;  ///< The speed whose Courant number in a whole step is 1
+  Real lorentz;         ///< Multiplies curl B x B, where B has a unit of its own
   Array<Real, 3> gravity, dt_over_h, dt_over_2h, over_2h, mu_over_h;
 };
 

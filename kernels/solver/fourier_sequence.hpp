@@ -48,7 +48,7 @@ class FourierSequence {
     surplus_ = larger(0.0, surplus_ + products - fresh_products * folds);
   }
 
-  /// The high orders' limits change with each step, and may change much.
+  /// The high orders' dissipation change with each step, and may change much.
   MCMHD_INLINE void begin_step() {
     if (surplus_ > most_surplus) forget();
   }

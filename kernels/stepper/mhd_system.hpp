@@ -28,7 +28,8 @@ class MhdSystem {
 
   Background background() const {
     return {{Linearisation<G>::strided(base_.data(), grid_, Linearisation<G>::count),
-             grid_.order > 1 ? Limits<G>::strided(limits_.data(), grid_, Limit::count) : StridedFields{}}};
+             grid_.order > 1 ? DissipationFields<G>::strided(dissipation_.data(), grid_, Dissipation::count)
+                             : StridedFields{}}};
   }
 
   MCMHD_INLINE Index length() const { return grid_.unknowns(); }
@@ -53,7 +54,7 @@ class MhdSystem {
     // A tile that spans the mesh has too few ghosts along x, but all that a product reads: its tile then spans it too.
     const Tile kept = linearise ? Linearisation<G>::cells_to_write(grid_, tile, loops.halo()) : Tile{};
     Factors<double> factors(c, step_of(task), diffusion_of(task), grid_.h, over_sides_);
-    factors.limit_speed = limit_speed_;
+    factors.mesh_speed = mesh_speed_;
     const struct {
       SweepConstants<double> constants;
       StateModel<G> model;
@@ -62,7 +63,7 @@ class MhdSystem {
       Sink sink;
     } own{{factors, &c, 1, 1},
           {c, base_of(task, loops), kept, units},
-          {limits_of(task, loops), rules_.data()},
+          {dissipation_of(task, loops), rules_.data()},
           source,
           sink};
     const auto& shared = team_constant(task.worker, own);
@@ -115,15 +116,15 @@ class MhdSystem {
     return Units<G>(rho, fastest, B).scales(margin * machine_epsilon * (1 + scheme_.dt / grid_.h * speeds));
   }
 
-  MCMHD_INLINE double courant_number(double speed) const { return speed / limit_speed_; }
+  MCMHD_INLINE double courant_number(double speed) const { return speed / mesh_speed_; }
 
   /// On a whole step, from the sums of measure().
   MCMHD_INLINE double cost_of_sweep(const double* sums, int sample) const {
     const Coefficients& c = coefficients_(sample);
     const double rho = sums[0] / static_cast<double>(grid_.cells());
     return expected_cost_of_sweep(
-        std::sqrt(sums[1] / sums[0]) / limit_speed_,
-        larger((c.mu + c.nu() / 4) / rho, sums[2] > 0 ? c.zeta / 4 : 0) / (grid_.h * limit_speed_));
+        std::sqrt(sums[1] / sums[0]) / mesh_speed_,
+        larger((c.mu + c.nu() / 4) / rho, sums[2] > 0 ? c.zeta / 4 : 0) / (grid_.h * mesh_speed_));
   }
 
   /// From the mean squares of the background's fields.
@@ -151,7 +152,7 @@ class MhdSystem {
     const auto& shared = team_constant(task.worker, own);
     // The compiler must see that these pointers are not into the scratch, to read through them early.
     const PerturbationModel<G> model = perturbation(task, loops, shared.M);
-    const HighOrderData<G, float> data{limits_of(task, loops), single_rules_.data()};
+    const HighOrderData<G, float> data{dissipation_of(task, loops), single_rules_.data()};
     Sweep<G, PerturbationModel<G>, Order>(loops, product_tiles_.scratch(), shared.constants, model, data)
         .run(shared.source, shared.sink, task.totals);
   }
@@ -199,16 +200,16 @@ class MhdSystem {
     });
   }
 
-  /// Finds a step's limits, and counts the cells in which a solve would start from too little density.
+  /// Finds a step's dissipation, and counts the cells in which a solve would start from too little density.
   template <int Order>
   MCMHD_INLINE void prepare(const TaskAt<Order>& task, const double* state, const double* start,
                             bool begins_step) const {
     const TileLoops<G, double> loops = residual_loops(task);
     const Coefficients& c = coefficients_(task.sample);
-    const double dt_over_h = 1 / limit_speed_, to_number = dt_over_h / grid_.h;
+    const double dt_over_h = 1 / mesh_speed_, to_number = dt_over_h / grid_.h;
     const Sensors sensors{gas_of(c),         loops.order, dt_over_h, h_over_sides_, to_number * (c.mu + c.nu()),
                           to_number * c.zeta};
-    if (begins_step) find_limits<G>(loops, state, sensors, task.fallen_back, limits_of(task, loops));
+    if (begins_step) find_dissipation<G>(loops, state, sensors, task.fallen_back, dissipation_of(task, loops));
     count_cells(task,
                 [&](const auto& entries) { return 4 * entries(F::rho).load(start) < entries(F::rho).load(state); });
   }
@@ -240,13 +241,14 @@ class MhdSystem {
         over_sides_(grid_.over_sides(1)),
         h_over_sides_(grid_.over_sides(grid_.h)),
         scheme_(scheme),
-        limit_speed_(grid_.h / scheme.dt),
+        mesh_speed_(grid_.h / scheme.dt),
         residual_tiles_(grid_, this_hardware, sizeof(double)),
         product_tiles_(grid_, this_hardware, sizeof(float)),
         coefficients_(coefficients),
         sources_(sources),
         base_("mcmhd::linearisation", coefficients.size(), Linearisation<G>::size(grid_)),
-        limits_("mcmhd::limits", coefficients.size(), grid_.order > 1 ? Limits<G>::size(grid_) : 0),
+        dissipation_("mcmhd::dissipation", coefficients.size(),
+                     grid_.order > 1 ? DissipationFields<G>::size(grid_) : 0),
         rules_(rules),
         single_rules_(uploaded("mcmhd::single_rules", in_single_precision(difference_rules(grid_)))),
         rings_(uninitialised<double**>(
@@ -320,7 +322,7 @@ class MhdSystem {
     const Units<G> units(task.scales);
     Factors<float> factors =
         units.factors(coefficients_(task.sample), step_of(task), diffusion_of(task), grid_.h, h_over_sides_);
-    factors.limit_speed = static_cast<float>(limit_speed_ / units.speed);
+    factors.mesh_speed = static_cast<float>(mesh_speed_ / units.speed);
     return factors;
   }
 
@@ -336,18 +338,18 @@ class MhdSystem {
 
   /// The first order has none, and never reads what it gets instead.
   template <class Loops>
-  MCMHD_INLINE Limits<G> limits_of(const Task& task, const Loops& loops) const {
-    return {loops.order > 1 ? &limits_(task.sample, 0) : &base_(task.sample, 0), grid_, loops.tile, loops.halo()};
+  MCMHD_INLINE DissipationFields<G> dissipation_of(const Task& task, const Loops& loops) const {
+    return {loops.order > 1 ? &dissipation_(task.sample, 0) : &base_(task.sample, 0), grid_, loops.tile, loops.halo()};
   }
 
   Grid grid_;
   Array<double, 3> over_sides_, h_over_sides_;
   Scheme scheme_;
-  double limit_speed_;
+  double mesh_speed_;
   Tiling residual_tiles_, product_tiles_;
   DeviceArray<Coefficients*> coefficients_;
   Fields sources_;
-  DeviceArray<float**> base_, limits_;
+  DeviceArray<float**> base_, dissipation_;
   DeviceArray<double*> rules_;
   DeviceArray<float*> single_rules_;
   DeviceArray<double**> rings_;

@@ -2,7 +2,7 @@
 
 #include "kernels/schedule/fourier_preconditioner.hpp"
 #include "kernels/stepper/sizes.hpp"
-#include "kernels/sweep/limits.hpp"
+#include "kernels/sweep/dissipation_fields.hpp"
 #include "kernels/sweep/linearisation.hpp"
 #include "kernels/time/integrator.hpp"
 
@@ -17,7 +17,7 @@ double stepper_bytes(const Grid& grid, Hardware hardware) {
   const auto stride = static_cast<double>(Workspace::stride_for(grid.unknowns()));
   const auto padded = static_cast<double>(with_geometry(grid, [&](auto geometry) {
     return Linearisation<decltype(geometry)>::size(grid) +
-           (grid.order > 1 ? Limits<decltype(geometry)>::size(grid) : 0);
+           (grid.order > 1 ? DissipationFields<decltype(geometry)>::size(grid) : 0);
   }));
   const Tiling tiles(grid, hardware, sizeof(double));
   const double pieces = tiles.count();

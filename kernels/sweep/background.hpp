@@ -15,7 +15,7 @@ struct StridedFields {
   MCMHD_INLINE Index stride(int axis) const { return axis == 0 ? strides[0] : axis == 1 ? strides[1] : strides[2]; }
 };
 
-/// The linearisation, and the high orders' limits.
+/// The linearisation, and the high orders' dissipation.
 using Background = Array<StridedFields, 2>;
 
 }  // namespace mcmhd

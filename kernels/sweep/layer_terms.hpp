@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/scheme/high_order.hpp"
-#include "kernels/sweep/limits.hpp"
+#include "kernels/sweep/dissipation_fields.hpp"
 #include "kernels/sweep/primitives.hpp"
 
 namespace mcmhd {
@@ -23,7 +23,7 @@ struct SweepConstants {
 /// What orders 2 and 4 read besides.
 template <class G, class Real>
 struct HighOrderData {
-  Limits<G> limits;
+  DissipationFields<G> dissipation;
   const Real* rules;
 };
 
@@ -203,13 +203,13 @@ class LayerTerms {
     Constant<Factors<Real>, Order> factors = constants_.factors;
     const auto primitives =
         found_once_on_cpu(layer, [&](int own) MCMHD_INLINED { return primitives_about<Order - 1>(own); });
-    const LimitLayer<G, Real> limits{data_.limits[layer]};
+    const DissipationLayer<G, Real> dissipation{data_.dissipation[layer]};
     const auto central = central_[layer];
     const auto local = local_[layer];
     const RulesOfLayer<Order> rules(*this, layer);
     loops().within(term_reach(loops().grid, Order), [&](int line, auto x) MCMHD_INLINED {
       const auto find_from = [&](const auto& s, const auto& carried) MCMHD_INLINED {
-        centred_terms<G, false>(s, factors, carried, limited_resistivity(cell_in(limits, line, x), factors),
+        centred_terms<G, false>(s, factors, carried, total_resistivity(cell_in(dissipation, line, x), factors),
                                 store_in(central, line, x), store_in(local, line, x));
       };
       const auto nearest = stencil_at<G>(primitives(), line, x);
@@ -237,8 +237,8 @@ class LayerTerms {
     Constant<Factors<Real>, Order> factors = constants_.factors;
     const auto primitives =
         found_once_on_cpu(layer, [&](int own) MCMHD_INLINED { return primitives_about<Order / 2 + 1>(own); });
-    const auto limits = found_once_on_cpu(layer, [&](int own) MCMHD_INLINED {
-      return window_of<1>([&](int k) { return LimitLayer<G, Real>{data_.limits[own + smaller(k, 0)]}; });
+    const auto dissipation = found_once_on_cpu(layer, [&](int own) MCMHD_INLINED {
+      return window_of<1>([&](int k) { return DissipationLayer<G, Real>{data_.dissipation[own + smaller(k, 0)]}; });
     });
     const auto local = local_[layer];
     const RulesOfLayer<Order> rules(*this, layer);
@@ -247,8 +247,8 @@ class LayerTerms {
       for_each_axis<G>([&](auto axis) MCMHD_INLINED {
         rules.along(axis, line, x, [&](const auto& own) MCMHD_INLINED {
           high_order_fluxes<G>(
-              s, stencil_at<G>(limits(), line, x), axis, own, [&](int upper) { return constants_.wall(axis, upper).u; },
-              factors, store_in(local, line, x));
+              s, stencil_at<G>(dissipation(), line, x), axis, own,
+              [&](int upper) { return constants_.wall(axis, upper).u; }, factors, store_in(local, line, x));
         });
       });
     });

@@ -1,4 +1,4 @@
-// The high-order schemes' limits of one sample: found before a step, and read by its sweeps.
+// The high-order schemes' dissipation of one sample: found before a step, and read by its sweeps.
 #pragma once
 
 #include "kernels/scheme/sensors.hpp"
@@ -7,22 +7,22 @@
 
 namespace mcmhd {
 
-/// Each limit in single precision, and then what rounding left out of each. A residual adds that back, or the rounding
-/// would drown a small wave.
+/// Each coefficient in single precision, and then what rounding left out of each. A residual adds that back, or the
+/// rounding would drown a small wave.
 template <class G>
-using Limits = PaddedFields<G, 2 * Limit::count>;
+using DissipationFields = PaddedFields<G, 2 * Dissipation::count>;
 
 /// One layer of them, in the precision of a sweep.
 template <class G, class Real>
-struct LimitLayer {
-  typename Limits<G>::Layer stored;
+struct DissipationLayer {
+  typename DissipationFields<G>::Layer stored;
 
-  MCMHD_INLINE LimitLayer from_line(int line) const { return {stored.from_line(line)}; }
+  MCMHD_INLINE DissipationLayer from_line(int line) const { return {stored.from_line(line)}; }
 
   template <int N>
-  MCMHD_INLINE Pack<Real, N> operator()(int limit, int line, Lanes<N> x) const {
+  MCMHD_INLINE Pack<Real, N> operator()(int coefficient, int line, Lanes<N> x) const {
     const auto part = [&](int number) { return x.template as<Real>(x.load(stored.row(number, line))); };
-    return std::is_same_v<Real, float> ? part(limit) : part(limit) + part(Limit::count + limit);
+    return std::is_same_v<Real, float> ? part(coefficient) : part(coefficient) + part(Dissipation::count + coefficient);
   }
 };
 
@@ -34,8 +34,8 @@ MCMHD_INLINE bool is_at_outflow(const Grid& grid, int axis, int cell) {
 
 /// The tile that has a ghost's image writes it.
 template <class G>
-MCMHD_INLINE void give_limits_ghosts_along_x(const TileLoops<G, double>& loops, const Tile& cells,
-                                             const Limits<G>& limits) {
+MCMHD_INLINE void fill_dissipation_ghosts_along_x(const TileLoops<G, double>& loops, const Tile& cells,
+                                                  const DissipationFields<G>& dissipation) {
   const Grid& grid = per_thread(loops.grid);
   const Range own = loops.tile.x;
   const int reach = term_reach(grid, loops.order);
@@ -45,21 +45,22 @@ MCMHD_INLINE void give_limits_ghosts_along_x(const TileLoops<G, double>& loops, 
       for (int k = -reach; k < reach; ++k) {
         const int ghost = k < 0 ? k : grid.width + k, image = grid.image(0, ghost);
         if (!own.contains(image)) continue;
-        const auto row = [&](int limit) { return limits[layer].row(limit, line) - own.begin; };
+        const auto row = [&](int coefficient) { return dissipation[layer].row(coefficient, line) - own.begin; };
         MCMHD_KEEP_ROLLED
-        for (int limit = 0; limit < Limits<G>::count; ++limit) row(limit)[ghost] = row(limit)[image];
+        for (int coefficient = 0; coefficient < DissipationFields<G>::count; ++coefficient)
+          row(coefficient)[ghost] = row(coefficient)[image];
       }
     });
   });
 }
 
-/// Finds the limits along one row of a tile.
+/// Finds the dissipation along one row of a tile.
 template <class G>
-class RowOfLimits {
+class PencilDissipation {
  public:
   /// `first` is the row's cell at the tile's x = 0.
-  MCMHD_INLINE RowOfLimits(const Grid& grid, const Cell& first, const double* state, const Sensors& sensors,
-                           bool fallen_back, typename Limits<G>::Layer to)
+  MCMHD_INLINE PencilDissipation(const Grid& grid, const Cell& first, const double* state, const Sensors& sensors,
+                                 bool fallen_back, typename DissipationFields<G>::Layer to)
       : grid_(grid),
         first_(first),
         state_(state + grid.offset(0, first.layer, first.line, first.x)),
@@ -100,7 +101,7 @@ class RowOfLimits {
         axis == 0 ? 1 : Index{Field<G>::unknowns} * grid_.width * (axis == G::axes - 1 ? grid_.lines : 1);
     Offsets offsets;
     MCMHD_UNROLL
-    for (int k = 0; k < sensor_width; ++k) offsets[k] = (cell_of_sensor(grid_, axis, cell, k) - cell) * step;
+    for (int k = 0; k < sensor_width; ++k) offsets[k] = (sensor_cell(grid_, axis, cell, k) - cell) * step;
     return offsets;
   }
 
@@ -108,7 +109,7 @@ class RowOfLimits {
   MCMHD_ONE_COPY void find_in(Lanes<N> x, const OffsetsAlong& offsets_along_axis) const {
     const auto value = [x, state = state_, width = Index{grid_.width}](int field, Index offset = 0)
                            MCMHD_INLINED { return x.load(state + field * width + offset); };
-    auto found = sensors_.limits<G>(value, [&](int axis) MCMHD_INLINED {
+    auto found = sensors_.dissipation<G>(value, [&](int axis) MCMHD_INLINED {
       return [value, offsets = offsets_along_axis(axis)](int field, int k)
                  MCMHD_INLINED { return value(field, offsets[k]); };
     });
@@ -116,12 +117,12 @@ class RowOfLimits {
     const bool is_papers_scheme = fallen_back_ && sensors_.order == 2;
     if (is_papers_scheme) found = {};
     if (is_papers_scheme || at_outflow_ || is_at_outflow(grid_, 0, first_.x + static_cast<int>(x.first)))
-      found[Limit::shock] = x.all(1.0);
+      found[Dissipation::shock] = x.all(1.0);
     MCMHD_UNROLL
-    for (int limit = 0; limit < Limit::count; ++limit) {
-      x.store(to_.row(limit, 0), found[limit]);
-      x.store(to_.row(Limit::count + limit, 0),
-              found[limit] - x.template as<double>(x.template as<float>(found[limit])));
+    for (int coefficient = 0; coefficient < Dissipation::count; ++coefficient) {
+      x.store(to_.row(coefficient, 0), found[coefficient]);
+      x.store(to_.row(Dissipation::count + coefficient, 0),
+              found[coefficient] - x.template as<double>(x.template as<float>(found[coefficient])));
     }
   }
 
@@ -129,25 +130,25 @@ class RowOfLimits {
   Cell first_;
   const double* state_;
   const Sensors& sensors_;
-  typename Limits<G>::Layer to_;
+  typename DissipationFields<G>::Layer to_;
   bool fallen_back_, at_outflow_;
 };
 
 template <class G>
-MCMHD_ONE_COPY void find_limits(const TileLoops<G, double>& loops, const double* state, const Sensors& sensors,
-                                bool fallen_back, const Limits<G>& limits) {
+MCMHD_ONE_COPY void find_dissipation(const TileLoops<G, double>& loops, const double* state, const Sensors& sensors,
+                                     bool fallen_back, const DissipationFields<G>& dissipation) {
   const Grid& grid = per_thread(loops.grid);
   const Tile tile = loops.tile;
-  const Tile cells = Limits<G>::cells_to_write(grid, tile, term_reach(grid, loops.order));
+  const Tile cells = DissipationFields<G>::cells_to_write(grid, tile, term_reach(grid, loops.order));
   loops.for_each_layer(cells.layers, [&](int layer) MCMHD_INLINED {
     loops.on_rows(cells.lines, {0, tile.x.size()}, [&](int line, Range xs) MCMHD_INLINED {
       const Cell first{grid.image(G::axes - 1, layer), G::axes == 2 ? 0 : grid.image(1, tile.lines.begin + line),
                        tile.x.begin};
-      RowOfLimits<G>(grid, first, state, sensors, fallen_back, limits[layer].from_line(line)).find(xs);
+      PencilDissipation<G>(grid, first, state, sensors, fallen_back, dissipation[layer].from_line(line)).find(xs);
     });
   });
   loops.worker.barrier();
-  give_limits_ghosts_along_x(loops, cells, limits);
+  fill_dissipation_ghosts_along_x(loops, cells, dissipation);
 }
 
 }  // namespace mcmhd
