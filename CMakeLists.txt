@@ -71,7 +71,7 @@ file(GLOB_RECURSE host_sources RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS 
 get_target_property(device_sources mcmhd_device SOURCES)
 list(REMOVE_ITEM host_sources ${device_sources} src/parallel/mpi_communicator.cpp)
 list(FILTER host_sources EXCLUDE REGEX "^src/cli/")
-add_library(mcmhd_host OBJECT ${host_sources} kernels/fourier/fourier_layout.cpp kernels/scheme/difference_rules.cpp)
+add_library(mcmhd_host OBJECT ${host_sources} kernels/fourier/fourier_layout.cpp kernels/scheme/stencil_weights.cpp)
 mcmhd_compile_for_host(mcmhd_host)
 # The fit of an expansion spends its time in these loops.
 set_source_files_properties(src/estimators/chaos/columns.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)

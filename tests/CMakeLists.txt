@@ -54,7 +54,7 @@ add_library(mcmhd_host_tests OBJECT
   kernels/invariants_test.cpp
   kernels/property_test.cpp
   kernels/projection_test.cpp
-  kernels/difference_rules_test.cpp
+  kernels/stencil_weights_test.cpp
   kernels/dissipation_test.cpp
   kernels/high_order_test.cpp
   kernels/small_signals_test.cpp

@@ -34,7 +34,8 @@ std::complex<float> root_of_unity(Index turns, int period) {
 }  // namespace
 
 std::vector<int> band_axes(const Grid& grid) {
-  // A mirror is a slip wall, but for the fourth order's wide rules. It is near any other wall, and far from an outflow.
+  // A mirror is a slip wall, but for the fourth order's wide weights. It is near any other wall, and far from an
+  // outflow.
   enum Likeness { periodic, mirror, near_mirror, far_from_mirror };
   const auto kind = [&](int axis) {
     const auto has = [&](Boundary::Type type) {

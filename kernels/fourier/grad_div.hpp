@@ -8,7 +8,7 @@ namespace mcmhd {
 /// Of a vector in single precision that is laid out as a state is, with lengths in units of h.
 class GradDiv {
  public:
-  MCMHD_INLINE GradDiv(const Grid& grid, const double* rules) : grid_(grid), rules_(rules) {}
+  MCMHD_INLINE GradDiv(const Grid& grid, const double* weights) : grid_(grid), weights_(weights) {}
 
   MCMHD_INLINE Index place_of_B(int axis, const Cell& cell) const {
     return grid_.offset(1 + grid_.components + axis, cell.layer, cell.line, cell.x);
@@ -17,27 +17,27 @@ class GradDiv {
   /// One axis's term of div B, where entry(place) reads the vector. The scheme's curl has none of this divergence.
   template <class Entry>
   MCMHD_INLINE double divergence_term(int axis, const Cell& cell, const Entry& entry) const {
-    return derivative(Rule::emf, axis, cell, [&](const Cell& other) { return entry(place_of_B(axis, other)); });
+    return derivative(Operator::emf, axis, cell, [&](const Cell& other) { return entry(place_of_B(axis, other)); });
   }
 
   /// Of scalar(cell), which is zero at a wall that holds the field.
   template <class Scalar>
   MCMHD_INLINE double gradient(int axis, const Cell& cell, const Scalar& scalar) const {
-    return derivative(Rule::tangential_B, axis, cell, scalar);
+    return derivative(Operator::tangential_B, axis, cell, scalar);
   }
 
  private:
   template <class Value>
-  MCMHD_INLINE double derivative(Rule rule, int axis, const Cell& cell, const Value& value) const {
-    const RulesAt at{rules_, grid_, cell};
+  MCMHD_INLINE double derivative(Operator op, int axis, const Cell& cell, const Value& value) const {
+    const WeightsAt at{weights_, grid_, cell};
     const int position = grid_.position(cell, axis);
     const double difference =
-        at.sum(rule, axis, [&](int k) { return value(grid_.moved(cell, axis, grid_.image(axis, position + k))); });
+        at.sum(op, axis, [&](int k) { return value(grid_.moved(cell, axis, grid_.image(axis, position + k))); });
     return difference * grid_.h / (2 * grid_.side(axis));
   }
 
   const Grid& grid_;
-  const double* rules_;
+  const double* weights_;
 };
 
 }  // namespace mcmhd

@@ -26,9 +26,9 @@ struct SetSources {
     Array<double, F::unknowns> rates{};
     for (int field = 0; field < F::B; ++field) rates[field] = forcing.value(field, sample, cell);
     if (grid.order == 4) {
-      const RulesAt at{batch.rules.data(), grid, cell};
+      const WeightsAt at{batch.weights.data(), grid, cell};
       add_curl_emf<G>(rates, differences_by([&](int term, int axis) {
-                        return at.sum(Rule::emf, axis, [&](int k) {
+                        return at.sum(Operator::emf, axis, [&](int k) {
                           return forcing.value(F::B + term - Central<G>::emf, sample, at.neighbour(axis, k));
                         });
                       }),

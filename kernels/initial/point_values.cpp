@@ -30,7 +30,7 @@ struct SetPointValues {
   MCMHD_INLINE void operator()(Index item) const {
     const Grid& grid = per_thread(batch.grid);
     const Index sample = item / grid.cells();
-    const RulesAt at{batch.rules.data(), grid, cell_at(grid, item % grid.cells())};
+    const WeightsAt at{batch.weights.data(), grid, cell_at(grid, item % grid.cells())};
     double* values = values_of(batch.state, sample) + grid.offset(0, at.cell.layer, at.cell.line, at.cell.x);
     MCMHD_KEEP_ROLLED
     for (int field = 0; field < grid.fields(); ++field) {
@@ -47,7 +47,7 @@ struct SetPointValues {
   MCMHD_INLINE int staged_fields() const { return static_cast<int>(staged.extent(1)); }
 
   /// The value at the centre where the data are smooth. Elsewhere the mean, which knows where in the cell a jump lies.
-  MCMHD_INLINE double of_fluid(Index sample, int field, const RulesAt& at) const {
+  MCMHD_INLINE double of_fluid(Index sample, int field, const WeightsAt& at) const {
     const Grid& grid = at.grid;
     SquaredDifferences<double> roughness;
     MCMHD_KEEP_ROLLED
@@ -66,10 +66,10 @@ struct SetPointValues {
     return centre + roughness_switch(fourth_difference_weight * roughness.fourth, roughness.first) * (mean - centre);
   }
 
-  MCMHD_INLINE double from_dual_faces(Index sample, int component, const RulesAt& at) const {
-    const auto across = [&](int axis, const RulesAt& own, const auto& value) {
+  MCMHD_INLINE double from_dual_faces(Index sample, int component, const WeightsAt& at) const {
+    const auto across = [&](int axis, const WeightsAt& own, const auto& value) {
       if (axis >= at.grid.dim) return value(own.cell);
-      return own.sum(Rule::from_dual_cells, axis, [&](int k) { return value(own.neighbour(axis, k)); });
+      return own.sum(Operator::from_dual_cells, axis, [&](int k) { return value(own.neighbour(axis, k)); });
     };
     return across((component + 1) % 3, at, [&](const Cell& cell) {
       return across((component + 2) % 3, {at.table, at.grid, cell}, [&](const Cell& other) {
@@ -78,7 +78,7 @@ struct SetPointValues {
     });
   }
 
-  MCMHD_INLINE double curl_of_potential(Index sample, int component, const RulesAt& at) const {
+  MCMHD_INLINE double curl_of_potential(Index sample, int component, const WeightsAt& at) const {
     const Grid& grid = at.grid;
     double sum = 0;
     MCMHD_KEEP_ROLLED
@@ -88,7 +88,7 @@ struct SetPointValues {
       if ((plane.i != component && plane.j != component) || axis >= grid.dim) continue;
       const auto potential = [&](const Cell& cell) { return staged(sample, first_of_B() + k, number_of(grid, cell)); };
       const int jump = staged_fields() + first_of_B() + 2 * k + (axis == plane.i ? 0 : 1);
-      const double difference = at.sum(Rule::initial, axis, [&](int step) {
+      const double difference = at.sum(Operator::initial, axis, [&](int step) {
         const Cell other = at.neighbour(axis, step);
         const int turns = (grid.position(at.cell, axis) + step - grid.position(other, axis)) / grid.cells_along(axis);
         return potential(other) - potential(at.cell) +

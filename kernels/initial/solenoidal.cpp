@@ -6,13 +6,13 @@
 namespace mcmhd {
 namespace {
 
-MCMHD_INLINE double transposed_difference(const RulesAt& at, int axis, const double* values) {
+MCMHD_INLINE double transposed_difference(const WeightsAt& at, int axis, const double* values) {
   double sum = 0;
   MCMHD_KEEP_ROLLED
-  for (int k = -CellRules<double>::reach; k <= CellRules<double>::reach; ++k) {
+  for (int k = -CellWeights<double>::reach; k <= CellWeights<double>::reach; ++k) {
     if (at.grid.beyond_end(axis, at.grid.position(at.cell, axis) + k)) continue;
-    const RulesAt other{at.table, at.grid, at.neighbour(axis, k)};
-    sum += other.along(axis).weight(Rule::initial, -k) * values[number_of(at.grid, other.cell)];
+    const WeightsAt other{at.table, at.grid, at.neighbour(axis, k)};
+    sum += other.along(axis).weight(Operator::initial, -k) * values[number_of(at.grid, other.cell)];
   }
   return sum;
 }
@@ -47,12 +47,12 @@ struct RemoveDivergence {
       return state[grid.offset(F::B + i, cell.layer, cell.line, cell.x)];
     };
     const auto div_B = [&](const Cell& cell) {
-      return initial_div_B<G>({{batch.rules.data(), per_thread(grid), cell}, state, batch.coefficients(sample)});
+      return initial_div_B<G>({{batch.weights.data(), per_thread(grid), cell}, state, batch.coefficients(sample)});
     };
     // The transpose of -div. The normal B is even about a wall, so here the direction is odd.
     const auto gradient = [&](int axis, const Cell& cell) {
       if (grid.order == 4)
-        return -over_2h[axis] * transposed_difference({batch.rules.data(), grid, cell}, axis, direction);
+        return -over_2h[axis] * transposed_difference({batch.weights.data(), grid, cell}, axis, direction);
       const auto beside = [&](int side) {
         const double value = direction[number_of(grid, neighbour_inside(grid, cell, axis, side))];
         return grid.beyond_end(axis, grid.position(cell, axis) + side) ? -value : value;
@@ -75,7 +75,7 @@ struct RemoveDivergence {
       constexpr double after_many_steps = 1e4;
       const double squares = sum([&](const Cell& cell) {
         return square(size_of_initial_div_B<G>(
-            {{batch.rules.data(), per_thread(grid), cell}, state, batch.coefficients(sample)}));
+            {{batch.weights.data(), per_thread(grid), cell}, state, batch.coefficients(sample)}));
       });
       if (!(squares > square(after_many_steps) * goal)) return;
     }

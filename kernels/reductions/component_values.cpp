@@ -22,7 +22,7 @@ struct FindComponents {
     const bool counts = snapshots.contributions(slot, output) == Contribution::state;
     const double* state = values_of(snapshots.states, slot * snapshots.outputs + output);
     const Coefficients& coefficients = snapshots.coefficients(slot);
-    const double* rules = snapshots.rules.data();
+    const double* weights = snapshots.weights.data();
     const Grid grid = per_thread(to.grid);
     const Array<double, 3> over_h = grid.over_sides(1);
     double* found = &to.values(row, first);
@@ -30,7 +30,7 @@ struct FindComponents {
     if (first < grid.cells()) {
       const Cell start = cell_at(grid, first);
       for (int x = 0; x < end; ++x) {
-        for_each_component<G>({{rules, grid, {start.layer, start.line, start.x + x}}, state, coefficients}, over_h, 0,
+        for_each_component<G>({{weights, grid, {start.layer, start.line, start.x + x}}, state, coefficients}, over_h, 0,
                               [&](int k, double value) MCMHD_INLINED { found[k * places + x] = counts ? value : 0; });
       }
       return;
@@ -41,9 +41,10 @@ struct FindComponents {
         const Index face = first + x - grid.cells();
         if (face >= end_faces(grid, axis)) continue;
         const Cell cell = grid.moved(beyond_end_face(grid, axis, face), axis, grid.cells_along(axis) - 1);
-        for_each_component<G>({{rules, grid, cell}, state, coefficients}, over_h, 1 << axis, [&](int k, double value) {
-          if (face_axis_of(grid, k) == axis) found[k * places + x] = value;
-        });
+        for_each_component<G>({{weights, grid, cell}, state, coefficients}, over_h, 1 << axis,
+                              [&](int k, double value) {
+                                if (face_axis_of(grid, k) == axis) found[k * places + x] = value;
+                              });
       }
     }
   }

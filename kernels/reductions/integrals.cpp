@@ -77,12 +77,12 @@ struct SumPieces {
     const Array<double, 3> over_h = grid.over_sides(1);
     Machine machine;
     Array<Array<double, together>, components> solution;
-    Array<double, together> weights;
+    Array<double, together> volumes;
     for (int k = 0; k < count; ++k) {
       const Cell cell{first.layer, first.line, first.x + k};
-      weights[k] = weight_in_integrals(snapshots.rules.data(), grid, cell);
+      volumes[k] = weight_in_integrals(snapshots.weights.data(), grid, cell);
       for_each_component<G>(
-          {{snapshots.rules.data(), grid, cell}, values_of(snapshots.states, snapshot), snapshots.coefficients(slot)},
+          {{snapshots.weights.data(), grid, cell}, values_of(snapshots.states, snapshot), snapshots.coefficients(slot)},
           over_h, part, [&](int component, double value) MCMHD_INLINED { solution[component][k] = value; });
     }
     const auto input = [&](const Instruction& instruction, double* room) -> typename Machine::Values {
@@ -99,7 +99,7 @@ struct SumPieces {
       const auto values = machine.run(code, programs(integrand), count, input);
       double sum = 0, most = -HUGE_VAL;
       for (int k = 0; k < count; ++k) {
-        sum += weights[k] * values[k];
+        sum += volumes[k] * values[k];
         most = larger(most, values[k]);
       }
       add(integrand, sum, most);

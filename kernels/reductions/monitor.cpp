@@ -58,7 +58,7 @@ struct Monitor::Look {
             dt * (cell_energy.physical_loss_rate() - (forced ? cell_energy.forcing_rate(source) : 0));
       }
     }
-    const double weight = weight_in_integrals(monitor.batch_.rules.data(), grid, cell);
+    const double weight = weight_in_integrals(monitor.batch_.weights.data(), grid, cell);
     MCMHD_UNROLL
     for (int k = 0; k < projections; ++k) result[k] *= weight;
     return result;
@@ -66,7 +66,7 @@ struct Monitor::Look {
 
   MCMHD_INLINE double wide_div_B(const Grid& grid, const Cell& cell, int sample) const {
     const Coefficients& c = monitor.batch_.coefficients(sample);
-    const RulesAt at{monitor.batch_.rules.data(), grid, cell};
+    const WeightsAt at{monitor.batch_.weights.data(), grid, cell};
     bool free_flux = false;
     MCMHD_KEEP_ROLLED
     for (int k = 0; k < 2 * grid.dim; ++k) {
@@ -81,7 +81,7 @@ struct Monitor::Look {
     for (int sign = 1; sign >= last_sign; sign -= 2)
       change +=
           sign * WideStencil<G>{at, values_of(sign > 0 ? monitor.batch_.state : monitor.first_state_, sample), c}.div_B(
-                     Rule::emf);
+                     Operator::emf);
     return change;
   }
 
@@ -105,7 +105,7 @@ struct Monitor::Look {
       if (s.end(k / 2, k % 2).type == Boundary::outflow)
         rate +=
             (2 * (k % 2) - 1) * s(Field<G>::m + k / 2) /
-            (grid.sides[k / 2] * weight_along(monitor.batch_.rules.data(), grid, k / 2, grid.position(cell, k / 2)));
+            (grid.sides[k / 2] * weight_along(monitor.batch_.weights.data(), grid, k / 2, grid.position(cell, k / 2)));
     }
     return rate;
   }

@@ -38,7 +38,7 @@ Snapshots::Snapshots(const Grid& mesh, Index slots, int output_count)
       states(allocate_fields("mcmhd::snapshots", mesh, slots * output_count)),
       coefficients(uninitialised<Coefficients*>("mcmhd::snapshot_coefficients", slots)),
       contributions(uninitialised<Contribution**>("mcmhd::contributions", slots, output_count)),
-      rules(uploaded("mcmhd::difference_rules", mesh.order == 4 ? difference_rules(mesh) : std::vector<double>())) {}
+      weights(uploaded("mcmhd::stencil_weights", mesh.order == 4 ? stencil_weights(mesh) : std::vector<double>())) {}
 
 void Snapshots::take(const Space& space, const Batch& batch, const DeviceArray<SolverProgress*>& progress, int output,
                      int step) const {

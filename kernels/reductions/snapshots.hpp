@@ -28,7 +28,7 @@ struct Snapshots {
   Fields states;  ///< Sample number slot * outputs + output
   DeviceArray<Coefficients*> coefficients;
   DeviceArray<Contribution**> contributions;  ///< [slot][output]
-  DeviceArray<double*> rules;                 ///< Of the fourth order
+  DeviceArray<double*> weights;               ///< Of the fourth order
 };
 
 }  // namespace mcmhd

@@ -23,7 +23,7 @@ struct Survey {
     const StateStencil<G> s(grid, values_of(batch.state, sample), batch.coefficients(sample), cell);
     Terms result{};
     result[div_B_l1] = result[div_B_max] = size_of_initial_div_B<G>(
-        {{batch.rules.data(), grid, cell}, values_of(batch.state, sample), batch.coefficients(sample)});
+        {{batch.weights.data(), grid, cell}, values_of(batch.state, sample), batch.coefficients(sample)});
     bool good = s(F::rho) > 0;
     MCMHD_UNROLL
     for (int field = 0; field < F::unknowns; ++field) {

@@ -108,8 +108,8 @@ FourierPreconditioner::FourierPreconditioner(const Grid& grid, const SolverArray
     bands_.push_back({modes, has_mirrors ? uploaded_modes(padded) : modes, of_mesh, of_strips.at(bands_.size()),
                       uninitialised<float**>("mcmhd::profiles", arrays.solvers.size(), profile_size), slot.spectrum_at,
                       factors_at, static_cast<Index>(probes.size()), grid,
-                      uploaded("mcmhd::difference_rules", difference_rules(grid)),
-                      uploaded("mcmhd::difference_rules", difference_rules(layout.strip))});
+                      uploaded("mcmhd::stencil_weights", stencil_weights(grid)),
+                      uploaded("mcmhd::stencil_weights", stencil_weights(layout.strip))});
     const std::vector<float> own = layout.probe_vectors();
     probes.insert(probes.end(), own.begin(), own.end());
     probes.resize(bands_.size() * slot.probes_size);

@@ -4,7 +4,7 @@
 #include "kernels/base/backend.hpp"
 #include "kernels/mesh/grid.hpp"
 #include "kernels/scheme/coefficients.hpp"
-#include "kernels/scheme/difference_rules.hpp"
+#include "kernels/scheme/stencil_weights.hpp"
 
 namespace mcmhd {
 
@@ -25,7 +25,7 @@ struct Batch {
         state(allocate_fields("mcmhd::state", mesh, capacity)),
         sources(forced ? allocate_fields("mcmhd::sources", mesh, capacity) : Fields()),
         coefficients("mcmhd::coefficients", capacity),
-        rules(uploaded("mcmhd::difference_rules", difference_rules(mesh))) {}
+        weights(uploaded("mcmhd::stencil_weights", stencil_weights(mesh))) {}
 
   int capacity() const { return static_cast<int>(state.extent(0)); }
 
@@ -33,8 +33,8 @@ struct Batch {
   Fields state;
   Fields sources;  ///< The forcing's rates of change; empty without one
   DeviceArray<Coefficients*> coefficients;
-  DeviceArray<double*> rules;  ///< See CellRules
-  int size = 0;                ///< The samples in use, from slot 0 on.
+  DeviceArray<double*> weights;  ///< See CellWeights
+  int size = 0;                  ///< The samples in use, from slot 0 on.
 };
 
 }  // namespace mcmhd

@@ -12,10 +12,11 @@ MCMHD_INLINE bool carries_flux(Boundary end, const WallValues<double>& wall) {
 }
 
 /// The weight of the flux through one end of an axis, in the fourth order's div B of a cell.
-MCMHD_INLINE double weight_of_free_flux(const RulesAt& at, int axis, int upper) {
+MCMHD_INLINE double weight_of_free_flux(const WeightsAt& at, int axis, int upper) {
   if (at.grid.end_beside(at.cell, axis, upper).type == Boundary::outflow) return 1;
-  return at.grid.end(axis, upper).conducting ? at.along(axis).weight(Rule::emf, CellRules<double>::lower_wall + upper)
-                                             : 0;
+  return at.grid.end(axis, upper).conducting
+             ? at.along(axis).weight(Operator::emf, CellWeights<double>::lower_wall + upper)
+             : 0;
 }
 
 MCMHD_INLINE Cell end_cell(const Grid& grid, const Cell& cell, int axis, int upper) {
@@ -24,11 +25,11 @@ MCMHD_INLINE Cell end_cell(const Grid& grid, const Cell& cell, int axis, int upp
 
 /// The two end cells of a line give its two fluxes. This is the share of one's div B that those fluxes put into a
 /// cell's.
-MCMHD_INLINE double share_of_end_cell(const RulesAt& at, int axis, int upper) {
-  const RulesAt near{at.table, at.grid, end_cell(at.grid, at.cell, axis, upper)},
+MCMHD_INLINE double share_of_end_cell(const WeightsAt& at, int axis, int upper) {
+  const WeightsAt near{at.table, at.grid, end_cell(at.grid, at.cell, axis, upper)},
       far{at.table, at.grid, end_cell(at.grid, at.cell, axis, 1 - upper)};
-  const auto own = [&](const RulesAt& in) { return weight_of_free_flux(in, axis, upper); };
-  const auto other = [&](const RulesAt& in) { return weight_of_free_flux(in, axis, 1 - upper); };
+  const auto own = [&](const WeightsAt& in) { return weight_of_free_flux(in, axis, upper); };
+  const auto other = [&](const WeightsAt& in) { return weight_of_free_flux(in, axis, 1 - upper); };
   if (own(near) == 0) return 0;
   // Only in a narrow gap does the other flux reach this end.
   const double coupling = other(far) == 0 ? 0 : own(far) / other(far);
@@ -58,7 +59,7 @@ MCMHD_INLINE double div_B_without_free_flux(const WideStencil<G>& wide) {
       factor *= -share_of_end_cell(wide, axis, digits % 3 - 1);
       other.cell = end_cell(grid, other.cell, axis, digits % 3 - 1);
     }
-    if (factor != 0) total += factor * other.div_B(Rule::emf);
+    if (factor != 0) total += factor * other.div_B(Operator::emf);
   }
   return total;
 }

@@ -1,32 +1,32 @@
-// The fluxes and differences of orders 2 and 4, which differ in their rules alone: see docs/high-order.md.
+// The fluxes and differences of orders 2 and 4, which differ in their weights alone: see docs/high-order.md.
 #pragma once
 
 #include "kernels/base/pack.hpp"
-#include "kernels/scheme/difference_rules.hpp"
 #include "kernels/scheme/sensors.hpp"
+#include "kernels/scheme/stencil_weights.hpp"
 
 namespace mcmhd {
 
-// Both kinds of rules have sum(rule, value, wall), where value(k) is that of the cell k further along the axis, and
+// Both kinds of weights have sum(op, value, wall), where value(k) is that of the cell k further along the axis, and
 // wall(upper) that which a boundary may give.
 
 template <int Order, class Real>
-struct InteriorRules {
+struct InteriorWeights {
   static constexpr int carried_above = Order / 2;
 
-  MCMHD_INLINE Real carried(int k) const { return Real(interior_weight(Order, Rule::carried, k < 0 ? -1 - k : k)); }
+  MCMHD_INLINE Real carried(int k) const { return Real(interior_weight(Order, Operator::carried, k < 0 ? -1 - k : k)); }
   MCMHD_INLINE Real over_volume() const { return 1; }
 
   template <class Value, class Wall>
-  MCMHD_INLINE auto sum(Rule rule, const Value& value, const Wall& /*wall*/) const {
+  MCMHD_INLINE auto sum(Operator op, const Value& value, const Wall& /*wall*/) const {
     const auto term = [&](int k) MCMHD_INLINED {
-      const auto above = value(is_derivative(rule) ? k + 1 : k), below = value(-1 - k);
-      return Real(interior_weight(Order, rule, k)) * (is_interpolation(rule) ? above + below : above - below);
+      const auto above = value(is_derivative(op) ? k + 1 : k), below = value(-1 - k);
+      return Real(interior_weight(Order, op, k)) * (is_interpolation(op) ? above + below : above - below);
     };
     auto total = term(0);
     MCMHD_UNROLL
     for (int k = 1; k <= Order / 2; ++k) {
-      if (k < Order / 2 || rule == Rule::damping) total = total + term(k);
+      if (k < Order / 2 || op == Operator::damping) total = total + term(k);
     }
     return total;
   }
@@ -34,32 +34,32 @@ struct InteriorRules {
 
 /// For N cells along x.
 template <int Order, class Real, int N>
-struct BoundaryRules {
+struct BoundaryWeights {
   static constexpr int carried_above = Order == 2 ? 1 : 3;
 
-  CellRules<const Real> table;
+  CellWeights<const Real> table;
   bool along_x;
 
-  MCMHD_INLINE Pack<Real, N> weight(Rule rule, int k) const {
-    return along_x ? Lanes<N>{0}.load(&table.weight(rule, k)) : Lanes<N>::all(table.weight(rule, k));
+  MCMHD_INLINE Pack<Real, N> weight(Operator op, int k) const {
+    return along_x ? Lanes<N>{0}.load(&table.weight(op, k)) : Lanes<N>::all(table.weight(op, k));
   }
 
-  MCMHD_INLINE Pack<Real, N> carried(int k) const { return weight(Rule::carried, k); }
-  MCMHD_INLINE Pack<Real, N> over_volume() const { return weight(Rule::over_volume, 0); }
+  MCMHD_INLINE Pack<Real, N> carried(int k) const { return weight(Operator::carried, k); }
+  MCMHD_INLINE Pack<Real, N> over_volume() const { return weight(Operator::over_volume, 0); }
 
   /// By differences from the cell's own value, so that a uniform state stays exactly so.
   template <class Value, class Wall>
-  MCMHD_INLINE auto sum(Rule rule, const Value& value, const Wall& wall) const {
+  MCMHD_INLINE auto sum(Operator op, const Value& value, const Wall& wall) const {
     constexpr int below = Order / 2 + 1;
     const auto own = value(0);
-    auto total = weight(rule, -below) * (value(-below) - own);
+    auto total = weight(op, -below) * (value(-below) - own);
     MCMHD_UNROLL
     for (int k = 1 - below; k <= below; ++k) {
-      if (k != 0 && (k < below || is_derivative(rule))) total = total + weight(rule, k) * (value(k) - own);
+      if (k != 0 && (k < below || is_derivative(op))) total = total + weight(op, k) * (value(k) - own);
     }
-    if (rule == Rule::pressure) return total + own;
-    if (rule == Rule::damping || rule == Rule::stress) return total;
-    return total - weight(rule, table.lower_wall) * (own - wall(0)) - weight(rule, table.upper_wall) * (own - wall(1));
+    if (op == Operator::pressure) return total + own;
+    if (op == Operator::damping || op == Operator::stress) return total;
+    return total - weight(op, table.lower_wall) * (own - wall(0)) - weight(op, table.upper_wall) * (own - wall(1));
   }
 };
 
@@ -67,9 +67,9 @@ struct BoundaryRules {
 ///
 /// Where the flow is smooth they are central, with a high difference that damps the shortest waves. At a shock they are
 /// those of the first order. `dissipation` is a stencil of Limit, and wall_u(upper) the velocity of a wall.
-template <class G, class Stencil, class DissipationStencil, class Rules, class WallU, class Real, class StoreLocal>
+template <class G, class Stencil, class DissipationStencil, class Weights, class WallU, class Real, class StoreLocal>
 MCMHD_INLINE void high_order_fluxes(const Stencil& s, const DissipationStencil& dissipation, int axis,
-                                    const Rules& rules, const WallU& wall_u, const Factors<Real>& c,
+                                    const Weights& weights, const WallU& wall_u, const Factors<Real>& c,
                                     const StoreLocal& local) {
   using F = Field<G>;
   using Number = decltype(s(F::rho));
@@ -82,41 +82,42 @@ MCMHD_INLINE void high_order_fluxes(const Stencil& s, const DissipationStencil& 
              smooth = 1 - shock;
 
   // The weights of the cells about the face, in the flux of whatever the fluid carries.
-  constexpr int above = Rules::carried_above;
-  Array<Number, 2 * above> weights;
+  constexpr int above = Weights::carried_above;
+  Array<Number, 2 * above> flux_weights;
   MCMHD_UNROLL
-  for (int k = -above; k < above; ++k) weights[above + k] = (smooth * rules.carried(k)) * s(F::u + axis, axis, k);
+  for (int k = -above; k < above; ++k)
+    flux_weights[above + k] = (smooth * weights.carried(k)) * s(F::u + axis, axis, k);
   Number upwinded = shock * face_velocity<G, Real>(s, axis);
   std::remove_const_t<decltype(smooth)> damped = smooth;
-  // A step that has fallen back, which alone has the paper's diffusion, upwinds everywhere. It keeps the wide rules for
-  // the face's velocity and pressure: by a wall the mean of two cells does not suit the cells' weights, and in slow
-  // flow that error becomes a false strain.
+  // A step that has fallen back, which alone has the paper's diffusion, upwinds everywhere. It keeps the wide weights
+  // for the face's velocity and pressure: by a wall the mean of two cells does not suit the cells' flux_weights, and in
+  // slow flow that error becomes a false strain.
   if (above > 1 && c.diffusion > 0) {
     MCMHD_UNROLL
     for (int k = 0; k < 2 * above; ++k) {
-      upwinded = upwinded + weights[k];
-      weights[k] = Number{};
+      upwinded = upwinded + flux_weights[k];
+      flux_weights[k] = Number{};
     }
     damped = decltype(damped){};
   }
   const Array<Number, 2> upwind = upwind_weights(upwinded, speed(Dissipation::diffusion) + c.diffusion);
-  weights[above - 1] = weights[above - 1] + upwind[0];
-  weights[above] = weights[above] + upwind[1];
+  flux_weights[above - 1] = flux_weights[above - 1] + upwind[0];
+  flux_weights[above] = flux_weights[above] + upwind[1];
   const auto flux = [&](int field, auto damping) MCMHD_INLINED {
-    Number sum = (-damped * damping) * rules.sum(Rule::damping, along(field), no_wall);
+    Number sum = (-damped * damping) * weights.sum(Operator::damping, along(field), no_wall);
     MCMHD_UNROLL
-    for (int k = -above; k < above; ++k) sum = sum + weights[above + k] * s(field, axis, k);
+    for (int k = -above; k < above; ++k) sum = sum + flux_weights[above + k] * s(field, axis, k);
     return sum;
   };
 
   local(Local<G>::flux(axis, F::rho), flux(F::rho, speed(Dissipation::rho_damping)));
-  const Number central = rules.sum(Rule::pressure, along(F::p), no_wall),
+  const Number central = weights.sum(Operator::pressure, along(F::p), no_wall),
                pressure = central + shock * (Real{0.5} * (s(F::p, axis, -1) + s(F::p)) - central);
   const auto damping = speed(Dissipation::m_damping);
   MCMHD_UNROLL
   for (int i = 0; i < G::components; ++i) {
-    const Number shear = rules.sum(i == axis ? Rule::normal_shear : Rule::tangential_shear, along(F::u + i),
-                                   [&](int upper) { return wall_u(upper)[i]; }),
+    const Number shear = weights.sum(i == axis ? Operator::normal_shear : Operator::tangential_shear, along(F::u + i),
+                                     [&](int upper) { return wall_u(upper)[i]; }),
                  own = flux(F::m + i, damping) - c.mu_over_h[axis] * shear;
     local(Local<G>::flux(axis, F::m + i), i == axis ? own + pressure : own);
   }
@@ -139,7 +140,7 @@ MCMHD_INLINE auto with_less_lag(const Stencil& s, const Factors<Real>& c) {
   };
 }
 
-/// A cell whose central differences have been found by wider rules than its nearest neighbours.
+/// A cell whose central differences have been found by wider weights than its nearest neighbours.
 template <class Stencil, int Axes, int Fields>
 struct Differenced {
   const Stencil& stencil;
@@ -147,10 +148,10 @@ struct Differenced {
 
   MCMHD_INLINE auto operator()(int field) const { return stencil(field); }
 
-  template <class Rules, class Wall>
-  MCMHD_INLINE void find(int field, int axis, const Rules& rules, Rule rule, const Wall& wall) {
-    differences[axis][field] = rules.sum(
-        rule, [&](int k) MCMHD_INLINED { return stencil(field, axis, k); }, wall);
+  template <class Weights, class Wall>
+  MCMHD_INLINE void find(int field, int axis, const Weights& weights, Operator op, const Wall& wall) {
+    differences[axis][field] = weights.sum(
+        op, [&](int k) MCMHD_INLINED { return stencil(field, axis, k); }, wall);
   }
 };
 

@@ -87,7 +87,7 @@ class StateStencil {
 /// Of initial data. Zero where it only defines the flux through a boundary.
 template <class G>
 MCMHD_INLINE double initial_div_B(const WideStencil<G>& wide) {
-  if (wide.grid.order == 4) return wide.div_B(Rule::initial);
+  if (wide.grid.order == 4) return wide.div_B(Operator::initial);
   const StateStencil<G> s(wide.grid, wide.state, wide.coefficients, wide.cell);
   return s.has_free_flux() ? 0 : divergence<G>(s, Field<G>::B, wide.grid.over_sides(0.5));
 }

@@ -1,36 +1,36 @@
 // The fourth order's differences of a sample's state, for work outside the sweeps.
 #pragma once
 
-#include "kernels/scheme/difference_rules.hpp"
+#include "kernels/scheme/stencil_weights.hpp"
 #include "kernels/scheme/terms.hpp"
 
 namespace mcmhd {
 
-/// The rules at a cell of the mesh, or at one just beyond its upper end.
-struct RulesAt {
+/// The weights at a cell of the mesh, or at one just beyond its upper end.
+struct WeightsAt {
   const double* table;
   const Grid& grid;
   Cell cell;
 
-  MCMHD_INLINE CellRules<const double> along(int axis) const {
+  MCMHD_INLINE CellWeights<const double> along(int axis) const {
     return {table, axis, grid.position(cell, axis), grid.cells_along(axis)};
   }
 
   /// The sum of weight times value(k), over the cells k further along the axis that have a weight. Walls count as zero.
   template <class Value>
-  MCMHD_INLINE double sum(Rule rule, int axis, const Value& value) const {
-    const CellRules<const double> rules = along(axis);
+  MCMHD_INLINE double sum(Operator op, int axis, const Value& value) const {
+    const CellWeights<const double> weights = along(axis);
     double total = 0;
     MCMHD_KEEP_ROLLED
-    for (int k = -rules.reach; k <= rules.reach; ++k) {
-      if (const double weight = rules.weight(rule, k); weight != 0) total += weight * value(k);
+    for (int k = -weights.reach; k <= weights.reach; ++k) {
+      if (const double weight = weights.weight(op, k); weight != 0) total += weight * value(k);
     }
     return total;
   }
 
   /// Its periodic image, or beyond a boundary the last cell.
   MCMHD_ONE_COPY Cell neighbour(int axis, int k) const {
-    return grid.moved(cell, axis, grid.image(axis, grid.position(cell, axis) + k, CellRules<double>::reach + 1));
+    return grid.moved(cell, axis, grid.image(axis, grid.position(cell, axis) + k, CellWeights<double>::reach + 1));
   }
 };
 
@@ -51,12 +51,12 @@ MCMHD_INLINE double central_difference(const Differences<Function>& differences,
 }
 
 template <class G>
-struct WideStencil : RulesAt {
+struct WideStencil : WeightsAt {
   const double* state;
   const Coefficients& coefficients;
 
   /// Of B or u. Differences from the nearest value leave a uniform field none.
-  MCMHD_ONE_COPY double difference(Rule rule, int field, int axis) const {
+  MCMHD_ONE_COPY double difference(Operator op, int field, int axis) const {
     using F = Field<G>;
     const auto value = [&](int k) {
       const Cell other = neighbour(axis, k);
@@ -65,21 +65,21 @@ struct WideStencil : RulesAt {
                           : values[Index{F::m + field - F::u} * grid.width] / values[F::rho];
     };
     const double own = value(0);
-    double total = sum(rule, axis, [&](int k) { return value(k) - own; });
+    double total = sum(op, axis, [&](int k) { return value(k) - own; });
     MCMHD_KEEP_ROLLED
     for (int upper = 0; upper < 2; ++upper) {
       const WallValues<double>& wall = coefficients.walls[axis][upper];
-      total += along(axis).weight(rule, CellRules<double>::lower_wall + upper) *
+      total += along(axis).weight(op, CellWeights<double>::lower_wall + upper) *
                ((field < F::u ? wall.B[field - F::B] : wall.u[field - F::u]) - own);
     }
     return total;
   }
 
-  MCMHD_INLINE double div_B(Rule rule) const {
+  MCMHD_INLINE double div_B(Operator op) const {
     double total = 0;
     MCMHD_KEEP_ROLLED
     for (int axis = 0; axis < grid.dim; ++axis)
-      total += difference(rule, Field<G>::B + axis, axis) / (2 * grid.side(axis));
+      total += difference(op, Field<G>::B + axis, axis) / (2 * grid.side(axis));
     return total;
   }
 
@@ -89,8 +89,8 @@ struct WideStencil : RulesAt {
     for (int sign = 1; sign >= -1; sign -= 2) {
       const int axis = sign > 0 ? plane.i : plane.j;
       if (axis < grid.dim)
-        total +=
-            sign * difference(Rule::tangential_B, Field<G>::B + plane.i + plane.j - axis, axis) / (2 * grid.side(axis));
+        total += sign * difference(Operator::tangential_B, Field<G>::B + plane.i + plane.j - axis, axis) /
+                 (2 * grid.side(axis));
     }
     return total;
   }
@@ -99,7 +99,8 @@ struct WideStencil : RulesAt {
   MCMHD_INLINE double grad_u(int i, int axis, int upper) const {
     const WideStencil above{
         {table, grid, grid.moved(cell, axis, grid.position(cell, axis) + upper)}, state, coefficients};
-    return above.difference(i == axis ? Rule::normal_gradient : Rule::tangential_gradient, Field<G>::u + i, axis) /
+    return above.difference(i == axis ? Operator::normal_gradient : Operator::tangential_gradient, Field<G>::u + i,
+                            axis) /
            grid.side(axis);
   }
 };

@@ -19,7 +19,7 @@ struct FourierBand {
   Index spectrum_at, factors_at;  ///< In a slot
   Index probes_at;
   Grid grid;
-  DeviceArray<double*> rules_of_mesh, rules_of_strip;
+  DeviceArray<double*> mesh_weights, strip_weights;
 };
 
 }  // namespace mcmhd

@@ -154,7 +154,7 @@ class FourierTask {
 
   MCMHD_ONE_COPY void correct_probes() const {
     const Grid& strip = modes_.layout.strip;
-    const GradDiv operators(strip, band_.rules_of_strip.data());
+    const GradDiv operators(strip, band_.strip_weights.data());
     const auto cells = static_cast<int>(strip.cells());
     const float factor = sequence().simplifications().grad_div;
     const float* probes = w_.probes + band_.probes_at;
@@ -175,7 +175,7 @@ class FourierTask {
   /// Of what is to be transformed. It waits in the spectrum's place.
   MCMHD_ONE_COPY void find_divergence(const FourierRequest request) const {
     const Grid& grid = band_.grid;
-    const GradDiv operators(grid, band_.rules_of_mesh.data());
+    const GradDiv operators(grid, band_.mesh_weights.data());
     for_each(static_cast<int>(grid.cells()), [&](int number) {
       const Cell cell = cell_at(grid, number);
       double divergence = 0;
@@ -192,7 +192,7 @@ class FourierTask {
   /// To the product, which the transform subtracts.
   MCMHD_ONE_COPY void add_gradient(const FourierRequest request) const {
     const Grid& grid = band_.grid;
-    const GradDiv operators(grid, band_.rules_of_mesh.data());
+    const GradDiv operators(grid, band_.mesh_weights.data());
     const float factor = sequence().simplifications().grad_div;
     for_each(static_cast<int>(grid.cells()), [&](int number) {
       const Cell cell = cell_at(grid, number);

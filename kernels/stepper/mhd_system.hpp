@@ -18,7 +18,7 @@ class MhdSystem {
   static constexpr int most_sums = sweep_sums(G::components, sizeof(double));
 
   MhdSystem(const Batch& batch, const Scheme& scheme)
-      : MhdSystem(batch.grid, scheme, batch.coefficients, batch.sources, batch.rules) {}
+      : MhdSystem(batch.grid, scheme, batch.coefficients, batch.sources, batch.weights) {}
 
   /// The same samples on another mesh, for products alone.
   MhdSystem on_mesh(const Grid& grid) const { return {grid, scheme_, coefficients_, {}, {}}; }
@@ -63,7 +63,7 @@ class MhdSystem {
       Sink sink;
     } own{{factors, &c, 1, 1},
           {c, base_of(task, loops), kept, units},
-          {dissipation_of(task, loops), rules_.data()},
+          {dissipation_of(task, loops), weights_.data()},
           source,
           sink};
     const auto& shared = team_constant(task.worker, own);
@@ -152,7 +152,7 @@ class MhdSystem {
     const auto& shared = team_constant(task.worker, own);
     // The compiler must see that these pointers are not into the scratch, to read through them early.
     const PerturbationModel<G> model = perturbation(task, loops, shared.M);
-    const HighOrderData<G, float> data{dissipation_of(task, loops), single_rules_.data()};
+    const HighOrderData<G, float> data{dissipation_of(task, loops), single_weights_.data()};
     Sweep<G, PerturbationModel<G>, Order>(loops, product_tiles_.scratch(), shared.constants, model, data)
         .run(shared.source, shared.sink, task.totals);
   }
@@ -236,7 +236,7 @@ class MhdSystem {
   using F = Field<G>;
 
   MhdSystem(const Grid& grid, const Scheme& scheme, const DeviceArray<Coefficients*>& coefficients,
-            const Fields& sources, const DeviceArray<double*>& rules)
+            const Fields& sources, const DeviceArray<double*>& weights)
       : grid_(grid),
         over_sides_(grid_.over_sides(1)),
         h_over_sides_(grid_.over_sides(grid_.h)),
@@ -249,8 +249,8 @@ class MhdSystem {
         base_("mcmhd::linearisation", coefficients.size(), Linearisation<G>::size(grid_)),
         dissipation_("mcmhd::dissipation", coefficients.size(),
                      grid_.order > 1 ? DissipationFields<G>::size(grid_) : 0),
-        rules_(rules),
-        single_rules_(uploaded("mcmhd::single_rules", in_single_precision(difference_rules(grid_)))),
+        weights_(weights),
+        single_weights_(uploaded("mcmhd::single_weights", in_single_precision(stencil_weights(grid_)))),
         rings_(uninitialised<double**>(
             "mcmhd::rings", coefficients.size(),
             divide_up<Index>(larger(residual_tiles_.memory_bytes(), product_tiles_.memory_bytes()), sizeof(double)))) {}
@@ -350,8 +350,8 @@ class MhdSystem {
   DeviceArray<Coefficients*> coefficients_;
   Fields sources_;
   DeviceArray<float**> base_, dissipation_;
-  DeviceArray<double*> rules_;
-  DeviceArray<float*> single_rules_;
+  DeviceArray<double*> weights_;
+  DeviceArray<float*> single_weights_;
   DeviceArray<double**> rings_;
 };
 

@@ -28,7 +28,7 @@ MCMHD_INLINE Simplifications choose_simplifications(const Grid& grid, int band_a
   constexpr double slight = 0.15;
   const bool solves_B = alfven > 0 && alfven + flow + c.dt * c.zeta > slight;
   Simplifications simplifications{solves_B ? Field<G>::unknowns : Field<G>::B};
-  // With little viscosity a wall is nearly a slip wall, but for the high orders' sensors and wide rules.
+  // With little viscosity a wall is nearly a slip wall, but for the high orders' sensors and wide weights.
   simplifications.mirrors_suffice =
       grid.order == 1 && !solves_B && !grid.has_outflow() && c.dt_over_h[0] * c.mu_over_h[0] < 1;
   // Curl curl leaves every gradient alone, but the fourth order's gradients near a wall are not those of any

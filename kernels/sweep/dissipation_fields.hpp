@@ -113,7 +113,7 @@ class PencilDissipation {
       return [value, offsets = offsets_along_axis(axis)](int field, int k)
                  MCMHD_INLINED { return value(field, offsets[k]); };
     });
-    // Order 2 falls back to the paper's scheme. Order 4 keeps its wide rules, and needs its sensors with those.
+    // Order 2 falls back to the paper's scheme. Order 4 keeps its wide weights, and needs its sensors with those.
     const bool is_papers_scheme = fallen_back_ && sensors_.order == 2;
     if (is_papers_scheme) found = {};
     if (is_papers_scheme || at_outflow_ || is_at_outflow(grid_, 0, first_.x + static_cast<int>(x.first)))

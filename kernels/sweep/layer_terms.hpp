@@ -24,7 +24,7 @@ struct SweepConstants {
 template <class G, class Real>
 struct HighOrderData {
   DissipationFields<G> dissipation;
-  const Real* rules;
+  const Real* weights;
 };
 
 template <class G, class Model>
@@ -87,18 +87,18 @@ class LayerTerms {
     });
     const auto local = fluxes_of(layer);
     const auto values = primitives_[layer];
-    const RulesOfLayer<4> rules(*this, layer);
+    const LayerWeights<4> weights(*this, layer);
     loops().within(0, [&](int line, auto x) MCMHD_INLINED {
       const auto terms = stencil_at<G>(central(), line, x);
       Differenced<decltype(terms), G::axes, Central<G>::count> s{terms};
       Array<decltype(terms(0)), 3> dt_over_h{};
       for_each_axis<G>([&](auto axis) MCMHD_INLINED {
-        rules.along(axis, line, x, [&](const auto& own) MCMHD_INLINED {
+        weights.along(axis, line, x, [&](const auto& own) MCMHD_INLINED {
           dt_over_h[axis] = x.all(factors.dt_over_h[axis]) * own.over_volume();
-          s.find(Central<G>::stress, axis, own, Rule::stress, [](int) { return Real{}; });
+          s.find(Central<G>::stress, axis, own, Operator::stress, [](int) { return Real{}; });
           MCMHD_UNROLL
           for (int k = 0; k < planes<G>; ++k) {
-            s.find(Central<G>::emf + k, axis, own, Rule::emf, [&](int upper) MCMHD_INLINED {
+            s.find(Central<G>::emf + k, axis, own, Operator::emf, [&](int upper) MCMHD_INLINED {
               return induced_by_wall(plane_of<G>(k), axis, constants_.wall(axis, upper).u) *
                      values(F::B + axis, line, x);
             });
@@ -115,14 +115,14 @@ class LayerTerms {
   using F = Field<G>;
 
   template <int Order>
-  class RulesOfLayer {
+  class LayerWeights {
    public:
-    MCMHD_INLINE RulesOfLayer(const LayerTerms& terms, int layer)
-        : table_(terms.data_.rules),
+    MCMHD_INLINE LayerWeights(const LayerTerms& terms, int layer)
+        : table_(terms.data_.weights),
           grid_(terms.loops().grid),
           corner_{layer, terms.loops().tile.lines.begin, terms.loops().tile.x.begin} {}
 
-    /// Calls body(rules) with those of some cells along one axis.
+    /// Calls body(weights) with those of some cells along one axis.
     template <class Place, class Body>
     MCMHD_INLINE void along(int axis, int line, Place x, const Body& body) const {
       const bool last = axis == G::axes - 1;
@@ -133,9 +133,9 @@ class LayerTerms {
       const bool near_end =
           first < closure_depth(Order) || first + (axis == 0 ? x.count : 1) > cells - closure_depth(Order);
       if (__builtin_expect(per_thread(grid_.end(axis, 0)).type != Boundary::periodic && near_end, 0)) {
-        body(BoundaryRules<Order, Real, Place::count>{{table_, axis, first, cells}, axis == 0});
+        body(BoundaryWeights<Order, Real, Place::count>{{table_, axis, first, cells}, axis == 0});
       } else {
-        body(InteriorRules<Order, Real>{});
+        body(InteriorWeights<Order, Real>{});
       }
     }
 
@@ -206,7 +206,7 @@ class LayerTerms {
     const DissipationLayer<G, Real> dissipation{data_.dissipation[layer]};
     const auto central = central_[layer];
     const auto local = local_[layer];
-    const RulesOfLayer<Order> rules(*this, layer);
+    const LayerWeights<Order> weights(*this, layer);
     loops().within(term_reach(loops().grid, Order), [&](int line, auto x) MCMHD_INLINED {
       const auto find_from = [&](const auto& s, const auto& carried) MCMHD_INLINED {
         centred_terms<G, false>(s, factors, carried, total_resistivity(cell_in(dissipation, line, x), factors),
@@ -218,11 +218,11 @@ class LayerTerms {
       } else {
         Differenced<decltype(nearest), G::axes, F::primitives> s{nearest};
         for_each_axis<G>([&](auto axis) MCMHD_INLINED {
-          rules.along(axis, line, x, [&](const auto& own) MCMHD_INLINED {
-            s.find(F::u + axis, axis, own, Rule::normal_u, [](int) { return Real{}; });
+          weights.along(axis, line, x, [&](const auto& own) MCMHD_INLINED {
+            s.find(F::u + axis, axis, own, Operator::normal_u, [](int) { return Real{}; });
             MCMHD_UNROLL
             for (int i = 0; i < G::components; ++i)
-              s.find(F::B + i, axis, own, Rule::tangential_B,
+              s.find(F::B + i, axis, own, Operator::tangential_B,
                      [&](int upper) { return constants_.wall(axis, upper).B[i]; });
           });
         });
@@ -241,11 +241,11 @@ class LayerTerms {
       return window_of<1>([&](int k) { return DissipationLayer<G, Real>{data_.dissipation[own + smaller(k, 0)]}; });
     });
     const auto local = local_[layer];
-    const RulesOfLayer<Order> rules(*this, layer);
+    const LayerWeights<Order> weights(*this, layer);
     loops().on_faces([&](int line, auto x) MCMHD_INLINED {
       const auto s = stencil_at<G>(primitives(), line, x);
       for_each_axis<G>([&](auto axis) MCMHD_INLINED {
-        rules.along(axis, line, x, [&](const auto& own) MCMHD_INLINED {
+        weights.along(axis, line, x, [&](const auto& own) MCMHD_INLINED {
           high_order_fluxes<G>(
               s, stencil_at<G>(dissipation(), line, x), axis, own,
               [&](int upper) { return constants_.wall(axis, upper).u; }, factors, store_in(local, line, x));

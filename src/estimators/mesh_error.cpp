@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "kernels/scheme/difference_rules.hpp"
+#include "kernels/scheme/stencil_weights.hpp"
 #include "mcmhd/error.hpp"
 #include "src/model/evaluation.hpp"
 #include "src/problem/interpolation.hpp"

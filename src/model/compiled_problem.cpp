@@ -1,7 +1,7 @@
 #include "src/model/compiled_problem.hpp"
 
 #include "kernels/reductions/records.hpp"
-#include "kernels/scheme/difference_rules.hpp"
+#include "kernels/scheme/stencil_weights.hpp"
 #include "kernels/scheme/terms.hpp"
 #include "src/model/fine_arrays.hpp"
 #include "src/problem/expression/assembler.hpp"
@@ -18,19 +18,19 @@ int region_for_data(const Expression& e, const Grid& grid) {
 /// What to integrate over the box to interpolate between so many centres about a point. Past the last centre of a
 /// closed axis the polynomial goes on.
 Expression weighted_to_point(Expression value, const Point& point, const Grid& grid, int cells) {
-  const std::vector<double> rules = difference_rules(grid);
+  const std::vector<double> weights = stencil_weights(grid);
   for (int axis = 0; axis < grid.dim; ++axis) {
     const double side = grid.sides[axis];
     const Interpolation interpolation(grid, axis, point.at(axis), cells);
-    std::vector<Expression> weights;
+    std::vector<Expression> shares;
     for (std::size_t k = 0; k < interpolation.cells.size(); ++k) {
       const int cell = interpolation.cells[k];
       const Expression offset(Op::subtract, {Expression::coordinate(axis), Expression(grid.centre(axis, cell))});
-      weights.push_back({Op::multiply,
-                         {Expression(interpolation.weights[k] / (side * weight_along(rules.data(), grid, axis, cell))),
-                          {Op::less, {{Op::abs, {offset}}, Expression(side / 2)}}}});
+      shares.push_back({Op::multiply,
+                        {Expression(interpolation.weights[k] / (side * weight_along(weights.data(), grid, axis, cell))),
+                         {Op::less, {{Op::abs, {offset}}, Expression(side / 2)}}}});
     }
-    const Expression weight = sum_of(weights);
+    const Expression weight = sum_of(shares);
     // The value need not be defined elsewhere.
     value = Expression(Op::where, {weight, {Op::multiply, {weight, value}}, Expression()});
   }

@@ -48,12 +48,12 @@ double largest_size(const Expression& expression, const Grid& grid, const std::v
 
 template <class G>
 Cell cell_of_largest_divergence(const Grid& grid, const std::vector<double>& state, const Coefficients& c) {
-  const std::vector<double> rules = difference_rules(grid);
+  const std::vector<double> weights = stencil_weights(grid);
   Cell worst{};
   double largest = 0;
   for (Index number = 0; number < grid.cells(); ++number) {
     const Cell cell = cell_at(grid, number);
-    const double size = size_of_initial_div_B<G>({{rules.data(), grid, cell}, state.data(), c});
+    const double size = size_of_initial_div_B<G>({{weights.data(), grid, cell}, state.data(), c});
     if (size > largest) {
       largest = size;
       worst = cell;

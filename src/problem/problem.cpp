@@ -5,7 +5,7 @@
 
 #include <algorithm>
 
-#include "kernels/scheme/difference_rules.hpp"
+#include "kernels/scheme/stencil_weights.hpp"
 #include "mcmhd/error.hpp"
 #include "src/problem/readers.hpp"
 #include "src/random/wide_draws.hpp"

@@ -10,7 +10,7 @@
 
 namespace mcmhd {
 
-enum class Rule {
+enum class Operator {
   // 2h times the derivative at a centre. They differ in the boundaries that give the value.
   normal_u,
   tangential_B,
@@ -31,56 +31,58 @@ enum class Rule {
   count
 };
 
-MCMHD_INLINE constexpr bool is_derivative(Rule rule) { return rule < Rule::carried; }
-MCMHD_INLINE constexpr bool is_interpolation(Rule rule) { return rule == Rule::carried || rule == Rule::pressure; }
+MCMHD_INLINE constexpr bool is_derivative(Operator op) { return op < Operator::carried; }
+MCMHD_INLINE constexpr bool is_interpolation(Operator op) {
+  return op == Operator::carried || op == Operator::pressure;
+}
 
 /// Of the cell `k` above the nearest one that is above the centre or the face. Those below mirror them.
-MCMHD_INLINE constexpr double interior_weight(int order, Rule rule, int k) {
+MCMHD_INLINE constexpr double interior_weight(int order, Operator op, int k) {
   const auto of = [k](double first, double second = 0, double third = 0) {
     return k == 0 ? first : k == 1 ? second : k == 2 ? third : 0;
   };
-  if (rule == Rule::damping) return order == 2 ? of(3, -1) : of(10, -5, 1);
-  if (is_interpolation(rule)) return order == 2 ? of(0.5) : of(7. / 12, -1. / 12);
+  if (op == Operator::damping) return order == 2 ? of(3, -1) : of(10, -5, 1);
+  if (is_interpolation(op)) return order == 2 ? of(0.5) : of(7. / 12, -1. / 12);
   if (order == 2) return of(1);
-  if (is_derivative(rule)) return of(4. / 3, -1. / 6);
-  return rule < Rule::normal_gradient ? of(15. / 12, -1. / 12) : of(27. / 24, -1. / 24);
+  if (is_derivative(op)) return of(4. / 3, -1. / 6);
+  return op < Operator::normal_gradient ? of(15. / 12, -1. / 12) : of(27. / 24, -1. / 24);
 }
 
-/// The cells at each end whose rules differ from the interior's.
+/// The cells at each end whose weights differ from the interior's.
 MCMHD_INLINE constexpr int closure_depth(int order) { return order; }
 
 /// One cell between two boundaries has no derivative, and so no field from a potential.
 inline int fewest_cells(const Grid& grid, int axis) { return grid.order == 4 && grid.closed(axis) ? 2 : 1; }
 
-/// The rules of one cell along one axis. Those of the next cell follow at the next address.
+/// The weights of one cell along one axis. Those of the next cell follow at the next address.
 template <class Real>
-struct CellRules {
+struct CellWeights {
   static constexpr int reach = 3, lower_wall = reach + 1, upper_wall = reach + 2, slots = 2 * reach + 3;
   /// An axis keeps the cells at its ends and enough between them for a pack, and margins for packs that overhang.
   static constexpr int kept = 48, margin = 16, pitch = kept + 3 * margin;
-  static constexpr int axis_size = static_cast<int>(Rule::count) * slots * pitch;
+  static constexpr int axis_size = static_cast<int>(Operator::count) * slots * pitch;
 
   Real* own;
 
-  MCMHD_INLINE CellRules(Real* table, int axis, int cell, int cells)
+  MCMHD_INLINE CellWeights(Real* table, int axis, int cell, int cells)
       : own(table + Index{axis} * axis_size + margin +
             (cell < kept / 2 ? cell : larger(cell - larger(cells - kept, 0), kept / 2))) {}
 
   /// Of the cell `k` further along, or of one of the walls' values.
-  MCMHD_INLINE Real& weight(Rule rule, int k) const {
-    const int entry = (static_cast<int>(rule) * slots + reach + k) * pitch;
+  MCMHD_INLINE Real& weight(Operator op, int k) const {
+    const int entry = (static_cast<int>(op) * slots + reach + k) * pitch;
     return own[entry];
   }
 };
 
 /// For all axes of the mesh; empty at first order.
-std::vector<double> difference_rules(const Grid& grid);
+std::vector<double> stencil_weights(const Grid& grid);
 
 /// A cell's weight in integrals along one axis, relative to its side. It differs from 1 near the fourth order's ends.
 MCMHD_INLINE double weight_along(const double* table, const Grid& grid, int axis, int cell) {
-  return grid.order < 4
-             ? 1
-             : 1 / CellRules<const double>(table, axis, cell, grid.cells_along(axis)).weight(Rule::over_volume, 0);
+  return grid.order < 4 ? 1
+                        : 1 / CellWeights<const double>(table, axis, cell, grid.cells_along(axis))
+                                  .weight(Operator::over_volume, 0);
 }
 
 MCMHD_INLINE double weight_in_integrals(const double* table, const Grid& grid, const Cell& cell) {

@@ -1,4 +1,4 @@
-#include "kernels/scheme/difference_rules.hpp"
+#include "kernels/scheme/stencil_weights.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -11,7 +11,7 @@ namespace mcmhd {
 namespace {
 
 /// How a central difference ends at a boundary. A cell's derivative is the difference of its faces' values over its
-/// volume, and sums by parts with the volumes as weights. The first face is the boundary, to which it extrapolates.
+/// volume, and sums by parts with the volumes as row. The first face is the boundary, to which it extrapolates.
 struct Closure {
   std::vector<std::vector<double>> faces;
   std::vector<double> volumes;
@@ -34,12 +34,12 @@ Closure closure_of(int order, int interior_order, Boundary end) {
   return {{{1}}, {1}};
 }
 
-/// The rules along one axis, as weights of all its cells and then of its two walls. Lengths count cells.
-class AxisRules {
+/// The weights along one axis, as row of all its cells and then of its two walls. Lengths count cells.
+class AxisOperators {
  public:
-  using Weights = std::valarray<double>;
+  using Row = std::valarray<double>;
 
-  AxisRules(const Grid& grid, int axis, int cells)
+  AxisOperators(const Grid& grid, int axis, int cells)
       : order_(grid.order), cells_(cells), interior_order_(cells < 4 ? 2 : order_) {
     for (int upper = 0; upper < 2; ++upper) {
       ends_[upper] = grid.end(axis, upper);
@@ -47,31 +47,31 @@ class AxisRules {
     }
   }
 
-  Weights operator()(Rule rule, int at) const {
-    if (is_derivative(rule)) return at < cells_ ? derivative(rule, at) : none();
-    if (is_interpolation(rule)) return on_face(rule, at);
-    if (rule == Rule::damping) return damping(at);
-    if (rule < Rule::damping) return gradient(rule, at);
+  Row operator()(Operator op, int at) const {
+    if (is_derivative(op)) return at < cells_ ? derivative(op, at) : none();
+    if (is_interpolation(op)) return on_face(op, at);
+    if (op == Operator::damping) return damping(at);
+    if (op < Operator::damping) return gradient(op, at);
     if (at == cells_) return none();
-    return rule == Rule::over_volume ? only(at) / volume(at) : from_dual_cells(at);
+    return op == Operator::over_volume ? only(at) / volume(at) : from_dual_cells(at);
   }
 
  private:
-  Weights none() const { return Weights(0.0, cells_ + 2); }
-  Weights only(int entry) const {
-    Weights weights = none();
-    weights[entry] = 1;
-    return weights;
+  Row none() const { return Row(0.0, cells_ + 2); }
+  Row only(int entry) const {
+    Row row = none();
+    row[entry] = 1;
+    return row;
   }
   int cell_from(int upper, int k) const { return upper == 0 ? k : cells_ - 1 - k; }
   int face_from(int upper, int k) const { return upper == 0 ? k : cells_ - k; }
 
-  bool gives(int upper, Rule rule) const {
+  bool gives(int upper, Operator op) const {
     const Boundary end = ends_[upper];
-    if (rule == Rule::tangential_B) return end.holds_field();
-    if (rule == Rule::emf) return end.conducting;
-    if (rule == Rule::tangential_shear || rule == Rule::tangential_gradient) return end.type == Boundary::wall;
-    return end.is_solid() && rule != Rule::stress && rule != Rule::initial && rule != Rule::pressure;
+    if (op == Operator::tangential_B) return end.holds_field();
+    if (op == Operator::emf) return end.conducting;
+    if (op == Operator::tangential_shear || op == Operator::tangential_gradient) return end.type == Boundary::wall;
+    return end.is_solid() && op != Operator::stress && op != Operator::initial && op != Operator::pressure;
   }
 
   double volume(int cell) const {
@@ -83,98 +83,97 @@ class AxisRules {
     return sum;
   }
 
-  /// Each end changes the interior's weights by itself, so the two may overlap.
-  Weights on_face(Rule rule, int face) const {
+  /// Each end changes the interior's row by itself, so the two may overlap.
+  Row on_face(Operator op, int face) const {
     const auto interior = [&](int cell) {
-      return interior_weight(interior_order_, Rule::carried, cell < face ? face - 1 - cell : cell - face);
+      return interior_weight(interior_order_, Operator::carried, cell < face ? face - 1 - cell : cell - face);
     };
-    Weights weights = none();
-    for (int cell = 0; cell < cells_; ++cell) weights[cell] = interior(cell);
+    Row row = none();
+    for (int cell = 0; cell < cells_; ++cell) row[cell] = interior(cell);
     for (int upper = 0; upper < 2; ++upper) {
       const auto depth = static_cast<std::size_t>(face_from(upper, face));
       const auto& faces = closures_[upper].faces;
       if (depth >= faces.size()) continue;
       for (int k = 0; k < std::min(static_cast<int>(faces[depth].size()), cells_); ++k)
-        weights[cell_from(upper, k)] += faces[depth][k] - interior(cell_from(upper, k));
-      if (gives(upper, rule)) {
-        // The given value takes the place of the extrapolated one, with the weights of the extrapolation.
+        row[cell_from(upper, k)] += faces[depth][k] - interior(cell_from(upper, k));
+      if (gives(upper, op)) {
+        // The given value takes the place of the extrapolated one, with the row of the extrapolation.
         const std::vector<double>& outermost = faces.front();
         const double share = std::accumulate(outermost.begin() + static_cast<int>(std::min(depth, outermost.size())),
                                              outermost.end(), 0.0);
-        for (int k = 0; k < static_cast<int>(outermost.size()); ++k)
-          weights[cell_from(upper, k)] -= share * outermost[k];
-        weights[cells_ + upper] += share;
+        for (int k = 0; k < static_cast<int>(outermost.size()); ++k) row[cell_from(upper, k)] -= share * outermost[k];
+        row[cells_ + upper] += share;
       }
       // The weight of a gas needs the pressure's slope at a wall.
-      if (rule == Rule::pressure && order_ == 2 && ends_[upper].is_solid() && cells_ > 1)
-        weights += (only(cell_from(upper, 0)) - only(cell_from(upper, 1))) / 2.0;
+      if (op == Operator::pressure && order_ == 2 && ends_[upper].is_solid() && cells_ > 1)
+        row += (only(cell_from(upper, 0)) - only(cell_from(upper, 1))) / 2.0;
     }
-    return weights;
+    return row;
   }
 
-  Weights derivative(Rule rule, int cell) const {
+  Row derivative(Operator op, int cell) const {
     for (int upper = 0; upper < 2; ++upper) {
-      if (rule != Rule::initial || ends_[upper].is_solid() || cell != cell_from(upper, 0)) continue;
+      if (op != Operator::initial || ends_[upper].is_solid() || cell != cell_from(upper, 0)) continue;
       std::vector<int> nearest;
       for (int k = 0; k < std::min(cells_, 3); ++k) nearest.push_back(cell_from(upper, k));
       return 2.0 * polynomial(nearest, cell + 0.5, 1);
     }
-    return (on_face(rule, cell + 1) - on_face(rule, cell)) * (2 / volume(cell));
+    return (on_face(op, cell + 1) - on_face(op, cell)) * (2 / volume(cell));
   }
 
   /// A derivative of the polynomial through some entries.
-  Weights polynomial(const std::vector<int>& entries, double x, int derivative) const {
+  Row polynomial(const std::vector<int>& entries, double x, int derivative) const {
     std::vector<double> nodes(entries.size());
     std::transform(entries.begin(), entries.end(), nodes.begin(), [&](int entry) { return place_of(entry); });
-    Weights weights = none();
+    Row row = none();
     const std::vector<double> found = lagrange_weights(nodes, x, derivative);
-    for (std::size_t k = 0; k < entries.size(); ++k) weights[entries[k]] = found[k];
-    return weights;
+    for (std::size_t k = 0; k < entries.size(); ++k) row[entries[k]] = found[k];
+    return row;
   }
 
   double place_of(int entry) const { return entry < cells_ ? entry + 0.5 : (entry - cells_) * cells_; }
 
-  Weights gradient(Rule rule, int face) const {
+  Row gradient(Operator op, int face) const {
     const int upper = 2 * face > cells_ ? 1 : 0, depth = face_from(upper, face);
-    if (depth == 0 && !gives(upper, rule)) return none();
+    if (depth == 0 && !gives(upper, op)) return none();
     std::vector<int> nearest;
     for (int entry = 0; entry < cells_ + 2; ++entry) {
-      if (entry < cells_ || gives(entry - cells_, rule)) nearest.push_back(entry);
+      if (entry < cells_ || gives(entry - cells_, op)) nearest.push_back(entry);
     }
     std::stable_sort(nearest.begin(), nearest.end(),
                      [&](int a, int b) { return std::abs(place_of(a) - face) < std::abs(place_of(b) - face); });
     nearest.resize(std::min<std::size_t>(nearest.size(), order_));
-    if (rule >= Rule::normal_gradient) return polynomial(nearest, face, 1);
+    if (op >= Operator::normal_gradient) return polynomial(nearest, face, 1);
     if (depth >= closure_depth(order_)) return polynomial(nearest, face, 1) - polynomial(nearest, face, 3) / 24.0;
     // What makes the Laplacian of each cell from the boundary on that of the polynomial.
-    Weights weights = polynomial(nearest, face_from(upper, 0), 1);
+    Row row = polynomial(nearest, face_from(upper, 0), 1);
     for (int k = 0; k < depth; ++k)
-      weights += (1 - 2 * upper) * volume(cell_from(upper, k)) * polynomial(nearest, cell_from(upper, k) + 0.5, 2);
-    return weights;
+      row += (1 - 2 * upper) * volume(cell_from(upper, k)) * polynomial(nearest, cell_from(upper, k) + 0.5, 2);
+    return row;
   }
 
   /// The transpose of a difference times itself, over the places at which that fits between the ends.
-  Weights damping(int face) const {
+  Row damping(int face) const {
     const std::vector<double> difference = order_ == 2 ? std::vector{1., -2., 1.} : std::vector{-1., 3., -3., 1.};
     const auto width = static_cast<int>(difference.size());
-    Weights weights = none();
+    Row row = none();
     for (int first = std::max(face - width + 1, 0); first < face && first + width <= cells_; ++first) {
       const double above = std::accumulate(difference.begin() + (face - first), difference.end(), 0.0);
-      for (int k = 0; k < width; ++k) weights[first + k] += above * difference[k];
+      for (int k = 0; k < width; ++k) row[first + k] += above * difference[k];
     }
-    return weights;
+    return row;
   }
 
   /// Differences of these values are the derivative, which keeps Gauss's theorem on the dual cells.
-  Weights from_dual_cells(int cell) const {
-    const Weights of_cells = derivative(Rule::initial, cell);
-    Weights weights = none();
+  Row from_dual_cells(int cell) const {
+    const Row of_cells = derivative(Operator::initial, cell);
+    Row row = none();
     for (int k = 0; k < cells_ - 1; ++k) {
       // Sums from the far side would leave round-off in the place of zeros.
       for (int other = k < cell ? 0 : k + 1; other < (k < cell ? k + 1 : cells_); ++other)
-        weights[k] += (k < cell ? -0.5 : 0.5) * of_cells[other];
+        row[k] += (k < cell ? -0.5 : 0.5) * of_cells[other];
     }
-    return weights;
+    return row;
   }
 
   int order_, cells_, interior_order_;
@@ -184,36 +183,36 @@ class AxisRules {
 
 }  // namespace
 
-std::vector<double> difference_rules(const Grid& grid) {
-  using Rules = CellRules<double>;
+std::vector<double> stencil_weights(const Grid& grid) {
+  using Weights = CellWeights<double>;
   if (grid.order == 1) return {};
-  std::vector<double> table(std::size_t{3} * Rules::axis_size);
+  std::vector<double> table(std::size_t{3} * Weights::axis_size);
   for (int axis = 0; axis <= grid.layer_axis(); ++axis) {
     // A periodic axis has the middle of a long one everywhere.
     const bool closed = grid.closed(axis);
-    const int cells = closed ? std::min(grid.cells_along(axis), +Rules::kept) : Rules::kept;
-    const AxisRules rules(grid, axis, cells);
-    Rules cell(table.data(), axis, 0, cells);
-    for (int number = 0; number < static_cast<int>(Rule::count); ++number) {
-      const auto rule = static_cast<Rule>(number);
-      AxisRules::Weights weights;
+    const int cells = closed ? std::min(grid.cells_along(axis), +Weights::kept) : Weights::kept;
+    const AxisOperators weights(grid, axis, cells);
+    Weights cell(table.data(), axis, 0, cells);
+    for (int number = 0; number < static_cast<int>(Operator::count); ++number) {
+      const auto op = static_cast<Operator>(number);
+      AxisOperators::Row row;
       for (int at = 0; at <= cells; ++at) {
         const int from = closed ? at : cells / 2;
-        if (closed || at == 0) weights = rules(rule, from);
-        const auto set = [&](int k, int entry) { (&cell.weight(rule, k))[at] = weights[entry]; };
-        for (int k = std::max(-Rules::reach, -from); k <= Rules::reach && from + k < cells; ++k) set(k, from + k);
-        set(Rules::lower_wall, cells);
-        set(Rules::upper_wall, cells + 1);
+        if (closed || at == 0) row = weights(op, from);
+        const auto set = [&](int k, int entry) { (&cell.weight(op, k))[at] = row[entry]; };
+        for (int k = std::max(-Weights::reach, -from); k <= Weights::reach && from + k < cells; ++k) set(k, from + k);
+        set(Weights::lower_wall, cells);
+        set(Weights::upper_wall, cells + 1);
       }
     }
     // The emf beyond an outflow is that of a ghost, as it may hold what comes in.
     for (int upper = 0; upper < 2; ++upper) {
       if (grid.end(axis, upper).type != Boundary::outflow) continue;
-      const Rules at_end(table.data(), axis, upper * (cells - 1), cells);
+      const Weights at_end(table.data(), axis, upper * (cells - 1), cells);
       const int side = 2 * upper - 1;
-      const double weight = side * at_end.weight(Rule::over_volume, 0);
-      at_end.weight(Rule::emf, side) += weight;
-      at_end.weight(Rule::emf, 0) -= weight;
+      const double weight = side * at_end.weight(Operator::over_volume, 0);
+      at_end.weight(Operator::emf, side) += weight;
+      at_end.weight(Operator::emf, 0) -= weight;
     }
   }
   return table;

@@ -1,5 +1,5 @@
 // The tables of orders 2 and 4, against calculus.
-#include "kernels/scheme/difference_rules.hpp"
+#include "kernels/scheme/stencil_weights.hpp"
 
 #include <gtest/gtest.h>
 
@@ -16,11 +16,11 @@ class Axis {
     grid_.order = order;
     grid_.set_end(0, 0, lower);
     grid_.set_end(0, 1, upper);
-    table_ = difference_rules(grid_);
+    table_ = stencil_weights(grid_);
   }
 
-  double operator()(Rule rule, int cell, const std::function<double(double)>& f) const {
-    const CellRules<const double> rules(table_.data(), 0, cell, cells);
+  double operator()(Operator rule, int cell, const std::function<double(double)>& f) const {
+    const CellWeights<const double> rules(table_.data(), 0, cell, cells);
     double sum = rules.weight(rule, rules.lower_wall) * f(0) + rules.weight(rule, rules.upper_wall) * f(cells);
     for (int k = -rules.reach; k <= rules.reach; ++k) sum += rules.weight(rule, k) * f(cell + k + 0.5);
     return sum;
@@ -37,7 +37,7 @@ class Axis {
 
 constexpr Boundary wall{Boundary::wall}, conducting_slip{Boundary::slip, true}, outflow{Boundary::outflow};
 
-TEST(DifferenceRules, TheFourthOrderIsExactForParabolasUpToTheWalls) {
+TEST(StencilWeights, TheFourthOrderIsExactForParabolasUpToTheWalls) {
   for (const int cells : {4, 5, 7, 8, 9, 48, 49, 1000}) {
     const Axis axis(4, cells, wall, conducting_slip);
     const double n = cells;
@@ -47,25 +47,26 @@ TEST(DifferenceRules, TheFourthOrderIsExactForParabolasUpToTheWalls) {
     double integral = 0;
     for (int cell = 0; cell < cells; ++cell) {
       const double x = cell + 0.5, over_volume = 1 / axis.volume(cell);
-      for (const Rule rule : {Rule::normal_u, Rule::tangential_B, Rule::emf, Rule::stress, Rule::initial})
+      for (const Operator rule :
+           {Operator::normal_u, Operator::tangential_B, Operator::emf, Operator::stress, Operator::initial})
         EXPECT_NEAR(axis(rule, cell, f) / 2, 1 - 2 * x / n, 1e-12) << cells << ", " << cell;
-      const auto across = [&](Rule rule, const auto& g) {
+      const auto across = [&](Operator rule, const auto& g) {
         return over_volume * (axis(rule, cell + 1, g) - axis(rule, cell, g));
       };
-      EXPECT_NEAR(across(Rule::carried, f), 1 - 2 * x / n, 1e-12);
-      EXPECT_NEAR(across(Rule::pressure, f), 1 - 2 * x / n, 1e-12);
-      EXPECT_NEAR(across(Rule::damping, f), 0, 1e-11);
-      EXPECT_NEAR(across(Rule::normal_shear, f), -2 / n, 1e-11);
-      EXPECT_NEAR(across(Rule::tangential_shear, level_at_slip), (6 * x / n - 2) / n, 1e-11);
-      EXPECT_NEAR(axis(Rule::normal_gradient, cell, f), 1 - 2 * cell / n, 1e-11);
-      EXPECT_NEAR(axis(Rule::from_dual_cells, cell, segment), x, 1e-12);
+      EXPECT_NEAR(across(Operator::carried, f), 1 - 2 * x / n, 1e-12);
+      EXPECT_NEAR(across(Operator::pressure, f), 1 - 2 * x / n, 1e-12);
+      EXPECT_NEAR(across(Operator::damping, f), 0, 1e-11);
+      EXPECT_NEAR(across(Operator::normal_shear, f), -2 / n, 1e-11);
+      EXPECT_NEAR(across(Operator::tangential_shear, level_at_slip), (6 * x / n - 2) / n, 1e-11);
+      EXPECT_NEAR(axis(Operator::normal_gradient, cell, f), 1 - 2 * cell / n, 1e-11);
+      EXPECT_NEAR(axis(Operator::from_dual_cells, cell, segment), x, 1e-12);
       integral += axis.volume(cell) * x * x;
     }
     EXPECT_NEAR(integral / (n * n * n / 3), 1, 1e-14);
   }
 }
 
-TEST(DifferenceRules, SumByPartsAndOnlyDamp) {
+TEST(StencilWeights, SumByPartsAndOnlyDamp) {
   for (const int order : {2, 4}) {
     for (int cells = 2; cells <= 12; ++cells) {
       const Axis axis(order, cells, wall, conducting_slip);
@@ -74,30 +75,34 @@ TEST(DifferenceRules, SumByPartsAndOnlyDamp) {
       double work_of_pressure = 0, work_of_field = 0, damped = 0, sheared = 0;
       for (int cell = 0; cell < cells; ++cell) {
         const double a = rough(cell + 0.5), b = other(cell + 0.5), volume = axis.volume(cell);
-        work_of_pressure += volume * (a * axis(Rule::stress, cell, other) + b * axis(Rule::normal_u, cell, rough));
-        work_of_field += volume * (a * axis(Rule::emf, cell, other) + b * axis(Rule::tangential_B, cell, rough));
-        damped += a * (axis(Rule::damping, cell + 1, rough) - axis(Rule::damping, cell, rough));
-        sheared += a * (axis(Rule::tangential_shear, cell + 1, rough) - axis(Rule::tangential_shear, cell, rough));
+        work_of_pressure +=
+            volume * (a * axis(Operator::stress, cell, other) + b * axis(Operator::normal_u, cell, rough));
+        work_of_field +=
+            volume * (a * axis(Operator::emf, cell, other) + b * axis(Operator::tangential_B, cell, rough));
+        damped += a * (axis(Operator::damping, cell + 1, rough) - axis(Operator::damping, cell, rough));
+        sheared +=
+            a * (axis(Operator::tangential_shear, cell + 1, rough) - axis(Operator::tangential_shear, cell, rough));
       }
       EXPECT_NEAR(work_of_pressure, 0, 1e-14) << order << ", " << cells;
       EXPECT_NEAR(work_of_field, 0, 1e-14) << order << ", " << cells;
       EXPECT_LE(damped, 0);
       EXPECT_LT(sheared, 0);
       for (const int face : {0, cells})
-        EXPECT_NEAR(std::abs(axis(Rule::carried, face, rough)) + std::abs(axis(Rule::damping, face, rough)), 0, 1e-15);
+        EXPECT_NEAR(std::abs(axis(Operator::carried, face, rough)) + std::abs(axis(Operator::damping, face, rough)), 0,
+                    1e-15);
     }
   }
 }
 
-TEST(DifferenceRules, DataKeepTheirSlopeAtEveryKindOfEnd) {
+TEST(StencilWeights, DataKeepTheirSlopeAtEveryKindOfEnd) {
   for (int cells = 2; cells <= 9; ++cells) {
     for (const Boundary upper : {wall, outflow}) {
       const Axis axis(4, cells, outflow, upper);
       for (int cell = 0; cell < cells; ++cell) {
-        EXPECT_NEAR(axis(Rule::initial, cell, [](double x) { return 3 * x; }), 6, 1e-13) << cells << ", " << cell;
-        EXPECT_NEAR(axis(Rule::from_dual_cells, cell, [](double) { return 1; }), 1, 1e-14) << cells << ", " << cell;
+        EXPECT_NEAR(axis(Operator::initial, cell, [](double x) { return 3 * x; }), 6, 1e-13) << cells << ", " << cell;
+        EXPECT_NEAR(axis(Operator::from_dual_cells, cell, [](double) { return 1; }), 1, 1e-14) << cells << ", " << cell;
       }
-      EXPECT_NEAR(axis(Rule::carried, 0, [](double x) { return x; }), 0.5, 1e-15);
+      EXPECT_NEAR(axis(Operator::carried, 0, [](double x) { return x; }), 0.5, 1e-15);
     }
   }
 }
