@@ -8,9 +8,9 @@
 #endif
 
 #if defined(__CUDA_ARCH__) || defined(__HIP_DEVICE_COMPILE__)
-#define MCMHD_DEVICE_PASS 1
+#define MCMHD_DEVICE_CODE 1
 #else
-#define MCMHD_DEVICE_PASS 0
+#define MCMHD_DEVICE_CODE 0
 #endif
 
 // MCMHD_ONE_COPY marks a function that a CPU compiles exactly once, with all that it calls inlined. It has the
@@ -31,7 +31,7 @@
 #endif
 
 // Loops over fields and axes must be unrolled for their arrays to live in registers.
-#if MCMHD_DEVICE_PASS || defined(__clang__)
+#if MCMHD_DEVICE_CODE || defined(__clang__)
 #define MCMHD_UNROLL _Pragma("unroll")
 #elif defined(__CUDACC__)
 #define MCMHD_UNROLL
@@ -40,7 +40,7 @@
 #endif
 
 // For a loop that would only cost registers and compile time if it were unrolled.
-#if MCMHD_DEVICE_PASS || defined(__clang__)
+#if MCMHD_DEVICE_CODE || defined(__clang__)
 #define MCMHD_KEEP_ROLLED _Pragma("unroll 1")
 #elif defined(__CUDACC__)
 #define MCMHD_KEEP_ROLLED

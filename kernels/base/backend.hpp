@@ -14,7 +14,7 @@
 #include "kernels/base/hardware.hpp"
 #include "kernels/base/small.hpp"
 
-#if defined(__SSE__) && !MCMHD_DEVICE_PASS
+#if defined(__SSE__) && !MCMHD_DEVICE_CODE
 #include <xmmintrin.h>
 #endif
 
@@ -111,7 +111,7 @@ std::vector<T> downloaded(const T* device, Index count) {
 
 /// A clock that kernels can read. Its rate is unknown, so only ratios of its intervals have a meaning.
 MCMHD_INLINE Index ticks() {
-#if MCMHD_DEVICE_PASS
+#if MCMHD_DEVICE_CODE
   return clock64();
 #else
   return std::chrono::steady_clock::now().time_since_epoch().count();
@@ -121,7 +121,7 @@ MCMHD_INLINE Index ticks() {
 /// While one lives, this thread treats subnormal numbers as zero. The tails of single-precision updates are full of
 /// them, and many x86 cores take a hundred cycles over each.
 class FlushSubnormals {
-#if defined(__SSE__) && !MCMHD_DEVICE_PASS
+#if defined(__SSE__) && !MCMHD_DEVICE_CODE
  public:
   MCMHD_INLINE FlushSubnormals() : saved_(_mm_getcsr()) { _mm_setcsr(saved_ | flush_inputs_and_results); }
   MCMHD_INLINE ~FlushSubnormals() { _mm_setcsr(saved_); }

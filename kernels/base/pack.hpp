@@ -48,7 +48,7 @@ MCMHD_INLINE To with_bits_of(From from) {
 /// each.
 template <class T>
 MCMHD_INLINE T* opaque(T* pointer) {
-#if !MCMHD_DEVICE_PASS
+#if !MCMHD_DEVICE_CODE
   asm("" : "+r"(pointer));
 #endif
   return pointer;

@@ -42,7 +42,7 @@ class FourierTask {
     const Transforms transforms(worker_, layout_, modes_.roots.data(), spectrum(), sequence().simplifications(),
                                 share_);
     if (pass == FourierPass::forward) {
-      pass_through(request);
+      copy_unsolved_fields(request);
       const bool subtracts = request.corrects || sequence().simplifications().grad_div != 0;
       transforms.forward_along_first(request.vector, request.factor, subtracts ? request.product : nullptr);
     } else if (pass == FourierPass::backward) {
@@ -221,7 +221,7 @@ class FourierTask {
   }
 
   /// The fields that are not solved for.
-  MCMHD_ONE_COPY void pass_through(const FourierRequest request) const {
+  MCMHD_ONE_COPY void copy_unsolved_fields(const FourierRequest request) const {
     const auto width = static_cast<int>(layout_.field_stride), all = layout_.strip.fields();
     const Range rows = share_.of(layout_.rows * layout_.axes[0].cells * layout_.axes[1].cells / width);
     for (int row = rows.begin; row < rows.end; ++row) {

@@ -9,13 +9,13 @@
 
 namespace mcmhd {
 
-/// The Gauss-Seidel sweep goes with BiCGStab, and with GMRES once that has broken down. The Fourier preconditioner
-/// costs so much more than any vector work that it always goes with GMRES.
+/// The Gauss-Seidel preconditioner goes with BiCGStab, and with GMRES once that has broken down. The Fourier
+/// preconditioner costs so much more than any vector work that it always goes with GMRES.
 class LinearSolver {
  public:
   /// The scales have been measured anew.
-  MCMHD_INLINE void forget(double cost_of_sweep) {
-    choice_.expect(cost_of_sweep);
+  MCMHD_INLINE void forget(double gauss_seidel_cost) {
+    choice_.expect(gauss_seidel_cost);
     fourier_.forget();
   }
 
@@ -24,7 +24,7 @@ class LinearSolver {
     if (stage.begins_step) fourier_.begin_step();
     shape_ = settings.fourier;
     choice_.set_order(settings.order);
-    tactic_ = shape_.bands == 0 ? SolverTactics::sweep_only : settings.tactics.preconditioner;
+    tactic_ = shape_.bands == 0 ? SolverTactics::gauss_seidel_only : settings.tactics.preconditioner;
     avoids_bicgstab_ = settings.tactics.gmres_only;
     fallen_back_ = stage.order < settings.order;
   }
@@ -73,7 +73,7 @@ class LinearSolver {
   template <class System, int Order>
   MCMHD_INLINE void run_product_pass(const System& system, TaskAt<Order> task, const Workspace& w) const {
     task.step_fraction = step_fraction_;
-    task.sweeps = method_ != Method::flexible_gmres;
+    task.gauss_seidel = method_ != Method::flexible_gmres;
     if (preconditioning_) fourier_.adapt(task);
     const bool gmres = method_ != Method::bicgstab;
     if (preconditioning_ || next_is_product()) {
@@ -153,7 +153,7 @@ class LinearSolver {
   MCMHD_INLINE void learn() {
     const double folds =
         std::log(goal_.start / (method_ == Method::bicgstab ? bicgstab_.squares_left() : gmres_.squares_left())) / 2;
-    if (method_ != Method::flexible_gmres) return choice_.learn_of_sweep(products_, folds, step_fraction_);
+    if (method_ != Method::flexible_gmres) return choice_.learn_of_gauss_seidel(products_, folds, step_fraction_);
     choice_.learn_of_fourier(products_, folds);
     fourier_.note_progress(products_, folds);
     // By the time that it is tried again, the flow will be another.

@@ -19,8 +19,8 @@ enum class Globalisation { line_search, continuation };
 
 class Newton {
  public:
-  MCMHD_INLINE void forget(double cost_of_sweep) {
-    linear_.forget(cost_of_sweep);
+  MCMHD_INLINE void forget(double gauss_seidel_cost) {
+    linear_.forget(gauss_seidel_cost);
     iteration_ = 0;
     convergence_.forget();
   }

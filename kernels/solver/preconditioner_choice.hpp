@@ -12,8 +12,8 @@ namespace mcmhd {
 class PreconditionerChoice {
  public:
   /// Starts afresh, from an estimate of the sweep's cost on a whole step.
-  MCMHD_INLINE void expect(double cost_of_sweep) {
-    sweep_ = {cost_of_sweep};
+  MCMHD_INLINE void expect(double gauss_seidel_cost) {
+    gauss_seidel_ = {gauss_seidel_cost};
     fourier_ = {cost_in_slow_flow};
     since_fourier_ = 0;
   }
@@ -29,8 +29,8 @@ class PreconditionerChoice {
   }
 
   /// `folds` is the logarithm of the residual's fall.
-  MCMHD_INLINE void learn_of_sweep(int products, double folds, double step_fraction) {
-    if (!sweep_.add(products, folds * step_fraction)) return;
+  MCMHD_INLINE void learn_of_gauss_seidel(int products, double folds, double step_fraction) {
+    if (!gauss_seidel_.add(products, folds * step_fraction)) return;
     // What makes the sweep slower than expected is seldom uniform along a row. But a flow may change.
     since_fourier_ += larger(products, +Cost::telling_products);
     fourier_.cost =
@@ -44,7 +44,7 @@ class PreconditionerChoice {
 
   template <class Visit>
   void fields(Visit& visit) {
-    visit(sweep_, fourier_, since_fourier_);
+    visit(gauss_seidel_, fourier_, since_fourier_);
   }
 
  private:
@@ -76,9 +76,11 @@ class PreconditionerChoice {
   };
 
   /// The cost at which the Fourier preconditioner takes as long as the sweep.
-  MCMHD_INLINE double break_even(double step_fraction) const { return step_fraction * sweep_.cost / fourier_product_; }
+  MCMHD_INLINE double break_even(double step_fraction) const {
+    return step_fraction * gauss_seidel_.cost / fourier_product_;
+  }
 
-  Cost sweep_, fourier_;
+  Cost gauss_seidel_, fourier_;
   double fourier_product_;  // The time of a product with it, over that of one with the sweep
   Index since_fourier_;
 };

@@ -10,7 +10,7 @@ struct SolverTactics {
   bool gmres_only = false;
   int most_iterations = 25;      ///< Where a line search drags on, continuation is quicker
   int most_pseudo_steps = 1000;  ///< Where that does, halving the time step is the better hope
-  enum Preconditioner { chosen, sweep_only, fourier_only } preconditioner = chosen;
+  enum Preconditioner { chosen, gauss_seidel_only, fourier_only } preconditioner = chosen;
 };
 
 /// Of the Fourier preconditioner on a mesh. It has no band axes if the mesh is too long for it.

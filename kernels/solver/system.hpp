@@ -12,10 +12,10 @@
 // each on every one of residual_pieces(), and on every one of product_pieces():
 //   product(task, source, sink)           J M^-1 v
 //   precondition(task, source, result)    M^-1 v
-// For stiff steps it also has courant_number(), cost_of_sweep(), grid(), background(), simplifications() and on_mesh().
-// The residual reads the entries i of x as source(field, i). The last two find those of v as the first of the numbers
-// from source.read(i, owned). For each entry `owned` is true exactly once, and they then call source.keep(i, numbers),
-// which may store them, though not where another piece reads. The product hands its result to
+// For stiff steps it also has courant_number(), gauss_seidel_cost(), grid(), background(), simplifications() and
+// on_mesh(). The residual reads the entries i of x as source(field, i). The last two find those of v as the first of
+// the numbers from source.read(i, owned). For each entry `owned` is true exactly once, and they then call
+// source.keep(i, numbers), which may store them, though not where another piece reads. The product hands its result to
 // sink(i, sink.read(i), value, terms), and returns the sums of `terms`. It may announce entries with sink.prefetch(i).
 #pragma once
 
@@ -46,7 +46,7 @@ struct Task {
   double* totals;  ///< Gets the sums over the piece
   const Scales& scales;
   bool fallen_back = false;  ///< To the first order, from a higher one
-  bool sweeps = true;        ///< Else M is only a scaling, as the Fourier preconditioner has done the rest
+  bool gauss_seidel = true;  ///< Else M is only a scaling, as the Fourier preconditioner has done the rest
 };
 
 /// A task for a kernel that has the code of one order of the scheme alone.

@@ -5,7 +5,7 @@
 
 namespace mcmhd {
 
-/// GMRES restarts after this many products: with the Gauss-Seidel sweep, and with the Fourier preconditioner.
+/// GMRES restarts after this many products: with the Gauss-Seidel preconditioner, and with the Fourier preconditioner.
 constexpr int gmres_length = 9, flexible_length = 20;
 
 /// The highest backward difference in time that the first guess may use.

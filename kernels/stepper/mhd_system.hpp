@@ -119,10 +119,10 @@ class MhdSystem {
   MCMHD_INLINE double courant_number(double speed) const { return speed / mesh_speed_; }
 
   /// On a whole step, from the sums of measure().
-  MCMHD_INLINE double cost_of_sweep(const double* sums, int sample) const {
+  MCMHD_INLINE double gauss_seidel_cost(const double* sums, int sample) const {
     const Coefficients& c = coefficients_(sample);
     const double rho = sums[0] / static_cast<double>(grid_.cells());
-    return expected_cost_of_sweep(
+    return expected_gauss_seidel_cost(
         std::sqrt(sums[1] / sums[0]) / mesh_speed_,
         larger((c.mu + c.nu() / 4) / rho, sums[2] > 0 ? c.zeta / 4 : 0) / (grid_.h * mesh_speed_));
   }
@@ -142,11 +142,11 @@ class MhdSystem {
     const Units<G> units(task.scales);
     const struct {
       SweepConstants<float> constants;
-      Preconditioner<G> M;
+      GaussSeidel<G> M;
       Source source;
       ProductSink<Sink> sink;
     } own{{factors, &coefficients_(task.sample), 1 / units.speed, 1 / units.field},
-          Preconditioner<G>(factors, task.sweeps),
+          GaussSeidel<G>(factors, task.gauss_seidel),
           source,
           {sink}};
     const auto& shared = team_constant(task.worker, own);
@@ -160,7 +160,7 @@ class MhdSystem {
   template <int Order, class Source>
   MCMHD_INLINE void precondition(const TaskAt<Order>& task, const Source& source, float* result) const {
     const TileLoops<G, float> loops = product_loops(task);
-    const Preconditioner<G> M(jacobian_factors(task), task.sweeps);
+    const GaussSeidel<G> M(jacobian_factors(task), task.gauss_seidel);
     const PerturbationModel<G> model = perturbation(task, loops, M);
     const Primitives<G, PerturbationModel<G>> z(loops, model, product_tiles_.scratch());
     z.walk(source, 0, [&](int layer) {
@@ -327,7 +327,7 @@ class MhdSystem {
   }
 
   MCMHD_INLINE PerturbationModel<G> perturbation(const Task& task, const TileLoops<G, float>& loops,
-                                                 const Preconditioner<G>& M) const {
+                                                 const GaussSeidel<G>& M) const {
     return {base_of(task, loops), grid_.outgrows_cache(), M};
   }
 

@@ -6,8 +6,9 @@
 
 namespace mcmhd {
 
-/// The products for which the Gauss-Seidel sweep lets a residual fall by a factor of e, fitted on the paper's cases.
-MCMHD_INLINE double expected_cost_of_sweep(double courant_number, double diffusion_number) {
+/// The products for which the Gauss-Seidel preconditioner lets a residual fall by a factor of e, fitted on the paper's
+/// cases.
+MCMHD_INLINE double expected_gauss_seidel_cost(double courant_number, double diffusion_number) {
   return 0.7 * courant_number + 1.2 * std::sqrt(diffusion_number);
 }
 

@@ -8,10 +8,10 @@ namespace mcmhd {
 
 /// The numbers in the preconditioner.
 template <class G>
-struct Preconditioner {
+struct GaussSeidel {
   /// The diagonals are tuned on the paper's cases. Half of viscosity's does better than all of it, and B, which has
   /// no artificial diffusion, still gains from a share of rho's, as that grows with the step like its convection.
-  MCMHD_INLINE explicit Preconditioner(const Factors<float>& c, bool sweeps = true)
+  MCMHD_INLINE explicit GaussSeidel(const Factors<float>& c, bool gauss_seidel = true)
       : dt_over_2h(c.dt_over_2h), lorentz(c.lorentz) {
     float faces = 0, viscous = 0, resistive = 0;
     MCMHD_UNROLL
@@ -26,7 +26,7 @@ struct Preconditioner {
     wave_diagonal = 0.1F * square(c.dt) / rho_diagonal;
     B_scale = rho_diagonal / ((1 + rho_diagonal) / 2 + resistive);
     m_scale = rho_diagonal;
-    if (sweeps) return;
+    if (gauss_seidel) return;
     // What is left goes with the Fourier preconditioner, which knows only the mean density. It turns the momentum into
     // a velocity where viscosity is stiff, as that acts on the velocity.
     dt_over_2h = {};
@@ -39,9 +39,9 @@ struct Preconditioner {
   float lorentz, rho_diagonal, viscous_diagonal, wave_diagonal, m_scale, B_scale;
 };
 
-/// M is one block Gauss-Seidel sweep: rho and B first, by their diagonals, and then the velocity, by its diagonal and
-/// with the forces of the new rho and B. That turns the waves' imaginary eigenvalues into real ones, on which
-/// BiCGStab is at its best, and takes out the stiffness of viscosity where the density is low.
+/// M is one block Gauss-Seidel preconditioner: rho and B first, by their diagonals, and then the velocity, by its
+/// diagonal and with the forces of the new rho and B. That turns the waves' imaginary eigenvalues into real ones, on
+/// which BiCGStab is at its best, and takes out the stiffness of viscosity where the density is low.
 template <class G>
 struct PerturbationModel {
   using Real = float;
@@ -130,7 +130,7 @@ struct PerturbationModel {
   Base base;
   bool prefetches;
   /// A GPU leaves it in the team's scratch, to save registers.
-  std::conditional_t<on_cpu, Preconditioner<G>, const Preconditioner<G>&> M;
+  std::conditional_t<on_cpu, GaussSeidel<G>, const GaussSeidel<G>&> M;
 };
 
 }  // namespace mcmhd

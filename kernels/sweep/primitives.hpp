@@ -19,8 +19,8 @@ class Primitives {
   MCMHD_INLINE Primitives(const TileLoops<G, Real>& loops, const Model& model, const ScratchLayout& layout)
       : loops_(loops), model_(model), ring_(loops, layout.primitives) {}
 
-  /// Every thread calls ready(layer) for its layer of each band, when that and those below it are complete, as far as
-  /// they lie within `reach` of the tile. The first and the last band may have layers beyond that.
+  /// Every thread calls ready(layer) for its layer of each chunk, when that and those below it are complete, as far as
+  /// they lie within `reach` of the tile. The first and the last chunk may have layers beyond that.
   template <class Source, class Ready>
   MCMHD_INLINE void walk(const Source& source, int reach, const Ready& ready) const {
     const Grid& grid = loops_.grid;
@@ -28,9 +28,9 @@ class Primitives {
     const bool closed = loops_.has_end_layers();
     const Range layers{loops_.tile.layers.begin - around, loops_.tile.layers.end + around};
     const int start = closed ? larger(layers.begin - 2 * ahead, -ahead) : layers.begin - 2 * ahead;
-    for (Range band{start, start + loops_.band()}; band.begin < layers.end;
-         band = {band.end, band.end + loops_.band()}) {
-      const int layer = band.begin + loops_.layer_in_band();
+    for (Range chunk{start, start + loops_.chunk()}; chunk.begin < layers.end;
+         chunk = {chunk.end, chunk.end + loops_.chunk()}) {
+      const int layer = chunk.begin + loops_.layer_in_chunk();
       if (layer < layers.end && !loops_.beyond_end(layer + ahead))
         visit_kind(source, [&](const auto& own) MCMHD_INLINED { load(layer + ahead, reach + lag, own); });
       if (lag > 0) loops_.worker.barrier();
@@ -44,7 +44,7 @@ class Primitives {
       }
       if (inside) hand_to_model(layer);
       if (closed && layer == 0 && layers.begin < 0) mirror_layer(0, -1);
-      if (closed && band.contains(grid.layers) && grid.layers < layers.end) {
+      if (closed && chunk.contains(grid.layers) && grid.layers < layers.end) {
         loops_.worker.barrier();
         if (layer == grid.layers) mirror_layer(layer - 1, layer);
       }

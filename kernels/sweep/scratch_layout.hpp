@@ -56,7 +56,7 @@ struct RingLayout {
 struct TileShape {
   int width, lines;
   bool spans_mesh;  ///< Along a periodic x, where it then needs no halo
-  int band;         ///< The layers that the team works on at once
+  int chunk;        ///< The layers that the team works on at once
   bool one_layer;   ///< Of a 1D mesh, which is its own neighbour
 };
 
@@ -73,7 +73,7 @@ struct ScratchLayout {
     int used = cpu ? cpu_margin : team_constant_bytes / real_bytes;
     const auto ring = [&](int fields, int layers, int reach) {
       const int margin = tile.spans_mesh ? 0 : reach, extra_lines = G::axes == 3 ? reach : 0;
-      const int depth = tile.one_layer ? 1 : layers + tile.band - 1, cell = in_rows ? 1 : gpu_cell_size(fields);
+      const int depth = tile.one_layer ? 1 : layers + tile.chunk - 1, cell = in_rows ? 1 : gpu_cell_size(fields);
       const int line_size = in_rows ? fields * row_pitch(hardware, G::axes) : (tile.width + 2 * margin) * cell;
       const RingLayout layout{used + extra_lines * line_size + (cpu ? cpu_margin : margin * cell), depth,
                               (tile.lines + 2 * extra_lines) * line_size, line_size, (1 << 16) / depth + 1};

@@ -1,6 +1,6 @@
 // Loops over a tile, whose lines and x count from its corner. None has a barrier.
 //
-// A CPU's thread runs over one layer in packs. On a GPU the team has a band of layers at once, and each thread keeps
+// A CPU's thread runs over one layer in packs. On a GPU the team has a chunk of layers at once, and each thread keeps
 // one cell of one of them, so its loops are only tests. With the rings in memory it keeps every few lines.
 #pragma once
 
@@ -42,9 +42,9 @@ class TileLoops {
     return order == 4 ? per_thread(grid).image(axis, cell, longest_sweep_reach) : grid.image(axis, cell);
   }
 
-  MCMHD_INLINE int band() const { return on_cpu ? 1 : band_; }
-  /// This thread's, counted from the band's first.
-  MCMHD_INLINE int layer_in_band() const { return on_cpu ? 0 : layer_; }
+  MCMHD_INLINE int chunk() const { return on_cpu ? 1 : chunk_; }
+  /// This thread's, counted from the chunk's first.
+  MCMHD_INLINE int layer_in_chunk() const { return on_cpu ? 0 : layer_; }
 
   MCMHD_INLINE bool has_end_layers() const { return grid.closed(G::axes - 1); }
   MCMHD_INLINE bool has_ends_in_layers() const { return grid.closed(0) || (G::axes == 3 && grid.closed(1)); }
@@ -55,7 +55,7 @@ class TileLoops {
   /// body(layer) for this thread's share of the layers.
   template <class Body>
   MCMHD_INLINE void for_each_layer(Range layers, const Body& body) const {
-    for (int layer = layers.begin + layer_in_band(); layer < layers.end; layer += band()) body(layer);
+    for (int layer = layers.begin + layer_in_chunk(); layer < layers.end; layer += chunk()) body(layer);
   }
 
   MCMHD_INLINE Range lines_within(int reach) const {
@@ -175,18 +175,18 @@ class TileLoops {
     const int reach = sweep_reach(grid, order, sizeof(Real)), extra_lines = G::axes == 3 ? reach : 0;
     const int margin = spans_mesh ? 0 : reach, width = shape.width + 2 * margin, lines = shape.lines + 2 * extra_lines;
     const int row = worker.rank() / width;
-    band_ = shape.band;
+    chunk_ = shape.chunk;
     line_step_ = rings_in_memory() ? worker.size() / width : lines;
     layer_ = G::axes == 2 ? row : row / line_step_;
     line_ = row - layer_ * line_step_ - extra_lines;
     // The threads that fill up the last wavefront are outside every rectangle.
-    const int x = layer_ < band_ ? worker.rank() - row * width - margin : -2 * reach;
+    const int x = layer_ < chunk_ ? worker.rank() - row * width - margin : -2 * reach;
     const auto shifted = [&](int by) { return spans_mesh ? Grid::wrapped(x + by, shape.width) : x + by; };
     x_ = {{x}, shifted(-2), shifted(-1), shifted(1)};
   }
 
   ThreadColumn x_{};
-  int line_ = 0, line_step_ = 1, layer_ = 0, band_ = 1;
+  int line_ = 0, line_step_ = 1, layer_ = 0, chunk_ = 1;
 };
 
 }  // namespace mcmhd

@@ -6,7 +6,7 @@ namespace mcmhd {
 namespace {
 
 /// On a GPU, longer tiles would save little more of the halo, and leave a large mesh too few teams.
-constexpr int most_gpu_layers = 48, most_band = 16;
+constexpr int most_gpu_layers = 48, largest_chunk = 16;
 
 ScratchLayout scratch_for(const Grid& grid, Hardware hardware, TileShape tile, int real_bytes) {
   return with_geometry(
@@ -44,25 +44,25 @@ void Tiling::cut_for_cpu(const Grid& grid, int real_bytes) {
   team_scratch_bytes_ = scratch_.bytes;
 }
 
-/// A thread has one x of one layer of the band, halo included, and in 3D every few lines.
+/// A thread has one x of one layer of the chunk, halo included, and in 3D every few lines.
 void Tiling::cut_for_gpu_memory(const Grid& grid, int real_bytes) {
   const int margins = 2 * sweep_reach(grid, grid.order, real_bytes);
   x_ = cut(grid.width, row_pitch(Hardware::gpu, grid.dim) - margins);
   lines_ = cut(grid.lines, 32);
   layers_ = cut(grid.layers, most_gpu_layers);
   const int columns = x_.size + margins, rows = largest_team / columns;
-  band_ = grid.dim == 2 ? smaller(rows, most_band) : 1;
-  threads_ = round_up((grid.dim == 3 ? rows : band_) * columns, wavefront);
+  chunk_ = grid.dim == 2 ? smaller(rows, largest_chunk) : 1;
+  threads_ = round_up((grid.dim == 3 ? rows : chunk_) * columns, wavefront);
   scratch_ = scratch_for(grid, Hardware::gpu, shape(), real_bytes);
   team_scratch_bytes_ = larger(team_constant_bytes, bytes_for_sums(grid, real_bytes, threads_));
   memory_bytes_ = Index{count()} * scratch_.bytes;
 }
 
-/// A thread has one cell of one layer of the band, halo included. Of the cuts that fit, this takes the one with the
+/// A thread has one cell of one layer of the chunk, halo included. Of the cuts that fit, this takes the one with the
 /// least traffic and waiting, on the hardware with the least shared memory.
 void Tiling::cut_for_shared_memory(const Grid& grid, int real_bytes) {
   constexpr int sector = 8;  // The floats that memory delivers at once
-  // A step from one band to the next takes about as long as a unit's share of the bandwidth needs for so many cells.
+  // A step from one chunk to the next takes about as long as a unit's share of the bandwidth needs for so many cells.
   constexpr double cells_per_step = 150;
   const int reach = sweep_reach(grid, grid.order, real_bytes), extra_lines = grid.dim == 3 ? 2 * reach : 0;
   // A residual's tile that spans the mesh leaves no ghosts in the linearisation, so a product's must span it too.
@@ -77,8 +77,9 @@ void Tiling::cut_for_shared_memory(const Grid& grid, int real_bytes) {
     for (int lines = 1; lines <= smaller(grid.lines, largest_team / sector); ++lines) {
       trial.lines_ = cut(grid.lines, lines);
       const int rows = trial.lines_.size + extra_lines, columns = (trial.x_.size + (spans ? 0 : 2 * reach)) * rows;
-      for (trial.band_ = 1; trial.band_ <= smaller(largest_team / columns, one_layer_ ? 1 : most_band); ++trial.band_) {
-        trial.threads_ = round_up(trial.band_ * columns, wavefront);
+      for (trial.chunk_ = 1; trial.chunk_ <= smaller(largest_team / columns, one_layer_ ? 1 : largest_chunk);
+           ++trial.chunk_) {
+        trial.threads_ = round_up(trial.chunk_ * columns, wavefront);
         trial.scratch_ = scratch_for(grid, Hardware::gpu, trial.shape(), real_bytes);
         trial.team_scratch_bytes_ = larger(trial.scratch_.bytes, bytes_for_sums(grid, real_bytes, trial.threads_));
         const int bytes = trial.team_scratch_bytes_ + reserved_shared_bytes(trial.threads_);
@@ -88,7 +89,7 @@ void Tiling::cut_for_shared_memory(const Grid& grid, int real_bytes) {
         const int layers = one_layer_ ? 1 : layers_.size + 2 * reach;
         const double traffic = 1.0 * (trial.x_.size + (spans ? 0 : 2 * sector)) * rows * layers;
         const double cost = 1.0 * trial.x_.count * trial.lines_.count *
-                            (traffic + cells_per_step * divide_up(layers, trial.band_) / teams);
+                            (traffic + cells_per_step * divide_up(layers, trial.chunk_) / teams);
         if (cost >= least) continue;
         least = cost;
         *this = trial;

@@ -31,7 +31,9 @@ class Tiling {
   }
 
   /// Of the largest tile.
-  MCMHD_INLINE TileShape shape() const { return {x_.size, lines_.size, may_span_ && x_.count == 1, band_, one_layer_}; }
+  MCMHD_INLINE TileShape shape() const {
+    return {x_.size, lines_.size, may_span_ && x_.count == 1, chunk_, one_layer_};
+  }
   MCMHD_INLINE const ScratchLayout& scratch() const { return scratch_; }
   int threads() const { return threads_; }
   int team_scratch_bytes() const { return team_scratch_bytes_; }
@@ -52,7 +54,7 @@ class Tiling {
   void cut_for_gpu_memory(const Grid& grid, int real_bytes);
 
   Cut x_{}, lines_{}, layers_{};
-  int band_ = 1, threads_ = 1, team_scratch_bytes_ = 0;
+  int chunk_ = 1, threads_ = 1, team_scratch_bytes_ = 0;
   Index memory_bytes_ = 0;
   bool may_span_, one_layer_;
   ScratchLayout scratch_{};

@@ -88,7 +88,7 @@ class Integrator {
       go_on();
     } else {
       scales_ = system.scales_from(sums, sample);
-      newton_.forget(system.cost_of_sweep(sums, sample));
+      newton_.forget(system.gauss_seidel_cost(sums, sample));
       forget_guesses();
       rewinds_ = false;
       start_newton(false);

@@ -28,7 +28,7 @@ void stop_in_flight_and_resume(const Case& given, RunOptions options) {
 }
 
 void run_case(const std::string& name, const Case& given, const RunOptions& options) {
-  if (name == "gmres") return run_with({true, 25, 1000, SolverTactics::sweep_only}, given.problem(), options);
+  if (name == "gmres") return run_with({true, 25, 1000, SolverTactics::gauss_seidel_only}, given.problem(), options);
   if (name == "continuation") return run_with({false, 1}, given.problem(), options);
   if (name == "split") return run_with({false, 2, 1}, given.problem(), options);
   if (name == "resume") return stop_in_flight_and_resume(given, options);

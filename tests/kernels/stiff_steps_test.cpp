@@ -128,7 +128,7 @@ TEST(StiffSteps, EitherPreconditionerGivesTheSameAnswer) {
         config("tearing", tight + Overrides{"mesh.cells=[8,12]", "time={end=1, dt=0.5}", "scheme.order=1"}),
         Vortex{{13, 10}, "xy", 5, 3}.problem(1, tight)}) {
     EXPECT_LE(largest_difference(solve_with(problem, SolverTactics::fourier_only).fields,
-                                 solve_with(problem, SolverTactics::sweep_only).fields),
+                                 solve_with(problem, SolverTactics::gauss_seidel_only).fields),
               1e-9)
         << problem.name;
   }
@@ -174,7 +174,7 @@ TEST(StiffSteps, EachSampleChoosesForItselfWhateverTheBatchAndTheMemory) {
   EXPECT_THROW(fields(4, 0, false), SystemError);
 
   Job swept(problem, Design::given(points), true);
-  swept.tactics.preconditioner = SolverTactics::sweep_only;
+  swept.tactics.preconditioner = SolverTactics::gauss_seidel_only;
   const Outcome plain = run_job(swept);
   EXPECT_EQ(whole.field("m1", 1, 2), plain.field("m1", 1, 2));
   EXPECT_LT(10 * whole.column(History::krylov_iterations, 2).back(),

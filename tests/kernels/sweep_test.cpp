@@ -139,7 +139,7 @@ TEST(Tiling, GpuTilesCoverAnyMeshOnceWithWholeWavefrontsAndFitSharedMemory) {
 TEST(Tiling, NarrowMeshesKeepMostOfAGpusThreadsBusy) {
   for (int width = 8; width <= 100; ++width) {
     const Tiling tiles({2, width, 1, width}, Hardware::gpu, 4);
-    EXPECT_GE(tiles.shape().band * tiles.shape().width, 0.6 * tiles.threads()) << width;
+    EXPECT_GE(tiles.shape().chunk * tiles.shape().width, 0.6 * tiles.threads()) << width;
   }
 }
 
