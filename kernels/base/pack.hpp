@@ -109,41 +109,41 @@ MCMHD_INLINE Array<Values, N> transposed(Array<Values, N> rows) {
   return rows;
 }
 
-/// N neighbouring entries of a row or vector, from `first` on.
+/// N neighbouring entries of a pencil or vector, from `first` on.
 template <int N>
 struct Lanes {
   static constexpr int count = N;
   Index first;
 
   MCMHD_INLINE Lanes operator+(Index shift) const { return {first + shift}; }
-  /// The cells so many further along a row.
+  /// The cells so many further along a pencil.
   MCMHD_INLINE Lanes beside(int side) const { return {first + side}; }
 
   template <class T>
-  MCMHD_INLINE Pack<T, N> load(const T* row) const {
+  MCMHD_INLINE Pack<T, N> load(const T* entries) const {
     if constexpr (N == 1) {
-      return row[first];
+      return entries[first];
     } else {
       Pack<T, N> pack;
-      __builtin_memcpy(&pack, row + first, sizeof pack);
+      __builtin_memcpy(&pack, entries + first, sizeof pack);
       return pack;
     }
   }
 
-  /// Asks a CPU for entries that will be needed soon. They may lie beyond the row's end.
+  /// Asks a CPU for entries that will be needed soon. They may lie beyond the array's end.
   template <class T>
-  MCMHD_INLINE void prefetch([[maybe_unused]] const T* row) const {
-    if constexpr (N > 1) __builtin_prefetch(row + first);
+  MCMHD_INLINE void prefetch([[maybe_unused]] const T* entries) const {
+    if constexpr (N > 1) __builtin_prefetch(entries + first);
   }
 
-  /// Converts the pack to the row's precision.
+  /// Converts the pack to the array's precision.
   template <class T, class Values>
-  MCMHD_INLINE void store(T* row, Values pack) const {
+  MCMHD_INLINE void store(T* entries, Values pack) const {
     const Pack<T, N> values = as<T>(pack);
     if constexpr (N == 1) {
-      row[first] = values;
+      entries[first] = values;
     } else {
-      __builtin_memcpy(row + first, &values, sizeof values);
+      __builtin_memcpy(entries + first, &values, sizeof values);
     }
   }
 

@@ -17,9 +17,9 @@ struct Projection::FillTables {
     const Index sample = item / values_per_sample,
                 place = projection.tables_(set.begin).offset + item % values_per_sample;
     const Table& table = table_holding(place);
-    const Index entry = place - table.offset, row = entry / table.extents[0];
-    const Array<int, 3> at{{static_cast<int>(entry % table.extents[0]), static_cast<int>(row % table.extents[1]),
-                            static_cast<int>(row / table.extents[1])}};
+    const Index entry = place - table.offset, pencil = entry / table.extents[0];
+    const Array<int, 3> at{{static_cast<int>(entry % table.extents[0]), static_cast<int>(pencil % table.extents[1]),
+                            static_cast<int>(pencil / table.extents[1])}};
     if (at[0] % entries_together != 0) return;
     const int count = smaller(table.extents[0] - at[0], +entries_together);
     double* values = projection.entry_of(table, sample, at);

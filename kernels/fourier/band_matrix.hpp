@@ -8,7 +8,7 @@
 
 namespace mcmhd {
 
-/// It has a block for each pair of rows within `reach` of each other.
+/// It has a block for each pair of slices within `reach` of each other.
 class BandMatrix {
  public:
   MCMHD_INLINE BandMatrix(const FourierLayout& layout, int reach, float* factors, int mode)

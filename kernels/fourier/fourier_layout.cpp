@@ -58,10 +58,10 @@ FourierLayout::FourierLayout(const Grid& grid, Hardware hardware, int band, bool
       transforms(larger(grid.dim - 1, 1)),
       fields(grid.fields()),
       band_axis(band),
-      rows(grid.cells_along(band_axis)),
+      slices(grid.cells_along(band_axis)),
       reach(halo_of(grid, grid.order)),
       cyclic(!grid.closed(band_axis)),
-      row_stride(stride_along(grid, band_axis)),
+      slice_stride(stride_along(grid, band_axis)),
       field_stride(grid.width) {
   // The first transform is that of real data, which halves a periodic axis at no cost.
   std::array<int, 2> others{band_axis == 0 ? 1 : 0, band_axis == 2 ? 1 : 2};
@@ -82,10 +82,10 @@ FourierLayout::FourierLayout(const Grid& grid, Hardware hardware, int band, bool
   strip.layers = strip_size.layer;
   strip.lines = strip_size.line;
   strip.width = strip_size.x;
-  strip_row_stride = stride_along(strip, band_axis);
+  strip_slice_stride = stride_along(strip, band_axis);
   for (TransformedAxis& along : axes.entries) along.strip_stride = stride_along(strip, along.axis);
 
-  for (int row = 0; row < rows; ++row) colours = larger(colours, colour_of(row) + 1);
+  for (int slice = 0; slice < slices; ++slice) colours = larger(colours, colour_of(slice) + 1);
 
   lines_at_once = mode_group;
   const int room = team_shared_bytes - reserved_shared_bytes(largest_team);
@@ -95,10 +95,10 @@ FourierLayout::FourierLayout(const Grid& grid, Hardware hardware, int band, bool
 std::vector<float> FourierLayout::probe_vectors() const {
   std::vector<float> vectors(responses_size());
   const Index centre = axes[0].taps / 2 * axes[0].strip_stride + axes[1].taps / 2 * axes[1].strip_stride;
-  for (int row = 0; row < rows; ++row) {
+  for (int slice = 0; slice < slices; ++slice) {
     for (int field = 0; field < fields; ++field)
-      vectors[probe_of(row, field) * strip.unknowns() + row * strip_row_stride + Index{field} * strip.width + centre] =
-          1;
+      vectors[probe_of(slice, field) * strip.unknowns() + slice * strip_slice_stride + Index{field} * strip.width +
+              centre] = 1;
   }
   return vectors;
 }

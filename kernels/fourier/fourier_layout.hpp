@@ -1,7 +1,7 @@
 // The shape of the Fourier preconditioner on one mesh: see docs/stiff-steps.md. Free of Kokkos, for host-only code.
 //
-// One axis is the band axis, and the cells at one place along it are a row. The others are transformed, which leaves a
-// banded system along the rows for each mode.
+// One axis is the band axis, and the cells at one place along it are a slice. The others are transformed, which leaves
+// a banded system along the slices for each mode.
 #pragma once
 
 #include <vector>
@@ -39,43 +39,45 @@ struct FourierLayout {
   Array<TransformedAxis, 2> axes{};
   int transforms = 0;
   int fields = 0;  ///< That are solved for
-  int band_axis = 0, rows = 0, colours = 0;
-  int reach = 0;  ///< The most rows that a stencil may span on either side
+  int band_axis = 0, slices = 0, colours = 0;
+  int reach = 0;  ///< The most slices that a stencil may span on either side
   bool cyclic = false;
-  Index row_stride = 0, strip_row_stride = 0, field_stride = 0;
+  Index slice_stride = 0, strip_slice_stride = 0, field_stride = 0;
   int lines_at_once = 0;  ///< Complex ones, in a team's scratch. Zero if not even one fits
 
   MCMHD_INLINE int modes() const { return axes[0].modes * axes[1].modes; }
   MCMHD_INLINE int groups() const { return divide_up(modes(), +mode_group); }
-  MCMHD_INLINE int unknowns() const { return rows * fields; }
+  MCMHD_INLINE int unknowns() const { return slices * fields; }
 
   /// A cyclic axis is folded in the middle, which makes its matrix banded too, at twice the width.
-  MCMHD_INLINE int place_of(int row) const { return !cyclic ? row : 2 * row < rows ? 2 * row : 2 * (rows - row) - 1; }
-  MCMHD_INLINE int row_at(int place) const {
-    return !cyclic ? place : place % 2 == 0 ? place / 2 : rows - 1 - place / 2;
+  MCMHD_INLINE int place_of(int slice) const {
+    return !cyclic ? slice : 2 * slice < slices ? 2 * slice : 2 * (slices - slice) - 1;
   }
-  MCMHD_INLINE int places_within(int distance) const { return smaller(cyclic ? 2 * distance : distance, rows - 1); }
-  MCMHD_INLINE int distance(int row, int other) const {
-    const int direct = row < other ? other - row : row - other;
-    return cyclic ? smaller(direct, rows - direct) : direct;
+  MCMHD_INLINE int slice_at(int place) const {
+    return !cyclic ? place : place % 2 == 0 ? place / 2 : slices - 1 - place / 2;
+  }
+  MCMHD_INLINE int places_within(int distance) const { return smaller(cyclic ? 2 * distance : distance, slices - 1); }
+  MCMHD_INLINE int distance(int slice, int other) const {
+    const int direct = slice < other ? other - slice : slice - other;
+    return cyclic ? smaller(direct, slices - direct) : direct;
   }
 
-  /// Those that a row's stencil may reach, each once, before image() brings them onto a cyclic axis.
-  MCMHD_INLINE Range rows_about(int row) const {
-    if (!cyclic) return {larger(row - reach, 0), smaller(row + reach + 1, rows)};
-    return 2 * reach < rows ? Range{row - reach, row + reach + 1} : Range{0, rows};
+  /// Those that a slice's stencil may reach, each once, before image() brings them onto a cyclic axis.
+  MCMHD_INLINE Range slices_about(int slice) const {
+    if (!cyclic) return {larger(slice - reach, 0), smaller(slice + reach + 1, slices)};
+    return 2 * reach < slices ? Range{slice - reach, slice + reach + 1} : Range{0, slices};
   }
-  MCMHD_INLINE int image(int row) const { return cyclic ? (row + reach * rows) % rows : row; }
+  MCMHD_INLINE int image(int slice) const { return cyclic ? (slice + reach * slices) % slices : slice; }
 
   /// The first field is eliminated last. If it is the density, fast sound then cancels no digits.
-  MCMHD_INLINE int unknown_of(int row, int field) const { return (place_of(row) + 1) * fields - 1 - field; }
+  MCMHD_INLINE int unknown_of(int slice, int field) const { return (place_of(slice) + 1) * fields - 1 - field; }
 
-  /// Rows of one colour share no neighbour, so one probe serves them all.
-  MCMHD_INLINE int colour_of(int row) const {
-    const int span = 2 * reach + 1, regular = cyclic ? rows - rows % span : rows;
-    return row < regular ? row % span : smaller(span, regular) + row - regular;
+  /// Slices of one colour share no neighbour, so one probe serves them all.
+  MCMHD_INLINE int colour_of(int slice) const {
+    const int span = 2 * reach + 1, regular = cyclic ? slices - slices % span : slices;
+    return slice < regular ? slice % span : smaller(span, regular) + slice - regular;
   }
-  MCMHD_INLINE int probe_of(int row, int field) const { return field * colours + colour_of(row); }
+  MCMHD_INLINE int probe_of(int slice, int field) const { return field * colours + colour_of(slice); }
 
   // Sizes in floats
   MCMHD_INLINE Index spectrum_size() const { return Index{groups()} * unknowns() * group_floats; }

@@ -13,39 +13,40 @@ class ProbedStencil {
   MCMHD_INLINE ProbedStencil(const FourierLayout& layout, const float* responses)
       : layout_(layout), responses_(responses) {}
 
-  /// The sum of the sizes of all that one equation of a row takes from another row.
-  MCMHD_INLINE float coupling(int row, int field, int other_row) const {
+  /// The sum of the sizes of all that one equation of a slice takes from another slice.
+  MCMHD_INLINE float coupling(int slice, int field, int other_slice) const {
     const TransformedAxis &first = layout_.axes[0], &second = layout_.axes[1];
     float sum = 0;
     MCMHD_KEEP_ROLLED
     for (int k = 0; k < layout_.fields * second.taps; ++k) {
-      const float* weights = taps_of(row, field, other_row, k / second.taps) + k % second.taps * second.strip_stride;
+      const float* weights =
+          taps_of(slice, field, other_slice, k / second.taps) + k % second.taps * second.strip_stride;
       MCMHD_KEEP_ROLLED
       for (int tap = 0; tap < first.taps; ++tap) sum += std::fabs(weights[tap * first.strip_stride]);
     }
     return sum;
   }
 
-  /// The entry (r, c) of the modes that have these phases. What lies beyond `reach` is added to the row's own block,
+  /// The entry (r, c) of the modes that have these phases. What lies beyond `reach` is added to the slice's own block,
   /// which keeps smooth vectors right.
   MCMHD_INLINE ComplexPack symbol(int r, int c, int reach, ComplexPacks<const float> phases,
                                   Simplifications simplifications) const {
-    const int fields = layout_.fields, row = layout_.row_at(r / fields), other_row = layout_.row_at(c / fields);
-    const bool own = other_row == row;
-    const Range rows = own ? layout_.rows_about(row) : Range{other_row, other_row + 1};
+    const int fields = layout_.fields, slice = layout_.slice_at(r / fields), other_slice = layout_.slice_at(c / fields);
+    const bool own = other_slice == slice;
+    const Range slices = own ? layout_.slices_about(slice) : Range{other_slice, other_slice + 1};
     ComplexPack sum;
     MCMHD_KEEP_ROLLED
-    for (int k = rows.begin; k < rows.end; ++k) {
+    for (int k = slices.begin; k < slices.end; ++k) {
       const int from = layout_.image(k);
-      if ((layout_.distance(row, from) > reach ? row : from) == other_row)
-        sum =
-            sum + symbol_between(row, fields - 1 - r % fields, from, fields - 1 - c % fields, phases, simplifications);
+      if ((layout_.distance(slice, from) > reach ? slice : from) == other_slice)
+        sum = sum +
+              symbol_between(slice, fields - 1 - r % fields, from, fields - 1 - c % fields, phases, simplifications);
     }
     return sum;
   }
 
  private:
-  MCMHD_INLINE ComplexPack symbol_between(int row, int field, int other_row, int other_field,
+  MCMHD_INLINE ComplexPack symbol_between(int slice, int field, int other_slice, int other_field,
                                           ComplexPacks<const float> phases, Simplifications simplifications) const {
     ComplexPack sum;
     // A mirror leaves only the even part of a stencil between like fields, and the odd part between unlike ones.
@@ -57,7 +58,7 @@ class ProbedStencil {
       return ComplexPack{kept.re * value.re, kept.im * value.im};
     };
     const TransformedAxis &first = layout_.axes[0], &second = layout_.axes[1];
-    const float* weights = taps_of(row, field, other_row, other_field);
+    const float* weights = taps_of(slice, field, other_slice, other_field);
     const Complex<float> of_first = kept_parts(first), of_second = kept_parts(second);
     MCMHD_KEEP_ROLLED
     for (int outer = 0; outer < second.taps; ++outer, weights += second.strip_stride) {
@@ -70,9 +71,9 @@ class ProbedStencil {
     return sum;
   }
 
-  MCMHD_INLINE const float* taps_of(int row, int field, int other_row, int other_field) const {
-    return responses_ + layout_.probe_of(other_row, other_field) * layout_.strip.unknowns() +
-           row * layout_.strip_row_stride + Index{field} * layout_.strip.width;
+  MCMHD_INLINE const float* taps_of(int slice, int field, int other_slice, int other_field) const {
+    return responses_ + layout_.probe_of(other_slice, other_field) * layout_.strip.unknowns() +
+           slice * layout_.strip_slice_stride + Index{field} * layout_.strip.width;
   }
 
   const FourierLayout& layout_;

@@ -1,4 +1,4 @@
-// What the Fourier preconditioner of one sample changes or leaves out, besides all that varies along a row.
+// What the Fourier preconditioner of one sample changes or leaves out, besides all that varies along a slice.
 #pragma once
 
 #include "kernels/mesh/grid.hpp"

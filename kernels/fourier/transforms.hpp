@@ -79,21 +79,21 @@ class Transforms {
   }
 
  private:
-  /// Some lines of one field, of which each row has `per_row`.
+  /// Some lines of one field, of which each slice has `per_slice`.
   struct Lines {
-    int field, per_row;
+    int field, per_slice;
     Range numbers;
   };
 
   // Where the points of lines lie in memory. The first packed() of them lie side by side, a pack at a time.
 
   struct InVector {
-    Index first, row_stride, across_stride, stride;
+    Index first, slice_stride, across_stride, stride;
     int count;
 
     MCMHD_INLINE int packed() const { return stride == 1 ? count : 0; }
-    MCMHD_INLINE auto line(int row, int across) const {
-      return [start = first + row * row_stride + across * across_stride, step = stride](int k)
+    MCMHD_INLINE auto line(int slice, int across) const {
+      return [start = first + slice * slice_stride + across * across_stride, step = stride](int k)
                  MCMHD_INLINED { return start + k * step; };
     }
   };
@@ -104,8 +104,8 @@ class Transforms {
 
     /// A line that has the modes to itself may fill up its last group.
     MCMHD_INLINE int packed() const { return layout->transforms == 1 ? round_up(count, +mode_lanes) : 0; }
-    MCMHD_INLINE auto line(int row, int across) const {
-      return [start = Index{layout->unknown_of(row, field)} * group_floats, first = across * across_stride,
+    MCMHD_INLINE auto line(int slice, int across) const {
+      return [start = Index{layout->unknown_of(slice, field)} * group_floats, first = across * across_stride,
               step = stride, group_size = Index{layout->unknowns()} * group_floats](int k) MCMHD_INLINED {
         const auto mode = static_cast<unsigned>(first + k * step);
         return start + mode / mode_group * group_size + mode % mode_group;
@@ -114,18 +114,18 @@ class Transforms {
   };
 
   MCMHD_INLINE InVector in_vector(int field) const {
-    return {field * layout_.field_stride, layout_.row_stride, layout_.axes[1].stride, layout_.axes[0].stride,
+    return {field * layout_.field_stride, layout_.slice_stride, layout_.axes[1].stride, layout_.axes[0].stride,
             layout_.axes[0].cells};
   }
 
   template <class Body>
-  MCMHD_INLINE void for_each_batch(int per_row, int at_once, const Body& body) const {
-    const int count = layout_.rows * per_row;
+  MCMHD_INLINE void for_each_batch(int per_slice, int at_once, const Body& body) const {
+    const int count = layout_.slices * per_slice;
     const Range batches = share_.of(divide_up(count, at_once) * layout_.fields);
     MCMHD_KEEP_ROLLED
     for (int batch = batches.begin; batch < batches.end; ++batch) {
       const int first = batch / layout_.fields * at_once;
-      body(Lines{batch % layout_.fields, per_row, {first, smaller(first + at_once, count)}});
+      body(Lines{batch % layout_.fields, per_slice, {first, smaller(first + at_once, count)}});
     }
   }
 
@@ -141,7 +141,7 @@ class Transforms {
     for (int slot = 0; slot < slots; slot += n) {
       float* const scratch = fft.values() + start + slot;
       const int first = lines.numbers.begin + slot, present = clamped(lines.numbers.end - first, 0, +n);
-      const auto line = [&](int number) { return place.line(number / lines.per_row, number % lines.per_row); };
+      const auto line = [&](int number) { return place.line(number / lines.per_slice, number % lines.per_slice); };
       const int packs = n > 1 && present == n ? place.packed() / n : 0;
       if (packs > 0) {
         Array<Index, n> starts;

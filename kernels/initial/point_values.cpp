@@ -15,9 +15,9 @@ struct StageFields {
 
   MCMHD_INLINE void operator()(Index item) const {
     const auto fields = static_cast<int>(staged.extent(1));
-    const Index row = item / grid.cells();
+    const Index pencil = item / grid.cells();
     staged.data()[item] =
-        projection.value(static_cast<int>(row % fields), row / fields, cell_at(grid, item % grid.cells()));
+        projection.value(static_cast<int>(pencil % fields), pencil / fields, cell_at(grid, item % grid.cells()));
   }
 };
 

@@ -40,21 +40,22 @@ struct SetMeans {
   DeviceArray<double***> potentials;
   bool B_at_centres;
 
-  MCMHD_INLINE int items_per_row() const { return divide_up(batch.grid.width, +together); }
+  MCMHD_INLINE int items_per_pencil() const { return divide_up(batch.grid.width, +together); }
 
   MCMHD_INLINE void operator()(Index item) const {
     const Grid& grid = batch.grid;
-    const Index sample = item / items_per_row() / grid.rows(), row = item / items_per_row() % grid.rows();
-    const Cell cell = cell_at(grid, row * grid.width + item % items_per_row() * together);
+    const Index sample = item / items_per_pencil() / grid.pencils(),
+                pencil = item / items_per_pencil() % grid.pencils();
+    const Cell cell = cell_at(grid, pencil * grid.width + item % items_per_pencil() * together);
     const int count = smaller(grid.width - cell.x, +together), first_of_B = 1 + grid.components,
               components_of_A = static_cast<int>(potentials.extent(1));
     for (int field = 0; field < first_of_B + (components_of_A > 0 ? components_of_A : grid.components); ++field) {
       const Array<double, together> means = projection.values<together>(field, sample, cell, count);
       const int component = field - first_of_B;
       for (int k = 0; k < count; ++k) {
-        double& value = batch.state(sample, field, row, cell.x + k);
+        double& value = batch.state(sample, field, pencil, cell.x + k);
         if (component < 0) {
-          value = field == 0 ? means[k] : batch.state(sample, 0, row, cell.x + k) * means[k];
+          value = field == 0 ? means[k] : batch.state(sample, 0, pencil, cell.x + k) * means[k];
         } else if (components_of_A > 0) {
           potentials(sample, component, number_of(grid, cell) + k) = means[k];
         } else {
@@ -111,7 +112,7 @@ void set_initial_states(const Space& space, const Projection& projection, const 
                         const DeviceArray<double***>& potentials, bool B_at_centres) {
   const SetMeans means{projection, batch, potentials, B_at_centres};
   Kokkos::parallel_for("mcmhd::set_initial_states",
-                       RangePolicy(space, 0, batch.grid.rows() * means.items_per_row() * batch.size), means);
+                       RangePolicy(space, 0, batch.grid.pencils() * means.items_per_pencil() * batch.size), means);
   if (potentials.extent(1) == 0) return;
   with_geometry(batch.grid, [&](auto geometry) {
     Kokkos::parallel_for("mcmhd::set_curl_of_potential", RangePolicy(space, 0, batch.grid.cells() * batch.size),

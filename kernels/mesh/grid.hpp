@@ -21,8 +21,8 @@ struct Cell {
   int layer, line, x;
 };
 
-/// A mesh is a stack of layers along its last axis. A layer holds `lines` rows of `width` cells along x; in 2D that is
-/// one row, and a 1D mesh is one such layer.
+/// A mesh is a stack of layers along its last axis. A layer holds `lines` pencils of `width` cells along x; in 2D that
+/// is one pencil, and a 1D mesh is one such layer.
 struct Grid {
   int dim = 2;
   int width = 1, lines = 1, layers = 1;
@@ -38,8 +38,8 @@ struct Grid {
   MCMHD_INLINE Range fields_of_block(int block) const {
     return {larger(1 + (block - 1) * components, 0), 1 + block * components};
   }
-  MCMHD_INLINE Index rows() const { return Index{lines} * layers; }
-  MCMHD_INLINE Index cells() const { return rows() * width; }
+  MCMHD_INLINE Index pencils() const { return Index{lines} * layers; }
+  MCMHD_INLINE Index cells() const { return pencils() * width; }
   /// The number of values in one sample.
   MCMHD_INLINE Index unknowns() const { return cells() * fields(); }
   /// About where a sample's Krylov vectors no longer fit one core's share of a CPU's cache.
@@ -90,7 +90,7 @@ struct Grid {
   MCMHD_INLINE bool has_outflow() const { return (packed_ends & packed_ends >> 1 & 0x111111) != 0; }
   MCMHD_INLINE bool has_conductor() const { return (packed_ends & 0x444444) != 0; }
 
-  /// The fields of one row lie side by side, so a sweep reads each vector as one stream.
+  /// The fields of one pencil lie side by side, so a sweep reads each vector as one stream.
   MCMHD_INLINE Index offset(int field, int layer, int line, int x) const {
     return ((Index{layer} * lines + line) * fields() + field) * width + x;
   }
@@ -109,8 +109,8 @@ struct Grid {
 
 /// Cells are numbered with x fastest.
 MCMHD_INLINE Cell cell_at(const Grid& grid, Index number) {
-  const Index row = number / grid.width;
-  return {static_cast<int>(row / grid.lines), static_cast<int>(row % grid.lines),
+  const Index pencil = number / grid.width;
+  return {static_cast<int>(pencil / grid.lines), static_cast<int>(pencil % grid.lines),
           static_cast<int>(number % grid.width)};
 }
 

@@ -6,7 +6,7 @@
 namespace mcmhd {
 namespace {
 
-/// One work item is a run of places of one sample: a whole row of the mesh on a CPU, and one place on a GPU.
+/// One work item is a run of places of one sample: a whole pencil on a CPU, and one place on a GPU.
 template <class G>
 struct FindComponents {
   ComponentValues to;

@@ -12,8 +12,8 @@ namespace {
 /// [snapshot][integrand][piece]: the sum and the maximum.
 using PieceTotals = DeviceArray<double*** [2]>;
 
-/// The pieces of a snapshot are its rows on a CPU, and stretches of cells for a team on a GPU.
-Index pieces_of(const Grid& grid) { return on_cpu ? grid.rows() : divide_up<Index>(grid.cells(), 4096); }
+/// The pieces of a snapshot are its pencils on a CPU, and stretches of cells for a team on a GPU.
+Index pieces_of(const Grid& grid) { return on_cpu ? grid.pencils() : divide_up<Index>(grid.cells(), 4096); }
 
 template <class G>
 struct SumPieces {
@@ -30,15 +30,15 @@ struct SumPieces {
 
   MCMHD_INLINE void operator()(Index item) const {
     const Grid& grid = snapshots.grid;
-    const Index snapshot = item / grid.rows(), row = item % grid.rows();
+    const Index snapshot = item / grid.pencils(), pencil = item % grid.pencils();
     if (!counts(snapshot)) return;
-    for (int integrand = 0; integrand < integrands(); ++integrand) sums(snapshot, integrand, row, 1) = -HUGE_VAL;
+    for (int integrand = 0; integrand < integrands(); ++integrand) sums(snapshot, integrand, pencil, 1) = -HUGE_VAL;
     for (int part = 0; part < parts_of_cell; ++part) {
-      for (Cell first = cell_at(grid, row * grid.width); first.x < grid.width; first.x += together) {
+      for (Cell first = cell_at(grid, pencil * grid.width); first.x < grid.width; first.x += together) {
         evaluate(snapshot, first, smaller(grid.width - first.x, +together), part, {0, integrands()},
                  [&](int integrand, double sum, double most) {
-                   sums(snapshot, integrand, row, 0) += sum;
-                   sums(snapshot, integrand, row, 1) = larger(sums(snapshot, integrand, row, 1), most);
+                   sums(snapshot, integrand, pencil, 0) += sum;
+                   sums(snapshot, integrand, pencil, 1) = larger(sums(snapshot, integrand, pencil, 1), most);
                  });
       }
     }

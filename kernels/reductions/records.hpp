@@ -93,7 +93,7 @@ MCMHD_INLINE Index end_faces(const Grid& grid, int axis) {
   return axis >= 0 && grid.closed(axis) ? grid.cells() / grid.cells_along(axis) : 0;
 }
 
-/// Each component has a place for every cell, and then whole rows for the end faces of its axis.
+/// Each component has a place for every cell, and then whole pencils for the end faces of its axis.
 inline Index statistic_places(const Grid& grid) {
   return grid.cells() +
          round_up<Index>(larger(larger(end_faces(grid, 0), end_faces(grid, 1)), end_faces(grid, 2)), grid.width);

@@ -15,14 +15,14 @@ struct FillBuckets {
               output = Sketch::output(static_cast<int>(group / field_blocks % Sketch::outputs_of(snapshots.outputs)),
                                       snapshots.outputs);
     const double* state = values_of(snapshots.states, slot * snapshots.outputs + output);
-    // A row has the block's fields side by side.
+    // A pencil has the block's fields side by side.
     const Index run = Index{block == 0 ? 1 : grid.components} * grid.width,
                 first = Index{block == 0 ? 0 : 1 + (block - 1) * grid.components} * grid.width;
-    const Index rows = snapshots.contributions(slot, output) == Contribution::state ? grid.rows() : 0;
+    const Index pencils = snapshots.contributions(slot, output) == Contribution::state ? grid.pencils() : 0;
     double sum = 0;
-    for (Index row = 0, k = item % Sketch::buckets; row < rows; ++row, k -= run) {
+    for (Index pencil = 0, k = item % Sketch::buckets; pencil < pencils; ++pencil, k -= run) {
       for (; k < run; k += Sketch::buckets) {
-        const Index place = row * grid.fields() * grid.width + first + k;
+        const Index place = pencil * grid.fields() * grid.width + first + k;
         const std::uint64_t spread = place * 0x9e3779b97f4a7c15;
         sum += ((spread ^ spread >> 32) * 0xbf58476d1ce4e5b9) >> 63 == 0 ? state[place] : -state[place];
       }

@@ -102,7 +102,7 @@ FourierPreconditioner::FourierPreconditioner(const Grid& grid, const SolverArray
   const SlotLayout slot(grid, this_hardware);
   std::vector<float> probes;
   for (const auto& [layout, padded, factors_at] : slot.bands) {
-    const int profile_size = (layout.rows + 2 * of_mesh[0].ghosts) * (of_mesh[0].count + of_mesh[1].count);
+    const int profile_size = (layout.slices + 2 * of_mesh[0].ghosts) * (of_mesh[0].count + of_mesh[1].count);
     const FourierBand::Modes modes = uploaded_modes(layout);
     const bool has_mirrors = layout.axes[0].mirrored || layout.axes[1].mirrored;
     bands_.push_back({modes, has_mirrors ? uploaded_modes(padded) : modes, of_mesh, of_strips.at(bands_.size()),

@@ -8,11 +8,11 @@
 
 namespace mcmhd {
 
-/// Indexed (sample, field, row, x), and laid out within a sample as Grid::offset says.
+/// Indexed (sample, field, pencil, x), and laid out within a sample as Grid::offset says.
 using Fields = Kokkos::View<double****, Kokkos::LayoutStride, Space>;
 
 inline Fields allocate_fields(const std::string& label, const Grid& grid, Index samples) {
-  const Kokkos::LayoutStride layout(samples, grid.unknowns(), grid.fields(), grid.width, grid.rows(),
+  const Kokkos::LayoutStride layout(samples, grid.unknowns(), grid.fields(), grid.width, grid.pencils(),
                                     Index{grid.fields()} * grid.width, grid.width, 1);
   return Fields(Kokkos::view_alloc(Kokkos::WithoutInitializing, label), layout);
 }

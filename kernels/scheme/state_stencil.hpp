@@ -16,7 +16,7 @@ class StateStencil {
         coefficients_(coefficients),
         width_(per_thread(grid.width)),
         centre_(grid.offset(0, cell.layer, cell.line, cell.x)) {
-    const Index row = Index{F::unknowns} * grid.width;
+    const Index pencil = Index{F::unknowns} * grid.width;
     MCMHD_UNROLL
     for (int axis = 0; axis < G::axes; ++axis) {
       const bool last = axis == G::axes - 1;
@@ -27,8 +27,8 @@ class StateStencil {
                         : last    ? grid.layers
                                   : grid.lines;
       const Index step = axis == 0 ? 1
-                         : last    ? row * grid.lines
-                                   : row,
+                         : last    ? pencil * grid.lines
+                                   : pencil,
                   around = grid.closed(axis) ? 0 : (count - 1) * step;
       neighbours_[axis][0] = at == 0 ? Place{centre_ + around, grid.end(axis, 0)} : Place{centre_ - step, {}};
       neighbours_[axis][1] = at == count - 1 ? Place{centre_ - around, grid.end(axis, 1)} : Place{centre_ + step, {}};

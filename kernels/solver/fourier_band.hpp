@@ -15,7 +15,7 @@ struct FourierBand {
 
   Modes mirrored, padded;
   Background of_mesh, of_strip;
-  DeviceArray<float**> profiles;  ///< The background as [sample][row][field], with the ghost rows
+  DeviceArray<float**> profiles;  ///< The background as [sample][slice][field], with the ghost slices
   Index spectrum_at, factors_at;  ///< In a slot
   Index probes_at;
   Grid grid;

@@ -27,7 +27,7 @@ enum class FourierPass {
 /// A GPU has a kernel for each, as one for all would spill AMD's scalar registers.
 enum class FourierWork { set_up, grad_div, apply };
 
-/// The sums of those passes: one for each field of the background, or for each distance between rows.
+/// The sums of those passes: one for each field of the background, or for each distance between slices.
 constexpr int fourier_sums = most_fields + 1;
 
 class FourierSequence {

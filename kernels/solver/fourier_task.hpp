@@ -101,30 +101,30 @@ class FourierTask {
     int number;
   };
 
-  /// One entry of the profile, and that row of that field.
-  struct RowOfField {
+  /// One entry of the profile, and that slice of that field.
+  struct SliceOfField {
     float* origin;
     Array<Index, 2> strides;
-    int field, row;
+    int field, slice;
   };
 
-  MCMHD_INLINE RowOfField row_of(const Background& background, int entry, bool wraps) const {
+  MCMHD_INLINE SliceOfField slice_of(const Background& background, int entry, bool wraps) const {
     const int in_first = background[0].count, count = in_first + background[1].count;
-    const int field = entry % count, row = entry / count - background[0].ghosts;
+    const int field = entry % count, slice = entry / count - background[0].ghosts;
     const StridedFields part = field < in_first ? background[0] : background[1];
-    const int image = wraps ? layout_.image(row) : row;
+    const int image = wraps ? layout_.image(slice) : slice;
     return {part.origin + sample_ * part.sample_stride +
                 (field < in_first ? field : field - in_first) * part.field_stride +
                 image * part.stride(layout_.band_axis),
             {{part.stride(layout_.axes[0].axis), part.stride(layout_.axes[1].axis)}},
             field,
-            row};
+            slice};
   }
 
   /// Sums the squares of the linearisation's means.
   MCMHD_INLINE void average(double* totals) const {
     add_up(static_cast<int>(band_.profiles.extent(1)), totals, [&](int entry) {
-      const RowOfField from = row_of(band_.of_mesh, entry, true);
+      const SliceOfField from = slice_of(band_.of_mesh, entry, true);
       double sum = 0;
       for (int outer = 0; outer < layout_.axes[1].cells; ++outer) {
         for (int k = 0; k < layout_.axes[0].cells; ++k)
@@ -132,8 +132,8 @@ class FourierTask {
       }
       const double mean = sum / layout_.axes[0].cells / layout_.axes[1].cells;
       band_.profiles(sample_, entry) = static_cast<float>(mean);
-      const bool counts = Range{0, layout_.rows}.contains(from.row) && from.field < band_.of_mesh[0].count;
-      return Term{square(mean) / layout_.rows, counts ? from.field : -1};
+      const bool counts = Range{0, layout_.slices}.contains(from.slice) && from.field < band_.of_mesh[0].count;
+      return Term{square(mean) / layout_.slices, counts ? from.field : -1};
     });
   }
 
@@ -144,7 +144,7 @@ class FourierTask {
     };
     const Range first = span(layout_.axes[0]), second = span(layout_.axes[1]);
     for_each(static_cast<int>(band_.profiles.extent(1)), [&](int entry) {
-      const RowOfField to = row_of(band_.of_strip, entry, false);
+      const SliceOfField to = slice_of(band_.of_strip, entry, false);
       const float mean = band_.profiles(sample_, entry);
       for (int outer = second.begin; outer < second.end; ++outer) {
         for (int k = first.begin; k < first.end; ++k) to.origin[outer * to.strides[1] + k * to.strides[0]] = mean;
@@ -211,22 +211,22 @@ class FourierTask {
   MCMHD_INLINE void find_reach(double* totals) const {
     const int span = 2 * layout_.reach + 1;
     add_up(layout_.unknowns() * span, totals, [&](int i) {
-      const int row = i / span / layout_.fields;
-      const Range about = layout_.rows_about(row);
+      const int slice = i / span / layout_.fields;
+      const Range about = layout_.slices_about(slice);
       if (i % span >= about.size()) return Term{0, -1};
       const int other = layout_.image(about.begin + i % span);
-      const bool matters = stencil().coupling(row, i / span % layout_.fields, other) > negligible;
-      return Term{1, matters ? layout_.distance(row, other) : -1};
+      const bool matters = stencil().coupling(slice, i / span % layout_.fields, other) > negligible;
+      return Term{1, matters ? layout_.distance(slice, other) : -1};
     });
   }
 
   /// The fields that are not solved for.
   MCMHD_ONE_COPY void copy_unsolved_fields(const FourierRequest request) const {
     const auto width = static_cast<int>(layout_.field_stride), all = layout_.strip.fields();
-    const Range rows = share_.of(layout_.rows * layout_.axes[0].cells * layout_.axes[1].cells / width);
-    for (int row = rows.begin; row < rows.end; ++row) {
-      worker_.for_each_pack<native_lanes<float>>({layout_.fields * width, all * width}, [&](auto in_row) {
-        const auto i = in_row + Index{row} * all * width;
+    const Range pencils = share_.of(layout_.slices * layout_.axes[0].cells * layout_.axes[1].cells / width);
+    for (int pencil = pencils.begin; pencil < pencils.end; ++pencil) {
+      worker_.for_each_pack<native_lanes<float>>({layout_.fields * width, all * width}, [&](auto in_pencil) {
+        const auto i = in_pencil + Index{pencil} * all * width;
         const auto given = request.factor * i.load(request.vector);
         i.store(request.result, request.corrects ? i.load(request.result) + given - i.load(request.product) : given);
       });

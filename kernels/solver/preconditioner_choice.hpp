@@ -31,7 +31,7 @@ class PreconditionerChoice {
   /// `folds` is the logarithm of the residual's fall.
   MCMHD_INLINE void learn_of_gauss_seidel(int products, double folds, double step_fraction) {
     if (!gauss_seidel_.add(products, folds * step_fraction)) return;
-    // What makes the sweep slower than expected is seldom uniform along a row. But a flow may change.
+    // What makes the sweep slower than expected is seldom uniform along a slice. But a flow may change.
     since_fourier_ += larger(products, +Cost::telling_products);
     fourier_.cost =
         since_fourier_ > products_between_trials ? +cost_in_fast_flow : larger(fourier_.cost, +cost_in_fast_flow);

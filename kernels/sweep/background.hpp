@@ -1,4 +1,4 @@
-// The background: all that the Jacobian depends on, averaged over each row.
+// The background: all that the Jacobian depends on, averaged over each slice.
 #pragma once
 
 #include "kernels/mesh/grid.hpp"

@@ -21,7 +21,7 @@ struct DissipationLayer {
 
   template <int N>
   MCMHD_INLINE Pack<Real, N> operator()(int coefficient, int line, Lanes<N> x) const {
-    const auto part = [&](int number) { return x.template as<Real>(x.load(stored.row(number, line))); };
+    const auto part = [&](int number) { return x.template as<Real>(x.load(stored.pencil(number, line))); };
     return std::is_same_v<Real, float> ? part(coefficient) : part(coefficient) + part(Dissipation::count + coefficient);
   }
 };
@@ -40,25 +40,25 @@ MCMHD_INLINE void fill_dissipation_ghosts_along_x(const TileLoops<G, double>& lo
   const Range own = loops.tile.x;
   const int reach = term_reach(grid, loops.order);
   loops.for_each_layer(cells.layers, [&](int layer) MCMHD_INLINED {
-    loops.on_rows(cells.lines, {0, 1}, [&](int line, Range /*xs*/) MCMHD_INLINED {
+    loops.on_pencils(cells.lines, {0, 1}, [&](int line, Range /*xs*/) MCMHD_INLINED {
       MCMHD_KEEP_ROLLED
       for (int k = -reach; k < reach; ++k) {
         const int ghost = k < 0 ? k : grid.width + k, image = grid.image(0, ghost);
         if (!own.contains(image)) continue;
-        const auto row = [&](int coefficient) { return dissipation[layer].row(coefficient, line) - own.begin; };
+        const auto pencil = [&](int coefficient) { return dissipation[layer].pencil(coefficient, line) - own.begin; };
         MCMHD_KEEP_ROLLED
         for (int coefficient = 0; coefficient < DissipationFields<G>::count; ++coefficient)
-          row(coefficient)[ghost] = row(coefficient)[image];
+          pencil(coefficient)[ghost] = pencil(coefficient)[image];
       }
     });
   });
 }
 
-/// Finds the dissipation along one row of a tile.
+/// Finds the dissipation along one pencil of a tile.
 template <class G>
 class PencilDissipation {
  public:
-  /// `first` is the row's cell at the tile's x = 0.
+  /// `first` is the pencil's cell at the tile's x = 0.
   MCMHD_INLINE PencilDissipation(const Grid& grid, const Cell& first, const double* state, const Sensors& sensors,
                                  bool fallen_back, typename DissipationFields<G>::Layer to)
       : grid_(grid),
@@ -120,8 +120,8 @@ class PencilDissipation {
       found[Dissipation::shock] = x.all(1.0);
     MCMHD_UNROLL
     for (int coefficient = 0; coefficient < Dissipation::count; ++coefficient) {
-      x.store(to_.row(coefficient, 0), found[coefficient]);
-      x.store(to_.row(Dissipation::count + coefficient, 0),
+      x.store(to_.pencil(coefficient, 0), found[coefficient]);
+      x.store(to_.pencil(Dissipation::count + coefficient, 0),
               found[coefficient] - x.template as<double>(x.template as<float>(found[coefficient])));
     }
   }
@@ -141,7 +141,7 @@ MCMHD_ONE_COPY void find_dissipation(const TileLoops<G, double>& loops, const do
   const Tile tile = loops.tile;
   const Tile cells = DissipationFields<G>::cells_to_write(grid, tile, term_reach(grid, loops.order));
   loops.for_each_layer(cells.layers, [&](int layer) MCMHD_INLINED {
-    loops.on_rows(cells.lines, {0, tile.x.size()}, [&](int line, Range xs) MCMHD_INLINED {
+    loops.on_pencils(cells.lines, {0, tile.x.size()}, [&](int line, Range xs) MCMHD_INLINED {
       const Cell first{grid.image(G::axes - 1, layer), G::axes == 2 ? 0 : grid.image(1, tile.lines.begin + line),
                        tile.x.begin};
       PencilDissipation<G>(grid, first, state, sensors, fallen_back, dissipation[layer].from_line(line)).find(xs);

@@ -15,8 +15,8 @@ class PaddedFields {
   struct Layer {
     float* origin;
     int pitch;
-    MCMHD_INLINE float* row(int field, int line) const { return origin + (Index{line} * count + field) * pitch; }
-    MCMHD_INLINE Layer from_line(int line) const { return {G::axes == 2 ? origin : opaque(row(0, line)), pitch}; }
+    MCMHD_INLINE float* pencil(int field, int line) const { return origin + (Index{line} * count + field) * pitch; }
+    MCMHD_INLINE Layer from_line(int line) const { return {G::axes == 2 ? origin : opaque(pencil(0, line)), pitch}; }
   };
 
   MCMHD_INLINE PaddedFields(float* sample, const Grid& grid, const Tile& tile, int halo)

@@ -69,10 +69,10 @@ struct PerturbationModel {
   template <class Stencil>
   MCMHD_INLINE void derive(const Stencil& z, int layer, int line) const {
     const auto here = base[layer].from_line(line);
-    const auto state = [&](int field) { return z.x.load(here.row(field, 0)); };
+    const auto state = [&](int field) { return z.x.load(here.pencil(field, 0)); };
     if (on_cpu && prefetches) {
       MCMHD_UNROLL
-      for (int field = 0; field < Base::count; ++field) z.x.prefetch(here.row(field, 2));
+      for (int field = 0; field < Base::count; ++field) z.x.prefetch(here.pencil(field, 2));
     }
     const auto rho = state(Base::rho), sound = state(Base::sound_speed_squared), rho_change = z(F::rho);
     // dt (curl B x B - grad p), to leading order
@@ -102,7 +102,7 @@ struct PerturbationModel {
 
   template <class CellOfView>
   MCMHD_INLINE auto sound_speed_squared(const CellOfView& cell) const {
-    return cell.x.load(cell.layer.state.row(Base::sound_speed_squared, 0));
+    return cell.x.load(cell.layer.state.pencil(Base::sound_speed_squared, 0));
   }
 
   /// A change leaves the walls' values as they are.
@@ -120,8 +120,8 @@ struct PerturbationModel {
       const bool momentum = field >= F::m && field < F::B;
       // The scheme is linear in p, so its value never counts.
       const auto stored =
-          field == F::p ? x.all(0.F) : x.load(state.row(field < F::u ? field : Base::u + field - F::u, line));
-      return {momentum ? x.load(state.row(Base::rho, line)) * stored : stored, change(field, line, x)};
+          field == F::p ? x.all(0.F) : x.load(state.pencil(field < F::u ? field : Base::u + field - F::u, line));
+      return {momentum ? x.load(state.pencil(Base::rho, line)) * stored : stored, change(field, line, x)};
     }
   };
 

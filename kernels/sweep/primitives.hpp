@@ -83,13 +83,13 @@ class Primitives {
     const int from = loops_.image(G::axes - 1, layer), width = tile.x.size();
     const Range all = loops_.lines_within(reach),
                 own = tile.layers.contains(layer) ? loops_.lines_within(0) : Range{all.end, all.end};
-    const auto row_of = [&](int field, int line) {
+    const auto pencil_of = [&](int field, int line) {
       return grid.offset(field, from, G::axes == 2 ? 0 : loops_.image(1, tile.lines.begin + line), 0);
     };
     const auto copy_cell = [&](int line, Lanes<1> x) MCMHD_INLINED {
       const auto column = static_cast<int>(x.first);
       const bool owned = !on_cpu && own.contains(line) && Range{0, width}.contains(column);
-      const Lanes<1> first{unhoisted(row_of(0, line) + loops_.image(0, tile.x.begin + column))};
+      const Lanes<1> first{unhoisted(pencil_of(0, line) + loops_.image(0, tile.x.begin + column))};
       const Index step = unhoisted(grid.width);
       Array<decltype(model.read(source, 0, first, owned)), F::unknowns> loaded;
       MCMHD_UNROLL
@@ -109,10 +109,10 @@ class Primitives {
         for (int line = lines.begin; line < lines.end; ++line) {
           MCMHD_UNROLL
           for (int field = 0; field < F::unknowns; ++field) {
-            const Index row = row_of(field, line) + tile.x.begin;
+            const Index pencil = pencil_of(field, line) + tile.x.begin;
             loops_.over({line, line + 1}, {0, width}, [&](int, auto x) {
-              const auto loaded = model.read(source, field, x + row, decltype(owned)::value);
-              if (decltype(owned)::value) model.keep(source, x + row, loaded);
+              const auto loaded = model.read(source, field, x + pencil, decltype(owned)::value);
+              if (decltype(owned)::value) model.keep(source, x + pencil, loaded);
               to.set(field, line, x, model.entry(field, loaded));
             });
           }

@@ -15,33 +15,33 @@ struct ScratchLayer {
   static constexpr int count = Count;
   Real* origin;
   int gpu_line_size;
-  bool gpu_has_rows;  ///< For each field
+  bool gpu_has_pencils;  ///< For each field
 
   /// The field's value at x = 0.
-  MCMHD_INLINE Real* row(int field, int line) const {
-    if (on_cpu || gpu_has_rows) return origin + (Index{line} * Count + field) * row_pitch(this_hardware, G::axes);
+  MCMHD_INLINE Real* pencil(int field, int line) const {
+    if (on_cpu || gpu_has_pencils) return origin + (Index{line} * Count + field) * pencil_pitch(this_hardware, G::axes);
     return origin + Index{line * gpu_line_size + field};
   }
 
   /// The same layer, with that line as line 0.
   MCMHD_INLINE ScratchLayer from_line(int line) const {
-    return {G::axes == 2 ? origin : opaque(row(0, line)), gpu_line_size, gpu_has_rows};
+    return {G::axes == 2 ? origin : opaque(pencil(0, line)), gpu_line_size, gpu_has_pencils};
   }
 
   template <int N>
   MCMHD_INLINE Pack<Real, N> operator()(int field, int line, Lanes<N> x) const {
-    return place_of(x).load(row(field, line));
+    return place_of(x).load(pencil(field, line));
   }
 
   template <int N, class Values>
   MCMHD_INLINE void set(int field, int line, Lanes<N> x, Values values) const {
-    place_of(x).store(row(field, line), values);
+    place_of(x).store(pencil(field, line), values);
   }
 
  private:
   template <int N>
   MCMHD_INLINE Lanes<N> place_of(Lanes<N> x) const {
-    return {x.first * (on_cpu || gpu_has_rows ? 1 : gpu_cell_size(Count))};
+    return {x.first * (on_cpu || gpu_has_pencils ? 1 : gpu_cell_size(Count))};
   }
 };
 

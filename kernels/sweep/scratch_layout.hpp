@@ -1,7 +1,8 @@
 // Where a sweep's rings lie in its team's scratch. Free of Kokkos, for host-only code.
 //
-// Either way one pointer reaches all of a cell's fields and its neighbours along x by constant offsets. A CPU has a row
-// of fixed length for each field. A GPU keeps a cell's fields together, so its rings are only as wide as the tile.
+// Either way one pointer reaches all of a cell's fields and its neighbours along x by constant offsets. A CPU has a
+// pencil of fixed length for each field. A GPU keeps a cell's fields together, so its rings are only as wide as the
+// tile.
 #pragma once
 
 #include "kernels/base/hardware.hpp"
@@ -17,7 +18,7 @@ MCMHD_INLINE int sweep_reach(const Grid& grid, int order, int real_bytes) {
 
 constexpr int longest_sweep_reach = 7;
 
-/// The fourth order's rings are too large for a GPU's shared memory. They lie in its main memory, in rows for each
+/// The fourth order's rings are too large for a GPU's shared memory. They lie in its main memory, in pencils for each
 /// field.
 MCMHD_INLINE constexpr bool has_rings_in_memory(Hardware hardware, int order) {
   return hardware == Hardware::gpu && order == 4;
@@ -31,9 +32,9 @@ MCMHD_INLINE constexpr int sweep_sums(int components, int real_bytes) {
 /// On either side of a CPU's tile, for the halo and the rest of its last pack.
 constexpr int cpu_margin = 16;
 
-/// A CPU streams whole rows much faster than parts of them. An odd number of cache lines spreads them over its sets.
-/// On a GPU a row in memory is a wavefront.
-MCMHD_INLINE constexpr int row_pitch(Hardware hardware, int axes) {
+/// A CPU streams whole pencils much faster than parts of them. An odd number of cache lines spreads them over its sets.
+/// On a GPU a pencil in memory is a wavefront.
+MCMHD_INLINE constexpr int pencil_pitch(Hardware hardware, int axes) {
   return hardware == Hardware::gpu ? wavefront : axes == 2 ? 688 : 112;
 }
 
@@ -68,13 +69,13 @@ struct ScratchLayout {
   template <class G>
   static ScratchLayout of(const Grid& grid, Hardware hardware, TileShape tile, int real_bytes) {
     const bool cpu = hardware == Hardware::cpu;
-    const bool in_rows = cpu || has_rings_in_memory(hardware, grid.order);
-    // A pack may read a few entries before the first row.
+    const bool in_pencils = cpu || has_rings_in_memory(hardware, grid.order);
+    // A pack may read a few entries before the first pencil.
     int used = cpu ? cpu_margin : team_constant_bytes / real_bytes;
     const auto ring = [&](int fields, int layers, int reach) {
       const int margin = tile.spans_mesh ? 0 : reach, extra_lines = G::axes == 3 ? reach : 0;
-      const int depth = tile.one_layer ? 1 : layers + tile.chunk - 1, cell = in_rows ? 1 : gpu_cell_size(fields);
-      const int line_size = in_rows ? fields * row_pitch(hardware, G::axes) : (tile.width + 2 * margin) * cell;
+      const int depth = tile.one_layer ? 1 : layers + tile.chunk - 1, cell = in_pencils ? 1 : gpu_cell_size(fields);
+      const int line_size = in_pencils ? fields * pencil_pitch(hardware, G::axes) : (tile.width + 2 * margin) * cell;
       const RingLayout layout{used + extra_lines * line_size + (cpu ? cpu_margin : margin * cell), depth,
                               (tile.lines + 2 * extra_lines) * line_size, line_size, (1 << 16) / depth + 1};
       used += depth * layout.layer_size;

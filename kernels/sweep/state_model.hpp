@@ -68,13 +68,13 @@ struct StateModel {
     loops.over(G::axes == 2 ? Range{0, 1} : kept.lines, kept.x, [&](int line, auto x) {
       const auto rho = x.template as<float>(over_density * values(F::rho, line, x)),
                  p = x.template as<float>(over_pressure * values(F::p, line, x));
-      x.store(to.row(Base::rho, line), rho);
+      x.store(to.pencil(Base::rho, line), rho);
       MCMHD_UNROLL
       for (int i = 0; i < G::components; ++i) {
-        x.store(to.row(Base::u + i, line), over_speed * values(F::u + i, line, x));
-        x.store(to.row(Base::B + i, line), over_field * values(F::B + i, line, x));
+        x.store(to.pencil(Base::u + i, line), over_speed * values(F::u + i, line, x));
+        x.store(to.pencil(Base::B + i, line), over_field * values(F::B + i, line, x));
       }
-      x.store(to.row(Base::sound_speed_squared, line), scaled_gas.sound_speed_squared<float>(rho, p));
+      x.store(to.pencil(Base::sound_speed_squared, line), scaled_gas.sound_speed_squared<float>(rho, p));
     });
   }
 

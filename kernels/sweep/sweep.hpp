@@ -9,7 +9,7 @@
 namespace mcmhd {
 
 /// sink(field, i, sink.read(i), value, loss, terms) gets the primitive value and the scheme's loss at the entries i,
-/// and adds to `terms` what is to be summed over the tile. sink.prefetch(i) hears of the next row's entries.
+/// and adds to `terms` what is to be summed over the tile. sink.prefetch(i) hears of the next pencil's entries.
 template <class G, class Model, int CompiledOrder>
 class Sweep {
  public:

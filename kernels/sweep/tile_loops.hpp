@@ -80,9 +80,9 @@ class TileLoops {
     }
   }
 
-  /// body(line, xs) with this thread's share of each row of a rectangle. In 2D there is one row.
+  /// body(line, xs) with this thread's share of each pencil of a rectangle. In 2D there is one pencil.
   template <class Body>
-  MCMHD_INLINE void on_rows(Range lines, Range xs, const Body& body) const {
+  MCMHD_INLINE void on_pencils(Range lines, Range xs, const Body& body) const {
     if constexpr (on_cpu) {
       for (int line = G::axes == 2 ? 0 : lines.begin; line < (G::axes == 2 ? 1 : lines.end); ++line) body(line, xs);
     } else {
@@ -152,13 +152,13 @@ class TileLoops {
       MCMHD_UNROLL
       for (int field = 0; field < Layer::count; ++field) {
         if (!wanted(field)) continue;
-        Real* row = layer.row(field, line);
-        row[-1] = row[width - 1];
-        row[width] = row[0];
+        Real* pencil = layer.pencil(field, line);
+        pencil[-1] = pencil[width - 1];
+        pencil[width] = pencil[0];
         if (!wide) continue;
-        row[-2] = row[width - 2];
-        row[width + 1] = row[1];
-        row[-3] = row[width - 3];
+        pencil[-2] = pencil[width - 2];
+        pencil[width + 1] = pencil[1];
+        pencil[-3] = pencil[width - 3];
       }
     }
   }
@@ -174,13 +174,13 @@ class TileLoops {
   MCMHD_INLINE void find_own_cell(TileShape shape) {
     const int reach = sweep_reach(grid, order, sizeof(Real)), extra_lines = G::axes == 3 ? reach : 0;
     const int margin = spans_mesh ? 0 : reach, width = shape.width + 2 * margin, lines = shape.lines + 2 * extra_lines;
-    const int row = worker.rank() / width;
+    const int pencil = worker.rank() / width;
     chunk_ = shape.chunk;
     line_step_ = rings_in_memory() ? worker.size() / width : lines;
-    layer_ = G::axes == 2 ? row : row / line_step_;
-    line_ = row - layer_ * line_step_ - extra_lines;
+    layer_ = G::axes == 2 ? pencil : pencil / line_step_;
+    line_ = pencil - layer_ * line_step_ - extra_lines;
     // The threads that fill up the last wavefront are outside every rectangle.
-    const int x = layer_ < chunk_ ? worker.rank() - row * width - margin : -2 * reach;
+    const int x = layer_ < chunk_ ? worker.rank() - pencil * width - margin : -2 * reach;
     const auto shifted = [&](int by) { return spans_mesh ? Grid::wrapped(x + by, shape.width) : x + by; };
     x_ = {{x}, shifted(-2), shifted(-1), shifted(1)};
   }

@@ -36,7 +36,7 @@ Tiling::Cut Tiling::cut(int cells, int largest, int multiple) {
 }
 
 void Tiling::cut_for_cpu(const Grid& grid, int real_bytes) {
-  x_ = cut(grid.width, row_pitch(Hardware::cpu, grid.layer_axis() + 1) - 2 * cpu_margin, 16);
+  x_ = cut(grid.width, pencil_pitch(Hardware::cpu, grid.layer_axis() + 1) - 2 * cpu_margin, 16);
   lines_ = cut(grid.lines, 32);
   // Every cut costs a halo, so a small mesh has none. A larger one has an even number of tiles, for threads to share.
   layers_ = cut(grid.layers, grid.layers <= 100 ? 100 : divide_up(grid.layers, 2 * divide_up(grid.layers, 160)));
@@ -47,12 +47,12 @@ void Tiling::cut_for_cpu(const Grid& grid, int real_bytes) {
 /// A thread has one x of one layer of the chunk, halo included, and in 3D every few lines.
 void Tiling::cut_for_gpu_memory(const Grid& grid, int real_bytes) {
   const int margins = 2 * sweep_reach(grid, grid.order, real_bytes);
-  x_ = cut(grid.width, row_pitch(Hardware::gpu, grid.dim) - margins);
+  x_ = cut(grid.width, pencil_pitch(Hardware::gpu, grid.dim) - margins);
   lines_ = cut(grid.lines, 32);
   layers_ = cut(grid.layers, most_gpu_layers);
-  const int columns = x_.size + margins, rows = largest_team / columns;
-  chunk_ = grid.dim == 2 ? smaller(rows, largest_chunk) : 1;
-  threads_ = round_up((grid.dim == 3 ? rows : chunk_) * columns, wavefront);
+  const int columns = x_.size + margins, pencils = largest_team / columns;
+  chunk_ = grid.dim == 2 ? smaller(pencils, largest_chunk) : 1;
+  threads_ = round_up((grid.dim == 3 ? pencils : chunk_) * columns, wavefront);
   scratch_ = scratch_for(grid, Hardware::gpu, shape(), real_bytes);
   team_scratch_bytes_ = larger(team_constant_bytes, bytes_for_sums(grid, real_bytes, threads_));
   memory_bytes_ = Index{count()} * scratch_.bytes;
@@ -76,7 +76,8 @@ void Tiling::cut_for_shared_memory(const Grid& grid, int real_bytes) {
     const bool spans = trial.shape().spans_mesh;
     for (int lines = 1; lines <= smaller(grid.lines, largest_team / sector); ++lines) {
       trial.lines_ = cut(grid.lines, lines);
-      const int rows = trial.lines_.size + extra_lines, columns = (trial.x_.size + (spans ? 0 : 2 * reach)) * rows;
+      const int pencils = trial.lines_.size + extra_lines,
+                columns = (trial.x_.size + (spans ? 0 : 2 * reach)) * pencils;
       for (trial.chunk_ = 1; trial.chunk_ <= smaller(largest_team / columns, one_layer_ ? 1 : largest_chunk);
            ++trial.chunk_) {
         trial.threads_ = round_up(trial.chunk_ * columns, wavefront);
@@ -87,7 +88,7 @@ void Tiling::cut_for_shared_memory(const Grid& grid, int real_bytes) {
         const int teams = smaller(unit_shared_bytes / bytes,
                                   resident_threads(grid.components, real_bytes, grid.order) / trial.threads_);
         const int layers = one_layer_ ? 1 : layers_.size + 2 * reach;
-        const double traffic = 1.0 * (trial.x_.size + (spans ? 0 : 2 * sector)) * rows * layers;
+        const double traffic = 1.0 * (trial.x_.size + (spans ? 0 : 2 * sector)) * pencils * layers;
         const double cost = 1.0 * trial.x_.count * trial.lines_.count *
                             (traffic + cells_per_step * divide_up(layers, trial.chunk_) / teams);
         if (cost >= least) continue;

@@ -212,10 +212,10 @@ std::vector<double> kept_fields(const Problem& problem, const Snapshots& snapsho
       std::fill_n(&fields[start], grid.unknowns(), 0.0);
       continue;
     }
-    for (Index row = 0; row < grid.rows(); ++row) {
+    for (Index pencil = 0; pencil < grid.pencils(); ++pencil) {
       for (int field = 0; field < grid.fields(); ++field) {
-        std::copy_n(&stored[start + (row * grid.fields() + field) * grid.width], grid.width,
-                    &fields[start + field * grid.cells() + row * grid.width]);
+        std::copy_n(&stored[start + (pencil * grid.fields() + field) * grid.width], grid.width,
+                    &fields[start + field * grid.cells() + pencil * grid.width]);
       }
     }
   }
