@@ -13,7 +13,7 @@ struct Scales {
   /// A generous bound on the residual that round-off leaves, relative to the state. Zero until it is measured.
   double round_off = 0;
   /// Multiplies single-precision vectors, to keep them in the middle of their range. It follows the changes' size.
-  double gain = 1 << 20;
+  double residual_scale = 1 << 20;
 
   /// For each field, `factor` times its size, or `factor` over it.
   MCMHD_INLINE Array<double, most_fields> times(double factor) const {
@@ -31,7 +31,7 @@ struct Scales {
 
   template <class Visit>
   void fields(Visit& visit) {
-    visit(sizes, round_off, gain);
+    visit(sizes, round_off, residual_scale);
   }
 };
 

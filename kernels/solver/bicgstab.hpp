@@ -114,11 +114,12 @@ class BiCgStab {
   }
 
   /// Adding a multiple of the last residual to d costs no product, and where the solve converges fast it gains about as
-  /// much as one. The gain is only a cautious forecast: Newton's next residual has the last word.
+  /// much as one. The forecast is only a cautious forecast: Newton's next residual has the last word.
   MCMHD_INLINE bool can_finish(double squares, int products, double step) {
-    const double gain = goal_.trusts_forecast ? forecast_caution * std::pow(squares / goal_.start, 1.0 / products) : 1;
-    free_step_ = gain < 1 ? step : 0;
-    return squares * smaller(gain, 1.0) <= goal_.target;
+    const double forecast =
+        goal_.trusts_forecast ? forecast_caution * std::pow(squares / goal_.start, 1.0 / products) : 1;
+    free_step_ = forecast < 1 ? step : 0;
+    return squares * smaller(forecast, 1.0) <= goal_.target;
   }
 
   KrylovGoal goal_;

@@ -27,13 +27,13 @@ class Newton {
 
   /// Starts from the workspace's iterate. Beyond first order there is another way, so a solve that drags on is given
   /// up.
-  MCMHD_INLINE void start(const SolverSettings& settings, double gain, Globalisation globalisation,
+  MCMHD_INLINE void start(const SolverSettings& settings, double residual_scale, Globalisation globalisation,
                           const ImplicitStage& stage) {
     products_left_ = stage.order > 1 ? +most_products : -1;
     step_fraction_ = stage.step_fraction;
     linear_.prepare(settings, stage);
     tolerance_ = settings.tolerance;
-    gain_ = gain;
+    residual_scale_ = residual_scale;
     continuation_ = globalisation == Globalisation::continuation;
     most_iterations_ = continuation_ ? settings.tactics.most_pseudo_steps : settings.tactics.most_iterations;
     damping_ = continuation_ ? +first_damping : 0;
@@ -69,8 +69,10 @@ class Newton {
   template <class System, int Order>
   MCMHD_INLINE void run_state_pass(const System& system, const TaskAt<Order>& task, const Workspace& w,
                                    const double* old) const {
-    if (pass_ == Pass::bend) return system.bend(task, w.iterate(), w.update(), step_length_, gain_, w.solution());
-    system.residual(task, trial(task, w), {old, finishes_ ? w.finished() : nullptr, w.krylov(0), gain_, linearise_});
+    if (pass_ == Pass::bend)
+      return system.update_in_primitives(task, w.iterate(), w.update(), step_length_, residual_scale_, w.solution());
+    system.residual(task, trial(task, w),
+                    {old, finishes_ ? w.finished() : nullptr, w.krylov(0), residual_scale_, linearise_});
   }
 
   MCMHD_INLINE void run_vector_pass(const Task& task, const Workspace& w, Piece piece, Interleaving layout) const {
@@ -85,7 +87,7 @@ class Newton {
                                     IterationCounts& progress) {
     switch (pass_) {
       case Pass::residual:
-        return judge_trial(system.norms_from(sums, scales, gain_), scales, progress);
+        return judge_trial(system.norms_from(sums, scales, residual_scale_), scales, progress);
       case Pass::bend:
         pass_ = Pass::residual;
         return NewtonStatus::running;
@@ -129,7 +131,8 @@ class Newton {
   /// A damped system is easy, so one that takes long has too little damping.
   static constexpr int most_products = 2000, most_damped_products = 300;
 
-  /// A smaller residual is found again with a higher gain, or the Krylov methods' dot products would underflow.
+  /// A smaller residual is found again with a higher residual_scale, or the Krylov methods' dot products would
+  /// underflow.
   static constexpr double least_residual = 1e-12;
 
   /// x - length d, formed as the residual reads it, so that a rejected trial needs no undoing.
@@ -146,7 +149,8 @@ class Newton {
   };
 
   MCMHD_INLINE Trial trial(const Task& task, const Workspace& w) const {
-    return {w.iterate(), bent_ ? w.solution() : w.update(), task.scales.times((bent_ ? 1 : step_length_) / gain_)};
+    return {w.iterate(), bent_ ? w.solution() : w.update(),
+            task.scales.times((bent_ ? 1 : step_length_) / residual_scale_)};
   }
 
   MCMHD_INLINE NewtonStatus judge_trial(const Norms& norms, const Scales& scales, IterationCounts& progress) {
@@ -214,8 +218,8 @@ class Newton {
   }
 
   MCMHD_INLINE void start_linear_solve(IterationCounts& progress) {
-    if (const double size = gain_ * progress.residual; !suits_single(size, least_residual)) {
-      gain_ /= size;
+    if (const double size = residual_scale_ * progress.residual; !suits_single(size, least_residual)) {
+      residual_scale_ /= size;
       linearise_ = true;
       return try_step(0, false);
     }
@@ -226,7 +230,7 @@ class Newton {
     const double enough = squares_ > goal_ ? goal_margin * goal_ : square(loosest_forcing) * squares_;
     const bool last = worthwhile <= square(last_reach) * enough;
     linearise_ = !last || iteration_ > 0 || continuation_;
-    const double to_single = square(gain_);
+    const double to_single = square(residual_scale_);
     linear_.start({to_single * squares_, to_single * (last ? enough : worthwhile),
                    continuation_ ? +most_damped_products : +most_products, trusts_forecast_},
                   damped_step());
@@ -261,7 +265,7 @@ class Newton {
     return NewtonStatus::failed;
   }
 
-  double tolerance_, step_fraction_, gain_, change_;
+  double tolerance_, step_fraction_, residual_scale_, change_;
   double squares_, goal_;  // Squared norms of the iterate's residual, and of one that would do
   double step_length_, damping_, least_damping_;
   int iteration_, most_iterations_, products_left_;

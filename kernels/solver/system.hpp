@@ -8,7 +8,8 @@
 //   find_extremes(task, state)            the Extremes, for the stopping time and the Courant number
 //   prepare(task, state, start, first)    before each solve beyond first order, and `first` if it begins a step; counts
 //                                         the entries of `start` that will not do
-//   bend(task, x, d, length, gain, step)  a change of x that is length d to first order, and keeps x admissible
+//   bend(task, x, d, length, residual_scale, step)  a change of x that is length d to first order, and keeps x
+//   admissible
 // each on every one of residual_pieces(), and on every one of product_pieces():
 //   product(task, source, sink)           J M^-1 v
 //   precondition(task, source, result)    M^-1 v
@@ -63,8 +64,8 @@ struct ImplicitStage {
 struct ResidualRequest {
   const double* old;       ///< What the step starts from
   double* finished;        ///< Gets the state to go on from, should this iterate be accepted; may be null
-  float* scaled_residual;  ///< Gets gain F(x), in units of the scales
-  double gain;
+  float* scaled_residual;  ///< Gets residual_scale F(x), in units of the scales
+  double residual_scale;
   bool linearise;  ///< Later products are to use the Jacobian at this x
 };
 

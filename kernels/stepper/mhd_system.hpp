@@ -77,8 +77,8 @@ class MhdSystem {
                 request.linearise);
   }
 
-  MCMHD_INLINE Norms norms_from(const double* sums, const Scales& scales, double gain) const {
-    return ResidualSink<G>::norms_from(sums, scales, gain, static_cast<double>(grid_.cells()));
+  MCMHD_INLINE Norms norms_from(const double* sums, const Scales& scales, double residual_scale) const {
+    return ResidualSink<G>::norms_from(sums, scales, residual_scale, static_cast<double>(grid_.cells()));
   }
 
   /// Sums rho, rho times the square of the fastest speed, and the square of B and of what a forcing adds to it.
@@ -177,10 +177,11 @@ class MhdSystem {
   /// a cell that would lose most of its density is held back alone, so that the line search need not slow all others.
   /// `update` and `step` are scaled, and are to be subtracted.
   template <int Order>
-  MCMHD_INLINE void bend(const TaskAt<Order>& task, const double* state, const float* update, double length,
-                         double gain, float* step) const {
+  MCMHD_INLINE void update_in_primitives(const TaskAt<Order>& task, const double* state, const float* update,
+                                         double length, double residual_scale, float* step) const {
     const TileLoops<G, double> loops = residual_loops(task);
-    const auto from_single = task.scales.times(length / gain), to_single = task.scales.dividing(gain);
+    const auto from_single = task.scales.times(length / residual_scale),
+               to_single = task.scales.dividing(residual_scale);
     loops.for_each_layer(loops.tile.layers, [&](int layer) {
       loops.owned(layer, [&](int, auto x, const auto& entries) {
         const auto straight = [&](int field) {

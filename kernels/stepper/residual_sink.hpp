@@ -17,8 +17,8 @@ class ResidualSink : SeveralKinds {
                  dt,
                  request.finished,
                  request.scaled_residual,
-                 {{request.gain / scales.sizes[F::rho], request.gain / scales.sizes[F::m],
-                   request.gain / scales.sizes[F::B]}}} {}
+                 {{request.residual_scale / scales.sizes[F::rho], request.residual_scale / scales.sizes[F::m],
+                   request.residual_scale / scales.sizes[F::B]}}} {}
 
   /// A CPU has a copy of its own for the usual case.
   template <class Use>
@@ -29,9 +29,9 @@ class ResidualSink : SeveralKinds {
     use(Kind<true>{general_});
   }
 
-  MCMHD_INLINE static Norms norms_from(const double* sums, const Scales& scales, double gain, double cells) {
-    Norms norms{sums[squares] / square(gain),          0,    {}, sums[inadmissible] == 0,
-                sums[inadmissible_when_finished] == 0, false};
+  MCMHD_INLINE static Norms norms_from(const double* sums, const Scales& scales, double residual_scale, double cells) {
+    Norms norms{sums[squares] / square(residual_scale), 0,    {}, sums[inadmissible] == 0,
+                sums[inadmissible_when_finished] == 0,  false};
     double B_squares = sums[old_squares + F::block_of(F::B)];
     for (int field = 0; field < F::unknowns; ++field) {
       const double weight = 1 / square(scales.sizes[field]);

@@ -38,7 +38,8 @@ class Extrapolation {
     // A fit needs only some of the entries. The strides are prime, so that they come from all fields.
     constexpr int stride = 23, short_stride = 3, fewest_blocks = 4;
     const int known = known_;
-    const auto to_single = scales.dividing(scales.gain), from_single = scales.times(1 / scales.gain);
+    const auto to_single = scales.dividing(scales.residual_scale),
+               from_single = scales.times(1 / scales.residual_scale);
     sum_over_entries<float, native_lanes<double>, guess_sums>(
         worker, piece, layout, totals,
         [&](int field, auto i) {

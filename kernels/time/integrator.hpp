@@ -173,7 +173,7 @@ class Integrator {
 
   MCMHD_INLINE void start_newton(bool extrapolated) {
     extrapolated_ = extrapolated;
-    newton_.start(settings_, scales_.gain, globalisation_,
+    newton_.start(settings_, scales_.residual_scale, globalisation_,
                   {fraction() * stage().length(), stage().order, stage().number == 0});
     pass_ = settings_.order > 1 ? Pass::prepare : Pass::newton;
   }
@@ -182,8 +182,8 @@ class Integrator {
     // Without a guess the scales have only just been measured.
     if (extrapolated_ && !newton_.scales_fit()) return start_from_old_state(globalisation_);
     pass_ = Pass::accept;
-    if (suits_single(scales_.gain * newton_.change(), Extrapolation::least_change)) return;
-    scales_.gain = 1 / larger(newton_.change(), +Convergence::faintest_signal);
+    if (suits_single(scales_.residual_scale * newton_.change(), Extrapolation::least_change)) return;
+    scales_.residual_scale = 1 / larger(newton_.change(), +Convergence::faintest_signal);
     forget_guesses();
   }
 
