@@ -150,8 +150,8 @@ std::unique_ptr<SweepRig> SweepRig::of(const Problem& problem) {
   if (problem.grid.order != 1)
     throw InputError(problem.name + ": the benchmarks of single sweeps are of the first order");
   if (problem.grid.dim == 3) return std::make_unique<RigIn<Geometry<3, 3>>>(problem);
-  if (problem.grid.components == 2) return std::make_unique<RigIn<Geometry<2, 2>>>(problem);
-  throw InputError(problem.name + ": the benchmarks of single sweeps are not built for mesh.components = 3");
+  if (problem.grid.components() == 2) return std::make_unique<RigIn<Geometry<2, 2>>>(problem);
+  throw InputError(problem.name + ": the benchmarks of single sweeps are not built for mesh.components() = 3");
 }
 
 }  // namespace mcmhd

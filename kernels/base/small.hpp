@@ -13,8 +13,8 @@ using Index = std::int64_t;
 template <class T, int N>
 struct Array {
   T entries[N];
-  MCMHD_INLINE T& operator[](int i) { return entries[i]; }
-  MCMHD_INLINE const T& operator[](int i) const { return entries[i]; }
+  MCMHD_INLINE constexpr T& operator[](int i) { return entries[i]; }
+  MCMHD_INLINE constexpr const T& operator[](int i) const { return entries[i]; }
 };
 
 /// A number that a generic lambda gets as a constant.
@@ -27,8 +27,8 @@ struct FixedInt {
 /// The integers from `begin` up to, and without, `end`.
 struct Range {
   int begin = 0, end = 0;
-  MCMHD_INLINE int size() const { return end - begin; }
-  MCMHD_INLINE bool contains(int i) const { return begin <= i && i < end; }
+  MCMHD_INLINE constexpr int size() const { return end - begin; }
+  MCMHD_INLINE constexpr bool contains(int i) const { return begin <= i && i < end; }
 };
 
 template <class T>

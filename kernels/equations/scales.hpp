@@ -1,11 +1,9 @@
 // The units in which a sample's single-precision vectors are measured.
 #pragma once
 
-#include "kernels/base/small.hpp"
+#include "kernels/equations/field_layout.hpp"
 
 namespace mcmhd {
-
-constexpr int most_fields = 7;
 
 struct Scales {
   /// The typical size of each field. They are powers of two, so scaling rounds nothing.

@@ -43,7 +43,7 @@ struct SetPointValues {
     }
   }
 
-  MCMHD_INLINE int first_of_B() const { return 1 + batch.grid.components; }
+  MCMHD_INLINE int first_of_B() const { return 1 + batch.grid.components(); }
   MCMHD_INLINE int staged_fields() const { return static_cast<int>(staged.extent(1)); }
 
   /// The value at the centre where the data are smooth. Elsewhere the mean, which knows where in the cell a jump lies.
@@ -82,8 +82,8 @@ struct SetPointValues {
     const Grid& grid = at.grid;
     double sum = 0;
     MCMHD_KEEP_ROLLED
-    for (int k = 0; k < planes_among(grid.components); ++k) {
-      const Plane plane = plane_among(grid.components, k);
+    for (int k = 0; k < planes_among(grid.components()); ++k) {
+      const Plane plane = plane_among(grid.components(), k);
       const int axis = plane.i + plane.j - component;
       if ((plane.i != component && plane.j != component) || axis >= grid.dim) continue;
       const auto potential = [&](const Cell& cell) { return staged(sample, first_of_B() + k, number_of(grid, cell)); };

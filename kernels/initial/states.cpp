@@ -47,9 +47,9 @@ struct SetMeans {
     const Index sample = item / items_per_pencil() / grid.pencils(),
                 pencil = item / items_per_pencil() % grid.pencils();
     const Cell cell = cell_at(grid, pencil * grid.width + item % items_per_pencil() * together);
-    const int count = smaller(grid.width - cell.x, +together), first_of_B = 1 + grid.components,
+    const int count = smaller(grid.width - cell.x, +together), first_of_B = 1 + grid.components(),
               components_of_A = static_cast<int>(potentials.extent(1));
-    for (int field = 0; field < first_of_B + (components_of_A > 0 ? components_of_A : grid.components); ++field) {
+    for (int field = 0; field < first_of_B + (components_of_A > 0 ? components_of_A : grid.components()); ++field) {
       const Array<double, together> means = projection.values<together>(field, sample, cell, count);
       const int component = field - first_of_B;
       for (int k = 0; k < count; ++k) {

@@ -1,7 +1,7 @@
 // The mesh, and where a sample's values lie in memory.
 #pragma once
 
-#include "kernels/base/small.hpp"
+#include "kernels/equations/field_layout.hpp"
 
 namespace mcmhd {
 
@@ -26,18 +26,15 @@ struct Cell {
 struct Grid {
   int dim = 2;
   int width = 1, lines = 1, layers = 1;
-  int components = larger(dim, 2);  ///< Of a vector
-  std::uint32_t packed_ends = 0;    ///< In bits, as a GPU cannot index an array in its registers
-  double h = 1;                     ///< The shortest of the sides
+  FieldLayout layout{larger(dim, 2)};
+  std::uint32_t packed_ends = 0;  ///< The boundaries, in bits, as a GPU cannot index an array in its registers
+  int order = 1;  ///< The scheme's: 1, 2 or 4. It also decides what a cell's value, a derivative and an integral are
+  double h = 1;   ///< The shortest of the sides
   Array<double, 3> sides{{1, 1, 1}}, lower{};
-  int order = 1;  ///< Of the scheme: 1, 2 or 4. It also decides what a cell's value, a derivative and an integral are
 
-  MCMHD_INLINE int fields() const { return 1 + 2 * components; }
-  /// The blocks are rho, m and B.
-  MCMHD_INLINE int block_of_field(int field) const { return (field + components - 1) / components; }
-  MCMHD_INLINE Range fields_of_block(int block) const {
-    return {larger(1 + (block - 1) * components, 0), 1 + block * components};
-  }
+  /// The values in one cell.
+  MCMHD_INLINE int fields() const { return layout.unknowns(); }
+  MCMHD_INLINE int components() const { return layout.components; }
   MCMHD_INLINE Index pencils() const { return Index{lines} * layers; }
   MCMHD_INLINE Index cells() const { return pencils() * width; }
   /// The number of values in one sample.
@@ -132,7 +129,7 @@ struct Geometry {
 template <class Function>
 auto with_geometry(const Grid& grid, const Function& function) {
   if (grid.dim == 3) return function(Geometry<3, 3>{});
-  if (grid.components == 3) return function(Geometry<2, 3>{});
+  if (grid.components() == 3) return function(Geometry<2, 3>{});
   return function(Geometry<2, 2>{});
 }
 
@@ -143,9 +140,6 @@ MCMHD_INLINE void for_each_axis(const Body& body) {
   body(FixedInt<1>{});
   if constexpr (G::axes == 3) body(FixedInt<2>{});
 }
-
-/// rho, m and B, which differ in their units.
-constexpr int field_blocks = 3;
 
 /// Numbers of the fields: first the unknowns (rho, m, B), then the primitives derived from them (u, p).
 template <class G>

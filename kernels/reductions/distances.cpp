@@ -31,7 +31,7 @@ struct Distance {
 
   MCMHD_INLINE QuantityNorms terms(int statistic, const Cell& cell) const {
     const Grid& grid = reference.grid;
-    const int vector = grid.components, grad_u = first_gradient(vector), curl = grad_u + vector * grid.dim;
+    const int vector = grid.components(), grad_u = first_gradient(vector), curl = grad_u + vector * grid.dim;
     const int ratio = reference.grid.width / estimate.grid.width;
     const Cell coarse{cell.layer / ratio, cell.line / ratio, cell.x / ratio};
     const auto squares = [&](int first, int count) {

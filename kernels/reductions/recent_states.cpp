@@ -72,7 +72,7 @@ struct RecentStates::FindShares {
     Terms result{};
     MCMHD_UNROLL
     for (int block = 0; block < field_blocks; ++block) {
-      const Range fields = grid.fields_of_block(block);
+      const Range fields = grid.layout.fields_of_block(block);
       MCMHD_KEEP_ROLLED
       for (int field = fields.begin; field < fields.end; ++field) {
         const auto value = interpolation.at(sample, grid.offset(field, cell.layer, cell.line, cell.x));
@@ -113,7 +113,7 @@ struct RecentStates::SetOutput {
       return;
     }
     const auto value = interpolation.at(sample, i);
-    const int block = grid.block_of_field(static_cast<int>(i / grid.width % grid.fields()));
+    const int block = grid.layout.block(static_cast<int>(i / grid.width % grid.fields()));
     result = value.line + recent.shares_(sample, block) * value.rest;
   }
 };

@@ -80,12 +80,12 @@ MCMHD_INLINE constexpr int first_gradient(int components) { return 1 + 3 * compo
 MCMHD_INLINE constexpr int component_count(int dim, int components) {
   return first_gradient(components) + components * dim + (components == 2 ? 1 : 3);
 }
-MCMHD_INLINE int component_count(const Grid& grid) { return component_count(grid.dim, grid.components); }
+MCMHD_INLINE int component_count(const Grid& grid) { return component_count(grid.dim, grid.components()); }
 
 /// The axis on whose lower faces a component lies, or -1.
 MCMHD_INLINE int face_axis_of(const Grid& grid, int component) {
-  const int k = component - first_gradient(grid.components);
-  return k >= 0 && k < grid.components * grid.dim ? k % grid.dim : -1;
+  const int k = component - first_gradient(grid.components());
+  return k >= 0 && k < grid.components() * grid.dim ? k % grid.dim : -1;
 }
 
 /// The faces at the upper end of an axis, which belong to no cell.

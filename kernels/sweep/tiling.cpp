@@ -14,7 +14,7 @@ ScratchLayout scratch_for(const Grid& grid, Hardware hardware, TileShape tile, i
 }
 
 int bytes_for_sums(const Grid& grid, int real_bytes, int threads) {
-  return sums_scratch_bytes(sweep_sums(grid.components, real_bytes), real_bytes, threads);
+  return sums_scratch_bytes(sweep_sums(grid.components(), real_bytes), real_bytes, threads);
 }
 
 }  // namespace
@@ -86,7 +86,7 @@ void Tiling::cut_for_shared_memory(const Grid& grid, int real_bytes) {
         const int bytes = trial.team_scratch_bytes_ + reserved_shared_bytes(trial.threads_);
         if (bytes > team_shared_bytes) break;
         const int teams = smaller(unit_shared_bytes / bytes,
-                                  resident_threads(grid.components, real_bytes, grid.order) / trial.threads_);
+                                  resident_threads(grid.components(), real_bytes, grid.order) / trial.threads_);
         const int layers = one_layer_ ? 1 : layers_.size + 2 * reach;
         const double traffic = 1.0 * (trial.x_.size + (spans ? 0 : 2 * sector)) * pencils * layers;
         const double cost = 1.0 * trial.x_.count * trial.lines_.count *

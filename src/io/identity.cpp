@@ -89,7 +89,7 @@ void Identity::add_case(const Problem& problem) {
   const double *sides = grid.sides.entries, *end = sides + grid.dim;
   add("mesh.upper",
       fmt::format("({})", fmt::join(sides, std::count(sides, end, grid.h) == grid.dim ? sides + 1 : end, " ")));
-  if (grid.components != larger(grid.dim, 2)) add("mesh.components", grid.components);
+  if (grid.components() != larger(grid.dim, 2)) add("mesh.components()", grid.components());
   for (const auto& [name, set] : problem.data) {
     add(key_of_data(name), problem.revision.checksums_values() ? fmt::format("({})", set.values_checksum)
                                                                : fmt::format("({} {})", set.checksum, set.dataset));
@@ -141,7 +141,8 @@ void Identity::add_formulas(const Problem& problem) {
   add_all("physics.zeta", {physics.zeta});
   add_all("physics.a", {physics.a});
   add_all("physics.b", {physics.b});
-  add_all("physics.gravity", physics.gravity.empty() ? std::vector<Formula>(problem.grid.components) : physics.gravity);
+  add_all("physics.gravity",
+          physics.gravity.empty() ? std::vector<Formula>(problem.grid.components()) : physics.gravity);
   for (int k = 0; k < 2 * problem.grid.dim; ++k) {
     const int axis = k / 2, upper = k % 2;
     const Boundary end = problem.grid.end(axis, upper);

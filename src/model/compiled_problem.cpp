@@ -54,7 +54,7 @@ Expression jump_of_potential(const Problem& problem, int component, int axis) {
   const auto place = [&](int along, double share) {
     return Expression(grid.lower[along] + share * grid.sides[along] * grid.cells_along(along));
   };
-  const Plane plane = plane_among(grid.components, component);
+  const Plane plane = plane_among(grid.components(), component);
   const int other = plane.i + plane.j - axis;
   // No feature of a case is likely to lie at this share of the box.
   const Expression line = problem.initial.A[component].expression.at(other, place(other, 0.381966));
@@ -71,7 +71,7 @@ ProjectionPlan plan_initial_data(const Problem& problem, int refinement) {
   };
   add_means(initial.rho.expression, initial.rho.expression.reads_data());
   for (const Formula& u : initial.u) add_means(u.expression, u.expression.reads_data());
-  for (int i = 0; i < grid.components && components_of_A == 0; ++i) {
+  for (int i = 0; i < grid.components() && components_of_A == 0; ++i) {
     if (initial.B_is_from_data()) {
       add_means(initial.B[i].expression, true);
     } else {
@@ -80,15 +80,15 @@ ProjectionPlan plan_initial_data(const Problem& problem, int refinement) {
   }
   const auto add_potential = [&](const Expression& e, int component) {
     fields.push_back(grid.order == 4 ? Averaged{e, Averaged::centre}
-                                     : Averaged{e, grid.components == 2 ? 2 : component, true});
+                                     : Averaged{e, grid.components() == 2 ? 2 : component, true});
   };
   for (int k = 0; k < components_of_A; ++k) add_potential(initial.A[k].expression, k);
-  for (int field = 0; field <= grid.components && grid.order == 4; ++field) {
+  for (int field = 0; field <= grid.components() && grid.order == 4; ++field) {
     const Expression e = fields[field].expression;
     add_means(e, true);
   }
   for (int k = 0; k < components_of_A; ++k) {
-    const Plane plane = plane_among(grid.components, k);
+    const Plane plane = plane_among(grid.components(), k);
     for (const int axis : {plane.i, plane.j}) add_potential(jump_of_potential(problem, k, axis), k);
   }
   return compile(fields, grid, static_cast<int>(problem.variables.size()), refinement);
@@ -97,14 +97,14 @@ ProjectionPlan plan_initial_data(const Problem& problem, int refinement) {
 CompiledProblem::CompiledProblem(Problem problem)
     : Problem(std::move(problem)), initial_plan(plan_initial_data(*this)) {
   integrands.variables = static_cast<int>(variables.size());
-  const int grad_u = integrands.variables + 1 + first_gradient(grid.components);
+  const int grad_u = integrands.variables + 1 + first_gradient(grid.components());
   // The code knows its arrays by their addresses, so all must last until it is complete.
   std::vector<Expression> all;
   for (const ObservableFormula& observable : observables) {
     const Expression integrand = all.emplace_back(integrand_of(observable, *this));
     integrands.programs.push_back(assemble(integrand, integrands.code));
     integrands.reductions.push_back(observable.reduction);
-    integrands.read_faces = integrands.read_faces || integrand.reads({grad_u, grad_u + grid.components * grid.dim});
+    integrands.read_faces = integrands.read_faces || integrand.reads({grad_u, grad_u + grid.components() * grid.dim});
   }
   if (!forcing) return;
   std::vector<Averaged> fields;

@@ -76,7 +76,7 @@ void refuse_initial_values(const MeshSamples& of, Index sample, const std::vecto
   }
   int field = 1;
   while (field < grid.fields() - 1 && is_finite(value(field))) ++field;
-  const Formula& formula = field <= grid.components ? initial.u[field - 1] : initial.B[field - 1 - grid.components];
+  const Formula& formula = field <= grid.components() ? initial.u[field - 1] : initial.B[field - 1 - grid.components()];
   throw InputError(fmt::format("{}: {} is {:g} at {}; it must be finite", origin(of, sample, {formula}), formula.key,
                                value(field), where));
 }
@@ -127,7 +127,7 @@ void BoundaryCheck::look_at_potential(Index sample, Observer& observer) {
   for (int component = 0; component < static_cast<int>(problem.initial.A.size()); ++component) {
     const Formula& A = problem.initial.A[component];
     const double size = largest_size(A.expression, grid, values);
-    const Plane plane = plane_among(grid.components, component);
+    const Plane plane = plane_among(grid.components(), component);
     for (const int axis : {plane.i, plane.j}) {
       if (grid.closed(axis)) continue;
       const Expression jump = jump_of_potential(problem, component, axis);
@@ -168,12 +168,12 @@ void BoundaryCheck::look_at_wall(Index sample, int axis, int upper, Observer& ob
     }
   };
   const WallFormulas& wall = problem.physics.walls.at(axis).at(upper);
-  for (int i = 0; i < grid.components; ++i) {
+  for (int i = 0; i < grid.components(); ++i) {
     // A wall that moves is meant to set the fluid in motion.
     if (i == axis || (end.type == Boundary::wall && !wall.moves()))
       compare(problem.initial.u[i], 0, "the walls hold it at", problem.initial.u[i]);
   }
-  for (int i = 0; i < grid.components && end.holds_field(); ++i) {
+  for (int i = 0; i < grid.components() && end.holds_field(); ++i) {
     if (i != axis)
       compare(problem.initial.B[i], wall.B[i].expression.evaluate(values), wall.B[i].key + " is", wall.B[i]);
   }

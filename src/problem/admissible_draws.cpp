@@ -12,7 +12,7 @@ AdmissibleDraws::AdmissibleDraws(const Problem& problem)
     : problem_(problem), components_(component_count(problem.grid)) {
   const Grid& grid = problem.grid;
   Index size = problem.initial.rho.expression.size();
-  for (int i = 0; i < grid.components; ++i)
+  for (int i = 0; i < grid.components(); ++i)
     size += problem.initial.u[i].expression.size() + problem.initial.B[i].expression.size();
   for (const ObservableFormula& observable : problem.observables) size += observable.formula.expression.size();
   // Each draw takes this test twice, which must cost less than its solve.
@@ -26,7 +26,7 @@ AdmissibleDraws::AdmissibleDraws(const Problem& problem)
 
 std::vector<double> AdmissibleDraws::formulas_at(std::vector<double> values, const Point& point) const {
   const InitialData& initial = problem_.initial;
-  const int vector = problem_.grid.components;
+  const int vector = problem_.grid.components();
   // The components are rho, m, B and u, which stand for the solution, and derivatives, for which any number must do.
   std::vector<double> found(components_, 1.0);
   found[0] = initial.rho.expression.evaluate(values, point);

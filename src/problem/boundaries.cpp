@@ -43,7 +43,7 @@ void read_boundary_types(const Entry& root, Grid& grid) {
 }
 
 Walls read_wall_values(const Entry& root, const Grid& grid, const std::function<Formula(const Entry&)>& read) {
-  const auto whole = static_cast<std::size_t>(grid.components);
+  const auto whole = static_cast<std::size_t>(grid.components());
   Walls walls;
   for (int k = 0; k < 2 * grid.dim; ++k) {
     const int axis = k / 2, upper = k % 2;

@@ -47,12 +47,12 @@ std::vector<Component> empty_components(const Grid& grid, std::size_t outputs) {
   };
   add("rho");
   for (const std::string vector : {"m", "B", "u"}) {
-    for (int i = 1; i <= grid.components; ++i) add(vector + std::to_string(i));
+    for (int i = 1; i <= grid.components(); ++i) add(vector + std::to_string(i));
   }
-  for (int i = 1; i <= grid.components; ++i) {
+  for (int i = 1; i <= grid.components(); ++i) {
     for (int j = 1; j <= grid.dim; ++j) add("grad_u" + std::to_string(10 * i + j), j - 1);
   }
-  for (int i = grid.components == 2 ? 3 : 1; i <= 3; ++i) add("curl_B" + std::to_string(i));
+  for (int i = grid.components() == 2 ? 3 : 1; i <= 3; ++i) add("curl_B" + std::to_string(i));
   return components;
 }
 
@@ -84,10 +84,10 @@ void hand_out(const Grid& grid, const std::vector<double>& all, std::vector<Comp
 std::vector<double> over_spreads(const Grid& grid, const std::vector<double>& means,
                                  const std::vector<double>& variances) {
   const Index places = statistic_places(grid), entries = statistic_entries(grid);
-  const int grad_u = first_gradient(grid.components), curl_B = grad_u + grid.components * grid.dim;
+  const int grad_u = first_gradient(grid.components()), curl_B = grad_u + grid.components() * grid.dim;
   // rho, m, B and u count from 0.
   const auto vector_of = [&](int component) {
-    return component >= curl_B ? 2 : component >= grad_u ? 3 : divide_up(component, grid.components);
+    return component >= curl_B ? 2 : component >= grad_u ? 3 : divide_up(component, grid.components());
   };
   std::vector<double> factors(means.size());
   for (Index first = 0; first < static_cast<Index>(means.size()); first += entries) {

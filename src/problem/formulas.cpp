@@ -8,7 +8,7 @@ namespace mcmhd {
 namespace {
 
 std::vector<Formula> curl_by_differences(const std::vector<Formula>& A, const Grid& grid) {
-  std::vector<Formula> B(grid.components, {Expression(), A.front().place, ""});
+  std::vector<Formula> B(grid.components(), {Expression(), A.front().place, ""});
   const auto add_derivative = [&](int to, const Expression& of, int axis, double sign) {
     const double step = 1e-6 * grid.extent(axis);
     const auto shifted = [&](double by) {
@@ -19,7 +19,7 @@ std::vector<Formula> curl_by_differences(const std::vector<Formula>& A, const Gr
     B[to].key = fmt::format("B{} of initial.A", to + 1);
   };
   for (int k = 0; k < static_cast<int>(A.size()); ++k) {
-    const Plane plane = plane_among(grid.components, k);
+    const Plane plane = plane_among(grid.components(), k);
     add_derivative(plane.i, A[k].expression, plane.j, 1);
     add_derivative(plane.j, A[k].expression, plane.i, -1);
   }
@@ -135,7 +135,8 @@ class FormulaReader {
 
   std::optional<Forcing> forcing(const Entry& forcing) {
     if (forcing.table({"rho", "m", "f"}).keys().empty()) return std::nullopt;
-    Forcing result{{}, std::vector<Formula>(grid_.components), std::vector<Formula>(planes_among(grid_.components))};
+    Forcing result{
+        {}, std::vector<Formula>(grid_.components()), std::vector<Formula>(planes_among(grid_.components()))};
     if (forcing["rho"].present()) result.rho = forcing["rho"].formula(sources_, &used_);
     if (forcing["m"].present()) result.m = vector(forcing["m"], sources_);
     if (forcing["f"].present()) result.f = normal_components(forcing["f"], sources_);
@@ -231,22 +232,22 @@ class FormulaReader {
   }
 
   std::vector<Formula> vector(const Entry& entry, const Vocabulary& vocabulary) {
-    const bool wants_third = grid_.components == 2 && entry.list().size() == 3;
-    return formulas(entry.list(grid_.components, wants_third                     ? "unless mesh.components = 3"
-                                                 : grid_.components == grid_.dim ? "one for each axis"
-                                                                                 : "one for each component"),
+    const bool wants_third = grid_.components() == 2 && entry.list().size() == 3;
+    return formulas(entry.list(grid_.components(), wants_third                       ? "unless mesh.components() = 3"
+                                                   : grid_.components() == grid_.dim ? "one for each axis"
+                                                                                     : "one for each component"),
                     vocabulary);
   }
 
   /// Of a vector such as a curl, which may be given by its third component alone below 3D.
   std::vector<Formula> normal_components(const Entry& entry, const Vocabulary& vocabulary) {
-    if (grid_.dim == 3 || (grid_.components == 3 && entry.is_list() && entry.list().size() != 1))
+    if (grid_.dim == 3 || (grid_.components() == 3 && entry.is_list() && entry.list().size() != 1))
       return vector(entry, vocabulary);
-    std::vector<Formula> result =
-        formulas(entry.is_list() ? entry.list(1, "as only the third component exists in 2D, unless mesh.components = 3")
-                                 : std::vector{entry},
-                 vocabulary);
-    result.insert(result.begin(), planes_among(grid_.components) - 1, {Expression(), entry.place(), entry.key()});
+    std::vector<Formula> result = formulas(
+        entry.is_list() ? entry.list(1, "as only the third component exists in 2D, unless mesh.components() = 3")
+                        : std::vector{entry},
+        vocabulary);
+    result.insert(result.begin(), planes_among(grid_.components()) - 1, {Expression(), entry.place(), entry.key()});
     return result;
   }
 

@@ -14,7 +14,7 @@ using StepKey = StepRule::Key;
 Index stride_over_cells(const Problem& problem) {
   const InitialData& initial = problem.initial;
   Index per_cell = initial.rho.expression.size();
-  for (int i = 0; i < problem.grid.components; ++i)
+  for (int i = 0; i < problem.grid.components(); ++i)
     per_cell += initial.u[i].expression.size() + initial.B[i].expression.size();
   // A step is worth a second or two of these operations, and a mere report a hundredth of one.
   const Index operations = problem.time.rule.key == StepKey::cfl ? 200'000'000 : 1'000'000;

@@ -92,8 +92,9 @@ void read_mesh(const Entry& mesh, Problem& problem) {
                            upper = mesh["upper"].list(cells.size(), reason);
   Grid& grid = problem.grid;
   grid.dim = static_cast<int>(cells.size());
-  grid.components = larger(grid.dim, 2);
-  if (mesh["components"].present()) grid.components = static_cast<int>(mesh["components"].whole(grid.components, 3));
+  grid.layout.components = larger(grid.dim, 2);
+  if (mesh["components"].present())
+    grid.layout.components = static_cast<int>(mesh["components"].whole(grid.components(), 3));
   for (int axis = 0; axis < grid.dim; ++axis) {
     const auto count = static_cast<int>(cells[axis].whole(1, most_cells_along_axis));
     (axis == 0 ? grid.width : axis == grid.layer_axis() ? grid.layers : grid.lines) = count;

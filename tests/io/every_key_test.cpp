@@ -14,7 +14,7 @@ namespace {
 const std::vector<std::string> changes{"mesh.lower=[-1.5,-1.5]",
                                        "mesh.upper=[3,3]",
                                        "mesh.cells=[16,16]",
-                                       "mesh.components=3",
+                                       "mesh.components()=3",
                                        "time.end=0.2",
                                        "time.dt_over_h=0.6",
                                        "time.dt=0.125",

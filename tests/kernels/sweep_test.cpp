@@ -37,7 +37,7 @@ void for_each_random_state(const Check& check) {
       Boundary end{static_cast<Boundary::Type>(1 + generator() % 3)};
       end.conducting = end.is_solid() && generator() % 2 == 0;
       grid.set_end(k / 2, k % 2, end);
-      for (int i = 0; i < grid.components; ++i) {
+      for (int i = 0; i < grid.components(); ++i) {
         if (i != k / 2 && end.type == Boundary::wall) c.walls[k / 2][k % 2].u[i] = random(1, -1, 1).front();
         if (i != k / 2 && end.holds_field()) c.walls[k / 2][k % 2].B[i] = random(1, -1, 1).front();
       }
@@ -50,12 +50,13 @@ void for_each_random_state(const Check& check) {
                      random(grid.unknowns(), -1, 1)};
     for (Index cell = 0; cell < grid.cells(); ++cell) input.state[cell] += 1.5;
     SCOPED_TRACE(testing::Message() << grid.dim << "D, " << grid.width << " x " << grid.lines << " x " << grid.layers
-                                    << ", " << grid.components << " components, ends " << std::hex << grid.packed_ends);
+                                    << ", " << grid.components() << " components, ends " << std::hex
+                                    << grid.packed_ends);
     check(input);
   };
   for (Grid grid : grids) {
     check_on(grid, false);
-    for (; grid.components <= 3; ++grid.components) {
+    for (; grid.components() <= 3; ++grid.layout.components) {
       for (int trial = 0; trial < (grid.cells() < 300 ? 4 : 1); ++trial) check_on(grid, true);
     }
   }
@@ -84,7 +85,7 @@ TEST(Sweeps, ResidualEqualsTheReference) {
     std::vector<double> finished = input.state;
     for (Index i = 0; i < input.grid.unknowns(); ++i) {
       const Index field = i / input.grid.cells();
-      if (field == 0 || field > input.grid.components) finished[i] -= expected[i];
+      if (field == 0 || field > input.grid.components()) finished[i] -= expected[i];
     }
     EXPECT_LE(largest_difference(output.finished, finished), 1e-13);
     EXPECT_TRUE(output.admissible);

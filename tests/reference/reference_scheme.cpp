@@ -52,7 +52,7 @@ double ReferenceScheme::stored(int field, At at) const {
 
 ReferenceScheme::Vector ReferenceScheme::u(At at) const {
   Vector value{};
-  for (int i = 0; i < grid_.components; ++i) value[i] = stored(1 + i, at) / rho(at);
+  for (int i = 0; i < grid_.components(); ++i) value[i] = stored(1 + i, at) / rho(at);
   const auto beyond = ghost(at);
   if (beyond && beyond->end.type == Boundary::slip) value[beyond->axis] *= -1;
   if (beyond && beyond->end.type == Boundary::wall) {
@@ -63,7 +63,7 @@ ReferenceScheme::Vector ReferenceScheme::u(At at) const {
 
 ReferenceScheme::Vector ReferenceScheme::B(At at) const {
   Vector value{};
-  for (int i = 0; i < grid_.components; ++i) value[i] = stored(1 + grid_.components + i, at);
+  for (int i = 0; i < grid_.components(); ++i) value[i] = stored(1 + grid_.components() + i, at);
   const auto beyond = ghost(at);
   if (!beyond || beyond->end.type == Boundary::outflow) return value;
   for (int i = 0; i < 3; ++i) {
@@ -167,7 +167,7 @@ ReferenceScheme::State ReferenceScheme::residual(const State& old) const {
     };
     set(0, -convection(0, at));
     const Vector lorentz = lorentz_force(at), induction = curl([&](At near) { return f(near); }, at);
-    for (int i = 0; i < grid_.components; ++i) {
+    for (int i = 0; i < grid_.components(); ++i) {
       double laplacian = 0;
       for (int axis = 0; axis <= last_; ++axis) {
         laplacian +=
@@ -176,7 +176,7 @@ ReferenceScheme::State ReferenceScheme::residual(const State& old) const {
       const double gradient =
           i > last_ ? 0 : (stress(moved(at, i, 1)) - stress(moved(at, i, -1))) / (2 * grid_.sides[i]);
       set(1 + i, -convection(1 + i, at) + c_.mu * laplacian + gradient + lorentz[i] + rho(at) * c_.gravity[i]);
-      set(1 + grid_.components + i, induction[i]);
+      set(1 + grid_.components() + i, induction[i]);
     }
     ++number;
   }
@@ -190,18 +190,18 @@ std::map<std::string, std::vector<double>> ReferenceScheme::components() const {
   };
   for (int j = 0; j <= last_; ++j) {
     for (const At at : cells(grid_.closed(j) ? j : -1)) {
-      for (int i = 0; i < grid_.components; ++i)
+      for (int i = 0; i < grid_.components(); ++i)
         add("grad_u" + std::to_string(i + 1), j, (u(at)[i] - u(moved(at, j, -1))[i]) / grid_.sides[j]);
     }
   }
   for (const At at : cells()) {
     all["rho"].push_back(rho(at));
-    for (int i = 0; i < grid_.components; ++i) {
+    for (int i = 0; i < grid_.components(); ++i) {
       add("m", i, stored(1 + i, at));
       add("B", i, B(at)[i]);
       add("u", i, u(at)[i]);
     }
-    for (int i = grid_.components == 2 ? 2 : 0; i < 3; ++i) add("curl_B", i, curl_B(at)[i]);
+    for (int i = grid_.components() == 2 ? 2 : 0; i < 3; ++i) add("curl_B", i, curl_B(at)[i]);
   }
   return all;
 }
