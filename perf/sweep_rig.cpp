@@ -74,9 +74,9 @@ struct Precondition : KeepsNothing {
   }
 };
 
-template <class G, class Pass>
+template <class Eq, class Pass>
 struct OnEachTile {
-  MhdSystem<G> system;
+  MhdSystem<Eq> system;
   Pass pass;
   int scratch_bytes;
   DeviceArray<double**> totals;
@@ -96,7 +96,7 @@ Batch first_sample(const Problem& problem) {
   return states.batch;
 }
 
-template <class G>
+template <class Eq>
 class RigIn final : public SweepRig {
  public:
   explicit RigIn(const Problem& problem)
@@ -133,12 +133,12 @@ class RigIn final : public SweepRig {
   template <class Pass>
   void launch(int tiles, TeamShape team, const Pass& pass) const {
     Kokkos::parallel_for("sweep", worker_policy(Space(), tiles, team),
-                         OnEachTile<G, Pass>{system_, pass, team.scratch_bytes, totals_});
+                         OnEachTile<Eq, Pass>{system_, pass, team.scratch_bytes, totals_});
     Space().fence();
   }
 
   Batch batch_;
-  MhdSystem<G> system_;
+  MhdSystem<Eq> system_;
   DeviceArray<double*> finished_;
   DeviceArray<float**> vectors_;
   DeviceArray<double**> totals_;
@@ -149,8 +149,9 @@ class RigIn final : public SweepRig {
 std::unique_ptr<SweepRig> SweepRig::of(const Problem& problem) {
   if (problem.grid.order != 1)
     throw InputError(problem.name + ": the benchmarks of single sweeps are of the first order");
-  if (problem.grid.dim == 3) return std::make_unique<RigIn<Geometry<3, 3>>>(problem);
-  if (problem.grid.components() == 2) return std::make_unique<RigIn<Geometry<2, 2>>>(problem);
+  if (problem.grid.dim == 3) return std::make_unique<RigIn<Equations<Geometry<3, 3>, BarotropicGas, true>>>(problem);
+  if (problem.grid.components() == 2)
+    return std::make_unique<RigIn<Equations<Geometry<2, 2>, BarotropicGas, true>>>(problem);
   throw InputError(problem.name + ": the benchmarks of single sweeps are not built for mesh.components() = 3");
 }
 

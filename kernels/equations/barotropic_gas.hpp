@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "kernels/base/power.hpp"
-#include "kernels/scheme/coefficients.hpp"
+#include "kernels/equations/parameters.hpp"
 
 namespace mcmhd {
 
@@ -13,8 +13,15 @@ struct Potential {
   double rho, value, slope;
 };
 
-struct PressureLaw {
+struct BarotropicGas {
+  /// The pressure follows from the density alone, so there is no energy equation.
+  static constexpr bool is_barotropic = true;
+
   double a, b, gamma;
+
+  MCMHD_INLINE static BarotropicGas of(const Parameters& parameters) {
+    return {parameters.a, parameters.b, parameters.gamma};
+  }
 
   /// rho^(gamma - 1). A plasma's usual exponent has a faster way.
   template <class Real>
@@ -47,8 +54,6 @@ struct PressureLaw {
     return {rho, rho * (adiabatic + isothermal), gamma * adiabatic + isothermal + b};
   }
 };
-
-MCMHD_INLINE PressureLaw gas_of(const Coefficients& c) { return {c.a, c.b, c.gamma}; }
 
 /// R(r|s) = P(r) - P(s) - P'(s) (r - s). P is convex, so only round-off could make it negative.
 MCMHD_INLINE double relative_potential(const Potential& r, const Potential& s) {

@@ -18,9 +18,8 @@ MCMHD_INLINE double transposed_difference(const WeightsAt& at, int axis, const d
 }
 
 /// A team takes one sample through conjugate gradients on div div^T, and applies each step to B at once.
-template <class G>
+template <class Eq>
 struct RemoveDivergence {
-  using F = Field<G>;
   static constexpr int scratch_bytes = flat_team(1, sizeof(double)).scratch_bytes;
 
   Batch batch;
@@ -44,10 +43,10 @@ struct RemoveDivergence {
       return *total;
     };
     const auto B = [&](int i, const Cell& cell) -> double& {
-      return state[grid.offset(F::B + i, cell.layer, cell.line, cell.x)];
+      return state[grid.offset(Eq::B + i, cell.layer, cell.line, cell.x)];
     };
     const auto div_B = [&](const Cell& cell) {
-      return initial_div_B<G>({{batch.weights.data(), per_thread(grid), cell}, state, batch.coefficients(sample)});
+      return initial_div_B<Eq>({{batch.weights.data(), per_thread(grid), cell}, state, batch.coefficients(sample)});
     };
     // The transpose of -div. The normal B is even about a wall, so here the direction is odd.
     const auto gradient = [&](int axis, const Cell& cell) {
@@ -63,18 +62,18 @@ struct RemoveDivergence {
       return sum([&](const Cell& cell) {
         double squares = 0;
         MCMHD_UNROLL
-        for (int axis = 0; axis < G::components; ++axis) squares += axis < count ? square(term(axis, cell)) : 0;
+        for (int axis = 0; axis < Eq::components; ++axis) squares += axis < count ? square(term(axis, cell)) : 0;
         return squares;
       });
     };
 
     constexpr double round_off = 1e-14;
-    const double goal = square(round_off / grid.h) * over_axes(G::components, B);
+    const double goal = square(round_off / grid.h) * over_axes(Eq::components, B);
     if (keeps_results && grid.order == 4) {
       // A run lets its round-off add up.
       constexpr double after_many_steps = 1e4;
       const double squares = sum([&](const Cell& cell) {
-        return square(size_of_initial_div_B<G>(
+        return square(size_of_initial_div_B<Eq>(
             {{batch.weights.data(), per_thread(grid), cell}, state, batch.coefficients(sample)}));
       });
       if (!(squares > square(after_many_steps) * goal)) return;
@@ -87,8 +86,8 @@ struct RemoveDivergence {
         double& own = direction[number_of(grid, cell)];
         return own = div_B(cell) + (iteration == 0 ? 0 : squares / before * own);
       });
-      const double step = squares / over_axes(G::axes, gradient);
-      over_axes(G::axes, [&](int axis, const Cell& cell) { return B(axis, cell) += step * gradient(axis, cell); });
+      const double step = squares / over_axes(Eq::axes, gradient);
+      over_axes(Eq::axes, [&](int axis, const Cell& cell) { return B(axis, cell) += step * gradient(axis, cell); });
       before = squares;
     }
   }
@@ -97,9 +96,9 @@ struct RemoveDivergence {
 }  // namespace
 
 void remove_divergence(const Space& space, const Batch& batch, const DeviceArray<double**>& work, bool keeps_results) {
-  with_geometry(batch.grid, [&](auto geometry) {
+  with_mhd_equations(batch.grid, [&](auto equations) {
     Kokkos::parallel_for("mcmhd::remove_divergence", worker_policy(space, batch.size, flat_team(1, sizeof(double))),
-                         RemoveDivergence<decltype(geometry)>{batch, work, keeps_results});
+                         RemoveDivergence<decltype(equations)>{batch, work, keeps_results});
   });
 }
 

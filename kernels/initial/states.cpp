@@ -69,20 +69,19 @@ struct SetMeans {
 };
 
 /// By Stokes's theorem the mean of curl A over a window is the central curl of A's means along the window's edges.
-template <class G>
+template <class Eq>
 struct SetCurl {
   Projection projection;
   Batch batch;
   DeviceArray<double***> potentials;
 
   MCMHD_INLINE void operator()(Index item) const {
-    using F = Field<G>;
     const Grid& grid = per_thread(batch.grid);
     const Index sample = item / grid.cells();
     const Cell cell = cell_at(grid, item % grid.cells());
     const WallShares shares{grid, cell};
     const auto potential = [&](int term, int axis, int side) {
-      const int component = term - Central<G>::emf, position = per_thread(grid.position(cell, axis)),
+      const int component = term - Central<Eq>::emf, position = per_thread(grid.position(cell, axis)),
                 count = grid.cells_along(axis);
       const auto at = [&](int other) {
         return potentials(sample, component, number_of(grid, grid.moved(cell, axis, other)));
@@ -90,18 +89,18 @@ struct SetCurl {
       double value = at(grid.image(axis, position + side));
       if ((position + side < 0 || position + side >= count) && !grid.end(axis, side > 0 ? 1 : 0).holds_field()) {
         // Past a conductor or an outflow A goes on as a parabola, and else it jumps as over a periodic box.
-        const int jump = F::B + planes<G> + 2 * component + (axis == plane_of<G>(component).i ? 0 : 1);
+        const int jump = Eq::B + Eq::emf_components + 2 * component + (axis == Eq::plane(component).i ? 0 : 1);
         value = grid.closed(axis) && count > 2 ? 3 * (value - at(position - side)) + at(position - 2 * side)
                                                : at(count - 1 - position) + side * projection.value(jump, sample, cell);
       }
-      return G::components == 3 ? shares.inner(component) * value : value;
+      return Eq::components == 3 ? shares.inner(component) * value : value;
     };
-    Array<double, F::unknowns> values{};
-    add_curl_emf<G>(values, potential, grid.over_sides(0.5));
+    Array<double, Eq::unknowns> values{};
+    add_curl_emf<Eq>(values, potential, grid.over_sides(0.5));
     MCMHD_UNROLL
-    for (int i = 0; i < G::components; ++i) {
-      values_of(batch.state, sample)[grid.offset(F::B + i, cell.layer, cell.line, cell.x)] =
-          values[F::B + i] + shares.of_walls(batch.coefficients(sample), i);
+    for (int i = 0; i < Eq::components; ++i) {
+      values_of(batch.state, sample)[grid.offset(Eq::B + i, cell.layer, cell.line, cell.x)] =
+          values[Eq::B + i] + shares.of_walls(batch.coefficients(sample), i);
     }
   }
 };
@@ -114,9 +113,9 @@ void set_initial_states(const Space& space, const Projection& projection, const 
   Kokkos::parallel_for("mcmhd::set_initial_states",
                        RangePolicy(space, 0, batch.grid.pencils() * means.items_per_pencil() * batch.size), means);
   if (potentials.extent(1) == 0) return;
-  with_geometry(batch.grid, [&](auto geometry) {
+  with_mhd_equations(batch.grid, [&](auto equations) {
     Kokkos::parallel_for("mcmhd::set_curl_of_potential", RangePolicy(space, 0, batch.grid.cells() * batch.size),
-                         SetCurl<decltype(geometry)>{projection, batch, potentials});
+                         SetCurl<decltype(equations)>{projection, batch, potentials});
   });
 }
 

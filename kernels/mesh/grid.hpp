@@ -120,34 +120,4 @@ MCMHD_INLINE Cell neighbour_inside(const Grid& grid, Cell cell, int axis, int si
   return grid.moved(cell, axis, grid.image(axis, grid.position(cell, axis) + side));
 }
 
-/// What kernels are compiled for. A 1D mesh takes those with two axes.
-template <int Axes, int Components>
-struct Geometry {
-  static constexpr int axes = Axes, components = Components;
-};
-
-template <class Function>
-auto with_geometry(const Grid& grid, const Function& function) {
-  if (grid.dim == 3) return function(Geometry<3, 3>{});
-  if (grid.components() == 3) return function(Geometry<2, 3>{});
-  return function(Geometry<2, 2>{});
-}
-
-/// body(axis), with the axis as a constant. A large body then compiles much faster than in an unrolled loop.
-template <class G, class Body>
-MCMHD_INLINE void for_each_axis(const Body& body) {
-  body(FixedInt<0>{});
-  body(FixedInt<1>{});
-  if constexpr (G::axes == 3) body(FixedInt<2>{});
-}
-
-/// Numbers of the fields: first the unknowns (rho, m, B), then the primitives derived from them (u, p).
-template <class G>
-struct Field {
-  static constexpr int rho = 0, m = 1, B = 1 + G::components, unknowns = 1 + 2 * G::components;
-  static constexpr int u = unknowns, p = u + G::components, primitives = p + 1;
-
-  MCMHD_INLINE static constexpr int block_of(int unknown) { return (unknown + G::components - 1) / G::components; }
-};
-
 }  // namespace mcmhd

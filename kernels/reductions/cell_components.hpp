@@ -8,31 +8,31 @@ namespace mcmhd {
 
 /// Hands each of the statistics' components in a cell to take(component, value). grad u is that on its lower faces, or
 /// upper ones for the axes in `upper_faces`. `over_h` is one over the cell's sides.
-template <class G, class Take>
-MCMHD_INLINE void for_each_component(const WideStencil<G>& wide, const Array<double, 3>& over_h, int upper_faces,
+template <class Eq, class Take>
+MCMHD_INLINE void for_each_component(const WideStencil<Eq>& wide, const Array<double, 3>& over_h, int upper_faces,
                                      const Take& take) {
-  using F = Field<G>;
   const int dim = wide.grid.dim;
-  const StateStencil<G> s(wide.grid, wide.state, wide.coefficients, wide.cell);
+  const StateStencil<Eq> s(wide.grid, wide.state, wide.coefficients, wide.cell);
   int component = 0;
   MCMHD_UNROLL
-  for (int field = 0; field < F::p; ++field) take(component++, s(field));
+  for (int field = 0; field < Eq::p; ++field) take(component++, s(field));
   if (wide.grid.order == 4) {
     MCMHD_KEEP_ROLLED
-    for (int k = 0; k < G::components * dim; ++k)
+    for (int k = 0; k < Eq::components * dim; ++k)
       take(component++, wide.grad_u(k / dim, k % dim, (upper_faces >> k % dim) % 2));
     MCMHD_KEEP_ROLLED
-    for (int k = 0; k < planes<G>; ++k) take(component++, wide.curl_B(plane_of<G>(k)));
+    for (int k = 0; k < Eq::emf_components; ++k) take(component++, wide.curl_B(Eq::plane(k)));
     return;
   }
   MCMHD_UNROLL
-  for (int k = 0; k < G::components * G::axes; ++k) {
-    const int u = F::u + k / G::axes, axis = k % G::axes;
+  for (int k = 0; k < Eq::components * Eq::axes; ++k) {
+    const int u = Eq::u + k / Eq::axes, axis = k % Eq::axes;
     if (axis < dim)
       take(component++, over_h[axis] * ((upper_faces >> axis) % 2 == 1 ? s(u, axis, 1) - s(u) : s(u) - s(u, axis, -1)));
   }
   MCMHD_UNROLL
-  for (int k = 0; k < planes<G>; ++k) take(component++, curl_B<G>(s, plane_of<G>(k), scaled<double>(over_h, 0.5)));
+  for (int k = 0; k < Eq::emf_components; ++k)
+    take(component++, curl_B<Eq>(s, Eq::plane(k), scaled<double>(over_h, 0.5)));
 }
 
 }  // namespace mcmhd

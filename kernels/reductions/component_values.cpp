@@ -7,7 +7,7 @@ namespace mcmhd {
 namespace {
 
 /// One work item is a run of places of one sample: a whole pencil on a CPU, and one place on a GPU.
-template <class G>
+template <class Eq>
 struct FindComponents {
   ComponentValues to;
   Snapshots snapshots;
@@ -30,8 +30,9 @@ struct FindComponents {
     if (first < grid.cells()) {
       const Cell start = cell_at(grid, first);
       for (int x = 0; x < end; ++x) {
-        for_each_component<G>({{weights, grid, {start.layer, start.line, start.x + x}}, state, coefficients}, over_h, 0,
-                              [&](int k, double value) MCMHD_INLINED { found[k * places + x] = counts ? value : 0; });
+        for_each_component<Eq>({{weights, grid, {start.layer, start.line, start.x + x}}, state, coefficients}, over_h,
+                               0,
+                               [&](int k, double value) MCMHD_INLINED { found[k * places + x] = counts ? value : 0; });
       }
       return;
     }
@@ -41,10 +42,10 @@ struct FindComponents {
         const Index face = first + x - grid.cells();
         if (face >= end_faces(grid, axis)) continue;
         const Cell cell = grid.moved(beyond_end_face(grid, axis, face), axis, grid.cells_along(axis) - 1);
-        for_each_component<G>({{weights, grid, cell}, state, coefficients}, over_h, 1 << axis,
-                              [&](int k, double value) {
-                                if (face_axis_of(grid, k) == axis) found[k * places + x] = value;
-                              });
+        for_each_component<Eq>({{weights, grid, cell}, state, coefficients}, over_h, 1 << axis,
+                               [&](int k, double value) {
+                                 if (face_axis_of(grid, k) == axis) found[k * places + x] = value;
+                               });
       }
     }
   }
@@ -96,10 +97,10 @@ ComponentValues::ComponentValues(const Grid& mesh, Index rows)
 
 void ComponentValues::find(const Space& space, const Snapshots& snapshots, const Index* slots, Index rows,
                            int output) const {
-  with_geometry(grid, [&](auto geometry) {
+  with_mhd_equations(grid, [&](auto equations) {
     const int run = on_cpu ? grid.width : 1;
     Kokkos::parallel_for("mcmhd::find_components", RangePolicy(space, 0, places / run * rows),
-                         FindComponents<decltype(geometry)>{*this, snapshots, slots, output, run});
+                         FindComponents<decltype(equations)>{*this, snapshots, slots, output, run});
   });
 }
 

@@ -6,16 +6,16 @@
 
 namespace mcmhd {
 
-template <class G>
+template <class Eq>
 class CellEnergy {
  public:
-  MCMHD_INLINE CellEnergy(const Grid& grid, const Scheme& scheme, const Coefficients& c, const StateStencil<G>& s,
+  MCMHD_INLINE CellEnergy(const Grid& grid, const Scheme& scheme, const Coefficients& c, const StateStencil<Eq>& s,
                           const Cell& cell)
       : s_(s),
         c_(c),
-        gas_(gas_of(c)),
+        gas_(Eq::Gas::of(c)),
         wall_field_(grid, c, cell),
-        potential_(gas_.potential(s(F::rho))),
+        potential_(gas_.potential(s(Eq::rho))),
         over_h_(grid.over_sides(1)),
         diffusion_(scheme.diffusion) {}
 
@@ -23,40 +23,40 @@ class CellEnergy {
   MCMHD_INLINE double energy() const {
     double sum = potential_.value;
     MCMHD_UNROLL
-    for (int i = 0; i < G::components; ++i) sum += (s_(F::m + i) * s_(F::u + i) + square(B_less_wall_field(i))) / 2;
+    for (int i = 0; i < Eq::components; ++i) sum += (s_(Eq::m + i) * s_(Eq::u + i) + square(B_less_wall_field(i))) / 2;
     return sum;
   }
 
   /// mu |grad_E u|^2 + nu |div u|^2 + zeta |curl B|^2 - rho g . u + emf . curl B_w, less what enters through walls
   MCMHD_INLINE double physical_loss_rate() const {
     const Array<double, 3> over_2h = scaled<double>(over_h_, 0.5);
-    double sum = c_.nu() * square(divergence<G>(s_, F::u, over_2h));
+    double sum = c_.nu() * square(divergence<Eq>(s_, Eq::u, over_2h));
     MCMHD_UNROLL
-    for (int i = 0; i < G::components; ++i) sum -= c_.gravity[i] * s_(F::m + i);
+    for (int i = 0; i < Eq::components; ++i) sum -= c_.gravity[i] * s_(Eq::m + i);
     MCMHD_UNROLL
-    for (int axis = 0; axis < G::axes; ++axis) {
+    for (int axis = 0; axis < Eq::axes; ++axis) {
       double jumps = s_.has_end(axis, -1) ? viscous_loss_at_wall(axis, -1) : velocity_jump_squared(axis, -1);
       if (s_.has_end(axis, 1)) jumps += viscous_loss_at_wall(axis, 1);
       sum += c_.mu * jumps * square(over_h_[axis]);
     }
     MCMHD_UNROLL
-    for (int component = 0; component < planes<G>; ++component) {
-      const Plane plane = plane_of<G>(component);
-      const double curl = curl_B<G>(s_, plane, over_2h),
-                   emf = electromotive_force<G>(s_, as_it_is(s_), plane, curl, c_.zeta);
-      sum += c_.zeta * square(curl) + emf * curl_B<G>(wall_field_, plane, over_2h);
-      if (plane.j < G::axes) sum -= over_2h[plane.j] * poynting_inflow(plane, plane.j, plane.i, emf);
-      if (plane.i < G::axes) sum += over_2h[plane.i] * poynting_inflow(plane, plane.i, plane.j, emf);
+    for (int component = 0; component < Eq::emf_components; ++component) {
+      const Plane plane = Eq::plane(component);
+      const double curl = curl_B<Eq>(s_, plane, over_2h),
+                   emf = electromotive_force<Eq>(s_, as_it_is(s_), plane, curl, c_.zeta);
+      sum += c_.zeta * square(curl) + emf * curl_B<Eq>(wall_field_, plane, over_2h);
+      if (plane.j < Eq::axes) sum -= over_2h[plane.j] * poynting_inflow(plane, plane.j, plane.i, emf);
+      if (plane.i < Eq::axes) sum += over_2h[plane.i] * poynting_inflow(plane, plane.i, plane.j, emf);
     }
     return sum;
   }
 
   /// What backward Euler dissipates in a step: R(rho_old|rho) + rho_old |u - u_old|^2 / 2 + |B - B_old|^2 / 2
-  MCMHD_INLINE double time_dissipation(const StateStencil<G>& old) const {
-    double sum = relative_potential(gas_.potential(old(F::rho)), potential_);
+  MCMHD_INLINE double time_dissipation(const StateStencil<Eq>& old) const {
+    double sum = relative_potential(gas_.potential(old(Eq::rho)), potential_);
     MCMHD_UNROLL
-    for (int i = 0; i < G::components; ++i) {
-      sum += (old(F::rho) * square(s_(F::u + i) - old(F::u + i)) + square(s_(F::B + i) - old(F::B + i))) / 2;
+    for (int i = 0; i < Eq::components; ++i) {
+      sum += (old(Eq::rho) * square(s_(Eq::u + i) - old(Eq::u + i)) + square(s_(Eq::B + i) - old(Eq::B + i))) / 2;
     }
     return sum;
   }
@@ -65,10 +65,10 @@ class CellEnergy {
   MCMHD_INLINE double flux_dissipation_rate() const {
     double sum = 0;
     MCMHD_UNROLL
-    for (int axis = 0; axis < G::axes; ++axis) {
+    for (int axis = 0; axis < Eq::axes; ++axis) {
       if (s_.has_end(axis, -1)) continue;
-      const Potential here = potential_, below = gas_.potential(s_(F::rho, axis, -1));
-      const double w = face_velocity<G, double>(s_, axis);
+      const Potential here = potential_, below = gas_.potential(s_(Eq::rho, axis, -1));
+      const double w = face_velocity<Eq, double>(s_, axis);
       const Potential upwind = w > 0 ? below : here, downwind = w > 0 ? here : below;
       sum += over_h_[axis] *
              (diffusion_ * (here.slope - below.slope) * (here.rho - below.rho) +
@@ -79,25 +79,23 @@ class CellEnergy {
   }
 
   /// The rate at which a forcing adds energy, from a stencil of its sources.
-  MCMHD_INLINE double forcing_rate(const StateStencil<G>& source) const {
-    double sum = potential_.slope * source(F::rho);
+  MCMHD_INLINE double forcing_rate(const StateStencil<Eq>& source) const {
+    double sum = potential_.slope * source(Eq::rho);
     MCMHD_UNROLL
-    for (int i = 0; i < G::components; ++i) {
-      sum += s_(F::u + i) * (source(F::m + i) - s_(F::u + i) / 2 * source(F::rho)) +
-             B_less_wall_field(i) * source(F::B + i);
+    for (int i = 0; i < Eq::components; ++i) {
+      sum += s_(Eq::u + i) * (source(Eq::m + i) - s_(Eq::u + i) / 2 * source(Eq::rho)) +
+             B_less_wall_field(i) * source(Eq::B + i);
     }
     return sum;
   }
 
  private:
-  using F = Field<G>;
-
   /// The stencil of B_w. If just one axis is closed, and its walls hold the field, B_w runs linearly between them.
   class WallField {
    public:
     MCMHD_INLINE WallField(const Grid& grid, const Coefficients& c, const Cell& cell) : c_(c) {
       int closed = 0;
-      for (int axis = 0; axis < G::axes; ++axis) {
+      for (int axis = 0; axis < Eq::axes; ++axis) {
         closed += grid.closed(axis) ? 1 : 0;
         if (grid.end(axis, 0).holds_field() && grid.end(axis, 1).holds_field()) axis_ = axis;
       }
@@ -109,7 +107,7 @@ class CellEnergy {
     MCMHD_INLINE double operator()(int field, int axis = 0, int side = 0) const {
       if (axis_ < 0) return 0;
       const double height = (position_ + 0.5 + (axis == axis_ ? side : 0)) / cells_;
-      const double lower = c_.walls[axis_][0].B[field - F::B], upper = c_.walls[axis_][1].B[field - F::B];
+      const double lower = c_.walls[axis_][0].B[field - Eq::B], upper = c_.walls[axis_][1].B[field - Eq::B];
       return lower + height * (upper - lower);
     }
 
@@ -122,7 +120,7 @@ class CellEnergy {
   MCMHD_INLINE double viscous_loss_at_wall(int axis, int side) const {
     double sum = 0;
     MCMHD_UNROLL
-    for (int i = 0; i < G::components; ++i) sum -= s_(F::u + i) * (s_(F::u + i, axis, side) - s_(F::u + i));
+    for (int i = 0; i < Eq::components; ++i) sum -= s_(Eq::u + i) * (s_(Eq::u + i, axis, side) - s_(Eq::u + i));
     return sum;
   }
 
@@ -133,25 +131,25 @@ class CellEnergy {
     for (int upper = 0; upper < 2; ++upper) {
       const int side = 2 * upper - 1;
       if (!s_.has_end(axis, side)) continue;
-      const double ghost = ghost_emf(plane, emf, s_(F::B + axis), axis, s_.end(axis, side), c_.walls[axis][upper].u);
-      sum +=
-          side * (B_less_wall_field(i) * ghost + (s_(F::B + i, axis, side) - wall_field_(F::B + i, axis, side)) * emf);
+      const double ghost = ghost_emf(plane, emf, s_(Eq::B + axis), axis, s_.end(axis, side), c_.walls[axis][upper].u);
+      sum += side *
+             (B_less_wall_field(i) * ghost + (s_(Eq::B + i, axis, side) - wall_field_(Eq::B + i, axis, side)) * emf);
     }
     return sum;
   }
 
-  MCMHD_INLINE double B_less_wall_field(int i) const { return s_(F::B + i) - wall_field_(F::B + i); }
+  MCMHD_INLINE double B_less_wall_field(int i) const { return s_(Eq::B + i) - wall_field_(Eq::B + i); }
 
   MCMHD_INLINE double velocity_jump_squared(int axis, int side) const {
     double sum = 0;
     MCMHD_UNROLL
-    for (int i = 0; i < G::components; ++i) sum += square(s_(F::u + i, axis, side) - s_(F::u + i));
+    for (int i = 0; i < Eq::components; ++i) sum += square(s_(Eq::u + i, axis, side) - s_(Eq::u + i));
     return sum;
   }
 
-  const StateStencil<G>& s_;
+  const StateStencil<Eq>& s_;
   const Coefficients& c_;
-  PressureLaw gas_;
+  typename Eq::Gas gas_;
   WallField wall_field_;
   Potential potential_;
   Array<double, 3> over_h_;

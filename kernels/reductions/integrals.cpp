@@ -15,9 +15,9 @@ using PieceTotals = DeviceArray<double*** [2]>;
 /// The pieces of a snapshot are its pencils on a CPU, and stretches of cells for a team on a GPU.
 Index pieces_of(const Grid& grid) { return on_cpu ? grid.pencils() : divide_up<Index>(grid.cells(), 4096); }
 
-template <class G>
+template <class Eq>
 struct SumPieces {
-  static constexpr int together = on_cpu ? 64 : 1, components = component_count(G::axes, G::components);
+  static constexpr int together = on_cpu ? 64 : 1, components = component_count(Eq::axes, Eq::components);
   static constexpr int scratch_bytes = flat_team(2, sizeof(double)).scratch_bytes;
   using Machine = ExpressionMachine<together>;
 
@@ -81,7 +81,7 @@ struct SumPieces {
     for (int k = 0; k < count; ++k) {
       const Cell cell{first.layer, first.line, first.x + k};
       volumes[k] = weight_in_integrals(snapshots.weights.data(), grid, cell);
-      for_each_component<G>(
+      for_each_component<Eq>(
           {{snapshots.weights.data(), grid, cell}, values_of(snapshots.states, snapshot), snapshots.coefficients(slot)},
           over_h, part, [&](int component, double value) MCMHD_INLINED { solution[component][k] = value; });
     }
@@ -156,9 +156,9 @@ std::vector<double> integrate(const Space& space, const Integrands& integrands, 
   const auto reductions = uploaded("mcmhd::reductions", integrands.reductions);
   const auto programs = uploaded("mcmhd::programs", integrands.programs);
   const auto parameters = uploaded("mcmhd::parameters", variables), at_times = uploaded("mcmhd::times", times);
-  with_geometry(grid, [&](auto geometry) {
-    launch_on_pieces(space, SumPieces<decltype(geometry)>{snapshots, code, programs, parameters, at_times,
-                                                          integrands.variables, parts, sums});
+  with_mhd_equations(grid, [&](auto equations) {
+    launch_on_pieces(space, SumPieces<decltype(equations)>{snapshots, code, programs, parameters, at_times,
+                                                           integrands.variables, parts, sums});
   });
   Kokkos::parallel_for("mcmhd::add_integrals", RangePolicy(space, 0, count),
                        AddIntegrals{snapshots, sums, reductions, integrals, grid.cell_volume() / parts,

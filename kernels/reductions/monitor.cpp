@@ -7,7 +7,7 @@
 
 namespace mcmhd {
 
-template <class G, bool WithHistory>
+template <class Eq, bool WithHistory>
 struct Monitor::Look {
   enum Term {
     mass,
@@ -35,9 +35,9 @@ struct Monitor::Look {
   MCMHD_INLINE Terms terms(int sample, const Cell& cell) const {
     const Grid& grid = per_thread(monitor.batch_.grid);
     const Coefficients& c = monitor.batch_.coefficients(sample);
-    const StateStencil<G> s(grid, values_of(monitor.batch_.state, sample), c, cell);
+    const StateStencil<Eq> s(grid, values_of(monitor.batch_.state, sample), c, cell);
     Terms result{};
-    result[mass] = s(Field<G>::rho);
+    result[mass] = s(Eq::rho);
     result[minus_min_rho] = -result[mass];
     result[div_B_l1] = result[div_B_max] =
         std::fabs(grid.order == 4 ? wide_div_B(grid, cell, sample) : div_B(s, sample));
@@ -45,14 +45,14 @@ struct Monitor::Look {
     const SolverProgress& progress = monitor.progress_(sample);
     const double dt = progress.last_fraction * monitor.scheme_.dt;
     const bool forced = progress.solves > 0 && monitor.batch_.sources.data() != nullptr;
-    const StateStencil<G> source(s, forced ? values_of(monitor.batch_.sources, sample) : nullptr, c);
-    if (forced) result[added_mass] = dt * source(Field<G>::rho);
+    const StateStencil<Eq> source(s, forced ? values_of(monitor.batch_.sources, sample) : nullptr, c);
+    if (forced) result[added_mass] = dt * source(Eq::rho);
     if (progress.solves > 0) result[added_mass] -= dt * outflow(s, grid, cell);
     if (WithHistory) {
-      const CellEnergy<G> cell_energy(grid, monitor.scheme_, c, s, cell);
+      const CellEnergy<Eq> cell_energy(grid, monitor.scheme_, c, s, cell);
       result[energy] = cell_energy.energy();
       if (progress.solves > 0) {
-        const StateStencil<G> old(s, values_of(monitor.last_state_, sample), c);
+        const StateStencil<Eq> old(s, values_of(monitor.last_state_, sample), c);
         result[numerical_loss] = cell_energy.time_dissipation(old) + dt * cell_energy.flux_dissipation_rate();
         result[physical_loss] =
             dt * (cell_energy.physical_loss_rate() - (forced ? cell_energy.forcing_rate(source) : 0));
@@ -79,46 +79,47 @@ struct Monitor::Look {
     double change = 0;
     MCMHD_KEEP_ROLLED
     for (int sign = 1; sign >= last_sign; sign -= 2)
-      change +=
-          sign * WideStencil<G>{at, values_of(sign > 0 ? monitor.batch_.state : monitor.first_state_, sample), c}.div_B(
-                     Operator::emf);
+      change += sign *
+                WideStencil<Eq>{at, values_of(sign > 0 ? monitor.batch_.state : monitor.first_state_, sample), c}.div_B(
+                    Operator::emf);
     return change;
   }
 
-  MCMHD_INLINE double div_B(const StateStencil<G>& s, int sample) const {
+  MCMHD_INLINE double div_B(const StateStencil<Eq>& s, int sample) const {
     const Array<double, 3> over_2h = monitor.batch_.grid.over_sides(0.5);
-    const double now = divergence<G>(s, Field<G>::B, over_2h);
+    const double now = divergence<Eq>(s, Eq::B, over_2h);
     if (!s.has_free_flux()) return now;
     const Coefficients& c = monitor.batch_.coefficients(sample);
     bool carried = false;
     MCMHD_UNROLL
-    for (int k = 0; k < 2 * G::axes; ++k) carried = carried || carries_flux(s.end(k / 2, k % 2), c.walls[k / 2][k % 2]);
+    for (int k = 0; k < 2 * Eq::axes; ++k)
+      carried = carried || carries_flux(s.end(k / 2, k % 2), c.walls[k / 2][k % 2]);
     if (carried) return 0;
-    return now - divergence<G>(StateStencil<G>(s, values_of(monitor.first_state_, sample), c), Field<G>::B, over_2h);
+    return now - divergence<Eq>(StateStencil<Eq>(s, values_of(monitor.first_state_, sample), c), Eq::B, over_2h);
   }
 
   /// The rate at which the cell loses density through open boundaries.
-  MCMHD_INLINE double outflow(const StateStencil<G>& s, const Grid& grid, const Cell& cell) const {
+  MCMHD_INLINE double outflow(const StateStencil<Eq>& s, const Grid& grid, const Cell& cell) const {
     double rate = 0;
     MCMHD_UNROLL
-    for (int k = 0; k < 2 * G::axes; ++k) {
+    for (int k = 0; k < 2 * Eq::axes; ++k) {
       if (s.end(k / 2, k % 2).type == Boundary::outflow)
         rate +=
-            (2 * (k % 2) - 1) * s(Field<G>::m + k / 2) /
+            (2 * (k % 2) - 1) * s(Eq::m + k / 2) /
             (grid.sides[k / 2] * weight_along(monitor.batch_.weights.data(), grid, k / 2, grid.position(cell, k / 2)));
     }
     return rate;
   }
 
   /// Weights that rise along every axis, and differ between the components, are orthogonal to no simple mode.
-  MCMHD_INLINE void project(const StateStencil<G>& s, const Cell& cell, Terms& result) const {
+  MCMHD_INLINE void project(const StateStencil<Eq>& s, const Cell& cell, Terms& result) const {
     const Grid& grid = monitor.batch_.grid;
     const auto rising = [](int at, int cells, double start) { return square(start + (at + 0.5) / cells); };
     const double weight =
         rising(cell.x, grid.width, 0.3) * rising(cell.line, grid.lines, 0.4) * rising(cell.layer, grid.layers, 0.2);
     MCMHD_UNROLL
-    for (int field = 0; field < Field<G>::unknowns; ++field)
-      result[projections + Field<G>::block_of(field)] += weight * (1 + field * 0.618) * s(field);
+    for (int field = 0; field < Eq::unknowns; ++field)
+      result[projections + Eq::block(field)] += weight * (1 + field * 0.618) * s(field);
   }
 
   MCMHD_INLINE void finish(int sample, Terms totals) const {
@@ -195,11 +196,11 @@ void Monitor::restart(const Space& space, int samples) const {
 }
 
 void Monitor::look(const Space& space, int samples, int step) const {
-  with_geometry(batch_.grid, [&](auto geometry) {
+  with_mhd_equations(batch_.grid, [&](auto equations) {
     if (history_.size() == 0) {
-      reduction_.run("mcmhd::invariants", space, samples, Look<decltype(geometry), false>{*this, step});
+      reduction_.run("mcmhd::invariants", space, samples, Look<decltype(equations), false>{*this, step});
     } else {
-      reduction_.run("mcmhd::history", space, samples, Look<decltype(geometry), true>{*this, step});
+      reduction_.run("mcmhd::history", space, samples, Look<decltype(equations), true>{*this, step});
       copy_on_device(space, last_state_.data(), batch_.state.data(), samples * batch_.grid.unknowns());
     }
   });

@@ -48,7 +48,7 @@ class Monitor {
     }
   };
 
-  template <class G, bool WithHistory>
+  template <class Eq, bool WithHistory>
   struct Look;
 
  private:

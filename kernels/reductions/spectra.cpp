@@ -1,5 +1,7 @@
 #include "kernels/reductions/spectra.hpp"
 
+#include "kernels/mesh/dispatch.hpp"
+
 namespace mcmhd {
 namespace {
 
@@ -94,10 +96,10 @@ void SpectraValues::find(const Space& space, const ComponentValues& from, int co
   Index first_root = 0;
   for (int axis = 0; axis < from.grid.dim; first_root += Index{from.grid.cells_along(axis++)} * coarsening) {
     if (layout.points(axis) == 0) continue;
-    with_geometry(from.grid, [&](auto geometry) {
+    with_mhd_equations(from.grid, [&](auto equations) {
       Kokkos::parallel_for(
           "mcmhd::find_spectra", RangePolicy(space, 0, rows * SpectraLayout::vectors * layout.points(axis)),
-          FindSpectra<decltype(geometry)::components>{from, *this, layout, axis, first_root, subtracts});
+          FindSpectra<decltype(equations)::components>{from, *this, layout, axis, first_root, subtracts});
     });
   }
 }

@@ -6,12 +6,11 @@
 namespace mcmhd {
 namespace {
 
-template <class G>
+template <class Eq>
 struct Survey {
   enum Term { div_B_l1, div_B_max, B_max, bad_cell_from_end };
   static constexpr int sums = 1, maxima = 3;
   using Terms = Array<double, sums + maxima>;
-  using F = Field<G>;
 
   Batch batch;
   DeviceArray<InitialSurvey*> results;
@@ -20,15 +19,15 @@ struct Survey {
 
   MCMHD_INLINE Terms terms(int sample, const Cell& cell) const {
     const Grid& grid = batch.grid;
-    const StateStencil<G> s(grid, values_of(batch.state, sample), batch.coefficients(sample), cell);
+    const StateStencil<Eq> s(grid, values_of(batch.state, sample), batch.coefficients(sample), cell);
     Terms result{};
-    result[div_B_l1] = result[div_B_max] = size_of_initial_div_B<G>(
+    result[div_B_l1] = result[div_B_max] = size_of_initial_div_B<Eq>(
         {{batch.weights.data(), grid, cell}, values_of(batch.state, sample), batch.coefficients(sample)});
-    bool good = s(F::rho) > 0;
+    bool good = s(Eq::rho) > 0;
     MCMHD_UNROLL
-    for (int field = 0; field < F::unknowns; ++field) {
+    for (int field = 0; field < Eq::unknowns; ++field) {
       good = good && is_finite(s(field));
-      if (field >= F::B) result[B_max] = larger(result[B_max], std::fabs(s(field)));
+      if (field >= Eq::B) result[B_max] = larger(result[B_max], std::fabs(s(field)));
     }
     if (!good) result[bad_cell_from_end] = static_cast<double>(grid.cells() - number_of(grid, cell));
     return result;
@@ -46,8 +45,8 @@ struct Survey {
 std::vector<InitialSurvey> survey_initial_states(const Space& space, const Batch& batch) {
   const auto results = uninitialised<InitialSurvey*>("mcmhd::survey", batch.size);
   const CellReduction reduction(batch.grid, batch.size);
-  with_geometry(batch.grid, [&](auto geometry) {
-    reduction.run("mcmhd::survey", space, batch.size, Survey<decltype(geometry)>{batch, results});
+  with_mhd_equations(batch.grid, [&](auto equations) {
+    reduction.run("mcmhd::survey", space, batch.size, Survey<decltype(equations)>{batch, results});
   });
   return downloaded(results.data(), batch.size);
 }

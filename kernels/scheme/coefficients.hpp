@@ -1,7 +1,7 @@
 // The numbers in the scheme.
 #pragma once
 
-#include "kernels/base/small.hpp"
+#include "kernels/equations/parameters.hpp"
 
 namespace mcmhd {
 
@@ -12,12 +12,8 @@ struct WallValues {
 };
 
 /// What may differ from sample to sample.
-struct Coefficients {
-  double mu = 0, lambda = 0, zeta = 0, a = 0, b = 0, gamma = 0;
-  Array<double, 3> gravity{};
+struct Coefficients : Parameters {
   Array<Array<WallValues<double>, 2>, 3> walls{};  ///< [axis][upper]
-
-  MCMHD_INLINE double nu() const { return lambda + mu; }
 };
 
 /// What all samples share.

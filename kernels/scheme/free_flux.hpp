@@ -37,8 +37,8 @@ MCMHD_INLINE double share_of_end_cell(const WeightsAt& at, int axis, int upper) 
 }
 
 /// The fourth order's div B, less all that such fluxes explain. The scheme keeps it at zero.
-template <class G>
-MCMHD_INLINE double div_B_without_free_flux(const WideStencil<G>& wide) {
+template <class Eq>
+MCMHD_INLINE double div_B_without_free_flux(const WideStencil<Eq>& wide) {
   const Grid& grid = wide.grid;
   int choices = 1;
   MCMHD_KEEP_ROLLED
@@ -51,7 +51,7 @@ MCMHD_INLINE double div_B_without_free_flux(const WideStencil<G>& wide) {
   double total = 0;
   MCMHD_KEEP_ROLLED
   for (int term = 0; term < choices; ++term) {
-    WideStencil<G> other = wide;
+    WideStencil<Eq> other = wide;
     double factor = 1;
     MCMHD_KEEP_ROLLED
     for (int axis = 0, digits = term; axis < grid.dim; ++axis, digits /= 3) {

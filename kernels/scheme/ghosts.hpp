@@ -6,17 +6,16 @@
 namespace mcmhd {
 
 /// Of a primitive, from the one inside. rho and m are copied, so only the normal velocity carries anything across.
-template <class G, class Number, class Real>
+template <class Eq, class Number, class Real>
 MCMHD_INLINE Number ghost_value(int field, Number inside, int axis, Boundary end, const WallValues<Real>& wall) {
-  using F = Field<G>;
-  if (field >= F::u && field < F::p) {
-    const bool held = field == F::u + axis ? end.is_solid() : end.type == Boundary::wall;
-    return held ? 2 * wall.u[field - F::u] - inside : inside;
+  if (field >= Eq::u && field < Eq::p) {
+    const bool held = field == Eq::u + axis ? end.is_solid() : end.type == Boundary::wall;
+    return held ? 2 * wall.u[field - Eq::u] - inside : inside;
   }
-  if (field < F::B || field >= F::u) return inside;
+  if (field < Eq::B || field >= Eq::u) return inside;
   // The normal B enters div B alone. It has the parity of emf, so that curl emf keeps the divergence.
-  const bool held = field == F::B + axis ? end.conducting : end.holds_field();
-  return held ? 2 * wall.B[field - F::B] - inside : inside;
+  const bool held = field == Eq::B + axis ? end.conducting : end.holds_field();
+  return held ? 2 * wall.B[field - Eq::B] - inside : inside;
 }
 
 /// The tangential emf that a conductor's own motion induces, over the normal B.
@@ -37,33 +36,32 @@ MCMHD_INLINE Number ghost_emf(Plane plane, Number inside, Number normal_B, int a
 ///
 /// It reads the primitives and emf of the cell and its inner neighbour, and changes the ghost's emf and the cell's
 /// force.
-template <class G, class Primitives, class CentralTerms, class LocalTerms, class Values, class Real>
+template <class Eq, class Primitives, class CentralTerms, class LocalTerms, class Values, class Real>
 MCMHD_INLINE void hold_inflow(const Primitives& own, const Primitives& inner, const CentralTerms& own_terms,
                               const CentralTerms& inner_terms, const CentralTerms& ghost_terms, const LocalTerms& local,
                               int axis, int side, Values sound_speed_squared, const Factors<Real>& c) {
-  using F = Field<G>;
   const auto inward = static_cast<Real>(-side);
-  const auto speed = positive_part(inward * own(F::u + axis));
-  const Values rho = value_of(own(F::rho));
+  const auto speed = positive_part(inward * own(Eq::u + axis));
+  const Values rho = value_of(own(Eq::rho));
   Values stiffness = rho * sound_speed_squared;
   MCMHD_KEEP_ROLLED
-  for (int i = 0; i < G::components; ++i) stiffness += c.lorentz * square(value_of(own(F::B + i)));
+  for (int i = 0; i < Eq::components; ++i) stiffness += c.lorentz * square(value_of(own(Eq::B + i)));
   // From 0.7 times the fast speed on, the cell is more and more cut off. The Jacobian takes this share as given.
   const Values held = smaller(positive_part(2 * rho * square(value_of(speed)) / stiffness - 1), Values{} + 1);
   MCMHD_KEEP_ROLLED
-  for (int k = 0; k < planes<G>; ++k) {
-    const Plane plane = plane_of<G>(k);
+  for (int k = 0; k < Eq::emf_components; ++k) {
+    const Plane plane = Eq::plane(k);
     if (plane.i != axis && plane.j != axis) continue;
-    const int B = F::B + plane.i + plane.j - axis, emf = Central<G>::emf + k;
+    const int B = Eq::B + plane.i + plane.j - axis, emf = Central<Eq>::emf + k;
     const auto curl_times_2h = (plane.i == axis ? inward : -inward) * (inner(B) - own(B));
     const Values upwind = own_terms(emf) + result_of(speed * curl_times_2h);
     ghost_terms.set(emf, upwind + held * (inner_terms(emf) - upwind));
     Array<decltype(own(B)), 2> force{};
-    add_lorentz_force(force, {0, 1}, c.lorentz * c.over_2h[axis] * curl_times_2h, own(F::B + plane.i),
-                      own(F::B + plane.j));
+    add_lorentz_force(force, {0, 1}, c.lorentz * c.over_2h[axis] * curl_times_2h, own(Eq::B + plane.i),
+                      own(Eq::B + plane.j));
     MCMHD_UNROLL
     for (int i = 0; i < 2; ++i) {
-      const int term = Local<G>::force + (i == 0 ? plane.i : plane.j);
+      const int term = Local<Eq>::force + (i == 0 ? plane.i : plane.j);
       local.set(term, local(term) - held * result_of(force[i]));
     }
   }

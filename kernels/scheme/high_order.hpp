@@ -67,12 +67,11 @@ struct BoundaryWeights {
 ///
 /// Where the flow is smooth they are central, with a high difference that damps the shortest waves. At a shock they are
 /// those of the first order. `dissipation` is a stencil of Limit, and wall_u(upper) the velocity of a wall.
-template <class G, class Stencil, class DissipationStencil, class Weights, class WallU, class Real, class StoreLocal>
+template <class Eq, class Stencil, class DissipationStencil, class Weights, class WallU, class Real, class StoreLocal>
 MCMHD_INLINE void high_order_fluxes(const Stencil& s, const DissipationStencil& dissipation, int axis,
                                     const Weights& weights, const WallU& wall_u, const Factors<Real>& c,
                                     const StoreLocal& local) {
-  using F = Field<G>;
-  using Number = decltype(s(F::rho));
+  using Number = decltype(s(Eq::rho));
   const auto along = [&](int field) { return [&s, field, axis](int k) MCMHD_INLINED { return s(field, axis, k); }; };
   const auto no_wall = [](int /*upper*/) { return Real{}; };
   const auto speed = [&](int coefficient) {
@@ -86,8 +85,8 @@ MCMHD_INLINE void high_order_fluxes(const Stencil& s, const DissipationStencil& 
   Array<Number, 2 * above> flux_weights;
   MCMHD_UNROLL
   for (int k = -above; k < above; ++k)
-    flux_weights[above + k] = (smooth * weights.carried(k)) * s(F::u + axis, axis, k);
-  Number upwinded = shock * face_velocity<G, Real>(s, axis);
+    flux_weights[above + k] = (smooth * weights.carried(k)) * s(Eq::u + axis, axis, k);
+  Number upwinded = shock * face_velocity<Eq, Real>(s, axis);
   std::remove_const_t<decltype(smooth)> damped = smooth;
   // A step that has fallen back, which alone has the paper's diffusion, upwinds everywhere. It keeps the wide weights
   // for the face's velocity and pressure: by a wall the mean of two cells does not suit the cells' flux_weights, and in
@@ -110,16 +109,16 @@ MCMHD_INLINE void high_order_fluxes(const Stencil& s, const DissipationStencil& 
     return sum;
   };
 
-  local(Local<G>::flux(axis, F::rho), flux(F::rho, speed(Dissipation::rho_damping)));
-  const Number central = weights.sum(Operator::pressure, along(F::p), no_wall),
-               pressure = central + shock * (Real{0.5} * (s(F::p, axis, -1) + s(F::p)) - central);
+  local(Local<Eq>::flux(axis, Eq::rho), flux(Eq::rho, speed(Dissipation::rho_damping)));
+  const Number central = weights.sum(Operator::pressure, along(Eq::p), no_wall),
+               pressure = central + shock * (Real{0.5} * (s(Eq::p, axis, -1) + s(Eq::p)) - central);
   const auto damping = speed(Dissipation::m_damping);
   MCMHD_UNROLL
-  for (int i = 0; i < G::components; ++i) {
-    const Number shear = weights.sum(i == axis ? Operator::normal_shear : Operator::tangential_shear, along(F::u + i),
+  for (int i = 0; i < Eq::components; ++i) {
+    const Number shear = weights.sum(i == axis ? Operator::normal_shear : Operator::tangential_shear, along(Eq::u + i),
                                      [&](int upper) { return wall_u(upper)[i]; }),
-                 own = flux(F::m + i, damping) - c.mu_over_h[axis] * shear;
-    local(Local<G>::flux(axis, F::m + i), i == axis ? own + pressure : own);
+                 own = flux(Eq::m + i, damping) - c.mu_over_h[axis] * shear;
+    local(Local<Eq>::flux(axis, Eq::m + i), i == axis ? own + pressure : own);
   }
 }
 
@@ -131,12 +130,12 @@ MCMHD_INLINE auto total_resistivity(const DissipationStencil& dissipation, const
 
 /// The B that the second order's flow carries. Central differences let a field lag, and ripple behind a current sheet.
 /// A sixth of the second difference would mend the longest waves; a quarter does best over all that the mesh holds.
-template <class G, class Stencil, class Real>
+template <class Eq, class Stencil, class Real>
 MCMHD_INLINE auto with_less_lag(const Stencil& s, const Factors<Real>& c) {
   // Only a step that has fallen back has the paper's diffusion.
   return [&s, share = Real(c.diffusion > 0 ? 0 : 0.25)](int field, int axis) MCMHD_INLINED {
     const auto own = s(field);
-    return axis < G::axes ? own - share * ((s(field, axis, 1) - own) + (s(field, axis, -1) - own)) : own;
+    return axis < Eq::axes ? own - share * ((s(field, axis, 1) - own) + (s(field, axis, -1) - own)) : own;
   };
 }
 

@@ -61,40 +61,39 @@ MCMHD_INLINE Real roughness_switch(Real higher, Real first) {
 
 /// What turns a state into dissipation.
 struct Sensors {
-  PressureLaw gas;
+  BarotropicGas gas;
   int order;
   double dt_over_h;
   Array<double, 3> h_over_sides;
   double viscosity, resistivity;  ///< Those that damp sound and B, times dt / h²
 
   /// Of a cell, from its value(field). line_along(axis) gives value(field, k) on the line of cells about it.
-  template <class G, class Value, class LineAlong>
+  template <class Eq, class Value, class LineAlong>
   MCMHD_INLINE auto dissipation(const Value& value, const LineAlong& line_along) const {
-    using F = Field<G>;
     using Real = decltype(value(0));
-    const Real rho = value(F::rho), over_rho = 1 / rho;
+    const Real rho = value(Eq::rho), over_rho = 1 / rho;
     Real u_squared{}, B_squared{}, gradient_squared{}, div{};
     SquaredDifferences<Real> rho_differences, u_differences, B_differences;
     MCMHD_KEEP_ROLLED
-    for (int axis = 0; axis < G::axes; ++axis) {
+    for (int axis = 0; axis < Eq::axes; ++axis) {
       const auto line = line_along(axis);
       const double h_over_side = axis == 0 ? h_over_sides[0] : axis == 1 ? h_over_sides[1] : h_over_sides[2];
-      rho_differences.add([&](int k) MCMHD_INLINED { return line(F::rho, k); });
+      rho_differences.add([&](int k) MCMHD_INLINED { return line(Eq::rho, k); });
       MCMHD_KEEP_ROLLED
-      for (int i = 0; i < G::components; ++i) {
-        const Real u = over_rho * value(F::m + i);
-        const auto rho_times_u = [&](int k) MCMHD_INLINED { return line(F::m + i, k) - u * line(F::rho, k); };
+      for (int i = 0; i < Eq::components; ++i) {
+        const Real u = over_rho * value(Eq::m + i);
+        const auto rho_times_u = [&](int k) MCMHD_INLINED { return line(Eq::m + i, k) - u * line(Eq::rho, k); };
         u_differences.add(rho_times_u);
         const Real gradient = h_over_side * (rho_times_u(sensor_width - 1) - rho_times_u(0));
         gradient_squared += square(gradient);
         if (i == axis) div += gradient;
-        B_differences.add([&](int k) MCMHD_INLINED { return line(F::B + i, k); });
+        B_differences.add([&](int k) MCMHD_INLINED { return line(Eq::B + i, k); });
       }
     }
     MCMHD_UNROLL
-    for (int i = 0; i < G::components; ++i) {
-      u_squared += square(over_rho * value(F::m + i));
-      B_squared += square(value(F::B + i));
+    for (int i = 0; i < Eq::components; ++i) {
+      u_squared += square(over_rho * value(Eq::m + i));
+      B_squared += square(value(Eq::B + i));
     }
     const Real wave_squared = over_rho * (gas.bulk_modulus(rho) + B_squared);
 

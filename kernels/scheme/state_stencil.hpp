@@ -8,7 +8,7 @@
 namespace mcmhd {
 
 /// Gives rho, m, B and u.
-template <class G>
+template <class Eq>
 class StateStencil {
  public:
   MCMHD_INLINE StateStencil(const Grid& grid, const double* state, const Coefficients& coefficients, const Cell& cell)
@@ -16,10 +16,10 @@ class StateStencil {
         coefficients_(coefficients),
         width_(per_thread(grid.width)),
         centre_(grid.offset(0, cell.layer, cell.line, cell.x)) {
-    const Index pencil = Index{F::unknowns} * grid.width;
+    const Index pencil = Index{Eq::unknowns} * grid.width;
     MCMHD_UNROLL
-    for (int axis = 0; axis < G::axes; ++axis) {
-      const bool last = axis == G::axes - 1;
+    for (int axis = 0; axis < Eq::axes; ++axis) {
+      const bool last = axis == Eq::axes - 1;
       const int at = axis == 0 ? cell.x
                      : last    ? cell.layer
                                : cell.line,
@@ -49,7 +49,7 @@ class StateStencil {
     const double inside = at(neighbours_[axis][upper].offset, field);
     const Boundary own = end(axis, side);
     return own.type == Boundary::periodic ? inside
-                                          : ghost_value<G>(field, inside, axis, own, coefficients_.walls[axis][upper]);
+                                          : ghost_value<Eq>(field, inside, axis, own, coefficients_.walls[axis][upper]);
   }
 
   /// Periodic if there is no boundary on that side.
@@ -61,13 +61,11 @@ class StateStencil {
   MCMHD_INLINE bool has_free_flux() const {
     bool any = false;
     MCMHD_UNROLL
-    for (int k = 0; k < 2 * G::axes; ++k) any = any || (has_end(k / 2, k % 2) && !end(k / 2, k % 2).holds_field());
+    for (int k = 0; k < 2 * Eq::axes; ++k) any = any || (has_end(k / 2, k % 2) && !end(k / 2, k % 2).holds_field());
     return any;
   }
 
  private:
-  using F = Field<G>;
-
   struct Place {
     Index offset;
     Boundary end;
@@ -75,26 +73,26 @@ class StateStencil {
 
   MCMHD_INLINE double at(Index offset, int field) const {
     const double* cell = state_ + offset;
-    return field < F::u ? cell[field * width_] : cell[(F::m + field - F::u) * width_] * (1 / cell[F::rho]);
+    return field < Eq::u ? cell[field * width_] : cell[(Eq::m + field - Eq::u) * width_] * (1 / cell[Eq::rho]);
   }
 
   const double* state_;
   const Coefficients& coefficients_;
   Index width_, centre_;
-  Array<Array<Place, 2>, G::axes> neighbours_;
+  Array<Array<Place, 2>, Eq::axes> neighbours_;
 };
 
 /// Of initial data. Zero where it only defines the flux through a boundary.
-template <class G>
-MCMHD_INLINE double initial_div_B(const WideStencil<G>& wide) {
+template <class Eq>
+MCMHD_INLINE double initial_div_B(const WideStencil<Eq>& wide) {
   if (wide.grid.order == 4) return wide.div_B(Operator::initial);
-  const StateStencil<G> s(wide.grid, wide.state, wide.coefficients, wide.cell);
-  return s.has_free_flux() ? 0 : divergence<G>(s, Field<G>::B, wide.grid.over_sides(0.5));
+  const StateStencil<Eq> s(wide.grid, wide.state, wide.coefficients, wide.cell);
+  return s.has_free_flux() ? 0 : divergence<Eq>(s, Eq::B, wide.grid.over_sides(0.5));
 }
 
 /// The size of that, or less for a field that the fourth order has made, whose free fluxes are no longer those of data.
-template <class G>
-MCMHD_INLINE double size_of_initial_div_B(const WideStencil<G>& wide) {
+template <class Eq>
+MCMHD_INLINE double size_of_initial_div_B(const WideStencil<Eq>& wide) {
   const double as_data = std::fabs(initial_div_B(wide));
   if (wide.grid.order < 4 || !(wide.grid.has_conductor() || wide.grid.has_outflow())) return as_data;
   return smaller(as_data, std::fabs(div_B_without_free_flux(wide)));

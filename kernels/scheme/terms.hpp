@@ -4,29 +4,10 @@
 #pragma once
 
 #include "kernels/base/dual.hpp"
-#include "kernels/mesh/grid.hpp"
+#include "kernels/mesh/dispatch.hpp"
 #include "kernels/scheme/coefficients.hpp"
 
 namespace mcmhd {
-
-/// A curl or cross product has one component for each plane: z with two components, and else x, y and z.
-MCMHD_INLINE constexpr int planes_among(int components) { return components == 2 ? 1 : 3; }
-
-template <class G>
-constexpr int planes = planes_among(G::components);
-
-struct Plane {
-  int i, j;
-};
-
-MCMHD_INLINE constexpr Plane plane_among(int components, int component) {
-  return components == 2 ? Plane{0, 1} : Plane{(component + 1) % 3, (component + 2) % 3};
-}
-
-template <class G>
-MCMHD_INLINE constexpr Plane plane_of(int component) {
-  return plane_among(G::components, component);
-}
 
 template <class Real>
 MCMHD_INLINE Array<Real, 3> scaled(const Array<double, 3>& vector, double factor) {
@@ -63,26 +44,26 @@ MCMHD_INLINE auto central_difference(const Stencil& s, int field, int axis) {
   return s(field, axis, 1) - s(field, axis, -1);
 }
 
-template <class G, class Stencil, class Real>
+template <class Eq, class Stencil, class Real>
 MCMHD_INLINE auto divergence(const Stencil& s, int vector, const Array<Real, 3>& over_2h) {
   auto sum = over_2h[0] * central_difference(s, vector, 0);
   MCMHD_UNROLL
-  for (int axis = 1; axis < G::axes; ++axis) sum = sum + over_2h[axis] * central_difference(s, vector + axis, axis);
+  for (int axis = 1; axis < Eq::axes; ++axis) sum = sum + over_2h[axis] * central_difference(s, vector + axis, axis);
   return sum;
 }
 
-template <class G, class Stencil, class Real>
+template <class Eq, class Stencil, class Real>
 MCMHD_INLINE auto curl_B(const Stencil& s, Plane plane, const Array<Real, 3>& over_2h) {
-  constexpr int B = Field<G>::B;
-  if (plane.i >= G::axes) return -over_2h[plane.j] * central_difference(s, B + plane.i, plane.j);
+  constexpr int B = Eq::B;
+  if (plane.i >= Eq::axes) return -over_2h[plane.j] * central_difference(s, B + plane.i, plane.j);
   const auto first = over_2h[plane.i] * central_difference(s, B + plane.j, plane.i);
-  return plane.j >= G::axes ? first : first - over_2h[plane.j] * central_difference(s, B + plane.i, plane.j);
+  return plane.j >= Eq::axes ? first : first - over_2h[plane.j] * central_difference(s, B + plane.i, plane.j);
 }
 
 /// emf = u x B - zeta curl B. carried(field, axis) is the B that the flow carries along that axis.
-template <class G, class Stencil, class Carried, class Number, class Real>
+template <class Eq, class Stencil, class Carried, class Number, class Real>
 MCMHD_INLINE Number electromotive_force(const Stencil& s, const Carried& carried, Plane plane, Number curl, Real zeta) {
-  constexpr int u = Field<G>::u, B = Field<G>::B;
+  constexpr int u = Eq::u, B = Eq::B;
   return s(u + plane.i) * carried(B + plane.j, plane.i) - s(u + plane.j) * carried(B + plane.i, plane.j) - zeta * curl;
 }
 
@@ -100,9 +81,9 @@ MCMHD_INLINE void add_lorentz_force(Array<Number, Components>& force, Plane plan
 }
 
 /// w on the cell's lower face.
-template <class G, class Real, class Stencil>
+template <class Eq, class Real, class Stencil>
 MCMHD_INLINE auto face_velocity(const Stencil& s, int axis) {
-  return Real{0.5} * (s(Field<G>::u + axis, axis, -1) + s(Field<G>::u + axis));
+  return Real{0.5} * (s(Eq::u + axis, axis, -1) + s(Eq::u + axis));
 }
 
 /// Of the values below and above a face with normal velocity w, in the upwind flux with an artificial diffusion.
@@ -113,101 +94,97 @@ MCMHD_INLINE Array<Number, 2> upwind_weights(Number w, Real diffusion) {
 }
 
 /// Terms that enter by central differences: the stress p - nu div u, and emf. Beyond first order p is in the fluxes.
-template <class G>
+template <class Eq>
 struct Central {
-  static constexpr int stress = 0, emf = 1, count = 1 + planes<G>;
+  static constexpr int stress = 0, emf = 1, count = 1 + Eq::emf_components;
 };
 
 /// The force on a cell, and the fluxes of rho and m through its lower faces.
-template <class G>
+template <class Eq>
 struct Local {
-  static constexpr int force = 0, count = G::components + G::axes * (1 + G::components);
+  static constexpr int force = 0, count = Eq::components + Eq::axes * (1 + Eq::components);
   MCMHD_INLINE static constexpr int flux(int axis, int field) {
-    return G::components + axis * (1 + G::components) + field;
+    return Eq::components + axis * (1 + Eq::components) + field;
   }
 };
 
 /// Gives central(term, value) those terms of one cell, and local(term, value) its force, from a stencil of primitives.
-template <class G, bool WithPressure, class Stencil, class Real, class Carried, class Resistivity, class StoreCentral,
+template <class Eq, bool WithPressure, class Stencil, class Real, class Carried, class Resistivity, class StoreCentral,
           class StoreLocal>
 MCMHD_INLINE void centred_terms(const Stencil& s, const Factors<Real>& c, const Carried& carried,
                                 Resistivity resistivity, const StoreCentral& central, const StoreLocal& local) {
-  using F = Field<G>;
-  using Number = decltype(s(F::rho));
-  const Number div_u = divergence<G>(s, F::u, c.over_2h);
-  central(Central<G>::stress, WithPressure ? s(F::p) - c.nu * div_u : -c.nu * div_u);
+  using Number = decltype(s(Eq::rho));
+  const Number div_u = divergence<Eq>(s, Eq::u, c.over_2h);
+  central(Central<Eq>::stress, WithPressure ? s(Eq::p) - c.nu * div_u : -c.nu * div_u);
 
   // rho g + curl B x B
-  Array<Number, G::components> force;
+  Array<Number, Eq::components> force;
   MCMHD_UNROLL
-  for (int i = 0; i < G::components; ++i) force[i] = c.gravity[i] * s(F::rho);
+  for (int i = 0; i < Eq::components; ++i) force[i] = c.gravity[i] * s(Eq::rho);
   MCMHD_UNROLL
-  for (int component = 0; component < planes<G>; ++component) {
-    const Plane plane = plane_of<G>(component);
-    const Number curl = curl_B<G>(s, plane, c.over_2h);
-    add_lorentz_force(force, plane, c.lorentz * curl, s(F::B + plane.i), s(F::B + plane.j));
-    central(Central<G>::emf + component, electromotive_force<G>(s, carried, plane, curl, resistivity));
+  for (int component = 0; component < Eq::emf_components; ++component) {
+    const Plane plane = Eq::plane(component);
+    const Number curl = curl_B<Eq>(s, plane, c.over_2h);
+    add_lorentz_force(force, plane, c.lorentz * curl, s(Eq::B + plane.i), s(Eq::B + plane.j));
+    central(Central<Eq>::emf + component, electromotive_force<Eq>(s, carried, plane, curl, resistivity));
   }
   MCMHD_UNROLL
-  for (int i = 0; i < G::components; ++i) local(Local<G>::force + i, force[i]);
+  for (int i = 0; i < Eq::components; ++i) local(Local<Eq>::force + i, force[i]);
 }
 
 /// Gives local(term, value) the paper's fluxes. The compact Laplacian of u is a difference of fluxes too.
-template <class G, class Stencil, class Real, class StoreLocal>
+template <class Eq, class Stencil, class Real, class StoreLocal>
 MCMHD_INLINE void first_order_fluxes(const Stencil& s, const Factors<Real>& c, const StoreLocal& local) {
-  using F = Field<G>;
   MCMHD_UNROLL
-  for (int axis = 0; axis < G::axes; ++axis) {
-    const auto weights = upwind_weights(face_velocity<G, Real>(s, axis), c.diffusion);
+  for (int axis = 0; axis < Eq::axes; ++axis) {
+    const auto weights = upwind_weights(face_velocity<Eq, Real>(s, axis), c.diffusion);
     const auto flux = [&](int field) MCMHD_INLINED { return weights[0] * s(field, axis, -1) + weights[1] * s(field); };
-    local(Local<G>::flux(axis, F::rho), flux(F::rho));
+    local(Local<Eq>::flux(axis, Eq::rho), flux(Eq::rho));
     MCMHD_UNROLL
-    for (int i = 0; i < G::components; ++i) {
-      local(Local<G>::flux(axis, F::m + i), flux(F::m + i) - c.mu_over_h[axis] * (s(F::u + i) - s(F::u + i, axis, -1)));
+    for (int i = 0; i < Eq::components; ++i) {
+      local(Local<Eq>::flux(axis, Eq::m + i),
+            flux(Eq::m + i) - c.mu_over_h[axis] * (s(Eq::u + i) - s(Eq::u + i, axis, -1)));
     }
   }
 }
 
 /// Adds curl emf to the entries for B, with `sign` times the factor of an axis in the place of its 1/2h.
-template <class G, class Unknowns, class CentralStencil, class Real>
+template <class Eq, class Unknowns, class CentralStencil, class Real>
 MCMHD_INLINE void add_curl_emf(Unknowns& to, const CentralStencil& central, const Array<Real, 3>& factors,
                                Real sign = 1) {
   MCMHD_UNROLL
-  for (int component = 0; component < planes<G>; ++component) {
-    const Plane plane = plane_of<G>(component);
-    const int emf = Central<G>::emf + component;
-    if (plane.j < G::axes)
-      to[Field<G>::B + plane.i] += sign * factors[plane.j] * central_difference(central, emf, plane.j);
-    if (plane.i < G::axes)
-      to[Field<G>::B + plane.j] -= sign * factors[plane.i] * central_difference(central, emf, plane.i);
+  for (int component = 0; component < Eq::emf_components; ++component) {
+    const Plane plane = Eq::plane(component);
+    const int emf = Central<Eq>::emf + component;
+    if (plane.j < Eq::axes) to[Eq::B + plane.i] += sign * factors[plane.j] * central_difference(central, emf, plane.j);
+    if (plane.i < Eq::axes) to[Eq::B + plane.j] -= sign * factors[plane.i] * central_difference(central, emf, plane.i);
   }
 }
 
 /// The sum of a field's fluxes over the cell's faces, each times the factor of its axis.
-template <class G, class LocalStencil, class Real>
+template <class Eq, class LocalStencil, class Real>
 MCMHD_INLINE auto net_outflow(const LocalStencil& local, int field, const Array<Real, 3>& factors) {
-  auto sum = factors[0] * (local(Local<G>::flux(0, field), 0, 1) - local(Local<G>::flux(0, field)));
+  auto sum = factors[0] * (local(Local<Eq>::flux(0, field), 0, 1) - local(Local<Eq>::flux(0, field)));
   MCMHD_UNROLL
-  for (int axis = 1; axis < G::axes; ++axis)
-    sum += factors[axis] * (local(Local<G>::flux(axis, field), axis, 1) - local(Local<G>::flux(axis, field)));
+  for (int axis = 1; axis < Eq::axes; ++axis)
+    sum += factors[axis] * (local(Local<Eq>::flux(axis, field), axis, 1) - local(Local<Eq>::flux(axis, field)));
   return sum;
 }
 
 /// What one step takes out of a cell, from stencils of the terms: backward Euler is U - U_old + loss(U) = 0.
 /// `dt_over_h` has the cell's own sides.
-template <class G, class CentralStencil, class LocalStencil, class Real, class Values>
+template <class Eq, class CentralStencil, class LocalStencil, class Real, class Values>
 MCMHD_INLINE auto cell_loss(const CentralStencil& central, const LocalStencil& local, const Factors<Real>& c,
                             const Array<Values, 3>& dt_over_h) {
-  using F = Field<G>;
-  Array<decltype(local(0)), F::unknowns> loss{};
+  Array<decltype(local(0)), Eq::unknowns> loss{};
   MCMHD_UNROLL
-  for (int field = 0; field < F::B; ++field) loss[field] = net_outflow<G>(local, field, dt_over_h);
+  for (int field = 0; field < Eq::B; ++field) loss[field] = net_outflow<Eq>(local, field, dt_over_h);
   MCMHD_UNROLL
-  for (int i = 0; i < G::components; ++i) {
-    if (i < G::axes) loss[F::m + i] += c.dt_over_2h[i] * central_difference(central, Central<G>::stress, i);
-    loss[F::m + i] -= c.dt * local(Local<G>::force + i);
+  for (int i = 0; i < Eq::components; ++i) {
+    if (i < Eq::axes) loss[Eq::m + i] += c.dt_over_2h[i] * central_difference(central, Central<Eq>::stress, i);
+    loss[Eq::m + i] -= c.dt * local(Local<Eq>::force + i);
   }
-  add_curl_emf<G>(loss, central, c.dt_over_2h, Real{-1});
+  add_curl_emf<Eq>(loss, central, c.dt_over_2h, Real{-1});
   return loss;
 }
 

@@ -50,19 +50,18 @@ MCMHD_INLINE double central_difference(const Differences<Function>& differences,
   return differences.of(field, axis);
 }
 
-template <class G>
+template <class Eq>
 struct WideStencil : WeightsAt {
   const double* state;
   const Coefficients& coefficients;
 
   /// Of B or u. Differences from the nearest value leave a uniform field none.
   MCMHD_ONE_COPY double difference(Operator op, int field, int axis) const {
-    using F = Field<G>;
     const auto value = [&](int k) {
       const Cell other = neighbour(axis, k);
       const double* values = state + grid.offset(0, other.layer, other.line, other.x);
-      return field < F::u ? values[Index{field} * grid.width]
-                          : values[Index{F::m + field - F::u} * grid.width] / values[F::rho];
+      return field < Eq::u ? values[Index{field} * grid.width]
+                           : values[Index{Eq::m + field - Eq::u} * grid.width] / values[Eq::rho];
     };
     const double own = value(0);
     double total = sum(op, axis, [&](int k) { return value(k) - own; });
@@ -70,7 +69,7 @@ struct WideStencil : WeightsAt {
     for (int upper = 0; upper < 2; ++upper) {
       const WallValues<double>& wall = coefficients.walls[axis][upper];
       total += along(axis).weight(op, CellWeights<double>::lower_wall + upper) *
-               ((field < F::u ? wall.B[field - F::B] : wall.u[field - F::u]) - own);
+               ((field < Eq::u ? wall.B[field - Eq::B] : wall.u[field - Eq::u]) - own);
     }
     return total;
   }
@@ -78,8 +77,7 @@ struct WideStencil : WeightsAt {
   MCMHD_INLINE double div_B(Operator op) const {
     double total = 0;
     MCMHD_KEEP_ROLLED
-    for (int axis = 0; axis < grid.dim; ++axis)
-      total += difference(op, Field<G>::B + axis, axis) / (2 * grid.side(axis));
+    for (int axis = 0; axis < grid.dim; ++axis) total += difference(op, Eq::B + axis, axis) / (2 * grid.side(axis));
     return total;
   }
 
@@ -89,8 +87,8 @@ struct WideStencil : WeightsAt {
     for (int sign = 1; sign >= -1; sign -= 2) {
       const int axis = sign > 0 ? plane.i : plane.j;
       if (axis < grid.dim)
-        total += sign * difference(Operator::tangential_B, Field<G>::B + plane.i + plane.j - axis, axis) /
-                 (2 * grid.side(axis));
+        total +=
+            sign * difference(Operator::tangential_B, Eq::B + plane.i + plane.j - axis, axis) / (2 * grid.side(axis));
     }
     return total;
   }
@@ -99,8 +97,7 @@ struct WideStencil : WeightsAt {
   MCMHD_INLINE double grad_u(int i, int axis, int upper) const {
     const WideStencil above{
         {table, grid, grid.moved(cell, axis, grid.position(cell, axis) + upper)}, state, coefficients};
-    return above.difference(i == axis ? Operator::normal_gradient : Operator::tangential_gradient, Field<G>::u + i,
-                            axis) /
+    return above.difference(i == axis ? Operator::normal_gradient : Operator::tangential_gradient, Eq::u + i, axis) /
            grid.side(axis);
   }
 };

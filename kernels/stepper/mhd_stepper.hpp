@@ -7,11 +7,11 @@
 
 namespace mcmhd {
 
-template <class G>
+template <class Eq>
 class MhdStepper final : public Stepper {
  public:
   MhdStepper(const Batch& batch, const Scheme& scheme, const SolverSettings& settings)
-      : solver_(MhdSystem<G>(batch, scheme), batch.state, settings) {}
+      : solver_(MhdSystem<Eq>(batch, scheme), batch.state, settings) {}
 
   void restart(const Space& space, int samples) override {
     samples_ = samples;
@@ -28,13 +28,13 @@ class MhdStepper final : public Stepper {
   Array<double, phases> phase_shares() const override { return solver_.phase_shares(); }
 
  private:
-  BatchSolver<MhdSystem<G>> solver_;
+  BatchSolver<MhdSystem<Eq>> solver_;
   int samples_ = 0;
 };
 
-template <class G>
+template <class Eq>
 std::unique_ptr<Stepper> make_stepper_in(const Batch& batch, const Scheme& scheme, const SolverSettings& settings) {
-  return std::make_unique<MhdStepper<G>>(batch, scheme, settings);
+  return std::make_unique<MhdStepper<Eq>>(batch, scheme, settings);
 }
 
 }  // namespace mcmhd

@@ -12,10 +12,10 @@
 
 namespace mcmhd {
 
-template <class G>
+template <class Eq>
 class MhdSystem {
  public:
-  static constexpr int most_sums = sweep_sums(G::components, sizeof(double));
+  static constexpr int most_sums = sweep_sums(Eq::components, sizeof(double));
 
   MhdSystem(const Batch& batch, const Scheme& scheme)
       : MhdSystem(batch.grid, scheme, batch.coefficients, batch.sources, batch.weights) {}
@@ -27,18 +27,18 @@ class MhdSystem {
   const Grid& grid() const { return grid_; }
 
   Background background() const {
-    return {{Linearisation<G>::strided(base_.data(), grid_, Linearisation<G>::count),
-             grid_.order > 1 ? DissipationFields<G>::strided(dissipation_.data(), grid_, Dissipation::count)
+    return {{Linearisation<Eq>::strided(base_.data(), grid_, Linearisation<Eq>::count),
+             grid_.order > 1 ? DissipationFields<Eq>::strided(dissipation_.data(), grid_, Dissipation::count)
                              : StridedFields{}}};
   }
 
   MCMHD_INLINE Index length() const { return grid_.unknowns(); }
-  MCMHD_INLINE Interleaving layout() const { return {grid_.width, F::unknowns}; }
+  MCMHD_INLINE Interleaving layout() const { return {grid_.width, Eq::unknowns}; }
   MCMHD_INLINE int residual_pieces() const { return residual_tiles_.count(); }
   MCMHD_INLINE int product_pieces() const { return product_tiles_.count(); }
 
   static constexpr int resident(PassKind kind, int order) {
-    return resident_threads(G::components, kind == PassKind::state ? sizeof(double) : sizeof(float), order);
+    return resident_threads(Eq::components, kind == PassKind::state ? sizeof(double) : sizeof(float), order);
   }
   TeamShape residual_team() const { return {residual_tiles_.threads(), residual_tiles_.team_scratch_bytes()}; }
   TeamShape product_team() const { return {product_tiles_.threads(), product_tiles_.team_scratch_bytes()}; }
@@ -48,17 +48,17 @@ class MhdSystem {
   MCMHD_INLINE void sweep_state(const TaskAt<Order>& task, const Source& source, const Sink& sink,
                                 bool linearise) const {
     const Coefficients& c = coefficients_(task.sample);
-    const TileLoops<G, double> loops = residual_loops(task);
+    const TileLoops<Eq, double> loops = residual_loops(task);
     const Tile& tile = loops.tile;
-    const Units<G> units(task.scales);
+    const Units<Eq> units(task.scales);
     // A tile that spans the mesh has too few ghosts along x, but all that a product reads: its tile then spans it too.
-    const Tile kept = linearise ? Linearisation<G>::cells_to_write(grid_, tile, loops.halo()) : Tile{};
+    const Tile kept = linearise ? Linearisation<Eq>::cells_to_write(grid_, tile, loops.halo()) : Tile{};
     Factors<double> factors(c, step_of(task), diffusion_of(task), grid_.h, over_sides_);
     factors.mesh_speed = mesh_speed_;
     const struct {
       SweepConstants<double> constants;
-      StateModel<G> model;
-      HighOrderData<G, double> data;
+      StateModel<Eq> model;
+      HighOrderData<Eq, double> data;
       Source source;
       Sink sink;
     } own{{factors, &c, 1, 1},
@@ -67,33 +67,33 @@ class MhdSystem {
           source,
           sink};
     const auto& shared = team_constant(task.worker, own);
-    Sweep<G, StateModel<G>, Order>(loops, residual_tiles_.scratch(), shared.constants, shared.model, shared.data)
+    Sweep<Eq, StateModel<Eq>, Order>(loops, residual_tiles_.scratch(), shared.constants, shared.model, shared.data)
         .run(shared.source, shared.sink, task.totals);
   }
 
   template <int Order, class Source>
   MCMHD_INLINE void residual(const TaskAt<Order>& task, const Source& source, const ResidualRequest& request) const {
-    sweep_state(task, source, ResidualSink<G>(request, task.scales, sources_of(task), step_of(task)),
+    sweep_state(task, source, ResidualSink<Eq>(request, task.scales, sources_of(task), step_of(task)),
                 request.linearise);
   }
 
   MCMHD_INLINE Norms norms_from(const double* sums, const Scales& scales, double residual_scale) const {
-    return ResidualSink<G>::norms_from(sums, scales, residual_scale, static_cast<double>(grid_.cells()));
+    return ResidualSink<Eq>::norms_from(sums, scales, residual_scale, static_cast<double>(grid_.cells()));
   }
 
   /// Sums rho, rho times the square of the fastest speed, and the square of B and of what a forcing adds to it.
   template <int Order>
   MCMHD_INLINE void measure(const TaskAt<Order>& task, const double* state) const {
     const Coefficients& c = coefficients_(task.sample);
-    const PressureLaw gas = gas_of(c);
+    const typename Eq::Gas gas = Eq::Gas::of(c);
     const double* sources = sources_of(task);
     sum_over_cells<3>(task, [&](auto x, const auto& entries) {
-      auto rho = entries(F::rho).load(state), motion = x.all(0.0), field = motion, forced = motion;
+      auto rho = entries(Eq::rho).load(state), motion = x.all(0.0), field = motion, forced = motion;
       MCMHD_UNROLL
-      for (int i = 0; i < G::components; ++i) {
-        motion += entries(F::m + i).load(state) / rho * entries(F::m + i).load(state);
-        field += square(entries(F::B + i).load(state));
-        if (sources != nullptr) forced += square(scheme_.dt * entries(F::B + i).load(sources));
+      for (int i = 0; i < Eq::components; ++i) {
+        motion += entries(Eq::m + i).load(state) / rho * entries(Eq::m + i).load(state);
+        field += square(entries(Eq::B + i).load(state));
+        if (sources != nullptr) forced += square(scheme_.dt * entries(Eq::B + i).load(sources));
       }
       return Array<decltype(rho), 3>{{rho, gas.bulk_modulus(rho) + motion + field, field + forced}};
     });
@@ -104,16 +104,16 @@ class MhdSystem {
     const auto cells = static_cast<double>(grid_.cells());
     const double rho = sums[0] / cells;
     double fastest = std::sqrt(sums[1] / sums[0]), B = std::sqrt(sums[2] / cells);
-    for (int k = 0; k < 2 * G::axes * G::components; ++k) {
-      const WallValues<double>& wall = c.walls[k / 2 % G::axes][k % 2];
-      fastest = larger(fastest, std::fabs(wall.u[k / 2 / G::axes]));
-      B = larger(B, std::fabs(wall.B[k / 2 / G::axes]));
+    for (int k = 0; k < 2 * Eq::axes * Eq::components; ++k) {
+      const WallValues<double>& wall = c.walls[k / 2 % Eq::axes][k % 2];
+      fastest = larger(fastest, std::fabs(wall.u[k / 2 / Eq::axes]));
+      B = larger(B, std::fabs(wall.B[k / 2 / Eq::axes]));
     }
     // Each term amplifies round-off by its Courant or diffusion number, and the pressure's power by its exponent too.
     constexpr double margin = 100;
     const double speeds = fastest * (1 + std::fabs((c.gamma - 1) * std::log(rho))) + scheme_.diffusion +
                           ((c.mu + c.nu()) / rho + c.zeta) / grid_.h;
-    return Units<G>(rho, fastest, B).scales(margin * machine_epsilon * (1 + scheme_.dt / grid_.h * speeds));
+    return Units<Eq>(rho, fastest, B).scales(margin * machine_epsilon * (1 + scheme_.dt / grid_.h * speeds));
   }
 
   MCMHD_INLINE double courant_number(double speed) const { return speed / mesh_speed_; }
@@ -130,45 +130,45 @@ class MhdSystem {
   /// From the mean squares of the background's fields.
   MCMHD_INLINE Simplifications simplifications(int band_axis, const double* squares, int sample, const Scales& scales,
                                                double step_fraction) const {
-    return choose_simplifications<G>(
+    return choose_simplifications<Eq>(
         grid_, band_axis, squares,
-        Units<G>(scales).factors(coefficients_(sample), step_fraction * scheme_.dt, 0, grid_.h, h_over_sides_));
+        Units<Eq>(scales).factors(coefficients_(sample), step_fraction * scheme_.dt, 0, grid_.h, h_over_sides_));
   }
 
   template <int Order, class Source, class Sink>
   MCMHD_INLINE void product(const TaskAt<Order>& task, const Source& source, const Sink& sink) const {
-    const TileLoops<G, float> loops = product_loops(task);
+    const TileLoops<Eq, float> loops = product_loops(task);
     const Factors<float> factors = jacobian_factors(task);
-    const Units<G> units(task.scales);
+    const Units<Eq> units(task.scales);
     const struct {
       SweepConstants<float> constants;
-      GaussSeidel<G> M;
+      GaussSeidel<Eq> M;
       Source source;
       ProductSink<Sink> sink;
     } own{{factors, &coefficients_(task.sample), 1 / units.speed, 1 / units.field},
-          GaussSeidel<G>(factors, task.gauss_seidel),
+          GaussSeidel<Eq>(factors, task.gauss_seidel),
           source,
           {sink}};
     const auto& shared = team_constant(task.worker, own);
     // The compiler must see that these pointers are not into the scratch, to read through them early.
-    const PerturbationModel<G> model = perturbation(task, loops, shared.M);
-    const HighOrderData<G, float> data{dissipation_of(task, loops), single_weights_.data()};
-    Sweep<G, PerturbationModel<G>, Order>(loops, product_tiles_.scratch(), shared.constants, model, data)
+    const PerturbationModel<Eq> model = perturbation(task, loops, shared.M);
+    const HighOrderData<Eq, float> data{dissipation_of(task, loops), single_weights_.data()};
+    Sweep<Eq, PerturbationModel<Eq>, Order>(loops, product_tiles_.scratch(), shared.constants, model, data)
         .run(shared.source, shared.sink, task.totals);
   }
 
   template <int Order, class Source>
   MCMHD_INLINE void precondition(const TaskAt<Order>& task, const Source& source, float* result) const {
-    const TileLoops<G, float> loops = product_loops(task);
-    const GaussSeidel<G> M(jacobian_factors(task), task.gauss_seidel);
-    const PerturbationModel<G> model = perturbation(task, loops, M);
-    const Primitives<G, PerturbationModel<G>> z(loops, model, product_tiles_.scratch());
+    const TileLoops<Eq, float> loops = product_loops(task);
+    const GaussSeidel<Eq> M(jacobian_factors(task), task.gauss_seidel);
+    const PerturbationModel<Eq> model = perturbation(task, loops, M);
+    const Primitives<Eq, PerturbationModel<Eq>> z(loops, model, product_tiles_.scratch());
     z.walk(source, 0, [&](int layer) {
       if (!loops.tile.layers.contains(layer)) return;
       const auto values = z[layer];
       loops.owned(layer, [&](int line, auto x, const auto& entries) {
         MCMHD_UNROLL
-        for (int field = 0; field < F::unknowns; ++field) entries(field).store(result, values(field, line, x));
+        for (int field = 0; field < Eq::unknowns; ++field) entries(field).store(result, values(field, line, x));
       });
     });
   }
@@ -179,7 +179,7 @@ class MhdSystem {
   template <int Order>
   MCMHD_INLINE void update_in_primitives(const TaskAt<Order>& task, const double* state, const float* update,
                                          double length, double residual_scale, float* step) const {
-    const TileLoops<G, double> loops = residual_loops(task);
+    const TileLoops<Eq, double> loops = residual_loops(task);
     const auto from_single = task.scales.times(length / residual_scale),
                to_single = task.scales.dividing(residual_scale);
     loops.for_each_layer(loops.tile.layers, [&](int layer) {
@@ -187,15 +187,15 @@ class MhdSystem {
         const auto straight = [&](int field) {
           return from_single[field] * x.template as<double>(entries(field).load(update));
         };
-        const auto rho = entries(F::rho).load(state), linear = straight(F::rho) / rho;
+        const auto rho = entries(Eq::rho).load(state), linear = straight(Eq::rho) / rho;
         // The share that is lost follows the linear one up to a half, and then tends to 0.8.
         const auto excess = positive_part(linear - 0.5), lost = (linear - excess) + excess / (1 + excess / 0.3);
-        entries(F::rho).store(step, to_single[F::rho] * lost * rho);
+        entries(Eq::rho).store(step, to_single[Eq::rho] * lost * rho);
         MCMHD_UNROLL
-        for (int field = F::m; field < F::unknowns; ++field) {
+        for (int field = Eq::m; field < Eq::unknowns; ++field) {
           const auto value = entries(field).load(state);
           const auto bent = lost * value + (1 - lost) * (straight(field) - linear * value);
-          entries(field).store(step, to_single[field] * (field < F::B ? bent : straight(field)));
+          entries(field).store(step, to_single[field] * (field < Eq::B ? bent : straight(field)));
         }
       });
     });
@@ -205,26 +205,26 @@ class MhdSystem {
   template <int Order>
   MCMHD_INLINE void prepare(const TaskAt<Order>& task, const double* state, const double* start,
                             bool begins_step) const {
-    const TileLoops<G, double> loops = residual_loops(task);
+    const TileLoops<Eq, double> loops = residual_loops(task);
     const Coefficients& c = coefficients_(task.sample);
     const double dt_over_h = 1 / mesh_speed_, to_number = dt_over_h / grid_.h;
-    const Sensors sensors{gas_of(c),         loops.order, dt_over_h, h_over_sides_, to_number * (c.mu + c.nu()),
+    const Sensors sensors{Eq::Gas::of(c),    loops.order, dt_over_h, h_over_sides_, to_number * (c.mu + c.nu()),
                           to_number * c.zeta};
-    if (begins_step) find_dissipation<G>(loops, state, sensors, task.fallen_back, dissipation_of(task, loops));
+    if (begins_step) find_dissipation<Eq>(loops, state, sensors, task.fallen_back, dissipation_of(task, loops));
     count_cells(task,
-                [&](const auto& entries) { return 4 * entries(F::rho).load(start) < entries(F::rho).load(state); });
+                [&](const auto& entries) { return 4 * entries(Eq::rho).load(start) < entries(Eq::rho).load(state); });
   }
 
   /// The Extremes: the largest entry of |(rho, u, B)|, and the largest |u| + fast speed.
   template <int Order>
   MCMHD_INLINE void find_extremes(const TaskAt<Order>& task, const double* state) const {
-    const PressureLaw gas = gas_of(coefficients_(task.sample));
+    const typename Eq::Gas gas = Eq::Gas::of(coefficients_(task.sample));
     sum_over_cells<0, Extremes::count>(task, [&](auto x, const auto& entries) {
-      const auto rho = entries(F::rho).load(state);
+      const auto rho = entries(Eq::rho).load(state);
       auto largest = rho, flow = x.all(0.0), stiffness = gas.bulk_modulus(rho);
       MCMHD_UNROLL
-      for (int i = 0; i < G::components; ++i) {
-        const auto u = entries(F::m + i).load(state) / rho, B = entries(F::B + i).load(state);
+      for (int i = 0; i < Eq::components; ++i) {
+        const auto u = entries(Eq::m + i).load(state) / rho, B = entries(Eq::B + i).load(state);
         largest = larger(largest, larger(larger(u, -u), larger(B, -B)));
         flow += square(u);
         stiffness += square(B);
@@ -234,8 +234,6 @@ class MhdSystem {
   }
 
  private:
-  using F = Field<G>;
-
   MhdSystem(const Grid& grid, const Scheme& scheme, const DeviceArray<Coefficients*>& coefficients,
             const Fields& sources, const DeviceArray<double*>& weights)
       : grid_(grid),
@@ -247,9 +245,9 @@ class MhdSystem {
         product_tiles_(grid_, this_hardware, sizeof(float)),
         coefficients_(coefficients),
         sources_(sources),
-        base_("mcmhd::linearisation", coefficients.size(), Linearisation<G>::size(grid_)),
+        base_("mcmhd::linearisation", coefficients.size(), Linearisation<Eq>::size(grid_)),
         dissipation_("mcmhd::dissipation", coefficients.size(),
-                     grid_.order > 1 ? DissipationFields<G>::size(grid_) : 0),
+                     grid_.order > 1 ? DissipationFields<Eq>::size(grid_) : 0),
         weights_(weights),
         single_weights_(uploaded("mcmhd::single_weights", in_single_precision(stencil_weights(grid_)))),
         rings_(uninitialised<double**>(
@@ -266,25 +264,25 @@ class MhdSystem {
   }
 
   template <class Real, int Order>
-  MCMHD_INLINE TileLoops<G, Real> loops_of(const TaskAt<Order>& task, const Tiling& tiles) const {
+  MCMHD_INLINE TileLoops<Eq, Real> loops_of(const TaskAt<Order>& task, const Tiling& tiles) const {
     char* rings = reinterpret_cast<char*>(rings_.data() + task.sample * rings_.extent(1));
     if (has_rings_in_memory(this_hardware, order_of(task))) rings += Index{task.piece} * tiles.scratch().bytes;
     return {task.worker, grid_, tiles, task.piece, order_of(task), reinterpret_cast<Real*>(rings)};
   }
 
   template <int Order>
-  MCMHD_INLINE TileLoops<G, double> residual_loops(const TaskAt<Order>& task) const {
+  MCMHD_INLINE TileLoops<Eq, double> residual_loops(const TaskAt<Order>& task) const {
     return loops_of<double>(task, residual_tiles_);
   }
 
   template <int Order>
-  MCMHD_INLINE TileLoops<G, float> product_loops(const TaskAt<Order>& task) const {
+  MCMHD_INLINE TileLoops<Eq, float> product_loops(const TaskAt<Order>& task) const {
     return loops_of<float>(task, product_tiles_);
   }
 
   template <int Sums, int Maxima = 0, int Order, class Terms>
   MCMHD_INLINE void sum_over_cells(const TaskAt<Order>& task, const Terms& terms) const {
-    const TileLoops<G, double> loops = residual_loops(task);
+    const TileLoops<Eq, double> loops = residual_loops(task);
     LaneSums<double, Sums, Maxima> sums;
     loops.for_each_layer(loops.tile.layers, [&](int layer) {
       loops.owned(layer, [&](int, auto x, const auto& entries) { sums.add(x, terms(x, entries)); });
@@ -320,26 +318,26 @@ class MhdSystem {
 
   template <int Order>
   MCMHD_INLINE Factors<float> jacobian_factors(const TaskAt<Order>& task) const {
-    const Units<G> units(task.scales);
+    const Units<Eq> units(task.scales);
     Factors<float> factors =
         units.factors(coefficients_(task.sample), step_of(task), diffusion_of(task), grid_.h, h_over_sides_);
     factors.mesh_speed = static_cast<float>(mesh_speed_ / units.speed);
     return factors;
   }
 
-  MCMHD_INLINE PerturbationModel<G> perturbation(const Task& task, const TileLoops<G, float>& loops,
-                                                 const GaussSeidel<G>& M) const {
+  MCMHD_INLINE PerturbationModel<Eq> perturbation(const Task& task, const TileLoops<Eq, float>& loops,
+                                                  const GaussSeidel<Eq>& M) const {
     return {base_of(task, loops), grid_.outgrows_cache(), M};
   }
 
   template <class Loops>
-  MCMHD_INLINE Linearisation<G> base_of(const Task& task, const Loops& loops) const {
+  MCMHD_INLINE Linearisation<Eq> base_of(const Task& task, const Loops& loops) const {
     return {&base_(task.sample, 0), grid_, loops.tile, loops.halo()};
   }
 
   /// The first order has none, and never reads what it gets instead.
   template <class Loops>
-  MCMHD_INLINE DissipationFields<G> dissipation_of(const Task& task, const Loops& loops) const {
+  MCMHD_INLINE DissipationFields<Eq> dissipation_of(const Task& task, const Loops& loops) const {
     return {loops.order > 1 ? &dissipation_(task.sample, 0) : &base_(task.sample, 0), grid_, loops.tile, loops.halo()};
   }
 

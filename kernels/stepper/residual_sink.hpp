@@ -7,7 +7,7 @@
 
 namespace mcmhd {
 
-template <class G>
+template <class Eq>
 class ResidualSink : SeveralKinds {
  public:
   /// `sources` is null without a forcing.
@@ -17,8 +17,8 @@ class ResidualSink : SeveralKinds {
                  dt,
                  request.finished,
                  request.scaled_residual,
-                 {{request.residual_scale / scales.sizes[F::rho], request.residual_scale / scales.sizes[F::m],
-                   request.residual_scale / scales.sizes[F::B]}}} {}
+                 {{request.residual_scale / scales.sizes[Eq::rho], request.residual_scale / scales.sizes[Eq::m],
+                   request.residual_scale / scales.sizes[Eq::B]}}} {}
 
   /// A CPU has a copy of its own for the usual case.
   template <class Use>
@@ -32,24 +32,22 @@ class ResidualSink : SeveralKinds {
   MCMHD_INLINE static Norms norms_from(const double* sums, const Scales& scales, double residual_scale, double cells) {
     Norms norms{sums[squares] / square(residual_scale), 0,    {}, sums[inadmissible] == 0,
                 sums[inadmissible_when_finished] == 0,  false};
-    double B_squares = sums[old_squares + F::block_of(F::B)];
-    for (int field = 0; field < F::unknowns; ++field) {
+    double B_squares = sums[old_squares + Eq::block(Eq::B)];
+    for (int field = 0; field < Eq::unknowns; ++field) {
       const double weight = 1 / square(scales.sizes[field]);
       norms.changes[field] = weight * sums[loss_squares + field];
-      if (field == F::rho || field == F::m || field == F::B)
-        norms.old_state += weight * sums[old_squares + F::block_of(field)];
-      if (field >= F::B) B_squares += sums[loss_squares + field];
+      if (field == Eq::rho || field == Eq::m || field == Eq::B)
+        norms.old_state += weight * sums[old_squares + Eq::block(field)];
+      if (field >= Eq::B) B_squares += sums[loss_squares + field];
     }
     // Rounding the units to powers of 16 alone makes a state up to 16 times as large as they are.
     constexpr double outgrown = 64;
     norms.scales_fit =
-        norms.old_state < square(outgrown) * cells && Units<G>(scales).suits_field(std::sqrt(B_squares / cells));
+        norms.old_state < square(outgrown) * cells && Units<Eq>(scales).suits_field(std::sqrt(B_squares / cells));
     return norms;
   }
 
  private:
-  using F = Field<G>;
-
   /// The first is in the units of the stored residual, and the last two, by block and by field, in the case's own.
   enum Sum {
     squares,
@@ -58,7 +56,7 @@ class ResidualSink : SeveralKinds {
     old_squares,
     loss_squares = old_squares + field_blocks
   };
-  static_assert(loss_squares + F::unknowns == sweep_sums(G::components, sizeof(double)));
+  static_assert(loss_squares + Eq::unknowns == sweep_sums(Eq::components, sizeof(double)));
 
   struct Vectors {
     const double *old, *sources;
@@ -89,15 +87,15 @@ class ResidualSink : SeveralKinds {
     MCMHD_INLINE void operator()(int field, Lanes<N> i, const Array<Real, 2>& old_and_source, Real value, Real own_loss,
                                  Terms& terms) const {
       const Real before = old_and_source[0], loss = MayBeForced ? own_loss - this->dt * old_and_source[1] : own_loss;
-      const int block = F::block_of(field);
+      const int block = Eq::block(field);
       const Real residual = (value - before) + loss, scaled = this->to_single[block] * residual;
       i.store(this->scaled_residual, scaled);
       // Taking rho from the fluxes and B from curl emf keeps mass and div B at any tolerance.
-      if (finishes()) i.store(this->finished, field >= F::m && field < F::B ? value : before - loss);
+      if (finishes()) i.store(this->finished, field >= Eq::m && field < Eq::B ? value : before - loss);
       terms[squares] += scaled * scaled;
       terms[old_squares + block] += before * before;
       terms[loss_squares + field] += loss * loss;
-      if (field == F::rho) {
+      if (field == Eq::rho) {
         terms[inadmissible] += value > 0 ? Real{} : i.all(1.0);
         // A loose tolerance can hide a residual as large as a low density itself, and with it a wild velocity.
         terms[inadmissible_when_finished] += square(10 * residual) < square(value) ? Real{} : i.all(1.0);

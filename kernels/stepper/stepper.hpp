@@ -30,7 +30,7 @@ class Stepper {
   virtual Array<double, phases> phase_shares() const = 0;
 };
 
-template <class G>
+template <class Eq>
 std::unique_ptr<Stepper> make_stepper_in(const Batch& batch, const Scheme& scheme, const SolverSettings& settings);
 
 std::unique_ptr<Stepper> make_stepper(const Batch& batch, const Scheme& scheme, const SolverSettings& settings);

@@ -2,6 +2,7 @@
 
 namespace mcmhd {
 
-template std::unique_ptr<Stepper> make_stepper_in<Geometry<2, 2>>(const Batch&, const Scheme&, const SolverSettings&);
+template std::unique_ptr<Stepper> make_stepper_in<Equations<Geometry<2, 2>, BarotropicGas, true>>(
+    const Batch&, const Scheme&, const SolverSettings&);
 
 }  // namespace mcmhd

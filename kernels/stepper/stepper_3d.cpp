@@ -2,6 +2,7 @@
 
 namespace mcmhd {
 
-template std::unique_ptr<Stepper> make_stepper_in<Geometry<3, 3>>(const Batch&, const Scheme&, const SolverSettings&);
+template std::unique_ptr<Stepper> make_stepper_in<Equations<Geometry<3, 3>, BarotropicGas, true>>(
+    const Batch&, const Scheme&, const SolverSettings&);
 
 }  // namespace mcmhd

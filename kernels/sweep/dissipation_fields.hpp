@@ -9,13 +9,13 @@ namespace mcmhd {
 
 /// Each coefficient in single precision, and then what rounding left out of each. A residual adds that back, or the
 /// rounding would drown a small wave.
-template <class G>
-using DissipationFields = PaddedFields<G, 2 * Dissipation::count>;
+template <class Eq>
+using DissipationFields = PaddedFields<Eq, 2 * Dissipation::count>;
 
 /// One layer of them, in the precision of a sweep.
-template <class G, class Real>
+template <class Eq, class Real>
 struct DissipationLayer {
-  typename DissipationFields<G>::Layer stored;
+  typename DissipationFields<Eq>::Layer stored;
 
   MCMHD_INLINE DissipationLayer from_line(int line) const { return {stored.from_line(line)}; }
 
@@ -33,9 +33,9 @@ MCMHD_INLINE bool is_at_outflow(const Grid& grid, int axis, int cell) {
 }
 
 /// The tile that has a ghost's image writes it.
-template <class G>
-MCMHD_INLINE void fill_dissipation_ghosts_along_x(const TileLoops<G, double>& loops, const Tile& cells,
-                                                  const DissipationFields<G>& dissipation) {
+template <class Eq>
+MCMHD_INLINE void fill_dissipation_ghosts_along_x(const TileLoops<Eq, double>& loops, const Tile& cells,
+                                                  const DissipationFields<Eq>& dissipation) {
   const Grid& grid = per_thread(loops.grid);
   const Range own = loops.tile.x;
   const int reach = term_reach(grid, loops.order);
@@ -47,7 +47,7 @@ MCMHD_INLINE void fill_dissipation_ghosts_along_x(const TileLoops<G, double>& lo
         if (!own.contains(image)) continue;
         const auto pencil = [&](int coefficient) { return dissipation[layer].pencil(coefficient, line) - own.begin; };
         MCMHD_KEEP_ROLLED
-        for (int coefficient = 0; coefficient < DissipationFields<G>::count; ++coefficient)
+        for (int coefficient = 0; coefficient < DissipationFields<Eq>::count; ++coefficient)
           pencil(coefficient)[ghost] = pencil(coefficient)[image];
       }
     });
@@ -55,26 +55,26 @@ MCMHD_INLINE void fill_dissipation_ghosts_along_x(const TileLoops<G, double>& lo
 }
 
 /// Finds the dissipation along one pencil of a tile.
-template <class G>
+template <class Eq>
 class PencilDissipation {
  public:
   /// `first` is the pencil's cell at the tile's x = 0.
   MCMHD_INLINE PencilDissipation(const Grid& grid, const Cell& first, const double* state, const Sensors& sensors,
-                                 bool fallen_back, typename DissipationFields<G>::Layer to)
+                                 bool fallen_back, typename DissipationFields<Eq>::Layer to)
       : grid_(grid),
         first_(first),
         state_(state + grid.offset(0, first.layer, first.line, first.x)),
         sensors_(sensors),
         to_(to),
         fallen_back_(fallen_back),
-        at_outflow_(is_at_outflow(grid, G::axes - 1, first.layer) ||
-                    (G::axes == 3 && is_at_outflow(grid, 1, first.line))) {}
+        at_outflow_(is_at_outflow(grid, Eq::axes - 1, first.layer) ||
+                    (Eq::axes == 3 && is_at_outflow(grid, 1, first.line))) {}
 
   MCMHD_INLINE void find(Range xs) const {
     constexpr int half = sensor_width / 2, lanes = native_lanes<double>;
     if constexpr (on_cpu) {
-      Array<Offsets, G::axes> kept;
-      for (int axis = 0; axis < G::axes; ++axis) kept[axis] = offsets_along(axis, half - first_.x);
+      Array<Offsets, Eq::axes> kept;
+      for (int axis = 0; axis < Eq::axes; ++axis) kept[axis] = offsets_along(axis, half - first_.x);
       const auto offsets = [&](int axis) -> const Offsets& { return kept[axis]; };
       // The cells of a pack share their offsets, so it keeps clear of the ends. The last one overlaps the one before.
       Range packed{larger(xs.begin, half - first_.x), smaller(xs.end, grid_.width - half - first_.x)};
@@ -96,9 +96,8 @@ class PencilDissipation {
   using Offsets = Array<Index, sensor_width>;
 
   MCMHD_INLINE Offsets offsets_along(int axis, int x) const {
-    const int cell = axis == 0 ? first_.x + x : axis == G::axes - 1 ? first_.layer : first_.line;
-    const Index step =
-        axis == 0 ? 1 : Index{Field<G>::unknowns} * grid_.width * (axis == G::axes - 1 ? grid_.lines : 1);
+    const int cell = axis == 0 ? first_.x + x : axis == Eq::axes - 1 ? first_.layer : first_.line;
+    const Index step = axis == 0 ? 1 : Index{Eq::unknowns} * grid_.width * (axis == Eq::axes - 1 ? grid_.lines : 1);
     Offsets offsets;
     MCMHD_UNROLL
     for (int k = 0; k < sensor_width; ++k) offsets[k] = (sensor_cell(grid_, axis, cell, k) - cell) * step;
@@ -109,7 +108,7 @@ class PencilDissipation {
   MCMHD_ONE_COPY void find_in(Lanes<N> x, const OffsetsAlong& offsets_along_axis) const {
     const auto value = [x, state = state_, width = Index{grid_.width}](int field, Index offset = 0)
                            MCMHD_INLINED { return x.load(state + field * width + offset); };
-    auto found = sensors_.dissipation<G>(value, [&](int axis) MCMHD_INLINED {
+    auto found = sensors_.dissipation<Eq>(value, [&](int axis) MCMHD_INLINED {
       return [value, offsets = offsets_along_axis(axis)](int field, int k)
                  MCMHD_INLINED { return value(field, offsets[k]); };
     });
@@ -130,21 +129,21 @@ class PencilDissipation {
   Cell first_;
   const double* state_;
   const Sensors& sensors_;
-  typename DissipationFields<G>::Layer to_;
+  typename DissipationFields<Eq>::Layer to_;
   bool fallen_back_, at_outflow_;
 };
 
-template <class G>
-MCMHD_ONE_COPY void find_dissipation(const TileLoops<G, double>& loops, const double* state, const Sensors& sensors,
-                                     bool fallen_back, const DissipationFields<G>& dissipation) {
+template <class Eq>
+MCMHD_ONE_COPY void find_dissipation(const TileLoops<Eq, double>& loops, const double* state, const Sensors& sensors,
+                                     bool fallen_back, const DissipationFields<Eq>& dissipation) {
   const Grid& grid = per_thread(loops.grid);
   const Tile tile = loops.tile;
-  const Tile cells = DissipationFields<G>::cells_to_write(grid, tile, term_reach(grid, loops.order));
+  const Tile cells = DissipationFields<Eq>::cells_to_write(grid, tile, term_reach(grid, loops.order));
   loops.for_each_layer(cells.layers, [&](int layer) MCMHD_INLINED {
     loops.on_pencils(cells.lines, {0, tile.x.size()}, [&](int line, Range xs) MCMHD_INLINED {
-      const Cell first{grid.image(G::axes - 1, layer), G::axes == 2 ? 0 : grid.image(1, tile.lines.begin + line),
+      const Cell first{grid.image(Eq::axes - 1, layer), Eq::axes == 2 ? 0 : grid.image(1, tile.lines.begin + line),
                        tile.x.begin};
-      PencilDissipation<G>(grid, first, state, sensors, fallen_back, dissipation[layer].from_line(line)).find(xs);
+      PencilDissipation<Eq>(grid, first, state, sensors, fallen_back, dissipation[layer].from_line(line)).find(xs);
     });
   });
   loops.worker.barrier();

@@ -21,13 +21,13 @@ struct SweepConstants {
 };
 
 /// What orders 2 and 4 read besides.
-template <class G, class Real>
+template <class Eq, class Real>
 struct HighOrderData {
-  DissipationFields<G> dissipation;
+  DissipationFields<Eq> dissipation;
   const Real* weights;
 };
 
-template <class G, class Model>
+template <class Eq, class Model>
 class LayerTerms {
  public:
   using Real = typename Model::Real;
@@ -36,16 +36,17 @@ class LayerTerms {
   using Constant = std::conditional_t<on_cpu || (sizeof(Real) == 4 && Order < 4), const T, const T&>;
 
   /// It keeps references to all but the loops.
-  MCMHD_INLINE LayerTerms(const TileLoops<G, Real>& loops, const ScratchLayout& layout,
-                          const SweepConstants<Real>& constants, const Model& model, const HighOrderData<G, Real>& data)
+  MCMHD_INLINE LayerTerms(const TileLoops<Eq, Real>& loops, const ScratchLayout& layout,
+                          const SweepConstants<Real>& constants, const Model& model,
+                          const HighOrderData<Eq, Real>& data)
       : constants_(constants),
         data_(data),
         primitives_(loops, model, layout),
         central_(loops, layout.central),
         local_(loops, layout.local) {}
 
-  MCMHD_INLINE const TileLoops<G, Real>& loops() const { return primitives_.loops(); }
-  MCMHD_INLINE const Primitives<G, Model>& primitives() const { return primitives_; }
+  MCMHD_INLINE const TileLoops<Eq, Real>& loops() const { return primitives_.loops(); }
+  MCMHD_INLINE const Primitives<Eq, Model>& primitives() const { return primitives_; }
 
   /// For a layer within the terms' reach of the tile. Of the ghost layers' only the flux through the upper end is used.
   template <int Order>
@@ -62,9 +63,9 @@ class LayerTerms {
   /// little of a GPU's code and registers.
   MCMHD_ONE_COPY void continue_beyond_ends(int layer) const {
     MCMHD_KEEP_ROLLED
-    for (int k = 0; k < 2 * G::axes; ++k) {
+    for (int k = 0; k < 2 * Eq::axes; ++k) {
       const int axis = k / 2, upper = k % 2;
-      if (axis == G::axes - 1 ? !loops().beyond_end(layer + 2 * upper - 1) : !loops().grid.closed(axis)) continue;
+      if (axis == Eq::axes - 1 ? !loops().beyond_end(layer + 2 * upper - 1) : !loops().grid.closed(axis)) continue;
       loops().at_end(axis, upper, 0, [&](int line, auto x) MCMHD_INLINED { set_ghosts(axis, upper, layer, line, x); });
     }
   }
@@ -73,7 +74,8 @@ class LayerTerms {
   MCMHD_INLINE auto losses(int layer, const Factors<Real>& factors) const {
     return [central = window_of<1>([&](int k) { return central_[layer + k]; }), local = fluxes_of(layer), &factors](
                int line, auto x) MCMHD_INLINED {
-      return cell_loss<G>(stencil_at<G>(central, line, x), stencil_at<G>(local, line, x), factors, factors.dt_over_h);
+      return cell_loss<Eq>(stencil_at<Eq>(central, line, x), stencil_at<Eq>(local, line, x), factors,
+                           factors.dt_over_h);
     };
   }
 
@@ -89,31 +91,29 @@ class LayerTerms {
     const auto values = primitives_[layer];
     const LayerWeights<4> weights(*this, layer);
     loops().within(0, [&](int line, auto x) MCMHD_INLINED {
-      const auto terms = stencil_at<G>(central(), line, x);
-      Differenced<decltype(terms), G::axes, Central<G>::count> s{terms};
+      const auto terms = stencil_at<Eq>(central(), line, x);
+      Differenced<decltype(terms), Eq::axes, Central<Eq>::count> s{terms};
       Array<decltype(terms(0)), 3> dt_over_h{};
-      for_each_axis<G>([&](auto axis) MCMHD_INLINED {
+      for_each_axis<Eq>([&](auto axis) MCMHD_INLINED {
         weights.along(axis, line, x, [&](const auto& own) MCMHD_INLINED {
           dt_over_h[axis] = x.all(factors.dt_over_h[axis]) * own.over_volume();
-          s.find(Central<G>::stress, axis, own, Operator::stress, [](int) { return Real{}; });
+          s.find(Central<Eq>::stress, axis, own, Operator::stress, [](int) { return Real{}; });
           MCMHD_UNROLL
-          for (int k = 0; k < planes<G>; ++k) {
-            s.find(Central<G>::emf + k, axis, own, Operator::emf, [&](int upper) MCMHD_INLINED {
-              return induced_by_wall(plane_of<G>(k), axis, constants_.wall(axis, upper).u) *
-                     values(F::B + axis, line, x);
+          for (int k = 0; k < Eq::emf_components; ++k) {
+            s.find(Central<Eq>::emf + k, axis, own, Operator::emf, [&](int upper) MCMHD_INLINED {
+              return induced_by_wall(Eq::plane(k), axis, constants_.wall(axis, upper).u) *
+                     values(Eq::B + axis, line, x);
             });
           }
         });
       });
-      const auto loss = cell_loss<G>(s, stencil_at<G>(local, line, x), factors, dt_over_h);
+      const auto loss = cell_loss<Eq>(s, stencil_at<Eq>(local, line, x), factors, dt_over_h);
       MCMHD_UNROLL
-      for (int field = 0; field < F::unknowns; ++field) to.set(field, line, x, loss[field]);
+      for (int field = 0; field < Eq::unknowns; ++field) to.set(field, line, x, loss[field]);
     });
   }
 
  private:
-  using F = Field<G>;
-
   template <int Order>
   class LayerWeights {
    public:
@@ -125,7 +125,7 @@ class LayerTerms {
     /// Calls body(weights) with those of some cells along one axis.
     template <class Place, class Body>
     MCMHD_INLINE void along(int axis, int line, Place x, const Body& body) const {
-      const bool last = axis == G::axes - 1;
+      const bool last = axis == Eq::axes - 1;
       const int first = unhoisted(axis == 0 ? corner_.x + static_cast<int>(x.first)
                                   : last    ? corner_.layer
                                             : corner_.line + line);
@@ -148,7 +148,7 @@ class LayerTerms {
   /// Layers that are not there would only enter fluxes that vanish or go unused, or have no weight.
   template <int Reach>
   MCMHD_INLINE auto primitives_about(int layer) const {
-    const bool closed = per_thread(loops().grid.end(G::axes - 1, 0)).type != Boundary::periodic;
+    const bool closed = per_thread(loops().grid.end(Eq::axes - 1, 0)).type != Boundary::periodic;
     return window_of<Reach>([&](int k) MCMHD_INLINED {
       return primitives_.view(closed && k > 0    ? smaller(layer + k, loops().grid.layers)
                               : closed && k < -1 ? larger(layer + k, -1)
@@ -177,7 +177,8 @@ class LayerTerms {
 
   template <class Layer>
   MCMHD_INLINE void wrap_fluxes(const Layer& local) const {
-    loops().wrap(local, 0, false, [](int term) { return term >= Local<G>::flux(0, 0) && term < Local<G>::flux(1, 0); });
+    loops().wrap(local, 0, false,
+                 [](int term) { return term >= Local<Eq>::flux(0, 0) && term < Local<Eq>::flux(1, 0); });
   }
 
   MCMHD_ONE_COPY void find_at_first_order(int layer) const {
@@ -186,12 +187,12 @@ class LayerTerms {
     const auto central = central_[layer];
     const auto local = local_[layer];
     const auto centred = [&](int line, auto x) MCMHD_INLINED {
-      const auto s = stencil_at<G>(primitives, line, x);
-      centred_terms<G, true>(s, factors, as_it_is(s), factors.zeta, store_in(central, line, x),
-                             store_in(local, line, x));
+      const auto s = stencil_at<Eq>(primitives, line, x);
+      centred_terms<Eq, true>(s, factors, as_it_is(s), factors.zeta, store_in(central, line, x),
+                              store_in(local, line, x));
     };
     const auto fluxes = [&](int line, auto x) MCMHD_INLINED {
-      first_order_fluxes<G>(stencil_at<G>(primitives, line, x), factors, store_in(local, line, x));
+      first_order_fluxes<Eq>(stencil_at<Eq>(primitives, line, x), factors, store_in(local, line, x));
     };
     loops().within(1, centred, fluxes);
     loops().wrap(central, 0, false, [](int) { return true; });
@@ -203,26 +204,26 @@ class LayerTerms {
     Constant<Factors<Real>, Order> factors = constants_.factors;
     const auto primitives =
         found_once_on_cpu(layer, [&](int own) MCMHD_INLINED { return primitives_about<Order - 1>(own); });
-    const DissipationLayer<G, Real> dissipation{data_.dissipation[layer]};
+    const DissipationLayer<Eq, Real> dissipation{data_.dissipation[layer]};
     const auto central = central_[layer];
     const auto local = local_[layer];
     const LayerWeights<Order> weights(*this, layer);
     loops().within(term_reach(loops().grid, Order), [&](int line, auto x) MCMHD_INLINED {
       const auto find_from = [&](const auto& s, const auto& carried) MCMHD_INLINED {
-        centred_terms<G, false>(s, factors, carried, total_resistivity(cell_in(dissipation, line, x), factors),
-                                store_in(central, line, x), store_in(local, line, x));
+        centred_terms<Eq, false>(s, factors, carried, total_resistivity(cell_in(dissipation, line, x), factors),
+                                 store_in(central, line, x), store_in(local, line, x));
       };
-      const auto nearest = stencil_at<G>(primitives(), line, x);
+      const auto nearest = stencil_at<Eq>(primitives(), line, x);
       if constexpr (Order == 2) {
-        find_from(nearest, with_less_lag<G>(nearest, factors));
+        find_from(nearest, with_less_lag<Eq>(nearest, factors));
       } else {
-        Differenced<decltype(nearest), G::axes, F::primitives> s{nearest};
-        for_each_axis<G>([&](auto axis) MCMHD_INLINED {
+        Differenced<decltype(nearest), Eq::axes, Eq::primitives> s{nearest};
+        for_each_axis<Eq>([&](auto axis) MCMHD_INLINED {
           weights.along(axis, line, x, [&](const auto& own) MCMHD_INLINED {
-            s.find(F::u + axis, axis, own, Operator::normal_u, [](int) { return Real{}; });
+            s.find(Eq::u + axis, axis, own, Operator::normal_u, [](int) { return Real{}; });
             MCMHD_UNROLL
-            for (int i = 0; i < G::components; ++i)
-              s.find(F::B + i, axis, own, Operator::tangential_B,
+            for (int i = 0; i < Eq::components; ++i)
+              s.find(Eq::B + i, axis, own, Operator::tangential_B,
                      [&](int upper) { return constants_.wall(axis, upper).B[i]; });
           });
         });
@@ -238,16 +239,16 @@ class LayerTerms {
     const auto primitives =
         found_once_on_cpu(layer, [&](int own) MCMHD_INLINED { return primitives_about<Order / 2 + 1>(own); });
     const auto dissipation = found_once_on_cpu(layer, [&](int own) MCMHD_INLINED {
-      return window_of<1>([&](int k) { return DissipationLayer<G, Real>{data_.dissipation[own + smaller(k, 0)]}; });
+      return window_of<1>([&](int k) { return DissipationLayer<Eq, Real>{data_.dissipation[own + smaller(k, 0)]}; });
     });
     const auto local = local_[layer];
     const LayerWeights<Order> weights(*this, layer);
     loops().on_faces([&](int line, auto x) MCMHD_INLINED {
-      const auto s = stencil_at<G>(primitives(), line, x);
-      for_each_axis<G>([&](auto axis) MCMHD_INLINED {
+      const auto s = stencil_at<Eq>(primitives(), line, x);
+      for_each_axis<Eq>([&](auto axis) MCMHD_INLINED {
         weights.along(axis, line, x, [&](const auto& own) MCMHD_INLINED {
-          high_order_fluxes<G>(
-              s, stencil_at<G>(dissipation(), line, x), axis, own,
+          high_order_fluxes<Eq>(
+              s, stencil_at<Eq>(dissipation(), line, x), axis, own,
               [&](int upper) { return constants_.wall(axis, upper).u; }, factors, store_in(local, line, x));
         });
       });
@@ -259,30 +260,30 @@ class LayerTerms {
   MCMHD_INLINE void set_ghosts(int axis, int upper, int layer, int line, Lanes<N> x) const {
     const auto cell = [&](const auto& layer_at, int outward) MCMHD_INLINED {
       const int by = (2 * upper - 1) * outward;
-      const bool last = axis == G::axes - 1;
+      const bool last = axis == Eq::axes - 1;
       return cell_in(layer_at(layer + (last ? by : 0)), line + (axis == 0 || last ? 0 : by), x + (axis == 0 ? by : 0));
     };
     const auto central = [&](int at) { return central_[at]; };
     const auto own = cell(central, 0), inner = cell(central, -1), ghost = cell(central, 1);
     const Boundary end = loops().grid.end(axis, upper);
-    ghost.set(Central<G>::stress, own(Central<G>::stress));
+    ghost.set(Central<Eq>::stress, own(Central<Eq>::stress));
     MCMHD_UNROLL
-    for (int k = 0; k < planes<G>; ++k) {
-      ghost.set(Central<G>::emf + k,
-                ghost_emf(plane_of<G>(k), own(Central<G>::emf + k), primitives_[layer](F::B + axis, line, x), axis, end,
+    for (int k = 0; k < Eq::emf_components; ++k) {
+      ghost.set(Central<Eq>::emf + k,
+                ghost_emf(Eq::plane(k), own(Central<Eq>::emf + k), primitives_[layer](Eq::B + axis, line, x), axis, end,
                           constants_.wall(axis, upper).u));
     }
     if (end.type != Boundary::outflow || loops().grid.cells_along(axis) == 1) return;
     const auto state = [&](int at) { return primitives_.view(at); };
-    hold_inflow<G>(cell(state, 0), cell(state, -1), own, inner, ghost, cell_in(local_[layer], line, x), axis,
-                   2 * upper - 1, primitives_.model().sound_speed_squared(cell(state, 0)), constants_.factors);
+    hold_inflow<Eq>(cell(state, 0), cell(state, -1), own, inner, ghost, cell_in(local_[layer], line, x), axis,
+                    2 * upper - 1, primitives_.model().sound_speed_squared(cell(state, 0)), constants_.factors);
   }
 
   const SweepConstants<Real>& constants_;
-  const HighOrderData<G, Real>& data_;
-  Primitives<G, Model> primitives_;
-  Ring<G, Real, Central<G>::count> central_;
-  Ring<G, Real, Local<G>::count> local_;
+  const HighOrderData<Eq, Real>& data_;
+  Primitives<Eq, Model> primitives_;
+  Ring<Eq, Real, Central<Eq>::count> central_;
+  Ring<Eq, Real, Local<Eq>::count> local_;
 };
 
 }  // namespace mcmhd

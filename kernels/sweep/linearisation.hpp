@@ -6,12 +6,12 @@
 namespace mcmhd {
 
 /// Fields are numbered as in Field, with u in the place of m.
-template <class G>
-struct Linearisation : PaddedFields<G, Field<G>::unknowns + 1> {
-  static constexpr int rho = Field<G>::rho, u = Field<G>::m, B = Field<G>::B;
-  static constexpr int sound_speed_squared = Field<G>::unknowns;
+template <class Eq>
+struct Linearisation : PaddedFields<Eq, Eq::unknowns + 1> {
+  static constexpr int rho = Eq::rho, u = Eq::m, B = Eq::B;
+  static constexpr int sound_speed_squared = Eq::unknowns;
 
-  using PaddedFields<G, sound_speed_squared + 1>::PaddedFields;
+  using PaddedFields<Eq, sound_speed_squared + 1>::PaddedFields;
 };
 
 }  // namespace mcmhd

@@ -6,7 +6,7 @@
 
 namespace mcmhd {
 
-template <class G, int Count>
+template <class Eq, int Count>
 class PaddedFields {
  public:
   static constexpr int count = Count;
@@ -16,7 +16,7 @@ class PaddedFields {
     float* origin;
     int pitch;
     MCMHD_INLINE float* pencil(int field, int line) const { return origin + (Index{line} * count + field) * pitch; }
-    MCMHD_INLINE Layer from_line(int line) const { return {G::axes == 2 ? origin : opaque(pencil(0, line)), pitch}; }
+    MCMHD_INLINE Layer from_line(int line) const { return {Eq::axes == 2 ? origin : opaque(pencil(0, line)), pitch}; }
   };
 
   MCMHD_INLINE PaddedFields(float* sample, const Grid& grid, const Tile& tile, int halo)
@@ -37,7 +37,7 @@ class PaddedFields {
     const PaddedFields first(samples, grid, {}, halo);
     const Index to_next_line = Index{first.pitch_} * count;
     return {first.corner_, leading,      halo,
-            size(grid),    first.pitch_, {{1, G::axes == 3 ? to_next_line : first.layer_size_, first.layer_size_}}};
+            size(grid),    first.pitch_, {{1, Eq::axes == 3 ? to_next_line : first.layer_size_, first.layer_size_}}};
   }
 
   /// A tile writes its own cells, and the ghosts within `reach` of them. Lines and x count from its corner.
@@ -46,7 +46,7 @@ class PaddedFields {
       return Range{own.begin - (own.begin == 0 ? by : 0) - origin, own.end + (own.end == cells ? by : 0) - origin};
     };
     return {widen(tile.x, grid.width, reach, tile.x.begin),
-            widen(tile.lines, grid.lines, G::axes == 3 ? reach : 0, tile.lines.begin),
+            widen(tile.lines, grid.lines, Eq::axes == 3 ? reach : 0, tile.lines.begin),
             widen(tile.layers, grid.layers, has_one_layer(grid) ? 0 : reach, 0)};
   }
 
@@ -55,9 +55,9 @@ class PaddedFields {
  private:
   static constexpr int margin = 32;
 
-  MCMHD_INLINE static int extra_lines(int halo) { return G::axes == 3 ? halo : 0; }
+  MCMHD_INLINE static int extra_lines(int halo) { return Eq::axes == 3 ? halo : 0; }
 
-  MCMHD_INLINE static bool has_one_layer(const Grid& grid) { return G::axes == 2 && grid.dim == 1; }
+  MCMHD_INLINE static bool has_one_layer(const Grid& grid) { return Eq::axes == 2 && grid.dim == 1; }
 
   /// Rows start aligned; the ghosts before one lie in the padding of the last.
   MCMHD_INLINE static int pitch(const Grid& grid, int halo) { return round_up(grid.width + 2 * halo, 16); }

@@ -7,7 +7,7 @@
 namespace mcmhd {
 
 /// The numbers in the preconditioner.
-template <class G>
+template <class Eq>
 struct GaussSeidel {
   /// The diagonals are tuned on the paper's cases. Half of viscosity's does better than all of it, and B, which has
   /// no artificial diffusion, still gains from a share of rho's, as that grows with the step like its convection.
@@ -15,10 +15,10 @@ struct GaussSeidel {
       : dt_over_2h(c.dt_over_2h), lorentz(c.lorentz) {
     float faces = 0, viscous = 0, resistive = 0;
     MCMHD_UNROLL
-    for (int axis = 0; axis < G::axes; ++axis) {
+    for (int axis = 0; axis < Eq::axes; ++axis) {
       faces += 2 * c.dt_over_h[axis];
       viscous += c.dt_over_h[axis] * c.mu_over_h[axis];
-      resistive += c.dt_over_h[axis] * c.over_2h[axis] * c.zeta * (G::components - 1) / G::components;
+      resistive += c.dt_over_h[axis] * c.over_2h[axis] * c.zeta * (Eq::components - 1) / Eq::components;
     }
     // The shortest side is the unit of length.
     rho_diagonal = 1 + faces * c.diffusion;
@@ -42,12 +42,11 @@ struct GaussSeidel {
 /// M is one block Gauss-Seidel preconditioner: rho and B first, by their diagonals, and then the velocity, by its
 /// diagonal and with the forces of the new rho and B. That turns the waves' imaginary eigenvalues into real ones, on
 /// which BiCGStab is at its best, and takes out the stiffness of viscosity where the density is low.
-template <class G>
+template <class Eq>
 struct PerturbationModel {
   using Real = float;
-  using F = Field<G>;
-  using Base = Linearisation<G>;
-  using Layer = ScratchLayer<G, float, F::primitives>;
+  using Base = Linearisation<Eq>;
+  using Layer = ScratchLayer<Eq, float, Eq::primitives>;
   static constexpr int lag = 1;
 
   template <class Source, int N>
@@ -58,7 +57,7 @@ struct PerturbationModel {
   /// All of z is multiplied by rho's diagonal, which a Krylov method does not notice.
   template <class Loaded>
   MCMHD_INLINE auto entry(int field, const Loaded& loaded) const {
-    return field >= F::B ? M.B_scale * loaded[0] : loaded[0];
+    return field >= Eq::B ? M.B_scale * loaded[0] : loaded[0];
   }
 
   template <class Source, int N, class Loaded>
@@ -74,30 +73,30 @@ struct PerturbationModel {
       MCMHD_UNROLL
       for (int field = 0; field < Base::count; ++field) z.x.prefetch(here.pencil(field, 2));
     }
-    const auto rho = state(Base::rho), sound = state(Base::sound_speed_squared), rho_change = z(F::rho);
+    const auto rho = state(Base::rho), sound = state(Base::sound_speed_squared), rho_change = z(Eq::rho);
     // dt (curl B x B - grad p), to leading order
-    Array<decltype(z(F::rho)), G::components> force{};
+    Array<decltype(z(Eq::rho)), Eq::components> force{};
     MCMHD_UNROLL
-    for (int i = 0; i < G::axes; ++i) force[i] = -M.dt_over_2h[i] * sound * central_difference(z, F::rho, i);
+    for (int i = 0; i < Eq::axes; ++i) force[i] = -M.dt_over_2h[i] * sound * central_difference(z, Eq::rho, i);
     MCMHD_UNROLL
-    for (int component = 0; component < planes<G>; ++component) {
-      const Plane plane = plane_of<G>(component);
-      add_lorentz_force(force, plane, M.lorentz * curl_B<G>(z, plane, M.dt_over_2h), state(Base::B + plane.i),
+    for (int component = 0; component < Eq::emf_components; ++component) {
+      const Plane plane = Eq::plane(component);
+      add_lorentz_force(force, plane, M.lorentz * curl_B<Eq>(z, plane, M.dt_over_2h), state(Base::B + plane.i),
                         state(Base::B + plane.j));
     }
     // Near a vacuum the waves are so fast that they set the diagonal.
     auto stiffness = rho * sound;
     MCMHD_UNROLL
-    for (int i = 0; i < G::components; ++i) stiffness += M.lorentz * square(state(Base::B + i));
+    for (int i = 0; i < Eq::components; ++i) stiffness += M.lorentz * square(state(Base::B + i));
     const auto over_diagonal = 1 / larger(M.rho_diagonal * rho + M.viscous_diagonal, M.wave_diagonal * stiffness);
     MCMHD_UNROLL
-    for (int i = 0; i < G::components; ++i) {
+    for (int i = 0; i < Eq::components; ++i) {
       const auto carried = state(Base::u + i) * rho_change;
-      const auto u_change = (M.m_scale * (z(F::m + i) - carried) + force[i]) * over_diagonal;
-      z.set(F::u + i, u_change);
-      z.set(F::m + i, rho * u_change + carried);
+      const auto u_change = (M.m_scale * (z(Eq::m + i) - carried) + force[i]) * over_diagonal;
+      z.set(Eq::u + i, u_change);
+      z.set(Eq::m + i, rho * u_change + carried);
     }
-    z.set(F::p, sound * rho_change);
+    z.set(Eq::p, sound * rho_change);
   }
 
   template <class CellOfView>
@@ -107,7 +106,7 @@ struct PerturbationModel {
 
   /// A change leaves the walls' values as they are.
   MCMHD_INLINE WallValues<float> wall_values(int /*axis*/, int /*upper*/) const { return {}; }
-  MCMHD_INLINE void completed(const TileLoops<G, float>& /*loops*/, Layer /*change*/, int /*layer*/) const {}
+  MCMHD_INLINE void completed(const TileLoops<Eq, float>& /*loops*/, Layer /*change*/, int /*layer*/) const {}
 
   struct DualLayer {
     typename Base::Layer state;
@@ -117,10 +116,10 @@ struct PerturbationModel {
 
     template <int N>
     MCMHD_INLINE Dual<Pack<float, N>> operator()(int field, int line, Lanes<N> x) const {
-      const bool momentum = field >= F::m && field < F::B;
+      const bool momentum = field >= Eq::m && field < Eq::B;
       // The scheme is linear in p, so its value never counts.
       const auto stored =
-          field == F::p ? x.all(0.F) : x.load(state.pencil(field < F::u ? field : Base::u + field - F::u, line));
+          field == Eq::p ? x.all(0.F) : x.load(state.pencil(field < Eq::u ? field : Base::u + field - Eq::u, line));
       return {momentum ? x.load(state.pencil(Base::rho, line)) * stored : stored, change(field, line, x)};
     }
   };
@@ -130,7 +129,7 @@ struct PerturbationModel {
   Base base;
   bool prefetches;
   /// A GPU leaves it in the team's scratch, to save registers.
-  std::conditional_t<on_cpu, GaussSeidel<G>, const GaussSeidel<G>&> M;
+  std::conditional_t<on_cpu, GaussSeidel<Eq>, const GaussSeidel<Eq>&> M;
 };
 
 }  // namespace mcmhd

@@ -11,12 +11,12 @@ namespace mcmhd {
 /// The model reads the entries i of the vector from a source, as kernels/solver/system.hpp describes, and turns them
 /// into primitives: see kernels/sweep/state_model.hpp. For that it may read rho and B from `Model::lag` cells around,
 /// and so runs that many layers behind the loading.
-template <class G, class Model>
+template <class Eq, class Model>
 class Primitives {
  public:
   using Real = typename Model::Real;
 
-  MCMHD_INLINE Primitives(const TileLoops<G, Real>& loops, const Model& model, const ScratchLayout& layout)
+  MCMHD_INLINE Primitives(const TileLoops<Eq, Real>& loops, const Model& model, const ScratchLayout& layout)
       : loops_(loops), model_(model), ring_(loops, layout.primitives) {}
 
   /// Every thread calls ready(layer) for its layer of each chunk, when that and those below it are complete, as far as
@@ -54,18 +54,17 @@ class Primitives {
     }
   }
 
-  MCMHD_INLINE const TileLoops<G, Real>& loops() const { return loops_; }
+  MCMHD_INLINE const TileLoops<Eq, Real>& loops() const { return loops_; }
   MCMHD_INLINE const Model& model() const { return model_; }
   MCMHD_INLINE auto operator[](int layer) const { return ring_[layer]; }
   /// The layer as the numbers that the scheme's formulas take.
   MCMHD_INLINE auto view(int layer) const { return model_.view(ring_[layer], layer); }
 
  private:
-  using F = Field<G>;
   static constexpr int lag = Model::lag;
 
   MCMHD_INLINE static bool is_final_when_loaded(int field) {
-    return field == F::rho || (field >= F::B && field < F::u);
+    return field == Eq::rho || (field >= Eq::B && field < Eq::u);
   }
 
   template <class Layer, class Wanted>
@@ -80,26 +79,26 @@ class Primitives {
     const Grid grid = loops_.grid;
     const Tile tile = loops_.tile;
     const auto to = ring_[layer];
-    const int from = loops_.image(G::axes - 1, layer), width = tile.x.size();
+    const int from = loops_.image(Eq::axes - 1, layer), width = tile.x.size();
     const Range all = loops_.lines_within(reach),
                 own = tile.layers.contains(layer) ? loops_.lines_within(0) : Range{all.end, all.end};
     const auto pencil_of = [&](int field, int line) {
-      return grid.offset(field, from, G::axes == 2 ? 0 : loops_.image(1, tile.lines.begin + line), 0);
+      return grid.offset(field, from, Eq::axes == 2 ? 0 : loops_.image(1, tile.lines.begin + line), 0);
     };
     const auto copy_cell = [&](int line, Lanes<1> x) MCMHD_INLINED {
       const auto column = static_cast<int>(x.first);
       const bool owned = !on_cpu && own.contains(line) && Range{0, width}.contains(column);
       const Lanes<1> first{unhoisted(pencil_of(0, line) + loops_.image(0, tile.x.begin + column))};
       const Index step = unhoisted(grid.width);
-      Array<decltype(model.read(source, 0, first, owned)), F::unknowns> loaded;
+      Array<decltype(model.read(source, 0, first, owned)), Eq::unknowns> loaded;
       MCMHD_UNROLL
-      for (int field = 0; field < F::unknowns; ++field)
+      for (int field = 0; field < Eq::unknowns; ++field)
         loaded[field] = model.read(source, field, first + field * step, owned);
       MCMHD_UNROLL
-      for (int field = 0; field < F::unknowns; ++field) to.set(field, line, x, model.entry(field, loaded[field]));
+      for (int field = 0; field < Eq::unknowns; ++field) to.set(field, line, x, model.entry(field, loaded[field]));
       if (!owned) return;
       MCMHD_UNROLL
-      for (int field = 0; field < F::unknowns; ++field) model.keep(source, first + field * step, loaded[field]);
+      for (int field = 0; field < Eq::unknowns; ++field) model.keep(source, first + field * step, loaded[field]);
     };
     if constexpr (!on_cpu) {
       loops_.within(reach, copy_cell);
@@ -108,7 +107,7 @@ class Primitives {
       const auto copy_lines = [&](Range lines, auto owned) {
         for (int line = lines.begin; line < lines.end; ++line) {
           MCMHD_UNROLL
-          for (int field = 0; field < F::unknowns; ++field) {
+          for (int field = 0; field < Eq::unknowns; ++field) {
             const Index pencil = pencil_of(field, line) + tile.x.begin;
             loops_.over({line, line + 1}, {0, width}, [&](int, auto x) {
               const auto loaded = model.read(source, field, x + pencil, decltype(owned)::value);
@@ -119,7 +118,7 @@ class Primitives {
         }
       };
       copy_lines(own, std::true_type{});
-      for (int side = 0; side < G::axes - 1; ++side)
+      for (int side = 0; side < Eq::axes - 1; ++side)
         copy_lines(side == 0 ? Range{all.begin, own.begin} : Range{own.end, all.end}, std::false_type{});
       for (int line = all.begin; line < all.end && !loops_.spans_mesh; ++line) {
         for (int k = -reach; k < reach; ++k) copy_cell(line, Lanes<1>{k < 0 ? k : width + k});
@@ -131,7 +130,7 @@ class Primitives {
   MCMHD_ONE_COPY void derive(int layer, int reach) const {
     const Model model = model_;
     const auto layers = window_of<lag>([&](int k) { return ring_[loops_.beyond_end(layer + k) ? layer : layer + k]; });
-    loops_.within(reach, [&](int line, auto x) { model.derive(stencil_at<G>(layers, line, x), layer, line); });
+    loops_.within(reach, [&](int line, auto x) { model.derive(stencil_at<Eq>(layers, line, x), layer, line); });
     wrap(layers[0], reach, [](int field) { return !is_final_when_loaded(field); });
   }
 
@@ -140,38 +139,38 @@ class Primitives {
   MCMHD_ONE_COPY void mirror_within_layer(int layer) const {
     const auto values = ring_[layer];
     MCMHD_KEEP_ROLLED
-    for (int k = 0; k < 2 * (G::axes - 1); ++k) {
+    for (int k = 0; k < 2 * (Eq::axes - 1); ++k) {
       const int axis = k / 2, upper = k % 2, side = 2 * upper - 1;
       if (!loops_.grid.closed(axis)) continue;
       loops_.at_end(axis, upper, loops_.halo() - 1, [&](int line, auto x) MCMHD_INLINED {
         const auto own = cell_in(values, line, x),
                    ghost = cell_in(values, line + (axis == 0 ? 0 : side), x + (axis == 0 ? side : 0));
         MCMHD_UNROLL
-        for (int field = 0; field < F::primitives; ++field)
-          ghost.set(field, ghost_value<G>(field, own(field), axis, loops_.grid.end(axis, upper),
-                                          model_.wall_values(axis, upper)));
+        for (int field = 0; field < Eq::primitives; ++field)
+          ghost.set(field, ghost_value<Eq>(field, own(field), axis, loops_.grid.end(axis, upper),
+                                           model_.wall_values(axis, upper)));
       });
     }
   }
 
   MCMHD_ONE_COPY void mirror_layer(int inside, int ghost) const {
-    constexpr int axis = G::axes - 1;
+    constexpr int axis = Eq::axes - 1;
     const int upper = ghost < 0 ? 0 : 1;
     const auto from = ring_[inside], to = ring_[ghost];
     const WallValues<Real> wall = model_.wall_values(axis, upper);
     const Boundary end = loops_.grid.end(axis, upper);
     loops_.within(loops_.halo(), [&](int line, auto x) {
       MCMHD_UNROLL
-      for (int field = 0; field < F::primitives; ++field)
-        to.set(field, line, x, ghost_value<G>(field, from(field, line, x), axis, end, wall));
+      for (int field = 0; field < Eq::primitives; ++field)
+        to.set(field, line, x, ghost_value<Eq>(field, from(field, line, x), axis, end, wall));
     });
     wrap(to, loops_.halo(), [](int) { return true; });
     hand_to_model(ghost);
   }
 
-  TileLoops<G, Real> loops_;
+  TileLoops<Eq, Real> loops_;
   const Model& model_;
-  Ring<G, Real, F::primitives> ring_;
+  Ring<Eq, Real, Eq::primitives> ring_;
 };
 
 }  // namespace mcmhd

@@ -10,7 +10,7 @@
 namespace mcmhd {
 
 /// `Count` fields on one layer of a tile. Lines and x count from the tile's corner.
-template <class G, class Real, int Count>
+template <class Eq, class Real, int Count>
 struct ScratchLayer {
   static constexpr int count = Count;
   Real* origin;
@@ -19,13 +19,14 @@ struct ScratchLayer {
 
   /// The field's value at x = 0.
   MCMHD_INLINE Real* pencil(int field, int line) const {
-    if (on_cpu || gpu_has_pencils) return origin + (Index{line} * Count + field) * pencil_pitch(this_hardware, G::axes);
+    if (on_cpu || gpu_has_pencils)
+      return origin + (Index{line} * Count + field) * pencil_pitch(this_hardware, Eq::axes);
     return origin + Index{line * gpu_line_size + field};
   }
 
   /// The same layer, with that line as line 0.
   MCMHD_INLINE ScratchLayer from_line(int line) const {
-    return {G::axes == 2 ? origin : opaque(pencil(0, line)), gpu_line_size, gpu_has_pencils};
+    return {Eq::axes == 2 ? origin : opaque(pencil(0, line)), gpu_line_size, gpu_has_pencils};
   }
 
   template <int N>
@@ -45,10 +46,10 @@ struct ScratchLayer {
   }
 };
 
-template <class G, class Real, int Count>
+template <class Eq, class Real, int Count>
 class Ring {
  public:
-  using Layer = ScratchLayer<G, Real, Count>;
+  using Layer = ScratchLayer<Eq, Real, Count>;
 
   template <class Loops>
   MCMHD_INLINE Ring(const Loops& loops, const RingLayout& layout)
@@ -107,7 +108,7 @@ MCMHD_INLINE auto window_of(const LayerAt& layer_at) {
 }
 
 /// The stencil of one cell, as kernels/scheme/terms.hpp reads it.
-template <class G, class Layers, class Place>
+template <class Eq, class Layers, class Place>
 struct LayerStencil {
   Layers layers;
   Place x;
@@ -115,7 +116,7 @@ struct LayerStencil {
   MCMHD_INLINE auto operator()(int field) const { return layers[0](field, 0, x); }
 
   MCMHD_INLINE auto operator()(int field, int axis, int k) const {
-    if (axis == G::axes - 1) return layers[k](field, 0, x);
+    if (axis == Eq::axes - 1) return layers[k](field, 0, x);
     return axis == 0 ? layers[0](field, 0, x.beside(k)) : layers[0](field, k, x);
   }
 
@@ -125,9 +126,9 @@ struct LayerStencil {
   }
 };
 
-template <class G, class Layer, int Reach, class Place>
-MCMHD_INLINE LayerStencil<G, Window<Layer, Reach>, Place> stencil_at(const Window<Layer, Reach>& layers, int line,
-                                                                     Place x) {
+template <class Eq, class Layer, int Reach, class Place>
+MCMHD_INLINE LayerStencil<Eq, Window<Layer, Reach>, Place> stencil_at(const Window<Layer, Reach>& layers, int line,
+                                                                      Place x) {
   return {window_of<Reach>([&](int k) MCMHD_INLINED { return layers[k].from_line(line); }), x};
 }
 

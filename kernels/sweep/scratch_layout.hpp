@@ -66,16 +66,16 @@ struct ScratchLayout {
   RingLayout losses;  ///< Of the fourth order, which finds them in a loop of their own
   int bytes;
 
-  template <class G>
+  template <class Eq>
   static ScratchLayout of(const Grid& grid, Hardware hardware, TileShape tile, int real_bytes) {
     const bool cpu = hardware == Hardware::cpu;
     const bool in_pencils = cpu || has_rings_in_memory(hardware, grid.order);
     // A pack may read a few entries before the first pencil.
     int used = cpu ? cpu_margin : team_constant_bytes / real_bytes;
     const auto ring = [&](int fields, int layers, int reach) {
-      const int margin = tile.spans_mesh ? 0 : reach, extra_lines = G::axes == 3 ? reach : 0;
+      const int margin = tile.spans_mesh ? 0 : reach, extra_lines = Eq::axes == 3 ? reach : 0;
       const int depth = tile.one_layer ? 1 : layers + tile.chunk - 1, cell = in_pencils ? 1 : gpu_cell_size(fields);
-      const int line_size = in_pencils ? fields * pencil_pitch(hardware, G::axes) : (tile.width + 2 * margin) * cell;
+      const int line_size = in_pencils ? fields * pencil_pitch(hardware, Eq::axes) : (tile.width + 2 * margin) * cell;
       const RingLayout layout{used + extra_lines * line_size + (cpu ? cpu_margin : margin * cell), depth,
                               (tile.lines + 2 * extra_lines) * line_size, line_size, (1 << 16) / depth + 1};
       used += depth * layout.layer_size;
@@ -83,9 +83,9 @@ struct ScratchLayout {
     };
     const int terms = term_reach(grid, grid.order), all = sweep_reach(grid, grid.order, real_bytes);
     const int below_face = grid.order / 2 + 1;
-    return {ring(Field<G>::primitives, all - terms + 1 + below_face, all),
-            ring(Central<G>::count, 2 * terms + 1, terms), ring(Local<G>::count, terms + 1, terms),
-            grid.order == 4 ? ring(Field<G>::unknowns, 1, 0) : RingLayout{}, used * real_bytes};
+    return {ring(Eq::primitives, all - terms + 1 + below_face, all), ring(Central<Eq>::count, 2 * terms + 1, terms),
+            ring(Local<Eq>::count, terms + 1, terms), grid.order == 4 ? ring(Eq::unknowns, 1, 0) : RingLayout{},
+            used * real_bytes};
   }
 };
 

@@ -8,17 +8,16 @@
 
 namespace mcmhd {
 
-template <class G>
+template <class Eq>
 struct StateModel {
   using Real = double;
-  using F = Field<G>;
-  using Base = Linearisation<G>;
-  using Layer = ScratchLayer<G, double, F::primitives>;
+  using Base = Linearisation<Eq>;
+  using Layer = ScratchLayer<Eq, double, Eq::primitives>;
   static constexpr int lag = 0;
 
   /// The tile writes the cells `to_keep` of the linearisation, in those units. Lines and x count from its corner.
-  MCMHD_INLINE StateModel(const Coefficients& c, const Base& linearisation, const Tile& to_keep, const Units<G>& units)
-      : gas(gas_of(c)),
+  MCMHD_INLINE StateModel(const Coefficients& c, const Base& linearisation, const Tile& to_keep, const Units<Eq>& units)
+      : gas(Eq::Gas::of(c)),
         coefficients(&c),
         base(linearisation),
         kept(to_keep),
@@ -42,45 +41,45 @@ struct StateModel {
   /// Completes the primitives of the stencil's cells.
   template <class Stencil>
   MCMHD_INLINE void derive(const Stencil& s, int /*layer*/, int /*line*/) const {
-    const auto rho = s(F::rho), over_rho = 1 / rho;
+    const auto rho = s(Eq::rho), over_rho = 1 / rho;
     MCMHD_UNROLL
-    for (int i = 0; i < G::components; ++i) s.set(F::u + i, s(F::m + i) * over_rho);
-    s.set(F::p, gas.pressure(rho));
+    for (int i = 0; i < Eq::components; ++i) s.set(Eq::u + i, s(Eq::m + i) * over_rho);
+    s.set(Eq::p, gas.pressure(rho));
   }
 
   template <class CellOfView>
   MCMHD_INLINE auto sound_speed_squared(const CellOfView& cell) const {
-    return gas.sound_speed_squared<double>(cell(F::rho), cell(F::p));
+    return gas.template sound_speed_squared<double>(cell(Eq::rho), cell(Eq::p));
   }
 
   MCMHD_INLINE const WallValues<double>& wall_values(int axis, int upper) const {
     return coefficients->walls[axis][upper];
   }
 
-  MCMHD_INLINE void completed(const TileLoops<G, double>& loops, Layer values, int layer) const {
+  MCMHD_INLINE void completed(const TileLoops<Eq, double>& loops, Layer values, int layer) const {
     if (kept.layers.contains(layer)) keep_layer(loops, values, layer);
   }
 
-  MCMHD_ONE_COPY void keep_layer(const TileLoops<G, double>& loops, Layer values, int layer) const {
+  MCMHD_ONE_COPY void keep_layer(const TileLoops<Eq, double>& loops, Layer values, int layer) const {
     const auto to = base[layer];
     const double over_pressure = over_density * square(over_speed);
-    const PressureLaw scaled_gas{0, gas.b * square(over_speed), gas.gamma};
-    loops.over(G::axes == 2 ? Range{0, 1} : kept.lines, kept.x, [&](int line, auto x) {
-      const auto rho = x.template as<float>(over_density * values(F::rho, line, x)),
-                 p = x.template as<float>(over_pressure * values(F::p, line, x));
+    const typename Eq::Gas scaled_gas{0, gas.b * square(over_speed), gas.gamma};
+    loops.over(Eq::axes == 2 ? Range{0, 1} : kept.lines, kept.x, [&](int line, auto x) {
+      const auto rho = x.template as<float>(over_density * values(Eq::rho, line, x)),
+                 p = x.template as<float>(over_pressure * values(Eq::p, line, x));
       x.store(to.pencil(Base::rho, line), rho);
       MCMHD_UNROLL
-      for (int i = 0; i < G::components; ++i) {
-        x.store(to.pencil(Base::u + i, line), over_speed * values(F::u + i, line, x));
-        x.store(to.pencil(Base::B + i, line), over_field * values(F::B + i, line, x));
+      for (int i = 0; i < Eq::components; ++i) {
+        x.store(to.pencil(Base::u + i, line), over_speed * values(Eq::u + i, line, x));
+        x.store(to.pencil(Base::B + i, line), over_field * values(Eq::B + i, line, x));
       }
-      x.store(to.pencil(Base::sound_speed_squared, line), scaled_gas.sound_speed_squared<float>(rho, p));
+      x.store(to.pencil(Base::sound_speed_squared, line), scaled_gas.template sound_speed_squared<float>(rho, p));
     });
   }
 
   MCMHD_INLINE Layer view(Layer values, int /*layer*/) const { return values; }
 
-  PressureLaw gas;
+  typename Eq::Gas gas;
   const Coefficients* coefficients;
   Base base;
   Tile kept;

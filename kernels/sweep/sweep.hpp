@@ -10,13 +10,13 @@ namespace mcmhd {
 
 /// sink(field, i, sink.read(i), value, loss, terms) gets the primitive value and the scheme's loss at the entries i,
 /// and adds to `terms` what is to be summed over the tile. sink.prefetch(i) hears of the next pencil's entries.
-template <class G, class Model, int CompiledOrder>
+template <class Eq, class Model, int CompiledOrder>
 class Sweep {
  public:
   using Real = typename Model::Real;
 
-  MCMHD_INLINE Sweep(const TileLoops<G, Real>& loops, const ScratchLayout& layout,
-                     const SweepConstants<Real>& constants, const Model& model, const HighOrderData<G, Real>& data)
+  MCMHD_INLINE Sweep(const TileLoops<Eq, Real>& loops, const ScratchLayout& layout,
+                     const SweepConstants<Real>& constants, const Model& model, const HighOrderData<Eq, Real>& data)
       : factors_(constants.factors), terms_(loops, layout, constants, model, data), losses_(loops, layout.losses) {}
 
   template <class Source, class Sink>
@@ -47,20 +47,19 @@ class Sweep {
   }
 
  private:
-  using F = Field<G>;
-  using Sums = LaneSums<Real, sweep_sums(G::components, sizeof(Real))>;
+  using Sums = LaneSums<Real, sweep_sums(Eq::components, sizeof(Real))>;
   template <class T>
-  using Constant = typename LayerTerms<G, Model>::template Constant<T>;
+  using Constant = typename LayerTerms<Eq, Model>::template Constant<T>;
 
-  MCMHD_INLINE const TileLoops<G, Real>& loops() const { return terms_.loops(); }
+  MCMHD_INLINE const TileLoops<Eq, Real>& loops() const { return terms_.loops(); }
 
   template <bool Stored>
   MCMHD_INLINE auto losses(int layer, const Factors<Real>& factors) const {
     if constexpr (Stored) {
       return [stored = losses_[layer]](int line, auto x) MCMHD_INLINED {
-        Array<decltype(stored(0, line, x)), F::unknowns> loss;
+        Array<decltype(stored(0, line, x)), Eq::unknowns> loss;
         MCMHD_UNROLL
-        for (int field = 0; field < F::unknowns; ++field) loss[field] = stored(field, line, x);
+        for (int field = 0; field < Eq::unknowns; ++field) loss[field] = stored(field, line, x);
         return loss;
       };
     } else {
@@ -80,14 +79,14 @@ class Sweep {
     loops().owned(layer, [&](int line, auto x, const auto& entries) MCMHD_INLINED {
       if (prefetches) {
         MCMHD_UNROLL
-        for (int field = 0; field < F::unknowns; ++field) sink.prefetch(entries(field + F::unknowns));
+        for (int field = 0; field < Eq::unknowns; ++field) sink.prefetch(entries(field + Eq::unknowns));
       }
       const auto loss = loss_at(line, x);
       const auto hand_over = [&](auto& terms) MCMHD_INLINED {
-        load_then_use<F::unknowns>([&](int field) MCMHD_INLINED { return sink.read(entries(field)); },
-                                   [&](int field, const auto& read) MCMHD_INLINED {
-                                     sink(field, entries(field), read, values(field, line, x), loss[field], terms);
-                                   });
+        load_then_use<Eq::unknowns>([&](int field) MCMHD_INLINED { return sink.read(entries(field)); },
+                                    [&](int field, const auto& read) MCMHD_INLINED {
+                                      sink(field, entries(field), read, values(field, line, x), loss[field], terms);
+                                    });
       };
       constexpr int width = decltype(x)::count;
       if constexpr (on_cpu && width == Sums::lanes) {
@@ -102,8 +101,8 @@ class Sweep {
   }
 
   const Factors<Real>& factors_;
-  LayerTerms<G, Model> terms_;
-  Ring<G, Real, F::unknowns> losses_;
+  LayerTerms<Eq, Model> terms_;
+  Ring<Eq, Real, Eq::unknowns> losses_;
 };
 
 }  // namespace mcmhd

@@ -18,7 +18,7 @@ struct ThreadColumn : Lanes<1> {
   }
 };
 
-template <class G, class Real>
+template <class Eq, class Real>
 class TileLoops {
  public:
   static constexpr int lanes = native_lanes<Real>;
@@ -46,11 +46,11 @@ class TileLoops {
   /// This thread's, counted from the chunk's first.
   MCMHD_INLINE int layer_in_chunk() const { return on_cpu ? 0 : layer_; }
 
-  MCMHD_INLINE bool has_end_layers() const { return grid.closed(G::axes - 1); }
-  MCMHD_INLINE bool has_ends_in_layers() const { return grid.closed(0) || (G::axes == 3 && grid.closed(1)); }
+  MCMHD_INLINE bool has_end_layers() const { return grid.closed(Eq::axes - 1); }
+  MCMHD_INLINE bool has_ends_in_layers() const { return grid.closed(0) || (Eq::axes == 3 && grid.closed(1)); }
   MCMHD_INLINE bool beyond_end(int layer) const { return has_end_layers() && (layer < 0 || layer >= grid.layers); }
   /// From a layer to its neighbour. The one layer of a 1D mesh is its own.
-  MCMHD_INLINE int layer_step() const { return G::axes == 2 && grid.dim == 1 ? 0 : 1; }
+  MCMHD_INLINE int layer_step() const { return Eq::axes == 2 && grid.dim == 1 ? 0 : 1; }
 
   /// body(layer) for this thread's share of the layers.
   template <class Body>
@@ -59,7 +59,7 @@ class TileLoops {
   }
 
   MCMHD_INLINE Range lines_within(int reach) const {
-    return G::axes == 2 ? Range{0, 1} : Range{-reach, tile.lines.size() + reach};
+    return Eq::axes == 2 ? Range{0, 1} : Range{-reach, tile.lines.size() + reach};
   }
 
   /// body(line, x) on a rectangle. With `Whole`, its width is a multiple of the lanes.
@@ -68,15 +68,15 @@ class TileLoops {
     if constexpr (on_cpu) {
       for (int line = lines.begin; line < lines.end; ++line)
         worker.for_each_pack<lanes, Whole>(xs, [&](auto x) MCMHD_INLINED { body(line, x); });
-    } else if (G::axes == 3 && rings_in_memory()) {
+    } else if (Eq::axes == 3 && rings_in_memory()) {
       const Range own = per_thread(lines);
       const bool has_column = xs.contains(per_thread(static_cast<int>(x_.first)));
       MCMHD_KEEP_ROLLED
       for (int line = per_thread(line_); has_column && line < own.end; line += line_step_) {
         if (line >= own.begin) body(line, x_);
       }
-    } else if (xs.contains(static_cast<int>(x_.first)) && (G::axes == 2 || lines.contains(line_))) {
-      body(G::axes == 2 ? 0 : line_, x_);
+    } else if (xs.contains(static_cast<int>(x_.first)) && (Eq::axes == 2 || lines.contains(line_))) {
+      body(Eq::axes == 2 ? 0 : line_, x_);
     }
   }
 
@@ -84,7 +84,7 @@ class TileLoops {
   template <class Body>
   MCMHD_INLINE void on_pencils(Range lines, Range xs, const Body& body) const {
     if constexpr (on_cpu) {
-      for (int line = G::axes == 2 ? 0 : lines.begin; line < (G::axes == 2 ? 1 : lines.end); ++line) body(line, xs);
+      for (int line = Eq::axes == 2 ? 0 : lines.begin; line < (Eq::axes == 2 ? 1 : lines.end); ++line) body(line, xs);
     } else {
       over(lines, xs, [&](int line, auto x) {
         body(line, Range{static_cast<int>(x.first), static_cast<int>(x.first) + 1});
@@ -97,7 +97,7 @@ class TileLoops {
   MCMHD_INLINE void owned(int layer, const Body& body) const {
     const Index corner = grid.offset(0, layer, tile.lines.begin, tile.x.begin), width = grid.width;
     over(lines_within(0), {0, tile.x.size()}, [&](int line, auto x) MCMHD_INLINED {
-      const Index first = corner + line * Field<G>::unknowns * width, step = unhoisted(grid.width);
+      const Index first = corner + line * Eq::unknowns * width, step = unhoisted(grid.width);
       body(line, x, [&](int field) { return Lanes<decltype(x)::count>{unhoisted(x.first + first)} + field * step; });
     });
   }
@@ -110,7 +110,7 @@ class TileLoops {
   MCMHD_INLINE void within(int reach, const Bodies&... bodies) const {
     const int beyond = spans_mesh ? 0 : reach;
     const Range lines = lines_within(reach), xs{-round_up(beyond, +lanes), round_up(tile.x.size() + beyond, +lanes)};
-    if constexpr (on_cpu && G::axes == 3) {
+    if constexpr (on_cpu && Eq::axes == 3) {
       for (int line = lines.begin; line < lines.end; ++line) (over<true>({line, line + 1}, xs, bodies), ...);
     } else {
       over<true>(lines, xs, [&](int line, auto x) MCMHD_INLINED { (bodies(line, x), ...); });
@@ -120,7 +120,7 @@ class TileLoops {
   /// The same on the cells whose lower faces are those of the tile's own.
   template <class Body>
   MCMHD_INLINE void on_faces(const Body& body) const {
-    over<true>({0, G::axes == 2 ? 1 : tile.lines.size() + 1},
+    over<true>({0, Eq::axes == 2 ? 1 : tile.lines.size() + 1},
                {0, round_up(tile.x.size() + (spans_mesh ? 0 : 1), +lanes)}, body);
   }
 
@@ -136,8 +136,8 @@ class TileLoops {
                                                 : near;
       return Range{larger(near.begin, wanted.begin) - own.begin, smaller(near.end, wanted.end) - own.begin};
     };
-    over(G::axes == 2 ? Range{0, 1} : span(1, tile.lines), span(0, tile.x), [&](int line, auto x) MCMHD_INLINED {
-      body(G::axes == 2 ? 0 : unhoisted(line), Lanes<decltype(x)::count>{unhoisted(static_cast<int>(x.first))});
+    over(Eq::axes == 2 ? Range{0, 1} : span(1, tile.lines), span(0, tile.x), [&](int line, auto x) MCMHD_INLINED {
+      body(Eq::axes == 2 ? 0 : unhoisted(line), Lanes<decltype(x)::count>{unhoisted(static_cast<int>(x.first))});
     });
   }
 
@@ -172,12 +172,12 @@ class TileLoops {
 
  private:
   MCMHD_INLINE void find_own_cell(TileShape shape) {
-    const int reach = sweep_reach(grid, order, sizeof(Real)), extra_lines = G::axes == 3 ? reach : 0;
+    const int reach = sweep_reach(grid, order, sizeof(Real)), extra_lines = Eq::axes == 3 ? reach : 0;
     const int margin = spans_mesh ? 0 : reach, width = shape.width + 2 * margin, lines = shape.lines + 2 * extra_lines;
     const int pencil = worker.rank() / width;
     chunk_ = shape.chunk;
     line_step_ = rings_in_memory() ? worker.size() / width : lines;
-    layer_ = G::axes == 2 ? pencil : pencil / line_step_;
+    layer_ = Eq::axes == 2 ? pencil : pencil / line_step_;
     line_ = pencil - layer_ * line_step_ - extra_lines;
     // The threads that fill up the last wavefront are outside every rectangle.
     const int x = layer_ < chunk_ ? worker.rank() - pencil * width - margin : -2 * reach;

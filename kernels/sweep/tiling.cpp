@@ -9,8 +9,8 @@ namespace {
 constexpr int most_gpu_layers = 48, largest_chunk = 16;
 
 ScratchLayout scratch_for(const Grid& grid, Hardware hardware, TileShape tile, int real_bytes) {
-  return with_geometry(
-      grid, [&](auto geometry) { return ScratchLayout::of<decltype(geometry)>(grid, hardware, tile, real_bytes); });
+  return with_mhd_equations(
+      grid, [&](auto equations) { return ScratchLayout::of<decltype(equations)>(grid, hardware, tile, real_bytes); });
 }
 
 int bytes_for_sums(const Grid& grid, int real_bytes, int threads) {

@@ -9,10 +9,8 @@
 namespace mcmhd {
 
 /// The unit of length is the cell's shortest side.
-template <class G>
+template <class Eq>
 struct Units {
-  using F = Field<G>;
-
   /// A weak field is measured in units of about so many times its own size, since the induction equation is linear.
   /// A stronger one counts by its energy.
   static constexpr double weak_field_unit = 64;
@@ -22,7 +20,7 @@ struct Units {
   double density, speed, field;
 
   MCMHD_INLINE explicit Units(const Scales& scales)
-      : density(scales.sizes[F::rho]), speed(scales.sizes[F::m] / density), field(scales.sizes[F::B]) {}
+      : density(scales.sizes[Eq::rho]), speed(scales.sizes[Eq::m] / density), field(scales.sizes[Eq::B]) {}
 
   /// From typical values.
   MCMHD_INLINE Units(double rho, double fastest, double B)
@@ -41,7 +39,8 @@ struct Units {
 
   MCMHD_INLINE Scales scales(double round_off) const {
     Scales result;
-    for (int k = 0; k < F::unknowns; ++k) result.sizes[k] = k == F::rho ? density : k < F::B ? density * speed : field;
+    for (int k = 0; k < Eq::unknowns; ++k)
+      result.sizes[k] = k == Eq::rho ? density : k < Eq::B ? density * speed : field;
     result.round_off = round_off;
     return result;
   }

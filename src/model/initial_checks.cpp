@@ -46,14 +46,14 @@ double largest_size(const Expression& expression, const Grid& grid, const std::v
   return size;
 }
 
-template <class G>
+template <class Eq>
 Cell cell_of_largest_divergence(const Grid& grid, const std::vector<double>& state, const Coefficients& c) {
   const std::vector<double> weights = stencil_weights(grid);
   Cell worst{};
   double largest = 0;
   for (Index number = 0; number < grid.cells(); ++number) {
     const Cell cell = cell_at(grid, number);
-    const double size = size_of_initial_div_B<G>({{weights.data(), grid, cell}, state.data(), c});
+    const double size = size_of_initial_div_B<Eq>({{weights.data(), grid, cell}, state.data(), c});
     if (size > largest) {
       largest = size;
       worst = cell;
@@ -89,8 +89,8 @@ void judge_divergence(const MeshSamples& of, Index sample, const std::vector<dou
                       const InitialSurvey& survey, const InitialSurvey& finer, Observer& observer) {
   const Grid& grid = of.problem.grid;
   const Coefficients c = Points(of.problem, of.design, {sample}).coefficients.front();
-  const Cell cell = with_geometry(
-      grid, [&](auto geometry) { return cell_of_largest_divergence<decltype(geometry)>(grid, state, c); });
+  const Cell cell = with_mhd_equations(
+      grid, [&](auto equations) { return cell_of_largest_divergence<decltype(equations)>(grid, state, c); });
   const std::string finding =
       fmt::format("{}: the initial div B is {:.3g} at {}", origin(of, sample, of.problem.initial.B), survey.div_B_max,
                   describe(grid, centre_of(grid, cell)));

@@ -83,8 +83,8 @@ InitialScales measure_initial_scales(const Problem& problem) {
   const Grid& grid = problem.grid;
   const std::vector<double> medians = medians_of(problem.variables);
   const Physics& physics = problem.physics;
-  const PressureLaw gas{physics.a.expression.evaluate(medians), physics.b.expression.evaluate(medians),
-                        physics.gamma.expression.evaluate(medians)};
+  const BarotropicGas gas{physics.a.expression.evaluate(medians), physics.b.expression.evaluate(medians),
+                          physics.gamma.expression.evaluate(medians)};
   InitialScales scales;
   double mass = 0, valid = 0;
   const auto squared = [&](const std::vector<Formula>& vector, const Point& point) {

@@ -26,9 +26,9 @@ std::vector<double> to_host(const Grid& grid, const Real* device) {
   return values;
 }
 
-template <class G>
+template <class Eq>
 struct Probe {
-  MhdSystem<G> system;
+  MhdSystem<Eq> system;
   int scratch_bytes;
   const double* state;
   ResidualRequest request;
@@ -50,12 +50,12 @@ struct Probe {
   }
 };
 
-template <class G>
+template <class Eq>
 SweepOutput probe_in(const SweepInput& input) {
   const Grid& grid = input.grid;
   const Batch batch(grid, 1);
   upload(batch.coefficients.data(), std::vector<Coefficients>{input.coefficients});
-  const MhdSystem<G> system(batch, input.scheme);
+  const MhdSystem<Eq> system(batch, input.scheme);
   const auto state = to_device<double>(grid, input.state), old = to_device<double>(grid, input.old);
   const auto direction = to_device<float>(grid, input.direction);
   const DeviceArray<double*> finished("finished", grid.unknowns());
@@ -65,15 +65,15 @@ SweepOutput probe_in(const SweepInput& input) {
     const DeviceArray<double**> totals("totals", pieces, max_sums);
     const TeamShape team = jacobian ? system.product_team() : system.residual_team();
     Kokkos::parallel_for("probe", worker_policy(Space(), pieces, team),
-                         Probe<G>{system,
-                                  team.scratch_bytes,
-                                  state.data(),
-                                  {old.data(), finished.data(), residual.data(), 1, true},
-                                  direction.data(),
-                                  preconditioned.data(),
-                                  product.data(),
-                                  totals,
-                                  jacobian});
+                         Probe<Eq>{system,
+                                   team.scratch_bytes,
+                                   state.data(),
+                                   {old.data(), finished.data(), residual.data(), 1, true},
+                                   direction.data(),
+                                   preconditioned.data(),
+                                   product.data(),
+                                   totals,
+                                   jacobian});
     const std::vector<double> partial = downloaded(totals.data(), Index{pieces} * max_sums);
     std::vector<double> sums(max_sums);
     for (std::size_t k = 0; k < partial.size(); ++k) sums[k % max_sums] += partial[k];
@@ -94,7 +94,7 @@ SweepOutput probe_in(const SweepInput& input) {
 }  // namespace
 
 SweepOutput probe_sweeps(const SweepInput& input) {
-  return with_geometry(input.grid, [&](auto geometry) { return probe_in<decltype(geometry)>(input); });
+  return with_mhd_equations(input.grid, [&](auto equations) { return probe_in<decltype(equations)>(input); });
 }
 
 }  // namespace mcmhd::test

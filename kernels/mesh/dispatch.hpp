@@ -1,0 +1,24 @@
+// Finds the Equations type that suits a grid. Free of Kokkos, for host-only code.
+#pragma once
+
+#include "kernels/equations/equations.hpp"
+#include "kernels/mesh/grid.hpp"
+
+namespace mcmhd {
+
+/// Calls function(equations) with those of the grid's geometry, and with or without a magnetic field.
+template <bool Magnetic, class Function>
+auto with_geometry(const Grid& grid, const Function& function) {
+  if (grid.dim == 3) return function(Equations<Geometry<3, 3>, BarotropicGas, Magnetic>{});
+  if (grid.components() == 3) return function(Equations<Geometry<2, 3>, BarotropicGas, Magnetic>{});
+  return function(Equations<Geometry<2, 2>, BarotropicGas, Magnetic>{});
+}
+
+/// Calls function(equations) with the full equations. A batch's states always hold B, so the kernels that set and
+/// reduce them are compiled for these alone.
+template <class Function>
+auto with_mhd_equations(const Grid& grid, const Function& function) {
+  return with_geometry<true>(grid, function);
+}
+
+}  // namespace mcmhd
