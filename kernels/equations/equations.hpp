@@ -41,6 +41,87 @@ struct Equations : Geometry {
   MCMHD_INLINE static constexpr Plane plane(int emf_component) { return plane_among(components, emf_component); }
   /// The momentum of which a field of the velocity is the quotient by rho.
   MCMHD_INLINE static constexpr int momentum_of(int velocity) { return m + velocity - u; }
+
+  // Primitives
+
+  /// Sets u and p in a cell that has its unknowns.
+  template <class Cell>
+  MCMHD_INLINE static void set_primitives(const Cell& cell, const Gas& gas) {
+    const auto density = cell(rho), over_density = 1 / density;
+    MCMHD_UNROLL
+    for (int i = 0; i < components; ++i) cell.set(u + i, cell(m + i) * over_density);
+    cell.set(p, gas.pressure(density));
+  }
+
+  // Fluxes
+
+  /// Gives store(field, flux) the fluxes through a face with its normal along `axis`: rho u_n for the density, and
+  /// m u_n - mu du/dn + p n for the momentum. A scheme supplies their parts: advective(field) is the field times u_n,
+  /// viscous(i) is mu du_i/dn, and pressure() is p. Without `WithPressure`, p is left to isotropic_stress().
+  template <bool WithPressure, class Advective, class Viscous, class Pressure, class Store>
+  MCMHD_INLINE static void face_fluxes(int axis, const Advective& advective, const Viscous& viscous,
+                                       const Pressure& pressure, const Store& store) {
+    store(rho, advective(rho));
+    const auto on_face = pressure();
+    MCMHD_UNROLL
+    for (int i = 0; i < components; ++i) {
+      const auto shear = viscous(i), flux = advective(m + i) - shear;
+      store(m + i, WithPressure && i == axis ? flux + on_face : flux);
+    }
+  }
+
+  /// p - nu div u, which is the momentum's flux along every axis alike.
+  template <bool WithPressure, class Value, class Number, class Real>
+  MCMHD_INLINE static Number isotropic_stress(const Value& value, Number div_u, Real nu) {
+    return WithPressure ? value(p) - nu * div_u : -nu * div_u;
+  }
+
+  /// One component of u x B - zeta curl B. advected_B(field, axis) is the B that the flow carries along that axis.
+  template <class Value, class AdvectedB, class Number, class Real>
+  MCMHD_INLINE static Number emf(const Value& value, const AdvectedB& advected_B, Plane plane, Number curl_B,
+                                 Real zeta) {
+    return value(u + plane.i) * advected_B(B + plane.j, plane.i) -
+           value(u + plane.j) * advected_B(B + plane.i, plane.j) - zeta * curl_B;
+  }
+
+  // Sources
+
+  /// rho g
+  template <class Value, class Real>
+  MCMHD_INLINE static auto gravity_force(const Value& value, const Array<Real, 3>& gravity) {
+    Array<decltype(value(rho)), components> force;
+    MCMHD_UNROLL
+    for (int i = 0; i < components; ++i) force[i] = gravity[i] * value(rho);
+    return force;
+  }
+
+  /// Adds what one component of curl B gives to curl B x B. B_i and B_j lie in that component's plane.
+  template <class Force, class Number>
+  MCMHD_INLINE static void add_lorentz_force(Force& force, Plane plane, Number curl_B, Number B_i, Number B_j) {
+    force[plane.i] = force[plane.i] - curl_B * B_j;
+    force[plane.j] = force[plane.j] + curl_B * B_i;
+  }
+
+  // Wave speeds
+
+  /// rho times the square of the fast speed across the field: the gas's bulk modulus plus |B|^2. `lorentz` multiplies
+  /// |B|^2, where B has a unit of its own.
+  template <class Value, class Number, class Real = double>
+  MCMHD_INLINE static Number fast_modulus(const Value& value, Number bulk_modulus, Real lorentz = 1) {
+    MCMHD_UNROLL
+    for (int i = 0; i < B_components; ++i) bulk_modulus += lorentz * square(value(B + i));
+    return bulk_modulus;
+  }
+
+  /// |u| plus the fast speed, from the unknowns. No wave is faster in any direction.
+  template <class Value>
+  MCMHD_INLINE static auto fastest_speed(const Value& value, const Gas& gas) {
+    const auto density = value(rho);
+    auto u_squared = square(value(m) / density);
+    MCMHD_UNROLL
+    for (int i = 1; i < components; ++i) u_squared += square(value(m + i) / density);
+    return square_root(u_squared) + square_root(fast_modulus(value, gas.bulk_modulus(density)) / density);
+  }
 };
 
 }  // namespace mcmhd

@@ -42,8 +42,7 @@ class CellEnergy {
     MCMHD_UNROLL
     for (int component = 0; component < Eq::emf_components; ++component) {
       const Plane plane = Eq::plane(component);
-      const double curl = curl_B<Eq>(s_, plane, over_2h),
-                   emf = electromotive_force<Eq>(s_, as_it_is(s_), plane, curl, c_.zeta);
+      const double curl = curl_B<Eq>(s_, plane, over_2h), emf = Eq::emf(s_, own_field(s_), plane, curl, c_.zeta);
       sum += c_.zeta * square(curl) + emf * curl_B<Eq>(wall_field_, plane, over_2h);
       if (plane.j < Eq::axes) sum -= over_2h[plane.j] * poynting_inflow(plane, plane.j, plane.i, emf);
       if (plane.i < Eq::axes) sum += over_2h[plane.i] * poynting_inflow(plane, plane.i, plane.j, emf);

@@ -43,11 +43,10 @@ MCMHD_INLINE void hold_inflow(const Primitives& own, const Primitives& inner, co
   const auto inward = static_cast<Real>(-side);
   const auto speed = positive_part(inward * own(Eq::u + axis));
   const Values rho = value_of(own(Eq::rho));
-  Values stiffness = rho * sound_speed_squared;
-  MCMHD_KEEP_ROLLED
-  for (int i = 0; i < Eq::components; ++i) stiffness += c.lorentz * square(value_of(own(Eq::B + i)));
+  const Values modulus = Eq::fast_modulus([&](int field) MCMHD_INLINED { return value_of(own(field)); },
+                                          rho * sound_speed_squared, c.lorentz);
   // From 0.7 times the fast speed on, the cell is more and more cut off. The Jacobian takes this share as given.
-  const Values held = smaller(positive_part(2 * rho * square(value_of(speed)) / stiffness - 1), Values{} + 1);
+  const Values held = smaller(positive_part(2 * rho * square(value_of(speed)) / modulus - 1), Values{} + 1);
   MCMHD_KEEP_ROLLED
   for (int k = 0; k < Eq::emf_components; ++k) {
     const Plane plane = Eq::plane(k);
@@ -57,8 +56,8 @@ MCMHD_INLINE void hold_inflow(const Primitives& own, const Primitives& inner, co
     const Values upwind = own_terms(emf) + result_of(speed * curl_times_2h);
     ghost_terms.set(emf, upwind + held * (inner_terms(emf) - upwind));
     Array<decltype(own(B)), 2> force{};
-    add_lorentz_force(force, {0, 1}, c.lorentz * c.over_2h[axis] * curl_times_2h, own(Eq::B + plane.i),
-                      own(Eq::B + plane.j));
+    Eq::add_lorentz_force(force, {0, 1}, c.lorentz * c.over_2h[axis] * curl_times_2h, own(Eq::B + plane.i),
+                          own(Eq::B + plane.j));
     MCMHD_UNROLL
     for (int i = 0; i < 2; ++i) {
       const int term = Local<Eq>::force + (i == 0 ? plane.i : plane.j);

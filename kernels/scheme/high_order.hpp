@@ -102,24 +102,24 @@ MCMHD_INLINE void high_order_fluxes(const Stencil& s, const DissipationStencil& 
   const Array<Number, 2> upwind = upwind_weights(upwinded, speed(Dissipation::diffusion) + c.diffusion);
   flux_weights[above - 1] = flux_weights[above - 1] + upwind[0];
   flux_weights[above] = flux_weights[above] + upwind[1];
-  const auto flux = [&](int field, auto damping) MCMHD_INLINED {
+  const auto advective = [&](int field) MCMHD_INLINED {
+    const auto damping = speed(Eq::role(field) == Role::density ? +Dissipation::rho_damping : +Dissipation::m_damping);
     Number sum = (-damped * damping) * weights.sum(Operator::damping, along(field), no_wall);
     MCMHD_UNROLL
     for (int k = -above; k < above; ++k) sum = sum + flux_weights[above + k] * s(field, axis, k);
     return sum;
   };
-
-  local(Local<Eq>::flux(axis, Eq::rho), flux(Eq::rho, speed(Dissipation::rho_damping)));
-  const Number central = weights.sum(Operator::pressure, along(Eq::p), no_wall),
-               pressure = central + shock * (Real{0.5} * (s(Eq::p, axis, -1) + s(Eq::p)) - central);
-  const auto damping = speed(Dissipation::m_damping);
-  MCMHD_UNROLL
-  for (int i = 0; i < Eq::components; ++i) {
-    const Number shear = weights.sum(i == axis ? Operator::normal_shear : Operator::tangential_shear, along(Eq::u + i),
-                                     [&](int upper) { return wall_u(upper)[i]; }),
-                 own = flux(Eq::m + i, damping) - c.mu_over_h[axis] * shear;
-    local(Local<Eq>::flux(axis, Eq::m + i), i == axis ? own + pressure : own);
-  }
+  const auto viscous = [&](int i) MCMHD_INLINED {
+    const Operator shear = i == axis ? Operator::normal_shear : Operator::tangential_shear;
+    return c.mu_over_h[axis] * weights.sum(shear, along(Eq::u + i), [&](int upper) { return wall_u(upper)[i]; });
+  };
+  const auto pressure = [&]() MCMHD_INLINED {
+    const Number central = weights.sum(Operator::pressure, along(Eq::p), no_wall);
+    return central + shock * (Real{0.5} * (s(Eq::p, axis, -1) + s(Eq::p)) - central);
+  };
+  Eq::template face_fluxes<true>(axis, advective, viscous, pressure, [&](int field, Number flux) MCMHD_INLINED {
+    local(Local<Eq>::flux(axis, field), flux);
+  });
 }
 
 /// B is diffused through emf, which keeps div B.

@@ -60,24 +60,10 @@ MCMHD_INLINE auto curl_B(const Stencil& s, Plane plane, const Array<Real, 3>& ov
   return plane.j >= Eq::axes ? first : first - over_2h[plane.j] * central_difference(s, B + plane.i, plane.j);
 }
 
-/// emf = u x B - zeta curl B. carried(field, axis) is the B that the flow carries along that axis.
-template <class Eq, class Stencil, class Carried, class Number, class Real>
-MCMHD_INLINE Number electromotive_force(const Stencil& s, const Carried& carried, Plane plane, Number curl, Real zeta) {
-  constexpr int u = Eq::u, B = Eq::B;
-  return s(u + plane.i) * carried(B + plane.j, plane.i) - s(u + plane.j) * carried(B + plane.i, plane.j) - zeta * curl;
-}
-
+/// The B that the flow carries at orders 1 and 4: the cell's own.
 template <class Stencil>
-MCMHD_INLINE auto as_it_is(const Stencil& s) {
+MCMHD_INLINE auto own_field(const Stencil& s) {
   return [&s](int field, int /*axis*/) MCMHD_INLINED { return s(field); };
-}
-
-/// One plane's share of curl B x B.
-template <class Number, int Components>
-MCMHD_INLINE void add_lorentz_force(Array<Number, Components>& force, Plane plane, Number curl, Number B_i,
-                                    Number B_j) {
-  force[plane.i] = force[plane.i] - curl * B_j;
-  force[plane.j] = force[plane.j] + curl * B_i;
 }
 
 /// w on the cell's lower face.
@@ -102,10 +88,8 @@ struct Central {
 /// The force on a cell, and the fluxes of rho and m through its lower faces.
 template <class Eq>
 struct Local {
-  static constexpr int force = 0, count = Eq::components + Eq::axes * (1 + Eq::components);
-  MCMHD_INLINE static constexpr int flux(int axis, int field) {
-    return Eq::components + axis * (1 + Eq::components) + field;
-  }
+  static constexpr int force = 0, count = Eq::components + Eq::axes * Eq::advected;
+  MCMHD_INLINE static constexpr int flux(int axis, int field) { return Eq::components + axis * Eq::advected + field; }
 };
 
 /// Gives central(term, value) those terms of one cell, and local(term, value) its force, from a stencil of primitives.
@@ -115,18 +99,15 @@ MCMHD_INLINE void centred_terms(const Stencil& s, const Factors<Real>& c, const 
                                 Resistivity resistivity, const StoreCentral& central, const StoreLocal& local) {
   using Number = decltype(s(Eq::rho));
   const Number div_u = divergence<Eq>(s, Eq::u, c.over_2h);
-  central(Central<Eq>::stress, WithPressure ? s(Eq::p) - c.nu * div_u : -c.nu * div_u);
+  central(Central<Eq>::stress, Eq::template isotropic_stress<WithPressure>(s, div_u, c.nu));
 
-  // rho g + curl B x B
-  Array<Number, Eq::components> force;
-  MCMHD_UNROLL
-  for (int i = 0; i < Eq::components; ++i) force[i] = c.gravity[i] * s(Eq::rho);
+  auto force = Eq::gravity_force(s, c.gravity);
   MCMHD_UNROLL
   for (int component = 0; component < Eq::emf_components; ++component) {
     const Plane plane = Eq::plane(component);
     const Number curl = curl_B<Eq>(s, plane, c.over_2h);
-    add_lorentz_force(force, plane, c.lorentz * curl, s(Eq::B + plane.i), s(Eq::B + plane.j));
-    central(Central<Eq>::emf + component, electromotive_force<Eq>(s, carried, plane, curl, resistivity));
+    Eq::add_lorentz_force(force, plane, c.lorentz * curl, s(Eq::B + plane.i), s(Eq::B + plane.j));
+    central(Central<Eq>::emf + component, Eq::emf(s, carried, plane, curl, resistivity));
   }
   MCMHD_UNROLL
   for (int i = 0; i < Eq::components; ++i) local(Local<Eq>::force + i, force[i]);
@@ -138,13 +119,11 @@ MCMHD_INLINE void first_order_fluxes(const Stencil& s, const Factors<Real>& c, c
   MCMHD_UNROLL
   for (int axis = 0; axis < Eq::axes; ++axis) {
     const auto weights = upwind_weights(face_velocity<Eq, Real>(s, axis), c.diffusion);
-    const auto flux = [&](int field) MCMHD_INLINED { return weights[0] * s(field, axis, -1) + weights[1] * s(field); };
-    local(Local<Eq>::flux(axis, Eq::rho), flux(Eq::rho));
-    MCMHD_UNROLL
-    for (int i = 0; i < Eq::components; ++i) {
-      local(Local<Eq>::flux(axis, Eq::m + i),
-            flux(Eq::m + i) - c.mu_over_h[axis] * (s(Eq::u + i) - s(Eq::u + i, axis, -1)));
-    }
+    Eq::template face_fluxes<false>(
+        axis, [&](int field) MCMHD_INLINED { return weights[0] * s(field, axis, -1) + weights[1] * s(field); },
+        [&](int i) MCMHD_INLINED { return c.mu_over_h[axis] * (s(Eq::u + i) - s(Eq::u + i, axis, -1)); },
+        [&]() MCMHD_INLINED { return s(Eq::p); },
+        [&](int field, auto flux) MCMHD_INLINED { local(Local<Eq>::flux(axis, field), flux); });
   }
 }
 
@@ -178,7 +157,7 @@ MCMHD_INLINE auto cell_loss(const CentralStencil& central, const LocalStencil& l
                             const Array<Values, 3>& dt_over_h) {
   Array<decltype(local(0)), Eq::unknowns> loss{};
   MCMHD_UNROLL
-  for (int field = 0; field < Eq::B; ++field) loss[field] = net_outflow<Eq>(local, field, dt_over_h);
+  for (int field = 0; field < Eq::advected; ++field) loss[field] = net_outflow<Eq>(local, field, dt_over_h);
   MCMHD_UNROLL
   for (int i = 0; i < Eq::components; ++i) {
     if (i < Eq::axes) loss[Eq::m + i] += c.dt_over_2h[i] * central_difference(central, Central<Eq>::stress, i);

@@ -219,17 +219,15 @@ class MhdSystem {
   template <int Order>
   MCMHD_INLINE void find_extremes(const TaskAt<Order>& task, const double* state) const {
     const typename Eq::Gas gas = Eq::Gas::of(coefficients_(task.sample));
-    sum_over_cells<0, Extremes::count>(task, [&](auto x, const auto& entries) {
-      const auto rho = entries(Eq::rho).load(state);
-      auto largest = rho, flow = x.all(0.0), stiffness = gas.bulk_modulus(rho);
+    sum_over_cells<0, Extremes::count>(task, [&](auto /*x*/, const auto& entries) {
+      const auto value = [&](int field) { return entries(field).load(state); };
+      auto largest = value(Eq::rho);
       MCMHD_UNROLL
-      for (int i = 0; i < Eq::components; ++i) {
-        const auto u = entries(Eq::m + i).load(state) / rho, B = entries(Eq::B + i).load(state);
-        largest = larger(largest, larger(larger(u, -u), larger(B, -B)));
-        flow += square(u);
-        stiffness += square(B);
+      for (int field = 0; field < Eq::unknowns; ++field) {
+        const auto entry = Eq::role(field) == Role::momentum ? value(field) / value(Eq::rho) : value(field);
+        largest = larger(largest, larger(entry, -entry));
       }
-      return Array<decltype(largest), Extremes::count>{{largest, square_root(flow) + square_root(stiffness / rho)}};
+      return Array<decltype(largest), Extremes::count>{{largest, Eq::fastest_speed(value, gas)}};
     });
   }
 

@@ -188,7 +188,7 @@ class LayerTerms {
     const auto local = local_[layer];
     const auto centred = [&](int line, auto x) MCMHD_INLINED {
       const auto s = stencil_at<Eq>(primitives, line, x);
-      centred_terms<Eq, true>(s, factors, as_it_is(s), factors.zeta, store_in(central, line, x),
+      centred_terms<Eq, true>(s, factors, own_field(s), factors.zeta, store_in(central, line, x),
                               store_in(local, line, x));
     };
     const auto fluxes = [&](int line, auto x) MCMHD_INLINED {
@@ -227,7 +227,7 @@ class LayerTerms {
                      [&](int upper) { return constants_.wall(axis, upper).B[i]; });
           });
         });
-        find_from(s, as_it_is(nearest));
+        find_from(s, own_field(nearest));
       }
     });
     loops().wrap(central, 0, Order == 4, [](int) { return true; });

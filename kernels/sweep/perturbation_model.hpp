@@ -81,14 +81,12 @@ struct PerturbationModel {
     MCMHD_UNROLL
     for (int component = 0; component < Eq::emf_components; ++component) {
       const Plane plane = Eq::plane(component);
-      add_lorentz_force(force, plane, M.lorentz * curl_B<Eq>(z, plane, M.dt_over_2h), state(Base::B + plane.i),
-                        state(Base::B + plane.j));
+      Eq::add_lorentz_force(force, plane, M.lorentz * curl_B<Eq>(z, plane, M.dt_over_2h), state(Base::B + plane.i),
+                            state(Base::B + plane.j));
     }
     // Near a vacuum the waves are so fast that they set the diagonal.
-    auto stiffness = rho * sound;
-    MCMHD_UNROLL
-    for (int i = 0; i < Eq::components; ++i) stiffness += M.lorentz * square(state(Base::B + i));
-    const auto over_diagonal = 1 / larger(M.rho_diagonal * rho + M.viscous_diagonal, M.wave_diagonal * stiffness);
+    const auto modulus = Eq::fast_modulus(state, rho * sound, M.lorentz);
+    const auto over_diagonal = 1 / larger(M.rho_diagonal * rho + M.viscous_diagonal, M.wave_diagonal * modulus);
     MCMHD_UNROLL
     for (int i = 0; i < Eq::components; ++i) {
       const auto carried = state(Base::u + i) * rho_change;

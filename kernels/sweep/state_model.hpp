@@ -41,10 +41,7 @@ struct StateModel {
   /// Completes the primitives of the stencil's cells.
   template <class Stencil>
   MCMHD_INLINE void derive(const Stencil& s, int /*layer*/, int /*line*/) const {
-    const auto rho = s(Eq::rho), over_rho = 1 / rho;
-    MCMHD_UNROLL
-    for (int i = 0; i < Eq::components; ++i) s.set(Eq::u + i, s(Eq::m + i) * over_rho);
-    s.set(Eq::p, gas.pressure(rho));
+    Eq::set_primitives(s, gas);
   }
 
   template <class CellOfView>
