@@ -11,7 +11,7 @@ class GradDiv {
   MCMHD_INLINE GradDiv(const Grid& grid, const double* weights) : grid_(grid), weights_(weights) {}
 
   MCMHD_INLINE Index place_of_B(int axis, const Cell& cell) const {
-    return grid_.offset(1 + grid_.components() + axis, cell.layer, cell.line, cell.x);
+    return grid_.offset(grid_.layout.first(Role::magnetic_field) + axis, cell.layer, cell.line, cell.x);
   }
 
   /// One axis's term of div B, where entry(place) reads the vector. The scheme's curl has none of this divergence.

@@ -22,7 +22,7 @@ struct SetSources {
                        Array<double, 3>{});
     };
     Array<double, Eq::unknowns> rates{};
-    for (int field = 0; field < Eq::B; ++field) rates[field] = forcing.value(field, sample, cell);
+    for (int field = 0; field < Eq::advected; ++field) rates[field] = forcing.value(field, sample, cell);
     if (grid.order == 4) {
       const WeightsAt at{batch.weights.data(), grid, cell};
       add_curl_emf<Eq>(rates, differences_by([&](int term, int axis) {

@@ -34,20 +34,18 @@ struct SetPointValues {
     double* values = values_of(batch.state, sample) + grid.offset(0, at.cell.layer, at.cell.line, at.cell.x);
     MCMHD_KEEP_ROLLED
     for (int field = 0; field < grid.fields(); ++field) {
-      const int component = field - first_of_B();
-      values[Index{field} * grid.width] = component < 0 ? (field == 0 ? 1 : values[0]) * of_fluid(sample, field, at)
-                                          : given == InitialField::values
-                                              ? staged(sample, field, number_of(grid, at.cell))
-                                          : given == InitialField::potential ? curl_of_potential(sample, component, at)
-                                                                             : from_dual_faces(sample, component, at);
+      const Role role = grid.layout.role(field);
+      values[Index{field} * grid.width] =
+          role == Role::magnetic_field ? magnetic_field(sample, grid.layout.component(field), at)
+                                       : (role == Role::momentum ? values[0] : 1) * fluid_value(sample, field, at);
     }
   }
 
-  MCMHD_INLINE int first_of_B() const { return 1 + batch.grid.components(); }
+  MCMHD_INLINE int first_of_B() const { return batch.grid.layout.first(Role::magnetic_field); }
   MCMHD_INLINE int staged_fields() const { return static_cast<int>(staged.extent(1)); }
 
   /// The value at the centre where the data are smooth. Elsewhere the mean, which knows where in the cell a jump lies.
-  MCMHD_INLINE double of_fluid(Index sample, int field, const WeightsAt& at) const {
+  MCMHD_INLINE double fluid_value(Index sample, int field, const WeightsAt& at) const {
     const Grid& grid = at.grid;
     SquaredDifferences<double> roughness;
     MCMHD_KEEP_ROLLED
@@ -60,10 +58,16 @@ struct SetPointValues {
     const double mean = staged(sample, field, number_of(grid, at.cell)),
                  centre = projection.value(staged_fields() + field, sample, at.cell);
     // Data may have a zero or a pole at the very centre.
-    if (!is_finite(centre) || (field == 0 && centre <= 0)) return mean;
+    if (!is_finite(centre) || (grid.layout.role(field) == Role::density && centre <= 0)) return mean;
     // With this weight it takes nine tenths of the mean or more about a jump.
     constexpr double fourth_difference_weight = 40;
     return centre + roughness_switch(fourth_difference_weight * roughness.fourth, roughness.first) * (mean - centre);
+  }
+
+  MCMHD_INLINE double magnetic_field(Index sample, int component, const WeightsAt& at) const {
+    if (given == InitialField::values) return staged(sample, first_of_B() + component, number_of(at.grid, at.cell));
+    return given == InitialField::potential ? curl_of_potential(sample, component, at)
+                                            : from_dual_faces(sample, component, at);
   }
 
   MCMHD_INLINE double from_dual_faces(Index sample, int component, const WeightsAt& at) const {

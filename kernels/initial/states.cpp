@@ -47,15 +47,18 @@ struct SetMeans {
     const Index sample = item / items_per_pencil() / grid.pencils(),
                 pencil = item / items_per_pencil() % grid.pencils();
     const Cell cell = cell_at(grid, pencil * grid.width + item % items_per_pencil() * together);
-    const int count = smaller(grid.width - cell.x, +together), first_of_B = 1 + grid.components(),
+    const int count = smaller(grid.width - cell.x, +together), first_of_B = grid.layout.first(Role::magnetic_field),
               components_of_A = static_cast<int>(potentials.extent(1));
     for (int field = 0; field < first_of_B + (components_of_A > 0 ? components_of_A : grid.components()); ++field) {
       const Array<double, together> means = projection.values<together>(field, sample, cell, count);
-      const int component = field - first_of_B;
+      const Role role = grid.layout.role(field);
+      const int component = grid.layout.component(field);
       for (int k = 0; k < count; ++k) {
         double& value = batch.state(sample, field, pencil, cell.x + k);
-        if (component < 0) {
-          value = field == 0 ? means[k] : batch.state(sample, 0, pencil, cell.x + k) * means[k];
+        if (role == Role::density) {
+          value = means[k];
+        } else if (role == Role::momentum) {
+          value = batch.state(sample, grid.layout.first(Role::density), pencil, cell.x + k) * means[k];
         } else if (components_of_A > 0) {
           potentials(sample, component, number_of(grid, cell) + k) = means[k];
         } else {

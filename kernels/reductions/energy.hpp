@@ -106,7 +106,8 @@ class CellEnergy {
     MCMHD_INLINE double operator()(int field, int axis = 0, int side = 0) const {
       if (axis_ < 0) return 0;
       const double height = (position_ + 0.5 + (axis == axis_ ? side : 0)) / cells_;
-      const double lower = c_.walls[axis_][0].B[field - Eq::B], upper = c_.walls[axis_][1].B[field - Eq::B];
+      const double lower = c_.walls[axis_][0].B[Eq::component(field)],
+                   upper = c_.walls[axis_][1].B[Eq::component(field)];
       return lower + height * (upper - lower);
     }
 

@@ -78,7 +78,7 @@ struct RecentStates::FindShares {
         const auto value = interpolation.at(sample, grid.offset(field, cell.layer, cell.line, cell.x));
         result[highest + block] = larger(result[highest + block], value.highest);
         result[lower + block] = larger(result[lower + block], value.lower);
-        if (block == 0) result[density_lost] = -value.rest / value.line;
+        if (grid.layout.role(field) == Role::density) result[density_lost] = -value.rest / value.line;
       }
     }
     return result;
@@ -91,7 +91,7 @@ struct RecentStates::FindShares {
       // A jump between two steps has a highest difference of twice its size.
       const double roughness = totals[highest + block] > 0 ? totals[highest + block] / totals[lower + block] : 0;
       const double share = clamped(2 - roughness, 0.0, 1.0);
-      const bool is_field = block == field_blocks - 1;
+      const bool is_field = static_cast<Role>(block) == Role::magnetic_field;
       interpolation.recent.shares_(sample, block) = is_field ? share : smaller(share, for_density);
     }
   }

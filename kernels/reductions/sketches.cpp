@@ -16,8 +16,8 @@ struct FillBuckets {
                                       snapshots.outputs);
     const double* state = values_of(snapshots.states, slot * snapshots.outputs + output);
     // A pencil has the block's fields side by side.
-    const Index run = Index{block == 0 ? 1 : grid.components()} * grid.width,
-                first = Index{block == 0 ? 0 : 1 + (block - 1) * grid.components()} * grid.width;
+    const Range fields = grid.layout.fields_of_block(block);
+    const Index run = Index{fields.size()} * grid.width, first = Index{fields.begin} * grid.width;
     const Index pencils = snapshots.contributions(slot, output) == Contribution::state ? grid.pencils() : 0;
     double sum = 0;
     for (Index pencil = 0, k = item % Sketch::buckets; pencil < pencils; ++pencil, k -= run) {

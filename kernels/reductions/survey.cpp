@@ -27,7 +27,7 @@ struct Survey {
     MCMHD_UNROLL
     for (int field = 0; field < Eq::unknowns; ++field) {
       good = good && is_finite(s(field));
-      if (field >= Eq::B) result[B_max] = larger(result[B_max], std::fabs(s(field)));
+      if (Eq::role(field) == Role::magnetic_field) result[B_max] = larger(result[B_max], std::fabs(s(field)));
     }
     if (!good) result[bad_cell_from_end] = static_cast<double>(grid.cells() - number_of(grid, cell));
     return result;

@@ -73,7 +73,8 @@ class StateStencil {
 
   MCMHD_INLINE double at(Index offset, int field) const {
     const double* cell = state_ + offset;
-    return field < Eq::u ? cell[field * width_] : cell[(Eq::m + field - Eq::u) * width_] * (1 / cell[Eq::rho]);
+    return Eq::role(field) == Role::velocity ? cell[Eq::momentum_of(field) * width_] * (1 / cell[Eq::rho])
+                                             : cell[field * width_];
   }
 
   const double* state_;

@@ -18,8 +18,8 @@ MCMHD_INLINE Array<Real, 3> scaled(const Array<double, 3>& vector, double factor
 template <class Real>
 struct Factors {
   /// `over_h` is one over the cell's side along each axis, and `h` the shortest side.
-  MCMHD_INLINE Factors(const Coefficients& c, double step, double h_to_epsilon, double h,
-                       const Array<double, 3>& over_h, double lorentz_factor = 1)
+  MCMHD_INLINE Factors(const Parameters& c, double step, double h_to_epsilon, double h, const Array<double, 3>& over_h,
+                       double lorentz_factor = 1)
       : dt(step),
         side(h),
         diffusion(h_to_epsilon),

@@ -57,11 +57,12 @@ struct WideStencil : WeightsAt {
 
   /// Of B or u. Differences from the nearest value leave a uniform field none.
   MCMHD_ONE_COPY double difference(Operator op, int field, int axis) const {
+    const bool is_velocity = Eq::role(field) == Role::velocity;
     const auto value = [&](int k) {
       const Cell other = neighbour(axis, k);
       const double* values = state + grid.offset(0, other.layer, other.line, other.x);
-      return field < Eq::u ? values[Index{field} * grid.width]
-                           : values[Index{Eq::m + field - Eq::u} * grid.width] / values[Eq::rho];
+      return is_velocity ? values[Index{Eq::momentum_of(field)} * grid.width] / values[Eq::rho]
+                         : values[Index{field} * grid.width];
     };
     const double own = value(0);
     double total = sum(op, axis, [&](int k) { return value(k) - own; });
@@ -69,7 +70,7 @@ struct WideStencil : WeightsAt {
     for (int upper = 0; upper < 2; ++upper) {
       const WallValues<double>& wall = coefficients.walls[axis][upper];
       total += along(axis).weight(op, CellWeights<double>::lower_wall + upper) *
-               ((field < Eq::u ? wall.B[field - Eq::B] : wall.u[field - Eq::u]) - own);
+               ((is_velocity ? wall.u : wall.B)[Eq::component(field)] - own);
     }
     return total;
   }

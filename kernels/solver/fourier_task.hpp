@@ -161,7 +161,8 @@ class FourierTask {
     for_each(strip.dim * layout_.colours * cells, [&](int item) {
       const Cell cell = cell_at(strip, item % cells);
       const int probed = item / cells / layout_.colours;
-      const Index start = ((1 + strip.components()) * layout_.colours + item / cells) * strip.unknowns();
+      const Index start =
+          (strip.layout.first(Role::magnetic_field) * layout_.colours + item / cells) * strip.unknowns();
       MCMHD_KEEP_ROLLED
       for (int axis = 0; axis < strip.dim; ++axis) {
         const double grad_div = operators.gradient(axis, cell, [&](const Cell& other) {

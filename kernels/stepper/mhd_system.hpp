@@ -15,7 +15,7 @@ namespace mcmhd {
 template <class Eq>
 class MhdSystem {
  public:
-  static constexpr int most_sums = sweep_sums(Eq::components, sizeof(double));
+  static constexpr int most_sums = sweep_sums(Eq::layout(), sizeof(double));
 
   MhdSystem(const Batch& batch, const Scheme& scheme)
       : MhdSystem(batch.grid, scheme, batch.coefficients, batch.sources, batch.weights) {}
@@ -194,8 +194,9 @@ class MhdSystem {
         MCMHD_UNROLL
         for (int field = Eq::m; field < Eq::unknowns; ++field) {
           const auto value = entries(field).load(state);
-          const auto bent = lost * value + (1 - lost) * (straight(field) - linear * value);
-          entries(field).store(step, to_single[field] * (field < Eq::B ? bent : straight(field)));
+          const auto through_velocity = lost * value + (1 - lost) * (straight(field) - linear * value);
+          entries(field).store(
+              step, to_single[field] * (Eq::role(field) == Role::momentum ? through_velocity : straight(field)));
         }
       });
     });

@@ -12,13 +12,13 @@ class ResidualSink : SeveralKinds {
  public:
   /// `sources` is null without a forcing.
   MCMHD_INLINE ResidualSink(const ResidualRequest& request, const Scales& scales, const double* sources, double dt)
-      : general_{request.old,
-                 sources,
-                 dt,
-                 request.finished,
-                 request.scaled_residual,
-                 {{request.residual_scale / scales.sizes[Eq::rho], request.residual_scale / scales.sizes[Eq::m],
-                   request.residual_scale / scales.sizes[Eq::B]}}} {}
+      : general_{request.old, sources, dt, request.finished, request.scaled_residual, {}} {
+    MCMHD_UNROLL
+    for (int field = 0; field < Eq::unknowns; ++field) {
+      if (Eq::component(field) == 0)
+        general_.to_single[Eq::block(field)] = request.residual_scale / scales.sizes[field];
+    }
+  }
 
   /// A CPU has a copy of its own for the usual case.
   template <class Use>
@@ -32,13 +32,12 @@ class ResidualSink : SeveralKinds {
   MCMHD_INLINE static Norms norms_from(const double* sums, const Scales& scales, double residual_scale, double cells) {
     Norms norms{sums[squares] / square(residual_scale), 0,    {}, sums[inadmissible] == 0,
                 sums[inadmissible_when_finished] == 0,  false};
-    double B_squares = sums[old_squares + Eq::block(Eq::B)];
+    double B_squares = sums[old_squares + static_cast<int>(Role::magnetic_field)];
     for (int field = 0; field < Eq::unknowns; ++field) {
       const double weight = 1 / square(scales.sizes[field]);
       norms.changes[field] = weight * sums[loss_squares + field];
-      if (field == Eq::rho || field == Eq::m || field == Eq::B)
-        norms.old_state += weight * sums[old_squares + Eq::block(field)];
-      if (field >= Eq::B) B_squares += sums[loss_squares + field];
+      if (Eq::component(field) == 0) norms.old_state += weight * sums[old_squares + Eq::block(field)];
+      if (Eq::role(field) == Role::magnetic_field) B_squares += sums[loss_squares + field];
     }
     // Rounding the units to powers of 16 alone makes a state up to 16 times as large as they are.
     constexpr double outgrown = 64;
@@ -56,7 +55,7 @@ class ResidualSink : SeveralKinds {
     old_squares,
     loss_squares = old_squares + field_blocks
   };
-  static_assert(loss_squares + Eq::unknowns == sweep_sums(Eq::components, sizeof(double)));
+  static_assert(loss_squares + Eq::unknowns == sweep_sums(Eq::layout(), sizeof(double)));
 
   struct Vectors {
     const double *old, *sources;
@@ -91,11 +90,11 @@ class ResidualSink : SeveralKinds {
       const Real residual = (value - before) + loss, scaled = this->to_single[block] * residual;
       i.store(this->scaled_residual, scaled);
       // Taking rho from the fluxes and B from curl emf keeps mass and div B at any tolerance.
-      if (finishes()) i.store(this->finished, field >= Eq::m && field < Eq::B ? value : before - loss);
+      if (finishes()) i.store(this->finished, Eq::role(field) == Role::momentum ? value : before - loss);
       terms[squares] += scaled * scaled;
       terms[old_squares + block] += before * before;
       terms[loss_squares + field] += loss * loss;
-      if (field == Eq::rho) {
+      if (Eq::role(field) == Role::density) {
         terms[inadmissible] += value > 0 ? Real{} : i.all(1.0);
         // A loose tolerance can hide a residual as large as a low density itself, and with it a wild velocity.
         terms[inadmissible_when_finished] += square(10 * residual) < square(value) ? Real{} : i.all(1.0);

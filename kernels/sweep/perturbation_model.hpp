@@ -57,7 +57,7 @@ struct PerturbationModel {
   /// All of z is multiplied by rho's diagonal, which a Krylov method does not notice.
   template <class Loaded>
   MCMHD_INLINE auto entry(int field, const Loaded& loaded) const {
-    return field >= Eq::B ? M.B_scale * loaded[0] : loaded[0];
+    return Eq::role(field) == Role::magnetic_field ? M.B_scale * loaded[0] : loaded[0];
   }
 
   template <class Source, int N, class Loaded>
@@ -114,11 +114,14 @@ struct PerturbationModel {
 
     template <int N>
     MCMHD_INLINE Dual<Pack<float, N>> operator()(int field, int line, Lanes<N> x) const {
-      const bool momentum = field >= Eq::m && field < Eq::B;
-      // The scheme is linear in p, so its value never counts.
-      const auto stored =
-          field == Eq::p ? x.all(0.F) : x.load(state.pencil(field < Eq::u ? field : Base::u + field - Eq::u, line));
-      return {momentum ? x.load(state.pencil(Base::rho, line)) * stored : stored, change(field, line, x)};
+      const auto stored = [&](int own) MCMHD_INLINED { return x.load(state.pencil(own, line)); };
+      const Role role = Eq::role(field);
+      static_assert(Eq::Gas::is_barotropic, "an energy flux multiplies p by u, and so needs the value of p here");
+      const auto value = role == Role::pressure   ? x.all(0.F)
+                         : role == Role::velocity ? stored(Base::u + Eq::component(field))
+                         : role == Role::momentum ? stored(Base::rho) * stored(Base::u + Eq::component(field))
+                                                  : stored(field);
+      return {value, change(field, line, x)};
     }
   };
 

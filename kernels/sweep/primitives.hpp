@@ -64,7 +64,7 @@ class Primitives {
   static constexpr int lag = Model::lag;
 
   MCMHD_INLINE static bool is_final_when_loaded(int field) {
-    return field == Eq::rho || (field >= Eq::B && field < Eq::u);
+    return Eq::role(field) == Role::density || Eq::role(field) == Role::magnetic_field;
   }
 
   template <class Layer, class Wanted>

@@ -47,7 +47,7 @@ class Sweep {
   }
 
  private:
-  using Sums = LaneSums<Real, sweep_sums(Eq::components, sizeof(Real))>;
+  using Sums = LaneSums<Real, sweep_sums(Eq::layout(), sizeof(Real))>;
   template <class T>
   using Constant = typename LayerTerms<Eq, Model>::template Constant<T>;
 

@@ -14,7 +14,7 @@ ScratchLayout scratch_for(const Grid& grid, Hardware hardware, TileShape tile, i
 }
 
 int bytes_for_sums(const Grid& grid, int real_bytes, int threads) {
-  return sums_scratch_bytes(sweep_sums(grid.components(), real_bytes), real_bytes, threads);
+  return sums_scratch_bytes(sweep_sums(grid.layout, real_bytes), real_bytes, threads);
 }
 
 }  // namespace

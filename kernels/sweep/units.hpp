@@ -20,7 +20,9 @@ struct Units {
   double density, speed, field;
 
   MCMHD_INLINE explicit Units(const Scales& scales)
-      : density(scales.sizes[Eq::rho]), speed(scales.sizes[Eq::m] / density), field(scales.sizes[Eq::B]) {}
+      : density(scales.sizes[Eq::rho]),
+        speed(scales.sizes[Eq::m] / density),
+        field(Eq::magnetic ? scales.sizes[Eq::B] : 1) {}
 
   /// From typical values.
   MCMHD_INLINE Units(double rho, double fastest, double B)
@@ -39,17 +41,19 @@ struct Units {
 
   MCMHD_INLINE Scales scales(double round_off) const {
     Scales result;
-    for (int k = 0; k < Eq::unknowns; ++k)
-      result.sizes[k] = k == Eq::rho ? density : k < Eq::B ? density * speed : field;
+    for (int k = 0; k < Eq::unknowns; ++k) {
+      const Role role = Eq::role(k);
+      result.sizes[k] = role == Role::density ? density : role == Role::momentum ? density * speed : field;
+    }
     result.round_off = round_off;
     return result;
   }
 
-  MCMHD_INLINE Factors<float> factors(const Coefficients& c, double dt, double diffusion, double h,
+  MCMHD_INLINE Factors<float> factors(const Parameters& c, double dt, double diffusion, double h,
                                       const Array<double, 3>& h_over_sides) const {
     const double over_speed = 1 / speed, over_diffusivity = over_speed / h, over_density = 1 / density;
-    Coefficients scaled{c.mu * over_diffusivity * over_density, c.lambda * over_diffusivity * over_density,
-                        c.zeta * over_diffusivity};
+    Parameters scaled{c.mu * over_diffusivity * over_density, c.lambda * over_diffusivity * over_density,
+                      c.zeta * over_diffusivity};
     MCMHD_UNROLL
     for (int i = 0; i < 3; ++i) scaled.gravity[i] = c.gravity[i] * over_speed * (h * over_speed);
     return {scaled, dt * speed / h, diffusion * over_speed, 1, h_over_sides, square(field * over_speed) * over_density};
