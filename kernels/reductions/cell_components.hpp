@@ -1,7 +1,7 @@
 // The statistics' components in one cell of a sample.
 #pragma once
 
-#include "kernels/reductions/records.hpp"
+#include "kernels/reductions/component_layout.hpp"
 #include "kernels/scheme/state_stencil.hpp"
 
 namespace mcmhd {
@@ -15,7 +15,7 @@ MCMHD_INLINE void for_each_component(const WideStencil<Eq>& wide, const Array<do
   const StateStencil<Eq> s(wide.grid, wide.state, wide.coefficients, wide.cell);
   int component = 0;
   MCMHD_UNROLL
-  for (int field = 0; field < Eq::p; ++field) take(component++, s(field));
+  for (int field = 0; field < Eq::layout().fields(Role::velocity).end; ++field) take(component++, s(field));
   if (wide.grid.order == 4) {
     MCMHD_KEEP_ROLLED
     for (int k = 0; k < Eq::components * dim; ++k)

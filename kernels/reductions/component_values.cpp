@@ -37,14 +37,14 @@ struct FindComponents {
       return;
     }
     for (int x = 0; x < end; ++x) {
-      for (int k = 0; k < component_count(grid); ++k) found[k * places + x] = 0;
+      for (int k = 0; k < components_of(grid).count(); ++k) found[k * places + x] = 0;
       for (int axis = 0; axis < grid.dim && counts; ++axis) {
         const Index face = first + x - grid.cells();
         if (face >= end_faces(grid, axis)) continue;
         const Cell cell = grid.moved(beyond_end_face(grid, axis, face), axis, grid.cells_along(axis) - 1);
         for_each_component<Eq>({{weights, grid, cell}, state, coefficients}, over_h, 1 << axis,
                                [&](int k, double value) {
-                                 if (face_axis_of(grid, k) == axis) found[k * places + x] = value;
+                                 if (components_of(grid).face_axis(k) == axis) found[k * places + x] = value;
                                });
       }
     }
@@ -56,9 +56,9 @@ struct SubtractCoarse {
 
   MCMHD_INLINE void operator()(Index item) const {
     const Index row = item / fine.places, place = item % fine.places, face = place - fine.grid.cells();
-    if (face < 0) return subtract(row, cell_at(fine.grid, place), {0, component_count(fine.grid)});
-    for (int k = 0; k < component_count(fine.grid); ++k) {
-      const int axis = face_axis_of(fine.grid, k);
+    if (face < 0) return subtract(row, cell_at(fine.grid, place), {0, components_of(fine.grid).count()});
+    for (int k = 0; k < components_of(fine.grid).count(); ++k) {
+      const int axis = components_of(fine.grid).face_axis(k);
       if (face < end_faces(fine.grid, axis)) subtract(row, beyond_end_face(fine.grid, axis, face), {k, k + 1});
     }
   }
@@ -70,7 +70,7 @@ struct SubtractCoarse {
                                      last == 2 ? Parents::of(coarse.grid, 1, cell.line) : Parents{},
                                      Parents::of(coarse.grid, last, cell.layer)}};
     for (int k = components.begin; k < components.end; ++k) {
-      const int face_axis = face_axis_of(fine.grid, k);
+      const int face_axis = components_of(fine.grid).face_axis(k);
       const auto between = [&](const Parents& p, int axis, const auto& value) MCMHD_INLINED {
         const double share = p.far_share(axis == face_axis), near = value(p.near);
         return share > 0 ? near + share * (value(p.far) - near) : near;
@@ -92,7 +92,7 @@ struct SubtractCoarse {
 ComponentValues::ComponentValues(const Grid& mesh, Index rows)
     : grid(mesh),
       places(statistic_places(mesh)),
-      entries(component_count(mesh) * places),
+      entries(components_of(mesh).count() * places),
       values(uninitialised<double**>("mcmhd::component_values", rows, round_up<Index>(entries, 128) + 64)) {}
 
 void ComponentValues::find(const Space& space, const Snapshots& snapshots, const Index* slots, Index rows,

@@ -31,30 +31,32 @@ struct Distance {
 
   MCMHD_INLINE QuantityNorms terms(int statistic, const Cell& cell) const {
     const Grid& grid = reference.grid;
-    const int vector = grid.components(), grad_u = first_gradient(vector), curl = grad_u + vector * grid.dim;
+    const ComponentLayout layout = components_of(grid);
+    const Range grad_u = layout.components(Quantity::grad_u);
     const int ratio = reference.grid.width / estimate.grid.width;
     const Cell coarse{cell.layer / ratio, cell.line / ratio, cell.x / ratio};
-    const auto squares = [&](int first, int count) {
+    const auto squares = [&](Quantity quantity) {
+      const Range own = layout.components(quantity);
       double sum = 0;
-      for (int k = first; k < first + count; ++k)
+      for (int k = own.begin; k < own.end; ++k)
         sum += square(value(estimate, statistic, k, coarse) - value(reference, statistic, k, cell));
       return sum;
     };
     // A face's box covers half of the cell on either side, so each half of a fine cell lies in one box of each mesh.
     double gradient = 0;
-    for (int k = 0; k < vector * grid.dim; ++k) {
-      const int axis = k % grid.dim, position = grid.position(cell, axis);
+    for (int k = grad_u.begin; k < grad_u.end; ++k) {
+      const int axis = layout.face_axis(k), position = grid.position(cell, axis);
       for (int half = 0; half < 2; ++half) {
         const int coarse_half = 2 * (position % ratio) + half >= ratio ? 1 : 0;
-        gradient += square(value(estimate, statistic, grad_u + k, face(estimate.grid, coarse, axis, coarse_half)) -
-                           value(reference, statistic, grad_u + k, face(reference.grid, cell, axis, half))) /
+        gradient += square(value(estimate, statistic, k, face(estimate.grid, coarse, axis, coarse_half)) -
+                           value(reference, statistic, k, face(reference.grid, cell, axis, half))) /
                     2;
       }
     }
-    QuantityNorms result{{0, 0, squares(1 + vector, vector), squares(1 + 2 * vector, vector), gradient,
-                          squares(curl, planes_among(vector))}};
+    QuantityNorms result{{0, 0, squares(Quantity::B), squares(Quantity::u), gradient, squares(Quantity::curl_B)}};
+    // The norms of rho and m have exponents of their own.
     MCMHD_KEEP_ROLLED
-    for (int k = 0; k < 2; ++k) result[k] = std::pow(k == 0 ? squares(0, 1) : squares(1, vector), exponents[k] / 2);
+    for (int k = 0; k < 2; ++k) result[k] = std::pow(squares(k == 0 ? Quantity::rho : Quantity::m), exponents[k] / 2);
     return result;
   }
 

@@ -17,7 +17,7 @@ Index pieces_of(const Grid& grid) { return on_cpu ? grid.pencils() : divide_up<I
 
 template <class Eq>
 struct SumPieces {
-  static constexpr int together = on_cpu ? 64 : 1, components = component_count(Eq::axes, Eq::components);
+  static constexpr int together = on_cpu ? 64 : 1, components = ComponentLayout{Eq::layout(), Eq::axes}.count();
   static constexpr int scratch_bytes = flat_team(2, sizeof(double)).scratch_bytes;
   using Machine = ExpressionMachine<together>;
 

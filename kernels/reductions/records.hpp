@@ -3,7 +3,7 @@
 
 #include <cmath>
 
-#include "kernels/mesh/grid.hpp"
+#include "kernels/reductions/component_layout.hpp"
 
 namespace mcmhd {
 
@@ -70,48 +70,5 @@ struct InitialSurvey {
     visit(first_bad_cell, div_B_l1, div_B_max, B_max);
   }
 };
-
-/// One number for each of rho, m, B, u, grad u and curl B.
-constexpr int quantities = 6;
-using QuantityNorms = Array<double, quantities>;
-
-/// The statistics' components are rho, m, B, u, grad u and curl B, in this order.
-MCMHD_INLINE constexpr int first_gradient(int components) { return 1 + 3 * components; }
-MCMHD_INLINE constexpr int component_count(int dim, int components) {
-  return first_gradient(components) + components * dim + (components == 2 ? 1 : 3);
-}
-MCMHD_INLINE int component_count(const Grid& grid) { return component_count(grid.dim, grid.components()); }
-
-/// The axis on whose lower faces a component lies, or -1.
-MCMHD_INLINE int face_axis_of(const Grid& grid, int component) {
-  const int k = component - first_gradient(grid.components());
-  return k >= 0 && k < grid.components() * grid.dim ? k % grid.dim : -1;
-}
-
-/// The faces at the upper end of an axis, which belong to no cell.
-MCMHD_INLINE Index end_faces(const Grid& grid, int axis) {
-  return axis >= 0 && grid.closed(axis) ? grid.cells() / grid.cells_along(axis) : 0;
-}
-
-/// Each component has a place for every cell, and then whole pencils for the end faces of its axis.
-inline Index statistic_places(const Grid& grid) {
-  return grid.cells() +
-         round_up<Index>(larger(larger(end_faces(grid, 0), end_faces(grid, 1)), end_faces(grid, 2)), grid.width);
-}
-
-/// Of a cell, or of the one beyond the upper end of an axis, which stands for the face there.
-MCMHD_INLINE Index place_of(const Grid& grid, const Cell& cell) {
-  if (cell.x == grid.width) return grid.cells() + Index{cell.layer} * grid.lines + cell.line;
-  if (cell.line == grid.lines) return grid.cells() + Index{cell.layer} * grid.width + cell.x;
-  return number_of(grid, cell);
-}
-
-/// The cell beyond the end face with that number.
-MCMHD_INLINE Cell beyond_end_face(const Grid& grid, int axis, Index face) {
-  if (axis == grid.layer_axis()) return cell_at(grid, grid.cells() + face);
-  const int run = axis == 0 ? grid.lines : grid.width, layer = static_cast<int>(face / run),
-            rest = static_cast<int>(face % run);
-  return axis == 0 ? Cell{layer, rest, grid.width} : Cell{layer, grid.lines, rest};
-}
 
 }  // namespace mcmhd

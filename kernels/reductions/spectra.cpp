@@ -25,7 +25,8 @@ struct FindSpectra {
     const Index row = item / points / SpectraLayout::vectors, cells = from.grid.cells();
     const Index stride = number_of(from.grid, from.grid.moved({}, axis, 1)),
                 length = stride * from.grid.cells_along(axis);
-    const double* values = &from.values(row, (1 + (2 - vector) * Components) * from.places);
+    const int first = components_of(from.grid).components(vector == 0 ? Quantity::u : Quantity::B).begin;
+    const double* values = &from.values(row, first * from.places);
     Sums sums{};
     for (Index outer = 0; outer < cells; outer += length) {
       for (Index inner = 0; inner < stride; ++inner) add_line(values + outer + inner, stride, number, sums);

@@ -246,10 +246,12 @@ void RecordAnalysis::complete(Result& result) const {
 }
 
 void RecordAnalysis::widen_errors(Result& result) const {
-  for (Component& c : result.components) {
+  for (int number = 0; number < static_cast<int>(result.components.size()); ++number) {
+    Component& c = result.components[number];
     double share = 0;
     for (std::size_t level = 0; level < counted_.size(); ++level)
-      share += unseen_steps_[level][block_of(c)] / square(static_cast<double>(counted_[level]));
+      share += unseen_steps_[level][components_of(job_.problem.grid).block(number)] /
+               square(static_cast<double>(counted_[level]));
     for (std::size_t i = 0; i < c.standard_error.size() && share > 0; ++i)
       c.standard_error[i] = std::sqrt(square(c.standard_error[i]) + share * c.variance[i]);
   }

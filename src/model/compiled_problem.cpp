@@ -83,7 +83,7 @@ ProjectionPlan plan_initial_data(const Problem& problem, int refinement) {
                                      : Averaged{e, grid.components() == 2 ? 2 : component, true});
   };
   for (int k = 0; k < components_of_A; ++k) add_potential(initial.A[k].expression, k);
-  for (int field = 0; field <= grid.components() && grid.order == 4; ++field) {
+  for (int field = 0; field < grid.layout.first(Role::magnetic_field) && grid.order == 4; ++field) {
     const Expression e = fields[field].expression;
     add_means(e, true);
   }
@@ -97,14 +97,16 @@ ProjectionPlan plan_initial_data(const Problem& problem, int refinement) {
 CompiledProblem::CompiledProblem(Problem problem)
     : Problem(std::move(problem)), initial_plan(plan_initial_data(*this)) {
   integrands.variables = static_cast<int>(variables.size());
-  const int grad_u = integrands.variables + 1 + first_gradient(grid.components());
+  const int first_component = integrands.variables + 1;
+  const Range grad_u = components_of(grid).components(Quantity::grad_u);
   // The code knows its arrays by their addresses, so all must last until it is complete.
   std::vector<Expression> all;
   for (const ObservableFormula& observable : observables) {
     const Expression integrand = all.emplace_back(integrand_of(observable, *this));
     integrands.programs.push_back(assemble(integrand, integrands.code));
     integrands.reductions.push_back(observable.reduction);
-    integrands.read_faces = integrands.read_faces || integrand.reads({grad_u, grad_u + grid.components() * grid.dim});
+    integrands.read_faces =
+        integrands.read_faces || integrand.reads({first_component + grad_u.begin, first_component + grad_u.end});
   }
   if (!forcing) return;
   std::vector<Averaged> fields;

@@ -70,13 +70,14 @@ void refuse_initial_values(const MeshSamples& of, Index sample, const std::vecto
   const Cell at = cell_at(grid, cell);
   const auto value = [&](int field) { return state[grid.offset(field, at.layer, at.line, at.x)]; };
   const std::string where = describe(grid, centre_of(grid, at));
-  if (!is_finite(value(0)) || value(0) <= 0) {
+  if (const double rho = value(grid.layout.first(Role::density)); !is_finite(rho) || rho <= 0) {
     throw InputError(fmt::format("{}: the initial density (initial.rho) is {:g} at {}; it must be positive and finite",
-                                 origin(of, sample, {initial.rho}), value(0), where));
+                                 origin(of, sample, {initial.rho}), rho, where));
   }
-  int field = 1;
+  int field = grid.layout.first(Role::momentum);
   while (field < grid.fields() - 1 && is_finite(value(field))) ++field;
-  const Formula& formula = field <= grid.components() ? initial.u[field - 1] : initial.B[field - 1 - grid.components()];
+  const Formula& formula =
+      (grid.layout.role(field) == Role::momentum ? initial.u : initial.B).at(grid.layout.component(field));
   throw InputError(fmt::format("{}: {} is {:g} at {}; it must be finite", origin(of, sample, {formula}), formula.key,
                                value(field), where));
 }

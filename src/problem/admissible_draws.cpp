@@ -9,7 +9,7 @@
 namespace mcmhd {
 
 AdmissibleDraws::AdmissibleDraws(const Problem& problem)
-    : problem_(problem), components_(component_count(problem.grid)) {
+    : problem_(problem), components_(components_of(problem.grid).count()) {
   const Grid& grid = problem.grid;
   Index size = problem.initial.rho.expression.size();
   for (int i = 0; i < grid.components(); ++i)
@@ -26,14 +26,14 @@ AdmissibleDraws::AdmissibleDraws(const Problem& problem)
 
 std::vector<double> AdmissibleDraws::formulas_at(std::vector<double> values, const Point& point) const {
   const InitialData& initial = problem_.initial;
-  const int vector = problem_.grid.components();
+  const FieldLayout layout = problem_.grid.layout;
   // The components are rho, m, B and u, which stand for the solution, and derivatives, for which any number must do.
   std::vector<double> found(components_, 1.0);
-  found[0] = initial.rho.expression.evaluate(values, point);
-  for (int i = 0; i < vector; ++i) {
-    found[1 + 2 * vector + i] = initial.u[i].expression.evaluate(values, point);
-    found[1 + i] = found[0] * found[1 + 2 * vector + i];
-    found[1 + vector + i] = initial.B[i].expression.evaluate(values, point);
+  const double rho = found[layout.first(Role::density)] = initial.rho.expression.evaluate(values, point);
+  for (int i = 0; i < layout.components; ++i) {
+    const double u = found[layout.first(Role::velocity) + i] = initial.u[i].expression.evaluate(values, point);
+    found[layout.first(Role::momentum) + i] = rho * u;
+    found[layout.first(Role::magnetic_field) + i] = initial.B[i].expression.evaluate(values, point);
   }
   values.push_back(problem_.time.end);
   values.insert(values.end(), found.begin(), found.end());

@@ -1,6 +1,7 @@
 #include "src/problem/components.hpp"
 
 #include <cmath>
+#include <map>
 
 #include "kernels/reductions/records.hpp"
 
@@ -15,7 +16,7 @@ double mean_over_state(const Grid& grid, const std::vector<Component>& component
   for (int field = 0; field < grid.fields() && !components.empty() && !(components[field].*statistic).empty();
        ++field) {
     const std::vector<double>& values = components[field].*statistic;
-    const double weight = weights[block_of(components[field])];
+    const double weight = weights[grid.layout.block(field)];
     for (auto value = values.end() - grid.cells(); value != values.end(); ++value) sum += weight * term(*value);
   }
   return sum / static_cast<double>(grid.unknowns());
@@ -45,9 +46,9 @@ std::vector<Component> empty_components(const Grid& grid, std::size_t outputs) {
     for (int axis = grid.dim - 1; axis >= 0; --axis) component.shape.push_back(grid.cells_along(axis));
     if (end_faces(grid, face_axis) > 0) ++component.shape[grid.dim - face_axis];
   };
-  add("rho");
-  for (const std::string vector : {"m", "B", "u"}) {
-    for (int i = 1; i <= grid.components(); ++i) add(vector + std::to_string(i));
+  for (int field = 0; field < grid.layout.fields(Role::velocity).end; ++field) {
+    const Role role = grid.layout.role(field);
+    add(symbol_of(role) + (FieldLayout::is_vector(role) ? std::to_string(grid.layout.component(field) + 1) : ""));
   }
   for (int i = 1; i <= grid.components(); ++i) {
     for (int j = 1; j <= grid.dim; ++j) add("grad_u" + std::to_string(10 * i + j), j - 1);
@@ -69,7 +70,7 @@ std::vector<double> centres_along(const Grid& grid, int axis) {
   return centres;
 }
 
-Index statistic_entries(const Grid& grid) { return component_count(grid) * statistic_places(grid); }
+Index statistic_entries(const Grid& grid) { return components_of(grid).count() * statistic_places(grid); }
 
 void hand_out(const Grid& grid, const std::vector<double>& all, std::vector<Component>& components,
               const std::function<std::vector<double>&(Component&)>& array) {
@@ -84,21 +85,18 @@ void hand_out(const Grid& grid, const std::vector<double>& all, std::vector<Comp
 std::vector<double> over_spreads(const Grid& grid, const std::vector<double>& means,
                                  const std::vector<double>& variances) {
   const Index places = statistic_places(grid), entries = statistic_entries(grid);
-  const int grad_u = first_gradient(grid.components()), curl_B = grad_u + grid.components() * grid.dim;
-  // rho, m, B and u count from 0.
-  const auto vector_of = [&](int component) {
-    return component >= curl_B ? 2 : component >= grad_u ? 3 : divide_up(component, grid.components());
-  };
+  const ComponentLayout layout = components_of(grid);
+  const int first_derivative = layout.components(Quantity::grad_u).begin;
   std::vector<double> factors(means.size());
   for (Index first = 0; first < static_cast<Index>(means.size()); first += entries) {
-    std::array<double, 4> sizes{};
-    for (int component = 0; component < grad_u; ++component) {
-      double& size = sizes.at(vector_of(component));
+    std::map<Role, double> sizes;
+    for (int component = 0; component < first_derivative; ++component) {
+      double& size = sizes[layout.role(component)];
       for (Index i = first + component * places; i < first + (component + 1) * places; ++i)
         size = larger(size, std::abs(means[i]) + std::sqrt(variances[i]));
     }
-    for (int component = 0; component < component_count(grid); ++component) {
-      const double size = sizes.at(vector_of(component)) / (component < grad_u ? 1 : grid.h);
+    for (int component = 0; component < components_of(grid).count(); ++component) {
+      const double size = sizes.at(layout.role(component)) / (component < first_derivative ? 1 : grid.h);
       for (Index i = first + component * places; i < first + (component + 1) * places; ++i) {
         const double spread = std::sqrt(variances[i]);
         factors[i] = is_signal(spread, size) ? 1 / spread : 0;
@@ -111,12 +109,6 @@ std::vector<double> over_spreads(const Grid& grid, const std::vector<double>& me
 std::vector<double> where_spread(std::vector<double> moments, const std::vector<double>& over_spreads) {
   for (std::size_t i = 0; i < moments.size(); ++i) moments[i] = over_spreads[i] > 0 ? moments[i] : std::nan("");
   return moments;
-}
-
-int block_of(const Component& component) {
-  // The groups are rho; B and curl_B; m, u and grad_u.
-  const char first = component.name.front();
-  return first == 'r' ? 0 : first == 'B' || first == 'c' ? 2 : 1;
 }
 
 double mean_square(const Grid& grid, const std::vector<Component>& components,

@@ -39,9 +39,6 @@ std::vector<double> over_spreads(const Grid& grid, const std::vector<double>& me
 /// Makes a moment in units of the spread NaN where there is none.
 std::vector<double> where_spread(std::vector<double> moments, const std::vector<double>& over_spreads);
 
-/// Which of rho, m and B it is derived from.
-int block_of(const Component& component);
-
 /// The mean square of a statistic over the cells and (rho, m, B), at the last output. Zero with no components.
 double mean_square(const Grid& grid, const std::vector<Component>& components,
                    std::vector<double> Component::*statistic);

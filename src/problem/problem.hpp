@@ -227,7 +227,8 @@ struct Problem {
   /// How many of the initial projection's fields are stored, as their neighbours enter the state.
   int staged_fields() const {
     const auto potentials = static_cast<int>(initial.A.size());
-    return grid.order < 4 ? potentials : 1 + grid.components() + (potentials > 0 ? potentials : grid.components());
+    return grid.order < 4 ? potentials
+                          : grid.layout.first(Role::magnetic_field) + (potentials > 0 ? potentials : grid.components());
   }
   /// Rises when a scheme changes, so that no run mixes the samples of two.
   int scheme_revision() const { return grid.order == 2 ? 2 : 1; }

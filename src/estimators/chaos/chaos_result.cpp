@@ -49,7 +49,7 @@ std::vector<BlockSums> sums_of_blocks(const std::vector<Component>& components, 
   for (int field = 0; field < grid.fields(); ++field) {
     const Component& c = components[field];
     for (std::size_t i = 0; i < c.mean.size(); ++i) {
-      BlockSums& sums = all[i / grid.cells() * field_blocks + block_of(c)];
+      BlockSums& sums = all[i / grid.cells() * field_blocks + grid.layout.block(field)];
       sums.variance += c.variance[i];
       sums.missed += c.validation_error.empty() ? 0 : square(c.validation_error[i]);
       sums.squared_mean += square(c.mean[i]);
@@ -109,7 +109,7 @@ void add_indices(Result& result, const FieldExpansion& expansion, const FieldExp
       for (std::size_t j = 0; j < terms; ++j) squares[j] = square(c.coefficients[j * c.mean.size() + i]);
       shares.append(c.sensitivity, squares, c.validation_error[i], units[k].mean[i] > 0);
       if (static_cast<int>(k) >= problem.grid.fields()) continue;
-      Overall& sums = overall[block_of(c) * outputs + i / problem.grid.cells()];
+      Overall& sums = overall[problem.grid.layout.block(static_cast<int>(k)) * outputs + i / problem.grid.cells()];
       add_multiple(sums.squares, 1, squares);
       sums.missed += square(c.validation_error[i]);
       sums.variance += c.variance[i];

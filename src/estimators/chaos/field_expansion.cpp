@@ -141,13 +141,13 @@ FieldExpansion::Moments FieldExpansion::moments() const {
   }
   const ErrorModel model{static_cast<double>(samples_), problem.tolerance, fields_may_jump(problem),
                          job().design.has_weights()};
-  const std::vector<Component> components = empty_components(problem.grid, 0);
+  const ComponentLayout layout = components_of(problem.grid);
   const auto outputs = static_cast<int>(problem.time.outputs.size());
   Index i = 0;
   for (int output = 0, sketched = 0; output < outputs; ++output) {
     sketched += Sketch::output(sketched, outputs) < output ? 1 : 0;
-    for (const Component& component : components) {
-      const Calibration& calibration = calibrations_[sketched * field_blocks + block_of(component)];
+    for (int component = 0; component < layout.count(); ++component) {
+      const Calibration& calibration = calibrations_[sketched * field_blocks + layout.block(component)];
       for (const Index end = i + statistic_places(problem.grid); i < end; ++i) {
         const ExpansionMoments own =
             model(coefficients_[i], all.variances[i], plain_variances[i],
