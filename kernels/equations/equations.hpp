@@ -9,6 +9,7 @@
 #pragma once
 
 #include "kernels/base/dual.hpp"
+#include "kernels/base/power.hpp"
 #include "kernels/equations/barotropic_gas.hpp"
 #include "kernels/equations/field_layout.hpp"
 #include "kernels/equations/geometry.hpp"

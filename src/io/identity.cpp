@@ -97,7 +97,7 @@ void Identity::add_case(const Problem& problem) {
   add("time.end", problem.time.end);
   add("the step (time.dt_over_h or time.dt)", problem.time.dt);
   add("time.outputs", fmt::format("({})", listed(problem.time.outputs)));
-  add("physics.gamma", spelled(problem.physics.gamma.expression, problem.variable_names()));
+  add("physics.gamma", spelled(problem.physics[&Parameters::gamma].expression, problem.variable_names()));
   add("scheme.epsilon", problem.epsilon);
   if (problem.grid.order != 1) add("scheme.order", problem.grid.order);
   if (problem.scheme_revision() != 1) add("the scheme's revision", problem.scheme_revision());
@@ -136,11 +136,11 @@ void Identity::add_formulas(const Problem& problem) {
   };
   for (const auto& [name, formula] : problem.definitions) add_all(formula.key, {formula});
   const Physics& physics = problem.physics;
-  add_all("physics.mu", {physics.mu});
-  add_all("physics.lambda", {physics.lambda});
-  add_all("physics.zeta", {physics.zeta});
-  add_all("physics.a", {physics.a});
-  add_all("physics.b", {physics.b});
+  for (const Parameter& parameter : parameter_table) {
+    // The seal has gamma among the case's plain numbers.
+    if (parameter.member != &Parameters::gamma)
+      add_all(fmt::format("physics.{}", parameter.name), {physics[parameter.member]});
+  }
   add_all("physics.gravity",
           physics.gravity.empty() ? std::vector<Formula>(problem.grid.components()) : physics.gravity);
   for (int k = 0; k < 2 * problem.grid.dim; ++k) {

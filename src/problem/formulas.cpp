@@ -99,27 +99,28 @@ class FormulaReader {
   }
 
   Physics physics(const Entry& root) {
-    const Entry physics = root["physics"].table({"mu", "lambda", "zeta", "gamma", "a", "b", "gravity"});
-    const auto optional = [&](const std::string& key, double otherwise) {
-      const Entry entry = physics[key];
-      return entry.present() ? entry.formula(coefficients_, &used_)
-                             : Formula{Expression(otherwise), entry.place(), entry.key()};
-    };
+    std::vector<std::string> keys(parameter_table.size());
+    std::transform(parameter_table.begin(), parameter_table.end(), keys.begin(),
+                   [](const Parameter& p) { return p.name; });
+    keys.emplace_back("gravity");
+    const Entry physics = root["physics"].table(keys);
     Physics result;
-    result.mu = physics["mu"].formula(coefficients_, &used_);
-    result.lambda = optional("lambda", 0);
-    result.zeta = physics["zeta"].formula(coefficients_, &used_);
-    result.gamma = physics["gamma"].formula(coefficients_, &used_);
-    if (const Expression& gamma = result.gamma.expression; gamma.op() == Op::constant && gamma.constant() < 1)
+    for (const Parameter& parameter : parameter_table) {
+      const Entry entry = physics[parameter.name];
+      result.scalars.push_back(entry.present() || !parameter.default_value
+                                   ? entry.formula(coefficients_, &used_)
+                                   : Formula{Expression(*parameter.default_value), entry.place(), entry.key()});
+    }
+    if (const Expression& gamma = result[&Parameters::gamma].expression;
+        gamma.op() == Op::constant && gamma.constant() < 1)
       physics["gamma"].refuse(fmt::format("is {}; it must be at least 1", gamma.constant()));
-    result.a = optional("a", 1);
-    result.b = optional("b", 0);
     if (physics["gravity"].present()) result.gravity = vector(physics["gravity"], coefficients_);
     result.walls =
         read_wall_values(root, grid_, [&](const Entry& entry) { return entry.formula(coefficients_, &used_); });
-    const Expression adiabatic(Op::multiply, {result.a.expression, {Op::power, {rho_, result.gamma.expression}}});
+    const Expression adiabatic(
+        Op::multiply, {result[&Parameters::a].expression, {Op::power, {rho_, result[&Parameters::gamma].expression}}});
     all_names_.fallbacks["p"] = solution_.fallbacks["p"] =
-        sum_of({adiabatic, {Op::multiply, {result.b.expression, rho_}}});
+        sum_of({adiabatic, {Op::multiply, {result[&Parameters::b].expression, rho_}}});
     return result;
   }
 

@@ -32,17 +32,16 @@ Coefficients coefficients_at(const Problem& problem, const Design& design, Index
     return result;
   };
   const Physics& physics = problem.physics;
-  Coefficients c{value(physics.mu), value(physics.lambda), value(physics.zeta),
-                 value(physics.a),  value(physics.b),      value(physics.gamma)};
-  require(c.mu >= 0, physics.mu, "it must be positive or zero");
+  Coefficients c;
+  for (const Parameter& parameter : parameter_table) {
+    const Formula& formula = physics[parameter.member];
+    c.*parameter.member = value(formula);
+    require(c.*parameter.member >= parameter.least, formula, parameter.requirement);
+  }
   // The allowance admits Stokes's hypothesis, lambda = -2 mu / 3, however it was rounded.
-  require(c.lambda + 2 * c.mu / 3 >= -1e-14 * c.mu, physics.lambda, "lambda + 2 mu / 3 must not be negative",
-          &physics.mu);
-  require(c.zeta >= 0, physics.zeta, "it must be positive or zero");
-  require(c.a >= 0, physics.a, "it must not be negative");
-  require(c.b >= 0, physics.b, "it must not be negative");
-  require(c.a + c.b > 0, physics.a, "a + b must be positive", &physics.b);
-  require(c.gamma >= 1, physics.gamma, "it must be at least 1");
+  require(c.lambda + 2 * c.mu / 3 >= -1e-14 * c.mu, physics[&Parameters::lambda],
+          "lambda + 2 mu / 3 must not be negative", &physics[&Parameters::mu]);
+  require(c.a + c.b > 0, physics[&Parameters::a], "a + b must be positive", &physics[&Parameters::b]);
   // The potential of the adiabatic part has a pole there.
   if (c.gamma == 1) c.b += std::exchange(c.a, 0);
   for (int i = 0; i < static_cast<int>(physics.gravity.size()); ++i) c.gravity[i] = value(physics.gravity[i]);

@@ -100,9 +100,9 @@ int Problem::multilevel_levels() const {
 
 std::vector<std::string> Problem::beyond_theory() const {
   std::vector<std::string> found;
-  if (median_of(physics.mu) == 0) found.emplace_back("mu = 0");
-  if (median_of(physics.zeta) == 0) found.emplace_back("zeta = 0");
-  if (median_of(physics.gamma) == 1) found.emplace_back("gamma = 1");
+  if (median_of(physics[&Parameters::mu]) == 0) found.emplace_back("mu = 0");
+  if (median_of(physics[&Parameters::zeta]) == 0) found.emplace_back("zeta = 0");
+  if (median_of(physics[&Parameters::gamma]) == 1) found.emplace_back("gamma = 1");
   return found;
 }
 

@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "kernels/equations/parameter_table.hpp"
 #include "kernels/mesh/grid.hpp"
 #include "kernels/reductions/integrands.hpp"
 #include "kernels/scheme/coefficients.hpp"
@@ -52,9 +53,11 @@ inline std::string end_name(int axis, int upper) {
 inline constexpr std::array boundary_types{"periodic", "wall", "slip", "outflow"};
 
 struct Physics {
-  Formula mu, lambda, zeta, a, b, gamma;
+  std::vector<Formula> scalars;  ///< One for each row of the parameter_table
   std::vector<Formula> gravity;
   Walls walls;
+
+  const Formula& operator[](double Parameters::*member) const { return scalars.at(row_of(member)); }
 };
 
 /// The rows of `sampling.points`.

@@ -55,8 +55,7 @@ bool fields_depend(const Problem& problem, bool Dependence::*how) {
   std::vector<std::vector<Formula>> lists{{initial.rho}, initial.u, initial.A.empty() ? initial.B : initial.A};
   for (const auto& ends : physics.walls) lists.insert(lists.end(), {ends[0].u, ends[0].B, ends[1].u, ends[1].B});
   if (problem.time.outputs.back() > 0) {
-    lists.insert(lists.end(),
-                 {{physics.mu, physics.lambda, physics.zeta, physics.a, physics.b, physics.gamma}, physics.gravity});
+    lists.insert(lists.end(), {physics.scalars, physics.gravity});
     if (problem.forcing) lists.insert(lists.end(), {{problem.forcing->rho}, problem.forcing->m, problem.forcing->f});
   }
   return std::any_of(lists.begin(), lists.end(), [&](const std::vector<Formula>& formulas) {

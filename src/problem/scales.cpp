@@ -83,8 +83,9 @@ InitialScales measure_initial_scales(const Problem& problem) {
   const Grid& grid = problem.grid;
   const std::vector<double> medians = medians_of(problem.variables);
   const Physics& physics = problem.physics;
-  const BarotropicGas gas{physics.a.expression.evaluate(medians), physics.b.expression.evaluate(medians),
-                          physics.gamma.expression.evaluate(medians)};
+  const BarotropicGas gas{physics[&Parameters::a].expression.evaluate(medians),
+                          physics[&Parameters::b].expression.evaluate(medians),
+                          physics[&Parameters::gamma].expression.evaluate(medians)};
   InitialScales scales;
   double mass = 0, valid = 0;
   const auto squared = [&](const std::vector<Formula>& vector, const Point& point) {
@@ -106,7 +107,7 @@ InitialScales measure_initial_scales(const Problem& problem) {
     mass += rho;
     ++valid;
   }
-  if (valid > 0) scales.kinematic_viscosity = physics.mu.expression.evaluate(medians) * valid / mass;
+  if (valid > 0) scales.kinematic_viscosity = physics[&Parameters::mu].expression.evaluate(medians) * valid / mass;
   return scales;
 }
 

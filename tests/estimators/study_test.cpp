@@ -88,7 +88,7 @@ double distance(const std::string& quantity, double p, const Grid& fine, const C
 /// For two repeats, whose standard error is half their difference.
 void expect_row(const StudyErrors::Row& row, const Kept& fine, const Kept& kept,
                 const std::array<std::vector<Index>, 2>& repeats) {
-  const double gamma = fine.problem.median_of(fine.problem.physics.gamma);
+  const double gamma = fine.problem.median_of(fine.problem.physics[&Parameters::gamma]);
   const std::array exponents{gamma, 2 * gamma / (gamma + 1), 2.0, 2.0, 2.0, 2.0};
   const auto reference = fine.statistics(numbers(0, 5)), first = kept.statistics(repeats[0]),
              second = kept.statistics(repeats[1]);

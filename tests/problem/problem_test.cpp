@@ -47,7 +47,7 @@ TEST(CaseFile, HasTheDocumentedDefaults) {
   EXPECT_THAT(problem.time.outputs, ElementsAre(8));
   EXPECT_EQ(problem.epsilon, 0.6);
   EXPECT_EQ(problem.tolerance, 1e-8);
-  EXPECT_EQ(problem.physics.gamma.expression.constant(), 5.0 / 3);
+  EXPECT_EQ(problem.physics[&Parameters::gamma].expression.constant(), 5.0 / 3);
   const Coefficients c = Points(problem, Design::median(problem.variables), {0}).coefficients.front();
   EXPECT_THAT((std::array{c.lambda, c.a, c.b, c.gravity[1]}), ElementsAre(0, 1, 0, 0));
 }
@@ -74,8 +74,8 @@ TEST(CaseFile, TheStoredTextRepeatsTheOverrides) {
       config("sine", {"physics.mu=0.1/3", "physics.zeta=0.12345678901234568", "time.dt=1e-2", "random.Y1.max=0.3",
                       "random.Y2=-0.04", "sampling.samples=1e4", "sampling.seed=9007199254740993"});
   const Problem again = parse(problem.toml);
-  EXPECT_EQ(again.physics.mu.expression.constant(), 0.1 / 3);
-  EXPECT_EQ(again.physics.zeta.expression.constant(), 0.12345678901234568);
+  EXPECT_EQ(again.physics[&Parameters::mu].expression.constant(), 0.1 / 3);
+  EXPECT_EQ(again.physics[&Parameters::zeta].expression.constant(), 0.12345678901234568);
   EXPECT_EQ(again.time.steps, 60);
   EXPECT_EQ(again.variables[0].max, 0.3);
   EXPECT_EQ(again.variables[1].location, -0.04);

@@ -59,7 +59,7 @@ TEST(Definitions, ServeConstantsCoefficientsAndFields) {
       "sine", {"define={K=3, side='2*half', half=1, wave='sum(k, 1, K, W[k]*x^k)'}", "random.W=[1,2,3]",
                "mesh.upper=['side - 1', 'half']", "physics.mu=side/100", "initial.rho=9 + sum(k, 1, 2, k*wave)"});
   EXPECT_THAT(problem.warnings, IsEmpty());
-  EXPECT_EQ(problem.physics.mu.expression.constant(), 0.02);
+  EXPECT_EQ(problem.physics[&Parameters::mu].expression.constant(), 0.02);
   EXPECT_EQ(problem.initial.rho.expression.evaluate(Design::median(problem.variables).values(0), {2, 0, 0}),
             9 + 3 * (2 + 8 + 24));
 }

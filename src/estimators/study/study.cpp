@@ -48,7 +48,7 @@ class Study final : public Estimator {
     const std::optional<Estimate> estimate = solve_reference(scheduler);
     if (!estimate) return;
     const Job& reference = main().job();
-    const Distances distances(*estimate, reference.problem.median_of(reference.problem.physics.gamma));
+    const Distances distances(*estimate, reference.problem.median_of(reference.problem.physics[&Parameters::gamma]));
     for (Stage& stage : stages_) {
       if (stage.ensemble > 0 && ended_early_) break;
       if (stage.ensemble > 0 && !has_surrogate(0)) scheduler.release_store(0, reference.streams());

@@ -31,7 +31,7 @@ void SurrogateMesh::fit(Scheduler& scheduler) {
   const Problem& problem = ensemble_.job().problem;
   const std::vector<double> zeros(statistic_entries(problem.grid));
   const std::vector<QuantityNorms> norms =
-      Distances({problem.grid, zeros, zeros}, problem.median_of(problem.physics.gamma))
+      Distances({problem.grid, zeros, zeros}, problem.median_of(problem.physics[&Parameters::gamma]))
           .from_reference(
               {problem.grid, at_end(expansion_.coefficients()), at_end(expansion_.moments().validation_errors)});
   sizes_ = norms[0];

@@ -1,0 +1,37 @@
+// The scalar Parameters by name, from which the host reads, checks and compares them.
+#pragma once
+
+#include <array>
+#include <limits>
+#include <optional>
+
+#include "kernels/equations/parameters.hpp"
+
+namespace mcmhd {
+
+struct Parameter {
+  const char* name;  ///< Its key in `[physics]`
+  double Parameters::*member;
+  std::optional<double> default_value;  ///< None if a case must give it
+  double least;
+  const char* requirement;   ///< What an error says of a value below the least
+  bool is_magnetic = false;  ///< It has no effect without a magnetic field
+};
+
+/// Stored runs are sealed with these in this order, so a new one goes at the end.
+inline constexpr std::array parameter_table{
+    Parameter{"mu", &Parameters::mu, {}, 0, "it must be positive or zero"},
+    Parameter{"lambda", &Parameters::lambda, 0, std::numeric_limits<double>::lowest(), ""},
+    Parameter{"zeta", &Parameters::zeta, {}, 0, "it must be positive or zero", true},
+    Parameter{"gamma", &Parameters::gamma, {}, 1, "it must be at least 1"},
+    Parameter{"a", &Parameters::a, 1, 0, "it must not be negative"},
+    Parameter{"b", &Parameters::b, 0, 0, "it must not be negative"}};
+
+/// The member's row in the table.
+constexpr std::size_t row_of(double Parameters::*member) {
+  std::size_t row = 0;
+  while (parameter_table.at(row).member != member) ++row;
+  return row;
+}
+
+}  // namespace mcmhd
