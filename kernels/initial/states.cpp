@@ -24,7 +24,7 @@ struct WallShares {
     double sum = 0, shares = 0;
     for (int k = 0; k < 2 * grid.dim; ++k) {
       if (k / 2 == component) continue;
-      sum += share(k / 2, k % 2) * c.walls[k / 2][k % 2].B[component];
+      sum += share(k / 2, k % 2) * c.boundaries.at(k / 2, k % 2).B[component];
       shares += share(k / 2, k % 2);
     }
     return shares == 0 ? 0 : sum * ((1 - inner_of(component)) / shares);

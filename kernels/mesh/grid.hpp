@@ -2,20 +2,9 @@
 #pragma once
 
 #include "kernels/equations/field_layout.hpp"
+#include "kernels/mesh/boundary.hpp"
 
 namespace mcmhd {
-
-/// One end of an axis. Its values belong to the sample: see Coefficients.
-struct Boundary {
-  enum Type { periodic, wall, slip, outflow };
-
-  Type type = periodic;
-  bool conducting = false;
-
-  MCMHD_INLINE bool is_solid() const { return type == wall || type == slip; }
-  /// It has a given tangential B.
-  MCMHD_INLINE bool holds_field() const { return is_solid() && !conducting; }
-};
 
 struct Cell {
   int layer, line, x;
@@ -66,13 +55,13 @@ struct Grid {
 
   /// `upper` is 0 or 1.
   MCMHD_INLINE Boundary end(int axis, int upper) const {
-    const std::uint32_t bits = packed_ends >> (8 * axis + 4 * upper);
-    return {static_cast<Boundary::Type>(bits & 3), (bits & 4) != 0};
+    return Boundary::from_code(packed_ends >> place_of_end(axis, upper));
   }
   void set_end(int axis, int upper, Boundary end) {
-    const int shift = 8 * axis + 4 * upper;
-    packed_ends = (packed_ends & ~(7U << shift)) | (end.type | (end.conducting ? 4U : 0U)) << shift;
+    const std::uint32_t own_bits = ((1U << Boundary::code_bits) - 1) << place_of_end(axis, upper);
+    packed_ends = (packed_ends & ~own_bits) | end.code() << place_of_end(axis, upper);
   }
+  MCMHD_INLINE static int place_of_end(int axis, int upper) { return Boundary::code_bits * (2 * axis + upper); }
   /// Not periodic.
   MCMHD_INLINE bool closed(int axis) const { return end(axis, 0).type != Boundary::periodic; }
   MCMHD_INLINE bool is_periodic() const { return packed_ends == 0; }
@@ -83,9 +72,19 @@ struct Grid {
   MCMHD_INLINE Boundary end_beside(const Cell& cell, int axis, int upper) const {
     return position(cell, axis) == upper * (cells_along(axis) - 1) ? end(axis, upper) : Boundary{};
   }
-  /// An outflow has both bits of a type.
-  MCMHD_INLINE bool has_outflow() const { return (packed_ends & packed_ends >> 1 & 0x111111) != 0; }
-  MCMHD_INLINE bool has_conductor() const { return (packed_ends & 0x444444) != 0; }
+  MCMHD_INLINE bool has_outflow() const {
+    return has_end([](Boundary own) { return own.type == Boundary::outflow; });
+  }
+  MCMHD_INLINE bool has_conductor() const {
+    return has_end([](Boundary own) { return own.conducting; });
+  }
+  template <class Test>
+  MCMHD_INLINE bool has_end(const Test& test) const {
+    bool found = false;
+    for (std::uint32_t rest = packed_ends; rest != 0; rest >>= Boundary::code_bits)
+      found = found || test(Boundary::from_code(rest));
+    return found;
+  }
 
   /// The fields of one pencil lie side by side, so a sweep reads each vector as one stream.
   MCMHD_INLINE Index offset(int field, int layer, int line, int x) const {

@@ -106,8 +106,8 @@ class CellEnergy {
     MCMHD_INLINE double operator()(int field, int axis = 0, int side = 0) const {
       if (axis_ < 0) return 0;
       const double height = (position_ + 0.5 + (axis == axis_ ? side : 0)) / cells_;
-      const double lower = c_.walls[axis_][0].B[Eq::component(field)],
-                   upper = c_.walls[axis_][1].B[Eq::component(field)];
+      const double lower = c_.boundaries.at(axis_, 0).B[Eq::component(field)],
+                   upper = c_.boundaries.at(axis_, 1).B[Eq::component(field)];
       return lower + height * (upper - lower);
     }
 
@@ -131,7 +131,8 @@ class CellEnergy {
     for (int upper = 0; upper < 2; ++upper) {
       const int side = 2 * upper - 1;
       if (!s_.has_end(axis, side)) continue;
-      const double ghost = ghost_emf(plane, emf, s_(Eq::B + axis), axis, s_.end(axis, side), c_.walls[axis][upper].u);
+      const double ghost =
+          ghost_emf(plane, emf, s_(Eq::B + axis), axis, s_.end(axis, side), c_.boundaries.at(axis, upper).u);
       sum += side *
              (B_less_wall_field(i) * ghost + (s_(Eq::B + i, axis, side) - wall_field_(Eq::B + i, axis, side)) * emf);
     }

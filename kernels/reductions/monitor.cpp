@@ -72,7 +72,7 @@ struct Monitor::Look {
     for (int k = 0; k < 2 * grid.dim; ++k) {
       const int axis = k / 2, upper = k % 2;
       const bool reached = weight_of_free_flux(at, axis, upper) != 0;
-      if (reached && carries_flux(grid.end(axis, upper), c.walls[axis][upper])) return 0;
+      if (reached && carries_flux(grid.end(axis, upper), c.boundaries.at(axis, upper))) return 0;
       free_flux = free_flux || reached;
     }
     const int last_sign = free_flux ? -1 : 1;
@@ -93,7 +93,7 @@ struct Monitor::Look {
     bool carried = false;
     MCMHD_UNROLL
     for (int k = 0; k < 2 * Eq::axes; ++k)
-      carried = carried || carries_flux(s.end(k / 2, k % 2), c.walls[k / 2][k % 2]);
+      carried = carried || carries_flux(s.end(k / 2, k % 2), c.boundaries.at(k / 2, k % 2));
     if (carried) return 0;
     return now - divergence<Eq>(StateStencil<Eq>(s, values_of(monitor.first_state_, sample), c), Eq::B, over_2h);
   }

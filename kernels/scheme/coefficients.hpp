@@ -2,18 +2,13 @@
 #pragma once
 
 #include "kernels/equations/parameters.hpp"
+#include "kernels/mesh/boundary.hpp"
 
 namespace mcmhd {
 
-/// Whole vectors, with no normal part.
-template <class Real>
-struct WallValues {
-  Array<Real, 3> u{}, B{};
-};
-
 /// What may differ from sample to sample.
 struct Coefficients : Parameters {
-  Array<Array<WallValues<double>, 2>, 3> walls{};  ///< [axis][upper]
+  BoundaryData boundaries{};
 };
 
 /// What all samples share.

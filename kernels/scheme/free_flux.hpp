@@ -7,7 +7,7 @@
 namespace mcmhd {
 
 /// A conductor that moves, or a flow that enters, carries flux along.
-MCMHD_INLINE bool carries_flux(Boundary end, const WallValues<double>& wall) {
+MCMHD_INLINE bool carries_flux(Boundary end, const BoundaryValues<double>& wall) {
   return end.type == Boundary::outflow || (end.conducting && (wall.u[0] != 0 || wall.u[1] != 0 || wall.u[2] != 0));
 }
 
@@ -43,7 +43,7 @@ MCMHD_INLINE double div_B_without_free_flux(const WideStencil<Eq>& wide) {
   int choices = 1;
   MCMHD_KEEP_ROLLED
   for (int k = 0; k < 2 * grid.dim; ++k) {
-    const bool is_carried = carries_flux(grid.end(k / 2, k % 2), wide.coefficients.walls[k / 2][k % 2]);
+    const bool is_carried = carries_flux(grid.end(k / 2, k % 2), wide.coefficients.boundaries.at(k / 2, k % 2));
     if (is_carried && weight_of_free_flux(wide, k / 2, k % 2) != 0) return 0;
     choices *= k % 2 == 0 ? 3 : 1;
   }

@@ -5,17 +5,21 @@
 
 namespace mcmhd {
 
-/// Of a primitive, from the one inside. rho and m are copied, so only the normal velocity carries anything across.
+/// The ghost's value of a field, from the value inside, by the table of kernels/mesh/boundary.hpp.
 template <class Eq, class Number, class Real>
-MCMHD_INLINE Number ghost_value(int field, Number inside, int axis, Boundary end, const WallValues<Real>& wall) {
-  if (field >= Eq::u && field < Eq::p) {
-    const bool held = field == Eq::u + axis ? end.is_solid() : end.type == Boundary::wall;
-    return held ? 2 * wall.u[field - Eq::u] - inside : inside;
+MCMHD_INLINE Number ghost_value(int field, Number inside, int axis, Boundary end, const BoundaryValues<Real>& given) {
+  const int i = Eq::component(field);
+  if (Eq::role(field) == Role::velocity) {
+    const bool is_given =
+        i == axis ? end.gives<BoundaryQuantity::normal_u>() : end.gives<BoundaryQuantity::tangential_u>();
+    return is_given ? 2 * given.u[i] - inside : inside;
   }
-  if (field < Eq::B || field >= Eq::u) return inside;
-  // The normal B enters div B alone. It has the parity of emf, so that curl emf keeps the divergence.
-  const bool held = field == Eq::B + axis ? end.conducting : end.holds_field();
-  return held ? 2 * wall.B[field - Eq::B] - inside : inside;
+  if (Eq::role(field) == Role::magnetic_field) {
+    const bool is_given =
+        i == axis ? end.gives<BoundaryQuantity::normal_B>() : end.gives<BoundaryQuantity::tangential_B>();
+    return is_given ? 2 * given.B[i] - inside : inside;
+  }
+  return inside;
 }
 
 /// The tangential emf that a conductor's own motion induces, over the normal B.
@@ -28,7 +32,8 @@ MCMHD_INLINE Real induced_by_wall(Plane plane, int axis, const Array<Real, 3>& w
 template <class Number, class Real>
 MCMHD_INLINE Number ghost_emf(Plane plane, Number inside, Number normal_B, int axis, Boundary end,
                               const Array<Real, 3>& wall_u) {
-  return end.conducting ? 2 * induced_by_wall(plane, axis, wall_u) * normal_B - inside : inside;
+  return end.gives<BoundaryQuantity::tangential_emf>() ? 2 * induced_by_wall(plane, axis, wall_u) * normal_B - inside
+                                                       : inside;
 }
 
 /// Mends a cell at an outflow boundary through which the fluid comes in. The differences of emf and B are central, so

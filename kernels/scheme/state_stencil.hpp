@@ -48,8 +48,9 @@ class StateStencil {
     const int upper = side > 0 ? 1 : 0;
     const double inside = at(neighbours_[axis][upper].offset, field);
     const Boundary own = end(axis, side);
-    return own.type == Boundary::periodic ? inside
-                                          : ghost_value<Eq>(field, inside, axis, own, coefficients_.walls[axis][upper]);
+    return own.type == Boundary::periodic
+               ? inside
+               : ghost_value<Eq>(field, inside, axis, own, coefficients_.boundaries.at(axis, upper));
   }
 
   /// Periodic if there is no boundary on that side.

@@ -68,10 +68,12 @@ class AxisOperators {
 
   bool gives(int upper, Operator op) const {
     const Boundary end = ends_[upper];
-    if (op == Operator::tangential_B) return end.holds_field();
-    if (op == Operator::emf) return end.conducting;
-    if (op == Operator::tangential_shear || op == Operator::tangential_gradient) return end.type == Boundary::wall;
-    return end.is_solid() && op != Operator::stress && op != Operator::initial && op != Operator::pressure;
+    if (op == Operator::tangential_B) return end.gives<BoundaryQuantity::tangential_B>();
+    if (op == Operator::emf) return end.gives<BoundaryQuantity::tangential_emf>();
+    if (op == Operator::tangential_shear || op == Operator::tangential_gradient)
+      return end.gives<BoundaryQuantity::tangential_u>();
+    return end.gives<BoundaryQuantity::normal_u>() && op != Operator::stress && op != Operator::initial &&
+           op != Operator::pressure;
   }
 
   double volume(int cell) const {

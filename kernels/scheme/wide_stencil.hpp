@@ -68,7 +68,7 @@ struct WideStencil : WeightsAt {
     double total = sum(op, axis, [&](int k) { return value(k) - own; });
     MCMHD_KEEP_ROLLED
     for (int upper = 0; upper < 2; ++upper) {
-      const WallValues<double>& wall = coefficients.walls[axis][upper];
+      const BoundaryValues<double>& wall = coefficients.boundaries.at(axis, upper);
       total += along(axis).weight(op, CellWeights<double>::lower_wall + upper) *
                ((is_velocity ? wall.u : wall.B)[Eq::component(field)] - own);
     }

@@ -105,7 +105,7 @@ class MhdSystem {
     const double rho = sums[0] / cells;
     double fastest = std::sqrt(sums[1] / sums[0]), B = std::sqrt(sums[2] / cells);
     for (int k = 0; k < 2 * Eq::axes * Eq::components; ++k) {
-      const WallValues<double>& wall = c.walls[k / 2 % Eq::axes][k % 2];
+      const BoundaryValues<double>& wall = c.boundaries.at(k / 2 % Eq::axes, k % 2);
       fastest = larger(fastest, std::fabs(wall.u[k / 2 / Eq::axes]));
       B = larger(B, std::fabs(wall.B[k / 2 / Eq::axes]));
     }

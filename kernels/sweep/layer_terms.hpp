@@ -14,8 +14,8 @@ struct SweepConstants {
   const Coefficients* coefficients;
   double over_speed, over_field;
 
-  MCMHD_INLINE WallValues<Real> wall(int axis, int upper) const {
-    const WallValues<double>& own = coefficients->walls[axis][upper];
+  MCMHD_INLINE BoundaryValues<Real> wall(int axis, int upper) const {
+    const BoundaryValues<double>& own = coefficients->boundaries.at(axis, upper);
     return {scaled<Real>(own.u, over_speed), scaled<Real>(own.B, over_field)};
   }
 };

@@ -103,7 +103,7 @@ struct PerturbationModel {
   }
 
   /// A change leaves the walls' values as they are.
-  MCMHD_INLINE WallValues<float> wall_values(int /*axis*/, int /*upper*/) const { return {}; }
+  MCMHD_INLINE BoundaryValues<float> wall_values(int /*axis*/, int /*upper*/) const { return {}; }
   MCMHD_INLINE void completed(const TileLoops<Eq, float>& /*loops*/, Layer /*change*/, int /*layer*/) const {}
 
   struct DualLayer {

@@ -157,7 +157,7 @@ class Primitives {
     constexpr int axis = Eq::axes - 1;
     const int upper = ghost < 0 ? 0 : 1;
     const auto from = ring_[inside], to = ring_[ghost];
-    const WallValues<Real> wall = model_.wall_values(axis, upper);
+    const BoundaryValues<Real> wall = model_.wall_values(axis, upper);
     const Boundary end = loops_.grid.end(axis, upper);
     loops_.within(loops_.halo(), [&](int line, auto x) {
       MCMHD_UNROLL

@@ -49,8 +49,8 @@ struct StateModel {
     return gas.template sound_speed_squared<double>(cell(Eq::rho), cell(Eq::p));
   }
 
-  MCMHD_INLINE const WallValues<double>& wall_values(int axis, int upper) const {
-    return coefficients->walls[axis][upper];
+  MCMHD_INLINE const BoundaryValues<double>& wall_values(int axis, int upper) const {
+    return coefficients->boundaries.at(axis, upper);
   }
 
   MCMHD_INLINE void completed(const TileLoops<Eq, double>& loops, Layer values, int layer) const {

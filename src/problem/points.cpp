@@ -48,8 +48,8 @@ Coefficients coefficients_at(const Problem& problem, const Design& design, Index
   for (int k = 0; k < 2 * problem.grid.dim; ++k) {
     const WallFormulas& wall = physics.walls.at(k / 2).at(k % 2);
     for (int i = 0; i < static_cast<int>(wall.u.size()); ++i) {
-      c.walls[k / 2][k % 2].u[i] = value(wall.u[i]);
-      c.walls[k / 2][k % 2].B[i] = value(wall.B[i]);
+      c.boundaries.at(k / 2, k % 2).u[i] = value(wall.u[i]);
+      c.boundaries.at(k / 2, k % 2).B[i] = value(wall.B[i]);
     }
   }
   return c;

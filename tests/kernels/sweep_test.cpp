@@ -38,8 +38,8 @@ void for_each_random_state(const Check& check) {
       end.conducting = end.is_solid() && generator() % 2 == 0;
       grid.set_end(k / 2, k % 2, end);
       for (int i = 0; i < grid.components(); ++i) {
-        if (i != k / 2 && end.type == Boundary::wall) c.walls[k / 2][k % 2].u[i] = random(1, -1, 1).front();
-        if (i != k / 2 && end.holds_field()) c.walls[k / 2][k % 2].B[i] = random(1, -1, 1).front();
+        if (i != k / 2 && end.type == Boundary::wall) c.boundaries.at(k / 2, k % 2).u[i] = random(1, -1, 1).front();
+        if (i != k / 2 && end.holds_field()) c.boundaries.at(k / 2, k % 2).B[i] = random(1, -1, 1).front();
       }
     }
     SweepInput input{grid,

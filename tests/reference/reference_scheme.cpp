@@ -35,7 +35,8 @@ std::optional<ReferenceScheme::Ghost> ReferenceScheme::ghost(At at) const {
   for (int axis = 0; axis <= last_; ++axis) {
     const int upper = at[axis] < 0 ? 0 : 1;
     if (grid_.closed(axis) && (at[axis] < 0 || at[axis] >= grid_.cells_along(axis)))
-      return Ghost{axis, 1 - 2 * upper, moved(at, axis, 1 - 2 * upper), grid_.end(axis, upper), c_.walls[axis][upper]};
+      return Ghost{axis, 1 - 2 * upper, moved(at, axis, 1 - 2 * upper), grid_.end(axis, upper),
+                   c_.boundaries.at(axis, upper)};
   }
   return std::nullopt;
 }
@@ -226,7 +227,8 @@ double ReferenceScheme::energy() const {
     const double height = (at[across] + 0.5) / grid_.cells_along(across);
     for (int i = 0; i < 3; ++i) {
       const double wall_field =
-          has_wall_field ? (1 - height) * c_.walls[across][0].B[i] + height * c_.walls[across][1].B[i] : 0;
+          has_wall_field ? (1 - height) * c_.boundaries.at(across, 0).B[i] + height * c_.boundaries.at(across, 1).B[i]
+                         : 0;
       sum += rho(at) * std::pow(u(at)[i], 2) / 2 + std::pow(B(at)[i] - wall_field, 2) / 2;
     }
   }

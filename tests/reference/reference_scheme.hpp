@@ -43,7 +43,7 @@ class ReferenceScheme {
     int axis, inward;
     At inside;
     Boundary end;
-    WallValues<double> wall;
+    BoundaryValues<double> wall;
   };
 
   std::vector<At> cells(int longer_axis = -1) const;
