@@ -98,7 +98,7 @@ struct Projection::FillTables {
                                             : position + (position < 0       ? cells
                                                           : position > cells ? -cells
                                                                              : 0);
-    return grid.lower[axis] + grid.sides[axis] * inside;
+    return grid.metric(axis).coordinate(inside);
   }
 
   MCMHD_INLINE Machine::Values run(Machine& machine, const Table& table, Index sample, const Array<int, 3>& first,

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/equations/field_layout.hpp"
+#include "kernels/mesh/axis_metric.hpp"
 #include "kernels/mesh/boundary.hpp"
 
 namespace mcmhd {
@@ -19,7 +20,7 @@ struct Grid {
   std::uint32_t packed_ends = 0;  ///< The boundaries, in bits, as a GPU cannot index an array in its registers
   int order = 1;  ///< The scheme's: 1, 2 or 4. It also decides what a cell's value, a derivative and an integral are
   double h = 1;   ///< The shortest of the sides
-  Array<double, 3> sides{{1, 1, 1}}, lower{};
+  Array<double, 3> sides{{1, 1, 1}}, lower{};  ///< The data of each axis's metric()
 
   /// The values in one cell.
   MCMHD_INLINE int fields() const { return layout.unknowns(); }
@@ -42,12 +43,24 @@ struct Grid {
             axis == 0 ? to : cell.x};
   }
 
-  /// An axis that the mesh lacks has a side of 1.
-  MCMHD_INLINE double side(int axis) const { return axis == 0 ? sides[0] : axis == 1 ? sides[1] : sides[2]; }
+  /// An axis that the mesh lacks has one cell of width 1. Constant indices keep the arrays in a GPU's registers.
+  MCMHD_INLINE AxisMetric metric(int axis) const {
+    return {cells_along(axis),
+            axis == 0   ? lower[0]
+            : axis == 1 ? lower[1]
+                        : lower[2],
+            axis == 0   ? sides[0]
+            : axis == 1 ? sides[1]
+                        : sides[2]};
+  }
+  /// The cell's width along that axis.
+  MCMHD_INLINE double side(const Cell& cell, int axis) const { return metric(axis).width(position(cell, axis)); }
   MCMHD_INLINE double cell_volume() const { return sides[0] * sides[1] * sides[2]; }
-  MCMHD_INLINE double extent(int axis) const { return sides[axis] * cells_along(axis); }
-  double longest_extent() const { return larger(extent(0), larger(extent(dim > 1 ? 1 : 0), extent(dim - 1))); }
-  MCMHD_INLINE double centre(int axis, int cell) const { return lower[axis] + (cell + 0.5) * sides[axis]; }
+  double longest_extent() const {
+    double longest = 0;
+    for (int axis = 0; axis < dim; ++axis) longest = larger(longest, metric(axis).extent());
+    return longest;
+  }
   /// The number over each side; zero along an axis that the mesh lacks, where nothing varies.
   MCMHD_INLINE Array<double, 3> over_sides(double number) const {
     return {{number / sides[0], dim > 1 ? number / sides[1] : 0, dim > 2 ? number / sides[2] : 0}};

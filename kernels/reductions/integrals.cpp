@@ -92,7 +92,7 @@ struct SumPieces {
         return {number == variable_count ? &times(output) : &variables(slot * variable_count + number), false};
       }
       for (int k = 0; k < count; ++k)
-        room[k] = grid.centre(number, number == 0 ? first.x + k : grid.position(first, number));
+        room[k] = grid.metric(number).centre(number == 0 ? first.x + k : grid.position(first, number));
       return {room, number == 0};
     };
     for (int integrand = wanted.begin; integrand < wanted.end; ++integrand) {

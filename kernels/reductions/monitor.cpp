@@ -104,9 +104,9 @@ struct Monitor::Look {
     MCMHD_UNROLL
     for (int k = 0; k < 2 * Eq::axes; ++k) {
       if (s.end(k / 2, k % 2).type == Boundary::outflow)
-        rate +=
-            (2 * (k % 2) - 1) * s(Eq::m + k / 2) /
-            (grid.sides[k / 2] * weight_along(monitor.batch_.weights.data(), grid, k / 2, grid.position(cell, k / 2)));
+        rate += (2 * (k % 2) - 1) * s(Eq::m + k / 2) /
+                (grid.side(cell, k / 2) *
+                 weight_along(monitor.batch_.weights.data(), grid, k / 2, grid.position(cell, k / 2)));
     }
     return rate;
   }

@@ -78,7 +78,8 @@ struct WideStencil : WeightsAt {
   MCMHD_INLINE double div_B(Operator op) const {
     double total = 0;
     MCMHD_KEEP_ROLLED
-    for (int axis = 0; axis < grid.dim; ++axis) total += difference(op, Eq::B + axis, axis) / (2 * grid.side(axis));
+    for (int axis = 0; axis < grid.dim; ++axis)
+      total += difference(op, Eq::B + axis, axis) / (2 * grid.side(cell, axis));
     return total;
   }
 
@@ -88,8 +89,8 @@ struct WideStencil : WeightsAt {
     for (int sign = 1; sign >= -1; sign -= 2) {
       const int axis = sign > 0 ? plane.i : plane.j;
       if (axis < grid.dim)
-        total +=
-            sign * difference(Operator::tangential_B, Eq::B + plane.i + plane.j - axis, axis) / (2 * grid.side(axis));
+        total += sign * difference(Operator::tangential_B, Eq::B + plane.i + plane.j - axis, axis) /
+                 (2 * grid.side(cell, axis));
     }
     return total;
   }
@@ -99,7 +100,7 @@ struct WideStencil : WeightsAt {
     const WideStencil above{
         {table, grid, grid.moved(cell, axis, grid.position(cell, axis) + upper)}, state, coefficients};
     return above.difference(i == axis ? Operator::normal_gradient : Operator::tangential_gradient, Eq::u + i, axis) /
-           grid.side(axis);
+           grid.side(cell, axis);
   }
 };
 

@@ -71,7 +71,7 @@ std::vector<double> at_centres_of(const Grid& to, const Grid& from, std::vector<
                 rows = static_cast<Index>(values.size()) / (before * inner);
     std::vector<double> moved(rows * after * inner);
     for (int cell = 0; cell < after; ++cell) {
-      const Interpolation interpolation(from, axis, to.centre(axis, cell), fine_interpolation);
+      const Interpolation interpolation(from, axis, to.metric(axis).centre(cell), fine_interpolation);
       for (Index i = 0; i < rows * inner; ++i) {
         for (std::size_t k = 0; k < interpolation.cells.size(); ++k)
           moved[(i / inner * after + cell) * inner + i % inner] +=

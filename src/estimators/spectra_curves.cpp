@@ -38,8 +38,8 @@ std::vector<Spectra> spectra_from(const Problem& problem, const std::vector<Spec
                                               curves(SpectraLayout::longitudinal, SpectraLayout::orders),
                                               curves(SpectraLayout::transverse, SpectraLayout::orders)});
     for (int number = 0; number < points; ++number) {
-      own.wave_numbers.push_back(2 * M_PI * number / problem.grid.extent(axis));
-      own.separations.push_back(number * problem.grid.sides[axis]);
+      own.wave_numbers.push_back(2 * M_PI * number / problem.grid.metric(axis).extent());
+      own.separations.push_back(number * problem.grid.metric(axis).uniform_width());
     }
   }
   return found;

@@ -23,8 +23,8 @@ std::string xml_text(const std::string& text) {
 
 /// XDMF lists axes from z to x. A 1D or 2D mesh is one cell thick, as readers would lay a flat one in the y-z plane.
 std::string mesh_of(const Grid& grid) {
-  const auto side = [&](int axis) { return axis < grid.dim ? grid.sides[axis] : grid.h; };
-  const auto lower = [&](int axis) { return axis < grid.dim ? grid.lower[axis] : -grid.h / 2; };
+  const auto side = [&](int axis) { return axis < grid.dim ? grid.metric(axis).uniform_width() : grid.h; };
+  const auto lower = [&](int axis) { return axis < grid.dim ? grid.metric(axis).lower() : -grid.h / 2; };
   return fmt::format(R"(   <Topology TopologyType="3DCoRectMesh" Dimensions="{} {} {}"/>
    <Geometry GeometryType="ORIGIN_DXDYDZ">
     <DataItem Dimensions="3" Format="XML" Precision="8">{} {} {}</DataItem>

@@ -20,12 +20,12 @@ int region_for_data(const Expression& e, const Grid& grid) {
 Expression weighted_to_point(Expression value, const Point& point, const Grid& grid, int cells) {
   const std::vector<double> weights = stencil_weights(grid);
   for (int axis = 0; axis < grid.dim; ++axis) {
-    const double side = grid.sides[axis];
     const Interpolation interpolation(grid, axis, point.at(axis), cells);
     std::vector<Expression> shares;
     for (std::size_t k = 0; k < interpolation.cells.size(); ++k) {
       const int cell = interpolation.cells[k];
-      const Expression offset(Op::subtract, {Expression::coordinate(axis), Expression(grid.centre(axis, cell))});
+      const double side = grid.metric(axis).width(cell);
+      const Expression offset(Op::subtract, {Expression::coordinate(axis), Expression(grid.metric(axis).centre(cell))});
       shares.push_back({Op::multiply,
                         {Expression(interpolation.weights[k] / (side * weight_along(weights.data(), grid, axis, cell))),
                          {Op::less, {{Op::abs, {offset}}, Expression(side / 2)}}}});
@@ -52,7 +52,8 @@ Expression integrand_of(const ObservableFormula& observable, const Problem& prob
 Expression jump_of_potential(const Problem& problem, int component, int axis) {
   const Grid& grid = problem.grid;
   const auto place = [&](int along, double share) {
-    return Expression(grid.lower[along] + share * grid.sides[along] * grid.cells_along(along));
+    return Expression(grid.metric(along).lower() +
+                      share * grid.metric(along).uniform_width() * grid.cells_along(along));
   };
   const Plane plane = plane_among(grid.components(), component);
   const int other = plane.i + plane.j - axis;

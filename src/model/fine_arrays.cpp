@@ -12,7 +12,8 @@ Expression mean_about_point(Expression e, const Grid& grid) {
     if ((e.axes() >> axis & 1U) == 0) continue;
     std::vector<Expression> terms;
     for (const Node& node : cell_quadrature(grid, axis)) {
-      const Expression place(Op::add, {Expression::coordinate(axis), Expression(node.offset * grid.sides[axis])});
+      const Expression place(
+          Op::add, {Expression::coordinate(axis), Expression(node.offset * grid.metric(axis).uniform_width())});
       terms.push_back({Op::multiply, {Expression(node.weight), e.at(axis, place)}});
     }
     e = sum_of(terms);

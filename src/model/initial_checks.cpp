@@ -34,7 +34,7 @@ Point scattered_point(const Grid& grid, int k, int end_axis = -1, int upper = 0)
   Point point{};
   for (int axis = 0; axis < grid.dim; ++axis) {
     const double part = axis == end_axis ? upper : std::fmod(0.5 + (k + 1) * steps.at(axis), 1.0);
-    point.at(axis) = grid.lower[axis] + part * grid.extent(axis);
+    point.at(axis) = grid.metric(axis).lower() + part * grid.metric(axis).extent();
   }
   return point;
 }

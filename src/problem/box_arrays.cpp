@@ -56,7 +56,7 @@ std::shared_ptr<const DataArray> array_over_box(const std::string& name, const s
     if (outer > 0) values = with_outer_cells(values, count, stride);
     double* header = &array.numbers[Index{axis} * DataAxis::entries];
     header[DataAxis::count] = count + 2 * outer;
-    header[DataAxis::lower] = grid.lower[axis] - outer * problem.extents.at(axis) / count;
+    header[DataAxis::lower] = grid.metric(axis).lower() - outer * problem.extents.at(axis) / count;
     header[DataAxis::cells_per_length] = axis < grid.dim ? count / problem.extents.at(axis) : 0;
     header[DataAxis::periodic] = grid.closed(axis) ? 0 : 1;
     stride *= count + 2 * outer;

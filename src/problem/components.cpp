@@ -66,7 +66,7 @@ std::vector<std::string> state_field_names(const Grid& grid) {
 
 std::vector<double> centres_along(const Grid& grid, int axis) {
   std::vector<double> centres(grid.cells_along(axis));
-  for (std::size_t i = 0; i < centres.size(); ++i) centres[i] = grid.centre(axis, static_cast<int>(i));
+  for (std::size_t i = 0; i < centres.size(); ++i) centres[i] = grid.metric(axis).centre(static_cast<int>(i));
   return centres;
 }
 

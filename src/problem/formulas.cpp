@@ -10,7 +10,7 @@ namespace {
 std::vector<Formula> curl_by_differences(const std::vector<Formula>& A, const Grid& grid) {
   std::vector<Formula> B(grid.components(), {Expression(), A.front().place, ""});
   const auto add_derivative = [&](int to, const Expression& of, int axis, double sign) {
-    const double step = 1e-6 * grid.extent(axis);
+    const double step = 1e-6 * grid.metric(axis).extent();
     const auto shifted = [&](double by) {
       return of.at(axis, {Op::add, {Expression::coordinate(axis), Expression(by)}});
     };
@@ -66,7 +66,8 @@ class FormulaReader {
         coefficients_.fixed.insert(variable.name);
     }
     Point middle{};
-    for (int axis = 0; axis < grid.dim; ++axis) middle.at(axis) = grid.lower[axis] + problem.extents.at(axis) / 2;
+    for (int axis = 0; axis < grid.dim; ++axis)
+      middle.at(axis) = grid.metric(axis).lower() + problem.extents.at(axis) / 2;
     for (const RandomField& field : problem.fields) {
       coefficients_.fields[field.name] = [&field, middle, own = coefficients_.vectors.at(field.name)](
                                              const auto& point) { return value_of_field(field, own, middle, point); };
@@ -200,7 +201,7 @@ class FormulaReader {
     const std::vector<Entry> coordinates = entry["at"].list(grid_.dim, "one for each axis");
     for (int axis = 0; axis < grid_.dim; ++axis) {
       at.at(axis) = coordinates[axis].real();
-      if (std::abs((at.at(axis) - grid_.lower[axis]) / grid_.extent(axis) - 0.5) > 0.5 + 1e-8)
+      if (std::abs((at.at(axis) - grid_.metric(axis).lower()) / grid_.metric(axis).extent() - 0.5) > 0.5 + 1e-8)
         coordinates[axis].refuse(fmt::format("is {}, which lies outside the box", at.at(axis)));
     }
     return {{name, entry["value"].formula(solution_, &used)}, BoxReduction::integral, at};

@@ -16,7 +16,7 @@ struct Interpolation {
 
   Interpolation(const Grid& grid, int axis, double coordinate, int points) {
     const int count = grid.cells_along(axis);
-    const double place = (coordinate - grid.lower[axis]) / grid.sides[axis] - 0.5;
+    const double place = grid.metric(axis).position(coordinate) - 0.5;
     int first = static_cast<int>(std::floor(place)) + 1 - points / 2;
     if (grid.closed(axis)) {
       points = smaller(points, count);

@@ -264,7 +264,8 @@ struct Problem {
 };
 
 inline Point centre_of(const Grid& grid, const Cell& cell) {
-  return {grid.centre(0, cell.x), grid.centre(1, grid.position(cell, 1)), grid.centre(2, cell.layer)};
+  return {grid.metric(0).centre(cell.x), grid.metric(1).centre(grid.position(cell, 1)),
+          grid.metric(2).centre(cell.layer)};
 }
 
 /// Each override is "table.key=VALUE". Both throw InputError.

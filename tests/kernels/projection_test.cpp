@@ -23,7 +23,8 @@ TEST(Projection, AveragesAPlaneWaveAsItsClosedFormSays) {
       const Grid& grid = problem.grid;
       std::vector<double> expected(grid.unknowns());
       for (int cell = 0; cell < n * n; ++cell) {
-        const double value = std::cos(2 * pi * grid.centre(0, cell % n) + 3 * pi * grid.centre(1, cell / n) + 0.3);
+        const double value =
+            std::cos(2 * pi * grid.metric(0).centre(cell % n) + 3 * pi * grid.metric(1).centre(cell / n) + 0.3);
         const double mean = value * sinc(pi * grid.h) * sinc(1.5 * pi * grid.h);
         int field = 0;
         for (const double entry : {2 + mean, (2 + mean) * mean, 2 + mean, 3 * value * sinc(3 * pi * grid.h),

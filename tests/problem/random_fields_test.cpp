@@ -133,9 +133,9 @@ TEST(Observables, AreTheIntegralsOfTheKeptFields) {
       for (Index k = 0; k < grid.cells(); ++k) {
         const Cell cell = cell_at(grid, k);
         expected[sample] +=
-            grid.cell_volume() *
-            (grid.centre(0, cell.x) * grid.centre(1, grid.dim == 2 ? cell.layer : cell.line) * std::abs(m[k]) +
-             0.05 * outcome.draws[sample * problem.variables.size()]);
+            grid.cell_volume() * (grid.metric(0).centre(cell.x) *
+                                      grid.metric(1).centre(grid.dim == 2 ? cell.layer : cell.line) * std::abs(m[k]) +
+                                  0.05 * outcome.draws[sample * problem.variables.size()]);
       }
       EXPECT_NEAR(a.values[2 * sample + 1], expected[sample], 1e-14);
     }

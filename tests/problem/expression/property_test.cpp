@@ -115,7 +115,8 @@ TEST(RandomExpressions, AverageOnTheDeviceAsPlainQuadratureDoes) {
       for (const auto& [dx, x_weight] : gauss) {
         for (const auto& [dy, y_weight] : gauss) {
           expected += x_weight * y_weight *
-                      twin.value(grid.centre(0, cell % 16) + dx * grid.h, grid.centre(1, cell / 16) + dy * grid.h);
+                      twin.value(grid.metric(0).centre(cell % 16) + dx * grid.h,
+                                 grid.metric(1).centre(cell / 16) + dy * grid.h);
         }
       }
       ASSERT_NEAR(averages[cell], expected, 1e-12 * (1 + std::abs(expected))) << twin.text;
