@@ -75,6 +75,7 @@ add_library(mcmhd_host_tests OBJECT
   kernels/long_steps_test.cpp
   statistics/output_times_test.cpp
   support/program.cpp
+  util/archive_test.cpp
   verification/closed_forms_test.cpp)
 mcmhd_compile_for_host(mcmhd_host_tests)
 # Optimising the tests' own code would take longer than running it.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/equations/field_layout.hpp"
+#include "src/util/stored_array.hpp"
 
 namespace mcmhd {
 
@@ -29,7 +30,7 @@ struct Scales {
 
   template <class Visit>
   void fields(Visit& visit) {
-    visit(sizes, round_off, residual_scale);
+    visit(first_entries<7>(sizes.entries), round_off, residual_scale, entries_beyond<7>(sizes.entries));
   }
 };
 

@@ -6,6 +6,7 @@
 #include "kernels/scheme/batch.hpp"
 #include "kernels/time/progress.hpp"
 #include "src/util/archive.hpp"
+#include "src/util/stored_array.hpp"
 
 namespace mcmhd {
 
@@ -44,7 +45,8 @@ class Monitor {
 
     template <class Visit>
     void fields(Visit& visit) {
-      visit(solves, expected_mass, energy, progress, numerical_loss, physical_loss, added_mass);
+      visit(solves, expected_mass, energy, progress, numerical_loss, physical_loss,
+            first_entries<3>(added_mass.entries), entries_beyond<3>(added_mass.entries));
     }
   };
 

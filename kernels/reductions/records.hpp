@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "kernels/reductions/component_layout.hpp"
+#include "src/util/stored_array.hpp"
 
 namespace mcmhd {
 
@@ -15,7 +16,7 @@ struct Invariants {
 
   template <class Visit>
   void fields(Visit& visit) {
-    visit(mass_drift, div_B, projections);
+    visit(mass_drift, div_B, first_entries<3>(projections.entries), entries_beyond<3>(projections.entries));
   }
 };
 

@@ -4,6 +4,7 @@
 #include "kernels/fourier/simplifications.hpp"
 #include "kernels/solver/settings.hpp"
 #include "kernels/solver/system.hpp"
+#include "src/util/stored_array.hpp"
 
 namespace mcmhd {
 
@@ -118,7 +119,8 @@ class FourierSequence {
 
   template <class Visit>
   void fields(Visit& visit) {
-    visit(bands_, applications_, step_fraction_, fallen_back_, surplus_);
+    visit(first_entries<3>(bands_.entries), applications_, step_fraction_, fallen_back_, surplus_,
+          entries_beyond<3>(bands_.entries));
   }
 
  private:

@@ -35,7 +35,8 @@ struct SolverSettings {
 enum class Phase { residuals, products, updates, guess };
 constexpr int phases = 4;
 
-enum class Failure { none, not_finite, stalled, too_many_iterations };
+/// Why a solve was given up. Checkpoints store these numbers.
+enum class Failure { none = 0, not_finite = 1, stalled = 2, too_many_iterations = 3 };
 
 /// What the iterations of a sample's solves have come to so far.
 struct IterationCounts {

@@ -8,6 +8,7 @@
 #include "kernels/base/lane_sums.hpp"
 #include "kernels/solver/system.hpp"
 #include "kernels/solver/workspace.hpp"
+#include "src/util/stored_array.hpp"
 
 namespace mcmhd {
 
@@ -82,7 +83,7 @@ class Extrapolation {
 
   template <class Visit>
   void fields(Visit& visit) {
-    visit(known_, newest_, shares_);
+    visit(known_, newest_, first_entries<7>(shares_.entries), entries_beyond<7>(shares_.entries));
   }
 
  private:

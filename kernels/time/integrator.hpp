@@ -114,7 +114,8 @@ class Integrator {
   }
 
  private:
-  enum class Pass { start_from_old_state, newton, accept, prepare };
+  /// Checkpoints store these numbers.
+  enum class Pass { start_from_old_state = 0, newton = 1, accept = 2, prepare = 3 };
 
   template <class System, int Order>
   MCMHD_INLINE void run_state_pass(const System& system, const TaskAt<Order>& task, const Workspace& w,

@@ -40,6 +40,7 @@ class SampleTable {
 
   template <class Visit>
   void fields(Visit& visit) {
+    static_assert(field_blocks == 3, "stored projections and sketches have three blocks for each sample");
     visit(failed_, first_order_steps_, steps_, newton_iterations_, krylov_iterations_, worst_, endings_, split_steps_,
           observed_, projections_, sketches_, fastest_speed_);
     size_ = std::count_if(endings_.begin(), endings_.end(), [](const Ending& e) { return e.steps != unsolved.steps; });

@@ -15,12 +15,9 @@
 #include <utility>
 #include <vector>
 
-namespace mcmhd {
+#include "src/util/stored_array.hpp"
 
-template <class T, class = void>
-constexpr bool wraps_array = false;
-template <class T>
-constexpr bool wraps_array<T, std::enable_if_t<std::is_array_v<decltype(T::entries)>>> = true;
+namespace mcmhd {
 
 /// Takes a value apart for a writer or a reader of numbers.
 template <class Stream>
@@ -28,23 +25,35 @@ struct EachNumber {
   Stream stream;
 
   template <class... T>
-  void operator()(T&... values) {
+  void operator()(T&&... values) {
     (one(values), ...);
   }
 
   template <class T>
   void one(T& value) {
-    if constexpr (wraps_array<T>) {
-      for (auto& entry : value.entries) one(entry);
-    } else if constexpr (std::is_class_v<T>) {
+    if constexpr (std::is_class_v<T>) {
       stream.record([&] { value.fields(*this); });
     } else {
       stream.number(value);
     }
   }
-  template <class T, std::size_t N>
-  void one(std::array<T, N>& values) {
-    for (T& value : values) one(value);
+  template <std::size_t Count, class Entry>
+  void one(FirstEntries<Count, Entry>& array) {
+    entries_of(array, 0, Count);
+  }
+  template <std::size_t Count, class Entry>
+  void one(EntriesBeyond<Count, Entry>& array) {
+    std::size_t count = std::max(array.size, Count) - Count;
+    stream.number(count);
+    entries_of(array, Count, Count + count);
+  }
+  /// The entries that the array lacks are written as zeros, and passed over in reading.
+  template <class Stored>
+  void entries_of(Stored& array, std::size_t begin, std::size_t end) {
+    for (std::size_t k = begin; k < end; ++k) {
+      std::remove_reference_t<decltype(*array.entries)> lacking{};
+      one(k < array.size ? array.entries[k] : lacking);
+    }
   }
   template <class T>
   void one(std::vector<T>& values) {

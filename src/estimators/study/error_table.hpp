@@ -3,6 +3,7 @@
 
 #include "kernels/reductions/records.hpp"
 #include "mcmhd/result.hpp"
+#include "src/util/stored_array.hpp"
 
 namespace mcmhd {
 
@@ -12,7 +13,9 @@ struct ErrorRow {
 
   template <class Visit>
   void fields(Visit& visit) {
-    visit(repeats, means, squares);
+    visit(repeats, first_entries<6>(means[0]), first_entries<6>(means[1]), first_entries<6>(squares[0]),
+          first_entries<6>(squares[1]), entries_beyond<6>(means[0]), entries_beyond<6>(means[1]),
+          entries_beyond<6>(squares[0]), entries_beyond<6>(squares[1]));
   }
 
   Index samples = 0;
