@@ -4,7 +4,6 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <boost/algorithm/string/replace.hpp>
 #include <map>
 
 #include "src/problem/components.hpp"
@@ -12,6 +11,24 @@
 
 namespace mcmhd {
 namespace {
+
+// The keys of the settings that are not just one key of the case. They are part of the seal, and so of a stored format.
+constexpr const char *command_key = "the command", *step_key = "the step (time.dt_over_h or time.dt)",
+                     *scheme_revision_key = "the scheme's revision",
+                     *reference_method_key = "study.reference_method (or sampling.method)",
+                     *repeat_method_key = "study.repeat_method (or sampling.method)";
+
+/// What messages call a setting. This wording is free to change.
+std::string label_of(const std::string& key) {
+  static const std::map<std::string, std::string> labels{
+      {command_key, "the command"},
+      {step_key, "the step (time.dt_over_h, time.dt or time.cfl)"},
+      {scheme_revision_key, "the scheme's revision"},
+      {reference_method_key, "study.reference_method (or sampling.method)"},
+      {repeat_method_key, "study.repeat_method (or sampling.method)"}};
+  const auto found = labels.find(key);
+  return found == labels.end() ? key : found->second;
+}
 
 /// Not for people: a text with a '(' is never shown.
 std::string spelled(const Expression& expression, const std::vector<std::string>& parameters) {
@@ -47,7 +64,7 @@ void Identity::add(const std::string& key, const Value& value) {
 }
 
 Identity::Identity(const std::string& command, const Problem& problem) {
-  add("the command", command);
+  add(command_key, command);
   add_case(problem);
   add_formulas(problem);
   if (command != "solve") add("sampling.seed", problem.sampling.seed);
@@ -95,12 +112,12 @@ void Identity::add_case(const Problem& problem) {
                                                                : fmt::format("({} {})", set.checksum, set.dataset));
   }
   add("time.end", problem.time.end);
-  add("the step (time.dt_over_h or time.dt)", problem.time.dt);
+  add(step_key, problem.time.dt);
   add("time.outputs", fmt::format("({})", listed(problem.time.outputs)));
   add("physics.gamma", spelled(problem.physics[&Parameters::gamma].expression, problem.variable_names()));
   add("scheme.epsilon", problem.epsilon);
   if (problem.grid.order != 1) add("scheme.order", problem.grid.order);
-  if (problem.scheme_revision() != 1) add("the scheme's revision", problem.scheme_revision());
+  if (problem.scheme_revision() != 1) add(scheme_revision_key, problem.scheme_revision());
   if (problem.length != 1) add("scheme.length", problem.length);
   if (problem.speed != 1) add("scheme.speed", problem.speed);
   add("solver.tolerance", problem.tolerance);
@@ -189,8 +206,8 @@ void Identity::add_method(const std::string& key, Method method, const Sampling&
 }
 
 void Identity::add_study(const StudyOptions& study, const Sampling& sampling) {
-  add_method("study.reference_method (or sampling.method)", study.reference_method, sampling);
-  add_method("study.repeat_method (or sampling.method)", study.repeat_method, sampling);
+  add_method(reference_method_key, study.reference_method, sampling);
+  add_method(repeat_method_key, study.repeat_method, sampling);
   add("study.repeats", study.repeats);
   add("study.reference_samples", study.reference_samples);
   add("study.sizes", listed(study.sizes));
@@ -217,14 +234,14 @@ std::string Identity::difference_from(const Identity& earlier) const {
   }
   if (keys.empty()) return "";
   const std::string now = value_of(keys.front()), before = earlier.value_of(keys.front());
+  std::vector<std::string> labels(keys.size());
+  std::transform(keys.begin(), keys.end(), labels.begin(), label_of);
   std::string text =
-      keys.front() +
+      labels.front() +
       ((now + before).find('(') == std::string::npos ? fmt::format(" is {}, but was {}", now, before) : " has changed");
-  // The key's own text is part of the seal, and older than time.cfl.
-  boost::replace_first(text, "time.dt_over_h or time.dt)", "time.dt_over_h, time.dt or time.cfl)");
   // Another mesh or command changes more than the user did.
-  if (keys.size() > 1 && keys.front() != "the command" && keys.front() != "mesh.cells")
-    text += fmt::format(" (also changed: {})", fmt::join(keys.begin() + 1, keys.end(), "; "));
+  if (keys.size() > 1 && keys.front() != command_key && keys.front() != "mesh.cells")
+    text += fmt::format(" (also changed: {})", fmt::join(labels.begin() + 1, labels.end(), "; "));
   return text;
 }
 
@@ -259,12 +276,16 @@ Goals compare_goals(const Sampling& now, const Sampling& earlier, std::optional<
   return goals;
 }
 
-std::string Identity::text(std::size_t settings) const {
-  std::string all;
-  for (std::size_t k = 0; k < settings; ++k) all += fmt::format("{} = {}\n", settings_[k].first, settings_[k].second);
-  return all;
+std::string Identity::text() const {
+  std::string lines;
+  for (const auto& [key, value] : settings_) lines += fmt::format("{} = {}\n", label_of(key), value);
+  return lines;
 }
 
-std::uint32_t Identity::seal() const { return checksum(text(settings_in_seal_)); }
+std::uint32_t Identity::seal() const {
+  std::string sealed;
+  for (std::size_t k = 0; k < settings_in_seal_; ++k) sealed += settings_[k].first + " = " + settings_[k].second + '\n';
+  return checksum(sealed);
+}
 
 }  // namespace mcmhd

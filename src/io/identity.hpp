@@ -13,7 +13,8 @@ class Identity {
   /// "physics.mu is 0.02, but was 0.01", and the other keys that differ. Empty if none does.
   std::string difference_from(const Identity& earlier) const;
 
-  std::string text() const { return text(settings_.size()); }
+  /// One line for each setting, for people.
+  std::string text() const;
 
   /// Ties stored samples to their run. It is written to the disk, so it must stay the same for every released case.
   std::uint32_t seal() const;
@@ -27,10 +28,9 @@ class Identity {
   template <class Value>
   void add(const std::string& key, const Value& value);
   std::string value_of(const std::string& key) const;
-  std::string text(std::size_t settings) const;
 
-  std::vector<std::pair<std::string, std::string>> settings_;
-  std::map<std::string, std::size_t> places_;  // Of each key among them
+  std::vector<std::pair<std::string, std::string>> settings_;  // Keys and values
+  std::map<std::string, std::size_t> places_;                  // Each key's place among the settings
   std::size_t settings_in_seal_ = 0;
 };
 
