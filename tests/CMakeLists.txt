@@ -49,6 +49,7 @@ add_library(mcmhd_host_tests OBJECT
   statistics/stopping_test.cpp
   problem/expression/parser_test.cpp
   problem/expression/property_test.cpp
+  kernels/butcher_tableaus_test.cpp
   kernels/geometry_test.cpp
   kernels/hard_regimes_test.cpp
   kernels/invariants_test.cpp

@@ -149,8 +149,7 @@ struct Monitor::Look {
   MCMHD_INLINE static void add_mass(LastLook& last, const Stage& stage, double in_step) {
     const Array<double, 3> added = last.added_mass;
     // A step that is taken again undoes its stages.
-    const double start =
-        stage.starts_from_old_state() ? -added[2] : stage.start().beyond_last(added[0], added[1], added[2]);
+    const double start = stage.starts_from_old_state() ? -added[2] : stage.start().sum(added[0], added[1], added[2]);
     const double change = start + stage.length() * in_step;
     const double since_last_solution = stage.starts_from_old_state() ? stage.length() * in_step : change;
     last.added_mass = {{since_last_solution, stage.length() * in_step, stage.ends_step() ? 0 : added[2] + change}};

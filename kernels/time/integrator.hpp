@@ -145,12 +145,12 @@ class Integrator {
   }
 
   /// From the solve that has just finished.
-  MCMHD_INLINE void find_start(const Worker& worker, const Workspace& w, Piece piece, StartShares next) const {
+  MCMHD_INLINE void find_start(const Worker& worker, const Workspace& w, Piece piece, StartWeights next) const {
     const double *start = start_of(w), *old_state = stage().number == 0 ? w.state : w.old_state();
     const bool keeps_state = stage().number == 0;
     for_each_entry<double>(worker, piece, [&](auto i) {
       const auto now = i.load(w.finished()), before = i.load(w.state);
-      i.store(w.start(), now + next.beyond_last(now - before, now - i.load(start), now - i.load(old_state)));
+      i.store(w.start(), now + next.sum(now - before, now - i.load(start), now - i.load(old_state)));
       if (keeps_state) i.store(w.old_state(), before);
     });
   }

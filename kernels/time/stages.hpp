@@ -1,32 +1,81 @@
-// The time steps of all orders, as sequences of backward Euler solves. Free of Kokkos, for host-only code.
+// A Runge-Kutta step as a sequence of backward Euler solves. Free of Kokkos, for host-only code.
 //
-// A stage solves Y = start + length dt F(Y), and its start is a sum of what the stage before has left.
+// Each implicit stage solves Y = start + length dt F(Y). The earlier stages' F are not stored: the start is formed from
+// the states that the solve before has left.
 #pragma once
 
-#include "kernels/base/small.hpp"
+#include "kernels/time/butcher_tableaus.hpp"
 
 namespace mcmhd {
 
-MCMHD_INLINE constexpr int stages_of(int order) { return 1 + order / 2; }
+/// The tableau of a scheme's order. The first step has no slope from a step before, and so no explicit stage.
+MCMHD_INLINE constexpr ButcherTableau tableau_of(int order, bool has_slope) {
+  if (order == 1) return backward_euler();
+  if (order == 2) return has_slope ? tr_bdf2() : alexander_sdirk2();
+  return has_slope ? kennedy_carpenter_esdirk3() : alexander_sdirk3();
+}
 
-/// The start is the last solution plus these shares of its changes: since the one before, since its own start, and
-/// since the step's old state.
-struct StartShares {
-  double of_change = 0, of_solve = 0, of_step = 0;
+/// A stage's start is the last solution plus a weighted sum of three differences: that solution less the one before it,
+/// less its own start, and less the step's old state.
+struct StartWeights {
+  double previous = 0, start = 0, old_state = 0;
 
   template <class Real>
-  MCMHD_INLINE Real beyond_last(Real change, Real in_solve, Real in_step) const {
-    return of_change * change + of_solve * in_solve + of_step * in_step;
+  MCMHD_INLINE Real sum(Real from_previous, Real from_start, Real from_old_state) const {
+    return previous * from_previous + start * from_start + old_state * from_old_state;
   }
 };
 
-/// One stage of a diagonally implicit Runge-Kutta method. All are L-stable, and their last stage is the new state.
+/// The weights that give an implicit stage, counted from 0, its row of the tableau.
 ///
-/// Order 2 has TR-BDF2, and order 4 Kennedy and Carpenter's third-order ESDIRK3(2)4L[2]SA. Their explicit first stage
-/// is the last of the step before. Where there is none, Alexander's SDIRK methods with the same diagonals stand in.
+/// With K_j = diagonal dt F(Y_j), a solution less its start is its own K, and less the old state it is its row's sum of
+/// K. Matching the multiples of each K gives these.
+MCMHD_INLINE constexpr StartWeights start_weights(const ButcherTableau& tableau, int stage) {
+  const int shift = tableau.starts_explicitly() ? 1 : 0;
+  // Column -1 is the explicit stage.
+  const auto a = [&](int row, int column) {
+    return column + shift < 0 ? 0 : tableau.a[row + shift][column + shift] / tableau.diagonal();
+  };
+  if (stage == 0) return {0, a(0, -1), 0};
+  if (stage == 1) {
+    const double first = shift == 1 ? a(1, -1) / a(0, -1) : a(1, 0);
+    return {first - 1, a(1, 0) - first, 0};
+  }
+  // The third stage's leading entries are a sum of the second stage's and the first's.
+  const double second = shift == 1 ? (a(2, -1) - a(0, -1) * a(2, 0)) / (a(1, -1) - a(0, -1) * a(1, 0)) : 0;
+  const double first = shift == 1 ? (a(2, -1) - second * a(1, -1)) / a(0, -1) : a(2, 0);
+  return {-first, a(2, 1) - second, first + second - 1};
+}
+
+/// All that a solve needs of its tableau. The length and the time are shares of the step.
+struct StageCoefficients {
+  double length, time;
+  StartWeights start;
+};
+
+/// They are found at compile time, so a device holds no tableau. A number beyond the last stage gives that stage's.
+template <int Order, bool HasSlope, int Number>
+MCMHD_INLINE StageCoefficients stage_coefficients() {
+  constexpr ButcherTableau tableau = tableau_of(Order, HasSlope);
+  constexpr int stage = smaller(Number, tableau.implicit_stages() - 1);
+  constexpr StageCoefficients found{tableau.diagonal(), tableau.c[tableau.stages - tableau.implicit_stages() + stage],
+                                    start_weights(tableau, stage)};
+  return found;
+}
+
+template <int Order>
+constexpr int implicit_stages = tableau_of(Order, true).implicit_stages();
+
+/// The solves in one step of that order.
+MCMHD_INLINE constexpr int stages_of(int order) {
+  return order == 1 ? +implicit_stages<1> : order == 2 ? +implicit_stages<2> : +implicit_stages<4>;
+}
+
+/// One implicit stage of a step.
 struct Stage {
-  int order = 1, number = 0;
-  bool has_slope = false;  ///< From the step before
+  int order = 1;  ///< The scheme's order, which picks the tableau
+  int number = 0;
+  bool has_slope = false;  ///< The step before has left the F of the old state
 
   MCMHD_INLINE bool ends_step() const { return number + 1 == stages_of(order); }
   MCMHD_INLINE bool starts_from_old_state() const { return number == 0 && !has_slope; }
@@ -34,33 +83,28 @@ struct Stage {
     return ends_step() ? Stage{order, 0, order > 1} : Stage{order, number + 1, has_slope};
   }
 
-  /// These two are shares of the step.
-  MCMHD_INLINE double length() const { return order == 1 ? 1 : order == 2 ? +g2 : +g3; }
-  MCMHD_INLINE double time() const {
-    return ends_step() ? 1 : number == 0 ? (has_slope ? 2 : 1) * length() : has_slope ? +c3 : (1 + g3) / 2;
-  }
-
-  MCMHD_INLINE StartShares start() const {
-    // The rows of the Butcher tableaus, over the diagonal.
-    constexpr double s21 = (1 - g3) / 2 / g3, s31 = -(6 * g3 * g3 - 16 * g3 + 1) / 4 / g3, s32 = 1 / g3 - 1 - s31;
-    constexpr double c2 = 2 * g3, e32 = c3 * (c3 / 2 - g3) / c2 / g3, e31 = c3 / g3 - 1 - e32;
-    constexpr double e43 = (1. / 3 - g3 - c2 * (0.5 - g3)) / (c3 * (c3 - c2)) / g3,
-                     e42 = ((0.5 - g3) / g3 - c3 * e43) / c2, e41 = 1 / g3 - 1 - e42 - e43;
-    constexpr double of_third = (e41 - e42) / (e31 - e32), of_second = e41 - of_third * e31;
-    if (number == 0) return {0, has_slope ? 1.0 : 0, 0};
-    if (order == 2) return {(has_slope ? 0.5 : 1) * (1 - g2) / g2 - 1, 0, 0};
-    if (!has_slope) return number == 1 ? StartShares{s21 - 1, 0, 0} : StartShares{-s31, s32, s31 - 1};
-    return number == 1 ? StartShares{e31 - 1, e32 - e31, 0}
-                       : StartShares{-of_second, e43 - of_third, of_second + of_third - 1};
-  }
+  MCMHD_INLINE double length() const { return coefficients().length; }
+  MCMHD_INLINE double time() const { return coefficients().time; }
+  MCMHD_INLINE StartWeights start() const { return coefficients().start; }
 
   template <class Visit>
   void fields(Visit& visit) {
     visit(order, number, has_slope);
   }
 
-  /// The diagonals: 1 - 1/sqrt(2), and the root of 6 g³ - 18 g² + 9 g - 1 that is A-stable. c3 is a free time.
-  static constexpr double g2 = 0.29289321881345247560, g3 = 0.43586652150845899942, c3 = 0.6;
+ private:
+  MCMHD_INLINE StageCoefficients coefficients() const {
+    if (order == 1) return coefficients_in<1, false>();
+    if (order == 2) return has_slope ? coefficients_in<2, true>() : coefficients_in<2, false>();
+    return has_slope ? coefficients_in<4, true>() : coefficients_in<4, false>();
+  }
+
+  template <int Order, bool HasSlope>
+  MCMHD_INLINE StageCoefficients coefficients_in() const {
+    return number == 0   ? stage_coefficients<Order, HasSlope, 0>()
+           : number == 1 ? stage_coefficients<Order, HasSlope, 1>()
+                         : stage_coefficients<Order, HasSlope, 2>();
+  }
 };
 
 }  // namespace mcmhd
