@@ -28,7 +28,7 @@ struct Monitor::Look {
 
   MCMHD_INLINE bool wants(int sample) const {
     const SolverProgress& progress = monitor.progress_(sample);
-    return progress.solves == 0 || (progress.failure == Failure::none && progress.steps <= step &&
+    return progress.solves == 0 || (progress.failure == Failure::none && progress.clock.steps <= step &&
                                     progress.solves != monitor.last_look_(sample).solves);
   }
 
@@ -43,7 +43,7 @@ struct Monitor::Look {
         std::fabs(grid.order == 4 ? wide_div_B(grid, cell, sample) : div_B(s, sample));
     project(s, cell, result);
     const SolverProgress& progress = monitor.progress_(sample);
-    const double dt = progress.last_fraction * monitor.scheme_.dt;
+    const double dt = progress.clock.last_fraction * monitor.scheme_.dt;
     const bool forced = progress.solves > 0 && monitor.batch_.sources.data() != nullptr;
     const StateStencil<Eq> source(s, forced ? values_of(monitor.batch_.sources, sample) : nullptr, c);
     if (forced) result[added_mass] = dt * source(Eq::rho);
@@ -132,16 +132,18 @@ struct Monitor::Look {
       last = {0, totals[mass], totals[energy], {}, 0, 0, {}};
     }
     last.solves = progress.solves;
-    add_mass(last, progress.last_stage, totals[added_mass]);
+    add_mass(last, progress.clock.last_stage, totals[added_mass]);
     last.numerical_loss += totals[numerical_loss];
     last.physical_loss += totals[physical_loss];
     worst.mass_drift = larger(worst.mass_drift, std::fabs(totals[mass] - last.expected_mass) / last.expected_mass);
     worst.div_B = larger(worst.div_B, totals[div_B_max]);
-    for (int k = 0; k < field_blocks && progress.steps <= monitor.last_output_ && progress.last_stage.ends_step(); ++k)
+    for (int k = 0;
+         k < field_blocks && progress.clock.steps <= monitor.last_output_ && progress.clock.last_stage.ends_step(); ++k)
       worst.projections[k] = totals[projections + k];
-    if (!WithHistory || progress.is_within_step()) return;
+    if (!WithHistory || progress.clock.is_within_step()) return;
     // At step 0 a failed sample has iterated already.
-    record(&monitor.history_(sample, progress.steps, 0), totals, last, progress.solves == 0 ? last.progress : progress);
+    record(&monitor.history_(sample, progress.clock.steps, 0), totals, last,
+           progress.solves == 0 ? last.progress : progress);
     if (progress.solves > 0) last = {last.solves, last.expected_mass, totals[energy], progress, 0, 0, last.added_mass};
   }
 

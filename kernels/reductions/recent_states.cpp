@@ -11,7 +11,7 @@ struct RecentStates::Keep {
   MCMHD_INLINE void operator()(Index item) const {
     const Index unknowns = recent.batch_.grid.unknowns(), sample = item / unknowns, i = item % unknowns;
     const SolverProgress& progress = recent.progress_(sample);
-    if (progress.steps == step && progress.failure == Failure::none)
+    if (progress.clock.steps == step && progress.failure == Failure::none)
       recent.state(sample, step)[i] = values_of(recent.batch_.state, sample)[i];
   }
 };
@@ -29,12 +29,12 @@ struct RecentStates::Interpolation {
   double place;
 
   /// A sample that a checkpoint has brought further has this output already.
-  MCMHD_INLINE bool is_due(Index sample) const { return recent.progress_(sample).steps < steps.end; }
+  MCMHD_INLINE bool is_due(Index sample) const { return recent.progress_(sample).clock.steps < steps.end; }
   /// The sample has stopped or failed before the output.
-  MCMHD_INLINE bool has_ended(Index sample) const { return recent.progress_(sample).steps < place; }
+  MCMHD_INLINE bool has_ended(Index sample) const { return recent.progress_(sample).clock.steps < place; }
 
   MCMHD_INLINE Value at(Index sample, Index i) const {
-    const int before = static_cast<int>(place), count = recent.progress_(sample).steps + 1 - steps.begin;
+    const int before = static_cast<int>(place), count = recent.progress_(sample).clock.steps + 1 - steps.begin;
     const auto state = [&](int step) { return recent.state(sample, step)[i]; };
     const double change = state(before + 1) - state(before), s = place - before;
     Value value{state(before) + s * change, 0, 0, std::fabs(change)};

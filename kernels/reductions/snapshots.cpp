@@ -11,7 +11,7 @@ struct TakeSnapshot {
 
   MCMHD_INLINE void operator()(Index item) const {
     const Index slot = item / batch.grid.unknowns(), i = item % batch.grid.unknowns();
-    if (progress(slot).steps <= step)
+    if (progress(slot).clock.steps <= step)
       values_of(snapshots.states, slot * snapshots.outputs + output)[i] = values_of(batch.state, slot)[i];
   }
 };

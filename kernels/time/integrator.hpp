@@ -6,6 +6,8 @@
 
 #include "kernels/solver/newton.hpp"
 #include "kernels/time/extrapolation.hpp"
+#include "kernels/time/progress.hpp"
+#include "kernels/time/step_controller.hpp"
 
 namespace mcmhd {
 
@@ -16,9 +18,9 @@ class Integrator {
     progress_ = {};
     scales_ = {};
     newton_.forget(0);
-    progress_.halvings = least_halvings_ = 0;
+    controller_ = {};
     held_ = extrapolated_ = rewinds_ = false;
-    progress_.stage = {settings.order};
+    progress_.clock.stage = {settings.order};
     start_from_old_state(Globalisation::line_search);
     extremes_due_ = true;
   }
@@ -33,7 +35,7 @@ class Integrator {
 
   MCMHD_INLINE bool has_work(int last_step) const {
     return extremes_due_ ||
-           (progress_.failure == Failure::none && !progress_.stopped && !held_ && progress_.steps < last_step);
+           (progress_.failure == Failure::none && !progress_.stopped && !held_ && progress_.clock.steps < last_step);
   }
 
   MCMHD_INLINE PassKind next_kind() const {
@@ -100,13 +102,13 @@ class Integrator {
   void fields(Visit& visit) {
     double unused = 0;  // Format 1 has numbers here
     visit(progress_, unused, extrapolated_, globalisation_, pass_, guesses_[0], unused, unused, scales_,
-          newton_.convergence(), guesses_[1], guesses_[2], newton_.linear_solver(), least_halvings_);
+          newton_.convergence(), guesses_[1], guesses_[2], newton_.linear_solver(), controller_);
   }
 
   /// Goes on between two steps, once the fields are set.
   void resume(const SolverSettings& settings) {
     settings_ = settings;
-    progress_.halvings = least_halvings_;
+    controller_.begin_step(progress_.clock);
     held_ = extremes_due_ = rewinds_ = false;
     // A checkpoint without scales has a guess in other units.
     if (scales_.round_off == 0) pass_ = Pass::start_from_old_state;
@@ -156,7 +158,7 @@ class Integrator {
   }
 
   MCMHD_INLINE bool has_fallen_back() const { return stage().order < settings_.order; }
-  MCMHD_INLINE const Stage& stage() const { return progress_.stage; }
+  MCMHD_INLINE const Stage& stage() const { return progress_.clock.stage; }
   MCMHD_INLINE const double* start_of(const Workspace& w) const {
     return stage().starts_from_old_state() ? w.state : w.start();
   }
@@ -165,7 +167,7 @@ class Integrator {
     for (Extrapolation& guess : guesses_.entries) guess.forget();
   }
 
-  MCMHD_INLINE double fraction() const { return progress_.fraction(); }
+  MCMHD_INLINE double fraction() const { return progress_.clock.fraction(); }
 
   MCMHD_INLINE void start_from_old_state(Globalisation globalisation) {
     globalisation_ = globalisation;
@@ -188,20 +190,13 @@ class Integrator {
     forget_guesses();
   }
 
+  /// Starts the solve that follows an accepted one.
   MCMHD_INLINE void go_on() {
     ++progress_.solves;
-    progress_.last_fraction = fraction();
     held_ = settings_.holds;
-    const Stage done = progress_.last_stage = stage();
-    progress_.stage = done.next();
-    if (!done.ends_step()) return start_newton(true);
-    progress_.within_step += fraction();
-    if (settings_.order > 1 && progress_.within_step >= 1) {
-      progress_.first_order_steps += has_fallen_back() ? 1 : 0;
-      if (has_fallen_back() && !newton_.had_setbacks()) progress_.stage = {settings_.order};
-      // The next step's stages lie at other times.
-      if (stage().order != done.order || stage().has_slope != done.has_slope) forget_guesses();
-    }
+    const bool completes_step = progress_.clock.finish_stage();
+    if (!progress_.clock.last_stage.ends_step()) return start_newton(true);
+    if (completes_step && settings_.order > 1) choose_order_of_next_step();
     // Where continuation had to feel its way, the next step will hardly be easier.
     if (newton_.had_setbacks()) {
       start_from_old_state(globalisation_);
@@ -209,20 +204,25 @@ class Integrator {
       globalisation_ = Globalisation::line_search;
       start_newton(true);
     }
-    if (progress_.within_step < 1) return;
-    progress_.within_step = 0;
-    ++progress_.steps;
+    if (!completes_step) return;
     extremes_due_ = true;
-    if (progress_.halvings > 0) ++progress_.split_steps;
-    if (progress_.halvings == least_halvings_) return;
-    progress_.halvings = least_halvings_;
-    start_from_old_state(globalisation_);
+    if (progress_.clock.halvings > 0) ++progress_.split_steps;
+    if (controller_.begin_step(progress_.clock)) start_from_old_state(globalisation_);
+  }
+
+  /// A step that has fallen back is followed by one of the full order, unless it was hard even so.
+  MCMHD_INLINE void choose_order_of_next_step() {
+    progress_.first_order_steps += has_fallen_back() ? 1 : 0;
+    if (has_fallen_back() && !newton_.had_setbacks()) progress_.clock.stage = {settings_.order};
+    // Another tableau's stages lie at other times.
+    const Stage& last = progress_.clock.last_stage;
+    if (stage().order != last.order || stage().has_slope != last.has_slope) forget_guesses();
   }
 
   /// Takes the step, or this piece of it, again from that stage on.
   MCMHD_INLINE void take_again(Stage first) {
     rewinds_ = stage().number > 0;
-    progress_.stage = first;
+    progress_.clock.stage = first;
     // The host must set the forcing for the time of this new solve.
     held_ = settings_.holds;
     start_from_old_state(Globalisation::line_search);
@@ -230,39 +230,27 @@ class Integrator {
 
   MCMHD_INLINE void fall_back() { take_again({}); }
 
-  /// The Jacobian's single precision makes a solve fail at such Courant numbers, at first order as well. Shorter steps
-  /// mend that, and keep the order.
-  MCMHD_INLINE bool shortens_stiff_steps(double courant_number) {
-    constexpr double stiff = 1e4, hopeless = 1e5 * (1 << most_halvings);
-    constexpr int at_once = 2;
-    if (!(fraction() * courant_number > stiff && courant_number < hopeless) || progress_.halvings == most_halvings)
-      return false;
-    progress_.halvings = least_halvings_ = smaller(progress_.halvings + at_once, +most_halvings);
-    take_again({settings_.order});
-    return true;
-  }
-
-  /// Tries again without the guess, then at first order, then by continuation, then in pieces of half the size.
+  /// Tries a failed solve again: without the guess, then at first order, then by continuation, then in substeps of half
+  /// the length.
   MCMHD_INLINE void recover(double courant_number) {
-    if (globalisation_ == Globalisation::line_search) {
-      const bool bad_guess = extrapolated_ && newton_.failure() == Failure::not_finite;
-      if (!bad_guess && stage().order > 1) {
-        if (!shortens_stiff_steps(courant_number)) fall_back();
-        return;
-      }
-      start_from_old_state(bad_guess ? Globalisation::line_search : Globalisation::continuation);
-    } else if (progress_.halvings < most_halvings) {
-      ++progress_.halvings;
-      start_from_old_state(Globalisation::line_search);
-    } else {
+    if (globalisation_ == Globalisation::continuation) {
+      if (StepController::halve(progress_.clock)) return start_from_old_state(Globalisation::line_search);
       progress_.failure = newton_.failure();
+    } else if (extrapolated_ && newton_.failure() == Failure::not_finite) {
+      start_from_old_state(Globalisation::line_search);
+    } else if (stage().order == 1) {
+      start_from_old_state(Globalisation::continuation);
+    } else if (controller_.shorten_if_stiff(progress_.clock, courant_number)) {
+      take_again({settings_.order});
+    } else {
+      fall_back();
     }
   }
 
   SolverSettings settings_;
   SolverProgress progress_;
   Scales scales_;
-  int least_halvings_;  // Of every step, since a whole one has proved too stiff
+  StepController controller_;
   bool held_, extremes_due_, extrapolated_;
   bool rewinds_;  // The step has fallen back, and its stages are yet to be undone
   Globalisation globalisation_;

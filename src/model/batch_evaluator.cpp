@@ -106,7 +106,7 @@ void BatchEvaluator::set_forcing(const Projection& forcing, const std::vector<So
   for (int slot = 0; slot < batch().size; ++slot) {
     parameters.insert(parameters.end(), points_->values.data() + slot * variables,
                       points_->values.data() + (slot + 1) * variables);
-    parameters.push_back(problem_.time.time_at(step_) - (1 - progress[slot].time_in_step()) * problem_.time.dt);
+    parameters.push_back(problem_.time.time_at(step_) - (1 - progress[slot].clock.time_in_step()) * problem_.time.dt);
   }
   forcing.tabulate(space_, parameters, batch().size);
   set_sources(space_, forcing, batch());
@@ -121,7 +121,7 @@ void BatchEvaluator::take_watched_step() {
     monitor_.look(space_, batch().size, step_);
     progress = outcomes();
   } while (std::any_of(progress.begin(), progress.end(), [&](const SolverProgress& p) {
-    return p.steps < step_ && !p.stopped && p.failure == Failure::none;
+    return p.clock.steps < step_ && !p.stopped && p.failure == Failure::none;
   }));
 }
 

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "kernels/time/step_controller.hpp"
 #include "mcmhd/error.hpp"
 #include "src/problem/components.hpp"
 
@@ -75,8 +76,8 @@ std::string describe_failure(const Problem& problem, const Design& design, Index
                                               outcome.failure == Failure::stalled ? "stalled" : "ran out of iterations",
                                               outcome.residual, problem.tolerance);
   return fmt::format("{} failed in step {}, after t = {:g}, even in {} pieces: {}",
-                     describe_sample(problem, design, sample), outcome.steps + 1, problem.time.time_at(outcome.steps),
-                     1 << most_halvings, cause);
+                     describe_sample(problem, design, sample), outcome.clock.steps + 1,
+                     problem.time.time_at(outcome.clock.steps), 1 << most_halvings, cause);
 }
 
 }  // namespace mcmhd

@@ -73,7 +73,7 @@ struct Ending {
     return {outcome.failure != Failure::none ? Status::failed
             : outcome.stopped                ? Status::stopped
                                              : Status::finished,
-            outcome.steps};
+            outcome.clock.steps};
   }
 
   bool counts_as_zero(const Problem& problem, double output_step) const {

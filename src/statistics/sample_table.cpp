@@ -57,7 +57,7 @@ void SampleTable::add(const Problem& problem, Index sample, const Solved& solved
   const Invariants& invariants = solved.invariants[k];
   if (!endings_[sample].counts_as_zero(problem, problem.time.outputs.back()))
     std::copy_n(invariants.projections.entries, field_blocks, &projections_[sample * field_blocks]);
-  steps_ += outcome.steps;
+  steps_ += outcome.clock.steps;
   first_order_steps_ += outcome.first_order_steps;
   newton_iterations_ += outcome.newton_iterations;
   krylov_iterations_ += outcome.krylov_iterations;
