@@ -117,7 +117,7 @@ class BiCgStab {
   /// much as one. The forecast is only a cautious forecast: Newton's next residual has the last word.
   MCMHD_INLINE bool can_finish(double squares, int products, double step) {
     const double forecast =
-        goal_.trusts_forecast ? forecast_caution * std::pow(squares / goal_.start, 1.0 / products) : 1;
+        goal_.end == KrylovEnd::forecast ? forecast_caution * std::pow(squares / goal_.start, 1.0 / products) : 1;
     free_step_ = forecast < 1 ? step : 0;
     return squares * smaller(forecast, 1.0) <= goal_.target;
   }

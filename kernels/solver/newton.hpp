@@ -1,7 +1,22 @@
-// One implicit solve of one sample by inexact Newton iterations, as a state machine.
+// The inexact Newton method for F(x) = 0, for one implicit solve of one sample:
+//
+//   x = the first guess
+//   repeat
+//     find F(x), and stop if it is small enough       State::residual
+//     solve J d = F(x), as far as the forcing term    State::linear_solve
+//     repeat
+//       trial = x - length d                          State::primitive_update, or as the residual reads it
+//       find F(trial)                                 State::residual
+//     until the globalisation accepts the trial
+//     x = trial                                       State::keep_trial
+//
+// Each line with a State is a pass over the vectors. The loops are a state machine, so that every sample of a batch can
+// be at a line of its own: run_..._pass() does the work of the present state, and advance() picks the next.
 #pragma once
 
 #include "kernels/solver/convergence.hpp"
+#include "kernels/solver/forcing_term.hpp"
+#include "kernels/solver/globalisation.hpp"
 #include "kernels/solver/linear_solver.hpp"
 #include "kernels/solver/settings.hpp"
 #include "kernels/solver/system.hpp"
@@ -10,130 +25,114 @@ namespace mcmhd {
 
 enum class NewtonStatus { running, converged, failed };
 
-/// How the iteration finds its way from afar.
-///
-/// A line search is the faster, but strong shocks give the residual's norm local minima, in which it sticks.
-/// Continuation in pseudo-time solves (J + damping I) d = F instead, which follows the flow dx/dtau = -F(x), uphill
-/// if need be, and turns into Newton's method as the damping falls.
-enum class Globalisation { line_search, continuation };
-
 class Newton {
  public:
+  /// What the last residual has told of its iterate.
+  struct Solution {
+    double change;  ///< The change that the step makes, relative to the state
+    bool scales_fit;
+  };
+
+  /// Drops all that earlier solves have taught, as the scales are new.
   MCMHD_INLINE void forget(double gauss_seidel_cost) {
     linear_.forget(gauss_seidel_cost);
     iteration_ = 0;
     convergence_.forget();
   }
 
-  /// Starts from the workspace's iterate. Beyond first order there is another way, so a solve that drags on is given
-  /// up.
+  /// Starts from the workspace's iterate.
   MCMHD_INLINE void start(const SolverSettings& settings, double residual_scale, Globalisation globalisation,
                           const ImplicitStage& stage) {
+    // Beyond first order there is another way, so a solve that drags on is given up.
     products_left_ = stage.order > 1 ? +most_products : -1;
     step_fraction_ = stage.step_fraction;
     linear_.prepare(settings, stage);
     tolerance_ = settings.tolerance;
     residual_scale_ = residual_scale;
-    continuation_ = globalisation == Globalisation::continuation;
-    most_iterations_ = continuation_ ? settings.tactics.most_pseudo_steps : settings.tactics.most_iterations;
-    damping_ = continuation_ ? +first_damping : 0;
-    least_damping_ = 1;
-    // Where the last guess needed an iteration this one will too, so its residual need not store a finished state.
-    finishes_ = iteration_ == 0;
+    globalisation_ = globalisation;
+    most_iterations_ = continues() ? settings.tactics.most_pseudo_steps : settings.tactics.most_iterations;
+    pseudo_time_.start(globalisation);
+    // Where the last guess needed an iteration this one will too.
+    output_ = iteration_ == 0 ? ResidualOutput::with_finished_state : ResidualOutput::residual_only;
     iteration_ = 0;
-    falling_ = trusts_forecast_ = true;
-    linearise_ = true;
-    try_step(0, false);
+    krylov_end_ = KrylovEnd::forecast;
+    return_to_iterate();
   }
 
   MCMHD_INLINE PassKind next_kind() const {
-    if (pass_ == Pass::residual || pass_ == Pass::bend) return PassKind::state;
-    return pass_ == Pass::linear ? linear_.next_kind() : PassKind::vector;
+    if (state_ == State::residual || state_ == State::primitive_update) return PassKind::state;
+    return state_ == State::linear_solve ? linear_.next_kind() : PassKind::vector;
   }
-  MCMHD_INLINE Phase next_phase() const {
-    return pass_ == Pass::residual ? Phase::residuals : pass_ == Pass::linear ? linear_.next_phase() : Phase::updates;
-  }
-  /// That the next pass returns, if they are more than the system's.
-  MCMHD_INLINE int sums() const { return pass_ == Pass::linear ? linear_.sums() : 0; }
 
-  MCMHD_INLINE bool had_setbacks() const { return least_damping_ > 1; }
+  MCMHD_INLINE Phase next_phase() const {
+    if (state_ == State::linear_solve) return linear_.next_phase();
+    return state_ == State::residual ? Phase::residuals : Phase::updates;
+  }
+
+  /// The number of sums that the next pass returns, if they are more than the system's.
+  MCMHD_INLINE int sums() const { return state_ == State::linear_solve ? linear_.sums() : 0; }
+
+  MCMHD_INLINE bool had_setbacks() const { return pseudo_time_.had_setbacks(); }
   MCMHD_INLINE Failure failure() const { return failure_; }
-  /// Of the iterate that has converged: the step's change relative to the state, and whether the scales suit it.
-  MCMHD_INLINE double change() const { return change_; }
-  MCMHD_INLINE bool scales_fit() const { return scales_fit_; }
-  /// What lasts from one solve to the next.
+  MCMHD_INLINE const Solution& solution() const { return solution_; }
+
+  // These two last from one solve to the next.
   MCMHD_INLINE Convergence& convergence() { return convergence_; }
   MCMHD_INLINE LinearSolver& linear_solver() { return linear_; }
   MCMHD_INLINE const LinearSolver& linear_solver() const { return linear_; }
 
+  /// `old` is the stage's start.
   template <class System, int Order>
   MCMHD_INLINE void run_state_pass(const System& system, const TaskAt<Order>& task, const Workspace& w,
                                    const double* old) const {
-    if (pass_ == Pass::bend)
+    if (state_ == State::primitive_update)
       return system.update_in_primitives(task, w.iterate(), w.update(), step_length_, residual_scale_, w.solution());
-    system.residual(task, trial(task, w),
-                    {old, finishes_ ? w.finished() : nullptr, w.krylov(0), residual_scale_, linearise_});
+    double* finished = output_ == ResidualOutput::with_finished_state ? w.finished() : nullptr;
+    system.residual(task, trial(task, w), {old, finished, w.krylov(0), residual_scale_, jacobian_ == Jacobian::renew});
   }
 
   MCMHD_INLINE void run_vector_pass(const Task& task, const Workspace& w, Piece piece, Interleaving layout) const {
-    if (pass_ == Pass::linear) return linear_.run_vector_pass(task, w, piece);
+    if (state_ == State::linear_solve) return linear_.run_vector_pass(task, w, piece);
+    // x = trial
     layout.for_each<native_lanes<double>>(task.worker, piece, [&, kept = trial(task, w)](int field, auto i) {
       (i + piece.begin).store(w.iterate(), kept(field, i + piece.begin));
     });
   }
 
+  /// Takes the sums of the pass that has just run.
   template <class System>
   MCMHD_INLINE NewtonStatus advance(const System& system, int sample, const double* sums, const Scales& scales,
-                                    IterationCounts& progress) {
-    switch (pass_) {
-      case Pass::residual:
-        return judge_trial(system.norms_from(sums, scales, residual_scale_), scales, progress);
-      case Pass::bend:
-        pass_ = Pass::residual;
-        return NewtonStatus::running;
-      case Pass::keep_trial:
-        start_linear_solve(progress);
-        return NewtonStatus::running;
-      default:
-        return advance_linear_solve(system, sample, sums, scales, progress);
+                                    IterationCounts& counts) {
+    switch (state_) {
+      case State::residual:
+        return judge_trial(system.norms_from(sums, scales, residual_scale_), scales, counts);
+      case State::linear_solve:
+        return advance_linear_solve(system, sample, sums, scales, counts);
+      case State::primitive_update:
+        state_ = State::residual;
+        break;
+      case State::keep_trial:
+        start_linear_solve(counts);
+        break;
     }
+    return NewtonStatus::running;
   }
 
  private:
-  enum class Pass { residual, bend, keep_trial, linear };
+  enum class State { residual, linear_solve, primitive_update, keep_trial };
+  /// Whether the next residual also takes the Jacobian at its trial.
+  enum class Jacobian { renew, keep };
+  /// The variables in which the step from the iterate to the trial is straight.
+  enum class Variables { unknowns, primitives };
+  /// A residual can also store the state to go on from, which is wasted unless its trial has converged.
+  enum class ResidualOutput { residual_only, with_finished_state };
 
-  // The line search. Where even an eighth of a step does not lead downhill, continuation is quicker.
-  static constexpr double sufficient_decrease = 1e-4;  // Armijo's usual constant
-  static constexpr double shortest_step = 0.1;
-  /// Below this relative residual a step is so small that it is as good straight as bent.
-  static constexpr double least_bent_residual = 1e-2;
-
-  // Continuation. It starts with pseudo-steps shorter than the time step, and must be free to climb out of a minimum.
-  static constexpr double first_damping = 2, most_growth = 1.15;
-  /// The damping falls a little even while the residual stands still, and rises sharply after a rejected step.
-  static constexpr double damping_decay = 0.9, rejection_factor = 3;
-  /// The least damping after a setback grows by this factor, up to a bound at which steps still get somewhere.
-  static constexpr double setback_growth = 1.3, most_least_damping = 30;
-  /// Beyond this it stands still, and halving the time step is the better hope.
-  static constexpr double most_damping = 1e6;
-
-  // The linear solves. A forcing term is the share of the residual that one may leave.
-  /// The linearisation errs by about this times the relative residual, on the paper's cases. Solving beyond is wasted.
-  static constexpr double nonlinearity = 12;
-  /// Single precision cannot show less than the first, and the second still gives a direction downhill.
-  static constexpr double tightest_forcing = 1e-5, loosest_forcing = 0.1;
-  /// Stiff terms amplify its round-off.
-  static constexpr double tightest_stiff_forcing = 1e-4;
-  /// A solve that would end within this factor of the goal goes all the way, which saves a Newton iteration.
-  static constexpr double last_reach = 10;
-  /// It aims just below the squared goal, as going further is wasted.
-  static constexpr double goal_margin = 0.95;
+  /// Below this relative residual a step is so small that its variables do not matter.
+  static constexpr double least_residual_for_primitives = 1e-2;
   /// A damped system is easy, so one that takes long has too little damping.
   static constexpr int most_products = 2000, most_damped_products = 300;
-
-  /// A smaller residual is found again with a higher residual_scale, or the Krylov methods' dot products would
-  /// underflow.
-  static constexpr double least_residual = 1e-12;
+  /// A smaller residual is found again at a larger scale, or the Krylov methods' dot products would underflow.
+  static constexpr double least_scaled_residual = 1e-12;
 
   /// x - length d, formed as the residual reads it, so that a rejected trial needs no undoing.
   struct Trial {
@@ -148,113 +147,109 @@ class Newton {
     }
   };
 
+  /// A step in the primitives has been formed already, with its length in it.
   MCMHD_INLINE Trial trial(const Task& task, const Workspace& w) const {
-    return {w.iterate(), bent_ ? w.solution() : w.update(),
-            task.scales.times((bent_ ? 1 : step_length_) / residual_scale_)};
+    const bool is_formed = variables_ == Variables::primitives;
+    return {w.iterate(), is_formed ? w.solution() : w.update(),
+            task.scales.times((is_formed ? 1 : step_length_) / residual_scale_)};
   }
 
-  MCMHD_INLINE NewtonStatus judge_trial(const Norms& norms, const Scales& scales, IterationCounts& progress) {
-    const double squares = norms.residual;
-    const bool moved = step_length_ > 0, valid = is_finite(squares) && is_finite(norms.old_state) && norms.admissible;
-    const bool converged = valid && convergence_.accepts(norms, moved ? squares_ : 0, tolerance_, scales);
-    goal_ = convergence_.goal(norms, tolerance_);
-    scales_fit_ = norms.scales_fit;
-    change_ = std::sqrt(norms.whole_change() / norms.old_state);
-    if (!valid && !moved) return fail(Failure::not_finite);
-    const double growth = moved ? std::sqrt(squares / squares_) : 0;
-    // For the line search this is Armijo's rule.
-    if (!converged && !(valid && growth <= (continuation_ ? +most_growth : 1 - sufficient_decrease * step_length_)))
-      return reject();
-    squares_ = squares;
-    progress.residual = std::sqrt(squares / norms.old_state);
-    const bool finished = finishes_;
-    finishes_ = true;
-    if (converged) return finished ? NewtonStatus::converged : NewtonStatus::running;
+  MCMHD_INLINE bool continues() const { return globalisation_ == Globalisation::continuation; }
+
+  MCMHD_INLINE NewtonStatus judge_trial(const Norms& norms, const Scales& scales, IterationCounts& counts) {
+    const bool has_moved = step_length_ > 0;
+    const bool is_valid = is_finite(norms.residual) && is_finite(norms.old_state) && norms.admissible;
+    const bool has_converged =
+        is_valid && convergence_.accepts(norms, has_moved ? squared_residual_ : 0, tolerance_, scales);
+    squared_goal_ = convergence_.goal(norms, tolerance_);
+    solution_ = {std::sqrt(norms.whole_change() / norms.old_state), norms.scales_fit};
+    if (!is_valid) return has_moved ? reject_trial() : fail(Failure::not_finite);
+
+    const double growth = has_moved ? std::sqrt(norms.residual / squared_residual_) : 0;
+    const bool is_acceptable = continues() ? PseudoTime::accepts(growth) : LineSearch::accepts(growth, step_length_);
+    if (!has_converged && !is_acceptable) return reject_trial();
+
+    squared_residual_ = norms.residual;
+    counts.residual = std::sqrt(norms.residual / norms.old_state);
+    const bool has_finished_state = output_ == ResidualOutput::with_finished_state;
+    output_ = ResidualOutput::with_finished_state;
+    // Without the finished state, the same residual runs once more to store it.
+    if (has_converged) return has_finished_state ? NewtonStatus::converged : NewtonStatus::running;
     if (iteration_ >= most_iterations_) return fail(Failure::too_many_iterations);
-    if (moved) {
-      if (continuation_) adapt_damping(growth);
-      pass_ = Pass::keep_trial;
+
+    if (has_moved) {
+      if (continues()) pseudo_time_.accept(growth);
+      state_ = State::keep_trial;
     } else {
-      start_linear_solve(progress);
+      start_linear_solve(counts);
     }
     return NewtonStatus::running;
   }
 
-  MCMHD_INLINE NewtonStatus reject() {
-    linearise_ = true;
-    if (continuation_) {
-      set_back(rejection_factor);
-      try_step(0, false);
-    } else if (trusts_forecast_ && step_length_ < 2 * shortest_step) {
+  MCMHD_INLINE NewtonStatus reject_trial() {
+    if (continues()) {
+      pseudo_time_.reject();
+      return_to_iterate();
+      return pseudo_time_.stands_still() ? fail(Failure::stalled) : NewtonStatus::running;
+    }
+    if (krylov_end_ == KrylovEnd::forecast && step_length_ < 2 * LineSearch::shortest_step) {
       // The Krylov method's forecast may have been so wrong that its step does not lead downhill at all.
-      trusts_forecast_ = false;
-      try_step(0, false);
+      krylov_end_ = KrylovEnd::measured;
+      return_to_iterate();
       return NewtonStatus::running;
-    } else {
-      try_step(step_length_ / 2, true);
     }
-    return (continuation_ ? damping_ > most_damping : step_length_ < shortest_step) ? fail(Failure::stalled)
-                                                                                    : NewtonStatus::running;
+    jacobian_ = Jacobian::renew;
+    try_step(step_length_ / 2, Variables::primitives);
+    return step_length_ < LineSearch::shortest_step ? fail(Failure::stalled) : NewtonStatus::running;
   }
 
-  /// The damping follows the residual down. Where that turns upwards, Newton's steps may be circling a kink of the
-  /// upwind flux.
-  MCMHD_INLINE void adapt_damping(double growth) {
-    damping_ *= damping_decay * std::sqrt(growth);
-    if (growth > 1 && falling_) set_back(1);
-    falling_ = growth <= 1;
+  /// Finds the residual and the Jacobian at the iterate itself.
+  MCMHD_INLINE void return_to_iterate() {
+    jacobian_ = Jacobian::renew;
+    try_step(0, Variables::unknowns);
   }
 
-  /// Each setback leaves more damping than the last, which breaks cycles.
-  MCMHD_INLINE void set_back(double factor) {
-    damping_ = larger(factor * damping_, least_damping_);
-    least_damping_ = smaller(setback_growth * least_damping_, +most_least_damping);
-  }
-
-  MCMHD_INLINE void try_step(double length, bool bend) {
+  MCMHD_INLINE void try_step(double length, Variables variables) {
     step_length_ = length;
-    bent_ = bend;
-    pass_ = bend ? Pass::bend : Pass::residual;
+    variables_ = variables;
+    state_ = variables == Variables::primitives ? State::primitive_update : State::residual;
   }
 
-  MCMHD_INLINE void start_linear_solve(IterationCounts& progress) {
-    if (const double size = residual_scale_ * progress.residual; !suits_single(size, least_residual)) {
-      residual_scale_ /= size;
-      linearise_ = true;
-      return try_step(0, false);
+  MCMHD_INLINE void start_linear_solve(IterationCounts& counts) {
+    if (const double scaled = residual_scale_ * counts.residual; !suits_single(scaled, least_scaled_residual)) {
+      residual_scale_ /= scaled;
+      return return_to_iterate();
     }
-    const double tightest = linear_.would_use_fourier(damped_step()) ? +tightest_stiff_forcing : +tightest_forcing;
-    const double worthwhile = square(clamped(larger(nonlinearity * progress.residual, loosest_forcing * damping_),
-                                             tightest, +loosest_forcing)) *
-                              squares_;
-    const double enough = squares_ > goal_ ? goal_margin * goal_ : square(loosest_forcing) * squares_;
-    const bool last = worthwhile <= square(last_reach) * enough;
-    linearise_ = !last || iteration_ > 0 || continuation_;
+    const double eta = forcing_term(counts.residual, pseudo_time_.damping(), linear_.would_use_fourier(damped_step()));
+    const LinearTarget target = linear_target(eta, squared_residual_, squared_goal_);
+    // No further Jacobian is needed where one iteration from the guess is expected to do.
+    jacobian_ = target.ends_iteration && iteration_ == 0 && !continues() ? Jacobian::keep : Jacobian::renew;
     const double to_single = square(residual_scale_);
-    linear_.start({to_single * squares_, to_single * (last ? enough : worthwhile),
-                   continuation_ ? +most_damped_products : +most_products, trusts_forecast_},
+    linear_.start({to_single * squared_residual_, to_single * target.squared_norm,
+                   continues() ? +most_damped_products : +most_products, krylov_end_},
                   damped_step());
-    pass_ = Pass::linear;
+    state_ = State::linear_solve;
     ++iteration_;
-    ++progress.newton_iterations;
+    ++counts.newton_iterations;
   }
 
-  /// J + damping I is 1 + damping times the Jacobian of a shorter step.
-  MCMHD_INLINE double damped_step() const { return step_fraction_ / (1 + damping_); }
+  /// J + damping I is 1 + damping times the Jacobian of this shorter step.
+  MCMHD_INLINE double damped_step() const { return step_fraction_ / (1 + pseudo_time_.damping()); }
 
   template <class System>
   MCMHD_INLINE NewtonStatus advance_linear_solve(const System& system, int sample, const double* sums,
-                                                 const Scales& scales, IterationCounts& progress) {
+                                                 const Scales& scales, IterationCounts& counts) {
     if (linear_.next_is_product()) {
-      ++progress.krylov_iterations;
+      ++counts.krylov_iterations;
       if (products_left_ > 0 && --products_left_ == 0) return fail(Failure::too_many_iterations);
     }
     const KrylovStatus status = linear_.advance(system, sample, sums, scales);
     if (status == KrylovStatus::finished) {
-      // Bending is needless for a small step.
-      try_step(1 / (1 + damping_), linearise_ && (continuation_ || progress.residual > least_bent_residual));
+      const bool is_large =
+          jacobian_ == Jacobian::renew && (continues() || counts.residual > least_residual_for_primitives);
+      try_step(1 / (1 + pseudo_time_.damping()), is_large ? Variables::primitives : Variables::unknowns);
     } else if (status == KrylovStatus::broke_down) {
-      if (continuation_) return reject();
+      if (continues()) return reject_trial();
       if (!linear_.start_another_way()) return fail(Failure::stalled);
     }
     return NewtonStatus::running;
@@ -265,12 +260,25 @@ class Newton {
     return NewtonStatus::failed;
   }
 
-  double tolerance_, step_fraction_, residual_scale_, change_;
-  double squares_, goal_;  // Squared norms of the iterate's residual, and of one that would do
-  double step_length_, damping_, least_damping_;
-  int iteration_, most_iterations_, products_left_;
-  bool continuation_, falling_, trusts_forecast_, linearise_, bent_, scales_fit_, finishes_;
-  Pass pass_;
+  // Fixed for a solve
+  double tolerance_, step_fraction_;
+  int most_iterations_;
+  Globalisation globalisation_;
+
+  // The iterate
+  int iteration_, products_left_;
+  double squared_residual_, squared_goal_, residual_scale_;
+  PseudoTime pseudo_time_;
+  KrylovEnd krylov_end_;
+
+  // The next pass
+  State state_;
+  double step_length_;
+  Variables variables_;
+  Jacobian jacobian_;
+  ResidualOutput output_;
+
+  Solution solution_;
   Failure failure_;
   Convergence convergence_;
   LinearSolver linear_;

@@ -58,11 +58,17 @@ struct Workspace {
 
 enum class KrylovStatus { running, finished, broke_down };
 
+/// How a Krylov method may decide that it has reached its target.
+enum class KrylovEnd {
+  forecast,  ///< By the expected gain of a last step that costs no product
+  measured,
+};
+
 /// Squared norms of the linear residual: the one that a solve starts from, and the one that ends it.
 struct KrylovGoal {
   double start, target;
   int most_products;
-  bool trusts_forecast;  ///< May end on a gain that it has not measured
+  KrylovEnd end;
 };
 
 /// result = M^-1 (factor vector), or with `product` = J result, the correction result += M^-1 (factor vector - product)

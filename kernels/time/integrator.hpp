@@ -183,10 +183,10 @@ class Integrator {
 
   MCMHD_INLINE void accept_if_scales_fit() {
     // Without a guess the scales have only just been measured.
-    if (extrapolated_ && !newton_.scales_fit()) return start_from_old_state(globalisation_);
+    if (extrapolated_ && !newton_.solution().scales_fit) return start_from_old_state(globalisation_);
     pass_ = Pass::accept;
-    if (suits_single(scales_.residual_scale * newton_.change(), Extrapolation::least_change)) return;
-    scales_.residual_scale = 1 / larger(newton_.change(), +Convergence::faintest_signal);
+    if (suits_single(scales_.residual_scale * newton_.solution().change, Extrapolation::least_change)) return;
+    scales_.residual_scale = 1 / larger(newton_.solution().change, +Convergence::faintest_signal);
     forget_guesses();
   }
 
