@@ -32,8 +32,9 @@ struct SetPointValues {
     const Index sample = item / grid.cells();
     const WeightsAt at{batch.weights.data(), grid, cell_at(grid, item % grid.cells())};
     double* values = values_of(batch.state, sample) + grid.offset(0, at.cell.layer, at.cell.line, at.cell.x);
+    const int fields = grid.fields();
     MCMHD_KEEP_ROLLED
-    for (int field = 0; field < grid.fields(); ++field) {
+    for (int field = 0; field < fields; ++field) {
       const Role role = grid.layout.role(field);
       values[Index{field} * grid.width] =
           role == Role::magnetic_field ? magnetic_field(sample, grid.layout.component(field), at)
