@@ -8,7 +8,7 @@ namespace mcmhd {
 /// At order 4, where an axis with walls is transformed.
 MCMHD_INLINE bool may_need_grad_div(const Grid& grid) {
   const int closed = (grid.closed(0) ? 1 : 0) + (grid.closed(1) ? 1 : 0) + (grid.closed(2) ? 1 : 0);
-  return grid.order == 4 && closed > 1 && !grid.has_outflow();
+  return grid.layout.magnetic && grid.order == 4 && closed > 1 && !grid.has_outflow();
 }
 
 struct Simplifications {

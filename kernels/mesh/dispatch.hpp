@@ -14,6 +14,12 @@ auto with_geometry(const Grid& grid, const Function& function) {
   return function(Equations<Geometry<2, 2>, BarotropicGas, Magnetic>{});
 }
 
+/// Calls function(equations) with those that the grid's layout holds.
+template <class Function>
+auto with_equations(const Grid& grid, const Function& function) {
+  return grid.layout.magnetic ? with_geometry<true>(grid, function) : with_geometry<false>(grid, function);
+}
+
 /// Calls function(equations) with the full equations. A batch's states always hold B, so the kernels that set and
 /// reduce them are compiled for these alone.
 template <class Function>

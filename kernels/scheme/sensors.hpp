@@ -87,13 +87,13 @@ struct Sensors {
         const Real gradient = h_over_side * (rho_times_u(sensor_width - 1) - rho_times_u(0));
         gradient_squared += square(gradient);
         if (i == axis) div += gradient;
-        B_differences.add([&](int k) MCMHD_INLINED { return line(Eq::B + i, k); });
+        if constexpr (Eq::magnetic) B_differences.add([&](int k) MCMHD_INLINED { return line(Eq::B + i, k); });
       }
     }
     MCMHD_UNROLL
     for (int i = 0; i < Eq::components; ++i) {
       u_squared += square(over_rho * value(Eq::m + i));
-      B_squared += square(value(Eq::B + i));
+      if constexpr (Eq::magnetic) B_squared += square(value(Eq::B + i));
     }
     const Real wave_squared = over_rho * (gas.bulk_modulus(rho) + B_squared);
 
@@ -123,7 +123,7 @@ struct Sensors {
     const Real diffusion = tuning.shock_diffusivity * shock * fast * (1 + square(square(fast)) / 8);
     return Array<Real, Dissipation::count>{
         {shock, diffusion / 2, tuning.damping / 2 * fast, tuning.damping / 2 * slow,
-         diffusion + added_resistivity * needed(added_resistivity, Real{} + resistivity)}};
+         Eq::magnetic ? diffusion + added_resistivity * needed(added_resistivity, Real{} + resistivity) : Real{}}};
   }
 
   // These keep a shock's overshoot to a few percent, and leave a wave of 16 cells alone at fourth order and of 24 at

@@ -92,6 +92,9 @@ class MhdSystem {
       MCMHD_UNROLL
       for (int i = 0; i < Eq::components; ++i) {
         motion += entries(Eq::m + i).load(state) / rho * entries(Eq::m + i).load(state);
+      }
+      MCMHD_UNROLL
+      for (int i = 0; i < Eq::B_components; ++i) {
         field += square(entries(Eq::B + i).load(state));
         if (sources != nullptr) forced += square(scheme_.dt * entries(Eq::B + i).load(sources));
       }

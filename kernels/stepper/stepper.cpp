@@ -9,13 +9,13 @@
 namespace mcmhd {
 
 std::unique_ptr<Stepper> make_stepper(const Batch& batch, const Scheme& scheme, const SolverSettings& settings) {
-  return with_mhd_equations(
-      batch.grid, [&](auto equations) { return make_stepper_in<decltype(equations)>(batch, scheme, settings); });
+  return with_equations(batch.grid,
+                        [&](auto equations) { return make_stepper_in<decltype(equations)>(batch, scheme, settings); });
 }
 
 double stepper_bytes(const Grid& grid, Hardware hardware) {
   const auto stride = static_cast<double>(Workspace::stride_for(grid.unknowns()));
-  const auto padded = static_cast<double>(with_mhd_equations(grid, [&](auto equations) {
+  const auto padded = static_cast<double>(with_equations(grid, [&](auto equations) {
     return Linearisation<decltype(equations)>::size(grid) +
            (grid.order > 1 ? DissipationFields<decltype(equations)>::size(grid) : 0);
   }));

@@ -22,13 +22,13 @@ MCMHD_INLINE Simplifications choose_simplifications(const Grid& grid, int band_a
   using Base = Linearisation<Eq>;
   const double to_courant_squared = square(c.dt) * c.lorentz / std::sqrt(squares[Base::rho]);
   double alfven = 0;
-  for (int i = 0; i < Eq::components; ++i) alfven += to_courant_squared * squares[Base::B + i];
+  for (int i = 0; i < Eq::B_components; ++i) alfven += to_courant_squared * squares[Base::B + i];
   double flow = 0;
   for (int i = 0; i < Eq::axes; ++i) flow += square(c.dt) * squares[Base::u + i];
   // Leaving out a field that is not stiff halves the work. All three are squares of Courant numbers, or act like them.
   constexpr double slight = 0.15;
   const bool solves_B = alfven > 0 && alfven + flow + c.dt * c.zeta > slight;
-  Simplifications simplifications{solves_B ? Eq::unknowns : Eq::B};
+  Simplifications simplifications{solves_B ? Eq::unknowns : Eq::advected};
   // With little viscosity a wall is nearly a slip wall, but for the high orders' sensors and wide weights.
   simplifications.mirrors_suffice =
       grid.order == 1 && !solves_B && !grid.has_outflow() && c.dt_over_h[0] * c.mu_over_h[0] < 1;
@@ -40,14 +40,14 @@ MCMHD_INLINE Simplifications choose_simplifications(const Grid& grid, int band_a
   MCMHD_KEEP_ROLLED
   for (int axis = 0; axis < Eq::axes; ++axis) {
     if (axis == band_axis || !grid.closed(axis)) continue;
-    const double across = to_courant_squared * squares[Base::B + axis], along = alfven - across;
+    const double across = Eq::magnetic ? to_courant_squared * squares[Base::B + axis] : 0, along = alfven - across;
     // Resistivity takes the stiffness out of a field's forces, and then the wall's own condition matters more.
     const double stiff = 1 + c.dt * c.zeta;
     if (smaller(across, along) > stiff || simplifications.grad_div != 0) simplifications.mirrors = false;
     const bool holds_field =
         alfven > stiff ? across > along : grid.end(axis, 0).holds_field() || grid.end(axis, 1).holds_field();
     simplifications.make_odd(axis, Eq::m + axis);
-    for (int i = 0; i < Eq::components; ++i) {
+    for (int i = 0; i < Eq::B_components; ++i) {
       if ((i == axis) != holds_field) simplifications.make_odd(axis, Eq::B + i);
     }
   }

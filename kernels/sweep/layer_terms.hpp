@@ -222,7 +222,7 @@ class LayerTerms {
           weights.along(axis, line, x, [&](const auto& own) MCMHD_INLINED {
             s.find(Eq::u + axis, axis, own, Operator::normal_u, [](int) { return Real{}; });
             MCMHD_UNROLL
-            for (int i = 0; i < Eq::components; ++i)
+            for (int i = 0; i < Eq::B_components; ++i)
               s.find(Eq::B + i, axis, own, Operator::tangential_B,
                      [&](int upper) { return constants_.wall(axis, upper).B[i]; });
           });
@@ -273,7 +273,7 @@ class LayerTerms {
                 ghost_emf(Eq::plane(k), own(Central<Eq>::emf + k), primitives_[layer](Eq::B + axis, line, x), axis, end,
                           constants_.wall(axis, upper).u));
     }
-    if (end.type != Boundary::outflow || loops().grid.cells_along(axis) == 1) return;
+    if (!Eq::magnetic || end.type != Boundary::outflow || loops().grid.cells_along(axis) == 1) return;
     const auto state = [&](int at) { return primitives_.view(at); };
     hold_inflow<Eq>(cell(state, 0), cell(state, -1), own, inner, ghost, cell_in(local_[layer], line, x), axis,
                     2 * upper - 1, primitives_.model().sound_speed_squared(cell(state, 0)), constants_.factors);

@@ -68,7 +68,7 @@ struct StateModel {
       MCMHD_UNROLL
       for (int i = 0; i < Eq::components; ++i) {
         x.store(to.pencil(Base::u + i, line), over_speed * values(Eq::u + i, line, x));
-        x.store(to.pencil(Base::B + i, line), over_field * values(Eq::B + i, line, x));
+        if constexpr (Eq::magnetic) x.store(to.pencil(Base::B + i, line), over_field * values(Eq::B + i, line, x));
       }
       x.store(to.pencil(Base::sound_speed_squared, line), scaled_gas.template sound_speed_squared<float>(rho, p));
     });

@@ -9,7 +9,7 @@ namespace {
 constexpr int most_gpu_layers = 48, largest_chunk = 16;
 
 ScratchLayout scratch_for(const Grid& grid, Hardware hardware, TileShape tile, int real_bytes) {
-  return with_mhd_equations(
+  return with_equations(
       grid, [&](auto equations) { return ScratchLayout::of<decltype(equations)>(grid, hardware, tile, real_bytes); });
 }
 
