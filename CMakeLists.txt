@@ -58,13 +58,7 @@ add_library(mcmhd_device OBJECT
   src/statistics/sample_store.cpp)
 mcmhd_compile_for_device(mcmhd_device)
 
-# The sweeps take the longest, and each keeps a compiler to itself.
-add_library(mcmhd_steppers OBJECT
-  kernels/stepper/stepper_3d.cpp
-  kernels/stepper/stepper_2d_3_components.cpp
-  kernels/stepper/stepper_2d.cpp)
-mcmhd_compile_for_device(mcmhd_steppers)
-set_target_properties(mcmhd_steppers PROPERTIES UNITY_BUILD OFF)
+include(cmake/Steppers.cmake)
 
 # All else in src but the program and MPI, so that a new file needs no line here.
 file(GLOB_RECURSE host_sources RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS src/*.cpp)

@@ -1,4 +1,4 @@
-// Joins the scheme to the solver. Each geometry is compiled in a file of its own.
+// Joins the scheme to the solver. cmake/Steppers.cmake lists the equations for which this is compiled.
 #pragma once
 
 #include "kernels/schedule/batch_solver.hpp"
@@ -32,8 +32,9 @@ class MhdStepper final : public Stepper {
   int samples_ = 0;
 };
 
-template <class Eq>
-std::unique_ptr<Stepper> make_stepper_in(const Batch& batch, const Scheme& scheme, const SolverSettings& settings) {
+template <int Axes, int Components, bool Magnetic>
+std::unique_ptr<Stepper> make_stepper_for(const Batch& batch, const Scheme& scheme, const SolverSettings& settings) {
+  using Eq = Equations<Geometry<Axes, Components>, BarotropicGas, Magnetic>;
   return std::make_unique<MhdStepper<Eq>>(batch, scheme, settings);
 }
 

@@ -6,6 +6,9 @@
 
 namespace mcmhd {
 
+/// Whether the equations of this grid are among those that are compiled.
+bool has_stepper(const Grid& grid);
+
 /// The memory that a stepper takes for each slot of its batch.
 double stepper_bytes(const Grid& grid, Hardware hardware);
 

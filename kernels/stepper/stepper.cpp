@@ -1,5 +1,8 @@
 #include "kernels/stepper/stepper.hpp"
 
+#include <stdexcept>
+
+#include "generated/compiled_equations.hpp"
 #include "kernels/schedule/fourier_preconditioner.hpp"
 #include "kernels/stepper/sizes.hpp"
 #include "kernels/sweep/dissipation_fields.hpp"
@@ -8,9 +11,35 @@
 
 namespace mcmhd {
 
+namespace {
+
+using StepperMaker = std::unique_ptr<Stepper> (*)(const Batch&, const Scheme&, const SolverSettings&);
+
+/// Null if the grid's equations are not compiled.
+StepperMaker stepper_maker_for(const Grid& grid) {
+  struct Compiled {
+    int axes, components;
+    bool magnetic;
+    StepperMaker make;
+  };
+#define MCMHD_COMPILED(axes, components, magnetic) \
+  Compiled{axes, components, magnetic, make_stepper_for<axes, components, magnetic>},
+  for (const Compiled& own : {MCMHD_COMPILED_EQUATIONS(MCMHD_COMPILED)}) {
+    if (own.axes == grid.layer_axis() + 1 && own.components == grid.components() &&
+        own.magnetic == grid.layout.magnetic)
+      return own.make;
+  }
+#undef MCMHD_COMPILED
+  return nullptr;
+}
+
+}  // namespace
+
+bool has_stepper(const Grid& grid) { return stepper_maker_for(grid) != nullptr; }
+
 std::unique_ptr<Stepper> make_stepper(const Batch& batch, const Scheme& scheme, const SolverSettings& settings) {
-  return with_equations(batch.grid,
-                        [&](auto equations) { return make_stepper_in<decltype(equations)>(batch, scheme, settings); });
+  if (!has_stepper(batch.grid)) throw std::logic_error("cmake/Steppers.cmake lacks the equations of this case");
+  return stepper_maker_for(batch.grid)(batch, scheme, settings);
 }
 
 double stepper_bytes(const Grid& grid, Hardware hardware) {

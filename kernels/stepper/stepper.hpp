@@ -30,9 +30,10 @@ class Stepper {
   virtual Array<double, phases> phase_shares() const = 0;
 };
 
-template <class Eq>
-std::unique_ptr<Stepper> make_stepper_in(const Batch& batch, const Scheme& scheme, const SolverSettings& settings);
+template <int Axes, int Components, bool Magnetic>
+std::unique_ptr<Stepper> make_stepper_for(const Batch& batch, const Scheme& scheme, const SolverSettings& settings);
 
+/// A stepper for the unknowns that the batch holds.
 std::unique_ptr<Stepper> make_stepper(const Batch& batch, const Scheme& scheme, const SolverSettings& settings);
 
 }  // namespace mcmhd
