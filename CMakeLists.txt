@@ -48,6 +48,7 @@ add_library(mcmhd_device OBJECT
   kernels/reductions/survey.cpp
   kernels/schedule/fourier_preconditioner.cpp
   kernels/stepper/stepper.cpp
+  kernels/stepper/without_field.cpp
   kernels/sweep/tiling.cpp
   src/model/batch_evaluator.cpp
   src/model/data_check.cpp

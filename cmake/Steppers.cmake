@@ -4,7 +4,9 @@
 set(mcmhd_compiled_equations
   "3, 3, true"
   "2, 3, true"
-  "2, 2, true")
+  "2, 2, true"
+  "3, 3, false"
+  "2, 2, false")
 
 # Each entry gets a source file, and so a compiler, to itself.
 set(stepper_sources)

@@ -25,6 +25,11 @@ struct Grid {
   /// The values in one cell.
   MCMHD_INLINE int fields() const { return layout.unknowns(); }
   MCMHD_INLINE int components() const { return layout.components; }
+  Grid without_magnetic_field() const {
+    Grid fluid = *this;
+    fluid.layout.magnetic = false;
+    return fluid;
+  }
   MCMHD_INLINE Index pencils() const { return Index{lines} * layers; }
   MCMHD_INLINE Index cells() const { return pencils() * width; }
   /// The number of values in one sample.

@@ -9,6 +9,7 @@
 #include "kernels/reductions/integrals.hpp"
 #include "kernels/reductions/sketches.hpp"
 #include "kernels/reductions/survey.hpp"
+#include "kernels/stepper/without_field.hpp"
 #include "src/util/stopwatch.hpp"
 
 namespace mcmhd {
@@ -54,7 +55,9 @@ BatchEvaluator::BatchEvaluator(const Job& job, int mesh, int capacity)
                 problem_.grid.order,
                 job.memory.stiff_slots},
       initial_(problem_, problem_.initial_plan, capacity),
-      stepper_(make_stepper(batch(), problem_.scheme(), settings_)),
+      stepper_(problem_.stepped_grid().layout.magnetic
+                   ? make_stepper(batch(), problem_.scheme(), settings_)
+                   : make_stepper_without_field(batch(), problem_.scheme(), settings_)),
       monitor_(batch(), problem_.scheme(), stepper_->progress(), job.history ? problem_.time.steps + Index{1} : 0,
                static_cast<int>(std::ceil(problem_.time.outputs.back()))),
       snapshots_(problem_.grid, capacity, static_cast<int>(problem_.time.outputs.size())) {

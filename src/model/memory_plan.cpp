@@ -62,16 +62,20 @@ struct Sizes {
       const auto outputs = static_cast<double>(problem.time.outputs.size());
       const double state = real * static_cast<double>(grid.unknowns());
       const double components = real * static_cast<double>(statistic_entries(grid));
+      const Grid stepped = problem.stepped_grid();
+      // Without a magnetic field the stepper has copies of the state and of the sources.
+      const double copies =
+          stepped.layout.magnetic ? 0 : (problem.forcing ? 2 : 1) * real * static_cast<double>(stepped.unknowns());
       const auto tables = [&](bool per_sample) {
         return real *
                static_cast<double>(problem.initial_plan.values(per_sample) + problem.forcing_plan.values(per_sample));
       };
-      slot += (1 + outputs + problem.time.states_to_keep(grid.order)) * state + stepper_bytes(grid, hardware) +
-              components + tables(true) +
+      slot += (1 + outputs + problem.time.states_to_keep(grid.order)) * state + stepper_bytes(stepped, hardware) +
+              copies + components + tables(true) +
               real * static_cast<double>(grid.cells() *
                                          (problem.staged_fields() + (problem.initial.B_is_from_data() ? 1 : 0))) +
               (problem.forcing ? state : 0) + (grid.has_conductor() ? state : 0) + (job.history ? state + history : 0);
-      stiff += fourier_bytes(grid, hardware);
+      stiff += fourier_bytes(stepped, hardware);
       // A level has the sums of its differences too, and the first rank keeps those of the coarser levels.
       const int scrambles = job.design.scrambles() > 1 ? job.design.scrambles() : 0;
       const double first_pass =

@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "kernels/scheme/stencil_weights.hpp"
+#include "kernels/stepper/sizes.hpp"
 #include "mcmhd/error.hpp"
 #include "src/problem/readers.hpp"
 #include "src/random/wide_draws.hpp"
@@ -21,6 +22,10 @@ std::optional<std::string> lack_of_cells(const Grid& grid) {
                          "xyz"[axis]);
   }
   return std::nullopt;
+}
+
+bool all_vanish(const std::vector<Formula>& formulas) {
+  return std::all_of(formulas.begin(), formulas.end(), [](const Formula& f) { return f.expression.vanishes(); });
 }
 
 void read_order(const Entry& order, Grid& grid) {
@@ -98,10 +103,26 @@ int Problem::multilevel_levels() const {
   return levels;
 }
 
+bool Problem::drives_magnetic_field() const {
+  for (const auto& [lower, upper] : physics.walls) {
+    if (!all_vanish(lower.B) || !all_vanish(upper.B)) return true;
+  }
+  return forcing && !all_vanish(forcing->f);
+}
+
+bool Problem::has_magnetic_field() const {
+  return drives_magnetic_field() || !all_vanish(initial.A.empty() ? initial.B : initial.A);
+}
+
+Grid Problem::stepped_grid() const {
+  const Grid fluid = grid.without_magnetic_field();
+  return !has_magnetic_field() && revision.drops_zero_field() && has_stepper(fluid) ? fluid : grid;
+}
+
 std::vector<std::string> Problem::beyond_theory() const {
   std::vector<std::string> found;
   if (median_of(physics[&Parameters::mu]) == 0) found.emplace_back("mu = 0");
-  if (median_of(physics[&Parameters::zeta]) == 0) found.emplace_back("zeta = 0");
+  if (median_of(physics[&Parameters::zeta]) == 0 && has_magnetic_field()) found.emplace_back("zeta = 0");
   if (median_of(physics[&Parameters::gamma]) == 1) found.emplace_back("gamma = 1");
   return found;
 }

@@ -242,6 +242,13 @@ struct Problem {
   }
   /// At the median of every variable.
   double median_of(const Formula& coefficient) const { return coefficient.expression.evaluate(medians_of(variables)); }
+  /// A wall or a forcing can make a magnetic field where there was none.
+  bool drives_magnetic_field() const;
+  /// False if the formulas make B zero for all time, in every sample.
+  bool has_magnetic_field() const;
+  /// The mesh with the unknowns that the steps solve for. `grid` always has B, as the results do.
+  Grid stepped_grid() const;
+
   /// What the case has that the paper's convergence theory does not cover, such as "mu = 0".
   std::vector<std::string> beyond_theory() const;
 

@@ -19,6 +19,8 @@ struct Revision {
   bool fits_arrays_to_mesh() const { return number >= 2; }
   /// Otherwise an array is known by the checksum of its whole file.
   bool checksums_values() const { return number >= 2; }
+  /// Otherwise a magnetic field that is zero is solved for all the same.
+  bool drops_zero_field() const { return number >= 2; }
   bool records_courant_number() const { return number >= 2; }
 };
 

@@ -31,6 +31,24 @@ Expression::Expression(Op op, std::vector<Expression> operands, std::shared_ptr<
   *this = whole.axes() == 0 && !whole.has_parameters() ? Expression(whole.evaluate()) : whole;
 }
 
+bool Expression::vanishes() const {
+  const auto operand_vanishes = [&](std::size_t k) { return operands()[k].vanishes(); };
+  switch (op()) {
+    case Op::negate:
+    case Op::divide:
+      return operand_vanishes(0);
+    case Op::multiply:
+      return operand_vanishes(0) || operand_vanishes(1);
+    case Op::add:
+    case Op::subtract:
+      return operand_vanishes(0) && operand_vanishes(1);
+    case Op::where:
+      return operand_vanishes(1) && operand_vanishes(2);
+    default:
+      return is_zero();
+  }
+}
+
 Expression Expression::coordinate(int axis) {
   Node node;
   node.op = Op::coordinate;

@@ -34,6 +34,8 @@ class Expression {
   Op op() const { return node_->op; }
   double constant() const { return node_->constant; }
   bool is_zero() const { return op() == Op::constant && constant() == 0; }
+  /// True if its form makes it zero wherever it is defined, as that of "0*sin(x)" does.
+  bool vanishes() const;
   /// The axis of a coordinate, or the number of a parameter.
   int number() const { return node_->number; }
   const std::vector<Expression>& operands() const { return node_->operands; }
