@@ -54,6 +54,8 @@ class Case {
   std::vector<DataFile> data_files() const;
   int order() const;
   std::string method() const;
+  /// False if the formulas make B zero for all time.
+  bool has_magnetic_field() const;
   /// Of the median sample at time 0: see docs/units.md.
   double courant_number() const;
   double artificial_diffusivity() const;

@@ -9,8 +9,9 @@ namespace {
 Report describe_case(const Case& given, int batch, int ranks = 1) {
   const Device device = Device::in_use();
   Report report;
-  report.line("case", fmt::format("{}: {} cells, h = {:g}, {} steps of dt = {:g}", given.name(),
-                                  fmt::join(given.cells(), " x "), given.h(), given.steps(), given.dt()));
+  report.line("case", fmt::format("{}: {} cells, h = {:g}, {} steps of dt = {:g}{}", given.name(),
+                                  fmt::join(given.cells(), " x "), given.h(), given.steps(), given.dt(),
+                                  given.has_magnetic_field() ? "" : "; no magnetic field"));
   report.line(
       "scales",
       fmt::format("Courant number {:.3g}; artificial diffusivity {:.3g}{}, viscous {:.3g} (median sample, t = 0)",

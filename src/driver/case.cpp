@@ -32,6 +32,7 @@ std::vector<int> Case::cells() const { return problem_->cells(); }
 std::vector<std::string> Case::variables() const { return problem_->variable_names(); }
 int Case::order() const { return problem_->grid.order; }
 std::string Case::method() const { return name_of(problem_->sampling.method); }
+bool Case::has_magnetic_field() const { return problem_->has_magnetic_field(); }
 double Case::courant_number() const { return problem_->courant_number(); }
 double Case::artificial_diffusivity() const { return problem_->artificial_diffusivity(); }
 double Case::kinematic_viscosity() const { return problem_->scales.kinematic_viscosity; }

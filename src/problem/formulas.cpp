@@ -108,9 +108,10 @@ class FormulaReader {
     Physics result;
     for (const Parameter& parameter : parameter_table) {
       const Entry entry = physics[parameter.name];
-      result.scalars.push_back(entry.present() || !parameter.default_value
-                                   ? entry.formula(coefficients_, &used_)
-                                   : Formula{Expression(*parameter.default_value), entry.place(), entry.key()});
+      result.scalars.push_back(
+          entry.present() || !(parameter.default_value || parameter.is_magnetic)
+              ? entry.formula(coefficients_, &used_)
+              : Formula{Expression(parameter.default_value.value_or(0)), entry.place(), entry.key()});
     }
     if (const Expression& gamma = result[&Parameters::gamma].expression;
         gamma.op() == Op::constant && gamma.constant() < 1)
@@ -131,7 +132,13 @@ class FormulaReader {
     if (initial["A"].present() && initial["B"].present())
       initial["A"].refuse("and initial.B both set the field; give only one");
     if (initial["A"].present()) result.A = normal_components(initial["A"], fields_);
-    result.B = result.A.empty() ? vector(initial["B"], fields_) : curl_by_differences(result.A, grid_);
+    if (!result.A.empty()) {
+      result.B = curl_by_differences(result.A, grid_);
+    } else if (initial["B"].present()) {
+      result.B = vector(initial["B"], fields_);
+    } else {
+      result.B.assign(grid_.components(), {Expression(), initial["B"].place(), initial["B"].key()});
+    }
     return result;
   }
 
@@ -267,6 +274,18 @@ class FormulaReader {
   std::set<std::string> used_;
 };
 
+/// The keys of the magnetic field may be left out only where there is none.
+void require_magnetic_keys(const Entry& root, const Problem& problem) {
+  const Entry initial = root["initial"];
+  if (problem.drives_magnetic_field() && !initial["B"].present() && !initial["A"].present())
+    initial["B"].refuse("is missing; it may be left out only if no wall or forcing makes a magnetic field");
+  for (const Parameter& parameter : parameter_table) {
+    const Entry entry = root["physics"][parameter.name];
+    if (parameter.is_magnetic && !parameter.default_value && !entry.present() && problem.has_magnetic_field())
+      entry.refuse("is missing; it may be left out only if the magnetic field is zero");
+  }
+}
+
 }  // namespace
 
 void check_definition_names(const Entry& root) {
@@ -286,6 +305,7 @@ void read_formulas(const Entry& root, Problem& problem) {
   problem.physics = formulas.physics(root);
   problem.initial = formulas.initial(root["initial"]);
   problem.forcing = formulas.forcing(root["forcing"]);
+  require_magnetic_keys(root, problem);
   problem.observables = formulas.observables(root["observables"], root["define"], problem.warnings);
   problem.definitions = formulas.definitions(root["define"], root["observables"]);
   for (const char* table : {"random", "data"}) {
