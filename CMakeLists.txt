@@ -47,6 +47,8 @@ add_library(mcmhd_device OBJECT
   kernels/reductions/surrogate.cpp
   kernels/reductions/survey.cpp
   kernels/schedule/fourier_preconditioner.cpp
+  kernels/schedule/solver_arrays.cpp
+  kernels/schedule/solver_records.cpp
   kernels/stepper/stepper.cpp
   kernels/stepper/without_field.cpp
   kernels/sweep/tiling.cpp

@@ -32,7 +32,7 @@ struct BatchPasses : SolverArrays {
     if (kind == PassKind::state) run_pass<PassKind::state>(system, worker, sample, piece);
     if (kind == PassKind::product || kind == PassKind::probe)
       run_pass<PassKind::product>(kind == PassKind::probe ? strips[band_of(sample)] : system, worker, sample, piece);
-    if (kind == PassKind::vector) run_pass<PassKind::vector>(system, worker, sample, piece);
+    if (kind == PassKind::vector) run_vector_pass_on_cpu(worker, sample, piece);
     if (kind == PassKind::fourier) preconditioner->run_on_cpu(*this, worker, sample, piece);
   }
 
@@ -61,38 +61,6 @@ struct BatchPasses : SolverArrays {
     progress(sample) = integrator.progress();
     note_next_pass(sample, last_step);
   }
-
-  MCMHD_INLINE void note_next_pass(int sample, int last_step) const {
-    const Integrator& integrator = solvers(sample);
-    const PassKind kind = integrator.has_work(last_step) ? integrator.next_kind() : PassKind::none;
-    const bool waits = fourier.count == 0 && kind == PassKind::fourier;
-    if (waits) Kokkos::atomic_exchange(&signal(wants_fourier), Index{1});
-    next(sample) = waits ? PassKind::none : kind;
-  }
-
-  struct Reset {
-    SolverArrays arrays;
-    MCMHD_INLINE void operator()(Index sample) const {
-      arrays.solvers(sample).reset(arrays.settings);
-      arrays.progress(sample) = arrays.solvers(sample).progress();
-    }
-  };
-
-  /// Lets some samples run.
-  struct Release {
-    BatchPasses passes;
-    Range samples;
-    int last_step;
-    bool ends_holds, shares_slots;
-    MCMHD_INLINE void operator()(Index sample) const {
-      if (sample == 0) passes.signal(last_busy_round) = 0;
-      if (ends_holds) passes.solvers(sample).release();
-      passes.next(sample) = PassKind::none;
-      if (!samples.contains(static_cast<int>(sample))) return;
-      if (shares_slots) passes.solvers(sample).fourier().lose_factors();
-      passes.note_next_pass(static_cast<int>(sample), last_step);
-    }
-  };
 
   struct WholeSample {
     BatchPasses passes;

@@ -1,11 +1,10 @@
-// Runs the integrators of a whole batch, and saves and restores them.
+// Runs the integrators of a whole batch.
 #pragma once
 
-#include <numeric>
 #include <optional>
 
 #include "kernels/schedule/batch_passes.hpp"
-#include "src/util/archive.hpp"
+#include "kernels/schedule/solver_records.hpp"
 
 namespace mcmhd {
 
@@ -17,69 +16,17 @@ class BatchSolver {
 
   const DeviceArray<SolverProgress*>& progress() const { return passes_.progress; }
 
-  /// The share of the passes' time that each phase has taken, if they are timed.
-  Array<double, phases> phase_shares() const {
-    const std::vector<Index> counts =
-        downloaded(passes_.phase_ticks.data(), static_cast<Index>(passes_.phase_ticks.size()));
-    const double all = std::accumulate(counts.begin(), counts.end(), 0.0);
-    Array<double, phases> shares{};
-    for (std::size_t k = 0; k < counts.size(); ++k)
-      shares[static_cast<int>(k % phases)] += static_cast<double>(counts[k]) / all;
-    return shares;
-  }
+  Array<double, phases> phase_shares() const { return passes_.phase_shares(); }
 
-  void reset(const Space& space, int samples) const {
-    Kokkos::parallel_for("mcmhd::reset_solvers", RangePolicy(space, 0, samples), typename Passes::Reset{passes_});
-  }
+  void reset(const Space& space, int samples) const { passes_.reset(space, samples); }
 
-  /// One sample's solver between two steps.
   void save(int sample, Archive& record) const {
-    const Workspace w = passes_.workspace_of(sample);
-    Integrator integrator = downloaded(passes_.solvers.data() + sample, 1).front();
-    record.put("integrator", integrator);
-    record.entries["state"] = downloaded(w.state, passes_.length);
-    // A sample that has stopped or failed at once has never written the other vectors.
-    const auto append = [&](const char* name, const auto* vector) {
-      Archive::Values& values = record.entries[name];
-      values.resize(values.size() + passes_.length);
-      if (integrator.progress().solves == 0) return;
-      const auto own = downloaded(vector, passes_.length);
-      std::copy_backward(own.begin(), own.end(), values.end());
-    };
-    append("guess", w.iterate());
-    if (settings().order > 1) append("start", w.start());
-    for (int k = 0; k < changes(); ++k) append("changes", w.change(k));
-    for (int band = 0; band < settings().fourier.bands; ++band) {
-      if (!integrator.fourier().has_background(band)) continue;
-      const DeviceSpan<float> profile = fourier_->profile(band, sample);
-      const std::vector<float> values = downloaded(profile.data(), static_cast<Index>(profile.size()));
-      record.entries[profile_name(band)].assign(values.begin(), values.end());
-    }
+    save_solver(passes_, fourier_ ? &*fourier_ : nullptr, sample, record);
   }
 
   void restore(int sample, const Archive& record) {
-    const Workspace w = passes_.workspace_of(sample);
-    const Index length = passes_.length;
-    Integrator integrator{};
-    record.get("integrator", integrator);
-    integrator.resume(settings());
-    for (int band = 0; band < settings().fourier.bands; ++band) {
-      // Other hardware may have had other band axes.
-      if (integrator.fourier().has_background(band) && !record.has(profile_name(band))) integrator.fourier().forget();
-      if (!integrator.fourier().has_background(band)) continue;
-      reserve_fourier();
-      const DeviceSpan<float> profile = fourier_->profile(band, sample);
-      const Archive::Values& values = record.at(profile_name(band), static_cast<Index>(profile.size()));
-      upload(profile.data(), std::vector<float>(values.begin(), values.end()));
-    }
-    upload(passes_.solvers.data() + sample, &integrator, 1);
-    upload(passes_.progress.data() + sample, &integrator.progress(), 1);
-    upload(w.state, record.at("state", length));
-    upload(w.iterate(), record.at("guess", length));
-    if (settings().order > 1) upload(w.start(), record.at("start", length));
-    const double* saved = record.at("changes", changes() * length).data();
-    for (int k = 0; k < changes(); ++k)
-      upload(w.change(k), std::vector<float>(saved + k * length, saved + (k + 1) * length));
+    restore_solver(
+        passes_, [this]() -> const FourierPreconditioner& { return reserve_fourier(); }, sample, record);
   }
 
   /// Brings the samples to that step. Those that wait after a solve go on.
@@ -105,16 +52,14 @@ class BatchSolver {
     for (const Grid& strip : fourier_strips(system.grid()))
       most_pieces = larger(most_pieces, probe_pieces[band++] = System::product_pieces_on(strip));
     const int vector_pieces = on_cpu ? system.product_pieces() : gpu_vector_pieces(system.length());
-    return {{state_, system.length(), settings, vector_pieces, most_pieces}, system, probe_pieces};
+    return {{state_, system.grid(), settings, vector_pieces, most_pieces}, system, probe_pieces};
   }
 
-  std::string profile_name(int band) const { return "profile_" + std::to_string(settings().fourier.band_axes[band]); }
   const SolverSettings& settings() const { return passes_.settings; }
-  int changes() const { return guess_depth * stages_of(settings().order); }
 
   /// Most cases never need this memory, which is several times the rest.
-  void reserve_fourier() {
-    if (fourier_) return;
+  const FourierPreconditioner& reserve_fourier() {
+    if (fourier_) return *fourier_;
     const System& system = passes_.system;
     std::vector<Background> of_strips;
     strips_.clear();
@@ -123,22 +68,20 @@ class BatchSolver {
     passes_.strips = strips_.data();
     passes_.preconditioner = &fourier_.emplace(system.grid(), passes_, system.background(), of_strips);
     passes_.fourier = fourier_->slots();
+    return *fourier_;
   }
 
   /// True if some wait for the Fourier preconditioner's memory.
   bool advance_some(const Space& space, int samples, Range chosen, int last_step, bool ends_holds) const {
-    Kokkos::parallel_for("mcmhd::release_solvers", RangePolicy(space, 0, samples),
-                         typename Passes::Release{passes_, chosen, last_step, ends_holds, chosen.size() < samples});
+    passes_.release(space, samples, chosen, last_step, ends_holds);
     if constexpr (on_cpu) {
       if (chosen.size() >= space.concurrency() || passes_.most_pieces == 1) {
         advance_by_sample(space, samples, last_step);
-        return signals()[Passes::wants_fourier] != 0;
+        return passes_.read_signals()[Passes::wants_fourier] != 0;
       }
     }
     return advance_by_pass(space, samples, last_step);
   }
-
-  std::vector<Index> signals() const { return downloaded(passes_.signal.data(), Passes::signals); }
 
   /// Each thread takes one sample all the way, so that it stays in that core's cache.
   void advance_by_sample(const Space& space, int samples, int last_step) const {
@@ -157,7 +100,7 @@ class BatchSolver {
         Kokkos::parallel_for("mcmhd::solver_decide", RangePolicy(space, 0, samples),
                              typename Passes::Decide{passes_, last_step, ++round});
       }
-      const std::vector<Index> seen = signals();
+      const std::vector<Index> seen = passes_.read_signals();
       if (seen[Passes::last_busy_round] != round) return seen[Passes::wants_fourier] != 0;
     }
   }
@@ -190,8 +133,7 @@ class BatchSolver {
       if (settings().order == 1) launch_sweeps<1>(space, samples);
       if (settings().order == 2) launch_sweeps<2>(space, samples);
       if (settings().order == 4) launch_sweeps<4>(space, samples);
-      launch<typename Passes::template OnePass<PassKind::vector>>(
-          "mcmhd::vector_pass", space, samples * passes_.vector_pieces, flat_team(max_sums, sizeof(float)));
+      passes_.launch_vector_pass_on_gpu(space, samples);
       if (fourier_) fourier_->launch_on_gpu(space, passes_, samples);
       if (passes_.team_adds_pieces())
         launch<typename Passes::AddPieces>("mcmhd::add_pieces", space, samples, flat_team(max_sums, sizeof(double)));

@@ -20,23 +20,20 @@ struct SolverArrays {
   /// What the host reads while the solvers run.
   enum Signal { last_busy_round, wants_fourier, signals };
 
-  SolverArrays(const Fields& states, Index unknowns, const SolverSettings& given, int of_vectors, int pieces)
-      : settings(given),
-        state(states.data()),
-        length(unknowns),
-        stride(Workspace::stride_for(unknowns)),
-        vector_pieces(of_vectors),
-        most_pieces(larger(of_vectors, pieces)),
-        doubles(uninitialised<double**>("mcmhd::iterates", states.extent(0),
-                                        Workspace::double_vectors(stages_of(given.order)) * stride)),
-        singles(uninitialised<float**>("mcmhd::krylov", states.extent(0),
-                                       Workspace::single_vectors(stages_of(given.order)) * stride)),
-        partial_sums("mcmhd::partial_sums", states.extent(0), most_pieces),
-        solvers(zeroed<Integrator>("mcmhd::solvers", states.extent(0))),
-        progress(zeroed<SolverProgress>("mcmhd::progress", states.extent(0))),
-        next(uninitialised<PassKind*>("mcmhd::next_passes", states.extent(0))),
-        signal(zeroed<Index>("mcmhd::signals", signals)),
-        phase_ticks("mcmhd::ticks", given.timed ? states.extent(0) : 0, most_pieces) {}
+  /// A vector has so many pieces, and no other pass has more than `other_pieces`.
+  SolverArrays(const Fields& states, const Grid& grid, const SolverSettings& given, int pieces_of_vector,
+               int other_pieces);
+
+  void reset(const Space& space, int samples) const;
+  /// Lets the chosen samples run up to that step, and stops all others.
+  void release(const Space& space, int samples, Range chosen, int last_step, bool ends_holds) const;
+  std::vector<Index> read_signals() const;
+  /// The share of the passes' time that each phase has taken, if they are timed.
+  Array<double, phases> phase_shares() const;
+
+  // The vector passes do not depend on the system, so they are compiled once.
+  void run_vector_pass_on_cpu(const Worker& worker, int sample, int piece) const;
+  void launch_vector_pass_on_gpu(const Space& space, Index samples) const;
 
   MCMHD_INLINE Workspace workspace_of(int sample) const {
     return {state + sample * length,
@@ -58,9 +55,18 @@ struct SolverArrays {
     worker.for_each(1, [&](int) { phase_ticks(sample, piece, phase) += ticks() - start; });
   }
 
+  MCMHD_INLINE void note_next_pass(int sample, int last_step) const {
+    const Integrator& integrator = solvers(sample);
+    const PassKind kind = integrator.has_work(last_step) ? integrator.next_kind() : PassKind::none;
+    const bool waits = fourier.count == 0 && kind == PassKind::fourier;
+    if (waits) Kokkos::atomic_exchange(&signal(wants_fourier), Index{1});
+    next(sample) = waits ? PassKind::none : kind;
+  }
+
   SolverSettings settings;
   double* state;
   Index length, stride;
+  Interleaving layout;
   int vector_pieces, most_pieces;
   DeviceArray<double**> doubles;
   DeviceArray<float**> singles;

@@ -50,23 +50,23 @@ class Gmres {
     return {{}, {{{w.solution(), 1}, none, none, none}}};
   }
 
-  MCMHD_INLINE void run_vector_pass(const Task& task, const Workspace& w, Piece piece) const {
-    if (pass_ == Pass::project) return project(task, w, piece);
+  MCMHD_INLINE void run_vector_pass(const VectorTask& task, const Workspace& w) const {
+    if (pass_ == Pass::project) return project(task, w);
     if (pass_ == Pass::update) {  // d += V y
       float* sum = w.solution();
-      if (first_cycle_) clear(task.worker, piece, sum);
+      if (first_cycle_) clear(task.worker, task.piece, sum);
       for (int k = 0; k < size_; ++k) {
         KokkosBlas::Experimental::axpy(
             task.worker.team(), weights_[k],
-            DeviceSpan<float>((flexible_ ? w.preconditioned(k) : w.basis(k)) + piece.begin, piece.size),
-            DeviceSpan<float>(sum + piece.begin, piece.size));
+            DeviceSpan<float>((flexible_ ? w.preconditioned(k) : w.basis(k)) + task.piece.begin, task.piece.size),
+            DeviceSpan<float>(sum + task.piece.begin, task.piece.size));
       }
       return;
     }
     // w -= sum of h_k v_k, or a restart from v_0 = b - A d, which lies in the span of the basis
     const int count = pass_ == Pass::restart ? size_ + 1 : size_ + 2;
     float* result = w.basis(pass_ == Pass::restart ? 0 : size_ + 1);
-    sum_over_entries<float, lanes, 1>(task.worker, piece, {flat_lanes, 1}, task.totals, [&](int, auto i) {
+    sum_over_entries<float, lanes, 1>(task.worker, task.piece, {flat_lanes, 1}, task.totals, [&](int, auto i) {
       auto sum = i.all(0.F);
       for (int k = count - 1; k >= 0; --k) sum += weights_[k] * i.load(w.basis(k));
       i.store(result, sum);
@@ -131,13 +131,13 @@ class Gmres {
 
   /// h_k = (w, v_k). With a good preconditioner w is nearly the last v, so that part is taken off first: its round-off
   /// would else spoil the others.
-  MCMHD_INLINE void project(const Task& task, const Workspace& w, Piece piece) const {
+  MCMHD_INLINE void project(const VectorTask& task, const Workspace& w) const {
     const float *product = w.basis(size_ + 1), *last = w.basis(size_), of_last = weights_[size_];
     for (int first = 0; first <= size_; first += dots_at_once) {
       Array<const float*, dots_at_once> basis;
       MCMHD_UNROLL
       for (int k = 0; k < dots_at_once; ++k) basis[k] = w.basis(smaller(first + k, size_));
-      sum_over_entries<float, lanes, dots_at_once>(task.worker, piece, {flat_lanes, 1}, task.totals + first,
+      sum_over_entries<float, lanes, dots_at_once>(task.worker, task.piece, {flat_lanes, 1}, task.totals + first,
                                                    [&](int, auto i) {
                                                      const auto rest = i.load(product) + of_last * i.load(last);
                                                      Array<std::remove_const_t<decltype(rest)>, dots_at_once> terms;

@@ -86,8 +86,8 @@ class LinearSolver {
     }
   }
 
-  MCMHD_INLINE void run_vector_pass(const Task& task, const Workspace& w, Piece piece) const {
-    gmres_.run_vector_pass(task, w, piece);
+  MCMHD_INLINE void run_vector_pass(const VectorTask& task, const Workspace& w) const {
+    gmres_.run_vector_pass(task, w);
   }
 
   template <class System>

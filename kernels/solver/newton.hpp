@@ -88,15 +88,19 @@ class Newton {
     if (state_ == State::primitive_update)
       return system.update_in_primitives(task, w.iterate(), w.update(), step_length_, residual_scale_, w.solution());
     double* finished = output_ == ResidualOutput::with_finished_state ? w.finished() : nullptr;
-    system.residual(task, trial(task, w), {old, finished, w.krylov(0), residual_scale_, jacobian_ == Jacobian::renew});
+    system.residual(task, trial(task.scales, w),
+                    {old, finished, w.krylov(0), residual_scale_, jacobian_ == Jacobian::renew});
   }
 
-  MCMHD_INLINE void run_vector_pass(const Task& task, const Workspace& w, Piece piece, Interleaving layout) const {
-    if (state_ == State::linear_solve) return linear_.run_vector_pass(task, w, piece);
+  MCMHD_INLINE void run_vector_pass(const VectorTask& task, const Workspace& w, Interleaving layout,
+                                    const Scales& scales) const {
+    if (state_ == State::linear_solve) return linear_.run_vector_pass(task, w);
     // x = trial
-    layout.for_each<native_lanes<double>>(task.worker, piece, [&, kept = trial(task, w)](int field, auto i) {
-      (i + piece.begin).store(w.iterate(), kept(field, i + piece.begin));
-    });
+    layout.for_each<native_lanes<double>>(task.worker, task.piece,
+                                          [&, kept = trial(scales, w)](int field, auto in_piece) {
+                                            const auto i = in_piece + task.piece.begin;
+                                            i.store(w.iterate(), kept(field, i));
+                                          });
   }
 
   /// Takes the sums of the pass that has just run.
@@ -148,10 +152,10 @@ class Newton {
   };
 
   /// A step in the primitives has been formed already, with its length in it.
-  MCMHD_INLINE Trial trial(const Task& task, const Workspace& w) const {
+  MCMHD_INLINE Trial trial(const Scales& scales, const Workspace& w) const {
     const bool is_formed = variables_ == Variables::primitives;
     return {w.iterate(), is_formed ? w.solution() : w.update(),
-            task.scales.times((is_formed ? 1 : step_length_) / residual_scale_)};
+            scales.times((is_formed ? 1 : step_length_) / residual_scale_)};
   }
 
   MCMHD_INLINE bool continues() const { return globalisation_ == Globalisation::continuation; }

@@ -1,6 +1,6 @@
 // What the Newton-Krylov solver asks of the system F(x) = 0 that makes one implicit step.
 //
-// A system works on flat vectors of length(), laid out as layout() says, in pieces that may run at the same time.
+// A system works on flat vectors of length(), laid out as its grid() says, in pieces that may run at the same time.
 // States are in double precision and in the case's own units. Residuals and changes are in single precision and in
 // units of the task's Scales, so no choice of units can overflow them. With M the preconditioner:
 //   measure(task, state)                  the sums from which scales_from() finds the Scales
@@ -20,7 +20,7 @@
 // sink(i, sink.read(i), value, terms), and returns the sums of `terms`. It may announce entries with sink.prefetch(i).
 #pragma once
 
-#include "kernels/base/loops.hpp"
+#include "kernels/base/lane_sums.hpp"
 #include "kernels/base/variant.hpp"
 #include "kernels/equations/scales.hpp"
 #include "kernels/scheme/order.hpp"
@@ -48,6 +48,13 @@ struct Task {
   const Scales& scales;
   bool fallen_back = false;  ///< To the first order, from a higher one
   bool gauss_seidel = true;  ///< Else M is only a scaling, as the Fourier preconditioner has done the rest
+};
+
+/// One piece of a pass over flat vectors.
+struct VectorTask {
+  const Worker& worker;
+  Piece piece;
+  double* totals;  ///< Gets the sums over the piece
 };
 
 /// A task for a kernel that has the code of one order of the scheme alone.

@@ -33,7 +33,6 @@ class MhdSystem {
   }
 
   MCMHD_INLINE Index length() const { return grid_.unknowns(); }
-  MCMHD_INLINE Interleaving layout() const { return {grid_.width, Eq::unknowns}; }
   MCMHD_INLINE int residual_pieces() const { return residual_tiles_.count(); }
   MCMHD_INLINE int product_pieces() const { return product_tiles_.count(); }
 

@@ -43,7 +43,7 @@ class Integrator {
     return pass_ == Pass::newton ? newton_.next_kind() : pass_ == Pass::accept ? PassKind::vector : PassKind::state;
   }
 
-  /// The next pass, on piece `number` of so many.
+  /// The next pass, on piece `number` of so many, if it is of the kind `state` or `product`.
   template <PassKind Kind, int CompiledOrder, class System>
   MCMHD_ONE_COPY void run_pass(const Worker& worker, const System& system, int sample, int number, int pieces,
                                Workspace w, double* totals) const {
@@ -51,11 +51,19 @@ class Integrator {
     const TaskAt<CompiledOrder> task{{worker, sample, number, fraction() * length, totals, scales_, has_fallen_back()}};
     if constexpr (Kind == PassKind::state) {
       run_state_pass(system, task, w, pieces);
-    } else if constexpr (Kind == PassKind::product) {
-      newton_.linear_solver().run_product_pass(system, task, w);
     } else {
-      run_vector_pass(task, w, piece_of(system.length(), pieces, number), system.layout());
+      newton_.linear_solver().run_product_pass(system, task, w);
     }
+  }
+
+  /// The next pass, if it is of the kind `vector`.
+  MCMHD_ONE_COPY void run_vector_pass(const Worker& worker, Workspace w, Piece piece, Interleaving layout,
+                                      double* totals) const {
+    if (pass_ == Pass::newton) return newton_.run_vector_pass({worker, piece, totals}, w, layout, scales_);
+    const Stage next = stage().next();
+    if (stage().order > 1) find_start(worker, w, piece, next.start());
+    guesses_[stage().number].run_pass(worker, w, piece, layout, scales_, totals, stage().number, guesses_[next.number],
+                                      next.number);
   }
 
   MCMHD_INLINE Phase next_phase() const {
@@ -136,14 +144,6 @@ class Integrator {
       });
       system.measure(task, state);
     }
-  }
-
-  MCMHD_INLINE void run_vector_pass(const Task& task, const Workspace& w, Piece piece, Interleaving layout) const {
-    if (pass_ == Pass::newton) return newton_.run_vector_pass(task, w, piece, layout);
-    const Stage next = stage().next();
-    if (stage().order > 1) find_start(task.worker, w, piece, next.start());
-    guesses_[stage().number].run_pass(task.worker, w, piece, layout, scales_, task.totals, stage().number,
-                                      guesses_[next.number], next.number);
   }
 
   /// From the solve that has just finished.

@@ -1,0 +1,67 @@
+#include "kernels/schedule/solver_records.hpp"
+
+#include <algorithm>
+#include <string>
+
+namespace mcmhd {
+namespace {
+
+std::string profile_name(const SolverSettings& settings, int band) {
+  return "profile_" + std::to_string(settings.fourier.band_axes[band]);
+}
+
+int stored_changes(const SolverSettings& settings) { return guess_depth * stages_of(settings.order); }
+
+}  // namespace
+
+void save_solver(const SolverArrays& arrays, const FourierPreconditioner* fourier, int sample, Archive& record) {
+  const Workspace w = arrays.workspace_of(sample);
+  Integrator integrator = downloaded(arrays.solvers.data() + sample, 1).front();
+  record.put("integrator", integrator);
+  record.entries["state"] = downloaded(w.state, arrays.length);
+  // A sample that has stopped or failed at once has never written the other vectors.
+  const auto append = [&](const char* name, const auto* vector) {
+    Archive::Values& values = record.entries[name];
+    values.resize(values.size() + arrays.length);
+    if (integrator.progress().solves == 0) return;
+    const auto own = downloaded(vector, arrays.length);
+    std::copy_backward(own.begin(), own.end(), values.end());
+  };
+  append("guess", w.iterate());
+  if (arrays.settings.order > 1) append("start", w.start());
+  for (int k = 0; k < stored_changes(arrays.settings); ++k) append("changes", w.change(k));
+  for (int band = 0; band < arrays.settings.fourier.bands; ++band) {
+    if (!integrator.fourier().has_background(band)) continue;
+    const DeviceSpan<float> profile = fourier->profile(band, sample);
+    const std::vector<float> values = downloaded(profile.data(), static_cast<Index>(profile.size()));
+    record.entries[profile_name(arrays.settings, band)].assign(values.begin(), values.end());
+  }
+}
+
+void restore_solver(const SolverArrays& arrays, const std::function<const FourierPreconditioner&()>& fourier,
+                    int sample, const Archive& record) {
+  const Workspace w = arrays.workspace_of(sample);
+  const Index length = arrays.length;
+  Integrator integrator{};
+  record.get("integrator", integrator);
+  integrator.resume(arrays.settings);
+  for (int band = 0; band < arrays.settings.fourier.bands; ++band) {
+    // Other hardware may have had other band axes.
+    if (integrator.fourier().has_background(band) && !record.has(profile_name(arrays.settings, band)))
+      integrator.fourier().forget();
+    if (!integrator.fourier().has_background(band)) continue;
+    const DeviceSpan<float> profile = fourier().profile(band, sample);
+    const Archive::Values& values = record.at(profile_name(arrays.settings, band), static_cast<Index>(profile.size()));
+    upload(profile.data(), std::vector<float>(values.begin(), values.end()));
+  }
+  upload(arrays.solvers.data() + sample, &integrator, 1);
+  upload(arrays.progress.data() + sample, &integrator.progress(), 1);
+  upload(w.state, record.at("state", length));
+  upload(w.iterate(), record.at("guess", length));
+  if (arrays.settings.order > 1) upload(w.start(), record.at("start", length));
+  const double* saved = record.at("changes", stored_changes(arrays.settings) * length).data();
+  for (int k = 0; k < stored_changes(arrays.settings); ++k)
+    upload(w.change(k), std::vector<float>(saved + k * length, saved + (k + 1) * length));
+}
+
+}  // namespace mcmhd
