@@ -37,7 +37,8 @@ class Extrapolation {
     }
 
     // A fit needs only some of the entries. The strides are prime, so that they come from all fields.
-    constexpr int stride = 23, short_stride = 3, fewest_blocks = 4;
+    constexpr int stride = 23, short_stride = 3;
+    const int fewest_blocks = smaller(layout.fields - 1, 4);
     const int known = known_;
     const auto to_single = scales.dividing(scales.residual_scale),
                from_single = scales.times(1 / scales.residual_scale);
