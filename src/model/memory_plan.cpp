@@ -106,7 +106,7 @@ double preferred_batch(const Job& job, const Machine& machine) {
   if (machine.kind == Hardware::cpu)
     return machine.concurrency * std::clamp(std::floor(5e4 / static_cast<double>(grid.cells())), 1.0, 64.0);
   constexpr double waves = 4;
-  return std::ceil(waves * machine.concurrency / gpu_threads_per_sample(grid));
+  return std::ceil(waves * machine.concurrency / gpu_threads_per_sample(job.problem.stepped_grid()));
 }
 
 }  // namespace
