@@ -4,6 +4,7 @@
 
 #include <KokkosBlas1_team_axpby.hpp>
 
+#include "kernels/base/dense.hpp"
 #include "kernels/base/lane_sums.hpp"
 #include "kernels/solver/krylov_products.hpp"
 #include "kernels/solver/system.hpp"
@@ -52,18 +53,8 @@ class Gmres {
 
   MCMHD_INLINE void run_vector_pass(const VectorTask& task, const Workspace& w) const {
     if (pass_ == Pass::project) return project(task, w);
-    if (pass_ == Pass::update) {  // d += V y
-      float* sum = w.solution();
-      if (first_cycle_) clear(task.worker, task.piece, sum);
-      for (int k = 0; k < size_; ++k) {
-        KokkosBlas::Experimental::axpy(
-            task.worker.team(), weights_[k],
-            DeviceSpan<float>((flexible_ ? w.preconditioned(k) : w.basis(k)) + task.piece.begin, task.piece.size),
-            DeviceSpan<float>(sum + task.piece.begin, task.piece.size));
-      }
-      return;
-    }
-    // w -= sum of h_k v_k, or a restart from v_0 = b - A d, which lies in the span of the basis
+    if (pass_ == Pass::update) return update_solution(task, w);
+    // Orthogonalising: v_(j+1) = w - sum of h_k v_k.  Restarting: v_0 = b - A d, which lies in the span of the basis.
     const int count = pass_ == Pass::restart ? size_ + 1 : size_ + 2;
     float* result = w.basis(pass_ == Pass::restart ? 0 : size_ + 1);
     sum_over_entries<float, lanes, 1>(task.worker, task.piece, {flat_lanes, 1}, task.totals, [&](int, auto i) {
@@ -78,10 +69,12 @@ class Gmres {
     switch (pass_) {
       case Pass::product:
         ++products_;
+        // -(w, v_j) / |v_j|^2, where w = A v_j
         weights_[size_] = static_cast<float>(-sums[StoreWithDots::ya] / square(norms_[size_]));
         pass_ = Pass::project;
         break;
       case Pass::project:
+        // h_kj = (w, v_k) / |v_k|
         for (int k = 0; k <= size_; ++k) {
           weights_[k] = static_cast<float>((k == size_ ? weights_[k] : 0) - sums[k] / square(norms_[k]));
           column(size_)[k] = -weights_[k] * norms_[k];
@@ -90,6 +83,7 @@ class Gmres {
         pass_ = Pass::orthogonalise;
         break;
       case Pass::orthogonalise:
+        // h_(j+1)j = |v_(j+1)|
         add_column(std::sqrt(sums[0]));
         if (!is_finite(rotated_b_[size_])) return KrylovStatus::broke_down;
         pass_ = size_ == (flexible_ ? flexible_length : gmres_length) || done() ? Pass::update : Pass::product;
@@ -97,7 +91,6 @@ class Gmres {
         break;
       case Pass::update:
         pass_ = done() || std::fabs(rotated_b_[size_]) > too_slow_ * norms_[0] ? Pass::finish : Pass::restart;
-
         express_residual();
         break;
       case Pass::finish:
@@ -117,29 +110,32 @@ class Gmres {
   static constexpr double stagnation = 0.9999;
   static constexpr int lanes = native_lanes<float>, dots_at_once = 4;
 
-  struct Rotation {
-    double cosine, sine;
-    MCMHD_INLINE void apply(double& upper, double& lower) const {
-      const double rotated = cosine * upper + sine * lower;
-      lower = cosine * lower - sine * upper;
-      upper = rotated;
-    }
-  };
+  MCMHD_INLINE double* column(int k) { return &triangle_[k * flexible_length]; }
 
-  /// Of the upper triangle.
-  MCMHD_INLINE double* column(int k) { return &triangle_[k * (k + 1) / 2]; }
+  /// d += V y
+  MCMHD_INLINE void update_solution(const VectorTask& task, const Workspace& w) const {
+    const auto piece_of_vector = [&](float* vector) {
+      return DeviceSpan<float>(vector + task.piece.begin, task.piece.size);
+    };
+    if (first_cycle_) clear(task.worker, task.piece, w.solution());
+    for (int k = 0; k < size_; ++k) {
+      KokkosBlas::Experimental::axpy(task.worker.team(), weights_[k],
+                                     piece_of_vector(flexible_ ? w.preconditioned(k) : w.basis(k)),
+                                     piece_of_vector(w.solution()));
+    }
+  }
 
   /// h_k = (w, v_k). With a good preconditioner w is nearly the last v, so that part is taken off first: its round-off
   /// would else spoil the others.
   MCMHD_INLINE void project(const VectorTask& task, const Workspace& w) const {
-    const float *product = w.basis(size_ + 1), *last = w.basis(size_), of_last = weights_[size_];
+    const float *product = w.basis(size_ + 1), *last = w.basis(size_), last_weight = weights_[size_];
     for (int first = 0; first <= size_; first += dots_at_once) {
       Array<const float*, dots_at_once> basis;
       MCMHD_UNROLL
       for (int k = 0; k < dots_at_once; ++k) basis[k] = w.basis(smaller(first + k, size_));
       sum_over_entries<float, lanes, dots_at_once>(task.worker, task.piece, {flat_lanes, 1}, task.totals + first,
                                                    [&](int, auto i) {
-                                                     const auto rest = i.load(product) + of_last * i.load(last);
+                                                     const auto rest = i.load(product) + last_weight * i.load(last);
                                                      Array<std::remove_const_t<decltype(rest)>, dots_at_once> terms;
                                                      MCMHD_UNROLL
                                                      for (int k = 0; k < dots_at_once; ++k)
@@ -162,37 +158,36 @@ class Gmres {
     double* added = column(size_);
     norms_[size_ + 1] = norm;
     for (int k = 0; k < size_; ++k) rotations_[k].apply(added[k], added[k + 1]);
-    const double length = std::sqrt(square(added[size_]) + square(norm));
-    rotations_[size_] = {added[size_] / length, norm / length};
-    added[size_] = length;
+    added[size_] = rotations_[size_].eliminate(added[size_], norm);
     rotated_b_[size_ + 1] = 0;
     rotations_[size_].apply(rotated_b_[size_], rotated_b_[size_ + 1]);
     ++size_;
   }
 
-  /// Leaves y in the leading entries of rotated_b_.
+  /// y = R^-1 Q^T b, in the leading entries of rotated_b_
   MCMHD_INLINE void solve_triangle() {
-    for (int k = size_ - 1; k >= 0; --k) {
-      rotated_b_[k] /= column(k)[k];
-      for (int row = 0; row < k; ++row) rotated_b_[row] -= column(k)[row] * rotated_b_[k];
+    solve_upper_triangle(leading_block(triangle_.entries, size_, flexible_length), rotated_b_.entries);
+    for (int k = 0; k < size_; ++k)
       weights_[k] = static_cast<float>(flexible_ ? rotated_b_[k] : rotated_b_[k] / norms_[k]);
-    }
   }
 
-  /// Undoes the rotations on the residual (0, ..., 0, last).
+  /// b - A d = V Q (0, ..., 0, last entry of Q^T b), as weights of the basis
   MCMHD_INLINE void express_residual() {
-    double rest = rotated_b_[size_];
+    double lower = rotated_b_[size_];
     for (int k = size_; k > 0; --k) {
-      weights_[k] = static_cast<float>(rotations_[k - 1].cosine * rest / norms_[k]);
-      rest *= -rotations_[k - 1].sine;
+      double upper = 0;
+      rotations_[k - 1].undo(upper, lower);
+      weights_[k] = static_cast<float>(lower / norms_[k]);
+      lower = upper;
     }
-    weights_[0] = static_cast<float>(rest / norms_[0]);
+    weights_[0] = static_cast<float>(lower / norms_[0]);
   }
 
   KrylovGoal goal_;
   double too_slow_;
-  Array<double, flexible_length*(flexible_length + 1) / 2> triangle_;
-  Array<Rotation, flexible_length> rotations_;
+  // The Hessenberg matrix is Q R. These are R by columns, the rotations that make Q^T, and Q^T b.
+  Array<double, flexible_length * flexible_length> triangle_;
+  Array<GivensRotation, flexible_length> rotations_;
   Array<double, flexible_length + 1> rotated_b_, norms_;
   Array<float, flexible_length + 1> weights_;
   int size_, products_;
