@@ -5,6 +5,7 @@
 // Each stage of a step has its own.
 #pragma once
 
+#include "kernels/base/dense.hpp"
 #include "kernels/base/lane_sums.hpp"
 #include "kernels/solver/system.hpp"
 #include "kernels/solver/workspace.hpp"
@@ -69,7 +70,7 @@ class Extrapolation {
   }
 
   /// With a single stage one more change is known when the weights are next used.
-  MCMHD_INLINE void advance(double* products, bool single_stage) {
+  MCMHD_INLINE void advance(const double* products, bool single_stage) {
     // Horner's rule turns the weights of the differences into the shares of the changes.
     const Array<double, depth> weights = fitted_weights(products, known_ + (single_stage ? 2 : 1));
     Array<double, depth> shares{};
@@ -135,28 +136,25 @@ class Extrapolation {
     return products;
   }
 
-  /// Solves the normal equations for the weights' distances from one, by Gaussian elimination.
-  MCMHD_INLINE Array<double, depth> fitted_weights(double* products, int usable) const {
-    const auto at = [&](int row, int column) -> double& { return products[place(row, column)]; };
+  /// Solves the normal equations for the weights' distances from one.
+  MCMHD_INLINE Array<double, depth> fitted_weights(const double* products, int usable) const {
+    const auto product = [&](int a, int b) { return products[place(smaller(a, b), larger(a, b))]; };
     const int n = known_;
-    // While the differences still shrink fast, trust the ones that the next steps make known.
-    const bool smooth = n > 0 && square(smooth_decay) * at(depth, depth) < at(n - 1, n - 1);
-    for (int k = 0; k < n; ++k) at(k, k) = at(k, k) * (1 + ridge) + least_pivot;
-    for (int k = 0; k < n; ++k) {
-      for (int row = k + 1; row < n; ++row) {
-        const double factor = at(k, row) / at(k, k);
-        for (int column = row; column <= depth; ++column) at(row, column) -= factor * at(k, column);
+    Array<double, depth * depth> matrix;
+    Array<double, depth> distances;
+    for (int column = 0; column < n; ++column) {
+      for (int row = 0; row < n; ++row) {
+        const double entry = product(row, column);
+        matrix[column * depth + row] = row == column ? entry * (1 + ridge) + least_pivot : entry;
       }
+      distances[column] = product(column, depth);
     }
+    if (n > 0) solve_by_lu(leading_block(matrix.entries, n, depth), distances.entries);
 
+    // While the differences still shrink fast, trust the ones that the next steps make known.
+    const bool trusts_further = n == 0 || square(smooth_decay) * product(depth, depth) < product(n - 1, n - 1);
     Array<double, depth> weights;
-    for (int k = depth - 1; k >= 0; --k) {
-      weights[k] = k < usable && (smooth || n == 0) ? 1 : 0;
-      if (k >= n) continue;
-      for (int column = k + 1; column < n; ++column) at(k, depth) -= at(k, column) * at(column, depth);
-      at(k, depth) /= at(k, k);
-      weights[k] = 1 + at(k, depth);
-    }
+    for (int k = 0; k < depth; ++k) weights[k] = k < n ? 1 + distances[k] : k < usable && trusts_further ? 1 : 0;
     return weights;
   }
 

@@ -81,7 +81,7 @@ class Integrator {
   }
 
   template <class System>
-  MCMHD_ONE_COPY void advance(const System& system, int sample, double* sums) {
+  MCMHD_ONE_COPY void advance(const System& system, int sample, const double* sums) {
     if (extremes_due_) {
       extremes_due_ = false;
       progress_.stopped = settings_.bound > 0 && sums[Extremes::largest_entry] >= settings_.bound;
