@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "kernels/base/backend.hpp"
+#include "kernels/base/dense.hpp"
 
 namespace mcmhd {
 namespace {
@@ -29,11 +29,8 @@ struct AverageOverPoints {
     for (Index point = 0; point < static_cast<Index>(weights.size()); ++point) {
       const double weight = weights(point);
       if (weight == 0) continue;
-      Array<double, surrogate_lanes> values{};
-      for (Index j = 0; j < terms; ++j) {
-        const double factor = basis(point * terms + j);
-        for (int k = 0; k < surrogate_lanes; ++k) values[k] += factor * own[j * surrogate_block + k];
-      }
+      const Array<double, surrogate_lanes> values =
+          combine_rows<surrogate_lanes>(basis.data() + point * terms, own, static_cast<int>(terms), surrogate_block);
       MCMHD_UNROLL
       for (int kind = 0; kind < sums_count; ++kind) {
         for (int k = 0; k < surrogate_lanes; ++k)
