@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include <boost/algorithm/string.hpp>
+#include <map>
 
 #include "tests/support/program.hpp"
 #include "tests/support/runs.hpp"
@@ -100,6 +101,13 @@ TEST(EveryKey, IsAmongTheChanges) {
   }
 }
 
+/// What a refusal must name: the key that has changed, or else the setting that it is part of.
+std::string named_in_refusal(const std::string& change) {
+  const std::string key = change.substr(0, change.find('='));
+  const std::map<std::string, std::string> settings{{"random.Y1.max", "random.Y1"}};
+  return settings.count(key) != 0 ? settings.at(key) : key;
+}
+
 class AnyChange : public ProgramTest, public testing::WithParamInterface<std::pair<const char*, const char*>> {};
 
 TEST_P(AnyChange, IsRefusedOrEqualsAFreshRun) {
@@ -121,7 +129,10 @@ TEST_P(AnyChange, IsRefusedOrEqualsAFreshRun) {
     bool has_fresh = false;
     for (const std::string name : {"stopped.h5", "finished.h5"}) {
       const Exit exit = shell(fmt::format("cp ../saved/* .; {}--resume -o {}", changed, name));
-      if (exit.status == 2) continue;
+      if (exit.status == 2) {
+        EXPECT_THAT(exit.err, testing::HasSubstr(named_in_refusal(change))) << change << ", " << name;
+        continue;
+      }
       ASSERT_EQ(exit.status, 0) << change << exit.err;
       has_fresh = has_fresh || shell(changed + "--force -o fresh.h5").status == 0;
       EXPECT_THAT(differences("fresh.h5", name), testing::IsEmpty()) << change << ", " << name;
