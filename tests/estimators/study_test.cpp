@@ -173,12 +173,12 @@ TEST(Study, RefusesALevelThatDoesNotDivideTheReference) {
 
 using StudyCommand = ProgramTest;
 
-constexpr const char* tiny_study =
+constexpr const char* two_cell_study =
     "mcmhd study $C/sine.toml --set 'mesh.cells=[8,8]' --set "
     "'study={repeats=3, reference_samples=9, sizes=[2,4], levels=[{cells=2, samples=3}, {cells=4, samples=5}]}' ";
 
 TEST_F(StudyCommand, PrintsAndStoresItsTables) {
-  const Exit exit = shell(tiny_study);
+  const Exit exit = shell(two_cell_study);
   ASSERT_EQ(exit.status, 0) << exit.err;
   EXPECT_THAT(exit.err, HasSubstr("45 solves"));
   const StoredResult file(path("sine.h5"));
@@ -192,7 +192,7 @@ TEST_F(StudyCommand, PrintsAndStoresItsTables) {
 }
 
 TEST_F(StudyCommand, LeavesOutFailedSamplesAndExitsThree) {
-  const Exit exit = shell(tiny_study + std::string("--set \"physics.gravity=['where(Y1 > 0.05, 1e200, 0)', 0]\""));
+  const Exit exit = shell(two_cell_study + std::string("--set \"physics.gravity=['where(Y1 > 0.05, 1e200, 0)', 0]\""));
   EXPECT_EQ(exit.status, 3);
   EXPECT_THAT(exit.err, testing::AllOf(HasSubstr("conditional"), HasSubstr("--set 'mesh.cells=[4,4]'")));
   EXPECT_LT(largest_size(StoredResult(path("sine.h5"))["/study/total/E1/m"]), 10);
