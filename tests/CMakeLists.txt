@@ -27,6 +27,7 @@ mcmhd_compile_for_host(mcmhd_library_cases_objects)
 add_executable(mcmhd_library_cases $<TARGET_OBJECTS:mcmhd_library_cases_objects>)
 target_link_libraries(mcmhd_library_cases PRIVATE mcmhd)
 
+set(high_order_reference reference/high_order_reference.cpp reference/reference_line.cpp reference/reference_sensors.cpp)
 add_library(mcmhd_host_tests OBJECT
   driver/library_test.cpp
   driver/selftest_test.cpp
@@ -57,6 +58,7 @@ add_library(mcmhd_host_tests OBJECT
   kernels/projection_test.cpp
   kernels/stencil_weights_test.cpp
   kernels/dissipation_test.cpp
+  kernels/high_order_sweep_test.cpp
   kernels/high_order_test.cpp
   kernels/small_signals_test.cpp
   kernels/solver_test.cpp
@@ -76,12 +78,13 @@ add_library(mcmhd_host_tests OBJECT
   kernels/long_steps_test.cpp
   statistics/output_times_test.cpp
   support/program.cpp
+  ${high_order_reference}
   util/archive_test.cpp
   verification/closed_forms_test.cpp)
 mcmhd_compile_for_host(mcmhd_host_tests)
 # Optimising the tests' own code would take longer than running it.
 target_compile_options(mcmhd_host_tests PRIVATE -O0)
-set_source_files_properties(reference/reference_scheme.cpp PROPERTIES COMPILE_OPTIONS -O2)
+set_source_files_properties(reference/reference_scheme.cpp ${high_order_reference} PROPERTIES COMPILE_OPTIONS -O2)
 
 target_link_libraries(mcmhd_device_tests PRIVATE GTest::gtest)
 target_link_libraries(mcmhd_host_tests PRIVATE GTest::gmock)

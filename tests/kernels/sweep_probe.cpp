@@ -1,5 +1,8 @@
 #include "tests/kernels/sweep_probe.hpp"
 
+#include <stdexcept>
+
+#include "generated/compiled_equations.hpp"
 #include "kernels/solver/krylov_products.hpp"
 #include "kernels/stepper/mhd_system.hpp"
 
@@ -26,22 +29,29 @@ std::vector<double> to_host(const Grid& grid, const Real* device) {
   return values;
 }
 
+enum class Probed { sensors, residual, jacobian };
+
 template <class Eq>
 struct Probe {
   MhdSystem<Eq> system;
   int scratch_bytes;
-  const double* state;
+  double step_fraction;
+  bool fallen_back;
+  const double *before_step, *state;
   ResidualRequest request;
   const float* direction;
   float *preconditioned, *product;
   DeviceArray<double**> totals;
-  bool jacobian;
+  Probed probed;
 
   MCMHD_INLINE void operator()(const Team& team) const {
     const Worker worker(team, scratch_bytes);
     const Scales unscaled;
-    const TaskAt<1> task{{worker, 0, team.league_rank(), 1, &totals(team.league_rank(), 0), unscaled}};
-    if (jacobian) {
+    const TaskAt<on_cpu ? any_order : 1> task{
+        {worker, 0, team.league_rank(), step_fraction, &totals(team.league_rank(), 0), unscaled, fallen_back}};
+    if (probed == Probed::sensors) {
+      if constexpr (on_cpu) system.prepare(task, before_step, before_step, true);
+    } else if (probed == Probed::jacobian) {
       system.precondition(task, multiple_of(direction), preconditioned);
       system.product(task, multiple_of(direction), StoreWithDots{product, direction, direction});
     } else {
@@ -57,30 +67,36 @@ SweepOutput probe_in(const SweepInput& input) {
   upload(batch.coefficients.data(), std::vector<Coefficients>{input.coefficients});
   const MhdSystem<Eq> system(batch, input.scheme);
   const auto state = to_device<double>(grid, input.state), old = to_device<double>(grid, input.old);
+  const auto before_step = grid.order > 1 ? to_device<double>(grid, input.before_step) : old;
   const auto direction = to_device<float>(grid, input.direction);
   const DeviceArray<double*> finished("finished", grid.unknowns());
   const DeviceArray<float*> residual("residual", grid.unknowns()), product("product", grid.unknowns());
   const DeviceArray<float*> preconditioned("preconditioned", grid.unknowns());
-  const auto sweep = [&](bool jacobian, int pieces) {
+  const auto sweep = [&](Probed probed) {
+    const bool jacobian = probed == Probed::jacobian;
+    const int pieces = jacobian ? system.product_pieces() : system.residual_pieces();
     const DeviceArray<double**> totals("totals", pieces, max_sums);
     const TeamShape team = jacobian ? system.product_team() : system.residual_team();
     Kokkos::parallel_for("probe", worker_policy(Space(), pieces, team),
                          Probe<Eq>{system,
                                    team.scratch_bytes,
+                                   input.step_fraction,
+                                   input.fallen_back,
+                                   before_step.data(),
                                    state.data(),
                                    {old.data(), finished.data(), residual.data(), 1, true},
                                    direction.data(),
                                    preconditioned.data(),
                                    product.data(),
                                    totals,
-                                   jacobian});
+                                   probed});
     const std::vector<double> partial = downloaded(totals.data(), Index{pieces} * max_sums);
     std::vector<double> sums(max_sums);
     for (std::size_t k = 0; k < partial.size(); ++k) sums[k % max_sums] += partial[k];
     return sums;
   };
-  const std::vector<double> residual_sums = sweep(false, system.residual_pieces()),
-                            dots = sweep(true, system.product_pieces());
+  if (grid.order > 1) sweep(Probed::sensors);
+  const std::vector<double> residual_sums = sweep(Probed::residual), dots = sweep(Probed::jacobian);
   const Norms norms = system.norms_from(residual_sums.data(), {}, 1);
   return {to_host(grid, residual.data()),
           to_host(grid, finished.data()),
@@ -93,8 +109,16 @@ SweepOutput probe_in(const SweepInput& input) {
 
 }  // namespace
 
+bool probes_high_orders() { return on_cpu; }
+
 SweepOutput probe_sweeps(const SweepInput& input) {
-  return with_mhd_equations(input.grid, [&](auto equations) { return probe_in<decltype(equations)>(input); });
+  const Grid& grid = input.grid;
+#define MCMHD_PROBE(axes, vector, is_magnetic)                                                                   \
+  if (grid.layer_axis() + 1 == (axes) && grid.components() == (vector) && grid.layout.magnetic == (is_magnetic)) \
+    return probe_in<Equations<Geometry<axes, vector>, BarotropicGas, is_magnetic>>(input);
+  MCMHD_COMPILED_EQUATIONS(MCMHD_PROBE)
+#undef MCMHD_PROBE
+  throw std::logic_error("these equations are not compiled");
 }
 
 }  // namespace mcmhd::test

@@ -14,6 +14,10 @@ struct SweepInput {
   Scheme scheme;
   Coefficients coefficients;
   std::vector<double> state, old, direction;
+  // Beyond first order
+  std::vector<double> before_step{};  ///< The state that the sensors look at
+  double step_fraction = 1;
+  bool fallen_back = false;
 };
 
 struct SweepOutput {
@@ -23,6 +27,9 @@ struct SweepOutput {
   bool admissible = false;
   double product_dot_direction = 0;
 };
+
+/// False on a GPU, where each order would be a kernel of its own.
+bool probes_high_orders();
 
 SweepOutput probe_sweeps(const SweepInput& input);
 

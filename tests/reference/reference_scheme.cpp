@@ -4,18 +4,15 @@
 #include <cmath>
 
 namespace mcmhd::test {
-namespace {
 
-std::array<int, 3> moved(std::array<int, 3> at, int axis, int by) {
+ReferenceScheme::At ReferenceScheme::moved(At at, int axis, int by) {
   at[axis] += by;
   return at;
 }
 
-std::array<double, 3> cross(const std::array<double, 3>& a, const std::array<double, 3>& b) {
+ReferenceScheme::Vector ReferenceScheme::cross(const Vector& a, const Vector& b) {
   return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
 }
-
-}  // namespace
 
 ReferenceScheme::ReferenceScheme(const Grid& grid, const Scheme& scheme, const Coefficients& coefficients, State state)
     : grid_(grid), scheme_(scheme), c_(coefficients), state_(std::move(state)), last_(grid.dim - 1) {}
@@ -43,12 +40,16 @@ std::optional<ReferenceScheme::Ghost> ReferenceScheme::ghost(At at) const {
 
 double ReferenceScheme::stored(int field, At at) const {
   if (const auto beyond = ghost(at)) return stored(field, beyond->inside);
-  Index number = field;
+  return state_.at(field * grid_.cells() + number_of(at));
+}
+
+Index ReferenceScheme::number_of(At at) const {
+  Index number = 0;
   for (int axis = last_; axis >= 0; --axis) {
     const int n = grid_.cells_along(axis);
     number = number * n + (at[axis] % n + n) % n;
   }
-  return state_.at(number);
+  return number;
 }
 
 ReferenceScheme::Vector ReferenceScheme::u(At at) const {
@@ -74,8 +75,7 @@ ReferenceScheme::Vector ReferenceScheme::B(At at) const {
   return value;
 }
 
-template <class Function>
-ReferenceScheme::Vector ReferenceScheme::curl(const Function& vector, At at) const {
+ReferenceScheme::Vector ReferenceScheme::curl(const std::function<Vector(At)>& vector, At at) const {
   const auto d = [&](int axis, int i) {
     return axis > last_ ? 0
                         : (vector(moved(at, axis, 1))[i] - vector(moved(at, axis, -1))[i]) / (2 * grid_.sides[axis]);
@@ -83,8 +83,7 @@ ReferenceScheme::Vector ReferenceScheme::curl(const Function& vector, At at) con
   return {d(1, 2) - d(2, 1), d(2, 0) - d(0, 2), d(0, 1) - d(1, 0)};
 }
 
-template <class Function>
-double ReferenceScheme::div(const Function& vector, At at) const {
+double ReferenceScheme::div(const std::function<Vector(At)>& vector, At at) const {
   double sum = 0;
   for (int i = 0; i <= last_; ++i)
     sum += (vector(moved(at, i, 1))[i] - vector(moved(at, i, -1))[i]) / (2 * grid_.sides[i]);
@@ -95,9 +94,9 @@ ReferenceScheme::Vector ReferenceScheme::curl_B(At at) const {
   return curl([&](At near) { return B(near); }, at);
 }
 
-ReferenceScheme::Vector ReferenceScheme::f(At at) const {
+ReferenceScheme::Vector ReferenceScheme::emf(At at) const {
   if (const auto beyond = ghost(at)) {
-    Vector value = f(beyond->inside), normal_B{};
+    Vector value = emf(beyond->inside), normal_B{};
     normal_B[beyond->axis] = B(beyond->inside)[beyond->axis];
     const Vector induced = cross({beyond->wall.u[0], beyond->wall.u[1], beyond->wall.u[2]}, normal_B);
     for (int i = 0; i < 3 && beyond->end.conducting; ++i) value[i] = 2 * induced[i] - value[i];
@@ -107,10 +106,14 @@ ReferenceScheme::Vector ReferenceScheme::f(At at) const {
       entering[beyond->axis] = beyond->inward * std::max(beyond->inward * u(beyond->inside)[beyond->axis], 0.0);
       for (int i = 0; i < 3; ++i) rise[i] = B(next)[i] - B(beyond->inside)[i];
       const double held = held_share(*beyond);
-      for (int i = 0; i < 3; ++i) value[i] = (1 - held) * (value[i] + cross(entering, rise)[i]) + held * f(next)[i];
+      for (int i = 0; i < 3; ++i) value[i] = (1 - held) * (value[i] + cross(entering, rise)[i]) + held * emf(next)[i];
     }
     return value;
   }
+  return emf_inside(at);
+}
+
+ReferenceScheme::Vector ReferenceScheme::emf_inside(At at) const {
   Vector value = cross(u(at), B(at));
   const Vector current = curl_B(at);
   for (int i = 0; i < 3; ++i) value[i] -= c_.zeta * current[i];
@@ -158,28 +161,31 @@ double ReferenceScheme::convection(int field, At at) const {
   return sum;
 }
 
+std::vector<double> ReferenceScheme::rates(At at) const {
+  std::vector<double> rate(grid_.fields());
+  rate[0] = -convection(0, at);
+  const Vector lorentz = lorentz_force(at), induction = curl([&](At near) { return emf(near); }, at);
+  for (int i = 0; i < grid_.components(); ++i) {
+    double laplacian = 0;
+    for (int axis = 0; axis <= last_; ++axis) {
+      laplacian +=
+          (u(moved(at, axis, 1))[i] - 2 * u(at)[i] + u(moved(at, axis, -1))[i]) / std::pow(grid_.sides[axis], 2);
+    }
+    const double gradient = i > last_ ? 0 : (stress(moved(at, i, 1)) - stress(moved(at, i, -1))) / (2 * grid_.sides[i]);
+    rate[1 + i] = -convection(1 + i, at) + c_.mu * laplacian + gradient + lorentz[i] + rho(at) * c_.gravity[i];
+    rate[1 + grid_.components() + i] = induction[i];
+  }
+  return rate;
+}
+
 ReferenceScheme::State ReferenceScheme::residual(const State& old) const {
   State result(state_.size());
-  Index number = 0;
   for (const At at : cells()) {
-    const auto set = [&](int field, double rate) {
-      const Index i = field * grid_.cells() + number;
-      result[i] = state_[i] - old.at(i) - scheme_.dt * rate;
-    };
-    set(0, -convection(0, at));
-    const Vector lorentz = lorentz_force(at), induction = curl([&](At near) { return f(near); }, at);
-    for (int i = 0; i < grid_.components(); ++i) {
-      double laplacian = 0;
-      for (int axis = 0; axis <= last_; ++axis) {
-        laplacian +=
-            (u(moved(at, axis, 1))[i] - 2 * u(at)[i] + u(moved(at, axis, -1))[i]) / std::pow(grid_.sides[axis], 2);
-      }
-      const double gradient =
-          i > last_ ? 0 : (stress(moved(at, i, 1)) - stress(moved(at, i, -1))) / (2 * grid_.sides[i]);
-      set(1 + i, -convection(1 + i, at) + c_.mu * laplacian + gradient + lorentz[i] + rho(at) * c_.gravity[i]);
-      set(1 + grid_.components() + i, induction[i]);
+    const std::vector<double> rate = rates(at);
+    for (int field = 0; field < grid_.fields(); ++field) {
+      const Index i = field * grid_.cells() + number_of(at);
+      result[i] = state_[i] - old.at(i) - scheme_.dt * rate[field];
     }
-    ++number;
   }
   return result;
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <array>
+#include <functional>
 #include <map>
 #include <optional>
 #include <string>
@@ -19,6 +20,7 @@ class ReferenceScheme {
   using State = std::vector<double>;
 
   ReferenceScheme(const Grid& grid, const Scheme& scheme, const Coefficients& coefficients, State state);
+  virtual ~ReferenceScheme() = default;
 
   /// dt (left - right) of the step from `old` to the state.
   State residual(const State& old) const;
@@ -35,7 +37,7 @@ class ReferenceScheme {
   /// Takes the shares by which inflow is held from another state, as the Jacobian does.
   const ReferenceScheme* shares_from = nullptr;
 
- private:
+ protected:
   using Vector = std::array<double, 3>;
   using At = std::array<int, 3>;
 
@@ -58,16 +60,20 @@ class ReferenceScheme {
   double rho(At at) const { return stored(0, at); }
   Vector u(At at) const;
   Vector B(At at) const;
-  Vector curl_B(At at) const;
-  Vector f(At at) const;
+  virtual Vector curl_B(At at) const;
+  Vector emf(At at) const;
+  virtual Vector emf_inside(At at) const;
   Vector lorentz_force(At at) const;
   double stress(At at) const;
   double convection(int field, At at) const;
+  /// The rates of change of rho, m and B in one cell.
+  virtual std::vector<double> rates(At at) const;
+  Index number_of(At at) const;
+  static At moved(At at, int axis, int by);
+  static Vector cross(const Vector& a, const Vector& b);
 
-  template <class Function>
-  Vector curl(const Function& vector, At at) const;
-  template <class Function>
-  double div(const Function& vector, At at) const;
+  Vector curl(const std::function<Vector(At)>& vector, At at) const;
+  double div(const std::function<Vector(At)>& vector, At at) const;
 
   Grid grid_;
   Scheme scheme_;
