@@ -63,6 +63,7 @@ add_library(mcmhd_host_tests OBJECT
   kernels/small_signals_test.cpp
   kernels/solver_test.cpp
   kernels/stiff_steps_test.cpp
+  kernels/without_field_test.cpp
   estimators/estimators_test.cpp
   random/random_variable_test.cpp
   random/gaussian_field_test.cpp
