@@ -23,7 +23,7 @@
 #define MCMHD_ONE_COPY __attribute__((noipa, flatten))
 #endif
 
-// GCC leaves a large loop body as a call even there, unless its lambda has this mark.
+// GCC leaves a large loop body as a call even in such a function, unless its lambda is marked MCMHD_INLINED.
 #if defined(__CUDACC__) || defined(__HIPCC__)
 #define MCMHD_INLINED
 #else
@@ -39,7 +39,7 @@
 #define MCMHD_UNROLL _Pragma("GCC unroll 32")
 #endif
 
-// For a loop that would only cost registers and compile time if it were unrolled.
+// MCMHD_KEEP_ROLLED marks a loop that would only cost registers and compile time if it were unrolled.
 #if MCMHD_DEVICE_CODE || defined(__clang__)
 #define MCMHD_KEEP_ROLLED _Pragma("unroll 1")
 #elif defined(__CUDACC__)

@@ -21,13 +21,13 @@
 namespace mcmhd {
 
 using Space = Kokkos::DefaultExecutionSpace;
-/// Leaves a thread the registers with which so many fit one multiprocessor. Without a bound CUDA's assembler spills to
-/// fit more, and HIP's to fit a team of 1,024.
+/// The launch bounds leave each thread as many registers as lets `ResidentThreads` fit one multiprocessor. Without a
+/// bound, CUDA's assembler spills to fit more threads, and HIP's to fit a team of 1,024.
 #ifdef KOKKOS_ENABLE_CUDA
 template <int ResidentThreads>
 using Bounds = Kokkos::LaunchBounds<ResidentThreads, 1>;
 #else
-// If it asked for several teams, Kokkos would refuse to launch one whose scratch leaves room for no second.
+// If the bounds asked for several teams, Kokkos would refuse to launch one whose scratch leaves room for no second.
 template <int ResidentThreads>
 using Bounds = Kokkos::LaunchBounds<largest_team, 1>;
 #endif
@@ -41,10 +41,12 @@ using RangePolicy = Kokkos::RangePolicy<Space, Kokkos::IndexType<Index>, Bounds<
 constexpr bool on_cpu = Kokkos::SpaceAccessibility<Space, Kokkos::HostSpace>::accessible;
 constexpr Hardware this_hardware = on_cpu ? Hardware::cpu : Hardware::gpu;
 
-/// Shared memory on a GPU. On a CPU both levels are ordinary memory, and level 0 is capped at a small size.
+/// The scratch is shared memory on a GPU. On a CPU both levels are ordinary memory, and level 0 is capped at a small
+/// size.
 constexpr int scratch_level = on_cpu ? 1 : 0;
 
-/// Tells a GPU's compiler so. It then uses the short addresses, and knows that no other pointer is an alias.
+/// Tells a GPU's compiler that the pointer is into shared memory. It then uses the short addresses, and knows that no
+/// other pointer is an alias.
 MCMHD_INLINE void assume_shared([[maybe_unused]] const void* scratch) {
 #if defined(__CUDA_ARCH__)
   __builtin_assume(__isShared(scratch));
@@ -76,7 +78,7 @@ using HostSpan = Kokkos::View<T*, Kokkos::HostSpace, Kokkos::MemoryUnmanaged>;
 template <class T>
 using DeviceSpan = Kokkos::View<T*, Space::memory_space, Kokkos::MemoryUnmanaged>;
 
-/// Every byte of it, so that the padding in a struct is defined too.
+/// An array whose every byte is zero, so that the padding in a struct is defined too.
 template <class T>
 DeviceArray<T*> zeroed(const std::string& label, std::size_t count) {
   static_assert(sizeof(T) % sizeof(Index) == 0);
@@ -118,8 +120,8 @@ MCMHD_INLINE Index ticks() {
 #endif
 }
 
-/// While one lives, this thread treats subnormal numbers as zero. The tails of single-precision updates are full of
-/// them, and many x86 cores take a hundred cycles over each.
+/// While a FlushSubnormals lives, its thread treats subnormal numbers as zero. The tails of single-precision updates
+/// are full of them, and many x86 cores take a hundred cycles over each.
 class FlushSubnormals {
 #if defined(__SSE__) && !MCMHD_DEVICE_CODE
  public:

@@ -12,7 +12,7 @@
 
 namespace mcmhd {
 
-/// These only point to numbers, wherever those lie.
+/// A dense view only points to its numbers, wherever those lie.
 template <class Data, class Layout>
 using DenseView = Kokkos::View<Data, Layout, Kokkos::AnonymousSpace, Kokkos::MemoryUnmanaged>;
 using DenseMatrix = DenseView<double**, Kokkos::LayoutStride>;

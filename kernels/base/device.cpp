@@ -61,7 +61,7 @@ std::optional<GpuProperties> gpu_in_use() {
 }
 #endif
 
-/// Of a kernel module.
+/// The version of a loaded module of the operating system, such as a GPU's driver.
 [[maybe_unused]] std::string module_version(const std::string& name) {
   std::string version;
   return std::ifstream("/sys/module/" + name + "/version") >> version ? version : "unknown";
@@ -168,7 +168,7 @@ std::string device_software() {
 }
 
 double copy_bandwidth() {
-  // Far beyond any cache, unless the device is so slow that less takes long enough.
+  // The copy is far larger than any cache, unless the device is so slow that a smaller one takes long enough.
   const double most_bytes = smaller(1e9, free_device_bytes().value_or(node_memory_left(1)) / 8), long_enough = 0.05;
   const Space space;
   for (Index count = Index{1} << 12;; count *= 2) {

@@ -9,7 +9,7 @@
 
 namespace mcmhd {
 
-/// "OpenMP", "Cuda", "HIP", ...
+/// The back end's name: "OpenMP", "Cuda", "HIP" and so on.
 std::string backend_name();
 
 std::string kokkos_version();
@@ -28,13 +28,13 @@ std::vector<int> listed_devices(const char* list, int count);
 /// The cores that the process may run on, by their numbers. Empty if the system does not tell.
 std::vector<int> usable_cores();
 
-/// As in 40701 for 4.7.01.
+/// Kokkos's version as one number: 40701 for 4.7.01.
 int kokkos_version_number();
 
 /// Starts Kokkos, unless the calling program has, and takes its flags out of the arguments. True if it did start it.
 bool start_kokkos(int& argc, char** argv);
 void stop_kokkos();
-/// Throws std::logic_error if it is not running.
+/// Throws std::logic_error if Kokkos is not running.
 void require_kokkos();
 
 /// The model of the GPU in use, or of the CPU.
@@ -43,7 +43,7 @@ std::string device_name();
 /// The compiler of the kernels, and for a GPU the versions of the toolkit and of the driver.
 std::string device_software();
 
-/// Of a copy within the device's memory, in bytes read and written a second.
+/// The speed of a copy within the device's memory, in bytes read and written a second.
 double copy_bandwidth();
 
 /// The threads that can run at once.
@@ -52,7 +52,7 @@ int concurrency();
 /// The free memory of a GPU; nothing on a CPU.
 std::optional<double> free_device_bytes();
 
-/// The same for all processes that use this GPU, and for no other in a cluster. Empty on a CPU.
+/// A name that is the same for all processes that use this GPU, and for no other GPU in a cluster. Empty on a CPU.
 std::string gpu_identity();
 
 /// True for a CPU, and for a GPU that has no memory of its own, such as an MI300A.

@@ -6,7 +6,7 @@
 
 namespace mcmhd {
 
-/// `Real` is a float, or a pack of them.
+/// A value with its derivative along one direction. `Real` is a float, or a pack of them.
 template <class Real>
 struct Dual {
   Real value, derivative;

@@ -31,12 +31,13 @@ class LaneSums {
     for (int k = 0; k < count; ++k) leading.store(own_[k].entries, combine(k, leading.load(own_[k].entries), terms[k]));
   }
 
-  /// A GPU's team overwrites its scratch.
+  /// Combines the lanes into `totals`. A GPU's team overwrites its scratch to do so.
   MCMHD_INLINE void total(const Worker& worker, double* totals) const {
     if constexpr (on_cpu) {
       for (int k = 0; k < count; ++k) totals[k] = total_of(k, own_[k].entries, lanes, 1);
     } else {
-      // In two stages, so that no thread has a long chain of additions. The odd pitch spreads the sums over the banks.
+      // The team adds in two stages, so that no thread has a long chain of additions. The odd pitch spreads the sums
+      // over the banks.
       constexpr int parts = 8;
       const int pitch = unhoisted(worker.size() + 1);
       Real* all = worker.scratch<Real>();
@@ -76,10 +77,10 @@ struct Piece {
   int size;
 };
 
-/// The entries in a block of a piece, and the threads of a GPU's team that works on pieces.
+/// The entries in a group of a piece, which are also the threads of a GPU's team that works on pieces.
 constexpr int flat_lanes = 128;
 
-/// For sum_over_entries with so many sums.
+/// The team that sum_over_entries needs for so many sums.
 constexpr TeamShape flat_team(int sums, int real_bytes) {
   return on_cpu ? TeamShape{1, 0} : TeamShape{flat_lanes, sums_scratch_bytes(sums, real_bytes, flat_lanes)};
 }
@@ -90,7 +91,7 @@ MCMHD_INLINE Piece piece_of(Index length, int pieces, int piece) {
   return {begin, static_cast<int>(smaller(size, length - begin))};
 }
 
-/// body(lanes) over the piece, in packs that suit `Real`.
+/// Calls body(lanes) over the piece, in packs that suit `Real`.
 template <class Real, class Body>
 MCMHD_INLINE void for_each_entry(const Worker& worker, Piece piece, const Body& body) {
   worker.for_each_pack<native_lanes<Real>>({0, piece.size}, [&](auto i) { body(i + piece.begin); });
@@ -101,7 +102,8 @@ MCMHD_INLINE void for_each_entry(const Worker& worker, Piece piece, const Body& 
 struct Interleaving {
   int run, fields;
 
-  /// body(field, lanes) over the piece, up to N entries of one field at a time. The lanes count from the piece's start.
+  /// Calls body(field, lanes) over the piece, up to N entries of one field at a time. The lanes count from the piece's
+  /// start.
   template <int N, class Body>
   MCMHD_INLINE void for_each(const Worker& worker, Piece piece, const Body& body) const {
     const auto start = static_cast<int>(piece.begin % (Index{run} * fields));
@@ -121,8 +123,8 @@ MCMHD_INLINE void clear(const Worker& worker, Piece piece, float* vector) {
   for_each_entry<float>(worker, piece, [&](auto i) { i.store(vector, i.all(0.F)); });
 }
 
-/// Reduces the terms that body(field, lanes) returns over the piece, up to N entries at a time. With a stride, only
-/// one of every so many blocks of entries counts.
+/// Reduces the terms that body(field, lanes) returns over the piece, up to N entries at a time. With a stride, only one
+/// of every so many groups of entries counts.
 template <class Real, int N, int Sums, int Maxima = 0, class Body>
 MCMHD_INLINE void sum_over_entries(const Worker& worker, Piece piece, Interleaving layout, double* totals,
                                    const Body& body, int stride = 1) {

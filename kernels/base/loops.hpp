@@ -14,7 +14,7 @@ struct TeamShape {
 /// A team with its scratch memory, which every pass divides up anew.
 class Worker {
  public:
-  /// A GPU's scratch comes aligned, and needs no room for that.
+  /// A CPU's scratch is padded so that it can start on a cache line. A GPU's comes aligned.
   static constexpr int cache_line = 64, padding = on_cpu ? cache_line : 0;
 
   MCMHD_INLINE Worker(const Team& team, int scratch_bytes)
@@ -37,15 +37,15 @@ class Worker {
     if constexpr (!on_cpu) team_.team_barrier();
   }
 
-  /// body(i) for i below `count`, unvectorised.
+  /// Calls body(i) for i below `count`, unvectorised.
   template <class Body>
   MCMHD_INLINE void for_each(int count, const Body& body) const {
     MCMHD_KEEP_ROLLED
     for (int i = rank(); i < count; i += size()) body(i);
   }
 
-  /// body(lanes) over entries that do not depend on each other, up to N at a time. With `Whole`, their number is a
-  /// multiple of N.
+  /// Calls body(lanes) over entries that do not depend on each other, up to N at a time. With `Whole`, their number is
+  /// a multiple of N.
   template <int N, bool Whole = false, class Body>
   MCMHD_INLINE void for_each_pack(Range entries, const Body& body) const {
     if constexpr (on_cpu) {
@@ -58,7 +58,7 @@ class Worker {
   }
 
  private:
-  /// Fewer than 2 N entries are left.
+  /// Does the last entries, which are fewer than 2 N, in ever narrower packs.
   template <int N, class Body>
   MCMHD_INLINE static void finish_packs(Index x, Index end, const Body& body) {
     if constexpr (N <= 2) {
@@ -97,8 +97,8 @@ TeamPolicy<ResidentThreads> worker_policy(const Space& space, Index teams, TeamS
   return policy;
 }
 
-/// use(k, load(k)) for k below `Count`. A load cannot pass a store, so a GPU starts all its loads first, and then waits
-/// for its memory once.
+/// Calls use(k, load(k)) for k below `Count`. A load cannot pass a store, so a GPU starts all its loads first, and then
+/// waits for its memory once.
 template <int Count, class Load, class Use>
 MCMHD_INLINE void load_then_use(const Load& load, const Use& use) {
   if constexpr (on_cpu) {

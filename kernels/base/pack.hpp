@@ -92,7 +92,7 @@ MCMHD_INLINE Values interleaved(Values a, Values b, std::index_sequence<Lane...>
   return Values{(Lane % 2 == 0 ? a : b)[From + Lane / 2]...};
 }
 
-/// Of a square of packs.
+/// The transpose of N packs of N numbers each.
 template <class Values, int N>
 MCMHD_INLINE Array<Values, N> transposed(Array<Values, N> rows) {
   if constexpr (N > 1) {

@@ -11,7 +11,8 @@ namespace mcmhd {
 template <class Real>
 using BitsOf = Pack<std::uint64_t, sizeof(Real) / sizeof(std::uint64_t)>;
 
-/// Estrin's scheme. Its chain of dependent operations, which sets the speed here, is a third of Horner's.
+/// A polynomial by Estrin's scheme. Its chain of dependent operations, which sets the speed here, is a third of
+/// Horner's.
 template <int N, class Real, class Coefficient = double>
 MCMHD_INLINE Real polynomial(Real x, const Array<Coefficient, N>& coefficients) {
   Array<Real, (N + 1) / 2> pairs;

@@ -10,7 +10,7 @@ namespace mcmhd {
 /// A source or a sink that is one of several kinds derives from this, and has visit(use).
 struct SeveralKinds {};
 
-/// Calls use(kind).
+/// Calls use(kind) with the kind that a source or a sink holds, or with the object itself if it has only one.
 template <class Given, class Use>
 MCMHD_INLINE void visit_kind(const Given& given, const Use& use) {
   if constexpr (std::is_base_of_v<SeveralKinds, Given>) {

@@ -16,7 +16,8 @@
 
 namespace mcmhd {
 
-/// Without `Magnetic` they are the Navier-Stokes equations: B has no components, so every loop over those is empty.
+/// Without `Magnetic` the equations are those of Navier and Stokes: B has no components, so every loop over them is
+/// empty.
 template <class Geometry, class GasLaw, bool Magnetic>
 struct Equations : Geometry {
   using Gas = GasLaw;
@@ -40,7 +41,7 @@ struct Equations : Geometry {
   MCMHD_INLINE static constexpr int component(int field) { return layout().component(field); }
   MCMHD_INLINE static constexpr int block(int unknown) { return layout().block(unknown); }
   MCMHD_INLINE static constexpr Plane plane(int emf_component) { return plane_among(components, emf_component); }
-  /// The momentum of which a field of the velocity is the quotient by rho.
+  /// The field of m that belongs to a field of u.
   MCMHD_INLINE static constexpr int momentum_of(int velocity) { return m + velocity - u; }
 
   // Primitives
@@ -87,7 +88,7 @@ struct Equations : Geometry {
 
   // Sources
 
-  /// rho g
+  /// The weight rho g.
   template <class Value, class Real>
   MCMHD_INLINE static auto gravity_force(const Value& value, const Array<Real, 3>& gravity) {
     Array<decltype(value(rho)), components> force;

@@ -20,7 +20,7 @@ constexpr const char* symbol_of(Role role) {
 
 struct FieldLayout {
   int components = 2;    ///< The components of a vector
-  bool magnetic = true;  ///< Otherwise there is no field B, and no induction equation
+  bool magnetic = true;  ///< False if there is no field B, and no induction equation
 
   MCMHD_INLINE static constexpr bool is_vector(Role role) { return role != Role::density && role != Role::pressure; }
   MCMHD_INLINE constexpr int size(Role role) const {

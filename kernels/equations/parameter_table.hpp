@@ -10,15 +10,15 @@
 namespace mcmhd {
 
 struct Parameter {
-  const char* name;  ///< Its key in `[physics]`
+  const char* name;  ///< The parameter's key in `[physics]`
   double Parameters::*member;
-  std::optional<double> default_value;  ///< None if a case must give it
+  std::optional<double> default_value;  ///< The default, or none if a case must give the parameter
   double least;
   const char* requirement;   ///< What an error says of a value below the least
-  bool is_magnetic = false;  ///< It has no effect without a magnetic field
+  bool is_magnetic = false;  ///< The parameter has no effect without a magnetic field
 };
 
-/// Stored runs are sealed with these in this order, so a new one goes at the end.
+/// Stored runs are sealed with the parameters in this order, so a new one goes at the end.
 inline constexpr std::array parameter_table{
     Parameter{"mu", &Parameters::mu, {}, 0, "it must be positive or zero"},
     Parameter{"lambda", &Parameters::lambda, 0, std::numeric_limits<double>::lowest(), ""},

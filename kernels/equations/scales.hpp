@@ -7,14 +7,15 @@
 namespace mcmhd {
 
 struct Scales {
-  /// The typical size of each field. They are powers of two, so scaling rounds nothing.
+  /// The typical size of each field. The sizes are powers of two, so scaling rounds nothing.
   Array<double, most_fields> sizes{{1, 1, 1, 1, 1, 1, 1}};
   /// A generous bound on the residual that round-off leaves, relative to the state. Zero until it is measured.
   double round_off = 0;
-  /// Multiplies single-precision vectors, to keep them in the middle of their range. It follows the changes' size.
+  /// The factor that keeps single-precision vectors in the middle of their range. It follows the size of a step's
+  /// change.
   double residual_scale = 1 << 20;
 
-  /// For each field, `factor` times its size, or `factor` over it.
+  /// Each field's size times a factor. dividing() gives the factor over each size.
   MCMHD_INLINE Array<double, most_fields> times(double factor) const {
     Array<double, most_fields> products;
     MCMHD_UNROLL

@@ -67,7 +67,7 @@ constexpr std::uint32_t codes_that_give(BoundaryQuantity quantity) {
   return codes;
 }
 
-/// A device reads the table through these constants.
+/// A device reads the table of ghost rules through these constants.
 template <BoundaryQuantity Quantity>
 constexpr std::uint32_t giving_codes = codes_that_give(Quantity);
 

@@ -6,7 +6,7 @@
 
 namespace mcmhd {
 
-/// Calls function(equations) with those of the grid's geometry, and with or without a magnetic field.
+/// Calls function(equations) with the equations of the grid's geometry, with or without a magnetic field.
 template <bool Magnetic, class Function>
 auto with_geometry(const Grid& grid, const Function& function) {
   if (grid.dim == 3) return function(Equations<Geometry<3, 3>, BarotropicGas, Magnetic>{});
@@ -14,7 +14,7 @@ auto with_geometry(const Grid& grid, const Function& function) {
   return function(Equations<Geometry<2, 2>, BarotropicGas, Magnetic>{});
 }
 
-/// Calls function(equations) with those that the grid's layout holds.
+/// Calls function(equations) with the equations whose unknowns the grid holds.
 template <class Function>
 auto with_equations(const Grid& grid, const Function& function) {
   return grid.layout.magnetic ? with_geometry<true>(grid, function) : with_geometry<false>(grid, function);

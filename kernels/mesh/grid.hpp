@@ -18,8 +18,9 @@ struct Grid {
   int width = 1, lines = 1, layers = 1;
   FieldLayout layout{larger(dim, 2)};
   std::uint32_t packed_ends = 0;  ///< The boundaries, in bits, as a GPU cannot index an array in its registers
-  int order = 1;  ///< The scheme's: 1, 2 or 4. It also decides what a cell's value, a derivative and an integral are
-  double h = 1;   ///< The shortest of the sides
+  /// The scheme's order: 1, 2 or 4. It also decides what a cell's value, a derivative and an integral are.
+  int order = 1;
+  double h = 1;                                ///< The shortest of the sides
   Array<double, 3> sides{{1, 1, 1}}, lower{};  ///< The data of each axis's metric()
 
   /// The values in one cell.
@@ -34,7 +35,7 @@ struct Grid {
   MCMHD_INLINE Index cells() const { return pencils() * width; }
   /// The number of values in one sample.
   MCMHD_INLINE Index unknowns() const { return cells() * fields(); }
-  /// About where a sample's Krylov vectors no longer fit one core's share of a CPU's cache.
+  /// True from about the size at which a sample's Krylov vectors no longer fit one core's share of a CPU's cache.
   MCMHD_INLINE bool outgrows_cache() const { return cells() > 16'000; }
 
   MCMHD_INLINE int layer_axis() const { return dim == 3 ? 2 : 1; }
@@ -48,7 +49,8 @@ struct Grid {
             axis == 0 ? to : cell.x};
   }
 
-  /// An axis that the mesh lacks has one cell of width 1. Constant indices keep the arrays in a GPU's registers.
+  /// The metric of one axis. An axis that the mesh lacks has one cell of width 1. Constant indices keep the arrays in a
+  /// GPU's registers.
   MCMHD_INLINE AxisMetric metric(int axis) const {
     return {cells_along(axis),
             axis == 0   ? lower[0]
@@ -71,7 +73,7 @@ struct Grid {
     return {{number / sides[0], dim > 1 ? number / sides[1] : 0, dim > 2 ? number / sides[2] : 0}};
   }
 
-  /// `upper` is 0 or 1.
+  /// The boundary at the lower or upper end of an axis, where `upper` is 0 or 1.
   MCMHD_INLINE Boundary end(int axis, int upper) const {
     return Boundary::from_code(packed_ends >> place_of_end(axis, upper));
   }
@@ -80,7 +82,7 @@ struct Grid {
     packed_ends = (packed_ends & ~own_bits) | end.code() << place_of_end(axis, upper);
   }
   MCMHD_INLINE static int place_of_end(int axis, int upper) { return Boundary::code_bits * (2 * axis + upper); }
-  /// Not periodic.
+  /// An axis is closed if it is not periodic.
   MCMHD_INLINE bool closed(int axis) const { return end(axis, 0).type != Boundary::periodic; }
   MCMHD_INLINE bool is_periodic() const { return packed_ends == 0; }
   MCMHD_INLINE bool beyond_end(int axis, int cell) const {
