@@ -8,7 +8,7 @@
 
 namespace mcmhd {
 
-/// Indexed (sample, field, pencil, x), and laid out within a sample as Grid::offset says.
+/// The values of some samples, indexed (sample, field, pencil, x), and laid out within a sample as Grid::offset says.
 using Fields = Kokkos::View<double****, Kokkos::LayoutStride, Space>;
 
 inline Fields allocate_fields(const std::string& label, const Grid& grid, Index samples) {
@@ -33,7 +33,7 @@ struct Batch {
   Fields state;
   Fields sources;  ///< The forcing's rates of change; empty without one
   DeviceArray<Coefficients*> coefficients;
-  DeviceArray<double*> weights;  ///< See CellWeights
+  DeviceArray<double*> weights;  ///< The table of stencil weights: see CellWeights
   int size = 0;                  ///< The samples in use, from slot 0 on.
 };
 

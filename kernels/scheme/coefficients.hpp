@@ -6,15 +6,15 @@
 
 namespace mcmhd {
 
-/// What may differ from sample to sample.
+/// The numbers that may differ from sample to sample.
 struct Coefficients : Parameters {
   BoundaryData boundaries{};
 };
 
-/// What all samples share.
+/// The numbers that all samples share.
 struct Scheme {
   double dt = 0;
-  double diffusion = 0;  ///< A speed: h^epsilon in the paper
+  double diffusion = 0;  ///< The artificial diffusion, as a speed: h^epsilon in the paper
 };
 
 }  // namespace mcmhd

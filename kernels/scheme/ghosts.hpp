@@ -28,7 +28,7 @@ MCMHD_INLINE Real induced_by_wall(Plane plane, int axis, const Array<Real, 3>& w
   return plane.j == axis ? wall_u[plane.i] : plane.i == axis ? -wall_u[plane.j] : 0;
 }
 
-/// Of a tangential component of emf.
+/// The ghost's value of a tangential component of the emf.
 template <class Number, class Real>
 MCMHD_INLINE Number ghost_emf(Plane plane, Number inside, Number normal_B, int axis, Boundary end,
                               const Array<Real, 3>& wall_u) {
@@ -39,8 +39,8 @@ MCMHD_INLINE Number ghost_emf(Plane plane, Number inside, Number normal_B, int a
 /// Mends a cell at an outflow boundary through which the fluid comes in. The differences of emf and B are central, so
 /// they would let the cell downstream change what enters, and that feeds on itself.
 ///
-/// It reads the primitives and emf of the cell and its inner neighbour, and changes the ghost's emf and the cell's
-/// force.
+/// The mending reads the primitives and the emf of the cell and of its inner neighbour, and changes the ghost's emf and
+/// the cell's force.
 template <class Eq, class Primitives, class CentralTerms, class LocalTerms, class Values, class Real>
 MCMHD_INLINE void hold_inflow(const Primitives& own, const Primitives& inner, const CentralTerms& own_terms,
                               const CentralTerms& inner_terms, const CentralTerms& ghost_terms, const LocalTerms& local,

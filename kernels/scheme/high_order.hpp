@@ -7,8 +7,8 @@
 
 namespace mcmhd {
 
-// Both kinds of weights have sum(op, value, wall), where value(k) is that of the cell k further along the axis, and
-// wall(upper) that which a boundary may give.
+// InteriorWeights and BoundaryWeights both have sum(op, value, wall). There value(k) is the value of the cell k further
+// along the axis, and wall(upper) the value that a boundary may give.
 
 template <int Order, class Real>
 struct InteriorWeights {
@@ -32,7 +32,7 @@ struct InteriorWeights {
   }
 };
 
-/// For N cells along x.
+/// The weights near a boundary, read from the table for N neighbouring cells along x.
 template <int Order, class Real, int N>
 struct BoundaryWeights {
   static constexpr int carried_above = Order == 2 ? 1 : 3;
@@ -47,7 +47,7 @@ struct BoundaryWeights {
   MCMHD_INLINE Pack<Real, N> carried(int k) const { return weight(Operator::carried, k); }
   MCMHD_INLINE Pack<Real, N> over_volume() const { return weight(Operator::over_volume, 0); }
 
-  /// By differences from the cell's own value, so that a uniform state stays exactly so.
+  /// The sum is formed from differences from the cell's own value, so that a uniform state stays exactly uniform.
   template <class Value, class Wall>
   MCMHD_INLINE auto sum(Operator op, const Value& value, const Wall& wall) const {
     constexpr int below = Order / 2 + 1;
@@ -65,8 +65,9 @@ struct BoundaryWeights {
 
 /// Gives local(term, value) the fluxes of rho and m through the cell's lower face, the pressure's among them.
 ///
-/// Where the flow is smooth they are central, with a high difference that damps the shortest waves. At a shock they are
-/// those of the first order. `dissipation` is a stencil of Limit, and wall_u(upper) the velocity of a wall.
+/// Where the flow is smooth the fluxes are central, with a high difference that damps the shortest waves. At a shock
+/// they are those of the first order. `dissipation` is a stencil of the Dissipation, and wall_u(upper) is the velocity
+/// of a wall.
 template <class Eq, class Stencil, class DissipationStencil, class Weights, class WallU, class Real, class StoreLocal>
 MCMHD_INLINE void high_order_fluxes(const Stencil& s, const DissipationStencil& dissipation, int axis,
                                     const Weights& weights, const WallU& wall_u, const Factors<Real>& c,
@@ -88,9 +89,9 @@ MCMHD_INLINE void high_order_fluxes(const Stencil& s, const DissipationStencil& 
     flux_weights[above + k] = (smooth * weights.carried(k)) * s(Eq::u + axis, axis, k);
   Number upwinded = shock * face_velocity<Eq, Real>(s, axis);
   std::remove_const_t<decltype(smooth)> damped = smooth;
-  // A step that has fallen back, which alone has the paper's diffusion, upwinds everywhere. It keeps the wide weights
-  // for the face's velocity and pressure: by a wall the mean of two cells does not suit the cells' flux_weights, and in
-  // slow flow that error becomes a false strain.
+  // A step that has fallen back, which alone has the paper's diffusion, upwinds everywhere. It keeps the wide stencils
+  // for the face's velocity and pressure: by a wall the mean of two cells does not suit the cells' volumes, and in slow
+  // flow that error becomes a false strain.
   if (above > 1 && c.diffusion > 0) {
     MCMHD_UNROLL
     for (int k = 0; k < 2 * above; ++k) {
@@ -122,7 +123,7 @@ MCMHD_INLINE void high_order_fluxes(const Stencil& s, const DissipationStencil& 
   });
 }
 
-/// B is diffused through emf, which keeps div B.
+/// The fluid's resistivity plus the sensors'. Diffusing B through the emf keeps div B.
 template <class DissipationStencil, class Real>
 MCMHD_INLINE auto total_resistivity(const DissipationStencil& dissipation, const Factors<Real>& c) {
   return c.zeta + c.side * c.mesh_speed * dissipation(Dissipation::resistivity);
@@ -139,7 +140,7 @@ MCMHD_INLINE auto with_less_lag(const Stencil& s, const Factors<Real>& c) {
   };
 }
 
-/// A cell whose central differences have been found by wider weights than its nearest neighbours.
+/// A cell whose central differences have been found by a wider stencil than its nearest neighbours.
 template <class Stencil, int Axes, int Fields>
 struct Differenced {
   const Stencil& stencil;

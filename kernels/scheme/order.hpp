@@ -5,7 +5,7 @@
 
 namespace mcmhd {
 
-/// In the place of an order, for code that serves all.
+/// any_order stands in the place of an order, for code that serves all of them.
 constexpr int any_order = 0;
 
 /// Calls function(order), with the order as a constant.

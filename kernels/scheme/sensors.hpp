@@ -1,6 +1,7 @@
 // How much dissipation the high-order schemes need in a cell: see docs/high-order.md.
 //
-// The dissipation are taken from the state before a step and held during it, so they leave its equations smooth.
+// The dissipation coefficients are taken from the state before a step and held during it, so they leave its equations
+// smooth.
 #pragma once
 
 #include "kernels/equations/barotropic_gas.hpp"
@@ -8,16 +9,18 @@
 
 namespace mcmhd {
 
-/// Each cell's dissipation. All but the first are speeds, as Courant numbers, and a face has the sum of its two cells'.
+/// The numbers of a cell's dissipation coefficients. All but the first are speeds, given as Courant numbers, and a face
+/// has the sum of its two cells'.
 struct Dissipation {
-  static constexpr int shock = 0;  ///< From 0 in smooth flow to 1
+  static constexpr int shock = 0;  ///< The share of the first order's fluxes: from 0 in smooth flow to 1
   static constexpr int diffusion = 1, rho_damping = 2, m_damping = 3, resistivity = 4, count = 5;
 };
 
 /// The cells along each axis that a sensor looks at.
 constexpr int sensor_width = 7;
 
-/// The k-th of those about a cell. By a boundary they lie to one side, and a gap of fewer has no roughness.
+/// The position of the k-th cell that a cell's sensor looks at. By a boundary those cells lie to one side. In a gap too
+/// narrow for them all are the cell itself, so nothing is rough.
 MCMHD_INLINE int sensor_cell(const Grid& grid, int axis, int cell, int k) {
   constexpr int half = sensor_width / 2;
   const int count = grid.cells_along(axis);
@@ -30,9 +33,9 @@ MCMHD_INLINE int sensor_cell(const Grid& grid, int axis, int cell, int k) {
 template <class Real>
 struct SquaredDifferences {
   Real first{}, fourth{};
-  Real third{};  ///< Central, and so blind to the shortest wave
+  Real third{};  ///< The third difference is central, and so blind to the shortest wave
 
-  /// value(k) is that of the k-th cell of the line.
+  /// Adds one line, on which value(k) is the value of the k-th cell.
   template <class Value>
   MCMHD_INLINE void add(const Value& value) {
     Array<Real, sensor_width - 1> steps;
@@ -49,25 +52,26 @@ struct SquaredDifferences {
   }
 };
 
-/// Keeps a quotient of zeros finite.
+/// This tiny term keeps a quotient of zeros finite.
 constexpr double least_square = 1e-300;
 
-/// From 0 for what is smooth to 1. A kink would spoil the solver's first guess, and a steep rise would amplify its
-/// noise.
+/// A switch that rises from 0 where the higher differences are small beside the first, to 1 where they are large. A
+/// kink would spoil the solver's first guess, and a steep rise would amplify its noise.
 template <class Real>
 MCMHD_INLINE Real roughness_switch(Real higher, Real first) {
   return square(higher / (higher + first + least_square));
 }
 
-/// What turns a state into dissipation.
+/// The sensors turn a state into dissipation coefficients.
 struct Sensors {
   BarotropicGas gas;
   int order;
   double dt_over_h;
   Array<double, 3> h_over_sides;
-  double viscosity, resistivity;  ///< Those that damp sound and B, times dt / h²
+  double viscosity, resistivity;  ///< The diffusivities that damp sound and B, times dt / h²
 
-  /// Of a cell, from its value(field). line_along(axis) gives value(field, k) on the line of cells about it.
+  /// The Dissipation of one cell, from its value(field). line_along(axis) gives value(field, k) on the line of cells
+  /// about it.
   template <class Eq, class Value, class LineAlong>
   MCMHD_INLINE auto dissipation(const Value& value, const LineAlong& line_along) const {
     using Real = decltype(value(0));
@@ -126,25 +130,25 @@ struct Sensors {
          Eq::magnetic ? diffusion + added_resistivity * needed(added_resistivity, Real{} + resistivity) : Real{}}};
   }
 
-  // These keep a shock's overshoot to a few percent, and leave a wave of 16 cells alone at fourth order and of 24 at
-  // second. The fourth difference tells the two apart best, but with more of it the switch would feed on its own
-  // effect.
+  // The tuned constants keep a shock's overshoot to a few percent, and leave a wave of 16 cells alone at fourth order
+  // and of 24 at second. The fourth difference tells a shock from a wave best, but with more of it the switch would
+  // feed on its own effect.
   struct Tuning {
-    double third_difference_weight;  ///< Central differences of second order ring unless a front is wide, which this
-                                     ///< one finds
-    double shock_diffusivity;        ///< The diffusivity over h times the speed
-    double damping;                  ///< Of the high difference
+    /// The third difference finds a front that is too narrow for second order, which would ring at it.
+    double third_difference_weight;
+    double shock_diffusivity;  ///< A shock's diffusivity, over h times the fast speed
+    double damping;            ///< The factor of the high difference that damps the shortest waves
   };
   static constexpr double fourth_difference_weight = 12;
   /// The share of the velocity's gradient from which a flow counts as compressed. Fast shocks have three times as much.
   static constexpr double compressing = 0.08;
   /// A gradient of u this far below that of a sound wave with the same rho may be round-off.
   static constexpr double at_rest = 1e-3;
-  /// What a moving loop of field needs against ripples.
+  /// The current sheet's constants are what a moving loop of field needs against ripples.
   static constexpr double sheet_third_difference_weight = 50, sheet_resistivity = 0.03;
   /// Jumps below this share of rho or |B| are round-off. Above it the sensors treat all sizes alike.
   static constexpr double ripple = 1e-13;
-  /// More would only make a long step stiffer.
+  /// Speeds count up to this Courant number. More dissipation would only make a long step stiffer.
   static constexpr double most_courant = 2;
 };
 

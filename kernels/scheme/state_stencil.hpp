@@ -7,7 +7,7 @@
 
 namespace mcmhd {
 
-/// Gives rho, m, B and u.
+/// A stencil that gives rho, m, B and u.
 template <class Eq>
 class StateStencil {
  public:
@@ -53,7 +53,7 @@ class StateStencil {
                : ghost_value<Eq>(field, inside, axis, own, coefficients_.boundaries.at(axis, upper));
   }
 
-  /// Periodic if there is no boundary on that side.
+  /// The boundary on that side of the cell; periodic if there is none.
   MCMHD_INLINE Boundary end(int axis, int side) const { return per_thread(neighbours_[axis][side > 0 ? 1 : 0].end); }
   MCMHD_INLINE bool has_end(int axis, int side) const { return end(axis, side).type != Boundary::periodic; }
 
@@ -84,7 +84,7 @@ class StateStencil {
   Array<Array<Place, 2>, Eq::axes> neighbours_;
 };
 
-/// Of initial data. Zero where it only defines the flux through a boundary.
+/// The div B of initial data. It is zero where it only defines the flux through a boundary.
 template <class Eq>
 MCMHD_INLINE double initial_div_B(const WideStencil<Eq>& wide) {
   if (wide.grid.order == 4) return wide.div_B(Operator::initial);
@@ -92,7 +92,8 @@ MCMHD_INLINE double initial_div_B(const WideStencil<Eq>& wide) {
   return s.has_free_flux() ? 0 : divergence<Eq>(s, Eq::B, wide.grid.over_sides(0.5));
 }
 
-/// The size of that, or less for a field that the fourth order has made, whose free fluxes are no longer those of data.
+/// The size of the initial div B. It is less for a field that the fourth order has made, whose free fluxes are no
+/// longer those of data.
 template <class Eq>
 MCMHD_INLINE double size_of_initial_div_B(const WideStencil<Eq>& wide) {
   const double as_data = std::fabs(initial_div_B(wide));

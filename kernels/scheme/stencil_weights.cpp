@@ -11,7 +11,8 @@ namespace mcmhd {
 namespace {
 
 /// How a central difference ends at a boundary. A cell's derivative is the difference of its faces' values over its
-/// volume, and sums by parts with the volumes as row. The first face is the boundary, to which it extrapolates.
+/// volume, and sums by parts with the volumes as weights. The first face is the boundary, to which the closure
+/// extrapolates.
 struct Closure {
   std::vector<std::vector<double>> faces;
   std::vector<double> volumes;
@@ -23,7 +24,7 @@ Closure closure_of(int order, int interior_order, Boundary end) {
     return numbers;
   };
   if (end.is_solid() && interior_order == 4) {
-    // The only one of four cells that is exact for parabolas.
+    // This is the only closure of four cells that is exact for parabolas.
     return {{over(8, {15, -10, 3}), over(768, {90, 925, -298, 51}), over(768, {5, 325, 587, -149}),
              over(768, {51, -200, 533, 448, -64})},
             over(384, {433, 285, 451, 367})};
@@ -34,7 +35,8 @@ Closure closure_of(int order, int interior_order, Boundary end) {
   return {{{1}}, {1}};
 }
 
-/// The weights along one axis, as row of all its cells and then of its two walls. Lengths count cells.
+/// The operators along one axis as matrices. A row has the weights of all cells, and then those of the two walls.
+/// Lengths count cells.
 class AxisOperators {
  public:
   using Row = std::valarray<double>;
@@ -85,7 +87,7 @@ class AxisOperators {
     return sum;
   }
 
-  /// Each end changes the interior's row by itself, so the two may overlap.
+  /// The interpolation to a face. Each end changes the interior's weights by itself, so the two closures may overlap.
   Row on_face(Operator op, int face) const {
     const auto interior = [&](int cell) {
       return interior_weight(interior_order_, Operator::carried, cell < face ? face - 1 - cell : cell - face);
@@ -99,7 +101,7 @@ class AxisOperators {
       for (int k = 0; k < std::min(static_cast<int>(faces[depth].size()), cells_); ++k)
         row[cell_from(upper, k)] += faces[depth][k] - interior(cell_from(upper, k));
       if (gives(upper, op)) {
-        // The given value takes the place of the extrapolated one, with the row of the extrapolation.
+        // The given value takes the place of the extrapolated one, with the weights of the extrapolation.
         const std::vector<double>& outermost = faces.front();
         const double share = std::accumulate(outermost.begin() + static_cast<int>(std::min(depth, outermost.size())),
                                              outermost.end(), 0.0);
@@ -147,14 +149,15 @@ class AxisOperators {
     nearest.resize(std::min<std::size_t>(nearest.size(), order_));
     if (op >= Operator::normal_gradient) return polynomial(nearest, face, 1);
     if (depth >= closure_depth(order_)) return polynomial(nearest, face, 1) - polynomial(nearest, face, 3) / 24.0;
-    // What makes the Laplacian of each cell from the boundary on that of the polynomial.
+    // Near a boundary the gradient is the one that gives each cell, from the boundary on, the polynomial's Laplacian.
     Row row = polynomial(nearest, face_from(upper, 0), 1);
     for (int k = 0; k < depth; ++k)
       row += (1 - 2 * upper) * volume(cell_from(upper, k)) * polynomial(nearest, cell_from(upper, k) + 0.5, 2);
     return row;
   }
 
-  /// The transpose of a difference times itself, over the places at which that fits between the ends.
+  /// The damping flux is the transpose of a difference times itself, over the places at which that fits between the
+  /// ends.
   Row damping(int face) const {
     const std::vector<double> difference = order_ == 2 ? std::vector{1., -2., 1.} : std::vector{-1., 3., -3., 1.};
     const auto width = static_cast<int>(difference.size());
@@ -166,7 +169,8 @@ class AxisOperators {
     return row;
   }
 
-  /// Differences of these values are the derivative, which keeps Gauss's theorem on the dual cells.
+  /// The value at a centre, from means over the dual cells. Differences of these values are the derivative, which keeps
+  /// Gauss's theorem on the dual cells.
   Row from_dual_cells(int cell) const {
     const Row of_cells = derivative(Operator::initial, cell);
     Row row = none();

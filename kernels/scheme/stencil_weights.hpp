@@ -1,7 +1,7 @@
 // The weights of the high-order schemes' differences and interpolations: see docs/high-order.md.
 //
-// Far from a boundary they are constants. Near one they come from a table, so that one kernel serves all boundaries.
-// Free of Kokkos, for host-only code.
+// Far from a boundary the weights are constants. Near one they come from a table, so that one kernel serves all
+// boundaries. Free of Kokkos, for host-only code.
 #pragma once
 
 #include <vector>
@@ -11,21 +11,21 @@
 namespace mcmhd {
 
 enum class Operator {
-  // 2h times the derivative at a centre. They differ in the boundaries that give the value.
+  // 2h times the derivative at a centre. These operators differ in the boundaries that give the value.
   normal_u,
   tangential_B,
-  emf,  ///< And the normal B
+  emf,  ///< The emf's derivative, which is also that of the normal B
   stress,
-  initial,  ///< Of data, which go on beyond an outflow
-  // On the cell's lower face
-  carried,  ///< Of what the fluid carries, which crosses no wall
+  initial,  ///< The derivative of initial data, which go on beyond an outflow
+  // Values on the cell's lower face
+  carried,  ///< The interpolation of an advective flux, which crosses no wall
   pressure,
   normal_shear,  ///< h times the gradient of the normal u, whose differences are the Laplacian
   tangential_shear,
   normal_gradient,  ///< h times that gradient itself
   tangential_gradient,
   damping,  ///< The odd difference of one more than the order, with the sign of a gradient
-  // At a centre
+  // Values at a centre
   from_dual_cells,  ///< The value, from means between the centres k and k + 1
   over_volume,      ///< One over the cell's weight in integrals
   count
@@ -36,7 +36,8 @@ MCMHD_INLINE constexpr bool is_interpolation(Operator op) {
   return op == Operator::carried || op == Operator::pressure;
 }
 
-/// Of the cell `k` above the nearest one that is above the centre or the face. Those below mirror them.
+/// An operator's weight in the interior. k = 0 is the nearest cell above the centre or the face, and the cells below
+/// mirror those above.
 MCMHD_INLINE constexpr double interior_weight(int order, Operator op, int k) {
   const auto of = [k](double first, double second = 0, double third = 0) {
     return k == 0 ? first : k == 1 ? second : k == 2 ? third : 0;
@@ -68,14 +69,14 @@ struct CellWeights {
       : own(table + Index{axis} * axis_size + margin +
             (cell < kept / 2 ? cell : larger(cell - larger(cells - kept, 0), kept / 2))) {}
 
-  /// Of the cell `k` further along, or of one of the walls' values.
+  /// The weight of the cell `k` further along, or of one of the walls' values.
   MCMHD_INLINE Real& weight(Operator op, int k) const {
     const int entry = (static_cast<int>(op) * slots + reach + k) * pitch;
     return own[entry];
   }
 };
 
-/// For all axes of the mesh; empty at first order.
+/// The table of CellWeights for all axes of the mesh; empty at first order.
 std::vector<double> stencil_weights(const Grid& grid);
 
 /// A cell's weight in integrals along one axis, relative to its side. It differs from 1 near the fourth order's ends.

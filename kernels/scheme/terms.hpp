@@ -34,7 +34,7 @@ struct Factors {
 
   Real dt, side, diffusion, nu, zeta;
   Real mesh_speed = 0;  ///< The speed whose Courant number in a whole step is 1
-  Real lorentz;         ///< Multiplies curl B x B, where B has a unit of its own
+  Real lorentz;         ///< The factor of curl B x B, where B has a unit of its own
   Array<Real, 3> gravity, dt_over_h, dt_over_2h, over_2h, mu_over_h;
 };
 
@@ -66,13 +66,14 @@ MCMHD_INLINE auto own_field(const Stencil& s) {
   return [&s](int field, int /*axis*/) MCMHD_INLINED { return s(field); };
 }
 
-/// w on the cell's lower face.
+/// The normal velocity w on the cell's lower face.
 template <class Eq, class Real, class Stencil>
 MCMHD_INLINE auto face_velocity(const Stencil& s, int axis) {
   return Real{0.5} * (s(Eq::u + axis, axis, -1) + s(Eq::u + axis));
 }
 
-/// Of the values below and above a face with normal velocity w, in the upwind flux with an artificial diffusion.
+/// The weights of the values below and above a face with normal velocity w, in the upwind flux with an artificial
+/// diffusion.
 template <class Number, class Real>
 MCMHD_INLINE Array<Number, 2> upwind_weights(Number w, Real diffusion) {
   const Number outflow = positive_part(w);
@@ -150,8 +151,8 @@ MCMHD_INLINE auto net_outflow(const LocalStencil& local, int field, const Array<
   return sum;
 }
 
-/// What one step takes out of a cell, from stencils of the terms: backward Euler is U - U_old + loss(U) = 0.
-/// `dt_over_h` has the cell's own sides.
+/// A cell's loss is dt times the spatial operator, so that backward Euler is U - U_old + loss(U) = 0. It is found from
+/// stencils of the terms, and `dt_over_h` has the cell's own sides.
 template <class Eq, class CentralStencil, class LocalStencil, class Real, class Values>
 MCMHD_INLINE auto cell_loss(const CentralStencil& central, const LocalStencil& local, const Factors<Real>& c,
                             const Array<Values, 3>& dt_over_h) {

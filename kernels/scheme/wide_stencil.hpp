@@ -28,13 +28,14 @@ struct WeightsAt {
     return total;
   }
 
-  /// Its periodic image, or beyond a boundary the last cell.
+  /// The cell k further along the axis: its periodic image, or beyond a boundary the last cell.
   MCMHD_ONE_COPY Cell neighbour(int axis, int k) const {
     return grid.moved(cell, axis, grid.image(axis, grid.position(cell, axis) + k, CellWeights<double>::reach + 1));
   }
 };
 
-/// In the place of a stencil, for the formulas of kernels/scheme/terms.hpp that read only its central differences.
+/// Differences stand in the place of a stencil, for the formulas of kernels/scheme/terms.hpp that read only its central
+/// differences.
 template <class Function>
 struct Differences {
   Function of;
@@ -55,7 +56,8 @@ struct WideStencil : WeightsAt {
   const double* state;
   const Coefficients& coefficients;
 
-  /// Of B or u. Differences from the nearest value leave a uniform field none.
+  /// An operator applied to a component of B or u. It works on differences from the nearest value, so a uniform field
+  /// gives exactly zero.
   MCMHD_ONE_COPY double difference(Operator op, int field, int axis) const {
     const bool is_velocity = Eq::role(field) == Role::velocity;
     const auto value = [&](int k) {
@@ -95,7 +97,7 @@ struct WideStencil : WeightsAt {
     return total;
   }
 
-  /// On the cell's lower or upper face.
+  /// One entry of grad u, on the cell's lower or upper face.
   MCMHD_INLINE double grad_u(int i, int axis, int upper) const {
     const WideStencil above{
         {table, grid, grid.moved(cell, axis, grid.position(cell, axis) + upper)}, state, coefficients};

@@ -10,7 +10,7 @@ struct StridedFields {
   float* origin;  ///< The first sample's first cell
   int count, ghosts;
   Index sample_stride, field_stride;
-  Array<Index, 3> strides;  ///< Along each axis
+  Array<Index, 3> strides;  ///< The strides along each axis
 
   MCMHD_INLINE Index stride(int axis) const { return axis == 0 ? strides[0] : axis == 1 ? strides[1] : strides[2]; }
 };

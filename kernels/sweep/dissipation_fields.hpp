@@ -1,4 +1,4 @@
-// The high-order schemes' dissipation of one sample: found before a step, and read by its sweeps.
+// The dissipation coefficients of one sample at orders 2 and 4: found before a step, and read by its sweeps.
 #pragma once
 
 #include "kernels/scheme/sensors.hpp"
@@ -12,7 +12,7 @@ namespace mcmhd {
 template <class Eq>
 using DissipationFields = PaddedFields<Eq, 2 * Dissipation::count>;
 
-/// One layer of them, in the precision of a sweep.
+/// One layer of the dissipation coefficients, in the precision of a sweep.
 template <class Eq, class Real>
 struct DissipationLayer {
   typename DissipationFields<Eq>::Layer stored;
@@ -32,7 +32,7 @@ MCMHD_INLINE bool is_at_outflow(const Grid& grid, int axis, int cell) {
          (cell == grid.cells_along(axis) - 1 && grid.end(axis, 1).type == Boundary::outflow);
 }
 
-/// The tile that has a ghost's image writes it.
+/// Gives the coefficients their ghosts along x. The tile that has a ghost's image writes that ghost.
 template <class Eq>
 MCMHD_INLINE void fill_dissipation_ghosts_along_x(const TileLoops<Eq, double>& loops, const Tile& cells,
                                                   const DissipationFields<Eq>& dissipation) {
@@ -92,7 +92,7 @@ class PencilDissipation {
   }
 
  private:
-  /// From a cell to those that its sensors look at.
+  /// The offsets from a cell to the cells that its sensors look at.
   using Offsets = Array<Index, sensor_width>;
 
   MCMHD_INLINE Offsets offsets_along(int axis, int x) const {
@@ -112,7 +112,7 @@ class PencilDissipation {
       return [value, offsets = offsets_along_axis(axis)](int field, int k)
                  MCMHD_INLINED { return value(field, offsets[k]); };
     });
-    // Order 2 falls back to the paper's scheme. Order 4 keeps its wide weights, and needs its sensors with those.
+    // Order 2 falls back to the paper's scheme. Order 4 keeps its wide stencils, and needs its sensors with those.
     const bool is_papers_scheme = fallen_back_ && sensors_.order == 2;
     if (is_papers_scheme) found = {};
     if (is_papers_scheme || at_outflow_ || is_at_outflow(grid_, 0, first_.x + static_cast<int>(x.first)))

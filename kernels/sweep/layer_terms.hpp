@@ -20,7 +20,7 @@ struct SweepConstants {
   }
 };
 
-/// What orders 2 and 4 read besides.
+/// The arrays that only orders 2 and 4 read.
 template <class Eq, class Real>
 struct HighOrderData {
   DissipationFields<Eq> dissipation;
@@ -31,11 +31,12 @@ template <class Eq, class Model>
 class LayerTerms {
  public:
   using Real = typename Model::Real;
-  /// A copy stays in registers through a loop. In double precision or at fourth order a GPU has too few for that.
+  /// A Constant is a copy, which stays in registers through a loop. In double precision or at fourth order a GPU has
+  /// too few for that, and takes a reference.
   template <class T, int Order = 1>
   using Constant = std::conditional_t<on_cpu || (sizeof(Real) == 4 && Order < 4), const T, const T&>;
 
-  /// It keeps references to all but the loops.
+  /// LayerTerms keeps references to all these arguments but the loops.
   MCMHD_INLINE LayerTerms(const TileLoops<Eq, Real>& loops, const ScratchLayout& layout,
                           const SweepConstants<Real>& constants, const Model& model,
                           const HighOrderData<Eq, Real>& data)
@@ -48,7 +49,8 @@ class LayerTerms {
   MCMHD_INLINE const TileLoops<Eq, Real>& loops() const { return primitives_.loops(); }
   MCMHD_INLINE const Primitives<Eq, Model>& primitives() const { return primitives_; }
 
-  /// For a layer within the terms' reach of the tile. Of the ghost layers' only the flux through the upper end is used.
+  /// Finds the terms of a layer within their reach of the tile. A ghost layer's only useful term is the flux through
+  /// the upper end.
   template <int Order>
   MCMHD_INLINE void find(int layer) const {
     if constexpr (Order == 1) {
@@ -122,7 +124,7 @@ class LayerTerms {
           grid_(terms.loops().grid),
           corner_{layer, terms.loops().tile.lines.begin, terms.loops().tile.x.begin} {}
 
-    /// Calls body(weights) with those of some cells along one axis.
+    /// Calls body(weights) with the stencil weights of some cells along one axis.
     template <class Place, class Body>
     MCMHD_INLINE void along(int axis, int line, Place x, const Body& body) const {
       const bool last = axis == Eq::axes - 1;
@@ -145,7 +147,8 @@ class LayerTerms {
     Cell corner_;
   };
 
-  /// Layers that are not there would only enter fluxes that vanish or go unused, or have no weight.
+  /// The window of primitives about a layer. Layers beyond the ghosts are replaced, as they would only enter fluxes
+  /// that vanish, go unused or have no weight.
   template <int Reach>
   MCMHD_INLINE auto primitives_about(int layer) const {
     const bool closed = per_thread(loops().grid.end(Eq::axes - 1, 0)).type != Boundary::periodic;

@@ -5,7 +5,7 @@
 
 namespace mcmhd {
 
-/// Fields are numbered as in Field, with u in the place of m.
+/// The fields are numbered as the unknowns are, with u in the place of m.
 template <class Eq>
 struct Linearisation : PaddedFields<Eq, Eq::unknowns + 1> {
   static constexpr int rho = Eq::rho, u = Eq::m, B = Eq::B;

@@ -11,7 +11,7 @@ class PaddedFields {
  public:
   static constexpr int count = Count;
 
-  /// Lines and x count from the tile's corner.
+  /// One layer of the fields. Lines and x count from the tile's corner.
   struct Layer {
     float* origin;
     int pitch;
@@ -59,7 +59,7 @@ class PaddedFields {
 
   MCMHD_INLINE static bool has_one_layer(const Grid& grid) { return Eq::axes == 2 && grid.dim == 1; }
 
-  /// Rows start aligned; the ghosts before one lie in the padding of the last.
+  /// Pencils start aligned, and the ghosts before one lie in the padding of the one before.
   MCMHD_INLINE static int pitch(const Grid& grid, int halo) { return round_up(grid.width + 2 * halo, 16); }
   MCMHD_INLINE static Index layer_size(const Grid& grid, int halo) {
     return Index{grid.lines + 2 * extra_lines(halo)} * pitch(grid, halo) * count;

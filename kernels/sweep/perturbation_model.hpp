@@ -27,8 +27,8 @@ struct GaussSeidel {
     B_scale = rho_diagonal / ((1 + rho_diagonal) / 2 + resistive);
     m_scale = rho_diagonal;
     if (gauss_seidel) return;
-    // What is left goes with the Fourier preconditioner, which knows only the mean density. It turns the momentum into
-    // a velocity where viscosity is stiff, as that acts on the velocity.
+    // The Fourier preconditioner knows only the mean density, so a scaling is left to do here. That turns the momentum
+    // into a velocity where viscosity is stiff, as viscosity acts on the velocity.
     dt_over_2h = {};
     wave_diagonal = 0;
     rho_diagonal = B_scale = 1;
@@ -39,9 +39,9 @@ struct GaussSeidel {
   float lorentz, rho_diagonal, viscous_diagonal, wave_diagonal, m_scale, B_scale;
 };
 
-/// M is one block Gauss-Seidel preconditioner: rho and B first, by their diagonals, and then the velocity, by its
-/// diagonal and with the forces of the new rho and B. That turns the waves' imaginary eigenvalues into real ones, on
-/// which BiCGStab is at its best, and takes out the stiffness of viscosity where the density is low.
+/// M is one block Gauss-Seidel iteration: rho and B first, by their diagonals, and then the velocity, by its diagonal
+/// and with the forces of the new rho and B. That turns the waves' imaginary eigenvalues into real ones, on which
+/// BiCGStab is at its best, and takes out the stiffness of viscosity where the density is low.
 template <class Eq>
 struct PerturbationModel {
   using Real = float;
@@ -129,7 +129,7 @@ struct PerturbationModel {
 
   Base base;
   bool prefetches;
-  /// A GPU leaves it in the team's scratch, to save registers.
+  /// A GPU leaves the preconditioner's numbers in the team's scratch, to save registers.
   std::conditional_t<on_cpu, GaussSeidel<Eq>, const GaussSeidel<Eq>&> M;
 };
 

@@ -15,7 +15,7 @@ struct ScratchLayer {
   static constexpr int count = Count;
   Real* origin;
   int gpu_line_size;
-  bool gpu_has_pencils;  ///< For each field
+  bool gpu_has_pencils;  ///< On a GPU too, each field has pencils of its own
 
   /// The field's value at x = 0.
   MCMHD_INLINE Real* pencil(int field, int line) const {
@@ -101,7 +101,7 @@ MCMHD_INLINE auto window_of(const LayerAt& layer_at, std::integer_sequence<int, 
   return Window<decltype(layer_at(0)), reach>{{{layer_at(K - reach)...}}};
 }
 
-/// layer_at(k) is the layer k above the middle.
+/// The window whose layer k above the middle is layer_at(k).
 template <int Reach, class LayerAt>
 MCMHD_INLINE auto window_of(const LayerAt& layer_at) {
   return window_of(layer_at, std::make_integer_sequence<int, 2 * Reach + 1>{});

@@ -1,7 +1,7 @@
 // Where a sweep's rings lie in its team's scratch. Free of Kokkos, for host-only code.
 //
-// Either way one pointer reaches all of a cell's fields and its neighbours along x by constant offsets. A CPU has a
-// pencil of fixed length for each field. A GPU keeps a cell's fields together, so its rings are only as wide as the
+// On any hardware one pointer reaches all of a cell's fields and its neighbours along x by constant offsets. A CPU has
+// a pencil of fixed length for each field. A GPU keeps a cell's fields together, so its rings are only as wide as the
 // tile.
 #pragma once
 
@@ -11,7 +11,7 @@
 
 namespace mcmhd {
 
-/// Sweeps in single precision have the preconditioner, which adds a cell to that.
+/// The cells that a sweep reads about its tile: the halo, and in single precision one more for the preconditioner.
 MCMHD_INLINE int sweep_reach(const Grid& grid, int order, int real_bytes) {
   return halo_of(grid, order) + (real_bytes == 4 ? 1 : 0);
 }
@@ -29,25 +29,25 @@ MCMHD_INLINE constexpr int sweep_sums(FieldLayout layout, int real_bytes) {
   return real_bytes == 4 ? 5 : 3 + field_blocks + layout.unknowns();
 }
 
-/// On either side of a CPU's tile, for the halo and the rest of its last pack.
+/// The room on either side of a CPU's tile, for the halo and the rest of its last pack.
 constexpr int cpu_margin = 16;
 
-/// A CPU streams whole pencils much faster than parts of them. An odd number of cache lines spreads them over its sets.
-/// On a GPU a pencil in memory is a wavefront.
+/// The length of a pencil in scratch. A CPU streams whole pencils much faster than parts of them, and an odd number of
+/// cache lines spreads them over its sets. On a GPU a pencil in memory is a wavefront.
 MCMHD_INLINE constexpr int pencil_pitch(Hardware hardware, int axes) {
   return hardware == Hardware::gpu ? wavefront : axes == 2 ? 688 : 112;
 }
 
-/// From one cell to the next on a GPU. An odd distance puts neighbouring threads into different banks.
+/// The distance from one cell to the next on a GPU. An odd one puts neighbouring threads into different banks.
 MCMHD_INLINE constexpr int gpu_cell_size(int fields) { return fields | 1; }
 
 /// The last few layers of some fields. All sizes count numbers.
 struct RingLayout {
-  int corner;  ///< Of the tile, in the first slot
+  int corner;  ///< Where the tile's corner lies, in the first slot
   int depth, layer_size, line_size;
-  int reciprocal;  ///< Of the depth, times 2^16
+  int reciprocal;  ///< 2^16 over the depth
 
-  /// A GPU has no instruction for a remainder.
+  /// Where the tile's corner lies in a layer's slot. The slot is a remainder, for which a GPU has no instruction.
   MCMHD_INLINE int corner_of(int small_number) const {
     return corner + (small_number - (small_number * reciprocal >> 16) * depth) * layer_size;
   }
@@ -56,14 +56,14 @@ struct RingLayout {
 /// What decides the size of a sweep's scratch.
 struct TileShape {
   int width, lines;
-  bool spans_mesh;  ///< Along a periodic x, where it then needs no halo
+  bool spans_mesh;  ///< The tile covers a periodic x, and so needs no halo along it
   int chunk;        ///< The layers that the team works on at once
-  bool one_layer;   ///< Of a 1D mesh, which is its own neighbour
+  bool one_layer;   ///< The mesh is 1D, so its one layer is its own neighbour
 };
 
 struct ScratchLayout {
   RingLayout primitives, central, local;
-  RingLayout losses;  ///< Of the fourth order, which finds them in a loop of their own
+  RingLayout losses;  ///< The fourth order's losses, which it finds in a loop of their own
   int bytes;
 
   template <class Eq>

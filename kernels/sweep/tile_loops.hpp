@@ -43,16 +43,16 @@ class TileLoops {
   }
 
   MCMHD_INLINE int chunk() const { return on_cpu ? 1 : chunk_; }
-  /// This thread's, counted from the chunk's first.
+  /// This thread's layer, counted from the chunk's first.
   MCMHD_INLINE int layer_in_chunk() const { return on_cpu ? 0 : layer_; }
 
   MCMHD_INLINE bool has_end_layers() const { return grid.closed(Eq::axes - 1); }
   MCMHD_INLINE bool has_ends_in_layers() const { return grid.closed(0) || (Eq::axes == 3 && grid.closed(1)); }
   MCMHD_INLINE bool beyond_end(int layer) const { return has_end_layers() && (layer < 0 || layer >= grid.layers); }
-  /// From a layer to its neighbour. The one layer of a 1D mesh is its own.
+  /// The step from a layer to its neighbour. The one layer of a 1D mesh is its own neighbour.
   MCMHD_INLINE int layer_step() const { return Eq::axes == 2 && grid.dim == 1 ? 0 : 1; }
 
-  /// body(layer) for this thread's share of the layers.
+  /// Calls body(layer) for this thread's share of the layers.
   template <class Body>
   MCMHD_INLINE void for_each_layer(Range layers, const Body& body) const {
     for (int layer = layers.begin + layer_in_chunk(); layer < layers.end; layer += chunk()) body(layer);
@@ -62,7 +62,7 @@ class TileLoops {
     return Eq::axes == 2 ? Range{0, 1} : Range{-reach, tile.lines.size() + reach};
   }
 
-  /// body(line, x) on a rectangle. With `Whole`, its width is a multiple of the lanes.
+  /// Calls body(line, x) on a rectangle. With `Whole`, its width is a multiple of the lanes.
   template <bool Whole = false, class Body>
   MCMHD_INLINE void over(Range lines, Range xs, const Body& body) const {
     if constexpr (on_cpu) {
@@ -80,7 +80,7 @@ class TileLoops {
     }
   }
 
-  /// body(line, xs) with this thread's share of each pencil of a rectangle. In 2D there is one pencil.
+  /// Calls body(line, xs) with this thread's share of each pencil of a rectangle. In 2D there is one pencil.
   template <class Body>
   MCMHD_INLINE void on_pencils(Range lines, Range xs, const Body& body) const {
     if constexpr (on_cpu) {
@@ -92,7 +92,7 @@ class TileLoops {
     }
   }
 
-  /// body(line, x, entries) on the tile's own cells, where entries(field) are their places in a vector.
+  /// Calls body(line, x, entries) on the tile's own cells, where entries(field) are their places in a vector.
   template <class Body>
   MCMHD_INLINE void owned(int layer, const Body& body) const {
     const Index corner = grid.offset(0, layer, tile.lines.begin, tile.x.begin), width = grid.width;
@@ -102,8 +102,8 @@ class TileLoops {
     });
   }
 
-  /// body(line, x) on the tile and `reach` cells around it, in aligned packs. What fills these up is rubbish that no
-  /// cell reads. A tile that spans the mesh leaves out the cells on either side, which wrap() supplies.
+  /// Calls body(line, x) on the tile and `reach` cells around it, in aligned packs. What fills the packs up is rubbish
+  /// that no cell reads. A tile that spans the mesh leaves out the cells on either side, which wrap() supplies.
   ///
   /// In 3D a CPU has too few registers for several bodies at once, and so takes them in turn on each line.
   template <class... Bodies>
@@ -117,15 +117,15 @@ class TileLoops {
     }
   }
 
-  /// The same on the cells whose lower faces are those of the tile's own.
+  /// Calls body(line, x) on the cells whose lower faces are the faces of the tile's own cells.
   template <class Body>
   MCMHD_INLINE void on_faces(const Body& body) const {
     over<true>({0, Eq::axes == 2 ? 1 : tile.lines.size() + 1},
                {0, round_up(tile.x.size() + (spans_mesh ? 0 : 1), +lanes)}, body);
   }
 
-  /// body(line, x) on the cells of a layer at one end of a closed axis, as far as they lie within `reach`. For the last
-  /// axis those are all.
+  /// Calls body(line, x) on the cells of a layer at one end of a closed axis, as far as they lie within `reach`. For
+  /// the last axis those are all the layer's cells.
   template <class Body>
   MCMHD_INLINE void at_end(int axis, int upper, int reach, const Body& body) const {
     const auto span = [&](int along, Range own) {

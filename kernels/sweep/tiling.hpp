@@ -30,14 +30,14 @@ class Tiling {
     return {x_[tile % x_.count], lines_[rest % lines_.count], layers_[rest / lines_.count]};
   }
 
-  /// Of the largest tile.
+  /// The shape of the largest tile.
   MCMHD_INLINE TileShape shape() const {
     return {x_.size, lines_.size, may_span_ && x_.count == 1, chunk_, one_layer_};
   }
   MCMHD_INLINE const ScratchLayout& scratch() const { return scratch_; }
   int threads() const { return threads_; }
   int team_scratch_bytes() const { return team_scratch_bytes_; }
-  /// Of all tiles' rings, if those are not in the teams' scratch.
+  /// The memory for all tiles' rings, if those are not in the teams' scratch.
   Index memory_bytes() const { return memory_bytes_; }
 
  private:
@@ -46,7 +46,7 @@ class Tiling {
     MCMHD_INLINE Range operator[](int i) const { return {i * size, smaller((i + 1) * size, cells)}; }
   };
 
-  /// Into equal parts, whose size is a multiple of that number unless there is only one.
+  /// Cuts the cells into equal parts, whose size is a multiple of `multiple` unless there is only one.
   static Cut cut(int cells, int largest, int multiple = 1);
 
   void cut_for_cpu(const Grid& grid, int real_bytes);

@@ -8,7 +8,7 @@
 
 namespace mcmhd {
 
-/// The unit of length is the cell's shortest side.
+/// The units of density, speed and field. The unit of length is the cell's shortest side.
 template <class Eq>
 struct Units {
   /// A weak field is measured in units of about so many times its own size, since the induction equation is linear.
@@ -24,7 +24,7 @@ struct Units {
         speed(scales.sizes[Eq::m] / density),
         field(Eq::magnetic ? scales.sizes[Eq::B] : 1) {}
 
-  /// From typical values.
+  /// Chooses the units from typical values.
   MCMHD_INLINE Units(double rho, double fastest, double B)
       : density(power_of_16_near(rho)), speed(power_of_16_near(fastest)), field(equipartition_field()) {
     if (B > faintest_field * field) field = smaller(field, power_of_16_near(weak_field_unit * B));
@@ -60,7 +60,7 @@ struct Units {
   }
 
  private:
-  /// Steps this coarse leave a dimensionless case in its own units.
+  /// The power of 16 nearest to a size. Steps this coarse leave a dimensionless case in its own units.
   MCMHD_INLINE static double power_of_16_near(double size) {
     return is_finite(size) && size > 0 ? std::ldexp(1.0, 4 * static_cast<int>(std::floor(std::log2(size) / 4 + 0.5)))
                                        : 1;
