@@ -8,7 +8,7 @@
 
 namespace mcmhd {
 
-/// It has a block for each pair of slices within `reach` of each other.
+/// The matrix has a block for each pair of slices within `reach` of each other.
 class BandMatrix {
  public:
   MCMHD_INLINE BandMatrix(const FourierLayout& layout, int reach, float* factors, int mode)
@@ -18,7 +18,7 @@ class BandMatrix {
         lower_{factors + Index{2} * (mode / mode_group) * size_ * half_ * group_floats + mode % mode_group},
         upper_(lower_.from(Index{size_} * half_)) {}
 
-  /// entry(r, c) is the matrix. U's diagonal is stored as its inverse.
+  /// Factors the matrix whose entries are entry(r, c). U's diagonal is stored as its inverse.
   template <class Entry>
   MCMHD_INLINE void factor(const Entry& entry) const {
     MCMHD_KEEP_ROLLED
@@ -45,7 +45,7 @@ class BandMatrix {
     }
     MCMHD_KEEP_ROLLED
     for (int r = size_ - 1; r >= 0; --r) {
-      // From the far end, so that the newest unknown is needed last.
+      // The sum runs from the far end, so that the newest unknown is needed last.
       const int last = band_of(r).end - 1;
       x.set(r, (x[r] - dot<-1>(U(r, last), x.from(last), -1, last - r)) * U(r, r)[0]);
     }
@@ -65,7 +65,7 @@ class BandMatrix {
   MCMHD_INLINE Packs L(int r, int c) const { return lower_.from(Index{r} * half_ + (c - r + half_ - 1)); }
   MCMHD_INLINE Packs U(int r, int c) const { return upper_.from(Index{r} * half_ + (c - r)); }
 
-  /// Four sums keep the additions from waiting for each other.
+  /// The dot product of complex packs. Four sums keep the additions from waiting for each other.
   template <int Direction = 1>
   MCMHD_INLINE static ComplexPack dot(Packs a, Packs b, Index b_stride, int count) {
     ComplexPack by_real, by_imaginary;

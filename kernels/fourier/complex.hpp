@@ -6,7 +6,7 @@
 
 namespace mcmhd {
 
-/// Of a group's modes, those that a thread has at once.
+/// The modes of a group that a thread has at once.
 constexpr int mode_lanes = smaller(native_lanes<float>, mode_group);
 
 template <class Real>

@@ -8,7 +8,7 @@
 
 namespace mcmhd {
 
-/// It has two buffers, and each step leaves its result in the other one.
+/// The transform has two buffers, and each step leaves its result in the other one.
 class Fft {
  public:
   using Points = ComplexPacks<float>;
@@ -28,7 +28,7 @@ class Fft {
   MCMHD_INLINE float* values() const { return now_; }
   MCMHD_INLINE Complex<float> root(Index k) const { return {roots_[2 * k], roots_[2 * k + 1]}; }
 
-  /// body(k, from, to) for each k below `count`, on all lines.
+  /// Calls body(k, from, to) for each k below `count`, on all lines.
   template <class Body>
   MCMHD_INLINE void step(int count, const Body& body, bool swaps_parts = false) {
     const auto points = [&](float* buffer, int line) {
@@ -45,7 +45,7 @@ class Fft {
     next_ = from;
   }
 
-  /// Without the factor 1 / period. The inverse is the same transform with the parts swapped.
+  /// Transforms all lines, without the factor 1 / period. The inverse is the same transform with the parts swapped.
   MCMHD_ONE_COPY void transform(bool inverse) {
     int done = 1;
     for (; period_ / done % 4 == 0; done *= 4) radix_4(done, inverse);

@@ -11,7 +11,7 @@
 namespace mcmhd {
 namespace {
 
-/// Half as long again, and quick to transform.
+/// The period of a padded axis: half as long again as the axis, and quick to transform.
 int padded_period(int cells) {
   for (int period = cells + cells / 2 + 1;; ++period) {
     int rest = period;
@@ -34,7 +34,7 @@ std::complex<float> root_of_unity(Index turns, int period) {
 }  // namespace
 
 std::vector<int> band_axes(const Grid& grid) {
-  // A mirror is a slip wall, but for the fourth order's wide weights. It is near any other wall, and far from an
+  // A mirror is a slip wall, but for the fourth order's wide stencils. It is near any other wall, and far from an
   // outflow.
   enum Likeness { periodic, mirror, near_mirror, far_from_mirror };
   const auto kind = [&](int axis) {
@@ -48,7 +48,7 @@ std::vector<int> band_axes(const Grid& grid) {
   std::vector<int> axes(grid.dim);
   std::iota(axes.begin(), axes.end(), 0);
   std::sort(axes.begin(), axes.end(), [&](int a, int b) { return claim(a) > claim(b); });
-  // A turn that spoils more than it mends is no use.
+  // A band axis whose turn would spoil more than it mends is left out.
   while (axes.size() > 1 && kind(axes.back()) < larger(kind(axes.front()), near_mirror)) axes.pop_back();
   return axes;
 }

@@ -14,7 +14,7 @@ namespace mcmhd {
 /// The modes whose numbers lie side by side: a CPU's pack, or what a GPU's memory delivers at once.
 constexpr int mode_group = 8;
 
-/// The floats in one complex number of each of them: the real parts, and then the imaginary ones.
+/// The floats in one complex number of each mode of a group: the real parts, and then the imaginary ones.
 constexpr int group_floats = 2 * mode_group;
 
 /// An axis that the mesh lacks has one of everything.
@@ -23,10 +23,11 @@ struct TransformedAxis {
   bool mirrored;  ///< A closed axis is continued by its mirror image, which makes it periodic
   int period, modes;
   int taps;                    ///< The cells that a stencil spans, and that the strip has
-  Index stride, strip_stride;  ///< From cell to cell in a vector
+  Index stride, strip_stride;  ///< The distance from cell to cell in a vector, on the mesh and on the strip
 };
 
-/// Only the band axis has its boundaries exactly, so several may take turns. The best comes first.
+/// The axes that serve as the band axis, with the best first. Only that axis has its boundaries exactly, so several may
+/// take turns.
 std::vector<int> band_axes(const Grid& grid);
 
 struct FourierLayout {
@@ -38,12 +39,12 @@ struct FourierLayout {
   Grid strip;
   Array<TransformedAxis, 2> axes{};
   int transforms = 0;
-  int fields = 0;  ///< That are solved for
+  int fields = 0;  ///< The number of fields that are solved for
   int band_axis = 0, slices = 0, colours = 0;
   int reach = 0;  ///< The most slices that a stencil may span on either side
   bool cyclic = false;
   Index slice_stride = 0, strip_slice_stride = 0, field_stride = 0;
-  int lines_at_once = 0;  ///< Complex ones, in a team's scratch. Zero if not even one fits
+  int lines_at_once = 0;  ///< The complex lines in a team's scratch. Zero if not even one fits
 
   MCMHD_INLINE int modes() const { return axes[0].modes * axes[1].modes; }
   MCMHD_INLINE int groups() const { return divide_up(modes(), +mode_group); }
@@ -62,7 +63,7 @@ struct FourierLayout {
     return cyclic ? smaller(direct, slices - direct) : direct;
   }
 
-  /// Those that a slice's stencil may reach, each once, before image() brings them onto a cyclic axis.
+  /// The slices that a slice's stencil may reach, each once, before image() brings them onto a cyclic axis.
   MCMHD_INLINE Range slices_about(int slice) const {
     if (!cyclic) return {larger(slice - reach, 0), smaller(slice + reach + 1, slices)};
     return 2 * reach < slices ? Range{slice - reach, slice + reach + 1} : Range{0, slices};
@@ -81,7 +82,7 @@ struct FourierLayout {
 
   // Sizes in floats
   MCMHD_INLINE Index spectrum_size() const { return Index{groups()} * unknowns() * group_floats; }
-  /// For each unknown of a mode, the entries of L or of U.
+  /// The entries of L, or of U, for each unknown of a mode.
   MCMHD_INLINE int half_band(int distance) const { return (places_within(distance) + 1) * fields; }
   Index factors_size() const { return spectrum_size() * half_band(reach) * 2; }
   Index responses_size() const { return Index{fields} * colours * strip.unknowns(); }

@@ -5,7 +5,7 @@
 
 namespace mcmhd {
 
-/// Of a vector in single precision that is laid out as a state is, with lengths in units of h.
+/// The operators take a vector in single precision that is laid out as a state is, with lengths in units of h.
 class GradDiv {
  public:
   MCMHD_INLINE GradDiv(const Grid& grid, const double* weights) : grid_(grid), weights_(weights) {}
@@ -20,7 +20,7 @@ class GradDiv {
     return derivative(Operator::emf, axis, cell, [&](const Cell& other) { return entry(place_of_B(axis, other)); });
   }
 
-  /// Of scalar(cell), which is zero at a wall that holds the field.
+  /// One component of the gradient of scalar(cell), which is zero at a wall that holds the field.
   template <class Scalar>
   MCMHD_INLINE double gradient(int axis, const Cell& cell, const Scalar& scalar) const {
     return derivative(Operator::tangential_B, axis, cell, scalar);

@@ -5,17 +5,17 @@
 
 namespace mcmhd {
 
-/// At order 4, where an axis with walls is transformed.
+/// Grad div may be needed at order 4, where an axis with walls is transformed.
 MCMHD_INLINE bool may_need_grad_div(const Grid& grid) {
   const int closed = (grid.closed(0) ? 1 : 0) + (grid.closed(1) ? 1 : 0) + (grid.closed(2) ? 1 : 0);
   return grid.layout.magnetic && grid.order == 4 && closed > 1 && !grid.has_outflow();
 }
 
 struct Simplifications {
-  int solved_fields = 0;  ///< The leading ones. The others pass through unchanged
-  bool mirrors = true;    ///< They continue the closed axes that are transformed. Else zeros do
+  int solved_fields = 0;  ///< The number of leading fields that are solved for. The others are copied
+  bool mirrors = true;    ///< Mirror images continue the closed axes that are transformed. Otherwise zeros do
   std::uint32_t odd_bits = 0;
-  bool mirrors_suffice = false;  ///< No other band axis need correct them
+  bool mirrors_suffice = false;  ///< No other band axis need correct the mirrors
   /// The factors are those of J less this times grad div B, which each vector loses too before they are applied.
   float grad_div = 0;
 

@@ -1,4 +1,4 @@
-// Between a vector and its spectrum, which is laid out as [group of modes][unknown].
+// The transforms between a vector and its spectrum, which is laid out as [group of modes][unknown].
 #pragma once
 
 #include "kernels/fourier/fft.hpp"
@@ -26,7 +26,7 @@ class Transforms {
         simplifications_(simplifications),
         share_(share) {}
 
-  /// Of factor vector - less. Two real lines go as one complex line.
+  /// Transforms factor * vector - less along the first axis. Two real lines go as one complex line.
   MCMHD_ONE_COPY void forward_along_first(const float* vector, float factor, const float* less) const {
     const TransformedAxis along = layout_.axes[0];
     Fft fft(worker_, layout_, along.period, roots_);
@@ -64,7 +64,7 @@ class Transforms {
     });
   }
 
-  /// In place.
+  /// Transforms the spectrum along the second axis, in place.
   MCMHD_ONE_COPY void along_second(bool inverse) const {
     const TransformedAxis along = layout_.axes[1];
     const int stride = layout_.axes[0].modes;

@@ -8,8 +8,8 @@ namespace mcmhd {
 template <class System>
 struct BatchPasses : SolverArrays {
   System system;
-  Array<int, 3> probe_pieces;  ///< For each band axis
-  /// Both lie in the host's memory, so only a CPU's kernels use them.
+  Array<int, 3> probe_pieces;  ///< The pieces of a probe, for each band axis
+  /// The strips and the preconditioner lie in the host's memory, so only a CPU's kernels use them.
   const System* strips = nullptr;
   const FourierPreconditioner* preconditioner = nullptr;
 
@@ -75,7 +75,7 @@ struct BatchPasses : SolverArrays {
     }
   };
 
-  /// A CPU has one kernel for all kinds, as each launch costs it a barrier.
+  /// A CPU has one kernel for all kinds of pass, as each launch costs it a barrier.
   struct AnyPass {
     BatchPasses passes;
     int scratch_bytes;
@@ -86,13 +86,13 @@ struct BatchPasses : SolverArrays {
     }
   };
 
-  /// A GPU has one for each kind and order, which then needs only its own registers. The probes take that of the
-  /// products, with the strip for a system.
+  /// A GPU has one kernel for each kind of pass and each order, which then needs only its own registers. The probes
+  /// take the kernel of the products, with the strip for a system.
   template <PassKind Kind, int Order = any_order>
   struct OnePass {
     BatchPasses passes;
     int scratch_bytes;
-    int band = -1;  ///< Of the probes
+    int band = -1;  ///< The band axis of the probes; -1 for any other pass
     MCMHD_INLINE void operator()(const Team& team) const {
       const int sample = team.league_rank() / passes.pieces(Kind), piece = team.league_rank() % passes.pieces(Kind);
       if (band < 0 ? passes.next(sample) == Kind

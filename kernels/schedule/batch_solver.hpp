@@ -57,7 +57,7 @@ class BatchSolver {
 
   const SolverSettings& settings() const { return passes_.settings; }
 
-  /// Most cases never need this memory, which is several times the rest.
+  /// Allocates the Fourier preconditioner. Most cases never need this memory, which is several times the rest.
   const FourierPreconditioner& reserve_fourier() {
     if (fourier_) return *fourier_;
     const System& system = passes_.system;
@@ -71,7 +71,7 @@ class BatchSolver {
     return *fourier_;
   }
 
-  /// True if some wait for the Fourier preconditioner's memory.
+  /// Advances the chosen samples. True if some wait for the Fourier preconditioner's memory.
   bool advance_some(const Space& space, int samples, Range chosen, int last_step, bool ends_holds) const {
     passes_.release(space, samples, chosen, last_step, ends_holds);
     if constexpr (on_cpu) {

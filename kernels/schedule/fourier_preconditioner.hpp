@@ -15,7 +15,7 @@ std::vector<Grid> fourier_strips(const Grid& grid);
 
 class FourierPreconditioner {
  public:
-  /// Throws SystemError if the settings leave it no slot.
+  /// Throws SystemError if the settings leave the preconditioner no slot.
   FourierPreconditioner(const Grid& grid, const SolverArrays& arrays, const Background& of_mesh,
                         const std::vector<Background>& of_strips);
 
@@ -25,7 +25,8 @@ class FourierPreconditioner {
   void run_on_cpu(const SolverArrays& arrays, const Worker& worker, int sample, int piece) const;
   void launch_on_gpu(const Space& space, const SolverArrays& arrays, Index samples) const;
 
-  /// All else of a sample's preconditioner follows from its profiles, so a checkpoint needs no more.
+  /// A sample's background along one band axis. All else of its preconditioner follows from that, so a checkpoint needs
+  /// no more.
   DeviceSpan<float> profile(int band, int sample) const;
 
  private:

@@ -73,7 +73,7 @@ struct SolverArrays {
   DeviceArray<double** [max_sums]> partial_sums;
   DeviceArray<Integrator*> solvers;
   DeviceArray<SolverProgress*> progress;
-  DeviceArray<PassKind*> next;  ///< A team with nothing to do reads no more than this
+  DeviceArray<PassKind*> next;  ///< Each sample's next pass. A team with nothing to do reads no more than this
   DeviceArray<Index*> signal;
   DeviceArray<Index** [phases]> phase_ticks;
   FourierSlots fourier;

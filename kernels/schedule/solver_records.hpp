@@ -8,7 +8,7 @@
 
 namespace mcmhd {
 
-/// `fourier` is null if no sample has needed it.
+/// `fourier` is null if no sample has needed that preconditioner.
 void save_solver(const SolverArrays& arrays, const FourierPreconditioner* fourier, int sample, Archive& record);
 
 /// fourier() is called, and may allocate the preconditioner, only if the sample has used one.

@@ -22,7 +22,7 @@ class BiCgStab {
     const float* b = w.krylov(0);
     const Vectors now = vectors(w, iteration_);
     const auto alpha = static_cast<float>(alpha_), omega = static_cast<float>(omega_);
-    // t = A s, and else v = A p. At first p = r = b.
+    // The second product is t = A s, and the first v = A p. In the first iteration p = r = b.
     if (pass_ == Pass::stabilise) return {HalfResidual{now, alpha}, {now.t, b, now.s}};
     if (iteration_ == 0) return {multiple_of(b), {now.v, b, b}};
     return {NewDirection{vectors(w, iteration_ - 1), now, earlier_d(w, iteration_ - 1), alpha,
@@ -34,7 +34,8 @@ class BiCgStab {
     const Vectors now = vectors(w, iteration_);
     const auto alpha = static_cast<float>(alpha_), omega = static_cast<float>(omega_),
                free_step = static_cast<float>(free_step_);
-    // After half an iteration omega is zero, and the residual is r - alpha v in place of s - omega t.
+    // d += alpha p + omega s + free_step r_new. After half an iteration omega is zero, and r_new is r - alpha v in
+    // place of s - omega t.
     const bool half = omega_ == 0;
     return {{},
             {{earlier_d(w, iteration_),
@@ -87,7 +88,7 @@ class BiCgStab {
 
   /// Sleijpen and van der Vorst's value: below this angle between t and s, omega is lengthened.
   static constexpr double least_cosine = 0.7;
-  /// Of a squared norm that is found from single-precision dot products.
+  /// The least share of a squared norm that single-precision dot products can show to be left.
   static constexpr double least_visible_fall = 1e-6;
   /// The free last step is taken to leave this many times what a product has left on average.
   static constexpr double forecast_caution = 2;
@@ -113,8 +114,9 @@ class BiCgStab {
                   least_visible_fall * sums[Dot::bb]);
   }
 
-  /// Adding a multiple of the last residual to d costs no product, and where the solve converges fast it gains about as
-  /// much as one. The forecast is only a cautious forecast: Newton's next residual has the last word.
+  /// Whether the solve may end. Adding a multiple of the last residual to d costs no product, and where the solve
+  /// converges fast it gains about as much as one. That gain is only a cautious forecast: Newton's next residual has
+  /// the last word.
   MCMHD_INLINE bool can_finish(double squares, int products, double step) {
     const double forecast =
         goal_.end == KrylovEnd::forecast ? forecast_caution * std::pow(squares / goal_.start, 1.0 / products) : 1;

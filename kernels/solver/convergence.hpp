@@ -2,7 +2,7 @@
 //
 // The residual must be small beside the whole state, and also beside the least change that the step makes in any field.
 // The first alone would leave a small wave or a weak field to the extrapolated guess. The second can ask for less than
-// round-off, whose level is learnt from an iteration that gains nothing.
+// round-off. If an iteration does not lower the residual, that residual is taken as the level of round-off.
 #pragma once
 
 #include "kernels/solver/system.hpp"
@@ -11,7 +11,7 @@ namespace mcmhd {
 
 class Convergence {
  public:
-  /// Relative to the state, the least signal whose square is safe in double precision.
+  /// The least signal, relative to the state, whose square is safe in double precision.
   static constexpr double faintest_signal = 1e-130;
 
   MCMHD_INLINE void forget() { noise_ = 0; }
@@ -21,7 +21,8 @@ class Convergence {
     return smaller(square(tolerance) * now.old_state, larger(resolving(now, tolerance), square(aim_in_noise) * noise_));
   }
 
-  /// `before` is the squared residual from which the last iteration set out, or zero for a first guess.
+  /// Whether the iterate has converged. `before` is the squared residual from which the last iteration set out, or zero
+  /// for a first guess.
   MCMHD_INLINE bool accepts(const Norms& now, double before, double tolerance, const Scales& scales) {
     if (!now.admissible_when_finished || now.residual > square(tolerance) * now.old_state) return false;
     if (now.residual <= resolving(now, tolerance)) {
@@ -54,7 +55,8 @@ class Convergence {
   /// Finishing a step from its fluxes amplifies the noise a little.
   static constexpr double steady_in_noise = 4;
 
-  /// A field whose change is round-off beside the state counts only if all are so.
+  /// The squared residual that resolves the least change. A field whose change is round-off beside the state counts
+  /// only if all are so.
   MCMHD_INLINE static double resolving(const Norms& now, double tolerance) {
     double least = now.whole_change();
     for (const double change : now.changes.entries) {

@@ -13,7 +13,7 @@ constexpr double loosest_forcing_term = 0.1;
 MCMHD_INLINE double forcing_term(double relative_residual, double damping, bool is_stiff) {
   // The linearisation errs by about this times the relative residual, on the paper's cases. Solving beyond is wasted.
   constexpr double nonlinearity = 12;
-  // Single precision cannot show less, and stiff terms amplify its round-off.
+  // Single precision cannot show a tighter forcing term, and stiff terms amplify its round-off.
   const double tightest = is_stiff ? 1e-4 : 1e-5;
   return clamped(larger(nonlinearity * relative_residual, loosest_forcing_term * damping), tightest,
                  +loosest_forcing_term);
@@ -25,7 +25,7 @@ struct LinearTarget {
   bool ends_iteration;  ///< Newton's method should have converged after this solve
 };
 
-/// From the squares of |F| and of the residual that Newton's method aims at.
+/// The target for a forcing term eta, from the squares of |F| and of the residual that Newton's method aims at.
 MCMHD_INLINE LinearTarget linear_target(double eta, double squared_residual, double squared_goal) {
   // A solve aims just below the goal, as going further is wasted.
   constexpr double goal_margin = 0.95;

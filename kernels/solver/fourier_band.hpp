@@ -16,7 +16,7 @@ struct FourierBand {
   Modes mirrored, padded;
   Background of_mesh, of_strip;
   DeviceArray<float**> profiles;  ///< The background as [sample][slice][field], with the ghost slices
-  Index spectrum_at, factors_at;  ///< In a slot
+  Index spectrum_at, factors_at;  ///< Where the spectrum and the factors lie in a slot
   Index probes_at;
   Grid grid;
   DeviceArray<double*> mesh_weights, strip_weights;

@@ -8,7 +8,7 @@
 
 namespace mcmhd {
 
-/// Those before `divergence` make the factors, and the rest apply them.
+/// The passes before `divergence` make the factors, and the rest apply them.
 enum class FourierPass {
   average,
   spread,
@@ -25,36 +25,37 @@ enum class FourierPass {
   backward
 };
 
-/// A GPU has a kernel for each, as one for all would spill AMD's scalar registers.
+/// The groups of passes. A GPU has a kernel for each, as one for all would spill AMD's scalar registers.
 enum class FourierWork { set_up, grad_div, apply };
 
-/// The sums of those passes: one for each field of the background, or for each distance between slices.
+/// The sums of the Fourier passes: one for each field of the background, or for each distance between slices.
 constexpr int fourier_sums = most_fields + 1;
 
 class FourierSequence {
  public:
-  /// The scales may have changed.
+  /// Drops the backgrounds, as the scales may have changed.
   MCMHD_INLINE void forget() {
     for (Band& band : bands_.entries) band.has_background = false;
   }
-  /// They come back the same from the background.
+  /// Drops the factors, which come back the same from the background.
   MCMHD_INLINE void lose_factors() {
     for (Band& band : bands_.entries) band.has_factors = false;
   }
 
   MCMHD_INLINE bool has_background(int band = 0) const { return bands_[band].has_background; }
 
-  /// `folds` is the logarithm of the residual's fall in a solve.
+  /// Takes note of a solve. `folds` is the logarithm of its residual's fall.
   MCMHD_INLINE void note_progress(int products, double folds) {
     surplus_ = larger(0.0, surplus_ + products - fresh_products * folds);
   }
 
-  /// The high orders' dissipation change with each step, and may change much.
+  /// The high orders' dissipation changes with each step, so the factors are dropped once they have cost too many
+  /// products.
   MCMHD_INLINE void begin_step() {
     if (surplus_ > most_surplus) forget();
   }
 
-  /// Before a linear solve. The factors serve until they are old, or the step is another.
+  /// Prepares for a linear solve. The factors serve until they are old, or the step is another.
   MCMHD_INLINE void suit(double step_fraction, bool fallen_back) {
     if (has_background() && applications_ < lifetime && fallen_back == fallen_back_ &&
         larger(step_fraction / step_fraction_, step_fraction_ / step_fraction) < like_step)
@@ -93,7 +94,7 @@ class FourierSequence {
     task.fallen_back = fallen_back_;
   }
 
-  /// True once the preconditioner is applied.
+  /// Takes the sums of the pass that has just run. True once the preconditioner is applied.
   template <class System>
   MCMHD_INLINE bool advance(const System& system, int sample, const double* sums, const Scales& scales,
                             const FourierShape& shape) {

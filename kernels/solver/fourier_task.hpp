@@ -173,7 +173,7 @@ class FourierTask {
     });
   }
 
-  /// Of what is to be transformed. It waits in the spectrum's place.
+  /// Finds div B of the vector that is to be transformed. The result waits in the spectrum's place.
   MCMHD_ONE_COPY void find_divergence(const FourierRequest request) const {
     const Grid& grid = band_.grid;
     const GradDiv operators(grid, band_.mesh_weights.data());
@@ -190,7 +190,7 @@ class FourierTask {
     });
   }
 
-  /// To the product, which the transform subtracts.
+  /// Adds the gradient of that divergence to the product, which the transform subtracts.
   MCMHD_ONE_COPY void add_gradient(const FourierRequest request) const {
     const Grid& grid = band_.grid;
     const GradDiv operators(grid, band_.mesh_weights.data());
@@ -221,7 +221,7 @@ class FourierTask {
     });
   }
 
-  /// The fields that are not solved for.
+  /// Copies the fields that are not solved for into the result.
   MCMHD_ONE_COPY void copy_unsolved_fields(const FourierRequest request) const {
     const auto width = static_cast<int>(layout_.field_stride), all = layout_.strip.fields();
     const Range pencils = share_.of(layout_.slices * layout_.axes[0].cells * layout_.axes[1].cells / width);

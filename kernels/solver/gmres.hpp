@@ -17,7 +17,7 @@ namespace mcmhd {
 /// Their sum then needs no further application, and has none of that preconditioner's round-off in it.
 class Gmres {
  public:
-  /// It ends early after a cycle that leaves more than `too_slow` of its residual.
+  /// Starts a solve, which ends early after a cycle that leaves more than `too_slow` of its residual.
   MCMHD_INLINE void start(const KrylovGoal& goal, bool flexible, double too_slow = 1) {
     goal_ = goal;
     flexible_ = flexible;
@@ -38,14 +38,14 @@ class Gmres {
     return {w.basis(size_), static_cast<float>(1 / norms_[size_]), w.preconditioned(size_)};
   }
 
-  /// A v_j
+  /// w = A v_j
   MCMHD_INLINE ProductRequest next_product(const Workspace& w) const {
     const FourierRequest last = next_to_precondition(w);
     return {multiple_of(flexible_ ? last.result : last.vector, flexible_ ? 1 : last.factor),
             {w.basis(size_ + 1), last.vector, last.vector}};
   }
 
-  /// In the form that BiCGStab's has.
+  /// The solution d, in the form that BiCGStab's has.
   MCMHD_INLINE static Combination<4> solution(const Workspace& w) {
     const ScaledVector none{w.solution(), 0};
     return {{}, {{{w.solution(), 1}, none, none, none}}};

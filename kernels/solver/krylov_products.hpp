@@ -23,7 +23,7 @@ struct ScaledVector {
   }
 };
 
-/// A source that reads a sum of those.
+/// A source that reads a sum of scaled vectors.
 template <int Parts>
 struct Combination : KeepsNothing {
   Array<ScaledVector, Parts> parts;

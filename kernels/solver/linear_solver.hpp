@@ -13,13 +13,13 @@ namespace mcmhd {
 /// preconditioner costs so much more than any vector work that it always goes with GMRES.
 class LinearSolver {
  public:
-  /// The scales have been measured anew.
+  /// Drops what earlier solves have taught, as the scales have been measured anew.
   MCMHD_INLINE void forget(double gauss_seidel_cost) {
     choice_.expect(gauss_seidel_cost);
     fourier_.forget();
   }
 
-  /// Before the solves of one nonlinear system.
+  /// Prepares for the solves of one nonlinear system.
   MCMHD_INLINE void prepare(const SolverSettings& settings, const ImplicitStage& stage) {
     if (stage.begins_step) fourier_.begin_step();
     shape_ = settings.fourier;
@@ -40,7 +40,7 @@ class LinearSolver {
     start_method(would_use_fourier(step_fraction));
   }
 
-  /// After a breakdown. False if no other method is left.
+  /// Starts the solve again after a breakdown. False if no other method is left.
   MCMHD_INLINE bool start_another_way() {
     if (method_ == Method::gmres) return false;
     if (method_ == Method::bicgstab) avoids_bicgstab_ = true;
@@ -156,7 +156,7 @@ class LinearSolver {
     if (method_ != Method::flexible_gmres) return choice_.learn_of_gauss_seidel(products_, folds, step_fraction_);
     choice_.learn_of_fourier(products_, folds);
     fourier_.note_progress(products_, folds);
-    // By the time that it is tried again, the flow will be another.
+    // By the time that the Fourier preconditioner is tried again, the flow will be another.
     if (!would_use_fourier(step_fraction_)) fourier_.forget();
   }
 

@@ -76,7 +76,7 @@ class Newton {
   MCMHD_INLINE Failure failure() const { return failure_; }
   MCMHD_INLINE const Solution& solution() const { return solution_; }
 
-  // These two last from one solve to the next.
+  // The convergence test and the linear solver keep what they have learnt from one solve to the next.
   MCMHD_INLINE Convergence& convergence() { return convergence_; }
   MCMHD_INLINE LinearSolver& linear_solver() { return linear_; }
   MCMHD_INLINE const LinearSolver& linear_solver() const { return linear_; }
@@ -264,7 +264,7 @@ class Newton {
     return NewtonStatus::failed;
   }
 
-  // Fixed for a solve
+  // The settings of this solve
   double tolerance_, step_fraction_;
   int most_iterations_;
   Globalisation globalisation_;

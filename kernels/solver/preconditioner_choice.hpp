@@ -11,7 +11,7 @@ namespace mcmhd {
 
 class PreconditionerChoice {
  public:
-  /// Starts afresh, from an estimate of the sweep's cost on a whole step.
+  /// Starts afresh, from an estimate of Gauss-Seidel's cost on a whole step.
   MCMHD_INLINE void expect(double gauss_seidel_cost) {
     gauss_seidel_ = {gauss_seidel_cost};
     fourier_ = {cost_in_slow_flow};
@@ -28,10 +28,10 @@ class PreconditionerChoice {
     return std::exp(-products / break_even(step_fraction));
   }
 
-  /// `folds` is the logarithm of the residual's fall.
+  /// Takes note of a solve with Gauss-Seidel. `folds` is the logarithm of its residual's fall.
   MCMHD_INLINE void learn_of_gauss_seidel(int products, double folds, double step_fraction) {
     if (!gauss_seidel_.add(products, folds * step_fraction)) return;
-    // What makes the sweep slower than expected is seldom uniform along a slice. But a flow may change.
+    // What makes Gauss-Seidel slower than expected is seldom uniform along a slice. But a flow may change.
     since_fourier_ += larger(products, +Cost::telling_products);
     fourier_.cost =
         since_fourier_ > products_between_trials ? +cost_in_fast_flow : larger(fourier_.cost, +cost_in_fast_flow);
@@ -48,11 +48,11 @@ class PreconditionerChoice {
   }
 
  private:
-  /// Of the Fourier preconditioner, where the flow's Courant number is about 1, and where it is larger.
+  /// The Fourier preconditioner's cost where the flow's Courant number is about 1, and where it is larger.
   static constexpr double cost_in_slow_flow = 0.55, cost_in_fast_flow = 1.2;
   static constexpr int products_between_trials = 3000;
 
-  /// Found anew from every few solves, as a short one says little.
+  /// A cost is found anew from every few solves, as a short one says little.
   struct Cost {
     static constexpr int telling_products = 20;
     static constexpr double least_folds = 1e-3;
@@ -60,7 +60,7 @@ class PreconditionerChoice {
     double cost = 0, folds = 0;
     int products = 0;
 
-    /// True if the cost is new.
+    /// Adds one solve. True if that has renewed the cost.
     MCMHD_INLINE bool add(int more_products, double more_folds) {
       products += more_products;
       folds += more_folds > 0 ? more_folds : 0;
@@ -75,13 +75,13 @@ class PreconditionerChoice {
     }
   };
 
-  /// The cost at which the Fourier preconditioner takes as long as the sweep.
+  /// The cost at which the Fourier preconditioner takes as long as Gauss-Seidel.
   MCMHD_INLINE double break_even(double step_fraction) const {
     return step_fraction * gauss_seidel_.cost / fourier_product_;
   }
 
   Cost gauss_seidel_, fourier_;
-  double fourier_product_;  // The time of a product with it, over that of one with the sweep
+  double fourier_product_;  // The time of a product with Fourier, over that of one with Gauss-Seidel
   Index since_fourier_;
 };
 

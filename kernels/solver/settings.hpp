@@ -5,30 +5,30 @@
 
 namespace mcmhd {
 
-/// Tests change these, to reach the rare paths on easy cases.
+/// Tests change the tactics, to reach the rare paths on easy cases.
 struct SolverTactics {
   bool gmres_only = false;
   int most_iterations = 25;      ///< Where a line search drags on, continuation is quicker
-  int most_pseudo_steps = 1000;  ///< Where that does, halving the time step is the better hope
+  int most_pseudo_steps = 1000;  ///< Where continuation drags on, halving the time step is the better hope
   enum Preconditioner { chosen, gauss_seidel_only, fourier_only } preconditioner = chosen;
 };
 
-/// Of the Fourier preconditioner on a mesh. It has no band axes if the mesh is too long for it.
+/// The shape of the Fourier preconditioner on a mesh. It has no band axes if the mesh is too long for it.
 struct FourierShape {
   int bands = 0, transforms = 0;
   Array<int, 3> band_axes{}, colours{};
-  Index probes_size = 0;  ///< The room for those of each band axis
+  Index probes_size = 0;  ///< The room for the probes of each band axis
 };
 
 struct SolverSettings {
   double tolerance = 1e-8;
-  double bound = 0;  ///< At which a sample stops; none if zero
+  double bound = 0;  ///< The size of an entry at which a sample stops; none if zero
   SolverTactics tactics;
-  bool holds = false;  ///< Waits for the host after every step, and after every piece of a split one
-  bool timed = false;  ///< Counts the ticks that each phase takes
+  bool holds = false;  ///< A sample waits for the host after every solve
+  bool timed = false;  ///< The solver counts the ticks that each phase takes
   int order = 1;
   int fourier_slots = 1;   ///< The samples whose Fourier preconditioners the memory holds at once
-  FourierShape fourier{};  ///< The solver fills this in
+  FourierShape fourier{};  ///< The batch's solver fills this shape in
 };
 
 /// The kinds of pass, for timing. Updates are all that Newton's method and the Krylov methods do between the sweeps.

@@ -2,20 +2,23 @@
 //
 // A system works on flat vectors of length(), laid out as its grid() says, in pieces that may run at the same time.
 // States are in double precision and in the case's own units. Residuals and changes are in single precision and in
-// units of the task's Scales, so no choice of units can overflow them. With M the preconditioner:
-//   measure(task, state)                  the sums from which scales_from() finds the Scales
-//   residual(task, source, request)       F(x), and the sums from which norms_from() finds its Norms
-//   find_extremes(task, state)            the Extremes, for the stopping time and the Courant number
-//   prepare(task, state, start, first)    before each solve beyond first order, and `first` if it begins a step; counts
-//                                         the entries of `start` that will not do
-//   bend(task, x, d, length, residual_scale, step)  a change of x that is length d to first order, and keeps x
-//   admissible
-// each on every one of residual_pieces(), and on every one of product_pieces():
-//   product(task, source, sink)           J M^-1 v
-//   precondition(task, source, result)    M^-1 v
-// For stiff steps it also has courant_number(), gauss_seidel_cost(), grid(), background(), simplifications() and
-// on_mesh(). The residual reads the entries i of x as source(field, i). The last two find those of v as the first of
-// the numbers from source.read(i, owned). For each entry `owned` is true exactly once, and they then call
+// units of the task's Scales, so no choice of units can overflow them.
+//
+// These calls run on every one of the residual_pieces():
+//   measure(task, state)                the sums from which scales_from() finds the Scales
+//   residual(task, source, request)     F(x), and the sums from which norms_from() finds its Norms
+//   find_extremes(task, state)          the Extremes, for the stopping time and the Courant number
+//   prepare(task, state, start, first)  before each solve beyond first order, with `first` if it begins a step; counts
+//                                       the entries of `start` that will not do
+//   update_in_primitives(task, x, d, length, residual_scale, step)
+//                                       a change of x that is length d to first order, and keeps x admissible
+// These run on every one of the product_pieces(), with M the preconditioner:
+//   product(task, source, sink)         J M^-1 v
+//   precondition(task, source, result)  M^-1 v
+// Stiff steps also need courant_number(), gauss_seidel_cost(), background(), simplifications() and on_mesh().
+//
+// The residual reads the entries i of x as source(field, i). A product and the preconditioner find those of v as the
+// first of the numbers from source.read(i, owned). For each entry `owned` is true exactly once, and they then call
 // source.keep(i, numbers), which may store them, though not where another piece reads. The product hands its result to
 // sink(i, sink.read(i), value, terms), and returns the sums of `terms`. It may announce entries with sink.prefetch(i).
 #pragma once
@@ -30,13 +33,13 @@ namespace mcmhd {
 /// Whether single precision holds the dot products of vectors with entries of this size, which may be down to `least`.
 MCMHD_INLINE bool suits_single(double size, double least) { return size == 0 || (least < size && size < 1e10); }
 
-/// Passes by what they work on. On a GPU each kind has a kernel, with its own teams and registers.
+/// The kinds of pass, by what they work on. On a GPU each kind has a kernel, with its own teams and registers.
 enum class PassKind {
   state,    ///< The system's calls on its residual_pieces(), in double precision
-  product,  ///< Those on its product_pieces()
+  product,  ///< The system's calls on its product_pieces()
   vector,   ///< Stretches of flat vectors
   probe,    ///< A product on the strip of the Fourier preconditioner
-  fourier,  ///< That preconditioner's other passes
+  fourier,  ///< The Fourier preconditioner's other passes
   none
 };
 
@@ -44,17 +47,17 @@ struct Task {
   const Worker& worker;
   int sample, piece;
   double step_fraction;
-  double* totals;  ///< Gets the sums over the piece
+  double* totals;  ///< The sums over the piece go here
   const Scales& scales;
-  bool fallen_back = false;  ///< To the first order, from a higher one
-  bool gauss_seidel = true;  ///< Else M is only a scaling, as the Fourier preconditioner has done the rest
+  bool fallen_back = false;  ///< The step has fallen back to the first order, from a higher one
+  bool gauss_seidel = true;  ///< If false, M is only a scaling, as the Fourier preconditioner has done the rest
 };
 
 /// One piece of a pass over flat vectors.
 struct VectorTask {
   const Worker& worker;
   Piece piece;
-  double* totals;  ///< Gets the sums over the piece
+  double* totals;  ///< The sums over the piece go here
 };
 
 /// A task for a kernel that has the code of one order of the scheme alone.
@@ -69,9 +72,9 @@ struct ImplicitStage {
 };
 
 struct ResidualRequest {
-  const double* old;       ///< What the step starts from
-  double* finished;        ///< Gets the state to go on from, should this iterate be accepted; may be null
-  float* scaled_residual;  ///< Gets residual_scale F(x), in units of the scales
+  const double* old;       ///< The state that the step starts from
+  double* finished;        ///< The state to go on from, should this iterate be accepted, goes here; may be null
+  float* scaled_residual;  ///< residual_scale F(x) goes here, in units of the scales
   double residual_scale;
   bool linearise;  ///< Later products are to use the Jacobian at this x
 };
@@ -79,9 +82,9 @@ struct ResidualRequest {
 /// What a residual tells of an iterate. Norms are squared, and in units of the scales.
 struct Norms {
   double residual, old_state;
-  Array<double, most_fields> changes;  ///< That the step makes in each field
+  Array<double, most_fields> changes;  ///< The change that the step makes in each field
   bool admissible, admissible_when_finished;
-  bool scales_fit;  ///< False once the state has grown or shrunk far from them
+  bool scales_fit;  ///< False once the state has grown or shrunk far from its scales
 
   MCMHD_INLINE double whole_change() const {
     double sum = 0;

@@ -14,7 +14,7 @@ constexpr int guess_depth = 7;
 /// The sums that fitting the guess takes, which is the most of any pass.
 constexpr int guess_sums = (guess_depth + 1) * (guess_depth + 2) / 2, max_sums = guess_sums;
 
-/// On a GPU. Each is long enough for the guess to fit a small part of it.
+/// The pieces of a vector on a GPU. Each is long enough for the guess to be fitted to a small part of it.
 inline int gpu_vector_pieces(Index length) { return static_cast<int>(larger<Index>(length / 12288, 1)); }
 
 struct Workspace {
@@ -35,19 +35,19 @@ struct Workspace {
 
   MCMHD_INLINE double* iterate() const { return doubles; }
   MCMHD_INLINE double* finished() const { return doubles + stride; }
-  /// Beyond first order: what the solve starts from.
+  /// The state that a solve starts from, beyond first order.
   MCMHD_INLINE double* start() const { return doubles + 2 * stride; }
-  /// Between the stages of a step, while `state` is the last stage's.
+  /// The step's old state, which is kept here between its stages while `state` is the last stage's.
   MCMHD_INLINE double* old_state() const { return doubles + 3 * stride; }
   /// Vector 0 is the right-hand side of the linear system.
   MCMHD_INLINE float* krylov(int k) const { return singles + k * stride; }
   /// The Krylov method's solution y, and Newton's update M^-1 y.
   MCMHD_INLINE float* solution() const { return krylov(krylov_vectors); }
   MCMHD_INLINE float* update() const { return krylov(krylov_vectors + 1); }
-  /// For each stage, the ring of the last steps' changes.
+  /// The ring of the last steps' changes, for each stage.
   MCMHD_INLINE float* change(int k) const { return krylov(krylov_vectors + 2 + k); }
 
-  /// Of GMRES, and what the Fourier preconditioner has made of each.
+  /// GMRES's basis. preconditioned() has what the Fourier preconditioner has made of each of its vectors.
   MCMHD_INLINE float* basis(int k) const {
     return k < krylov_vectors ? krylov(k) : preconditioned(flexible_length + k - krylov_vectors);
   }
@@ -60,7 +60,7 @@ enum class KrylovStatus { running, finished, broke_down };
 
 /// How a Krylov method may decide that it has reached its target.
 enum class KrylovEnd {
-  forecast,  ///< By the expected gain of a last step that costs no product
+  forecast,  ///< The method may end on the expected gain of a last step that costs no product
   measured,
 };
 
@@ -76,8 +76,8 @@ struct FourierRequest {
   const float* vector;
   float factor;
   float* result;
-  float* product = nullptr;  ///< The preconditioner may overwrite it
-  bool corrects = false;     ///< Otherwise `product` holds nothing yet
+  float* product = nullptr;  ///< The preconditioner may overwrite the product
+  bool corrects = false;     ///< If false, `product` holds nothing yet
 };
 
 /// A source that reads a state.

@@ -15,7 +15,7 @@ struct ButcherTableau {
   Array<double, most_stages> c;
   Array<Array<double, most_stages>, most_stages> a;
 
-  /// Such a stage is the old state, whose F the last stage of the step before has left.
+  /// An explicit first stage is the old state, whose F the last stage of the step before has left.
   MCMHD_INLINE constexpr bool starts_explicitly() const { return a[0][0] == 0; }
   MCMHD_INLINE constexpr int implicit_stages() const { return starts_explicitly() ? stages - 1 : stages; }
   MCMHD_INLINE constexpr double diagonal() const { return a[stages - 1][stages - 1]; }

@@ -12,7 +12,7 @@ struct Clock {
   int halvings = 0;        ///< The present substep is the step halved so often
   Stage stage;             ///< The stage that is solved next
 
-  // What the last accepted solve was
+  // The stage of the last accepted solve, and its substep's share of a step
   Stage last_stage;
   double last_fraction = 1;
 

@@ -69,7 +69,8 @@ class Extrapolation {
     });
   }
 
-  /// With a single stage one more change is known when the weights are next used.
+  /// Fits the weights anew, from the sums of run_pass(). With a single stage, one more change is known when they are
+  /// next used.
   MCMHD_INLINE void advance(const double* products, bool single_stage) {
     // Horner's rule turns the weights of the differences into the shares of the changes.
     const Array<double, depth> weights = fitted_weights(products, known_ + (single_stage ? 2 : 1));
@@ -96,7 +97,7 @@ class Extrapolation {
   static constexpr double ridge = 4e-6, least_pivot = 1e-30;
   using Changes = Array<float*, depth>;
 
-  /// In the upper triangle of a symmetric matrix.
+  /// An entry's place in the upper triangle of a symmetric matrix.
   MCMHD_INLINE static constexpr int place(int row, int column) { return column * (column + 1) / 2 + row; }
 
   MCMHD_INLINE float* change_of(const Workspace& w, int stage, int age) const {
@@ -159,7 +160,7 @@ class Extrapolation {
   }
 
   int known_, newest_;          // The changes that are stored, and the place of the last in the ring
-  Array<float, depth> shares_;  // In the next guess, by age
+  Array<float, depth> shares_;  // The share of each stored change in the next guess, by age
 };
 
 }  // namespace mcmhd

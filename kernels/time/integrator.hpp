@@ -146,7 +146,7 @@ class Integrator {
     }
   }
 
-  /// From the solve that has just finished.
+  /// Forms the next stage's start from the solve that has just finished.
   MCMHD_INLINE void find_start(const Worker& worker, const Workspace& w, Piece piece, StartWeights next) const {
     const double *start = start_of(w), *old_state = stage().number == 0 ? w.state : w.old_state();
     const bool keeps_state = stage().number == 0;
@@ -219,7 +219,7 @@ class Integrator {
     if (stage().order != last.order || stage().has_slope != last.has_slope) forget_guesses();
   }
 
-  /// Takes the step, or this piece of it, again from that stage on.
+  /// Takes the step, or this substep, again from that stage on.
   MCMHD_INLINE void take_again(Stage first) {
     rewinds_ = stage().number > 0;
     progress_.clock.stage = first;

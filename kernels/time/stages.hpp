@@ -53,7 +53,8 @@ struct StageCoefficients {
   StartWeights start;
 };
 
-/// They are found at compile time, so a device holds no tableau. A number beyond the last stage gives that stage's.
+/// A stage's coefficients are found at compile time, so a device holds no tableau. A number beyond the last stage gives
+/// that stage's.
 template <int Order, bool HasSlope, int Number>
 MCMHD_INLINE StageCoefficients stage_coefficients() {
   constexpr ButcherTableau tableau = tableau_of(Order, HasSlope);
