@@ -7,13 +7,13 @@
 
 namespace mcmhd {
 
-/// The list starts with these for each axis. Its values follow, with x fastest.
+/// The list starts with these entries for each axis. The array's values follow, with x fastest.
 struct DataAxis {
   enum Entry { count, lower, cells_per_length, periodic, entries };
   static constexpr int header = 3 * entries;
 };
 
-/// Linear between the centres of the array's cells. Beyond them it is periodic, or else constant.
+/// The array's value at a point: linear between the centres of its cells, and beyond them periodic, or else constant.
 MCMHD_INLINE double interpolate(const double* array, double x, double y, double z) {
   Array<Index, 3> below, above;
   Array<double, 3> share;

@@ -59,13 +59,14 @@ class ExpressionMachine {
     return {room, vary};
   }
 
-  /// `room` may be where an operand lies.
+  /// Applies an operation at all points. `room` takes the result, and may be where an operand lies.
   MCMHD_INLINE Values compute(Op op, Values a, Values b, Values c, int points, double* room) const {
     if (MostPoints == 1 || !(a.vary || b.vary || c.vary)) {
       room[0] = apply(op, a[0], b[0], c[0]);
       return {room, false};
     }
-    // Series are made of these two. Values that lie in another register's room must be moved out of it.
+    // Series are made of multiplications and additions. Values that lie in another register's room must be moved out of
+    // it.
     if (op == Op::multiply && a.vary != b.vary) {
       const Values& varying = a.vary ? a : b;
       if (varying.factor == 1 && !is_in_another_room(varying, room)) return {varying.first, true, a.vary ? b[0] : a[0]};
@@ -73,7 +74,7 @@ class ExpressionMachine {
     if (op == Op::add && a.vary && b.vary) {
       for (int k = 0; k < points; ++k) room[k] = a.factor * a.first[k] + b.factor * b.first[k];
     } else {
-      // Backwards, so that an operand with one value is overwritten last.
+      // The loop runs backwards, so that an operand with one value is overwritten last.
       for (int k = points - 1; k >= 0; --k) room[k] = apply(op, a[k], b[k], c[k]);
     }
     return {room, true};

@@ -15,7 +15,7 @@ enum class Op {
   add, subtract, multiply, divide, power, min, max, atan2, hypot, mod,
   less, less_equal, greater, greater_equal, equal, not_equal,
   where,
-  table,  // Only in programs: a value that was tabulated before
+  table,  // A value that was tabulated before, which only programs have
   data    // An array from a file, at a point
 };
 // clang-format on

@@ -13,7 +13,7 @@ struct Instruction {
   Op op;
   int target;
   Array<int, 3> operands;  ///< The first is the number of the axis, parameter or table, where the operation reads one
-  double constant;         ///< Or where its array starts
+  double constant;         ///< The value of a constant, or where the array of a `data` starts
 };
 
 /// Some programs, and the arrays that they read.
@@ -23,7 +23,7 @@ struct Code {
   std::map<const void*, std::size_t> array_starts;
 };
 
-/// Ordering the operands by their needs makes this enough for any expression within the size limit.
+/// Ordering the operands by their needs makes so many registers enough for any expression within the size limit.
 constexpr int program_registers = 32;
 
 }  // namespace mcmhd

@@ -60,7 +60,8 @@ class Projection {
   Grid grid_;
   DeviceCode code_;
   DeviceArray<Node*> nodes_;
-  /// All sets end to end, as GCC 12 fills an array of newer Kokkos's Views with zeros in place of constructing them.
+  /// The tables of all sets, end to end, as GCC 12 fills an array of newer Kokkos's Views with zeros in place of
+  /// constructing them.
   DeviceArray<Table*> tables_;
   Array<Range, TableSet::count> sets_;
   Array<Index, TableSet::count> set_values_;

@@ -20,10 +20,11 @@ struct Node {
 struct Table {
   Range program;
   Array<Range, 3> nodes;  ///< The quadrature rule along each axis
-  Array<int, 3> extents;  ///< 1 along an axis on which the factor does not depend
-  int window_axes;        ///< Bits. It leaves out the half of a window that straddles a wall which holds the field
-  int set;                ///< See TableSet
-  Index offset;           ///< Among the shared values, or among one sample's. The means come first
+  Array<int, 3> extents;  ///< The entries along each axis: 1 if the factor does not depend on it
+  /// A bit for each axis along which the mean leaves out the half of a window beyond a wall that holds the field.
+  int window_axes;
+  int set;       ///< The number of the table's TableSet
+  Index offset;  ///< The table's start among the shared values, or among one sample's. The means come first
 
   MCMHD_INLINE Index size() const { return Index{extents[0]} * extents[1] * extents[2]; }
 };
@@ -45,8 +46,8 @@ struct ProjectionPlan {
   std::array<TableSet, TableSet::count> sets;
   std::vector<Table> parts;  ///< The tables that programs read
   std::vector<Table> factors;
-  std::vector<Range> terms;   ///< Each is a product of factors
-  std::vector<Range> fields;  ///< Each is a sum of terms
+  std::vector<Range> terms;   ///< Each term is a product of factors
+  std::vector<Range> fields;  ///< Each field is a sum of terms
   int parameters = 0;
 
   Index values(bool per_sample) const {

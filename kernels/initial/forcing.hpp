@@ -5,7 +5,8 @@
 
 namespace mcmhd {
 
-/// Sets the batch's sources from a projection of the forcing (rho, m, f), in that order. That of B is curl f.
+/// Sets the batch's sources from a projection of the forcing of rho, m and the emf, in that order. The source of B is
+/// the curl of the last.
 void set_sources(const Space& space, const Projection& forcing, const Batch& batch);
 
 }  // namespace mcmhd

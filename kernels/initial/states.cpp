@@ -16,10 +16,10 @@ struct WallShares {
     return grid.end_beside(cell, axis, upper).holds_field() ? 0.5 : 0;
   }
   MCMHD_INLINE double inner(int axis) const { return axis < grid.dim ? 1 - share(axis, 0) - share(axis, 1) : 1; }
-  /// Of the window of that component of B.
+  /// The share of a component's window that lies inside the walls.
   MCMHD_INLINE double inner_of(int component) const { return inner((component + 1) % 3) * inner((component + 2) % 3); }
 
-  /// Where two walls meet, their values share the window's rest.
+  /// What the walls' values add to a component's mean. Where two walls meet, they share the window's rest.
   MCMHD_INLINE double of_walls(const Coefficients& c, int component) const {
     double sum = 0, shares = 0;
     for (int k = 0; k < 2 * grid.dim; ++k) {

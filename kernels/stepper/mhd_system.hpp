@@ -120,7 +120,7 @@ class MhdSystem {
 
   MCMHD_INLINE double courant_number(double speed) const { return speed / mesh_speed_; }
 
-  /// On a whole step, from the sums of measure().
+  /// Gauss-Seidel's expected cost on a whole step, from the sums of measure().
   MCMHD_INLINE double gauss_seidel_cost(const double* sums, int sample) const {
     const Coefficients& c = coefficients_(sample);
     const double rho = sums[0] / static_cast<double>(grid_.cells());
@@ -129,7 +129,7 @@ class MhdSystem {
         larger((c.mu + c.nu() / 4) / rho, sums[2] > 0 ? c.zeta / 4 : 0) / (grid_.h * mesh_speed_));
   }
 
-  /// From the mean squares of the background's fields.
+  /// What the Fourier preconditioner may leave out, from the mean squares of the background's fields.
   MCMHD_INLINE Simplifications simplifications(int band_axis, const double* squares, int sample, const Scales& scales,
                                                double step_fraction) const {
     return choose_simplifications<Eq>(
@@ -336,7 +336,7 @@ class MhdSystem {
     return {&base_(task.sample, 0), grid_, loops.tile, loops.halo()};
   }
 
-  /// The first order has none, and never reads what it gets instead.
+  /// The first order has no dissipation coefficients, and never reads the array that it gets instead.
   template <class Loops>
   MCMHD_INLINE DissipationFields<Eq> dissipation_of(const Task& task, const Loops& loops) const {
     return {loops.order > 1 ? &dissipation_(task.sample, 0) : &base_(task.sample, 0), grid_, loops.tile, loops.halo()};

@@ -20,7 +20,7 @@ class ResidualSink : SeveralKinds {
     }
   }
 
-  /// A CPU has a copy of its own for the usual case.
+  /// Calls use(sink). A CPU has a copy of its own for the usual case, which has no forcing.
   template <class Use>
   MCMHD_INLINE void visit(const Use& use) const {
     if constexpr (on_cpu) {
@@ -47,7 +47,8 @@ class ResidualSink : SeveralKinds {
   }
 
  private:
-  /// The first is in the units of the stored residual, and the last two, by block and by field, in the case's own.
+  /// The sums of a residual. The first is in the units of the stored residual, and the last two, by block and by field,
+  /// in the case's own.
   enum Sum {
     squares,
     inadmissible,

@@ -18,7 +18,7 @@ double fourier_bytes(const Grid& grid, Hardware hardware);
 /// What the passes of a first-order step move, with each vector read or written once: see docs/gpus.md.
 double least_bytes_per_step(const Grid& grid, double newton_iterations, double products);
 
-/// That one sample's products keep busy.
+/// The threads of a GPU that one sample's products keep busy.
 double gpu_threads_per_sample(const Grid& grid);
 
 }  // namespace mcmhd

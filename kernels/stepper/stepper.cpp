@@ -15,7 +15,7 @@ namespace {
 
 using StepperMaker = std::unique_ptr<Stepper> (*)(const Batch&, const Scheme&, const SolverSettings&);
 
-/// Null if the grid's equations are not compiled.
+/// The function that makes the grid's stepper; null if its equations are not compiled.
 StepperMaker stepper_maker_for(const Grid& grid) {
   struct Compiled {
     int axes, components;

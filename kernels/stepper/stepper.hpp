@@ -20,7 +20,7 @@ class Stepper {
   /// it pauses has no effect on the result.
   virtual void advance_to(const Space& space, int step) = 0;
 
-  /// One sample, at a whole step after the first. It may be restored into any slot of any batch.
+  /// Saves one sample, at a whole step after the first. It may be restored into any slot of any batch.
   virtual void save(int slot, Archive& record) const = 0;
   virtual void restore(int slot, const Archive& record) = 0;
 

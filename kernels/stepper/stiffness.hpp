@@ -12,7 +12,7 @@ MCMHD_INLINE double expected_gauss_seidel_cost(double courant_number, double dif
   return 0.7 * courant_number + 1.2 * std::sqrt(diffusion_number);
 }
 
-/// From the mean squares of the background's fields.
+/// Chooses what the Fourier preconditioner leaves out, from the mean squares of the background's fields.
 ///
 /// A mirror stands for a slip wall. It can keep the forces of a field along the wall or of one across it, but not of
 /// both. Where the other is stiff too, padding does better: it keeps all forces, and is wrong at the wall alone.
@@ -29,7 +29,7 @@ MCMHD_INLINE Simplifications choose_simplifications(const Grid& grid, int band_a
   constexpr double slight = 0.15;
   const bool solves_B = alfven > 0 && alfven + flow + c.dt * c.zeta > slight;
   Simplifications simplifications{solves_B ? Eq::unknowns : Eq::advected};
-  // With little viscosity a wall is nearly a slip wall, but for the high orders' sensors and wide weights.
+  // With little viscosity a wall is nearly a slip wall, but for the high orders' sensors and wide stencils.
   simplifications.mirrors_suffice =
       grid.order == 1 && !solves_B && !grid.has_outflow() && c.dt_over_h[0] * c.mu_over_h[0] < 1;
   // Curl curl leaves every gradient alone, but the fourth order's gradients near a wall are not those of any

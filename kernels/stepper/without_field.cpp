@@ -8,7 +8,7 @@ namespace {
 struct CopyLeadingFields {
   double* to;
   const double* from;
-  Index to_pitch, from_pitch;  ///< From one pencil to the next
+  Index to_pitch, from_pitch;  ///< The distances from one pencil to the next
 
   MCMHD_INLINE Index values_per_pencil() const { return smaller(to_pitch, from_pitch); }
   MCMHD_INLINE Index values_per_item() const { return on_cpu ? values_per_pencil() : 1; }
