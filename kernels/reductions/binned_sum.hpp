@@ -47,14 +47,14 @@ struct BinnedSum {
     entry[top] = new_top;
   }
 
-  /// Leaves `other` changed too.
+  /// Adds the sum `other` to the entry, and leaves `other` changed too.
   MCMHD_INLINE static void merge(Word* entry, Word* other, bool with_squares) {
     raise(entry, with_squares, other[top]);
     raise(other, with_squares, entry[top]);
     for (int k = sum; k < words(with_squares); ++k) entry[k] += other[k];
   }
 
-  /// Of the bin with that number, counted from 0 at the top of the window.
+  /// The unit of the bin with that number, counted from 0 at the top of the window.
   MCMHD_INLINE static constexpr double unit(int bin) {
     double value = 1;
     for (int k = 0; k <= bin; ++k) value /= Word{1} << bin_bits;
@@ -73,10 +73,10 @@ struct BinnedSum {
     }
   }
 
-  /// The same for an exact product below 1/2.
+  /// Splits an exact product below 1/2 in the same way.
   template <int Bins, class Add>
   MCMHD_INLINE static void split_product(double a, double b, const Add& add) {
-    // Written as a product, it could be fused into the split, and its error would count twice.
+    // Written as a product, the rounded value could be fused into the split, and its error would count twice.
     const double rounded = std::fma(a, b, 0.0);
     split<0, Bins>(rounded, add);
     split<1, Bins>(std::fma(a, b, -rounded), add);

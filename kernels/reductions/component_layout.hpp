@@ -6,7 +6,8 @@
 
 namespace mcmhd {
 
-/// What has statistics, in the order of the components. The first have the numbers of their fields' roles.
+/// The quantities that have statistics, in the order of the components. The first have the numbers of their fields'
+/// roles.
 enum class Quantity { rho, m, B, u, grad_u, curl_B };
 constexpr int quantities = static_cast<int>(Quantity::curl_B) + 1;
 static_assert(static_cast<int>(Quantity::u) == static_cast<int>(Role::velocity));
@@ -60,7 +61,7 @@ inline Index statistic_places(const Grid& grid) {
          round_up<Index>(larger(larger(end_faces(grid, 0), end_faces(grid, 1)), end_faces(grid, 2)), grid.width);
 }
 
-/// Of a cell, or of the one beyond the upper end of an axis, which stands for the face there.
+/// The place of a cell. The cell beyond the upper end of an axis stands for the face there.
 MCMHD_INLINE Index place_of(const Grid& grid, const Cell& cell) {
   if (cell.x == grid.width) return grid.cells() + Index{cell.layer} * grid.lines + cell.line;
   if (cell.line == grid.lines) return grid.cells() + Index{cell.layer} * grid.width + cell.x;

@@ -16,7 +16,7 @@ struct FindComponents {
 
   MCMHD_INLINE void operator()(Index item) const { find(item * run / to.places, item * run % to.places); }
 
-  /// One copy rounds alike for every sample.
+  /// One compiled copy of this function rounds alike for every sample.
   MCMHD_ONE_COPY void find(Index row, Index first) const {
     const Index slot = slots[row], places = per_thread(to.places);
     const bool counts = snapshots.contributions(slot, output) == Contribution::state;

@@ -9,14 +9,14 @@ namespace mcmhd {
 struct ComponentValues {
   ComponentValues(const Grid& mesh, Index rows);
 
-  /// One row for each of so many slots, which are listed on the device. A sample that counts as zero gives zeros.
+  /// Fills one row for each of so many slots, which are listed on the device. A sample that counts as zero gives zeros.
   void find(const Space& space, const Snapshots& snapshots, const Index* slots, Index rows, int output) const;
 
   /// Takes off the same rows of the mesh of twice the cell size, interpolated linearly.
   void subtract(const Space& space, const ComponentValues& coarse, Index rows) const;
 
   Grid grid;
-  Index places, entries;         ///< Of a component, and of a row
+  Index places, entries;         ///< The places of a component, and the entries of a row
   DeviceArray<double**> values;  ///< [row][component][place], padded
 };
 

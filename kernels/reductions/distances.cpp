@@ -19,7 +19,7 @@ struct UploadedEstimate {
 
 namespace {
 
-/// Its "sample" 0 is the mean, and 1 the deviation.
+/// A task of CellReduction whose "sample" 0 is the mean, and 1 the deviation.
 struct Distance {
   static constexpr int sums = quantities, maxima = 0;
 

@@ -18,7 +18,8 @@ class Distances {
  public:
   Distances(const Estimate& reference, double gamma);
 
-  /// From the reference's mean, then from its deviation. The estimate's mesh must divide the reference's.
+  /// The distances from the reference's mean, and then from its deviation. The estimate's mesh must divide the
+  /// reference's.
   std::vector<QuantityNorms> from_reference(const Estimate& estimate) const;
 
  private:

@@ -116,7 +116,7 @@ class CellEnergy {
     int axis_ = -1, cells_, position_;
   };
 
-  /// In units of mu / h^2: the dissipation in the face's half box, less the wall's work.
+  /// The dissipation in the half box of a wall's face, less the wall's work, in units of mu / h^2.
   MCMHD_INLINE double viscous_loss_at_wall(int axis, int side) const {
     double sum = 0;
     MCMHD_UNROLL

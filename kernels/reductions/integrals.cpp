@@ -9,7 +9,7 @@
 namespace mcmhd {
 namespace {
 
-/// [snapshot][integrand][piece]: the sum and the maximum.
+/// The sum and the maximum of each piece: [snapshot][integrand][piece].
 using PieceTotals = DeviceArray<double*** [2]>;
 
 /// The pieces of a snapshot are its pencils on a CPU, and stretches of cells for a team on a GPU.
@@ -69,7 +69,7 @@ struct SumPieces {
     return snapshots.contributions(snapshot / snapshots.outputs, snapshot % snapshots.outputs) == Contribution::state;
   }
 
-  /// Hands add(integrand, sum, maximum) those over one part of each of so many cells along x.
+  /// Hands add(integrand, sum, maximum) the totals over one part of each of so many cells along x.
   template <class Add>
   MCMHD_INLINE void evaluate(Index snapshot, Cell first, int count, int part, Range wanted, const Add& add) const {
     const Grid grid = snapshots.grid;

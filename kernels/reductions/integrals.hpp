@@ -6,7 +6,8 @@
 
 namespace mcmhd {
 
-/// [slot][output][integrand], for the leading slots. NaN for a failed sample, and zero for one that counts as zero.
+/// The integrals of the leading slots: [slot][output][integrand]. They are NaN for a failed sample, and zero for one
+/// that counts as zero.
 ///
 /// The coordinates are those of the cell centres. grad u is constant on the boxes about the faces, so with it each cell
 /// is taken in halves along every axis.

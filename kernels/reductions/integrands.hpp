@@ -1,4 +1,4 @@
-// Free of Kokkos, for host-only code.
+// The programs of a case's observables. Free of Kokkos, for host-only code.
 #pragma once
 
 #include <vector>
@@ -10,7 +10,7 @@ namespace mcmhd {
 /// What is made of an expression's values over the box. For a minimum the program gives minus them.
 enum class BoxReduction { integral, maximum, minimum };
 
-/// Their parameters are so many of the sample's own, then the time, and then the components.
+/// The programs' parameters are so many of the sample's own, then the time, and then the components.
 struct Integrands {
   Code code;
   std::vector<Range> programs;

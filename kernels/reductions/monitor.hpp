@@ -21,15 +21,15 @@ class Monitor {
   /// solve.
   void look(const Space& space, int samples, int step) const;
 
-  /// The batch holds the initial states.
+  /// Starts anew, once the batch holds the initial states.
   void restart(const Space& space, int samples) const;
 
   std::vector<Invariants> invariants(int samples) const;
 
-  /// [sample][step][column], with NaN for the steps that a sample did not reach.
+  /// The history as [sample][step][column], with NaN for the steps that a sample did not reach.
   std::vector<double> history(int samples) const;
 
-  /// All of one sample, after a look. Its state must be restored first.
+  /// Saves all of one sample, after a look. restore() needs the sample's state to be restored first.
   void save(int slot, Archive& record) const;
   void restore(const Space& space, int slot, const Archive& record) const;
 
@@ -37,10 +37,10 @@ class Monitor {
   struct LastLook {
     Index solves;
     double expected_mass;
-    double energy;                         ///< At the last whole step
-    SolverProgress progress;               ///< Likewise
-    double numerical_loss, physical_loss;  ///< Since then
-    /// By the forcing and through open boundaries: the three changes that the next Stage starts from
+    double energy;                         ///< The energy at the last whole step
+    SolverProgress progress;               ///< The progress at the last whole step
+    double numerical_loss, physical_loss;  ///< The energy lost since the last whole step
+    /// The mass added by the forcing and through open boundaries, as the three differences that StartWeights sums.
     Array<double, 3> added_mass;
 
     template <class Visit>
@@ -58,14 +58,14 @@ class Monitor {
 
   Batch batch_;
   Scheme scheme_;
-  int last_output_;   // Its step
-  bool has_balance_;  // Of the energy; without one the history has NaN
+  int last_output_;   // The step of the last output
+  bool has_balance_;  // The scheme has an energy balance; without one the history has NaN
   DeviceArray<SolverProgress*> progress_;
   CellReduction reduction_;
   DeviceArray<Invariants*> invariants_;
   DeviceArray<LastLook*> last_look_;
   DeviceArray<double***> history_;
-  Fields first_state_;  // From which div B is measured at a conductor
+  Fields first_state_;  // The initial state, from which div B is measured at a conductor
   Fields last_state_;
 };
 

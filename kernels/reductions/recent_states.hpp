@@ -8,7 +8,7 @@ namespace mcmhd {
 
 class RecentStates {
  public:
-  /// It keeps so many states of each sample.
+  /// Makes room for `kept` states of each sample.
   RecentStates(const Batch& batch, const DeviceArray<SolverProgress*>& progress, int kept);
 
   /// Keeps the states of those of the leading samples that are at that step.
@@ -37,7 +37,8 @@ class RecentStates {
   DeviceArray<SolverProgress*> progress_;
   int kept_;
   DeviceArray<double*> states_;
-  DeviceArray<double* [field_blocks]> shares_;  // Of the curve's distance from the straight line, for rho, m and B
+  // The share of the curve's distance from the straight line that is taken, for rho, m and B.
+  DeviceArray<double* [field_blocks]> shares_;
   CellReduction reduction_;
 };
 

@@ -9,7 +9,7 @@
 namespace mcmhd {
 
 struct Invariants {
-  double mass_drift = 0, div_B = 0;  ///< The worst of the states looked at
+  double mass_drift = 0, div_B = 0;  ///< The worst values in the states looked at
   /// rho, m and B at the last output, each summed with weights that have no symmetry. Their distribution over the
   /// samples shows the tails and jumps of the fields. NaN in checkpoints that have none.
   Array<double, field_blocks> projections{{NAN, NAN, NAN}};
@@ -63,7 +63,8 @@ struct History {
 };
 
 struct InitialSurvey {
-  Index first_bad_cell;  ///< With a value that is not finite or a density that is not positive; -1 if none
+  /// The first cell with a value that is not finite or a density that is not positive; -1 if none.
+  Index first_bad_cell;
   double div_B_l1, div_B_max, B_max;
 
   template <class Visit>

@@ -5,7 +5,7 @@
 namespace mcmhd {
 namespace {
 
-/// body(row, entry, place, count) for a run of entries: one on a GPU.
+/// Calls body(row, entry, place, count) for a run of entries, which on a GPU is one.
 template <class Body>
 struct OverRows {
   static constexpr Index run = on_cpu ? 256 : 1;
@@ -56,7 +56,7 @@ struct FindMomentTerms {
   MomentTerms terms;
   double* to;
 
-  /// One copy rounds alike for every sample.
+  /// One compiled copy of this function rounds alike for every sample.
   MCMHD_ONE_COPY void operator()(Index row, Index entry, Index place, Index count) const {
     for (Index k = 0; k < count; ++k) {
       const double distance = terms.distances[place + k], unit = terms.over_spreads[entry + k];

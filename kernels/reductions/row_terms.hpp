@@ -1,4 +1,4 @@
-// Turns rows of samples' values into the terms of the sums of a later pass. All pointers are the device's.
+// Turns rows of samples' values into the terms of the sums that follow the mean's. All pointers are the device's.
 #pragma once
 
 #include "kernels/base/backend.hpp"
@@ -15,19 +15,19 @@ struct RowCombination {
   const double* arrays;
   int count;
   Index array_stride;
-  const double* factors;  ///< [array][row]; all 1 if null
+  const double* factors;  ///< The factors as [array][row]; all 1 if null
 };
 
-/// `to` may be `from`.
+/// to = from - the combination, where `to` may be `from`.
 void subtract_combination(const Space& space, RowShape shape, const double* from, const RowCombination& combination,
                           double* to);
 
 void find_squares(const Space& space, RowShape shape, const double* from, double* to);
 
 struct MomentTerms {
-  int kind;  ///< Of CentralMoment
+  int kind;  ///< The kind of CentralMoment
   const double *distances, *over_spreads;
-  /// If given, the moment of distance - factor[row] * residual is taken off, as a control variate.
+  /// If there are residuals, the moment of distance - factor[row] * residual is taken off, as a control variate.
   const double *residuals = nullptr, *factors = nullptr;
 };
 

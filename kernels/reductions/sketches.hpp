@@ -6,7 +6,8 @@
 
 namespace mcmhd {
 
-/// Of the leading slots: [slot][sketched output][block][bucket]. Zeros for a sample that does not count with its state.
+/// The sketches of the leading slots: [slot][sketched output][block][bucket]. A sample that does not count with its
+/// state has zeros.
 std::vector<double> sketch_states(const Space& space, const Snapshots& snapshots, int slots);
 
 }  // namespace mcmhd

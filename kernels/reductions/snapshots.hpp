@@ -25,10 +25,10 @@ struct Snapshots {
 
   Grid grid;
   int outputs;
-  Fields states;  ///< Sample number slot * outputs + output
+  Fields states;  ///< The states, each at the sample number slot * outputs + output
   DeviceArray<Coefficients*> coefficients;
   DeviceArray<Contribution**> contributions;  ///< [slot][output]
-  DeviceArray<double*> weights;               ///< Of the fourth order
+  DeviceArray<double*> weights;               ///< The stencil weights of the fourth order
 };
 
 }  // namespace mcmhd

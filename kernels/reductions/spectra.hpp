@@ -9,11 +9,12 @@ namespace mcmhd {
 struct SpectraValues {
   SpectraValues(const Grid& grid, int coarsening, Index rows);
 
-  /// Of so many rows of the components. Those of a coarser mesh are taken off the values that are there.
+  /// Finds the spectra of so many rows of the components. Those of a coarser mesh are taken off the values that are
+  /// there.
   void find(const Space& space, const ComponentValues& from, int coarsening, Index rows, bool subtracts) const;
 
   DeviceArray<double**> values;
-  DeviceArray<double* [2]> roots;  ///< Of unity, for each axis of the case's mesh in turn
+  DeviceArray<double* [2]> roots;  ///< The roots of unity, for each axis of the case's mesh in turn
 };
 
 }  // namespace mcmhd

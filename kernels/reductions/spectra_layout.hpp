@@ -5,7 +5,7 @@
 
 namespace mcmhd {
 
-/// [periodic axis][u, B][curve][wave number or separation]
+/// The entries are ordered as [periodic axis][u, B][curve][wave number or separation].
 class SpectraLayout {
  public:
   /// The structure functions have the orders 2, 3 and 4.
@@ -22,7 +22,7 @@ class SpectraLayout {
   }
 
   MCMHD_INLINE int coarsening() const { return coarsening_; }
-  /// Of each curve; zero along an axis that has none.
+  /// The points of each curve; zero along an axis that has none.
   MCMHD_INLINE int points(int axis) const { return axis == 0 ? points_[0] : axis == 1 ? points_[1] : points_[2]; }
   MCMHD_INLINE int points_before(int axis) const {
     return (axis > 0 ? points_[0] : 0) + (axis > 1 ? points_[1] : 0) + (axis > 2 ? points_[2] : 0);

@@ -56,7 +56,7 @@ struct AddTerms {
     commit(entry, 1, scale, parts);
   }
 
-  /// In size; NaN if one is not finite.
+  /// The size of each entry's largest term; NaN if one is not finite.
   MCMHD_INLINE Lanes largest_terms(Index first, int count, int group) const {
     Lanes values{}, largest{}, undefined{};
     for (Index row = group; row < terms.rows; row += groups) {

@@ -6,7 +6,7 @@
 
 namespace mcmhd {
 
-/// All pointers are the device's.
+/// The terms to add. All pointers are the device's.
 struct Terms {
   const double* values;  ///< [row][entry], with rows `stride` apart
   Index rows, entries, stride;

@@ -11,7 +11,7 @@ namespace {
 constexpr int surrogate_lanes = on_cpu ? 32 : 1, surrogate_block = 32;
 using SurrogateCoefficients = DeviceArray<double** [surrogate_block]>;
 
-/// With no kinds of moment it finds the mean value itself.
+/// Averages the expansion's moments over the points, or with no kinds of moment its value itself.
 template <int Kinds>
 struct AverageOverPoints {
   static constexpr int sums_count = larger(Kinds, 1);

@@ -11,7 +11,7 @@ namespace mcmhd {
 
 class Surrogate {
  public:
-  /// Of the terms but the constant, each `stride` after the last.
+  /// Takes the coefficients of all terms but the constant. Each term's lie `stride` after the last's.
   Surrogate(const double* coefficients, int terms, Index entries, Index stride);
 
   /// The sum of the terms, for each entry.
