@@ -30,7 +30,7 @@ constexpr double third_order_diagonal = 0.43586652150845899942;
 
 MCMHD_INLINE constexpr ButcherTableau backward_euler() { return {1, {{1}}, {{{{1}}}}}; }
 
-/// TR-BDF2, of second order. Bank and others, IEEE Trans. Electron Devices 32 (1985) 1992.
+/// TR-BDF2, of second order. Bank and others, IEEE Trans. CAD 4 (1985) 436.
 MCMHD_INLINE constexpr ButcherTableau tr_bdf2() {
   constexpr double g = second_order_diagonal;
   return {3, {{0, 2 * g, 1}},
