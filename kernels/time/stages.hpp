@@ -47,9 +47,9 @@ MCMHD_INLINE constexpr StartWeights start_weights(const ButcherTableau& tableau,
   return {-first, a(2, 1) - second, first + second - 1};
 }
 
-/// All that a solve needs of its tableau. The length and the time are shares of the step.
+/// What differs between the stages of a tableau.
 struct StageCoefficients {
-  double length, time;
+  double time;  ///< The share of the step at which the stage lies
   StartWeights start;
 };
 
@@ -59,13 +59,16 @@ template <int Order, bool HasSlope, int Number>
 MCMHD_INLINE StageCoefficients stage_coefficients() {
   constexpr ButcherTableau tableau = tableau_of(Order, HasSlope);
   constexpr int stage = smaller(Number, tableau.implicit_stages() - 1);
-  constexpr StageCoefficients found{tableau.diagonal(), tableau.c[tableau.stages - tableau.implicit_stages() + stage],
+  constexpr StageCoefficients found{tableau.c[tableau.stages - tableau.implicit_stages() + stage],
                                     start_weights(tableau, stage)};
   return found;
 }
 
 template <int Order>
 constexpr int implicit_stages = tableau_of(Order, true).implicit_stages();
+
+template <int Order>
+constexpr double stage_length = tableau_of(Order, true).diagonal();
 
 /// The solves in one step of that order.
 MCMHD_INLINE constexpr int stages_of(int order) {
@@ -84,7 +87,10 @@ struct Stage {
     return ends_step() ? Stage{order, 0, order > 1} : Stage{order, number + 1, has_slope};
   }
 
-  MCMHD_INLINE double length() const { return coefficients().length; }
+  /// The share of the step that multiplies the stage's own F. Both tableaus of an order have the same.
+  MCMHD_INLINE double length() const {
+    return order == 1 ? +stage_length<1> : order == 2 ? +stage_length<2> : +stage_length<4>;
+  }
   MCMHD_INLINE double time() const { return coefficients().time; }
   MCMHD_INLINE StartWeights start() const { return coefficients().start; }
 
