@@ -120,10 +120,10 @@ CsvTable::Heading CsvTable::find_header() const {
     }
   }
   if (!best) throw InputError(name_ + ": the file is empty");
-  return with_further_lines(std::move(*best));
+  return with_further_lines(*best);
 }
 
-CsvTable::Heading CsvTable::with_further_lines(Heading heading) const {
+CsvTable::Heading CsvTable::with_further_lines(const Heading& heading) const {
   const CsvLines::Record whole = lines_.header_record(heading.line, heading.separator, most_lines_of_row);
   bool holds_row = false;
   for (std::size_t line = heading.line + 1; line < whole.end; ++line) {

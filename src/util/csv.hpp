@@ -50,7 +50,7 @@ class CsvTable {
   bool is_rather_header(const Heading& later, const Heading& earlier) const;
   bool fits_next_row(const Heading& heading) const;
   /// A spreadsheet's header may have a cell of several lines.
-  Heading with_further_lines(Heading heading) const;
+  Heading with_further_lines(const Heading& heading) const;
   bool has_numbers_for(const Heading& heading, const std::vector<std::string>& cells) const;
   void read_titles();
   /// True if the line is a further header, which then holds for the rows below it.

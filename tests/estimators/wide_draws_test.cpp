@@ -1,4 +1,5 @@
 // Expansions in variables that have tails.
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include "tests/support/program.hpp"
@@ -113,7 +114,7 @@ TEST(WideDraws, StayWhereTheCaseIsDefinedAndKeepTheirWeightsRight) {
   // Each of these ends four standard deviations out, which a wide draw often passes.
   for (const auto& [key, formula] : Case::Settings{
            {"initial.rho", "1 + N/4"}, {"physics.mu", "1 - N/4"}, {"observables.root", "sqrt(4 + N + 0*u1)"}}) {
-    const Problem problem = fault("chaos_intervals_miss", {key + "=" + formula});
+    const Problem problem = fault("chaos_intervals_miss", {fmt::format("{}={}", key, formula)});
     const Design design = drawn_design(problem, 0, 4096);
     double total = 0, squares = 0, farthest = 0;
     for (Index k = 0; k < design.count(); ++k) {

@@ -115,7 +115,7 @@ SweepOutput probe_sweeps(const SweepInput& input) {
   const Grid& grid = input.grid;
 #define MCMHD_PROBE(axes, vector, is_magnetic)                                                                   \
   if (grid.layer_axis() + 1 == (axes) && grid.components() == (vector) && grid.layout.magnetic == (is_magnetic)) \
-    return probe_in<Equations<Geometry<axes, vector>, BarotropicGas, is_magnetic>>(input);
+    return probe_in<Equations<Geometry<axes, vector>, BarotropicGas, (is_magnetic)>>(input);
   MCMHD_COMPILED_EQUATIONS(MCMHD_PROBE)
 #undef MCMHD_PROBE
   throw std::logic_error("these equations are not compiled");

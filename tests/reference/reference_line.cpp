@@ -35,7 +35,7 @@ ReferenceLine::ReferenceLine(const Grid& grid, int axis, std::function<double(in
       closed_(grid.closed(axis)),
       solid_{grid.end(axis, 0).type != Boundary::outflow, grid.end(axis, 1).type != Boundary::outflow},
       value_(std::move(value)),
-      given_(std::move(given)) {}
+      given_(given) {}
 
 const ReferenceLine::Closure& ReferenceLine::closure(int upper) const {
   static const Closure wide_wall{{{15. / 8, -10. / 8, 3. / 8},
