@@ -71,6 +71,21 @@ def bounded(cells, components=3):
     )
 
 
+def without_field(cells, order):
+    """One step of a wave between walls, with a forcing."""
+    wall, zeros = [0] * (len(cells) - 1), [0] * len(cells)
+    return (
+        "run",
+        "sine" if len(cells) == 2 else "slab_3d",
+        *wave(cells),
+        f"initial.B={zeros}",
+        f"walls={{B_lower={wall}, B_upper={wall}}}",
+        "forcing.rho=t",
+        "time={end=0.03, dt=0.03}",
+        f"scheme.order={order}",
+    )
+
+
 # A command of the program or a name in library_cases.cpp, the case file, and its settings.
 CASES = {
     "walls": ("run", "sine", "mesh.cells=[12,12]", "time={end=0.25, outputs=[0,0.25]}", OBSERVABLES),
@@ -146,6 +161,12 @@ CASES = {
         "scheme.order=2",
         "observables={}",
     ),
+    "fluid_tall": without_field((3, 820), 1),
+    "fluid_order_2": without_field((9, 7), 2),
+    "fluid_order_4": without_field((9, 7), 4),
+    "fluid_tall_3d": without_field((2, 1, 790), 1),
+    "fluid_3d_order_2": without_field((5, 4, 3), 2),
+    "fluid_3d_order_4": without_field((3, 2, 5), 4),
     "weights": ("weights", "sine", *SMALL),
     "stiff": ("run", "sine", "mesh.cells=[20,20]", "time={end=0.1, dt=0.05}", *STIFF),
     "stiff_periodic": ("run", "sine", *wave((7, 9)), *STIFF, "time={end=0.1, dt=0.1}", "scheme.order=2"),
@@ -274,7 +295,7 @@ def test_gives_the_same_bits_in_both_orders(outcome, name):
 
 @pytest.mark.parametrize("name", CASES)
 def test_agrees_with_openmp(outcome, name):
-    # The higher orders' limits are in single precision, and may round either way.
+    # The higher orders' dissipation coefficients are in single precision, and may round either way.
     high_order = {"scheme.order=2", "scheme.order=4"} & set(CASES[name]) or name == "periodic_sobol"
     assert_alike(outcome(name).data, outcome(name, "openmp").data, 1e-8 if high_order else 1e-9)
 
