@@ -1,4 +1,6 @@
-"""Measures what three components in 2D cost beside a thin 3D mesh, and the paper's cases beside another build."""
+"""Measures what three components in 2D cost beside a thin 3D mesh, what a fluid without a magnetic field saves, and
+the paper's cases beside another build.
+"""
 
 import argparse
 from pathlib import Path
@@ -11,6 +13,24 @@ PAPER_SAMPLES = {"sine": 60, "kelvin_helmholtz": 90, "orszag_tang": 30}
 
 def median_ratio(first: list[str], second: list[str], repeats: int) -> float:
     return median(ratio_of_cpu_times(first, second) for _ in range(repeats))
+
+
+def print_speed_without_field(repeats: int) -> None:
+    """The field Y1 - Y1 is zero too, but its form does not show that, so the induction equation is solved."""
+    for case, dim, samples in (("sine", 2, (24, 8, 4)), ("kelvin_helmholtz", 2, (32, 8, 4)), ("slab_3d", 3, (8, 3, 2))):
+        zeros = [0] * (dim - 1)
+        for order, count in zip((1, 2, 4), samples, strict=True):
+            settings = (
+                f"sampling.samples={count}",
+                f"scheme.order={order}",
+                f"walls.B_lower={zeros}",
+                f"walls.B_upper={zeros}",
+            )
+            solved, dropped = (
+                run_command(PROGRAM, case, *settings, f"initial.B={[first, *zeros]}") for first in ("Y1 - Y1", "0*Y2")
+            )
+            speed = median_ratio(solved, dropped, repeats)
+            print(f"{case} with B = 0 at order {order}, speed without the induction equation: {speed:.2f}", flush=True)
 
 
 def main() -> None:
@@ -36,6 +56,7 @@ def main() -> None:
                 f"order {order}, three components in 2D over a 3D mesh with one cell along {axis}: {ratio:.2f}",
                 flush=True,
             )
+    print_speed_without_field(options.repeats)
     for case, samples in PAPER_SAMPLES.items() if options.beside else ():
         ours, theirs = (
             run_command(program, case, f"sampling.samples={samples}") for program in (PROGRAM, options.beside)

@@ -44,7 +44,7 @@ def main() -> None:
         runs = {name: [pool.submit(modelled, program, *case) for program in programs] for name, case in CASES.items()}
         for name, (ours, *theirs) in runs.items():
             seconds, share = ours.result()
-            ratios = "".join(f" {run.result()[0] / seconds:.1f} |" for run in theirs)
+            ratios = "".join(f" {run.result()[0] / seconds:.2f} |" for run in theirs)
             print(f"| {name} | {1 / seconds:,.0f} | {share:.0%} |{ratios}", flush=True)
 
 
