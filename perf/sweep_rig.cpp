@@ -152,7 +152,7 @@ std::unique_ptr<SweepRig> SweepRig::of(const Problem& problem) {
   if (problem.grid.dim == 3) return std::make_unique<RigIn<Equations<Geometry<3, 3>, BarotropicGas, true>>>(problem);
   if (problem.grid.components() == 2)
     return std::make_unique<RigIn<Equations<Geometry<2, 2>, BarotropicGas, true>>>(problem);
-  throw InputError(problem.name + ": the benchmarks of single sweeps are not built for mesh.components() = 3");
+  throw InputError(problem.name + ": the benchmarks of single sweeps are not built for mesh.components = 3");
 }
 
 }  // namespace mcmhd

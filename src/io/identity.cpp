@@ -106,7 +106,7 @@ void Identity::add_case(const Problem& problem) {
   const double *sides = grid.sides.entries, *end = sides + grid.dim;
   add("mesh.upper",
       fmt::format("({})", fmt::join(sides, std::count(sides, end, grid.h) == grid.dim ? sides + 1 : end, " ")));
-  if (grid.components() != larger(grid.dim, 2)) add("mesh.components()", grid.components());
+  if (grid.components() != larger(grid.dim, 2)) add("mesh.components", grid.components());
   for (const auto& [name, set] : problem.data) {
     add(key_of_data(name), problem.revision.checksums_values() ? fmt::format("({})", set.values_checksum)
                                                                : fmt::format("({} {})", set.checksum, set.dataset));

@@ -242,7 +242,7 @@ class FormulaReader {
 
   std::vector<Formula> vector(const Entry& entry, const Vocabulary& vocabulary) {
     const bool wants_third = grid_.components() == 2 && entry.list().size() == 3;
-    return formulas(entry.list(grid_.components(), wants_third                       ? "unless mesh.components() = 3"
+    return formulas(entry.list(grid_.components(), wants_third                       ? "unless mesh.components = 3"
                                                    : grid_.components() == grid_.dim ? "one for each axis"
                                                                                      : "one for each component"),
                     vocabulary);
@@ -252,10 +252,10 @@ class FormulaReader {
   std::vector<Formula> normal_components(const Entry& entry, const Vocabulary& vocabulary) {
     if (grid_.dim == 3 || (grid_.components() == 3 && entry.is_list() && entry.list().size() != 1))
       return vector(entry, vocabulary);
-    std::vector<Formula> result = formulas(
-        entry.is_list() ? entry.list(1, "as only the third component exists in 2D, unless mesh.components() = 3")
-                        : std::vector{entry},
-        vocabulary);
+    std::vector<Formula> result =
+        formulas(entry.is_list() ? entry.list(1, "as only the third component exists in 2D, unless mesh.components = 3")
+                                 : std::vector{entry},
+                 vocabulary);
     result.insert(result.begin(), planes_among(grid_.components()) - 1, {Expression(), entry.place(), entry.key()});
     return result;
   }

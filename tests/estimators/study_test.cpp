@@ -117,7 +117,7 @@ TEST(Study, ErrorsEqualADirectComputationFromKeptSamples) {
   std::map<std::string, Overrides> variants{
       {"orszag_tang", {"initial.B=['Y2*sin(y) + cos(y)', 'sin(x)']", "initial.rho=2 + sin(x + Y1)"}},
       {"cavity",
-       {"mesh.upper=[2,1]", "mesh.components()=3", "physics.gamma=1 + lid", "physics.a=1", "initial.u=[0,0,0]",
+       {"mesh.upper=[2,1]", "mesh.components=3", "physics.gamma=1 + lid", "physics.a=1", "initial.u=[0,0,0]",
         "initial.B=[0,0,'sin(pi*x)']", "boundary.y_upper.u=['lid',0,1]"}}};
   for (const std::string name : {"sine", "slab_3d", "orszag_tang", "cavity", "shock_tube"}) {
     const auto on_mesh = [&](int n, const Overrides& more) {

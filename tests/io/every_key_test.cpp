@@ -15,7 +15,7 @@ namespace {
 const std::vector<std::string> changes{"mesh.lower=[-1.5,-1.5]",
                                        "mesh.upper=[3,3]",
                                        "mesh.cells=[16,16]",
-                                       "mesh.components()=3",
+                                       "mesh.components=3",
                                        "time.end=0.2",
                                        "time.dt_over_h=0.6",
                                        "time.dt=0.125",
@@ -101,10 +101,11 @@ TEST(EveryKey, IsAmongTheChanges) {
   }
 }
 
-/// What a refusal must name: the key that has changed, or else the setting that it is part of.
+/// What a refusal must name: the key that has changed, the setting that it is part of, or the key that it makes wrong.
 std::string named_in_refusal(const std::string& change) {
   const std::string key = change.substr(0, change.find('='));
-  const std::map<std::string, std::string> settings{{"random.Y1.max", "random.Y1"}};
+  const std::map<std::string, std::string> settings{{"random.Y1.max", "random.Y1"},
+                                                    {"mesh.components", "walls.B_lower must have 2 entries"}};
   return settings.count(key) != 0 ? settings.at(key) : key;
 }
 

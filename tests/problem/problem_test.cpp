@@ -93,7 +93,7 @@ TEST(CaseFile, NamesTheLineOfEachFault) {
       {"mu = 0.01", "mu = 'x'", "a.toml:8: in physics.mu: 'x' is a coordinate"},
       {"\"5/3\"", "0.9", "a.toml:10: physics.gamma is 0.9; it must be at least 1"},
       {"\"5/3\"", "5/3", "a.toml:10: this is not valid TOML"},
-      {"[4, 8]", "[4, 8]\ncomponents = 4", "a.toml:5: mesh.components() is 4; it must be between 2 and 3"},
+      {"[4, 8]", "[4, 8]\ncomponents = 4", "a.toml:5: mesh.components is 4; it must be between 2 and 3"},
       {"[4, 8]", "[4.5, 8]", "a.toml:4: mesh.cells[1] is 4.5; it must be a whole number"},
       {"[4, 8]", "[0, 0]", "a.toml:4: mesh.cells[1] is 0; it must be between 1 and"},
       {"[4, 8]", "4", "a.toml:4: mesh.cells must be a list"},
