@@ -90,6 +90,7 @@ def draw(results: dict[str, dict[str, Curve]], schemes: dict[str, tuple[Path, in
             style = "o-" if program == PROGRAM else "o--"
             ax.loglog(*zip(*curve, strict=True), style, color=f"C{order // 2}", label=name)
         ax.set(xlabel="seconds for a sample, on one core", title=title)
+        ax.tick_params(axis="x", which="minor", labelbottom=False)
     axes[0].set(ylabel="relative error")
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=len(schemes), frameon=False)
     figure.savefig(path, dpi=100)
