@@ -240,20 +240,16 @@ class Integrator {
     start_from_old_state(Globalisation::line_search);
   }
 
-  /// Tries a failed solve again. The first order tries continuation, and then substeps of half the length.
+  /// Tries a failed solve again, without its guess if that was at fault. The first order then tries continuation, and
+  /// substeps of half the length.
   MCMHD_INLINE void recover(double courant_number) {
     const bool has_continued = globalisation_ == Globalisation::continuation;
-    if (!has_continued && extrapolated_ && newton_.failure() == Failure::not_finite) {
-      start_from_old_state(Globalisation::line_search);
-    } else if (stage().order > 1) {
-      recover_at_high_order(courant_number, has_continued);
-    } else if (!has_continued) {
-      start_from_old_state(Globalisation::continuation);
-    } else if (StepController::halve(progress_.clock)) {
-      start_from_old_state(Globalisation::line_search);
-    } else {
-      progress_.failure = newton_.failure();
-    }
+    const bool has_bad_guess = !has_continued && extrapolated_ && newton_.failure() == Failure::not_finite;
+    if (has_bad_guess) return start_from_old_state(Globalisation::line_search);
+    if (stage().order > 1) return recover_at_high_order(courant_number, has_continued);
+    if (!has_continued) return start_from_old_state(Globalisation::continuation);
+    if (StepController::halve(progress_.clock)) return start_from_old_state(Globalisation::line_search);
+    progress_.failure = newton_.failure();
   }
 
   /// A short step tries continuation, and then limits the faces at which the failed solve has become rough. A stiff one
