@@ -73,12 +73,12 @@ def bounded(cells, components=3):
 
 def without_field(cells, order):
     """One step of a wave between walls, with a forcing."""
-    wall, zeros = [0] * (len(cells) - 1), [0] * len(cells)
+    wall = [0] * (len(cells) - 1)
     return (
         "run",
         "sine" if len(cells) == 2 else "slab_3d",
         *wave(cells),
-        f"initial.B={zeros}",
+        f"initial.A={0 if len(cells) == 2 else [0, 0, 0]}",
         f"walls={{B_lower={wall}, B_upper={wall}}}",
         "forcing.rho=t",
         "time={end=0.03, dt=0.03}",
