@@ -46,7 +46,6 @@ nav:
   - Numerics:
       - method.md
       - high-order.md
-      - shock-capturing.md
       - solver.md
       - stiff-steps.md
   - Evidence:
