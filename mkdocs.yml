@@ -46,6 +46,7 @@ nav:
   - Numerics:
       - method.md
       - high-order.md
+      - shock-capturing.md
       - solver.md
       - stiff-steps.md
   - Evidence:

@@ -1,46 +1,79 @@
-"""Times each order to a given error on a smooth vortex, beside another build's second order."""
+"""Draws each order's error against its time, on a smooth vortex, a shocked one and a shock tube."""
 
 import argparse
 import os
 import subprocess
 import tempfile
-import time
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
-from program import PROGRAM, config
+from program import PROGRAM, ROOT
 
 import mcmhd
 
-FIELDS = ("rho", "m1", "m2", "B1", "B2")
+FIELDS = ("rho", "m1", "m2", "m3", "B1", "B2", "B3")
 SAMPLES = 4
 Curve = list[tuple[float, float]]
 
 
-def fields_and_seconds(program: Path, order: int, cells: int, repeats: int) -> tuple[np.ndarray, float]:
-    """Of the whole process on one core, for each of a few equal samples. The settings suit every release."""
-    settings = [f"mesh.cells=[{cells},{cells}]", f"scheme.order={order}", "random.U=0.5", "output.deviation=false"]
-    settings += [f"sampling={{samples={SAMPLES}}}", "physics={mu=0.05, zeta=0.05, gamma=2, a=0, b=1}"]
-    seconds = []
+@dataclass(frozen=True)
+class Problem:
+    name: str
+    dim: int
+    meshes: tuple[int, ...]
+    reference_cells: int
+    reference_settings: tuple[str, ...]
+
+
+PROBLEMS = (
+    Problem("smooth_vortex", 2, (32, 64, 128), 192, ("time.cfl=0.25",)),
+    Problem("shocked_vortex", 2, (32, 64, 128), 384, ("solver.tolerance=1e-6",)),
+    Problem("isothermal_tube", 1, (256, 512, 1024), 8192, ("solver.tolerance=1e-6",)),
+)
+
+
+def solve(program: Path, problem: Problem, order: int, cells: int, *more: str) -> tuple[np.ndarray, float]:
+    """The fields of the median sample, and the processor's seconds for the whole process on one core."""
+    settings = (f"mesh.cells={[cells] * problem.dim}", f"scheme.order={order}", "random.Y=0", *more)
     with tempfile.TemporaryDirectory() as folder:
-        command = [str(program), "run", str(config("viscous_vortex")), "-q", "--force", "-o", f"{folder}/r.h5"]
+        command = [str(program), "run", f"{ROOT}/perf/cases/{problem.name}.toml", "-q", "-o", f"{folder}/r.h5"]
         command += [word for setting in settings for word in ("--set", setting)]
-        for _ in range(repeats):
-            start = time.perf_counter()
-            subprocess.run(command, env={**os.environ, "OMP_NUM_THREADS": "1"}, check=True)
-            seconds.append(time.perf_counter() - start)
+        process = subprocess.Popen(command, env={**os.environ, "OMP_NUM_THREADS": "1"})
+        _, status, usage = os.wait4(process.pid, 0)
+        if status != 0:
+            raise SystemExit("a run has failed")
         mean = mcmhd.open(f"{folder}/r.h5").mean
-    return np.array([mean[name][-1] for name in FIELDS]), min(seconds) / SAMPLES
+        return np.array([mean[name][-1] for name in FIELDS if name in mean]), usage.ru_utime + usage.ru_stime
 
 
-def relative_error(fields: np.ndarray, reference: np.ndarray) -> float:
-    """In L², against the reference's Fourier series at the centres, over its variation in space."""
-    cells, finer = fields.shape[-1], reference.shape[-1]
+def on_mesh(reference: np.ndarray, cells: int, order: int) -> np.ndarray:
+    """The cells' means, but on a vortex at order 4 the values at their centres. Those come from the Fourier series."""
+    if reference.ndim == 2:
+        return np.asarray(reference.reshape(len(reference), cells, -1).mean(axis=2))
+    finer = reference.shape[-1]
     waves = np.fft.fftfreq(finer, 1 / finer)
     series = np.exp(2j * np.pi * np.outer((np.arange(cells) + 0.5) / cells - 0.5 / finer, waves)) / finer
-    exact = (series @ np.fft.fft2(reference) @ series.T).real
-    return float(np.linalg.norm(fields - exact) / np.linalg.norm(exact - exact.mean(axis=(1, 2), keepdims=True)))
+    if order < 4:
+        series *= np.sinc(waves / cells)
+    return np.asarray((series @ np.fft.fft2(reference) @ series.T).real)
+
+
+def measure(problem: Problem, schemes: dict[str, tuple[Path, int]], repeats: int) -> dict[str, Curve]:
+    reference, _ = solve(
+        PROGRAM, problem, 4, problem.reference_cells, "sampling.samples=1", *problem.reference_settings
+    )
+    curves: dict[str, Curve] = {name: [] for name in schemes}
+    for cells in problem.meshes:
+        for name, (program, order) in schemes.items():
+            runs = [solve(program, problem, order, cells, f"sampling.samples={SAMPLES}") for _ in range(repeats)]
+            exact = on_mesh(reference, cells, order)
+            error = float(np.abs(runs[0][0] - exact).sum() / np.abs(exact).sum())
+            seconds = min(run[1] for run in runs) / SAMPLES
+            curves[name].append((seconds, error))
+            print(f"| {problem.name} | {cells} | {name} | {seconds:.3f} | {error:.2e} |", flush=True)
+    return curves
 
 
 def seconds_to(error: float, curve: Curve) -> float:
@@ -48,44 +81,38 @@ def seconds_to(error: float, curve: Curve) -> float:
     return float(np.exp(np.interp(np.log(error), errors, seconds, left=np.nan, right=np.nan)))
 
 
-def draw(curves: dict[str, Curve], path: Path) -> None:
-    figure = Figure(figsize=(7.5, 4), layout="constrained")
-    ax = figure.subplots()
-    for name, curve in curves.items():
-        ax.loglog(*zip(*curve, strict=True), "o--" if "other" in name else "o-", label=name)
-    ax.set(xlabel="seconds for a sample, on one core", ylabel="relative error", title="viscous_vortex")
-    ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
+def draw(results: dict[str, dict[str, Curve]], schemes: dict[str, tuple[Path, int]], path: Path) -> None:
+    figure = Figure(figsize=(10, 3.8), layout="constrained")
+    axes = figure.subplots(1, len(results))
+    for ax, (title, curves) in zip(axes, results.items(), strict=True):
+        for name, curve in curves.items():
+            program, order = schemes[name]
+            style = "o-" if program == PROGRAM else "o--"
+            ax.loglog(*zip(*curve, strict=True), style, color=f"C{order // 2}", label=name)
+        ax.set(xlabel="seconds for a sample, on one core", title=title)
+        ax.tick_params(axis="x", which="minor", labelbottom=False)
+    axes[0].set(ylabel="relative error")
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=len(schemes), frameon=False)
     figure.savefig(path, dpi=100)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="perf/order", description=__doc__)
-    parser.add_argument("--beside", type=Path, help="the program of another build")
-    parser.add_argument("--error", type=float, default=3e-4, help="to reach (default: 3e-4)")
+    parser.add_argument("--beside", type=Path, help="the program of another build, which has orders 2 and 4")
+    parser.add_argument("--error", type=float, default=1e-3, help="to reach on the smooth vortex (default: 1e-3)")
     parser.add_argument("--repeats", type=int, default=2, help="the fastest counts (default: 2)")
     parser.add_argument("-o", "--output", type=Path, default=Path("order.png"), help="the figure")
     options = parser.parse_args()
-    series = {
-        "order 1": (PROGRAM, 1, (32, 64, 128, 256)),
-        "order 2": (PROGRAM, 2, (32, 64, 128, 256, 352)),
-        "order 4": (PROGRAM, 4, (24, 32, 48, 64, 96)),
-    }
+    schemes = {f"order {order}": (PROGRAM, order) for order in (1, 2, 4)}
     if options.beside:
-        series["the other build's order 2"] = (options.beside, 2, (32, 64, 128, 256, 416))
-    reference, _ = fields_and_seconds(PROGRAM, 4, 192, 1)
+        schemes |= {f"the other build's order {order}": (options.beside, order) for order in (2, 4)}
 
-    curves: dict[str, Curve] = {}
-    print("| Scheme | Cells | Seconds | Error |\n|---|---|---|---|")
-    for name, (program, order, meshes) in series.items():
-        for cells in meshes:
-            fields, seconds = fields_and_seconds(program, order, cells, options.repeats)
-            curves.setdefault(name, []).append((seconds, relative_error(fields, reference)))
-            print(f"| {name} | {cells}² | {seconds:.3f} | {curves[name][-1][1]:.1e} |", flush=True)
-    soonest = seconds_to(options.error, curves["order 4"])
-    for name, curve in curves.items():
+    print("| Problem | Cells along x | Scheme | Seconds | Error |\n|---|---|---|---|---|")
+    results = {problem.name: measure(problem, schemes, options.repeats) for problem in PROBLEMS}
+    for name, curve in results["smooth_vortex"].items():
         if np.isfinite(seconds := seconds_to(options.error, curve)):
-            print(f"{name} reaches {options.error:g} in {seconds:.3f} s: {seconds / soonest:.1f} times order 4's")
-    draw(curves, options.output)
+            print(f"on the smooth vortex {name} reaches {options.error:g} in {seconds:.3f} s")
+    draw(results, schemes, options.output)
 
 
 if __name__ == "__main__":

@@ -9,13 +9,25 @@
 namespace mcmhd {
 namespace {
 
+/// Each order would cost a GPU's compiler a kernel of its own.
+using TaskAtAnyOrder = TaskAt<on_cpu ? any_order : 1>;
+
+struct Sense {
+  const double* state;
+
+  template <class System>
+  MCMHD_INLINE void operator()(const System& system, const Task& task) const {
+    system.sense(TaskAtAnyOrder{task}, state, Sensing::replace);
+  }
+};
+
 struct Residual {
   StoredState state;
   ResidualRequest request;
 
   template <class System>
-  MCMHD_INLINE void operator()(const System& system, const TaskAt<1>& task) const {
-    system.residual(task, state, request);
+  MCMHD_INLINE void operator()(const System& system, const Task& task) const {
+    system.residual(TaskAtAnyOrder{task}, state, request);
   }
 };
 
@@ -108,6 +120,10 @@ class RigIn final : public SweepRig {
 
   std::vector<double> initial_state() const override { return downloaded(batch_.state.data(), system_.length()); }
 
+  void sensors() const override {
+    launch(system_.residual_pieces(), system_.residual_team(), Sense{batch_.state.data()});
+  }
+
   void residual(bool linearise) const override {
     const double* state = batch_.state.data();
     launch(system_.residual_pieces(), system_.residual_team(),
@@ -146,9 +162,11 @@ class RigIn final : public SweepRig {
 
 }  // namespace
 
+bool SweepRig::has_order(int order) { return order == 1 || on_cpu; }
+
 std::unique_ptr<SweepRig> SweepRig::of(const Problem& problem) {
-  if (problem.grid.order != 1)
-    throw InputError(problem.name + ": the benchmarks of single sweeps are of the first order");
+  if (!has_order(problem.grid.order))
+    throw InputError(problem.name + ": on a GPU the benchmarks of single sweeps are of the first order");
   if (problem.grid.dim == 3) return std::make_unique<RigIn<Equations<Geometry<3, 3>, BarotropicGas, true>>>(problem);
   if (problem.grid.components() == 2)
     return std::make_unique<RigIn<Equations<Geometry<2, 2>, BarotropicGas, true>>>(problem);

@@ -12,10 +12,14 @@ namespace mcmhd {
 class SweepRig {
  public:
   static std::unique_ptr<SweepRig> of(const Problem& problem);
+  static bool has_order(int order);
   virtual ~SweepRig() = default;
 
   /// Laid out as Grid::offset says.
   virtual std::vector<double> initial_state() const = 0;
+
+  /// The sensors of orders 2 and 4. At those orders only this and the residual run, and only on a CPU.
+  virtual void sensors() const = 0;
 
   /// The residual at the initial state, with all that Newton's method takes from it.
   virtual void residual(bool linearise) const = 0;

@@ -60,6 +60,7 @@ add_library(mcmhd_host_tests OBJECT
   kernels/dissipation_test.cpp
   kernels/high_order_sweep_test.cpp
   kernels/high_order_test.cpp
+  kernels/shocks_test.cpp
   kernels/small_signals_test.cpp
   kernels/solver_test.cpp
   kernels/stiff_steps_test.cpp

@@ -109,6 +109,27 @@ MCMHD_INLINE Array<Values, N> transposed(Array<Values, N> rows) {
   return rows;
 }
 
+/// Whether any lane differs from +0.
+template <class Values>
+MCMHD_INLINE bool any_lane_is_set(Values values) {
+  if constexpr (std::is_floating_point_v<Values>) {
+    return values != 0;
+  } else {
+    std::uint64_t bits = 0;
+    for (const std::uint64_t word : with_bits_of<Array<std::uint64_t, sizeof values / 8>>(values).entries) bits |= word;
+    return bits != 0;
+  }
+}
+
+/// The pack of the entries at those places.
+template <class T, int N>
+MCMHD_INLINE Pack<T, N> gathered(const T* entries, const Array<int, N>& places) {
+  Pack<T, N> pack;
+  MCMHD_UNROLL
+  for (int lane = 0; lane < N; ++lane) pack[lane] = entries[places[lane]];
+  return pack;
+}
+
 /// N neighbouring entries of a pencil or vector, from `first` on.
 template <int N>
 struct Lanes {

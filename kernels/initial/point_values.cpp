@@ -1,7 +1,7 @@
 #include "kernels/initial/point_values.hpp"
 
 #include "kernels/base/pack.hpp"
-#include "kernels/scheme/sensors.hpp"
+#include "kernels/scheme/roughness.hpp"
 #include "kernels/scheme/wide_stencil.hpp"
 
 namespace mcmhd {
@@ -48,13 +48,19 @@ struct SetPointValues {
   /// The value at the centre where the data are smooth. Elsewhere the mean, which knows where in the cell a jump lies.
   MCMHD_INLINE double fluid_value(Index sample, int field, const WeightsAt& at) const {
     const Grid& grid = at.grid;
-    SquaredDifferences<double> roughness;
+    double first = 0, fourth = 0;  // The sums of the squares of those differences
     MCMHD_KEEP_ROLLED
     for (int axis = 0; axis < grid.dim; ++axis) {
-      roughness.add([&](int k) {
-        const int position = sensor_cell(grid, axis, grid.position(at.cell, axis), k);
-        return staged(sample, field, number_of(grid, grid.moved(at.cell, axis, position)));
-      });
+      Array<double, sensor_width> means;
+      int position = first_sensor_cell(grid, axis, grid.position(at.cell, axis));
+      MCMHD_UNROLL
+      for (double& mean : means.entries) {
+        mean = staged(sample, field, number_of(grid, grid.moved(at.cell, axis, position)));
+        position = next_sensor_cell(grid, axis, position);
+      }
+      const LineDifferences<double> line([&](int k) { return means[k]; });
+      for (const double difference : line.first.entries) first += square(difference);
+      for (const double difference : line.fourth.entries) fourth += square(difference);
     }
     const double mean = staged(sample, field, number_of(grid, at.cell)),
                  centre = projection.value(staged_fields() + field, sample, at.cell);
@@ -62,7 +68,7 @@ struct SetPointValues {
     if (!is_finite(centre) || (grid.layout.role(field) == Role::density && centre <= 0)) return mean;
     // With this weight it takes nine tenths of the mean or more about a jump.
     constexpr double fourth_difference_weight = 40;
-    return centre + roughness_switch(fourth_difference_weight * roughness.fourth, roughness.first) * (mean - centre);
+    return centre + square(share_of(fourth_difference_weight * fourth, first)) * (mean - centre);
   }
 
   MCMHD_INLINE double magnetic_field(Index sample, int component, const WeightsAt& at) const {

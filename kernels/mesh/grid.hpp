@@ -72,6 +72,10 @@ struct Grid {
   MCMHD_INLINE Array<double, 3> over_sides(double number) const {
     return {{number / sides[0], dim > 1 ? number / sides[1] : 0, dim > 2 ? number / sides[2] : 0}};
   }
+  /// Each side over the shortest; 1 along an axis that the mesh lacks.
+  Array<double, 3> relative_sides() const {
+    return {{sides[0] / h, dim > 1 ? sides[1] / h : 1, dim > 2 ? sides[2] / h : 1}};
+  }
 
   /// The boundary at the lower or upper end of an axis, where `upper` is 0 or 1.
   MCMHD_INLINE Boundary end(int axis, int upper) const {

@@ -1,4 +1,4 @@
-// The fluxes and differences of orders 2 and 4, which differ in their weights alone: see docs/high-order.md.
+// The fluxes and differences of orders 2 and 4, which differ in their weights alone: see docs/shock-capturing.md.
 #pragma once
 
 #include "kernels/base/pack.hpp"
@@ -8,13 +8,11 @@
 namespace mcmhd {
 
 // InteriorWeights and BoundaryWeights both have sum(op, value, wall). There value(k) is the value of the cell k further
-// along the axis, and wall(upper) the value that a boundary may give.
+// along the axis, and wall(upper) the value that a boundary may give. carried(value) is the flux through the cell's
+// lower face, from the fluxes at the centres.
 
 template <int Order, class Real>
 struct InteriorWeights {
-  static constexpr int carried_above = Order / 2;
-
-  MCMHD_INLINE Real carried(int k) const { return Real(interior_weight(Order, Operator::carried, k < 0 ? -1 - k : k)); }
   MCMHD_INLINE Real over_volume() const { return 1; }
 
   template <class Value, class Wall>
@@ -26,17 +24,20 @@ struct InteriorWeights {
     auto total = term(0);
     MCMHD_UNROLL
     for (int k = 1; k <= Order / 2; ++k) {
-      if (k < Order / 2 || op == Operator::damping) total = total + term(k);
+      if (interior_weight(Order, op, k) != 0) total = total + term(k);
     }
     return total;
+  }
+
+  template <class Value>
+  MCMHD_INLINE auto carried(const Value& value) const {
+    return sum(Operator::carried, value, /*wall=*/0);
   }
 };
 
 /// The weights near a boundary, read from the table for N neighbouring cells along x.
 template <int Order, class Real, int N>
 struct BoundaryWeights {
-  static constexpr int carried_above = Order == 2 ? 1 : 3;
-
   CellWeights<const Real> table;
   bool along_x;
 
@@ -44,7 +45,15 @@ struct BoundaryWeights {
     return along_x ? Lanes<N>{0}.load(&table.weight(op, k)) : Lanes<N>::all(table.weight(op, k));
   }
 
-  MCMHD_INLINE Pack<Real, N> carried(int k) const { return weight(Operator::carried, k); }
+  template <class Value>
+  MCMHD_INLINE auto carried(const Value& value) const {
+    constexpr int below = Order / 2 + 1;
+    auto total = weight(Operator::carried, -below) * value(-below);
+    MCMHD_UNROLL
+    for (int k = 1 - below; k < below; ++k) total = total + weight(Operator::carried, k) * value(k);
+    return total;
+  }
+
   MCMHD_INLINE Pack<Real, N> over_volume() const { return weight(Operator::over_volume, 0); }
 
   /// The sum is formed from differences from the cell's own value, so that a uniform state stays exactly uniform.
@@ -65,62 +74,66 @@ struct BoundaryWeights {
 
 /// Gives local(term, value) the fluxes of rho and m through the cell's lower face, the pressure's among them.
 ///
-/// Where the flow is smooth the fluxes are central, with a high difference that damps the shortest waves. At a shock
-/// they are those of the first order. `dissipation` is a stencil of the Dissipation, and wall_u(upper) is the velocity
-/// of a wall.
-template <class Eq, class Stencil, class DissipationStencil, class Weights, class WallU, class Real, class StoreLocal>
+/// The fluxes are central, with a high difference that damps the shortest waves, and with the sensors' viscosity and
+/// diffusion. `dissipation` is a stencil of the Dissipation, and wall_u(upper) is the velocity of a wall.
+template <class Eq, int Order, class Stencil, class DissipationStencil, class Weights, class WallU, class Real,
+          class StoreLocal>
 MCMHD_INLINE void high_order_fluxes(const Stencil& s, const DissipationStencil& dissipation, int axis,
                                     const Weights& weights, const WallU& wall_u, const Factors<Real>& c,
                                     const StoreLocal& local) {
   using Number = decltype(s(Eq::rho));
   const auto along = [&](int field) { return [&s, field, axis](int k) MCMHD_INLINED { return s(field, axis, k); }; };
+  const auto jump = [&](int field) MCMHD_INLINED { return s(field) - s(field, axis, -1); };
+  const auto mean = [&](int field) MCMHD_INLINED { return Real{0.5} * (s(field, axis, -1) + s(field)); };
   const auto no_wall = [](int /*upper*/) { return Real{}; };
-  const auto speed = [&](int coefficient) {
+  const auto speed = [&](int coefficient) MCMHD_INLINED {
     return c.mesh_speed * (dissipation(coefficient, axis, -1) + dissipation(coefficient));
   };
-  const auto shock = larger(dissipation(Dissipation::shock, axis, -1), dissipation(Dissipation::shock)),
-             smooth = 1 - shock;
 
-  // The weights of the cells about the face, in the flux of whatever the fluid carries.
-  constexpr int above = Weights::carried_above;
-  Array<Number, 2 * above> flux_weights;
+  Array<Number, Eq::advected> advective;
   MCMHD_UNROLL
-  for (int k = -above; k < above; ++k)
-    flux_weights[above + k] = (smooth * weights.carried(k)) * s(Eq::u + axis, axis, k);
-  Number upwinded = shock * face_velocity<Eq, Real>(s, axis);
-  std::remove_const_t<decltype(smooth)> damped = smooth;
-  // A step that has fallen back, which alone has the paper's diffusion, upwinds everywhere. It keeps the wide stencils
-  // for the face's velocity and pressure: by a wall the mean of two cells does not suit the cells' volumes, and in slow
-  // flow that error becomes a false strain.
-  if (above > 1 && c.diffusion > 0) {
-    MCMHD_UNROLL
-    for (int k = 0; k < 2 * above; ++k) {
-      upwinded = upwinded + flux_weights[k];
-      flux_weights[k] = Number{};
-    }
-    damped = decltype(damped){};
+  for (int field = 0; field < Eq::advected; ++field) {
+    const bool is_density = Eq::role(field) == Role::density;
+    const Number central = weights.carried([&](int k) MCMHD_INLINED {
+      return is_density ? s(Eq::m + axis, axis, k)
+                        : s(Eq::m + axis, axis, k) * s(Eq::u + Eq::component(field), axis, k);
+    });
+    advective[field] = central - speed(is_density ? +Dissipation::rho_damping : +Dissipation::m_damping) *
+                                     weights.sum(Operator::damping, along(field), no_wall);
   }
-  const Array<Number, 2> upwind = upwind_weights(upwinded, speed(Dissipation::diffusion) + c.diffusion);
-  flux_weights[above - 1] = flux_weights[above - 1] + upwind[0];
-  flux_weights[above] = flux_weights[above] + upwind[1];
-  const auto advective = [&](int field) MCMHD_INLINED {
-    const auto damping = speed(Eq::role(field) == Role::density ? +Dissipation::rho_damping : +Dissipation::m_damping);
-    Number sum = (-damped * damping) * weights.sum(Operator::damping, along(field), no_wall);
+  Number pressure = weights.sum(Operator::pressure, along(Eq::p), no_wall);
+
+  // Few faces have a share of the first order's fluxes, unless the step has fallen back.
+  const auto share_below = dissipation(Dissipation::upwinding, axis, -1), share = dissipation(Dissipation::upwinding);
+  if (__builtin_expect(c.diffusion > 0 || any_lane_is_set(share_below + share), 0)) {
+    auto central_share = (1 - share_below) * (1 - share);
+    pressure = central_share * pressure + (1 - central_share) * mean(Eq::p);
+    Number upwinded = (1 - central_share) * face_velocity<Eq, Real>(s, axis);
+    // Order 4 keeps its wide stencils for the face's velocity and pressure when it falls back: by a wall the mean of
+    // two cells does not suit the cells' volumes, and in slow flow that error becomes a false strain.
+    if (Order == 4 && c.diffusion > 0) {
+      upwinded = upwinded + central_share * weights.carried(along(Eq::u + axis));
+      central_share = decltype(central_share){};
+    }
+    const Array<Number, 2> upwind = upwind_weights(upwinded, c.diffusion);
     MCMHD_UNROLL
-    for (int k = -above; k < above; ++k) sum = sum + flux_weights[above + k] * s(field, axis, k);
-    return sum;
-  };
+    for (int field = 0; field < Eq::advected; ++field)
+      advective[field] = central_share * advective[field] + upwind[0] * s(field, axis, -1) + upwind[1] * s(field);
+  }
+
+  const auto normal_viscosity = speed(Dissipation::normal_viscosity);
+  const auto diffusion = Real(SensorConstants<Order>::diffusion) * normal_viscosity;
+  const Number face_rho = mean(Eq::rho);
   const auto viscous = [&](int i) MCMHD_INLINED {
     const Operator shear = i == axis ? Operator::normal_shear : Operator::tangential_shear;
-    return c.mu_over_h[axis] * weights.sum(shear, along(Eq::u + i), [&](int upper) { return wall_u(upper)[i]; });
+    const auto added = i == axis ? normal_viscosity : speed(Dissipation::shear_viscosity);
+    return added * face_rho * jump(Eq::u + i) +
+           c.mu_over_h[axis] * weights.sum(shear, along(Eq::u + i), [&](int upper) { return wall_u(upper)[i]; });
   };
-  const auto pressure = [&]() MCMHD_INLINED {
-    const Number central = weights.sum(Operator::pressure, along(Eq::p), no_wall);
-    return central + shock * (Real{0.5} * (s(Eq::p, axis, -1) + s(Eq::p)) - central);
-  };
-  Eq::template face_fluxes<true>(axis, advective, viscous, pressure, [&](int field, Number flux) MCMHD_INLINED {
-    local(Local<Eq>::flux(axis, field), flux);
-  });
+  Eq::template face_fluxes<true>(
+      axis, [&](int field) MCMHD_INLINED { return advective[field] - diffusion * jump(field); }, viscous,
+      [&]() MCMHD_INLINED { return pressure; },
+      [&](int field, Number flux) MCMHD_INLINED { local(Local<Eq>::flux(axis, field), flux); });
 }
 
 /// The fluid's resistivity plus the sensors'. Diffusing B through the emf keeps div B.

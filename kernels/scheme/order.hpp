@@ -22,6 +22,12 @@ MCMHD_INLINE void with_order([[maybe_unused]] int order, const Function& functio
   }
 }
 
+/// What the sensors of orders 2 and 4 do with a step's dissipation coefficients.
+enum class Sensing {
+  replace,  ///< They set them, from the state before the step
+  raise     ///< They raise them where the iterate of a failed solve asks for more
+};
+
 /// How far a cell's terms reach into the primitives, and its residual into the terms. The fourth order's boundaries
 /// need one cell more than its interior.
 MCMHD_INLINE int term_reach(const Grid& grid, int order) { return order < 4 ? 1 : grid.is_periodic() ? 2 : 3; }

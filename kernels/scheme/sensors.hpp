@@ -1,155 +1,174 @@
-// How much dissipation the high-order schemes need in a cell: see docs/high-order.md.
+// How much dissipation the high-order schemes need in a cell: see docs/shock-capturing.md.
 //
 // The dissipation coefficients are taken from the state before a step and held during it, so they leave its equations
-// smooth.
+// smooth. Every speed here is a Courant number, and every change of rho is relative, so no choice of units overflows.
 #pragma once
 
 #include "kernels/equations/barotropic_gas.hpp"
+#include "kernels/scheme/roughness.hpp"
+#include "kernels/scheme/sensor_constants.hpp"
 #include "kernels/scheme/terms.hpp"
 
 namespace mcmhd {
 
-/// The numbers of a cell's dissipation coefficients. All but the first are speeds, given as Courant numbers, and a face
-/// has the sum of its two cells'.
+/// The numbers of a cell's dissipation coefficients. All but the first are speeds. The resistivity acts in the cell,
+/// and of the other speeds a face has the sum of its two cells'.
 struct Dissipation {
-  static constexpr int shock = 0;  ///< The share of the first order's fluxes: from 0 in smooth flow to 1
-  static constexpr int diffusion = 1, rho_damping = 2, m_damping = 3, resistivity = 4, count = 5;
+  static constexpr int upwinding = 0;  ///< The share of the first order's fluxes, which keep the density positive
+  static constexpr int normal_viscosity = 1, shear_viscosity = 2;
+  static constexpr int rho_damping = 3, m_damping = 4;  ///< The factors of the high differences
+  static constexpr int resistivity = 5, count = 6;
 };
 
-/// The cells along each axis that a sensor looks at.
-constexpr int sensor_width = 7;
-
-/// The position of the k-th cell that a cell's sensor looks at. By a boundary those cells lie to one side. In a gap too
-/// narrow for them all are the cell itself, so nothing is rough.
-MCMHD_INLINE int sensor_cell(const Grid& grid, int axis, int cell, int k) {
-  constexpr int half = sensor_width / 2;
-  const int count = grid.cells_along(axis);
-  if (!grid.closed(axis)) return Grid::wrapped(cell + k - half, count);
-  return count < sensor_width ? cell : clamped(cell, +half, count - 1 - half) + k - half;
+/// A switch that rises from 0 where `rough` is small beside `smooth`, to 1 where it is large. A kink would spoil the
+/// solver's first guess, and a steeper rise would make a sample rough in its inputs.
+template <class Real>
+MCMHD_INLINE Real smooth_switch(Real rough, Real smooth) {
+  return share_of(square(rough), square(smooth));
 }
 
-/// The squares of a quantity's differences along some lines of cells. The higher ones over the first are of order h⁴ on
-/// a smooth wave, also at its crests, and near 1 or more at a jump.
+/// What the sensors need of a cell's own state.
 template <class Real>
-struct SquaredDifferences {
-  Real first{}, fourth{};
-  Real third{};  ///< The third difference is central, and so blind to the shortest wave
-
-  /// Adds one line, on which value(k) is the value of the k-th cell.
-  template <class Value>
-  MCMHD_INLINE void add(const Value& value) {
-    Array<Real, sensor_width - 1> steps;
-    MCMHD_UNROLL
-    for (int k = 0; k < sensor_width - 1; ++k) {
-      steps[k] = value(k + 1) - value(k);
-      first += square(steps[k]);
-    }
-    MCMHD_UNROLL
-    for (int k = 0; k < sensor_width - 4; ++k) {
-      third += square(0.5 * (steps[k + 3] + steps[k] - (steps[k + 2] + steps[k + 1])));
-      fourth += square(steps[k + 3] - steps[k] - 3 * (steps[k + 2] - steps[k + 1]));
-    }
-  }
+struct CellSpeeds {
+  Real over_rho;
+  /// The factors that turn a square of rho into a relative one, and one of m or B into a squared speed
+  Real per_rho, per_m, per_B;
+  Real sound_squared, alfven_squared;
+  Real fast, slow;  ///< The speed of the flow and the fast waves, and that of the flow and the Alfven waves
 };
 
-/// This tiny term keeps a quotient of zeros finite.
-constexpr double least_square = 1e-300;
-
-/// A switch that rises from 0 where the higher differences are small beside the first, to 1 where they are large. A
-/// kink would spoil the solver's first guess, and a steep rise would amplify its noise.
-template <class Real>
-MCMHD_INLINE Real roughness_switch(Real higher, Real first) {
-  return square(higher / (higher + first + least_square));
-}
-
-/// The sensors turn a state into dissipation coefficients.
+/// The sensors turn a state's roughness into dissipation coefficients.
+template <class Eq, int Order>
 struct Sensors {
-  BarotropicGas gas;
-  int order;
+  typename Eq::Gas gas;
   double dt_over_h;
-  Array<double, 3> h_over_sides;
-  double viscosity, resistivity;  ///< The diffusivities that damp sound and B, times dt / h²
+  Array<double, 3> relative_sides;  ///< The cell's sides over the shortest
+  double viscosity, resistivity;    ///< The fluid's own, which damp sound and B, times dt / h²
 
-  /// The Dissipation of one cell, from its value(field). line_along(axis) gives value(field, k) on the line of cells
-  /// about it.
-  template <class Eq, class Value, class LineAlong>
-  MCMHD_INLINE auto dissipation(const Value& value, const LineAlong& line_along) const {
-    using Real = decltype(value(0));
-    const Real rho = value(Eq::rho), over_rho = 1 / rho;
-    Real u_squared{}, B_squared{}, gradient_squared{}, div{};
-    SquaredDifferences<Real> rho_differences, u_differences, B_differences;
-    MCMHD_KEEP_ROLLED
-    for (int axis = 0; axis < Eq::axes; ++axis) {
-      const auto line = line_along(axis);
-      const double h_over_side = axis == 0 ? h_over_sides[0] : axis == 1 ? h_over_sides[1] : h_over_sides[2];
-      rho_differences.add([&](int k) MCMHD_INLINED { return line(Eq::rho, k); });
-      MCMHD_KEEP_ROLLED
-      for (int i = 0; i < Eq::components; ++i) {
-        const Real u = over_rho * value(Eq::m + i);
-        const auto rho_times_u = [&](int k) MCMHD_INLINED { return line(Eq::m + i, k) - u * line(Eq::rho, k); };
-        u_differences.add(rho_times_u);
-        const Real gradient = h_over_side * (rho_times_u(sensor_width - 1) - rho_times_u(0));
-        gradient_squared += square(gradient);
-        if (i == axis) div += gradient;
-        if constexpr (Eq::magnetic) B_differences.add([&](int k) MCMHD_INLINED { return line(Eq::B + i, k); });
-      }
-    }
+  template <class Value, class Real>
+  MCMHD_INLINE CellSpeeds<Real> speeds(const Value& value, Real over_rho) const {
+    const Real per_B = square(dt_over_h) * over_rho, per_m = per_B * over_rho;
+    Real m_squared{}, B_squared{};
     MCMHD_UNROLL
     for (int i = 0; i < Eq::components; ++i) {
-      u_squared += square(over_rho * value(Eq::m + i));
+      m_squared += square(value(Eq::m + i));
       if constexpr (Eq::magnetic) B_squared += square(value(Eq::B + i));
     }
-    const Real wave_squared = over_rho * (gas.bulk_modulus(rho) + B_squared);
-
-    // A shock is a density that is rough beside the changes in u and B too, unless those compress. So a slow vortex or
-    // a weak field is none. Supersonic changes count as sonic ones.
-    const Real moving = gradient_squared + at_rest * wave_squared * rho_differences.first;
-    const Real shearing = 1 / (1 + square(square(div) / (compressing * moving + least_square)));
-    const Real others =
-        smaller(3 * shearing * (u_differences.first + rho * B_differences.first) / wave_squared, square(rho));
-    const Tuning tuning = order == 2 ? Tuning{50, 1.05, 1. / 32} : Tuning{1, 0.7, 1. / 60};
-    const Real jump = roughness_switch(
-        fourth_difference_weight * rho_differences.fourth + tuning.third_difference_weight * rho_differences.third,
-        rho_differences.first + others + square(ripple * rho));
-    // A resistivity cannot damp the shortest wave, and would keep itself switched on if that counted.
-    const Real sheet = roughness_switch(sheet_third_difference_weight * B_differences.third,
-                                        B_differences.first + square(ripple) * B_squared);
-
-    const auto courant = [&](Real squared) { return smaller(dt_over_h * square_root(squared), Real{} + most_courant); };
-    const Real slow = courant(u_squared + over_rho * B_squared), fast = courant(u_squared + wave_squared);
-    // Where the fluid's own diffusion is the larger, the mesh resolves its fronts and they need no other.
-    const auto needed = [](Real added, Real own) {
-      return square(added) / (square(added) + square(own) + least_square);
-    };
-    const Real shock = jump * needed(tuning.shock_diffusivity * jump * fast, viscosity * over_rho);
-    const Real added_resistivity = sheet_resistivity * sheet * slow;
-    // A front that crosses several cells in a step must be as wide.
-    const Real diffusion = tuning.shock_diffusivity * shock * fast * (1 + square(square(fast)) / 8);
-    return Array<Real, Dissipation::count>{
-        {shock, diffusion / 2, tuning.damping / 2 * fast, tuning.damping / 2 * slow,
-         Eq::magnetic ? diffusion + added_resistivity * needed(added_resistivity, Real{} + resistivity) : Real{}}};
+    const Real sound = per_B * gas.bulk_modulus(value(Eq::rho)), alfven = per_B * B_squared,
+               slow = per_m * m_squared + alfven;
+    return {over_rho,
+            square(over_rho),
+            per_m,
+            per_B,
+            sound,
+            alfven,
+            capped_root(slow + sound, most_courant),
+            capped_root(slow, most_courant)};
   }
 
-  // The tuned constants keep a shock's overshoot to a few percent, and leave a wave of 16 cells alone at fourth order
-  // and of 24 at second. The fourth difference tells a shock from a wave best, but with more of it the switch would
-  // feed on its own effect.
-  struct Tuning {
-    /// The third difference finds a front that is too narrow for second order, which would ring at it.
-    double third_difference_weight;
-    double shock_diffusivity;  ///< A shock's diffusivity, over h times the fast speed
-    double damping;            ///< The factor of the high difference that damps the shortest waves
-  };
-  static constexpr double fourth_difference_weight = 12;
-  /// The share of the velocity's gradient from which a flow counts as compressed. Fast shocks have three times as much.
-  static constexpr double compressing = 0.08;
-  /// A gradient of u this far below that of a sound wave with the same rho may be round-off.
-  static constexpr double at_rest = 1e-3;
-  /// The current sheet's constants are what a moving loop of field needs against ripples.
-  static constexpr double sheet_third_difference_weight = 50, sheet_resistivity = 0.03;
+  template <class Real>
+  MCMHD_INLINE Array<Real, Dissipation::count> dissipation(const CellSpeeds<Real>& cell,
+                                                           const StateRoughness<Real>& rough) const {
+    const Real upwinding = upwinding_share(cell, rough);
+    const Real normal = C::upwinded_viscosity * upwinding * cell.fast +
+                        needed(compressive_viscosity(cell, rough), C::own_viscosity * viscosity * cell.over_rho);
+    Real shear = C::shear_viscosity * normal, added_resistivity{};
+    if constexpr (Eq::magnetic) {
+      const Transverse<Real> transverse = transverse_dissipation(cell, rough);
+      shear += transverse.viscosity;
+      added_resistivity = C::resistivity * normal + transverse.resistivity;
+      // A viscosity grows with each face's own spacing, but the resistivity is one for all axes.
+      if (relative_sides[0] * relative_sides[1] * relative_sides[2] > 1)
+        added_resistivity *= (rough.B_times_side + least_square) / (rough.B.first + least_square);
+    }
+    const Real m_damping = C::damping * cell.slow,
+               rho_damping = m_damping + C::acoustic_damping * (cell.fast - cell.slow);
+    return {{upwinding, normal / 2, shear / 2, rho_damping / 2, m_damping / 2, added_resistivity}};
+  }
+
+ private:
+  using C = SensorConstants<Order>;
+
   /// Jumps below this share of rho or |B| are round-off. Above it the sensors treat all sizes alike.
   static constexpr double ripple = 1e-13;
   /// Speeds count up to this Courant number. More dissipation would only make a long step stiffer.
   static constexpr double most_courant = 2;
+
+  template <class Real>
+  MCMHD_INLINE static Real capped_root(Real squared, double most) {
+    return smaller(square_root(squared), Real{} + most);
+  }
+
+  /// Where the fluid's own diffusion is about as large, the mesh resolves its fronts and they need no other.
+  template <class Real>
+  MCMHD_INLINE static Real needed(Real added, Real own) {
+    return added * smooth_switch(added, own);
+  }
+
+  /// The share is exactly zero in most cells, which spares their faces the work of upwinding.
+  template <class Real>
+  MCMHD_INLINE static Real upwinding_share(const CellSpeeds<Real>& cell, const StateRoughness<Real>& rough) {
+    const Real waves = cell.sound_squared + cell.alfven_squared;
+    const Real jumps =
+        C::upwinded_rho * cell.per_rho * rough.rho.high * waves + C::upwinded_u * cell.per_m * rough.normal_u.high;
+    return smooth_switch(positive_part(jumps - C::upwinding_threshold * waves), waves);
+  }
+
+  /// The viscosity of a front across which the density changes.
+  template <class Real>
+  MCMHD_INLINE static Real compressive_viscosity(const CellSpeeds<Real>& cell, const StateRoughness<Real>& rough) {
+    const Real rho_change = cell.per_rho * rough.rho.first + square(ripple),
+               u_change = cell.per_m * rough.normal_u.first;
+    // A strong shock is faster than the waves ahead of it.
+    const Real front_speed_squared =
+        cell.sound_squared + cell.alfven_squared +
+        C::compression_speed * cell.per_m * square(positive_part(rough.compression)) / (1 + rho_change);
+    // The acoustic share is a half in a fast wave, more in a slow one, and the squared Mach number in a slow vortex.
+    const Real explained = rho_change * front_speed_squared,
+               over_total = 1 / (explained + u_change + C::shear_in_acoustic_share * cell.per_m * rough.shear_u.first);
+    const Real acoustic = explained * over_total;
+
+    const Real rough_rho = cell.per_rho * (C::rough_rho * rough.rho.high + C::rho_tail * positive_part(rough.rho.tail));
+    const Real rough_u = C::rough_normal_u * cell.per_m * rough.normal_u.high;
+    // What compression does not explain of a change of B marks a current sheet, which needs no viscosity.
+    const Real B_change = positive_part(cell.per_B * rough.B.first - cell.alfven_squared * rho_change);
+    const Real front =
+        smooth_switch(acoustic * (3 - 2 * acoustic) * (front_speed_squared * rough_rho + acoustic * rough_u),
+                      C::smooth_rho * explained + u_change + C::smooth_shear_u * cell.per_m * rough.shear_u.first +
+                          C::smooth_B * B_change);
+    const Real moving = C::flow_speed * cell.per_m * rough.rho_times_flow + C::wave_speed * acoustic * u_change;
+    const Real speed = capped_root(
+        moving * front_speed_squared * over_total + C::sound_speed * acoustic * cell.sound_squared, 1.5 * most_courant);
+    const Real widening = smaller(1 + C::widening * square(square(cell.fast)), Real{} + C::most_widening);
+    return speed / 2 * front * widening;
+  }
+
+  template <class Real>
+  struct Transverse {
+    Real resistivity, viscosity;
+  };
+
+  /// The dissipation of a front across which B and the shear change, and of a current sheet.
+  template <class Real>
+  MCMHD_INLINE Transverse<Real> transverse_dissipation(const CellSpeeds<Real>& cell,
+                                                       const StateRoughness<Real>& rough) const {
+    const Real B_change = cell.per_B * rough.B.first + square(ripple) * cell.alfven_squared;
+    const Real u_change = cell.per_m * rough.shear_u.first, over_total = 1 / (B_change + u_change + least_square);
+    // This times u_change / total is 1 in an Alfven wave, and 0 in a shear layer or where the field is passive.
+    const Real magnetic = 4 * cell.per_B * rough.B.first * over_total;
+
+    const Real front =
+        smooth_switch(C::rough_B * cell.per_B * rough.B.high + C::transverse_rough_u * cell.per_m * rough.shear_u.high,
+                      B_change + C::transverse_smooth_u * u_change);
+    const Real moving = square(C::transverse_flow_speed) * magnetic * cell.per_m * rough.shear_times_flow +
+                        square(C::transverse_alfven_speed) * cell.per_B * cell.over_rho * rough.B_times_tension;
+    const Real speed = capped_root(square(dt_over_h) * moving * over_total, C::most_transverse_speed);
+    // A resistivity cannot damp the shortest wave, and would keep itself switched on if that counted.
+    const Real sheet = square(share_of(C::sheet_rough_B * cell.per_B * rough.B.central, B_change));
+    const Real added =
+        needed(front * speed + C::sheet_resistivity * sheet * cell.slow, Real{} + C::own_resistivity * resistivity);
+    return {added, C::transverse_viscosity * added * magnetic * (u_change * over_total)};
+  }
 };
 
 }  // namespace mcmhd

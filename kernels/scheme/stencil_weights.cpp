@@ -51,7 +51,7 @@ class AxisOperators {
 
   Row operator()(Operator op, int at) const {
     if (is_derivative(op)) return at < cells_ ? derivative(op, at) : none();
-    if (is_interpolation(op)) return on_face(op, at);
+    if (is_interpolation(op)) return on_face(op, at) + against_lag(at);
     if (op == Operator::damping) return damping(at);
     if (op < Operator::damping) return gradient(op, at);
     if (at == cells_) return none();
@@ -90,7 +90,7 @@ class AxisOperators {
   /// The interpolation to a face. Each end changes the interior's weights by itself, so the two closures may overlap.
   Row on_face(Operator op, int face) const {
     const auto interior = [&](int cell) {
-      return interior_weight(interior_order_, Operator::carried, cell < face ? face - 1 - cell : cell - face);
+      return plain_interpolation_weight(interior_order_, cell < face ? face - 1 - cell : cell - face);
     };
     Row row = none();
     for (int cell = 0; cell < cells_; ++cell) row[cell] = interior(cell);
@@ -111,6 +111,21 @@ class AxisOperators {
       // The weight of a gas needs the pressure's slope at a wall.
       if (op == Operator::pressure && order_ == 2 && ends_[upper].is_solid() && cells_ > 1)
         row += (only(cell_from(upper, 0)) - only(cell_from(upper, 1))) / 2.0;
+    }
+    return row;
+  }
+
+  /// The correction of a face's value, from the second or fourth differences about its two cells. A fourth difference
+  /// that does not fit between the ends is left out. A second one gives way to the nearest that does, or the error
+  /// would jump by the wall and excite the odd-even mode.
+  Row against_lag(int face) const {
+    const std::vector<double> weights = order_ == 2 ? std::vector{1., -2., 1.} : std::vector{1., -4., 6., -4., 1.};
+    Row row = none();
+    if (face == 0 || face == cells_) return row;
+    for (const int cell : {face - 1, face}) {
+      const int first = order_ == 2 ? clamped(cell - 1, 0, cells_ - 3) : cell - 2;
+      if (first < 0 || first + order_ >= cells_) continue;
+      for (int k = 0; k <= order_; ++k) row[first + k] += lag_correction(order_) * weights[k];
     }
     return row;
   }

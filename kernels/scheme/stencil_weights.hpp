@@ -36,6 +36,16 @@ MCMHD_INLINE constexpr bool is_interpolation(Operator op) {
   return op == Operator::carried || op == Operator::pressure;
 }
 
+/// A weight of the plain interpolation to a face, whose differences are the central derivative.
+MCMHD_INLINE constexpr double plain_interpolation_weight(int order, int k) {
+  return order == 2 ? (k == 0 ? 0.5 : 0) : k == 0 ? 7. / 12 : k == 1 ? -1. / 12 : 0;
+}
+
+/// Central differences let short waves lag, so that they ring behind a front. The fluxes make up for that with this
+/// multiple of the second or fourth differences of the face's two cells. -1/12 and 1/60 would mend the longest waves
+/// alone, and not the lag of B and of the time step.
+MCMHD_INLINE constexpr double lag_correction(int order) { return order == 2 ? -1. / 8 : 1. / 48; }
+
 /// An operator's weight in the interior. k = 0 is the nearest cell above the centre or the face, and the cells below
 /// mirror those above.
 MCMHD_INLINE constexpr double interior_weight(int order, Operator op, int k) {
@@ -43,7 +53,8 @@ MCMHD_INLINE constexpr double interior_weight(int order, Operator op, int k) {
     return k == 0 ? first : k == 1 ? second : k == 2 ? third : 0;
   };
   if (op == Operator::damping) return order == 2 ? of(3, -1) : of(10, -5, 1);
-  if (is_interpolation(op)) return order == 2 ? of(0.5) : of(7. / 12, -1. / 12);
+  if (is_interpolation(op))
+    return plain_interpolation_weight(order, k) + lag_correction(order) * (order == 2 ? of(-1, 1) : of(2, -3, 1));
   if (order == 2) return of(1);
   if (is_derivative(op)) return of(4. / 3, -1. / 6);
   return op < Operator::normal_gradient ? of(15. / 12, -1. / 12) : of(27. / 24, -1. / 24);

@@ -8,8 +8,7 @@
 //   measure(task, state)                the sums from which scales_from() finds the Scales
 //   residual(task, source, request)     F(x), and the sums from which norms_from() finds its Norms
 //   find_extremes(task, state)          the Extremes, for the stopping time and the Courant number
-//   prepare(task, state, start, first)  before each solve beyond first order, with `first` if it begins a step; counts
-//                                       the entries of `start` that will not do
+//   sense(task, state, sensing)         the dissipation that a step beyond first order holds fixed
 //   update_in_primitives(task, x, d, length, residual_scale, step)
 //                                       a change of x that is length d to first order, and keeps x admissible
 // These run on every one of the product_pieces(), with M the preconditioner:

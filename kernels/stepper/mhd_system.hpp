@@ -5,6 +5,7 @@
 #include "kernels/solver/krylov_products.hpp"
 #include "kernels/stepper/residual_sink.hpp"
 #include "kernels/stepper/stiffness.hpp"
+#include "kernels/sweep/pencil_sensors.hpp"
 #include "kernels/sweep/perturbation_model.hpp"
 #include "kernels/sweep/state_model.hpp"
 #include "kernels/sweep/sweep.hpp"
@@ -204,18 +205,19 @@ class MhdSystem {
     });
   }
 
-  /// Finds a step's dissipation, and counts the cells in which a solve would start from too little density.
-  template <int Order>
-  MCMHD_INLINE void prepare(const TaskAt<Order>& task, const double* state, const double* start,
-                            bool begins_step) const {
+  /// Finds a step's dissipation coefficients.
+  template <int CompiledOrder>
+  MCMHD_INLINE void sense(const TaskAt<CompiledOrder>& task, const double* state, Sensing sensing) const {
     const TileLoops<Eq, double> loops = residual_loops(task);
     const Coefficients& c = coefficients_(task.sample);
     const double dt_over_h = 1 / mesh_speed_, to_number = dt_over_h / grid_.h;
-    const Sensors sensors{Eq::Gas::of(c),    loops.order, dt_over_h, h_over_sides_, to_number * (c.mu + c.nu()),
-                          to_number * c.zeta};
-    if (begins_step) find_dissipation<Eq>(loops, state, sensors, task.fallen_back, dissipation_of(task, loops));
-    count_cells(task,
-                [&](const auto& entries) { return 4 * entries(Eq::rho).load(start) < entries(Eq::rho).load(state); });
+    with_order<CompiledOrder>(loops.order, [&](auto order) MCMHD_INLINED {
+      if constexpr (decltype(order)::value > 1) {
+        const Sensors<Eq, decltype(order)::value> sensors{Eq::Gas::of(c), dt_over_h, relative_sides_,
+                                                          to_number * (c.mu + c.nu()), to_number * c.zeta};
+        find_dissipation(loops, state, sensors, sensing, task.fallen_back, dissipation_of(task, loops));
+      }
+    });
   }
 
   /// The Extremes: the largest entry of |(rho, u, B)|, and the largest |u| + fast speed.
@@ -240,6 +242,7 @@ class MhdSystem {
       : grid_(grid),
         over_sides_(grid_.over_sides(1)),
         h_over_sides_(grid_.over_sides(grid_.h)),
+        relative_sides_(grid_.relative_sides()),
         scheme_(scheme),
         mesh_speed_(grid_.h / scheme.dt),
         residual_tiles_(grid_, this_hardware, sizeof(double)),
@@ -291,13 +294,6 @@ class MhdSystem {
     sums.total(task.worker, task.totals);
   }
 
-  template <int Order, class Test>
-  MCMHD_INLINE void count_cells(const TaskAt<Order>& task, const Test& holds) const {
-    sum_over_cells<1>(task, [&](auto x, const auto& entries) {
-      return Array<decltype(x.all(1.0)), 1>{{holds(entries) ? x.all(1.0) : x.all(0.0)}};
-    });
-  }
-
   template <class Sink>
   struct ProductSink : Sink {
     template <int N, class Read, class Real, class Terms>
@@ -343,7 +339,7 @@ class MhdSystem {
   }
 
   Grid grid_;
-  Array<double, 3> over_sides_, h_over_sides_;
+  Array<double, 3> over_sides_, h_over_sides_, relative_sides_;
   Scheme scheme_;
   double mesh_speed_;
   Tiling residual_tiles_, product_tiles_;

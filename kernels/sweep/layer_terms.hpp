@@ -250,7 +250,7 @@ class LayerTerms {
       const auto s = stencil_at<Eq>(primitives(), line, x);
       for_each_axis<Eq>([&](auto axis) MCMHD_INLINED {
         weights.along(axis, line, x, [&](const auto& own) MCMHD_INLINED {
-          high_order_fluxes<Eq>(
+          high_order_fluxes<Eq, Order>(
               s, stencil_at<Eq>(dissipation(), line, x), axis, own,
               [&](int upper) { return constants_.wall(axis, upper).u; }, factors, store_in(local, line, x));
         });

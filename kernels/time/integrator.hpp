@@ -20,6 +20,7 @@ class Integrator {
     newton_.forget(0);
     controller_ = {};
     held_ = extrapolated_ = rewinds_ = false;
+    raises_ = 0;
     progress_.clock.stage = {settings.order};
     start_from_old_state(Globalisation::line_search);
     extremes_due_ = true;
@@ -67,7 +68,7 @@ class Integrator {
   }
 
   MCMHD_INLINE Phase next_phase() const {
-    if (extremes_due_ || pass_ == Pass::prepare) return Phase::updates;
+    if (extremes_due_ || senses()) return Phase::updates;
     return pass_ == Pass::newton ? newton_.next_phase() : Phase::guess;
   }
 
@@ -77,6 +78,7 @@ class Integrator {
   /// The sums that the next pass returns.
   template <class System>
   MCMHD_INLINE int sums() const {
+    if (senses()) return 0;
     return pass_ == Pass::accept ? guess_sums : larger(pass_ == Pass::newton ? newton_.sums() : 0, +System::most_sums);
   }
 
@@ -90,9 +92,11 @@ class Integrator {
       const NewtonStatus status = newton_.advance(system, sample, sums, scales_, progress_);
       if (status == NewtonStatus::converged) accept_if_scales_fit();
       if (status == NewtonStatus::failed) recover(system.courant_number(progress_.fastest_speed));
-    } else if (pass_ == Pass::prepare) {
+    } else if (pass_ == Pass::sense) {
       pass_ = Pass::newton;
-      if (sums[0] > 0) fall_back();
+    } else if (pass_ == Pass::raise_dissipation) {
+      ++raises_;
+      take_again({settings_.order});
     } else if (pass_ == Pass::accept) {
       guesses_[stage().number].advance(sums, settings_.order == 1);
       go_on();
@@ -118,6 +122,7 @@ class Integrator {
     settings_ = settings;
     controller_.begin_step(progress_.clock);
     held_ = extremes_due_ = rewinds_ = false;
+    raises_ = 0;
     // A checkpoint without scales has a guess in other units.
     if (scales_.round_off == 0) pass_ = Pass::start_from_old_state;
     if (pass_ != Pass::start_from_old_state) start_newton(extrapolated_);
@@ -125,7 +130,11 @@ class Integrator {
 
  private:
   /// Checkpoints store these numbers.
-  enum class Pass { start_from_old_state = 0, newton = 1, accept = 2, prepare = 3 };
+  enum class Pass { start_from_old_state = 0, newton = 1, accept = 2, sense = 3, raise_dissipation = 4 };
+
+  /// Up to this Courant number a step can follow its fronts, so a failure is worth more tries at the full order.
+  static constexpr double short_step = 8;
+  static constexpr int most_raises = 2;
 
   template <class System, int Order>
   MCMHD_INLINE void run_state_pass(const System& system, const TaskAt<Order>& task, const Workspace& w,
@@ -134,8 +143,9 @@ class Integrator {
       system.find_extremes(task, w.state);
     } else if (pass_ == Pass::newton) {
       newton_.run_state_pass(system, task, w, Order == 1 ? w.state : start_of(w));
-    } else if (Order != 1 && pass_ == Pass::prepare) {
-      system.prepare(task, w.state, start_of(w), stage().number == 0);
+    } else if (Order != 1 && senses()) {
+      const bool raises = pass_ == Pass::raise_dissipation;
+      system.sense(task, raises ? w.iterate() : w.state, raises ? Sensing::raise : Sensing::replace);
     } else {
       const double* state = rewinds_ ? w.old_state() : w.state;
       for_each_entry<double>(task.worker, piece_of(system.length(), pieces, task.piece), [&](auto i) {
@@ -157,6 +167,7 @@ class Integrator {
     });
   }
 
+  MCMHD_INLINE bool senses() const { return pass_ == Pass::sense || pass_ == Pass::raise_dissipation; }
   MCMHD_INLINE bool has_fallen_back() const { return stage().order < settings_.order; }
   MCMHD_INLINE const Stage& stage() const { return progress_.clock.stage; }
   MCMHD_INLINE const double* start_of(const Workspace& w) const {
@@ -178,7 +189,7 @@ class Integrator {
     extrapolated_ = extrapolated;
     newton_.start(settings_, scales_.residual_scale, globalisation_,
                   {fraction() * stage().length(), stage().order, stage().number == 0});
-    pass_ = settings_.order > 1 ? Pass::prepare : Pass::newton;
+    pass_ = settings_.order > 1 && stage().number == 0 && raises_ == 0 ? Pass::sense : Pass::newton;
   }
 
   MCMHD_INLINE void accept_if_scales_fit() {
@@ -196,6 +207,7 @@ class Integrator {
     held_ = settings_.holds;
     const bool completes_step = progress_.clock.finish_stage();
     if (!progress_.clock.last_stage.ends_step()) return start_newton(true);
+    raises_ = 0;
     if (completes_step && settings_.order > 1) choose_order_of_next_step();
     // Where continuation had to feel its way, the next step will hardly be easier.
     if (newton_.had_setbacks()) {
@@ -228,23 +240,29 @@ class Integrator {
     start_from_old_state(Globalisation::line_search);
   }
 
-  MCMHD_INLINE void fall_back() { take_again({}); }
-
-  /// Tries a failed solve again: without the guess, then at first order, then by continuation, then in substeps of half
-  /// the length.
+  /// Tries a failed solve again, without its guess if that was at fault. The first order then tries continuation, and
+  /// substeps of half the length.
   MCMHD_INLINE void recover(double courant_number) {
-    if (globalisation_ == Globalisation::continuation) {
-      if (StepController::halve(progress_.clock)) return start_from_old_state(Globalisation::line_search);
-      progress_.failure = newton_.failure();
-    } else if (extrapolated_ && newton_.failure() == Failure::not_finite) {
-      start_from_old_state(Globalisation::line_search);
-    } else if (stage().order == 1) {
-      start_from_old_state(Globalisation::continuation);
-    } else if (controller_.shorten_if_stiff(progress_.clock, courant_number)) {
-      take_again({settings_.order});
-    } else {
-      fall_back();
+    const bool has_continued = globalisation_ == Globalisation::continuation;
+    const bool has_bad_guess = !has_continued && extrapolated_ && newton_.failure() == Failure::not_finite;
+    if (has_bad_guess) return start_from_old_state(Globalisation::line_search);
+    if (stage().order > 1) return recover_at_high_order(courant_number, has_continued);
+    if (!has_continued) return start_from_old_state(Globalisation::continuation);
+    if (StepController::halve(progress_.clock)) return start_from_old_state(Globalisation::line_search);
+    progress_.failure = newton_.failure();
+  }
+
+  /// A short step tries continuation, and then limits the faces at which the failed solve has become rough. A stiff one
+  /// is shortened. If nothing helps, the whole step falls back to the first order.
+  MCMHD_INLINE void recover_at_high_order(double courant_number, bool has_continued) {
+    const bool is_short = fraction() * courant_number < short_step;
+    if (is_short && !has_continued) return start_from_old_state(Globalisation::continuation);
+    if (is_short && raises_ < most_raises && newton_.failure() != Failure::not_finite) {
+      pass_ = Pass::raise_dissipation;
+      return;
     }
+    raises_ = 0;
+    take_again(controller_.shorten_if_stiff(progress_.clock, courant_number) ? Stage{settings_.order} : Stage{});
   }
 
   SolverSettings settings_;
@@ -253,6 +271,7 @@ class Integrator {
   StepController controller_;
   bool held_, extremes_due_, extrapolated_;
   bool rewinds_;  // The step has fallen back, and its stages are yet to be undone
+  int raises_;    // How often this step's dissipation has been raised
   Globalisation globalisation_;
   Pass pass_;
   Array<Extrapolation, stages_of(4)> guesses_;

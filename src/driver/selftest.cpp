@@ -20,8 +20,8 @@ double weighted_norm(const Result& result, std::vector<double> Component::*stati
 
 }  // namespace
 
-/// From the OpenMP build, which the tests hold against independent solutions. The higher orders' limits are in single
-/// precision, and may round either way.
+/// From the OpenMP build, which the tests hold against independent solutions. The higher orders' dissipation
+/// coefficients are in single precision, and may round either way.
 std::vector<StoredAnswer> stored_answers() {
   const std::string strip = "{lower=[0,0], upper=['2*pi','2*pi/44'], cells=[132,3]}";
   return {{"2D with walls",
@@ -35,12 +35,12 @@ std::vector<StoredAnswer> stored_answers() {
             {"time", "{end=0.06}"},
             {"initial", "{rho='2+sin(x)+sin(44*y)/1000', u=['C[1]*cos(5*x)','S[1]*sin(x)'], A='cos(x)'}"},
             {"sampling.method", "monte_carlo"}},
-           {65.40062481865, 294.3966162126, 67.03760135778, 0.4694000111756},
+           {65.58870841255, 295.1425588559, 66.99357344947, 0.4683432439226},
            1e-7},
           {"2D, fourth order",
            sine_case,
            {{"mesh.cells", "[10,10]"}, {"time.end", "0.2"}, {"scheme.order", "4"}},
-           {29.99202002227, 0.08535749831844, 0.7745938530905, 0.01278185251011},
+           {40.8384825724, 1.206495425907, 2.561561073957, 0.09479931129596},
            1e-7},
           {"3D with walls",
            slab_3d_case,

@@ -234,7 +234,7 @@ struct Problem {
                           : grid.layout.first(Role::magnetic_field) + (potentials > 0 ? potentials : grid.components());
   }
   /// Rises when a scheme changes, so that no run mixes the samples of two.
-  int scheme_revision() const { return grid.order == 2 ? 2 : 1; }
+  int scheme_revision() const { return grid.order == 2 ? 3 : grid.order == 4 ? 2 : 1; }
   double courant_number() const { return time.dt * scales.fastest / grid.h; }
   /// Along the cells' longest side, to compare with the kinematic viscosity.
   double artificial_diffusivity() const {

@@ -74,15 +74,21 @@ INSTANTIATE_TEST_SUITE_P(FormatOne, ReleasedFiles,
                                          Fixture{"bootstrap", "study", "--set sampling.batch=3", 4}),
                          [](const auto& fixture) { return fixture.param.folder; });
 
-using ReleasedSecondOrder = ProgramTest;
+class ReleasedHighOrder : public ProgramTest, public testing::WithParamInterface<std::pair<const char*, int>> {};
 
-TEST_F(ReleasedSecondOrder, OpensAndIsNeverMixedWithTodays) {
+TEST_P(ReleasedHighOrder, OpensAndIsNeverMixedWithTodays) {
+  const auto [folder, order] = GetParam();
   const std::string run = "mcmhd run case.toml ", more = "--set sampling.samples=13 ";
-  ASSERT_EQ(shell("cp $C/../tests/data/format_1/order_2/* . && " + run + more + "-o fresh.h5").status, 0);
+  // A stored run keeps its outputs at their nearest steps.
+  const char* times = std::string(folder) == "resume_2" ? "--set 'time.outputs=[0.3,0.6]' " : "";
+  ASSERT_EQ(
+      shell(fmt::format("cp $C/../tests/data/{}/order_{}/* . && {}{}{}-o fresh.h5", folder, order, run, more, times))
+          .status,
+      0);
   const std::string before = read_file(path("finished.h5"));
   const Exit complete = shell(run + "--resume -o finished.h5"), finish = shell(run + "--finish -o stopped.h5");
   EXPECT_THAT(complete.out, HasSubstr("complete already"));
-  EXPECT_THAT(complete.err, HasSubstr("is from another version of the scheme of order 2"));
+  EXPECT_THAT(complete.err, HasSubstr(fmt::format("is from another version of the scheme of order {}", order)));
   EXPECT_EQ(read_file(path("finished.h5")), before);
   EXPECT_EQ(finish.status, 2);
   EXPECT_THAT(finish.err, HasSubstr("--resume solves its samples again"));
@@ -95,6 +101,12 @@ TEST_F(ReleasedSecondOrder, OpensAndIsNeverMixedWithTodays) {
       EXPECT_EQ(StoredResult(path(name))[dataset], StoredResult(path("fresh.h5"))[dataset]) << name << dataset;
   }
 }
+
+INSTANTIATE_TEST_SUITE_P(Each, ReleasedHighOrder,
+                         testing::Values(std::pair{"format_1", 2}, std::pair{"resume_2", 2}, std::pair{"resume_2", 4}),
+                         [](const auto& fixture) {
+                           return fmt::format("{}_order_{}", fixture.param.first, fixture.param.second);
+                         });
 
 /// Each case has an output between two steps and a normal variable, which a fresh run treats otherwise. So the files
 /// are compared with the release's own.
@@ -141,8 +153,7 @@ TEST_P(ResumeVersionTwo, BothExtendAsTheyWouldHave) {
 INSTANTIATE_TEST_SUITE_P(Each, ResumeVersionTwo,
                          testing::Values(std::pair{"plain", 9}, std::pair{"chaos", 20},
                                          std::pair{"multilevel_sobol", 2000}, std::pair{"points", 0},
-                                         std::pair{"order_2", 9}, std::pair{"order_4", 9}, std::pair{"box", 9},
-                                         std::pair{"array", 9}, std::pair{"zero_field", 9},
+                                         std::pair{"box", 9}, std::pair{"array", 9}, std::pair{"zero_field", 9},
                                          std::pair{"three_components", 9}),
                          [](const auto& fixture) { return fixture.param.first; });
 

@@ -80,7 +80,7 @@ TEST(VerySlowFlow, NamesTheLimitOfPrecision) {
 TEST(StiffResistivity, TakesUnderAHundredProductsInADuctAtFourthOrder) {
   const Outcome outcome = solve(fault("duct_stalls"));
   EXPECT_LT(outcome.summary.krylov_per_step, 100);
-  EXPECT_NEAR(outcome.observables.at(0).mean[0], 0.159553, 1e-6);
+  EXPECT_NEAR(outcome.observables.at(0).mean[0], 0.159559, 1e-6);
 }
 
 }  // namespace

@@ -50,7 +50,7 @@ struct Probe {
     const TaskAt<on_cpu ? any_order : 1> task{
         {worker, 0, team.league_rank(), step_fraction, &totals(team.league_rank(), 0), unscaled, fallen_back}};
     if (probed == Probed::sensors) {
-      if constexpr (on_cpu) system.prepare(task, before_step, before_step, true);
+      if constexpr (on_cpu) system.sense(task, before_step, Sensing::replace);
     } else if (probed == Probed::jacobian) {
       system.precondition(task, multiple_of(direction), preconditioned);
       system.product(task, multiple_of(direction), StoreWithDots{product, direction, direction});

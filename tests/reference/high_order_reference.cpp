@@ -103,13 +103,18 @@ double HighOrderReference::gradient_of_div_u(At at, int axis) const {
   return line([&](At near) { return div_u_.at(number_of(near)); }, at, axis).derivative(at[axis]) / grid_.sides[axis];
 }
 
+double HighOrderReference::upwinding(At at, int axis) const {
+  return 1 - (1 - dissipation(moved(at, axis, -1)).upwinding) * (1 - dissipation(at).upwinding);
+}
+
 double HighOrderReference::advective_flux(int field, At at, int axis) const {
   const At below = moved(at, axis, -1);
   const CellDissipation &one = dissipation(below), &other = dissipation(at);
-  const double shock = std::max(one.shock, other.shock);
+  const double shock = upwinding(at, axis);
   const auto q = [&](At near) { return stored(field, near); };
   const auto central = [&](const Scalar& scalar) {
-    return line(scalar, at, axis, zero_at_solid_end).on_face(at[axis]);
+    const ReferenceLine own = line(scalar, at, axis, zero_at_solid_end);
+    return own.on_face(at[axis]) + own.lag_correction(at[axis]);
   };
 
   double upwinded = shock * (u(below)[axis] + u(at)[axis]) / 2, smooth_flux = 0;
@@ -135,7 +140,8 @@ double HighOrderReference::pressure_on_face(At at, int axis) const {
     if (beyond && beyond->end.type != Boundary::outflow && grid_.order == 2 && grid_.cells_along(axis) > 1)
       central = 1.5 * p(beyond->inside) - 0.5 * p(moved(beyond->inside, axis, beyond->inward));
   }
-  const double shock = std::max(dissipation(below).shock, dissipation(at).shock);
+  central += line(p, at, axis).lag_correction(at[axis]);
+  const double shock = upwinding(at, axis);
   return (1 - shock) * central + shock * (p(below) + p(at)) / 2;
 }
 
@@ -147,7 +153,13 @@ double HighOrderReference::flux(int field, At at, int axis) const {
   };
   const double gradient =
       line([&](At near) { return u(near)[i]; }, at, axis, given).viscous_gradient(at[axis]) / grid_.sides[axis];
-  return advective_flux(field, at, axis) - c_.mu * gradient + (i == axis ? pressure_on_face(at, axis) : 0);
+  const At below = moved(at, axis, -1);
+  const auto added = [&](At near) {
+    return i == axis ? dissipation(near).normal_viscosity : dissipation(near).shear_viscosity;
+  };
+  const double added_stress = (added(below) + added(at)) / 2 * (rho(below) + rho(at)) / 2 * (u(at)[i] - u(below)[i]);
+  return advective_flux(field, at, axis) - c_.mu * gradient - added_stress +
+         (i == axis ? pressure_on_face(at, axis) : 0);
 }
 
 std::vector<double> HighOrderReference::rates(At at) const {

@@ -89,6 +89,17 @@ double ReferenceLine::on_face(int face) const {
   return result;
 }
 
+double ReferenceLine::lag_correction(int face) const {
+  if (!has(face - 1) || !has(face)) return 0;
+  const auto difference = [&](int cell) {
+    if (order_ == 2) cell += !has(cell - 1) ? 1 : !has(cell + 1) ? -1 : 0;
+    const auto q = [&](int k) { return value_(cell + k); };
+    if (!has(cell - order_ / 2) || !has(cell + order_ / 2)) return 0.0;
+    return order_ == 2 ? q(1) - 2 * q(0) + q(-1) : q(2) - 4 * q(1) + 6 * q(0) - 4 * q(-1) + q(-2);
+  };
+  return (difference(face - 1) + difference(face)) / (order_ == 2 ? -8 : 48);
+}
+
 double ReferenceLine::viscous_gradient(int face) const {
   const int upper = 2 * face > cells_ ? 1 : 0, depth = upper == 0 ? face : cells_ - face;
   if (!closed_ || depth >= order_) {

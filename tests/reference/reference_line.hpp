@@ -22,6 +22,8 @@ class ReferenceLine {
   /// The cell's weight in integrals.
   double volume(int cell) const;
   double on_face(int face) const;
+  /// What the fluxes add to on_face(), so that short waves lag less.
+  double lag_correction(int face) const;
   double derivative(int cell) const { return (on_face(cell + 1) - on_face(cell)) / volume(cell); }
   /// The gradient whose differences are the Laplacian.
   double viscous_gradient(int face) const;

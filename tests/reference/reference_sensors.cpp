@@ -3,24 +3,37 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kernels/scheme/sensor_constants.hpp"
+
 namespace mcmhd::test {
 namespace {
 
-/// Sums of the squares of a quantity's first, central third and fourth differences.
-struct Roughness {
-  double first = 0, third = 0, fourth = 0;
+struct DifferenceSums {
+  double first = 0, high = 0, central = 0, tail = 0;
 
-  void add(const std::array<double, 7>& q) {
-    for (std::size_t k = 1; k < 7; ++k) first += std::pow(q[k] - q[k - 1], 2);
-    for (std::size_t k = 2; k < 5; ++k) {
-      third += std::pow((q[k + 2] - 2 * q[k + 1] + 2 * q[k - 1] - q[k - 2]) / 2, 2);
-      fourth += std::pow(q[k + 2] - 4 * q[k + 1] + 6 * q[k] - 4 * q[k - 1] + q[k - 2], 2);
+  /// Returns what it has added to `first`.
+  double add(const std::array<double, 7>& q, int order) {
+    const double before = first;
+    for (std::size_t k = 0; k < 6; ++k)
+      first += std::array{0.25, 2.5, 1., 1., 2.5, 0.25}[k] * std::pow(q[k + 1] - q[k], 2);
+    for (std::size_t k = 1; k < 5; ++k) {
+      const double third = q[k + 2] - 3 * q[k + 1] + 3 * q[k] - q[k - 1];
+      tail += third * (q[k + 1] - q[k]);
+      if (order == 2) high += (k == 1 || k == 4 ? 0.5 : 1) * third * third;
     }
+    for (std::size_t k = 2; k < 5; ++k) {
+      central += std::pow((q[k + 2] - 2 * q[k + 1] + 2 * q[k - 1] - q[k - 2]) / 2, 2);
+      if (order == 4)
+        high += (k == 3 ? 1 : 0.5) * std::pow(q[k + 2] - 4 * q[k + 1] + 6 * q[k] - 4 * q[k - 1] + q[k - 2], 2);
+    }
+    return first - before;
   }
 };
 
 /// a / (a + b), and zero if both are.
 double share(double a, double b) { return a == 0 ? 0 : a / (a + b); }
+
+double switched(double rough, double smooth) { return share(rough * rough, smooth * smooth); }
 
 }  // namespace
 
@@ -34,9 +47,13 @@ std::array<ReferenceScheme::At, 7> ReferenceSensors::window(At at, int axis) con
   return cells;
 }
 
+template <int Order>
 CellDissipation ReferenceSensors::sensed(At at) const {
-  Roughness density, velocity, field;
-  double div_u = 0, gradient_squared = 0, u_squared = 0, B_squared = 0;
+  using C = SensorConstants<Order>;
+  const double own = rho(at), h = grid_.h, mesh_speed = h / scheme_.dt;
+  // The changes of rho are relative, and those of u and B are speeds.
+  DifferenceSums density, normal, shear, field;
+  double compression = 0, flow_through_rho = 0, flow_through_shear = 0, tension = 0, sides = 0;
   for (int axis = 0; axis <= last_; ++axis) {
     const auto values = [&](const auto& value) {
       const std::array<At, 7> cells = window(at, axis);
@@ -44,56 +61,82 @@ CellDissipation ReferenceSensors::sensed(At at) const {
       std::transform(cells.begin(), cells.end(), line.begin(), value);
       return line;
     };
-    density.add(values([&](At near) { return rho(near); }));
+    const double flow = std::pow(u(at)[axis], 2);
+    flow_through_rho += flow * density.add(values([&](At near) { return rho(near) / own; }), Order);
     for (int i = 0; i < 3; ++i) {
-      const std::array<double, 7> relative_momentum =
-          values([&](At near) { return rho(near) * (u(near)[i] - u(at)[i]); });
-      velocity.add(relative_momentum);
-      field.add(values([&](At near) { return B(near)[i]; }));
-      const double slope = (relative_momentum.back() - relative_momentum.front()) * grid_.h / grid_.sides[axis];
-      gradient_squared += slope * slope;
-      if (i == axis) div_u += slope;
+      const std::array<double, 7> velocity = values([&](At near) { return rho(near) / own * (u(near)[i] - u(at)[i]); });
+      if (i == axis) {
+        normal.add(velocity, Order);
+        compression += velocity[1] - velocity[5];
+        continue;
+      }
+      flow_through_shear += flow * shear.add(velocity, Order);
+      const double change = field.add(values([&](At near) { return B(near)[i] / std::sqrt(own); }), Order);
+      tension += std::pow(B(at)[axis], 2) / own * change;
+      sides += grid_.sides[axis] * change;
     }
   }
+  double u_squared = 0, alfven_squared = 0;
   for (int i = 0; i < 3; ++i) {
     u_squared += std::pow(u(at)[i], 2);
-    B_squared += std::pow(B(at)[i], 2);
+    alfven_squared += std::pow(B(at)[i], 2) / own;
   }
-  const double own = rho(at), alfven_squared = B_squared / own;
-  const double fast_squared = c_.a * c_.gamma * std::pow(own, c_.gamma - 1) + c_.b + alfven_squared;
-  const bool second = grid_.order == 2;
-
-  const double compression =
-      div_u == 0 ? 0 : div_u * div_u / (0.08 * (gradient_squared + 1e-3 * fast_squared * density.first));
-  const double vortical =
-      std::min(3 * (velocity.first + own * field.first) / fast_squared / (1 + compression * compression), own * own);
-  const double jump = std::pow(
-      share(12 * density.fourth + (second ? 50 : 1) * density.third, density.first + vortical + 1e-26 * own * own), 2);
-  const double sheet = std::pow(share(50 * field.third, field.first + 1e-26 * B_squared), 2);
-
-  const double h = grid_.h, mesh_speed = h / scheme_.dt;
-  const double fast = std::min(std::sqrt(u_squared + fast_squared), 2 * mesh_speed);
+  const double sound_squared = c_.a * c_.gamma * std::pow(own, c_.gamma - 1) + c_.b,
+               waves = sound_squared + alfven_squared;
+  const double fast = std::min(std::sqrt(u_squared + waves), 2 * mesh_speed);
   const double slow = std::min(std::sqrt(u_squared + alfven_squared), 2 * mesh_speed);
-  const double shock_speed = (second ? 1.05 : 0.7) * fast, sheet_resistivity = 0.03 * sheet * slow * h;
-  const double viscosity = (2 * c_.mu + c_.lambda) / own, damping = second ? 1. / 32 : 1. / 60;
 
   CellDissipation result;
-  result.shock = jump * share(std::pow(jump * shock_speed * h, 2), viscosity * viscosity);
-  result.diffusion = result.shock * shock_speed * (1 + std::pow(fast / mesh_speed, 4) / 8);
-  result.rho_damping = damping * fast;
-  result.m_damping = damping * slow;
-  result.resistivity =
-      result.diffusion * h + sheet_resistivity * share(std::pow(sheet_resistivity, 2), c_.zeta * c_.zeta);
+  result.upwinding = switched(
+      std::max(C::upwinded_rho * density.high + C::upwinded_u * normal.high / waves - C::upwinding_threshold, 0.0), 1);
+  result.m_damping = C::damping * slow;
+  result.rho_damping = C::damping * slow + C::acoustic_damping * (fast - slow);
+
+  const double R = density.first + 1e-26;
+  const double V_squared = waves + C::compression_speed * std::pow(std::max(compression, 0.0), 2) / (1 + R);
+  const double total_change = R * V_squared + normal.first + C::shear_in_acoustic_share * shear.first;
+  const double acoustic = R * V_squared / total_change;
+  const double rough = C::rough_rho * density.high + C::rho_tail * std::max(density.tail, 0.0) +
+                       acoustic * C::rough_normal_u * normal.high / V_squared;
+  const double current_sheet = std::max(field.first - alfven_squared * R, 0.0);
+  const double front = switched(
+      (3 * acoustic - 2 * acoustic * acoustic) * rough,
+      C::smooth_rho * R + (normal.first + C::smooth_shear_u * shear.first + C::smooth_B * current_sheet) / V_squared);
+  const double speed =
+      std::sqrt(acoustic * (C::flow_speed * flow_through_rho / R +
+                            C::wave_speed * V_squared * normal.first / total_change + C::sound_speed * sound_squared));
+  const double viscosity = std::min(speed, 3 * mesh_speed) / 2 * front *
+                           std::min(1 + C::widening * std::pow(fast / mesh_speed, 4), C::most_widening);
+  result.normal_viscosity = C::upwinded_viscosity * result.upwinding * fast +
+                            viscosity * switched(viscosity * h, C::own_viscosity * (2 * c_.mu + c_.lambda) / own);
+  result.diffusion = C::diffusion * result.normal_viscosity;
+  result.shear_viscosity = C::shear_viscosity * result.normal_viscosity;
+  if (field.first == 0 && alfven_squared == 0) return result;
+
+  const double b = field.first + 1e-26 * alfven_squared, total = b + shear.first;
+  const double transverse =
+      switched(C::rough_B * field.high + C::transverse_rough_u * shear.high, b + C::transverse_smooth_u * shear.first);
+  const double transverse_speed =
+      std::sqrt((std::pow(C::transverse_flow_speed, 2) * 4 * field.first / total * flow_through_shear +
+                 std::pow(C::transverse_alfven_speed, 2) * tension) /
+                total);
+  double added = transverse * std::min(transverse_speed, C::most_transverse_speed * mesh_speed) +
+                 C::sheet_resistivity * std::pow(share(C::sheet_rough_B * field.central, b), 2) * slow;
+  added *= switched(added * h, C::own_resistivity * c_.zeta);
+  result.shear_viscosity += C::transverse_viscosity * added * 4 * field.first * shear.first / (total * total);
+  result.resistivity = (C::resistivity * result.normal_viscosity + added) * (field.first > 0 ? sides / field.first : h);
   return result;
 }
 
 std::vector<CellDissipation> ReferenceSensors::dissipation(bool fallen_back) const {
   std::vector<CellDissipation> all;
   for (const At at : cells()) {
-    CellDissipation& own = all.emplace_back(fallen_back && grid_.order == 2 ? CellDissipation{1} : sensed(at));
+    CellDissipation& own = all.emplace_back(grid_.order == 4 ? sensed<4>(at)
+                                            : fallen_back    ? CellDissipation{1}
+                                                             : sensed<2>(at));
     for (int k = 0; k < 2 * grid_.dim; ++k) {
       const auto beyond = ghost(moved(at, k / 2, 2 * (k % 2) - 1));
-      if (beyond && beyond->end.type == Boundary::outflow) own.shock = 1;
+      if (beyond && beyond->end.type == Boundary::outflow) own.upwinding = 1;
     }
   }
   return all;
