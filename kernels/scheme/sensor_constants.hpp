@@ -13,12 +13,16 @@ struct SensorConstants {
 
   // A compressive front is where these high differences and tails...
   static constexpr double rough_rho = second ? 0.2 : 0.97;
-  static constexpr double rho_tail = second ? 55 : 9.7;
+  static constexpr double rho_tail = second ? 100 : 32;
   static constexpr double rough_normal_u = second ? 29 : 2.5;
   // ...outweigh these first differences and those of the normal velocity.
   static constexpr double smooth_rho = 0.05;
   static constexpr double smooth_shear_u = second ? 0.4 : 2.6;
   static constexpr double smooth_B = second ? 0.099 : 1;
+
+  // A tail counts beyond this share of the first differences. A flatter one is resolved, and a viscosity that followed
+  // its ripples would feed them.
+  static constexpr double resolved_tail = second ? 0.03 : 0.08;
 
   // The weights of the squared speeds in a compressive front's viscosity
   static constexpr double flow_speed = second ? 0.25 : 4;

@@ -128,7 +128,8 @@ struct Sensors {
                over_total = 1 / (explained + u_change + C::shear_in_acoustic_share * cell.per_m * rough.shear_u.first);
     const Real acoustic = explained * over_total;
 
-    const Real rough_rho = cell.per_rho * (C::rough_rho * rough.rho.high + C::rho_tail * positive_part(rough.rho.tail));
+    const Real steep_tail = positive_part(rough.rho.tail - C::resolved_tail * rough.rho.first);
+    const Real rough_rho = cell.per_rho * (C::rough_rho * rough.rho.high + C::rho_tail * steep_tail);
     const Real rough_u = C::rough_normal_u * cell.per_m * rough.normal_u.high;
     // What compression does not explain of a change of B marks a current sheet, which needs no viscosity.
     const Real B_change = positive_part(cell.per_B * rough.B.first - cell.alfven_squared * rho_change);

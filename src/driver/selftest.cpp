@@ -35,7 +35,7 @@ std::vector<StoredAnswer> stored_answers() {
             {"time", "{end=0.06}"},
             {"initial", "{rho='2+sin(x)+sin(44*y)/1000', u=['C[1]*cos(5*x)','S[1]*sin(x)'], A='cos(x)'}"},
             {"sampling.method", "monte_carlo"}},
-           {65.58870841255, 295.1425588559, 66.99357344947, 0.4683432439226},
+           {65.58976160343, 295.1257768036, 66.99725323963, 0.468349276978},
            1e-7},
           {"2D, fourth order",
            sine_case,

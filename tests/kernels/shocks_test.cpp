@@ -193,6 +193,21 @@ TEST_P(Shocks, AreNotSeenInAShortSoundWave) {
   EXPECT_NEAR(size_after(2 * cells) / size_after(0), 1, 0.035);
 }
 
+TEST_P(Shocks, AreNotSeenInTheTailsOfAResolvedPulse) {
+  const int width = GetParam() == 4 ? 14 : 30;
+  const auto excess_after = [&](int crossings) {
+    std::vector<double> rho =
+        solved("isothermal_tube",
+               {fmt::format("mesh={{lower=[-{0}], upper=[{0}], cells=[{1}]}}", 5 * width, 10 * width), "boundary={}",
+                fmt::format("time={{end={}, dt=0.5, outputs=[{}]}}", 10 * width, 10 * width * crossings),
+                fmt::format("define.W=1e-5*exp(-(x/{})^2)", width), "initial={rho='1 + W', u=['W', 0]}"})
+            .field("rho", 0, 0);
+    for (double& value : rho) value = (value - 1) / 1e-5;
+    return rho;
+  };
+  EXPECT_LE(largest_difference(excess_after(1), excess_after(0)), GetParam() == 4 ? 5e-4 : 5e-3);
+}
+
 TEST_P(Shocks, DoNotGrowFromRipplesInASupersonicStream) {
   for (const double mach : {2., 5., 20.}) {
     const Outcome outcome =

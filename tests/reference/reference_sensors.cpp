@@ -96,7 +96,8 @@ CellDissipation ReferenceSensors::sensed(At at) const {
   const double V_squared = waves + C::compression_speed * std::pow(std::max(compression, 0.0), 2) / (1 + R);
   const double total_change = R * V_squared + normal.first + C::shear_in_acoustic_share * shear.first;
   const double acoustic = R * V_squared / total_change;
-  const double rough = C::rough_rho * density.high + C::rho_tail * std::max(density.tail, 0.0) +
+  const double rough = C::rough_rho * density.high +
+                       C::rho_tail * std::max(density.tail - C::resolved_tail * density.first, 0.0) +
                        acoustic * C::rough_normal_u * normal.high / V_squared;
   const double current_sheet = std::max(field.first - alfven_squared * R, 0.0);
   const double front = switched(
