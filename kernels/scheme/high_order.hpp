@@ -13,6 +13,8 @@ namespace mcmhd {
 
 template <int Order, class Real>
 struct InteriorWeights {
+  static constexpr bool near_boundary = false;
+
   MCMHD_INLINE Real over_volume() const { return 1; }
 
   template <class Value, class Wall>
@@ -38,6 +40,8 @@ struct InteriorWeights {
 /// The weights near a boundary, read from the table for N neighbouring cells along x.
 template <int Order, class Real, int N>
 struct BoundaryWeights {
+  static constexpr bool near_boundary = true;
+
   CellWeights<const Real> table;
   bool along_x;
 
@@ -121,8 +125,16 @@ MCMHD_INLINE void high_order_fluxes(const Stencil& s, const DissipationStencil& 
       advective[field] = central_share * advective[field] + upwind[0] * s(field, axis, -1) + upwind[1] * s(field);
   }
 
-  const auto normal_viscosity = speed(Dissipation::normal_viscosity);
-  const auto diffusion = Real(SensorConstants<Order>::diffusion) * normal_viscosity;
+  auto normal_viscosity = speed(Dissipation::normal_viscosity);
+  auto diffusion = Real(SensorConstants<Order>::diffusion) * normal_viscosity;
+  // A viscosity turns part of a leaving wave into an entering one, which an outflow would keep for ever. So the face
+  // before it has Rusanov's diffusion instead, which upwinds both waves.
+  if constexpr (Weights::near_boundary) {
+    const auto beside_outflow = weights.weight(Operator::beside_outflow, 0);
+    const auto fast = fast_speed_from<Order>(speed(Dissipation::rho_damping), speed(Dissipation::m_damping));
+    normal_viscosity = (1 - beside_outflow) * normal_viscosity;
+    diffusion = (1 - beside_outflow) * diffusion + beside_outflow * (Real{0.5} * fast);
+  }
   const Number face_rho = mean(Eq::rho);
   const auto viscous = [&](int i) MCMHD_INLINED {
     const Operator shear = i == axis ? Operator::normal_shear : Operator::tangential_shear;

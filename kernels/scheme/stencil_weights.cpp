@@ -55,6 +55,7 @@ class AxisOperators {
     if (op == Operator::damping) return damping(at);
     if (op < Operator::damping) return gradient(op, at);
     if (at == cells_) return none();
+    if (op == Operator::beside_outflow) return is_beside_outflow(at) ? only(at) : none();
     return op == Operator::over_volume ? only(at) / volume(at) : from_dual_cells(at);
   }
 
@@ -76,6 +77,13 @@ class AxisOperators {
       return end.gives<BoundaryQuantity::tangential_u>();
     return end.gives<BoundaryQuantity::normal_u>() && op != Operator::stress && op != Operator::initial &&
            op != Operator::pressure;
+  }
+
+  bool is_beside_outflow(int face) const {
+    const auto at_end = [&](int upper) {
+      return ends_[upper].type == Boundary::outflow && face == face_from(upper, 1);
+    };
+    return at_end(0) || at_end(1);
   }
 
   double volume(int cell) const {

@@ -107,6 +107,11 @@ double HighOrderReference::upwinding(At at, int axis) const {
   return 1 - (1 - dissipation(moved(at, axis, -1)).upwinding) * (1 - dissipation(at).upwinding);
 }
 
+bool HighOrderReference::is_beside_outflow(At at, int axis) const {
+  const auto is_outflow = [&](int upper) { return grid_.end(axis, upper).type == Boundary::outflow; };
+  return (at[axis] == 1 && is_outflow(0)) || (at[axis] == grid_.cells_along(axis) - 1 && is_outflow(1));
+}
+
 double HighOrderReference::advective_flux(int field, At at, int axis) const {
   const At below = moved(at, axis, -1);
   const CellDissipation &one = dissipation(below), &other = dissipation(at);
@@ -126,7 +131,9 @@ double HighOrderReference::advective_flux(int field, At at, int axis) const {
     smooth_flux =
         central([&](At near) { return q(near) * u(near)[axis]; }) - damping * line(q, at, axis).damping(at[axis]);
   }
-  const double diffusion = scheme_.diffusion + (one.diffusion + other.diffusion) / 2;
+  const double sensed =
+      is_beside_outflow(at, axis) ? (one.fast + other.fast) / 4 : (one.diffusion + other.diffusion) / 2;
+  const double diffusion = scheme_.diffusion + sensed;
   return (1 - shock) * smooth_flux + upwinded * q(upwinded > 0 ? below : at) - diffusion * (q(at) - q(below));
 }
 
@@ -155,7 +162,8 @@ double HighOrderReference::flux(int field, At at, int axis) const {
       line([&](At near) { return u(near)[i]; }, at, axis, given).viscous_gradient(at[axis]) / grid_.sides[axis];
   const At below = moved(at, axis, -1);
   const auto added = [&](At near) {
-    return i == axis ? dissipation(near).normal_viscosity : dissipation(near).shear_viscosity;
+    if (i != axis) return dissipation(near).shear_viscosity;
+    return is_beside_outflow(at, axis) ? 0 : dissipation(near).normal_viscosity;
   };
   const double added_stress = (added(below) + added(at)) / 2 * (rho(below) + rho(at)) / 2 * (u(at)[i] - u(below)[i]);
   return advective_flux(field, at, axis) - c_.mu * gradient - added_stress +

@@ -30,7 +30,8 @@ class HighOrderReference final : public ReferenceScheme {
   double find_div_u(At at) const;
   Vector curl_emf(At at) const;
   double gradient_of_div_u(At at, int axis) const;
-  /// These four are on the cell's lower face.
+  /// These five are on the cell's lower face.
+  bool is_beside_outflow(At at, int axis) const;
   double upwinding(At at, int axis) const;
   double advective_flux(int field, At at, int axis) const;
   double pressure_on_face(At at, int axis) const;

@@ -89,6 +89,7 @@ CellDissipation ReferenceSensors::sensed(At at) const {
   CellDissipation result;
   result.upwinding = switched(
       std::max(C::upwinded_rho * density.high + C::upwinded_u * normal.high / waves - C::upwinding_threshold, 0.0), 1);
+  result.fast = fast;
   result.m_damping = C::damping * slow;
   result.rho_damping = C::damping * slow + C::acoustic_damping * (fast - slow);
 

@@ -9,6 +9,7 @@ namespace mcmhd::test {
 struct CellDissipation {
   double upwinding = 0;
   double diffusion = 0, normal_viscosity = 0, shear_viscosity = 0, rho_damping = 0, m_damping = 0;
+  double fast = 0;
   double resistivity = 0;
 };
 
