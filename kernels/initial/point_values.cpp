@@ -52,10 +52,13 @@ struct SetPointValues {
     MCMHD_KEEP_ROLLED
     for (int axis = 0; axis < grid.dim; ++axis) {
       Array<double, sensor_width> means;
+      const Index start = number_of(grid, grid.moved(at.cell, axis, 0)),
+                  stride = number_of(grid, grid.moved(at.cell, axis, 1)) - start;
+      const double* values = &staged(sample, field, start);
       int position = first_sensor_cell(grid, axis, grid.position(at.cell, axis));
       MCMHD_UNROLL
       for (double& mean : means.entries) {
-        mean = staged(sample, field, number_of(grid, grid.moved(at.cell, axis, position)));
+        mean = values[position * stride];
         position = next_sensor_cell(grid, axis, position);
       }
       const LineDifferences<double> line([&](int k) { return means[k]; });
@@ -101,7 +104,8 @@ struct SetPointValues {
       const int jump = staged_fields() + first_of_B() + 2 * k + (axis == plane.i ? 0 : 1);
       const double difference = at.sum(Operator::initial, axis, [&](int step) {
         const Cell other = at.neighbour(axis, step);
-        const int turns = (grid.position(at.cell, axis) + step - grid.position(other, axis)) / grid.cells_along(axis);
+        const int beyond = grid.position(at.cell, axis) + step - grid.position(other, axis);
+        const int turns = beyond == 0 ? 0 : beyond / grid.cells_along(axis);
         return potential(other) - potential(at.cell) +
                (turns == 0 ? 0 : turns * projection.value(jump, sample, at.cell));
       });

@@ -28,10 +28,15 @@ struct WeightsAt {
     return total;
   }
 
-  /// The cell k further along the axis: its periodic image, or beyond a boundary the last cell.
-  MCMHD_ONE_COPY Cell neighbour(int axis, int k) const {
-    return grid.moved(cell, axis, grid.image(axis, grid.position(cell, axis) + k, CellWeights<double>::reach + 1));
+  /// Gives the position k further along the axis: its periodic image, or beyond a boundary the last cell's.
+  MCMHD_INLINE auto positions_along(int axis) const {
+    return [own = grid.position(cell, axis), count = grid.cells_along(axis), closed = grid.closed(axis)](int k) {
+      if (Range{0, count}.contains(own + k)) return own + k;
+      return closed ? clamped(own + k, 0, count - 1) : Grid::wrapped(own + k, count, CellWeights<double>::reach + 1);
+    };
   }
+
+  MCMHD_INLINE Cell neighbour(int axis, int k) const { return grid.moved(cell, axis, positions_along(axis)(k)); }
 };
 
 /// Differences stand in the place of a stencil, for the formulas of kernels/scheme/terms.hpp that read only its central
@@ -60,14 +65,18 @@ struct WideStencil : WeightsAt {
   /// gives exactly zero.
   MCMHD_ONE_COPY double difference(Operator op, int field, int axis) const {
     const bool is_velocity = Eq::role(field) == Role::velocity;
-    const auto value = [&](int k) {
-      const Cell other = neighbour(axis, k);
-      const double* values = state + grid.offset(0, other.layer, other.line, other.x);
+    const Cell first = grid.moved(cell, axis, 0), second = grid.moved(cell, axis, 1);
+    const Index start = grid.offset(0, first.layer, first.line, first.x),
+                stride = grid.offset(0, second.layer, second.line, second.x) - start;
+    const auto position = positions_along(axis);
+    const auto value = [&](int k) MCMHD_INLINED {
+      const double* values = state + start + position(k) * stride;
       return is_velocity ? values[Index{Eq::momentum_of(field)} * grid.width] / values[Eq::rho]
                          : values[Index{field} * grid.width];
     };
     const double own = value(0);
     double total = sum(op, axis, [&](int k) { return value(k) - own; });
+    if (!grid.closed(axis)) return total;
     MCMHD_KEEP_ROLLED
     for (int upper = 0; upper < 2; ++upper) {
       const BoundaryValues<double>& wall = coefficients.boundaries.at(axis, upper);
