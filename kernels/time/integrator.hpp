@@ -7,7 +7,7 @@
 #include "kernels/solver/newton.hpp"
 #include "kernels/time/extrapolation.hpp"
 #include "kernels/time/progress.hpp"
-#include "kernels/time/step_controller.hpp"
+#include "kernels/time/substeps.hpp"
 
 namespace mcmhd {
 
@@ -248,7 +248,7 @@ class Integrator {
     if (has_bad_guess) return start_from_old_state(Globalisation::line_search);
     if (stage().order > 1) return recover_at_high_order(courant_number, has_continued);
     if (!has_continued) return start_from_old_state(Globalisation::continuation);
-    if (StepController::halve(progress_.clock)) return start_from_old_state(Globalisation::line_search);
+    if (Substeps::halve(progress_.clock)) return start_from_old_state(Globalisation::line_search);
     progress_.failure = newton_.failure();
   }
 
@@ -268,7 +268,7 @@ class Integrator {
   SolverSettings settings_;
   SolverProgress progress_;
   Scales scales_;
-  StepController controller_;
+  Substeps controller_;
   bool held_, extremes_due_, extrapolated_;
   bool rewinds_;  // The step has fallen back, and its stages are yet to be undone
   int raises_;    // How often this step's dissipation has been raised

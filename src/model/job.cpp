@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "kernels/time/step_controller.hpp"
+#include "kernels/time/substeps.hpp"
 #include "mcmhd/error.hpp"
 #include "src/problem/components.hpp"
 

@@ -8,7 +8,7 @@ namespace mcmhd {
 /// A step that fails is halved, at most so many times.
 constexpr int most_halvings = 8;
 
-class StepController {
+class Substeps {
  public:
   /// Sets the length with which every step begins. True if that has changed the length.
   MCMHD_INLINE bool begin_step(Clock& clock) const {
