@@ -51,6 +51,7 @@ struct Benchmark {
   double newton_per_step = 0, krylov_per_step = 0;
   std::array<double, 6> shares{};  ///< Of the time
   double working_bytes_per_cell = 0;
+  double sweeps_per_step = 0, explicit_share = 0;  ///< As in a Summary
 };
 
 }  // namespace mcmhd

@@ -67,7 +67,10 @@ struct Summary {
   bool given_points = false, weighted = false;  ///< The samples were not drawn; they have weights, and so no error
   /// The largest that any sample has met, at the start or after a step. NaN if the run has not recorded it.
   double largest_courant_number = 0;
-  std::int64_t steps_taken = 0;  ///< By the samples that did not fail, on all meshes
+  std::int64_t steps_taken = 0;    ///< By the samples that did not fail, on all meshes
+  double sweeps_per_step = 0;      ///< Residuals, Jacobian products and explicit stages
+  double explicit_share = 0;       ///< The share of the samples' own steps that were explicit
+  std::int64_t retaken_steps = 0;  ///< Explicit steps that were rejected, and taken again
 };
 
 /// A share of the samples that did not fail, with its 95% confidence interval (Wilson's).

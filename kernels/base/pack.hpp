@@ -70,6 +70,13 @@ MCMHD_INLINE Integer unhoisted(Integer index) {
   return index;
 }
 
+/// Makes NVIDIA's compiler read again what it has read before, in the place of holding it in registers.
+MCMHD_INLINE void forget_loads() {
+#if defined(__CUDA_ARCH__)
+  asm volatile("" ::: "memory");
+#endif
+}
+
 /// A copy that AMD's compiler must take as each thread's own, and as new. What follows from a shared value, and every
 /// test of a known one, would else stay in the few scalar registers.
 template <class T>

@@ -114,16 +114,6 @@ struct Equations : Geometry {
     for (int i = 0; i < B_components; ++i) bulk_modulus += lorentz * square(value(B + i));
     return bulk_modulus;
   }
-
-  /// |u| plus the fast speed, from the unknowns. No wave is faster in any direction.
-  template <class Value>
-  MCMHD_INLINE static auto fastest_speed(const Value& value, const Gas& gas) {
-    const auto density = value(rho);
-    auto u_squared = square(value(m) / density);
-    MCMHD_UNROLL
-    for (int i = 1; i < components; ++i) u_squared += square(value(m + i) / density);
-    return square_root(u_squared) + square_root(fast_modulus(value, gas.bulk_modulus(density)) / density);
-  }
 };
 
 }  // namespace mcmhd

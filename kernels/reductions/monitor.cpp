@@ -4,6 +4,7 @@
 
 #include "kernels/base/copy.hpp"
 #include "kernels/reductions/energy.hpp"
+#include "kernels/scheme/outflow_rate.hpp"
 
 namespace mcmhd {
 
@@ -24,12 +25,20 @@ struct Monitor::Look {
   using Terms = Array<double, sums + maxima>;
 
   Monitor monitor;
-  int step;
+  double time;
 
   MCMHD_INLINE bool wants(int sample) const {
     const SolverProgress& progress = monitor.progress_(sample);
-    return progress.solves == 0 || (progress.failure == Failure::none && progress.clock.steps <= step &&
-                                    progress.solves != monitor.last_look_(sample).solves);
+    if (!progress.awaits_look && progress.clock.now() > time) return false;
+    return progress.solves == 0 ||
+           (progress.failure == Failure::none && progress.solves != monitor.last_look_(sample).solves);
+  }
+
+  /// Whether the state is that of an implicit solve that no look has seen. Explicit steps keep their own accounts.
+  MCMHD_INLINE bool follows_solve(int sample) const {
+    const SolverProgress& progress = monitor.progress_(sample);
+    const LastLook& last = monitor.last_look_(sample);
+    return progress.solves > 0 && progress.solves - progress.explicit_steps != last.solves - last.explicit_steps;
   }
 
   MCMHD_INLINE Terms terms(int sample, const Cell& cell) const {
@@ -44,14 +53,16 @@ struct Monitor::Look {
     project(s, cell, result);
     const SolverProgress& progress = monitor.progress_(sample);
     const double dt = progress.clock.last_fraction * monitor.scheme_.dt;
-    const bool forced = progress.solves > 0 && monitor.batch_.sources.data() != nullptr;
+    const bool solved = follows_solve(sample), forced = solved && monitor.batch_.sources.data() != nullptr;
     const StateStencil<Eq> source(s, forced ? values_of(monitor.batch_.sources, sample) : nullptr, c);
     if (forced) result[added_mass] = dt * source(Eq::rho);
-    if (progress.solves > 0) result[added_mass] -= dt * outflow(s, grid, cell);
+    if (solved)
+      result[added_mass] -= dt * outflow_rate<Eq::axes>(grid, monitor.batch_.weights.data(), cell,
+                                                        [&](int axis) { return s(Eq::m + axis); });
     if (WithHistory) {
       const CellEnergy<Eq> cell_energy(grid, monitor.scheme_, c, s, cell);
       result[energy] = cell_energy.energy();
-      if (progress.solves > 0) {
+      if (solved) {
         const StateStencil<Eq> old(s, values_of(monitor.last_state_, sample), c);
         result[numerical_loss] = cell_energy.time_dissipation(old) + dt * cell_energy.flux_dissipation_rate();
         result[physical_loss] =
@@ -98,19 +109,6 @@ struct Monitor::Look {
     return now - divergence<Eq>(StateStencil<Eq>(s, values_of(monitor.first_state_, sample), c), Eq::B, over_2h);
   }
 
-  /// The rate at which the cell loses density through open boundaries.
-  MCMHD_INLINE double outflow(const StateStencil<Eq>& s, const Grid& grid, const Cell& cell) const {
-    double rate = 0;
-    MCMHD_UNROLL
-    for (int k = 0; k < 2 * Eq::axes; ++k) {
-      if (s.end(k / 2, k % 2).type == Boundary::outflow)
-        rate += (2 * (k % 2) - 1) * s(Eq::m + k / 2) /
-                (grid.side(cell, k / 2) *
-                 weight_along(monitor.batch_.weights.data(), grid, k / 2, grid.position(cell, k / 2)));
-    }
-    return rate;
-  }
-
   /// Weights that rise along every axis, and differ between the components, are orthogonal to no simple mode.
   MCMHD_INLINE void project(const StateStencil<Eq>& s, const Cell& cell, Terms& result) const {
     const Grid& grid = monitor.batch_.grid;
@@ -131,25 +129,28 @@ struct Monitor::Look {
       worst = {};
       last = {0, totals[mass], totals[energy], {}, 0, 0, {}};
     }
+    if (follows_solve(sample)) add_mass(last, progress.clock, totals[added_mass]);
+    last.expected_mass += (progress.explicit_mass - last.explicit_mass) * monitor.batch_.grid.cell_volume();
     last.solves = progress.solves;
-    add_mass(last, progress.clock.last_stage, totals[added_mass]);
+    last.explicit_steps = progress.explicit_steps;
+    last.explicit_mass = progress.explicit_mass;
     last.numerical_loss += totals[numerical_loss];
     last.physical_loss += totals[physical_loss];
     worst.mass_drift = larger(worst.mass_drift, std::fabs(totals[mass] - last.expected_mass) / last.expected_mass);
     worst.div_B = larger(worst.div_B, totals[div_B_max]);
     for (int k = 0;
-         k < field_blocks && progress.clock.steps <= monitor.last_output_ && progress.clock.last_stage.ends_step(); ++k)
+         k < field_blocks && progress.clock.now() <= monitor.last_output_ && progress.clock.last_stage.ends_step(); ++k)
       worst.projections[k] = totals[projections + k];
-    if (!WithHistory || progress.clock.is_within_step()) return;
-    // At step 0 a failed sample has iterated already.
-    record(&monitor.history_(sample, progress.clock.steps, 0), totals, last,
-           progress.solves == 0 ? last.progress : progress);
-    if (progress.solves > 0) last = {last.solves, last.expected_mass, totals[energy], progress, 0, 0, last.added_mass};
+    if (WithHistory && !progress.clock.is_within_step()) record(sample, totals);
   }
 
   /// The mass follows the same stages as the state. `in_step` is what its rate would add in a whole step.
-  MCMHD_INLINE static void add_mass(LastLook& last, const Stage& stage, double in_step) {
-    const Array<double, 3> added = last.added_mass;
+  MCMHD_INLINE static void add_mass(LastLook& last, const Clock& clock, double in_step) {
+    const Stage& stage = clock.last_stage;
+    const double step_length = clock.is_within_step() ? clock.step.length : clock.last_step.length;
+    Array<double, 3> added = last.added_mass;
+    added[1] *= step_length / last.step_length;
+    last.step_length = step_length;
     // A step that is taken again undoes its stages.
     const double start = stage.starts_from_old_state() ? -added[2] : stage.start().sum(added[0], added[1], added[2]);
     const double change = start + stage.length() * in_step;
@@ -158,23 +159,43 @@ struct Monitor::Look {
     last.expected_mass += change;
   }
 
-  MCMHD_INLINE void record(double* row, const Terms& totals, const LastLook& last, const SolverProgress& now) const {
-    row[History::mass] = totals[mass];
-    row[History::energy] = totals[energy];
-    if (monitor.has_balance_) {
-      row[History::numerical_dissipation] = last.numerical_loss / monitor.scheme_.dt;
-      row[History::energy_defect] = totals[energy] - last.energy + last.numerical_loss + last.physical_loss;
+  /// Fills the rows of the case's steps that the sample has reached or passed since the last row.
+  MCMHD_INLINE void record(int sample, const Terms& totals) const {
+    LastLook& last = monitor.last_look_(sample);
+    // At time 0 a failed sample has iterated already.
+    const SolverProgress now = monitor.progress_(sample).solves == 0 ? SolverProgress{} : monitor.progress_(sample);
+    const double time_now = now.clock.now(), since_row = time_now - last.progress.clock.now();
+    const int first = now.solves == 0 ? 0 : last.progress.clock.steps + 1;
+    for (int step = first; step <= now.clock.steps; ++step) {
+      double* row = &monitor.history_(sample, step, 0);
+      const double back = step == time_now ? 0 : (time_now - step) / (time_now - last.time_seen);
+      row[History::mass] = totals[mass] + back * (last.mass_seen - totals[mass]);
+      row[History::energy] = totals[energy] + back * (last.energy_seen - totals[energy]);
+      row[History::min_rho] = -totals[minus_min_rho];
+      row[History::div_B_l1] = totals[div_B_l1];
+      row[History::div_B_max] = totals[div_B_max];
+      // The first of these rows has all that adds up over the steps.
+      const double share = step == first ? 1 : 0;
+      row[History::newton_iterations] =
+          share * static_cast<double>(now.newton_iterations - last.progress.newton_iterations);
+      row[History::krylov_iterations] =
+          share * static_cast<double>(now.krylov_iterations - last.progress.krylov_iterations);
+      if (!monitor.has_balance_ || now.explicit_steps != last.progress.explicit_steps) continue;
+      row[History::numerical_dissipation] = since_row > 0 ? last.numerical_loss / (since_row * monitor.scheme_.dt) : 0;
+      row[History::energy_defect] = share * (totals[energy] - last.energy + last.numerical_loss + last.physical_loss);
     }
-    row[History::min_rho] = -totals[minus_min_rho];
-    row[History::div_B_l1] = totals[div_B_l1];
-    row[History::div_B_max] = totals[div_B_max];
-    row[History::newton_iterations] = static_cast<double>(now.newton_iterations - last.progress.newton_iterations);
-    row[History::krylov_iterations] = static_cast<double>(now.krylov_iterations - last.progress.krylov_iterations);
+    last.time_seen = time_now;
+    last.mass_seen = totals[mass];
+    last.energy_seen = totals[energy];
+    if (first > now.clock.steps) return;
+    last.energy = totals[energy];
+    last.progress = now;
+    last.numerical_loss = last.physical_loss = 0;
   }
 };
 
 Monitor::Monitor(const Batch& batch, const Scheme& scheme, const DeviceArray<SolverProgress*>& progress,
-                 Index history_rows, int last_output)
+                 Index history_rows, double last_output)
     : batch_(batch),
       scheme_(scheme),
       last_output_(last_output),
@@ -196,12 +217,12 @@ void Monitor::restart(const Space& space, int samples) const {
   fill(space, history_.data(), static_cast<Index>(history_.size()), std::numeric_limits<double>::quiet_NaN());
 }
 
-void Monitor::look(const Space& space, int samples, int step) const {
+void Monitor::look(const Space& space, int samples, double time) const {
   with_mhd_equations(batch_.grid, [&](auto equations) {
     if (history_.size() == 0) {
-      reduction_.run("mcmhd::invariants", space, samples, Look<decltype(equations), false>{*this, step});
+      reduction_.run("mcmhd::invariants", space, samples, Look<decltype(equations), false>{*this, time});
     } else {
-      reduction_.run("mcmhd::history", space, samples, Look<decltype(equations), true>{*this, step});
+      reduction_.run("mcmhd::history", space, samples, Look<decltype(equations), true>{*this, time});
       copy_on_device(space, last_state_.data(), batch_.state.data(), samples * batch_.grid.unknowns());
     }
   });

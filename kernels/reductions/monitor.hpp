@@ -14,12 +14,13 @@ class Monitor {
  public:
   /// With `history_rows` zero there is no history, and nothing is allocated or computed for one.
   Monitor(const Batch& batch, const Scheme& scheme, const DeviceArray<SolverProgress*>& progress, Index history_rows,
-          int last_output);
+          double last_output);
 
-  /// Looks at the states that the solver has reached, passing over samples that failed or are beyond the step. The
-  /// first look after a restart must be at step 0, and a history, a forcing or an outflow needs a look after every
-  /// solve.
-  void look(const Space& space, int samples, int step) const;
+  /// Looks at the states that the solver has reached, passing over samples that failed or are beyond that time.
+  /// The first look after a restart must be at time 0.
+  void look(const Space& space, int samples, double time) const;
+  /// Looks at the samples that wait for it, for a history, a forcing or an outflow.
+  void look_at_waiting(const Space& space, int samples) const { look(space, samples, -1); }
 
   /// Starts anew, once the batch holds the initial states.
   void restart(const Space& space, int samples) const;
@@ -42,11 +43,18 @@ class Monitor {
     double numerical_loss, physical_loss;  ///< The energy lost since the last whole step
     /// The mass added by the forcing and through open boundaries, as the three differences that StartWeights sums.
     Array<double, 3> added_mass;
+    double step_length = 1;  ///< The length of the step to which those belong
+    // The part of the sample's progress that the last look has counted
+    Index explicit_steps = 0;
+    double explicit_mass = 0;
+    /// The last look between two of the sample's own steps, from which a history is interpolated.
+    double time_seen = 0, mass_seen = 0, energy_seen = 0;
 
     template <class Visit>
     void fields(Visit& visit) {
       visit(solves, expected_mass, energy, progress, numerical_loss, physical_loss,
-            first_entries<3>(added_mass.entries), entries_beyond<3>(added_mass.entries));
+            first_entries<3>(added_mass.entries), entries_beyond<3>(added_mass.entries), step_length, explicit_steps,
+            explicit_mass, time_seen, mass_seen, energy_seen);
     }
   };
 
@@ -58,8 +66,8 @@ class Monitor {
 
   Batch batch_;
   Scheme scheme_;
-  int last_output_;   // The step of the last output
-  bool has_balance_;  // The scheme has an energy balance; without one the history has NaN
+  double last_output_;  // The time of the last output
+  bool has_balance_;    // The scheme has an energy balance; without one the history has NaN
   DeviceArray<SolverProgress*> progress_;
   CellReduction reduction_;
   DeviceArray<Invariants*> invariants_;

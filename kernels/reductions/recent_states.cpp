@@ -11,7 +11,7 @@ struct RecentStates::Keep {
   MCMHD_INLINE void operator()(Index item) const {
     const Index unknowns = recent.batch_.grid.unknowns(), sample = item / unknowns, i = item % unknowns;
     const SolverProgress& progress = recent.progress_(sample);
-    if (progress.clock.steps == step && progress.failure == Failure::none)
+    if (progress.clock.now() == step && progress.failure == Failure::none)
       recent.state(sample, step)[i] = values_of(recent.batch_.state, sample)[i];
   }
 };

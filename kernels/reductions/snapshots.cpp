@@ -7,11 +7,12 @@ struct TakeSnapshot {
   Snapshots snapshots;
   Batch batch;
   DeviceArray<SolverProgress*> progress;
-  int output, step;
+  int output;
+  double time;
 
   MCMHD_INLINE void operator()(Index item) const {
     const Index slot = item / batch.grid.unknowns(), i = item % batch.grid.unknowns();
-    if (progress(slot).clock.steps <= step)
+    if (progress(slot).clock.now() <= time)
       values_of(snapshots.states, slot * snapshots.outputs + output)[i] = values_of(batch.state, slot)[i];
   }
 };
@@ -41,9 +42,9 @@ Snapshots::Snapshots(const Grid& mesh, Index slots, int output_count)
       weights(uploaded("mcmhd::stencil_weights", mesh.order == 4 ? stencil_weights(mesh) : std::vector<double>())) {}
 
 void Snapshots::take(const Space& space, const Batch& batch, const DeviceArray<SolverProgress*>& progress, int output,
-                     int step) const {
+                     double time) const {
   Kokkos::parallel_for("mcmhd::take_snapshot", RangePolicy(space, 0, batch.size * grid.unknowns()),
-                       TakeSnapshot{*this, batch, progress, output, step});
+                       TakeSnapshot{*this, batch, progress, output, time});
 }
 
 void Snapshots::copy(const Space& space, const Snapshots& from, const std::vector<Index>& slots,

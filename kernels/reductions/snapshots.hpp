@@ -12,9 +12,10 @@ enum class Contribution : int { none, state, zero };
 struct Snapshots {
   Snapshots(const Grid& mesh, Index slots, int output_count);
 
-  /// Copies the states of those of the batch's samples that have not gone beyond the output's step.
+  /// Copies the states of those of the batch's samples that have not gone beyond the output's time, which counts the
+  /// case's steps.
   void take(const Space& space, const Batch& batch, const DeviceArray<SolverProgress*>& progress, int output,
-            int step) const;
+            double time) const;
 
   /// Copies the states in some slots of `from` into those from `first_slot` on.
   void copy(const Space& space, const Snapshots& from, const std::vector<Index>& slots, Index first_slot) const;

@@ -13,7 +13,7 @@ struct BatchPasses : SolverArrays {
   const System* strips = nullptr;
   const FourierPreconditioner* preconditioner = nullptr;
 
-  MCMHD_INLINE int band_of(int sample) const { return solvers(sample).fourier().band(); }
+  MCMHD_INLINE int band_of(int sample) const { return solvers(sample).implicit().fourier().band(); }
 
   MCMHD_INLINE int pieces(PassKind kind) const {
     if (kind == PassKind::state) return system.residual_pieces();
@@ -44,13 +44,13 @@ struct BatchPasses : SolverArrays {
     });
   }
 
-  MCMHD_INLINE void decide(int sample, int last_step) const {
+  MCMHD_INLINE void decide(int sample, double pause) const {
     Integrator& integrator = solvers(sample);
     Array<double, max_sums> sums{};
     const int count = integrator.template sums<System>();
     if (integrator.finds_extremes()) {
       for (int piece = 0; piece < next_pieces(sample); ++piece) {
-        for (int k = 0; k < Extremes::count; ++k) sums[k] = larger(sums[k], partial_sums(sample, piece, k));
+        for (int k = 0; k < count; ++k) sums[k] = larger(sums[k], partial_sums(sample, piece, k));
       }
     } else {
       for (int piece = 0; piece < (team_adds_pieces() ? 1 : next_pieces(sample)); ++piece) {
@@ -59,19 +59,25 @@ struct BatchPasses : SolverArrays {
     }
     integrator.advance(system, sample, sums.entries);
     progress(sample) = integrator.progress();
-    note_next_pass(sample, last_step);
+    note_next_pass(sample, pause);
   }
 
   struct WholeSample {
     BatchPasses passes;
-    int scratch_bytes, last_step;
+    int scratch_bytes;
+    double pause;
+    int most_done;  ///< Once so many samples are done the others break off, for all threads to share them
     MCMHD_INLINE void operator()(const Team& team) const {
       const Worker worker(team, scratch_bytes);
       const int sample = team.league_rank();
-      for (PassKind kind; (kind = passes.next(sample)) != PassKind::none; passes.decide(sample, last_step)) {
+      for (PassKind kind; (kind = passes.next(sample)) != PassKind::none; passes.decide(sample, pause)) {
+        if (most_done < team.league_size() &&
+            Kokkos::atomic_fetch_add(&passes.signal(samples_done), Index{0}) >= most_done)
+          return;
         for (int piece = 0; piece < passes.next_pieces(sample); ++piece)
           passes.run_any_pass(kind, worker, sample, piece);
       }
+      Kokkos::atomic_fetch_add(&passes.signal(samples_done), Index{1});
     }
   };
 
@@ -121,11 +127,11 @@ struct BatchPasses : SolverArrays {
 
   struct Decide {
     BatchPasses passes;
-    int last_step;
+    double pause;
     Index round;
     MCMHD_INLINE void operator()(Index sample) const {
       if (passes.next(sample) == PassKind::none) return;
-      passes.decide(static_cast<int>(sample), last_step);
+      passes.decide(static_cast<int>(sample), pause);
       if (passes.next(sample) != PassKind::none) Kokkos::atomic_exchange(&passes.signal(last_busy_round), round);
     }
   };

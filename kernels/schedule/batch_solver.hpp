@@ -29,15 +29,15 @@ class BatchSolver {
         passes_, [this]() -> const FourierPreconditioner& { return reserve_fourier(); }, sample, record);
   }
 
-  /// Brings the samples to that step. Those that wait after a solve go on.
-  void advance(const Space& space, int samples, int last_step) {
+  /// Brings the samples to that time or beyond. Those that wait for the host go on.
+  void advance(const Space& space, int samples, double pause) {
     bool ends_holds = true;
     if (!fourier_) {
-      if (!advance_some(space, samples, {0, samples}, last_step, std::exchange(ends_holds, false))) return;
+      if (!advance_some(space, samples, {0, samples}, pause, std::exchange(ends_holds, false))) return;
       reserve_fourier();
     }
     for (int first = 0; first < samples; first += passes_.fourier.count) {
-      advance_some(space, samples, {first, smaller(first + passes_.fourier.count, samples)}, last_step,
+      advance_some(space, samples, {first, smaller(first + passes_.fourier.count, samples)}, pause,
                    std::exchange(ends_holds, false));
     }
   }
@@ -72,33 +72,38 @@ class BatchSolver {
   }
 
   /// Advances the chosen samples. True if some wait for the Fourier preconditioner's memory.
-  bool advance_some(const Space& space, int samples, Range chosen, int last_step, bool ends_holds) const {
-    passes_.release(space, samples, chosen, last_step, ends_holds);
+  bool advance_some(const Space& space, int samples, Range chosen, double pause, bool ends_holds) const {
+    passes_.release(space, samples, chosen, pause, ends_holds);
     if constexpr (on_cpu) {
       if (chosen.size() >= space.concurrency() || passes_.most_pieces == 1) {
-        advance_by_sample(space, samples, last_step);
-        return passes_.read_signals()[Passes::wants_fourier] != 0;
+        advance_by_sample(space, samples, pause);
+        const std::vector<Index> seen = passes_.read_signals();
+        if (seen[Passes::samples_done] == samples) return seen[Passes::wants_fourier] != 0;
       }
     }
-    return advance_by_pass(space, samples, last_step);
+    return advance_by_pass(space, samples, pause);
   }
 
-  /// Each thread takes one sample all the way, so that it stays in that core's cache.
-  void advance_by_sample(const Space& space, int samples, int last_step) const {
+  /// Each thread takes one sample all the way, so that it stays in that core's cache. Samples with steps of their own
+  /// differ in their work, so the last of those are left unfinished once half of the threads have none.
+  void advance_by_sample(const Space& space, int samples, double pause) const {
     const TeamShape team = cpu_team();
+    const StepSettings& steps = settings().steps;
+    const bool is_uneven = steps.courant_number > 0 || steps.integrator != TimeIntegrator::implicit_steps;
+    const int left = is_uneven && passes_.most_pieces > 1 ? space.concurrency() / 2 : 0;
     Kokkos::parallel_for("mcmhd::solve_samples", worker_policy(space, samples, team),
-                         typename Passes::WholeSample{passes_, team.scratch_bytes, last_step});
+                         typename Passes::WholeSample{passes_, team.scratch_bytes, pause, samples - left});
   }
 
   /// Each round does one pass on every piece of every unfinished sample, whichever pass that sample is at.
-  bool advance_by_pass(const Space& space, int samples, int last_step) const {
+  bool advance_by_pass(const Space& space, int samples, double pause) const {
     // A look at a GPU drains its queue, so it is worth a few empty launches to look seldom.
     constexpr int rounds_between_looks = on_cpu ? 4 : 16;
     for (Index round = 0;;) {
       for (int k = 0; k < rounds_between_looks; ++k) {
         launch_passes(space, samples);
         Kokkos::parallel_for("mcmhd::solver_decide", RangePolicy(space, 0, samples),
-                             typename Passes::Decide{passes_, last_step, ++round});
+                             typename Passes::Decide{passes_, pause, ++round});
       }
       const std::vector<Index> seen = passes_.read_signals();
       if (seen[Passes::last_busy_round] != round) return seen[Passes::wants_fourier] != 0;

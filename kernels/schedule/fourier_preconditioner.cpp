@@ -10,10 +10,10 @@ namespace {
 template <FourierWork Work>
 MCMHD_INLINE void run_fourier_pass(const FourierBand& band, const SolverArrays& arrays, const Worker& worker,
                                    int sample, int piece) {
-  if (arrays.solvers(sample).fourier().next_work() != Work) return;
+  if (arrays.solvers(sample).implicit().fourier().next_work() != Work) return;
   arrays.run(worker, sample, piece, [&]([[maybe_unused]] double* totals) {
-    const FourierTask task(band, arrays.solvers(sample).linear_solver(), arrays.workspace_of(sample), worker, sample,
-                           {piece, arrays.vector_pieces});
+    const FourierTask task(band, arrays.solvers(sample).implicit().linear_solver(), arrays.workspace_of(sample), worker,
+                           sample, {piece, arrays.vector_pieces});
     if constexpr (Work == FourierWork::set_up) task.set_up(totals);
     if constexpr (Work == FourierWork::grad_div) task.take_off_grad_div();
     if constexpr (Work == FourierWork::apply) task.apply();
@@ -28,7 +28,7 @@ struct FourierKernel {
 
   MCMHD_INLINE void operator()(const Team& team) const {
     const int sample = team.league_rank() / arrays.vector_pieces, piece = team.league_rank() % arrays.vector_pieces;
-    if (arrays.next(sample) == PassKind::fourier && arrays.solvers(sample).fourier().band() == number)
+    if (arrays.next(sample) == PassKind::fourier && arrays.solvers(sample).implicit().fourier().band() == number)
       run_fourier_pass<Work>(band, arrays, Worker(team, scratch_bytes), sample, piece);
   }
 };
@@ -136,7 +136,7 @@ void FourierPreconditioner::run_on_cpu([[maybe_unused]] const SolverArrays& arra
                                        [[maybe_unused]] const Worker& worker, [[maybe_unused]] int sample,
                                        [[maybe_unused]] int piece) const {
   if constexpr (on_cpu) {
-    const FourierBand& band = bands_[arrays.solvers(sample).fourier().band()];
+    const FourierBand& band = bands_[arrays.solvers(sample).implicit().fourier().band()];
     run_fourier_pass<FourierWork::set_up>(band, arrays, worker, sample, piece);
     run_fourier_pass<FourierWork::grad_div>(band, arrays, worker, sample, piece);
     run_fourier_pass<FourierWork::apply>(band, arrays, worker, sample, piece);

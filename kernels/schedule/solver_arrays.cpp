@@ -17,16 +17,16 @@ struct ResetSolvers {
 struct ReleaseSolvers {
   SolverArrays arrays;
   Range samples;
-  int last_step;
+  double pause;
   bool ends_holds, shares_slots;
 
   MCMHD_INLINE void operator()(Index sample) const {
-    if (sample == 0) arrays.signal(SolverArrays::last_busy_round) = 0;
+    if (sample == 0) arrays.signal(SolverArrays::last_busy_round) = arrays.signal(SolverArrays::samples_done) = 0;
     if (ends_holds) arrays.solvers(sample).release();
     arrays.next(sample) = PassKind::none;
     if (!samples.contains(static_cast<int>(sample))) return;
-    if (shares_slots) arrays.solvers(sample).fourier().lose_factors();
-    arrays.note_next_pass(static_cast<int>(sample), last_step);
+    if (shares_slots) arrays.solvers(sample).implicit().fourier().lose_factors();
+    arrays.note_next_pass(static_cast<int>(sample), pause);
   }
 };
 
@@ -58,10 +58,12 @@ SolverArrays::SolverArrays(const Fields& states, const Grid& grid, const SolverS
       layout{grid.width, grid.fields()},
       vector_pieces(pieces_of_vector),
       most_pieces(larger(pieces_of_vector, other_pieces)),
-      doubles(uninitialised<double**>("mcmhd::iterates", states.extent(0),
-                                      Workspace::double_vectors(stages_of(given.order)) * stride)),
-      singles(uninitialised<float**>("mcmhd::krylov", states.extent(0),
-                                     Workspace::single_vectors(stages_of(given.order)) * stride)),
+      doubles(uninitialised<double**>(
+          "mcmhd::iterates", states.extent(0),
+          Workspace::double_vectors(implicit_stages_of(given.order, given.steps.integrator)) * stride)),
+      singles(uninitialised<float**>(
+          "mcmhd::krylov", states.extent(0),
+          Workspace::single_vectors(implicit_stages_of(given.order, given.steps.integrator)) * stride)),
       partial_sums("mcmhd::partial_sums", states.extent(0), most_pieces),
       solvers(zeroed<Integrator>("mcmhd::solvers", states.extent(0))),
       progress(zeroed<SolverProgress>("mcmhd::progress", states.extent(0))),
@@ -73,9 +75,9 @@ void SolverArrays::reset(const Space& space, int samples) const {
   Kokkos::parallel_for("mcmhd::reset_solvers", RangePolicy(space, 0, samples), ResetSolvers{*this});
 }
 
-void SolverArrays::release(const Space& space, int samples, Range chosen, int last_step, bool ends_holds) const {
+void SolverArrays::release(const Space& space, int samples, Range chosen, double pause, bool ends_holds) const {
   Kokkos::parallel_for("mcmhd::release_solvers", RangePolicy(space, 0, samples),
-                       ReleaseSolvers{*this, chosen, last_step, ends_holds, chosen.size() < samples});
+                       ReleaseSolvers{*this, chosen, pause, ends_holds, chosen.size() < samples});
 }
 
 std::vector<Index> SolverArrays::read_signals() const { return downloaded(signal.data(), signals); }

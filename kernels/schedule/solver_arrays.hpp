@@ -18,15 +18,15 @@ struct FourierSlots {
 
 struct SolverArrays {
   /// What the host reads while the solvers run.
-  enum Signal { last_busy_round, wants_fourier, signals };
+  enum Signal { last_busy_round, wants_fourier, samples_done, signals };
 
   /// A vector has so many pieces, and no other pass has more than `other_pieces`.
   SolverArrays(const Fields& states, const Grid& grid, const SolverSettings& given, int pieces_of_vector,
                int other_pieces);
 
   void reset(const Space& space, int samples) const;
-  /// Lets the chosen samples run up to that step, and stops all others.
-  void release(const Space& space, int samples, Range chosen, int last_step, bool ends_holds) const;
+  /// Lets the chosen samples run up to that time, and stops all others.
+  void release(const Space& space, int samples, Range chosen, double pause, bool ends_holds) const;
   std::vector<Index> read_signals() const;
   /// The share of the passes' time that each phase has taken, if they are timed.
   Array<double, phases> phase_shares() const;
@@ -37,8 +37,8 @@ struct SolverArrays {
 
   MCMHD_INLINE Workspace workspace_of(int sample) const {
     return {state + sample * length,
-            doubles.data() + Index{sample} * Workspace::double_vectors(stages_of(settings.order)) * stride,
-            singles.data() + Index{sample} * Workspace::single_vectors(stages_of(settings.order)) * stride,
+            doubles.data() + sample * doubles.extent(1),
+            singles.data() + sample * singles.extent(1),
             stride,
             fourier.of(sample),
             fourier.probes};
@@ -55,9 +55,8 @@ struct SolverArrays {
     worker.for_each(1, [&](int) { phase_ticks(sample, piece, phase) += ticks() - start; });
   }
 
-  MCMHD_INLINE void note_next_pass(int sample, int last_step) const {
-    const Integrator& integrator = solvers(sample);
-    const PassKind kind = integrator.has_work(last_step) ? integrator.next_kind() : PassKind::none;
+  MCMHD_INLINE void note_next_pass(int sample, double pause) const {
+    const PassKind kind = solvers(sample).next_kind(pause);
     const bool waits = fourier.count == 0 && kind == PassKind::fourier;
     if (waits) Kokkos::atomic_exchange(&signal(wants_fourier), Index{1});
     next(sample) = waits ? PassKind::none : kind;

@@ -1,6 +1,5 @@
 #include "kernels/schedule/solver_records.hpp"
 
-#include <algorithm>
 #include <string>
 
 namespace mcmhd {
@@ -12,6 +11,11 @@ std::string profile_name(const SolverSettings& settings, int band) {
 
 int stored_changes(const SolverSettings& settings) { return guess_depth * stages_of(settings.order); }
 
+/// Only an implicit step leaves anything but the state for the next.
+bool has_guesses(const SolverProgress& progress) {
+  return progress.solves > 0 && !progress.clock.last_step.is_explicit;
+}
+
 }  // namespace
 
 void save_solver(const SolverArrays& arrays, const FourierPreconditioner* fourier, int sample, Archive& record) {
@@ -19,19 +23,17 @@ void save_solver(const SolverArrays& arrays, const FourierPreconditioner* fourie
   Integrator integrator = downloaded(arrays.solvers.data() + sample, 1).front();
   record.put("integrator", integrator);
   record.entries["state"] = downloaded(w.state, arrays.length);
-  // A sample that has stopped or failed at once has never written the other vectors.
+  if (!has_guesses(integrator.progress())) return;
   const auto append = [&](const char* name, const auto* vector) {
     Archive::Values& values = record.entries[name];
-    values.resize(values.size() + arrays.length);
-    if (integrator.progress().solves == 0) return;
     const auto own = downloaded(vector, arrays.length);
-    std::copy_backward(own.begin(), own.end(), values.end());
+    values.insert(values.end(), own.begin(), own.end());
   };
   append("guess", w.iterate());
   if (arrays.settings.order > 1) append("start", w.start());
   for (int k = 0; k < stored_changes(arrays.settings); ++k) append("changes", w.change(k));
   for (int band = 0; band < arrays.settings.fourier.bands; ++band) {
-    if (!integrator.fourier().has_background(band)) continue;
+    if (!integrator.implicit().fourier().has_background(band)) continue;
     const DeviceSpan<float> profile = fourier->profile(band, sample);
     const std::vector<float> values = downloaded(profile.data(), static_cast<Index>(profile.size()));
     record.entries[profile_name(arrays.settings, band)].assign(values.begin(), values.end());
@@ -45,11 +47,12 @@ void restore_solver(const SolverArrays& arrays, const std::function<const Fourie
   Integrator integrator{};
   record.get("integrator", integrator);
   integrator.resume(arrays.settings);
+  if (!has_guesses(integrator.progress())) integrator.implicit().fourier().forget();
   for (int band = 0; band < arrays.settings.fourier.bands; ++band) {
     // Other hardware may have had other band axes.
-    if (integrator.fourier().has_background(band) && !record.has(profile_name(arrays.settings, band)))
-      integrator.fourier().forget();
-    if (!integrator.fourier().has_background(band)) continue;
+    if (integrator.implicit().fourier().has_background(band) && !record.has(profile_name(arrays.settings, band)))
+      integrator.implicit().fourier().forget();
+    if (!integrator.implicit().fourier().has_background(band)) continue;
     const DeviceSpan<float> profile = fourier().profile(band, sample);
     const Archive::Values& values = record.at(profile_name(arrays.settings, band), static_cast<Index>(profile.size()));
     upload(profile.data(), std::vector<float>(values.begin(), values.end()));
@@ -57,6 +60,7 @@ void restore_solver(const SolverArrays& arrays, const std::function<const Fourie
   upload(arrays.solvers.data() + sample, &integrator, 1);
   upload(arrays.progress.data() + sample, &integrator.progress(), 1);
   upload(w.state, record.at("state", length));
+  if (!has_guesses(integrator.progress())) return;
   upload(w.iterate(), record.at("guess", length));
   if (arrays.settings.order > 1) upload(w.start(), record.at("start", length));
   const double* saved = record.at("changes", stored_changes(arrays.settings) * length).data();

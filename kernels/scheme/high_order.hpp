@@ -97,6 +97,7 @@ MCMHD_INLINE void high_order_fluxes(const Stencil& s, const DissipationStencil& 
   Array<Number, Eq::advected> advective;
   MCMHD_UNROLL
   for (int field = 0; field < Eq::advected; ++field) {
+    if constexpr (Order == 4 && sizeof(Real) == 8) forget_loads();
     const bool is_density = Eq::role(field) == Role::density;
     const Number central = weights.carried([&](int k) MCMHD_INLINED {
       return is_density ? s(Eq::m + axis, axis, k)
@@ -154,12 +155,16 @@ MCMHD_INLINE auto total_resistivity(const DissipationStencil& dissipation, const
   return c.zeta + c.side * c.mesh_speed * dissipation(Dissipation::resistivity);
 }
 
-/// The B that the second order's flow carries. Central differences let a field lag, and ripple behind a current sheet.
-/// A sixth of the second difference would mend the longest waves; a quarter does best over all that the mesh holds.
+/// Central differences let a field lag, and ripple behind a current sheet. So the second order's flow carries B less
+/// this share of its second difference. A sixth would mend the longest waves alone, and not the lag of an implicit
+/// step.
+MCMHD_INLINE double field_lag_share(bool is_explicit, bool fallen_back) {
+  return is_explicit ? 0.2 : fallen_back ? 0 : 0.25;
+}
+
 template <class Eq, class Stencil, class Real>
 MCMHD_INLINE auto with_less_lag(const Stencil& s, const Factors<Real>& c) {
-  // Only a step that has fallen back has the paper's diffusion.
-  return [&s, share = Real(c.diffusion > 0 ? 0 : 0.25)](int field, int axis) MCMHD_INLINED {
+  return [&s, share = c.field_lag](int field, int axis) MCMHD_INLINED {
     const auto own = s(field);
     return axis < Eq::axes ? own - share * ((s(field, axis, 1) - own) + (s(field, axis, -1) - own)) : own;
   };

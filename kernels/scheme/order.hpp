@@ -25,7 +25,9 @@ MCMHD_INLINE void with_order([[maybe_unused]] int order, const Function& functio
 /// What the sensors of orders 2 and 4 do with a step's dissipation coefficients.
 enum class Sensing {
   replace,  ///< They set them, from the state before the step
-  raise     ///< They raise them where the iterate of a failed solve asks for more
+  raise,    ///< They raise them where the iterate of a failed solve asks for more
+  /// They set them for a step whose length is not yet known, and find how far they shorten it
+  for_explicit_step
 };
 
 /// How far a cell's terms reach into the primitives, and its residual into the terms. The fourth order's boundaries

@@ -7,6 +7,7 @@
 #include "kernels/equations/barotropic_gas.hpp"
 #include "kernels/scheme/roughness.hpp"
 #include "kernels/scheme/sensor_constants.hpp"
+#include "kernels/scheme/spectrum.hpp"
 #include "kernels/scheme/terms.hpp"
 
 namespace mcmhd {
@@ -50,8 +51,12 @@ template <class Eq, int Order>
 struct Sensors {
   typename Eq::Gas gas;
   double dt_over_h;
+  double over_step_length;  ///< The case's step over dt. The coefficients are stored as Courant numbers of the former
   Array<double, 3> relative_sides;  ///< The cell's sides over the shortest
   double viscosity, resistivity;    ///< The fluid's own, which damp sound and B, times dt / h²
+  /// An explicit step's length follows from the dissipation, so that is the one for a Courant number of 1.
+  bool is_for_explicit_step;
+  Spectrum spectrum;
 
   template <class Value, class Real>
   MCMHD_INLINE CellSpeeds<Real> speeds(const Value& value, Real over_rho) const {
@@ -70,8 +75,8 @@ struct Sensors {
             per_B,
             sound,
             alfven,
-            capped_root(slow + sound, most_courant),
-            capped_root(slow, most_courant)};
+            capped_root(slow + sound, most_courant()),
+            capped_root(slow, most_courant())};
   }
 
   template <class Real>
@@ -91,7 +96,24 @@ struct Sensors {
     }
     const Real m_damping = C::damping * cell.slow,
                rho_damping = m_damping + C::acoustic_damping * (cell.fast - cell.slow);
-    return {{upwinding, normal / 2, shear / 2, rho_damping / 2, m_damping / 2, added_resistivity}};
+    const double half = over_step_length / 2;
+    return {{upwinding, half * normal, half * shear, half * rho_damping, half * m_damping,
+             over_step_length * added_resistivity}};
+  }
+
+  /// How fast those coefficients damp the shortest waves, times dt.
+  template <class Real>
+  MCMHD_INLINE Real decay_rate(const CellSpeeds<Real>& cell, const StateRoughness<Real>& rough,
+                               const Array<Real, Dissipation::count>& found) const {
+    const Real normal = 2 * found[Dissipation::normal_viscosity], shear = 2 * found[Dissipation::shear_viscosity];
+    // A face's viscosity has the mean density, which may be far above the cell's own.
+    const Real face_over_own = square_root(1 + cell.per_rho * rough.rho.first / 6);
+    constexpr double high_difference = 4 << Order;
+    const Real of_each_axis = 4 * C::diffusion * normal + high_difference * 2 * found[Dissipation::rho_damping] +
+                              2 * found[Dissipation::upwinding] * cell.fast;
+    const Real of_fluid = 4 * face_over_own * (larger(normal, shear) + (spectrum.over_sides - 1) * shear) +
+                          spectrum.over_sides * of_each_axis;
+    return larger(of_fluid, spectrum.curl_curl * found[Dissipation::resistivity]);
   }
 
  private:
@@ -100,10 +122,10 @@ struct Sensors {
   /// Jumps below this share of rho or |B| are round-off. Above it the sensors treat all sizes alike.
   static constexpr double ripple = 1e-13;
   /// Speeds count up to this Courant number. More dissipation would only make a long step stiffer.
-  static constexpr double most_courant = 2;
+  MCMHD_INLINE double most_courant() const { return is_for_explicit_step ? HUGE_VAL : 2; }
 
-  template <class Real>
-  MCMHD_INLINE static Real capped_root(Real squared, double most) {
+  template <class Real, class Most>
+  MCMHD_INLINE static Real capped_root(Real squared, Most most) {
     return smaller(square_root(squared), Real{} + most);
   }
 
@@ -124,7 +146,7 @@ struct Sensors {
 
   /// The viscosity of a front across which the density changes.
   template <class Real>
-  MCMHD_INLINE static Real compressive_viscosity(const CellSpeeds<Real>& cell, const StateRoughness<Real>& rough) {
+  MCMHD_INLINE Real compressive_viscosity(const CellSpeeds<Real>& cell, const StateRoughness<Real>& rough) const {
     const Real rho_change = cell.per_rho * rough.rho.first + square(ripple),
                u_change = cell.per_m * rough.normal_u.first;
     // A strong shock is faster than the waves ahead of it.
@@ -146,9 +168,11 @@ struct Sensors {
                       C::smooth_rho * explained + u_change + C::smooth_shear_u * cell.per_m * rough.shear_u.first +
                           C::smooth_B * B_change);
     const Real moving = C::flow_speed * cell.per_m * rough.rho_times_flow + C::wave_speed * acoustic * u_change;
-    const Real speed = capped_root(
-        moving * front_speed_squared * over_total + C::sound_speed * acoustic * cell.sound_squared, 1.5 * most_courant);
-    const Real widening = smaller(1 + C::widening * square(square(cell.fast)), Real{} + C::most_widening);
+    const Real speed =
+        capped_root(moving * front_speed_squared * over_total + C::sound_speed * acoustic * cell.sound_squared,
+                    1.5 * most_courant());
+    const Real courant = is_for_explicit_step ? Real{} + 1 : cell.fast;
+    const Real widening = smaller(1 + C::widening * square(square(courant)), Real{} + C::most_widening);
     return speed / 2 * front * widening;
   }
 
@@ -171,7 +195,8 @@ struct Sensors {
                       B_change + C::transverse_smooth_u * u_change);
     const Real moving = square(C::transverse_flow_speed) * magnetic * cell.per_m * rough.shear_times_flow +
                         square(C::transverse_alfven_speed) * cell.per_B * cell.over_rho * rough.B_times_tension;
-    const Real speed = capped_root(square(dt_over_h) * moving * over_total, C::most_transverse_speed);
+    const Real speed = capped_root(square(dt_over_h) * moving * over_total,
+                                   C::most_transverse_speed * (is_for_explicit_step ? cell.fast : Real{} + 1));
     // A resistivity cannot damp the shortest wave, and would keep itself switched on if that counted.
     const Real sheet = square(share_of(C::sheet_rough_B * cell.per_B * rough.B.central, B_change));
     const Real added =

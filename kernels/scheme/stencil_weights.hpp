@@ -45,7 +45,7 @@ MCMHD_INLINE constexpr double plain_interpolation_weight(int order, int k) {
 /// Central differences let short waves lag, so that they ring behind a front. The fluxes make up for that with this
 /// multiple of the second or fourth differences of the face's two cells. -1/12 and 1/60 would mend the longest waves
 /// alone, and not the lag of B and of the time step.
-MCMHD_INLINE constexpr double lag_correction(int order) { return order == 2 ? -1. / 8 : 1. / 48; }
+MCMHD_INLINE constexpr double lag_correction(int order) { return order == 2 ? -5. / 48 : 1. / 48; }
 
 /// An operator's weight in the interior. k = 0 is the nearest cell above the centre or the face, and the cells below
 /// mirror those above.

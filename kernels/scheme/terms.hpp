@@ -34,6 +34,7 @@ struct Factors {
 
   Real dt, side, diffusion, nu, zeta;
   Real mesh_speed = 0;  ///< The speed whose Courant number in a whole step is 1
+  Real field_lag = 0;   ///< The field_lag_share() of the second order
   Real lorentz;         ///< The factor of curl B x B, where B has a unit of its own
   Array<Real, 3> gravity, dt_over_h, dt_over_2h, over_2h, mu_over_h;
 };

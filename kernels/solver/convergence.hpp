@@ -5,6 +5,7 @@
 // round-off. If an iteration does not lower the residual, that residual is taken as the level of round-off.
 #pragma once
 
+#include "kernels/solver/settings.hpp"
 #include "kernels/solver/system.hpp"
 
 namespace mcmhd {
@@ -17,15 +18,20 @@ class Convergence {
   MCMHD_INLINE void forget() { noise_ = 0; }
 
   /// The squared residual that linear solves should aim at.
-  MCMHD_INLINE double goal(const Norms& now, double tolerance) const {
-    return smaller(square(tolerance) * now.old_state, larger(resolving(now, tolerance), square(aim_in_noise) * noise_));
+  MCMHD_INLINE double goal(const Norms& now, Tolerance tolerance) const {
+    const double tight = smaller(square(tolerance.of_state) * now.old_state,
+                                 larger(resolving(now, tolerance.of_state), square(aim_in_noise) * noise_));
+    return larger(tight, square(tolerance.of_change) * least_change(now));
   }
 
   /// Whether the iterate has converged. `before` is the squared residual from which the last iteration set out, or zero
   /// for a first guess.
-  MCMHD_INLINE bool accepts(const Norms& now, double before, double tolerance, const Scales& scales) {
-    if (!now.admissible_when_finished || now.residual > square(tolerance) * now.old_state) return false;
-    if (now.residual <= resolving(now, tolerance)) {
+  MCMHD_INLINE bool accepts(const Norms& now, double before, Tolerance tolerance, const Scales& scales) {
+    if (!now.admissible_when_finished) return false;
+    // A guess has not solved for a small wave that rides on a large change.
+    if (before > 0 && now.residual < square(tolerance.of_change) * least_change(now)) return true;
+    if (now.residual > square(tolerance.of_state) * now.old_state) return false;
+    if (now.residual <= resolving(now, tolerance.of_state)) {
       noise_ = smaller(noise_, now.residual);
       return true;
     }
@@ -55,14 +61,18 @@ class Convergence {
   /// Finishing a step from its fluxes amplifies the noise a little.
   static constexpr double steady_in_noise = 4;
 
-  /// The squared residual that resolves the least change. A field whose change is round-off beside the state counts
-  /// only if all are so.
-  MCMHD_INLINE static double resolving(const Norms& now, double tolerance) {
+  /// The least squared change of any field. One whose change is round-off beside the state counts only if all are so.
+  MCMHD_INLINE static double least_change(const Norms& now) {
     double least = now.whole_change();
     for (const double change : now.changes.entries) {
       if (change > square(machine_epsilon) * now.old_state) least = smaller(least, change);
     }
-    return square(smaller(tolerances_of_change * tolerance, +most_of_change)) * least +
+    return least;
+  }
+
+  /// The squared residual that resolves the least change.
+  MCMHD_INLINE static double resolving(const Norms& now, double tolerance) {
+    return square(smaller(tolerances_of_change * tolerance, +most_of_change)) * least_change(now) +
            square(faintest_signal) * now.old_state;
   }
 

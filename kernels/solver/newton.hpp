@@ -36,7 +36,7 @@ class Newton {
   /// Drops all that earlier solves have taught, as the scales are new.
   MCMHD_INLINE void forget(double gauss_seidel_cost) {
     linear_.forget(gauss_seidel_cost);
-    iteration_ = 0;
+    has_iterated_ = false;
     convergence_.forget();
   }
 
@@ -53,7 +53,7 @@ class Newton {
     most_iterations_ = continues() ? settings.tactics.most_pseudo_steps : settings.tactics.most_iterations;
     pseudo_time_.start(globalisation);
     // Where the last guess needed an iteration this one will too.
-    output_ = iteration_ == 0 ? ResidualOutput::with_finished_state : ResidualOutput::residual_only;
+    output_ = has_iterated_ ? ResidualOutput::residual_only : ResidualOutput::with_finished_state;
     iteration_ = 0;
     krylov_end_ = KrylovEnd::forecast;
     return_to_iterate();
@@ -76,20 +76,24 @@ class Newton {
   MCMHD_INLINE Failure failure() const { return failure_; }
   MCMHD_INLINE const Solution& solution() const { return solution_; }
 
-  // The convergence test and the linear solver keep what they have learnt from one solve to the next.
+  // These last from one solve to the next.
+  MCMHD_INLINE bool& has_iterated() { return has_iterated_; }
   MCMHD_INLINE Convergence& convergence() { return convergence_; }
   MCMHD_INLINE LinearSolver& linear_solver() { return linear_; }
   MCMHD_INLINE const LinearSolver& linear_solver() const { return linear_; }
 
-  /// `old` is the stage's start.
-  template <class System, int Order>
-  MCMHD_INLINE void run_state_pass(const System& system, const TaskAt<Order>& task, const Workspace& w,
-                                   const double* old) const {
-    if (state_ == State::primitive_update)
-      return system.update_in_primitives(task, w.iterate(), w.update(), step_length_, residual_scale_, w.solution());
+  MCMHD_INLINE bool next_is_residual() const { return state_ == State::residual; }
+
+  /// The next pass, if it is a residual. `old` is the stage's start.
+  MCMHD_INLINE StateSweep sweep(const Scales& scales, const Workspace& w, const double* old) const {
     double* finished = output_ == ResidualOutput::with_finished_state ? w.finished() : nullptr;
-    system.residual(task, trial(task.scales, w),
-                    {old, finished, w.krylov(0), residual_scale_, jacobian_ == Jacobian::renew});
+    return {trial(scales, w), {old, finished, w.krylov(0), residual_scale_, jacobian_ == Jacobian::renew}};
+  }
+
+  /// The next pass, if it is another of the kind `state`.
+  template <class System, int Order>
+  MCMHD_INLINE void run_state_pass(const System& system, const TaskAt<Order>& task, const Workspace& w) const {
+    system.update_in_primitives(task, w.iterate(), w.update(), step_length_, residual_scale_, w.solution());
   }
 
   MCMHD_INLINE void run_vector_pass(const VectorTask& task, const Workspace& w, Interleaving layout,
@@ -138,21 +142,8 @@ class Newton {
   /// A smaller residual is found again at a larger scale, or the Krylov methods' dot products would underflow.
   static constexpr double least_scaled_residual = 1e-12;
 
-  /// x - length d, formed as the residual reads it, so that a rejected trial needs no undoing.
-  struct Trial {
-    const double* iterate;
-    const float* update;
-    Array<double, most_fields> lengths;
-
-    template <int N>
-    MCMHD_INLINE auto operator()(int field, Lanes<N> i) const {
-      return lengths[0] == 0 ? i.load(iterate)
-                             : i.load(iterate) - lengths[field] * i.template as<double>(i.load(update));
-    }
-  };
-
   /// A step in the primitives has been formed already, with its length in it.
-  MCMHD_INLINE Trial trial(const Scales& scales, const Workspace& w) const {
+  MCMHD_INLINE TrialState trial(const Scales& scales, const Workspace& w) const {
     const bool is_formed = variables_ == Variables::primitives;
     return {w.iterate(), is_formed ? w.solution() : w.update(),
             scales.times((is_formed ? 1 : step_length_) / residual_scale_)};
@@ -165,6 +156,7 @@ class Newton {
     const bool is_valid = is_finite(norms.residual) && is_finite(norms.old_state) && norms.admissible;
     const bool has_converged =
         is_valid && convergence_.accepts(norms, has_moved ? squared_residual_ : 0, tolerance_, scales);
+    has_iterated_ = iteration_ > 0;
     squared_goal_ = convergence_.goal(norms, tolerance_);
     solution_ = {std::sqrt(norms.whole_change() / norms.old_state), norms.scales_fit};
     if (!is_valid) return has_moved ? reject_trial() : fail(Failure::not_finite);
@@ -265,12 +257,14 @@ class Newton {
   }
 
   // The settings of this solve
-  double tolerance_, step_fraction_;
+  Tolerance tolerance_;
+  double step_fraction_;
   int most_iterations_;
   Globalisation globalisation_;
 
   // The iterate
   int iteration_, products_left_;
+  bool has_iterated_;  // The last residual was not that of a first guess
   double squared_residual_, squared_goal_, residual_scale_;
   PseudoTime pseudo_time_;
   KrylovEnd krylov_end_;

@@ -20,14 +20,56 @@ struct FourierShape {
   Index probes_size = 0;  ///< The room for the probes of each band axis
 };
 
+/// The values of `time.integrator`.
+enum class TimeIntegrator { implicit_steps, explicit_steps, cheaper };
+
+/// How a sample chooses its steps. Times count the case's steps.
+struct StepSettings {
+  TimeIntegrator integrator = TimeIntegrator::implicit_steps;
+  double courant_number = 0;  ///< That of adaptive steps; zero without them
+  /// The explicit steps that cost as much as an implicit one in slow flow: as its solves, and as the host's work on
+  /// them.
+  double break_even = 1, break_even_by_host = 0;
+  double most_for_flow = 0;  ///< A fast flow adds at most this multiple to the solves' cost
+  /// The times that no step may pass over, rising. They lie on the device, and the last is the end.
+  const double* stops = nullptr;
+  int stop_count = 0;
+};
+
+/// What limits a step, from a sample's present state. The unit of time is the case's step.
+struct Rates {
+  double courant_number, flow_courant_number;
+  double frequency, decay;  ///< The largest of any wave on the mesh
+  /// The decay by curl curl and grad div. Those are made of central differences, so they damp the fastest waves most.
+  double central_decay;
+};
+
+/// What the host does between a sample's stages, for which the sample must wait.
+struct HostWork {
+  bool sets_forcing = false;   ///< The forcing changes in time
+  bool balances_mass = false;  ///< A forcing or an outflow changes the mass
+  bool records_history = false;
+
+  MCMHD_INLINE bool looks_after_solves() const { return balances_mass || records_history; }
+  MCMHD_INLINE bool any() const { return sets_forcing || looks_after_solves(); }
+};
+
+/// When a solve has converged: see kernels/solver/convergence.hpp.
+struct Tolerance {
+  double of_state = 1e-8;
+  /// After one iteration, a residual below this share of the least change is enough alone. Zero if it never is.
+  double of_change = 0;
+};
+
 struct SolverSettings {
-  double tolerance = 1e-8;
+  Tolerance tolerance;
   double bound = 0;  ///< The size of an entry at which a sample stops; none if zero
   SolverTactics tactics;
-  bool holds = false;  ///< A sample waits for the host after every solve
+  HostWork host_work;
   bool timed = false;  ///< The solver counts the ticks that each phase takes
   int order = 1;
-  int fourier_slots = 1;   ///< The samples whose Fourier preconditioners the memory holds at once
+  int fourier_slots = 1;  ///< The samples whose Fourier preconditioners the memory holds at once
+  StepSettings steps{};
   FourierShape fourier{};  ///< The batch's solver fills this shape in
 };
 
@@ -36,7 +78,7 @@ enum class Phase { residuals, products, updates, guess };
 constexpr int phases = 4;
 
 /// Why a solve was given up. Checkpoints store these numbers.
-enum class Failure { none = 0, not_finite = 1, stalled = 2, too_many_iterations = 3 };
+enum class Failure { none = 0, not_finite = 1, stalled = 2, too_many_iterations = 3, no_stable_step = 4 };
 
 /// What the iterations of a sample's solves have come to so far.
 struct IterationCounts {

@@ -6,9 +6,11 @@
 //
 // These calls run on every one of the residual_pieces():
 //   measure(task, state)                the sums from which scales_from() finds the Scales
-//   residual(task, source, request)     F(x), and the sums from which norms_from() finds its Norms
-//   find_extremes(task, state)          the Extremes, for the stopping time and the Courant number
+//   residual(task, source, request)     F(x), and the sums from which norms_from() finds its Norms; or else an explicit
+//                                       stage, and the sums that is_admissible() judges
+//   find_extremes(task, state)          the Extremes, for the stopping time and for rates_from()
 //   sense(task, state, sensing)         the dissipation that a step beyond first order holds fixed
+//   find_added_mass(task, state, sum)   what a forcing and outflows add in a forward Euler step
 //   update_in_primitives(task, x, d, length, residual_scale, step)
 //                                       a change of x that is length d to first order, and keeps x admissible
 // These run on every one of the product_pieces(), with M the preconditioner:
@@ -49,6 +51,8 @@ struct Task {
   double* totals;  ///< The sums over the piece go here
   const Scales& scales;
   bool fallen_back = false;  ///< The step has fallen back to the first order, from a higher one
+  double step_length = 1;    ///< The sensors' Courant numbers are those of this multiple of the case's step
+  bool is_explicit = false;
   bool gauss_seidel = true;  ///< If false, M is only a scaling, as the Fourier preconditioner has done the rest
 };
 
@@ -76,6 +80,27 @@ struct ResidualRequest {
   float* scaled_residual;  ///< residual_scale F(x) goes here, in units of the scales
   double residual_scale;
   bool linearise;  ///< Later products are to use the Jacobian at this x
+  /// Without a `scaled_residual` the sweep is an explicit stage. `finished` then gets a forward Euler step from x,
+  /// mixed with this share of `old`.
+  double old_share = 0;
+};
+
+/// x - length d, formed as the residual reads it, so that a rejected trial needs no undoing.
+struct TrialState {
+  const double* iterate;
+  const float* update;
+  Array<double, most_fields> lengths;
+
+  template <int N>
+  MCMHD_INLINE auto operator()(int field, Lanes<N> i) const {
+    return lengths[0] == 0 ? i.load(iterate) : i.load(iterate) - lengths[field] * i.template as<double>(i.load(update));
+  }
+};
+
+/// The arguments of residual(). Both kinds of step share one call of it, as each call compiles a whole sweep.
+struct StateSweep {
+  TrialState source;
+  ResidualRequest request;
 };
 
 /// What a residual tells of an iterate. Norms are squared, and in units of the scales.

@@ -19,8 +19,9 @@ inline int gpu_vector_pieces(Index length) { return static_cast<int>(larger<Inde
 
 struct Workspace {
   static constexpr int krylov_vectors = gmres_length + 1, fourier_vectors = 2 * flexible_length - gmres_length;
-  MCMHD_INLINE static int single_vectors(int stages) { return krylov_vectors + 2 + guess_depth * stages; }
-  MCMHD_INLINE static int double_vectors(int stages) { return stages == 1 ? 2 : 4; }
+  // A step has so many implicit stages. Explicit steps need only iterate() and finished().
+  static int single_vectors(int stages) { return stages == 0 ? 0 : krylov_vectors + 2 + guess_depth * stages; }
+  static int double_vectors(int stages) { return stages <= 1 ? 2 : 4; }
 
   double* state;
   double* doubles;

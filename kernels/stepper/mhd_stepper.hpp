@@ -11,14 +11,14 @@ template <class Eq>
 class MhdStepper final : public Stepper {
  public:
   MhdStepper(const Batch& batch, const Scheme& scheme, const SolverSettings& settings)
-      : solver_(MhdSystem<Eq>(batch, scheme), batch.state, settings) {}
+      : solver_(MhdSystem<Eq>(batch, scheme, settings.steps.integrator), batch.state, settings) {}
 
   void restart(const Space& space, int samples) override {
     samples_ = samples;
     solver_.reset(space, samples);
   }
 
-  void advance_to(const Space& space, int step) override { solver_.advance(space, samples_, step); }
+  void advance_to(const Space& space, double time) override { solver_.advance(space, samples_, time); }
 
   void save(int slot, Archive& record) const override { solver_.save(slot, record); }
   void restore(int slot, const Archive& record) override { solver_.restore(slot, record); }

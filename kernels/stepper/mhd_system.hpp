@@ -1,10 +1,12 @@
-// One implicit step of the scheme, as the nonlinear system that the Newton-Krylov solver asks for.
+// The scheme, as the system that the integrator and the Newton-Krylov solver ask for.
 #pragma once
 
 #include "kernels/scheme/batch.hpp"
 #include "kernels/solver/krylov_products.hpp"
+#include "kernels/stepper/cell_extremes.hpp"
 #include "kernels/stepper/residual_sink.hpp"
 #include "kernels/stepper/stiffness.hpp"
+#include "kernels/sweep/added_mass.hpp"
 #include "kernels/sweep/pencil_sensors.hpp"
 #include "kernels/sweep/perturbation_model.hpp"
 #include "kernels/sweep/state_model.hpp"
@@ -18,19 +20,21 @@ class MhdSystem {
  public:
   static constexpr int most_sums = sweep_sums(Eq::layout(), sizeof(double));
 
-  MhdSystem(const Batch& batch, const Scheme& scheme)
-      : MhdSystem(batch.grid, scheme, batch.coefficients, batch.sources, batch.weights) {}
+  MhdSystem(const Batch& batch, const Scheme& scheme, TimeIntegrator integrator = TimeIntegrator::implicit_steps)
+      : MhdSystem(batch.grid, scheme, batch.coefficients, batch.sources, batch.weights,
+                  integrator != TimeIntegrator::explicit_steps) {}
 
   /// The same samples on another mesh, for products alone.
-  MhdSystem on_mesh(const Grid& grid) const { return {grid, scheme_, coefficients_, {}, {}}; }
+  MhdSystem on_mesh(const Grid& grid) const { return {grid, scheme_, coefficients_, {}, {}, true}; }
   static int product_pieces_on(const Grid& grid) { return Tiling(grid, this_hardware, sizeof(float)).count(); }
 
   const Grid& grid() const { return grid_; }
 
   Background background() const {
     return {{Linearisation<Eq>::strided(base_.data(), grid_, Linearisation<Eq>::count),
-             grid_.order > 1 ? DissipationFields<Eq>::strided(dissipation_.data(), grid_, Dissipation::count)
-                             : StridedFields{}}};
+             grid_.order > 1
+                 ? DissipationFields<Eq, float>::strided(single_dissipation_.data(), grid_, Dissipation::count)
+                 : StridedFields{}}};
   }
 
   MCMHD_INLINE Index length() const { return grid_.unknowns(); }
@@ -55,6 +59,7 @@ class MhdSystem {
     const Tile kept = linearise ? Linearisation<Eq>::cells_to_write(grid_, tile, loops.halo()) : Tile{};
     Factors<double> factors(c, step_of(task), diffusion_of(task), grid_.h, over_sides_);
     factors.mesh_speed = mesh_speed_;
+    factors.field_lag = field_lag_share(task.is_explicit, task.fallen_back);
     const struct {
       SweepConstants<double> constants;
       StateModel<Eq> model;
@@ -63,7 +68,7 @@ class MhdSystem {
       Sink sink;
     } own{{factors, &c, 1, 1},
           {c, base_of(task, loops), kept, units},
-          {dissipation_of(task, loops), weights_.data()},
+          {dissipation_in(dissipation_, task, loops), weights_.data()},
           source,
           sink};
     const auto& shared = team_constant(task.worker, own);
@@ -79,6 +84,13 @@ class MhdSystem {
 
   MCMHD_INLINE Norms norms_from(const double* sums, const Scales& scales, double residual_scale) const {
     return ResidualSink<Eq>::norms_from(sums, scales, residual_scale, static_cast<double>(grid_.cells()));
+  }
+
+  MCMHD_INLINE static bool is_admissible(const double* sums) { return ResidualSink<Eq>::is_admissible(sums); }
+
+  template <int Order>
+  MCMHD_INLINE void find_added_mass(const TaskAt<Order>& task, const double* state, double* total) const {
+    sum_added_mass(residual_loops(task), weights_.data(), state, sources_of(task), step_of(task), total);
   }
 
   /// Sums rho, rho times the square of the fastest speed, and the square of B and of what a forcing adds to it.
@@ -155,7 +167,7 @@ class MhdSystem {
     const auto& shared = team_constant(task.worker, own);
     // The compiler must see that these pointers are not into the scratch, to read through them early.
     const PerturbationModel<Eq> model = perturbation(task, loops, shared.M);
-    const HighOrderData<Eq, float> data{dissipation_of(task, loops), single_weights_.data()};
+    const HighOrderData<Eq, float> data{dissipation_in(single_dissipation_, task, loops), single_weights_.data()};
     Sweep<Eq, PerturbationModel<Eq>, Order>(loops, product_tiles_.scratch(), shared.constants, model, data)
         .run(shared.source, shared.sink, task.totals);
   }
@@ -210,48 +222,62 @@ class MhdSystem {
   MCMHD_INLINE void sense(const TaskAt<CompiledOrder>& task, const double* state, Sensing sensing) const {
     const TileLoops<Eq, double> loops = residual_loops(task);
     const Coefficients& c = coefficients_(task.sample);
-    const double dt_over_h = 1 / mesh_speed_, to_number = dt_over_h / grid_.h;
+    const double dt_over_h = task.step_length / mesh_speed_, to_number = dt_over_h / grid_.h;
     with_order<CompiledOrder>(loops.order, [&](auto order) MCMHD_INLINED {
       if constexpr (decltype(order)::value > 1) {
-        const Sensors<Eq, decltype(order)::value> sensors{Eq::Gas::of(c), dt_over_h, relative_sides_,
-                                                          to_number * (c.mu + c.nu()), to_number * c.zeta};
-        find_dissipation(loops, state, sensors, sensing, task.fallen_back, dissipation_of(task, loops));
+        const Sensors<Eq, decltype(order)::value> sensors{Eq::Gas::of(c),
+                                                          dt_over_h,
+                                                          1 / task.step_length,
+                                                          relative_sides_,
+                                                          to_number * (c.mu + c.nu()),
+                                                          to_number * c.zeta,
+                                                          sensing == Sensing::for_explicit_step,
+                                                          spectrum_};
+        find_dissipation(loops, state, sensors, sensing, task.fallen_back,
+                         {dissipation_in(dissipation_, task, loops), dissipation_in(single_dissipation_, task, loops),
+                          sensing != Sensing::for_explicit_step ? 1 : 0},
+                         task.totals + Extremes::sensed_decay_rate);
       }
     });
   }
 
-  /// The Extremes: the largest entry of |(rho, u, B)|, and the largest |u| + fast speed.
+  /// The Extremes, but for the sensors'.
   template <int Order>
   MCMHD_INLINE void find_extremes(const TaskAt<Order>& task, const double* state) const {
-    const typename Eq::Gas gas = Eq::Gas::of(coefficients_(task.sample));
-    sum_over_cells<0, Extremes::count>(task, [&](auto /*x*/, const auto& entries) {
-      const auto value = [&](int field) { return entries(field).load(state); };
-      auto largest = value(Eq::rho);
-      MCMHD_UNROLL
-      for (int field = 0; field < Eq::unknowns; ++field) {
-        const auto entry = Eq::role(field) == Role::momentum ? value(field) / value(Eq::rho) : value(field);
-        largest = larger(largest, larger(entry, -entry));
-      }
-      return Array<decltype(largest), Extremes::count>{{largest, Eq::fastest_speed(value, gas)}};
+    const CellExtremes<Eq> extremes(grid_, scheme_, spectrum_, coefficients_(task.sample));
+    sum_over_cells<0, CellExtremes<Eq>::count>(task, [&](auto /*x*/, const auto& entries) MCMHD_INLINED {
+      return extremes([&](int field) MCMHD_INLINED { return entries(field).load(state); });
     });
+  }
+
+  MCMHD_INLINE Rates rates_from(const double* extremes, int sample) const {
+    // Buoyancy is the fastest motion of a gas whose scale height is below a cell.
+    const Array<double, 3> weight = scaled<double>(coefficients_(sample).gravity, scheme_.dt / mesh_speed_);
+    const double buoyancy_squared = std::sqrt(square(weight[0]) + square(weight[1]) + square(weight[2]));
+    return {courant_number(extremes[Extremes::fastest_speed]),
+            extremes[Extremes::flow_frequency] / larger(spectrum_.waves, machine_epsilon),
+            std::sqrt(square(extremes[Extremes::frequency]) + buoyancy_squared),
+            extremes[Extremes::decay_rate] + extremes[Extremes::sensed_decay_rate],
+            extremes[Extremes::central_decay_rate]};
   }
 
  private:
   MhdSystem(const Grid& grid, const Scheme& scheme, const DeviceArray<Coefficients*>& coefficients,
-            const Fields& sources, const DeviceArray<double*>& weights)
+            const Fields& sources, const DeviceArray<double*>& weights, bool linearises)
       : grid_(grid),
         over_sides_(grid_.over_sides(1)),
         h_over_sides_(grid_.over_sides(grid_.h)),
         relative_sides_(grid_.relative_sides()),
+        spectrum_(spectrum_of(grid_, stencil_weights(grid_))),
         scheme_(scheme),
         mesh_speed_(grid_.h / scheme.dt),
         residual_tiles_(grid_, this_hardware, sizeof(double)),
         product_tiles_(grid_, this_hardware, sizeof(float)),
         coefficients_(coefficients),
         sources_(sources),
-        base_("mcmhd::linearisation", coefficients.size(), Linearisation<Eq>::size(grid_)),
-        dissipation_("mcmhd::dissipation", coefficients.size(),
-                     grid_.order > 1 ? DissipationFields<Eq>::size(grid_) : 0),
+        base_("mcmhd::linearisation", coefficients.size(), linearises ? Linearisation<Eq>::size(grid_) : 1),
+        single_dissipation_("mcmhd::single_dissipation", coefficients.size(), dissipation_size(linearises)),
+        dissipation_("mcmhd::dissipation", coefficients.size(), dissipation_size(weights.size() > 0)),
         weights_(weights),
         single_weights_(uploaded("mcmhd::single_weights", in_single_precision(stencil_weights(grid_)))),
         rings_(uninitialised<double**>(
@@ -319,6 +345,7 @@ class MhdSystem {
     Factors<float> factors =
         units.factors(coefficients_(task.sample), step_of(task), diffusion_of(task), grid_.h, h_over_sides_);
     factors.mesh_speed = static_cast<float>(mesh_speed_ / units.speed);
+    factors.field_lag = static_cast<float>(field_lag_share(false, task.fallen_back));
     return factors;
   }
 
@@ -332,20 +359,27 @@ class MhdSystem {
     return {&base_(task.sample, 0), grid_, loops.tile, loops.halo()};
   }
 
-  /// The first order has no dissipation coefficients, and never reads the array that it gets instead.
-  template <class Loops>
-  MCMHD_INLINE DissipationFields<Eq> dissipation_of(const Task& task, const Loops& loops) const {
-    return {loops.order > 1 ? &dissipation_(task.sample, 0) : &base_(task.sample, 0), grid_, loops.tile, loops.halo()};
+  template <class Real, class Loops>
+  MCMHD_INLINE DissipationFields<Eq, Real> dissipation_in(const DeviceArray<Real**>& all, const Task& task,
+                                                          const Loops& loops) const {
+    return {&all(task.sample, 0), grid_, loops.tile, loops.halo()};
+  }
+
+  /// An array that is never read has one entry for each sample.
+  Index dissipation_size(bool is_read) const {
+    return grid_.order > 1 && is_read ? DissipationFields<Eq, float>::size(grid_) : 1;
   }
 
   Grid grid_;
   Array<double, 3> over_sides_, h_over_sides_, relative_sides_;
+  Spectrum spectrum_;
   Scheme scheme_;
   double mesh_speed_;
   Tiling residual_tiles_, product_tiles_;
   DeviceArray<Coefficients*> coefficients_;
   Fields sources_;
-  DeviceArray<float**> base_, dissipation_;
+  DeviceArray<float**> base_, single_dissipation_;
+  DeviceArray<double**> dissipation_;
   DeviceArray<double*> weights_;
   DeviceArray<float*> single_weights_;
   DeviceArray<double**> rings_;

@@ -3,6 +3,7 @@
 
 #include "kernels/base/hardware.hpp"
 #include "kernels/mesh/grid.hpp"
+#include "kernels/solver/settings.hpp"
 
 namespace mcmhd {
 
@@ -10,7 +11,7 @@ namespace mcmhd {
 bool has_stepper(const Grid& grid);
 
 /// The memory that a stepper takes for each slot of its batch.
-double stepper_bytes(const Grid& grid, Hardware hardware);
+double stepper_bytes(const Grid& grid, TimeIntegrator integrator, Hardware hardware);
 
 /// The further memory for each sample whose steps are stiff.
 double fourier_bytes(const Grid& grid, Hardware hardware);

@@ -42,16 +42,19 @@ std::unique_ptr<Stepper> make_stepper(const Batch& batch, const Scheme& scheme, 
   return stepper_maker_for(batch.grid)(batch, scheme, settings);
 }
 
-double stepper_bytes(const Grid& grid, Hardware hardware) {
+double stepper_bytes(const Grid& grid, TimeIntegrator integrator, Hardware hardware) {
+  const int stages = implicit_stages_of(grid.order, integrator);
   const auto stride = static_cast<double>(Workspace::stride_for(grid.unknowns()));
-  const auto padded = static_cast<double>(with_equations(grid, [&](auto equations) {
-    return Linearisation<decltype(equations)>::size(grid) +
-           (grid.order > 1 ? DissipationFields<decltype(equations)>::size(grid) : 0);
+  const auto padded_bytes = static_cast<double>(with_equations(grid, [&](auto equations) {
+    using Eq = decltype(equations);
+    const Index dissipation = grid.order > 1 ? DissipationFields<Eq, double>::size(grid) : 0;
+    return sizeof(double) * dissipation +
+           sizeof(float) * (stages > 0 ? Linearisation<Eq>::size(grid) + dissipation : 0);
   }));
   const Tiling tiles(grid, hardware, sizeof(double));
   const double pieces = tiles.count();
-  return sizeof(double) * (Workspace::double_vectors(stages_of(grid.order)) * stride + max_sums * pieces) +
-         sizeof(float) * (Workspace::single_vectors(stages_of(grid.order)) * stride + padded) +
+  return sizeof(double) * (Workspace::double_vectors(stages) * stride + max_sums * pieces) +
+         sizeof(float) * (Workspace::single_vectors(stages) * stride) + padded_bytes +
          static_cast<double>(tiles.memory_bytes()) + sizeof(Integrator) + sizeof(SolverProgress);
 }
 

@@ -16,11 +16,11 @@ class Stepper {
   /// Takes the states in the first `samples` slots of the batch as step 0.
   virtual void restart(const Space& space, int samples) = 0;
 
-  /// Brings every sample that does not fail or stop to the given step, or with `holds` one solve nearer to it. Where
-  /// it pauses has no effect on the result.
-  virtual void advance_to(const Space& space, int step) = 0;
+  /// Brings every sample that does not fail or stop to the given time or beyond, unless it waits for the host
+  /// before. The time counts the case's steps, and must not lie beyond the next stop. It has no effect on the result.
+  virtual void advance_to(const Space& space, double time) = 0;
 
-  /// Saves one sample, at a whole step after the first. It may be restored into any slot of any batch.
+  /// Saves one sample, between two of its steps. It may be restored into any slot of any batch.
   virtual void save(int slot, Archive& record) const = 0;
   virtual void restore(int slot, const Archive& record) = 0;
 

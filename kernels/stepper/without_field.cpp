@@ -45,9 +45,9 @@ class StepperWithoutField final : public Stepper {
     stepper_->restart(space, samples);
   }
 
-  void advance_to(const Space& space, int step) override {
+  void advance_to(const Space& space, double time) override {
     if (fluid_.sources.size() > 0) copy_leading_fields(space, fluid_.sources, whole_.sources, samples_);
-    stepper_->advance_to(space, step);
+    stepper_->advance_to(space, time);
     copy_leading_fields(space, whole_.state, fluid_.state, samples_);
   }
 

@@ -7,37 +7,43 @@
 
 namespace mcmhd {
 
-/// Each coefficient in single precision, and then what rounding left out of each. A residual adds that back, or the
-/// rounding would drown a small wave.
-template <class Eq>
-using DissipationFields = PaddedFields<Eq, 2 * Dissipation::count>;
-
-/// One layer of the dissipation coefficients, in the precision of a sweep.
+/// A sweep reads the coefficients in its own precision. Single precision would drown a residual's small waves.
 template <class Eq, class Real>
-struct DissipationLayer {
-  typename DissipationFields<Eq>::Layer stored;
+using DissipationFields = PaddedFields<Eq, Dissipation::count, Real>;
 
-  MCMHD_INLINE DissipationLayer from_line(int line) const { return {stored.from_line(line)}; }
+/// Where the sensors store the coefficients. Only an implicit step needs them in single precision too.
+template <class Eq>
+struct SensedFields {
+  DissipationFields<Eq, double> doubles;
+  DissipationFields<Eq, float> singles;
+  int has_singles;
 
-  template <int N>
-  MCMHD_INLINE Pack<Real, N> operator()(int coefficient, int line, Lanes<N> x) const {
-    const auto part = [&](int number) { return x.template as<Real>(x.load(stored.pencil(number, line))); };
-    return std::is_same_v<Real, float> ? part(coefficient) : part(coefficient) + part(Dissipation::count + coefficient);
-  }
+  struct Pencil {
+    typename DissipationFields<Eq, double>::Layer doubles;
+    typename DissipationFields<Eq, float>::Layer singles;
+    int has_singles;
 
-  /// Sets a coefficient on line 0.
-  template <int N>
-  MCMHD_INLINE void set(int coefficient, Lanes<N> x, Pack<Real, N> values) const {
-    x.store(stored.pencil(coefficient, 0), values);
-    x.store(stored.pencil(Dissipation::count + coefficient, 0),
-            values - x.template as<Real>(x.template as<float>(values)));
+    template <int N>
+    MCMHD_INLINE Pack<double, N> operator()(int coefficient, Lanes<N> x) const {
+      return doubles(coefficient, 0, x);
+    }
+
+    template <int N>
+    MCMHD_INLINE void set(int coefficient, Lanes<N> x, Pack<double, N> values) const {
+      x.store(doubles.pencil(coefficient, 0), values);
+      if (per_thread(has_singles) != 0) x.store(singles.pencil(coefficient, 0), values);
+    }
+  };
+
+  MCMHD_INLINE Pencil pencil(int layer, int line) const {
+    return {doubles[layer].from_line(line), singles[layer].from_line(line), has_singles};
   }
 };
 
 /// Gives the coefficients their ghosts along x. The tile that has a ghost's image writes that ghost.
 template <class Eq>
 MCMHD_INLINE void fill_dissipation_ghosts_along_x(const TileLoops<Eq, double>& loops, const Tile& cells,
-                                                  const DissipationFields<Eq>& dissipation) {
+                                                  const SensedFields<Eq>& dissipation) {
   const Grid& grid = per_thread(loops.grid);
   const Range own = loops.tile.x;
   const int reach = term_reach(grid, loops.order);
@@ -47,10 +53,10 @@ MCMHD_INLINE void fill_dissipation_ghosts_along_x(const TileLoops<Eq, double>& l
       for (int k = -reach; k < reach; ++k) {
         const int ghost = k < 0 ? k : grid.width + k, image = grid.image(0, ghost);
         if (!own.contains(image)) continue;
-        const auto pencil = [&](int coefficient) { return dissipation[layer].pencil(coefficient, line) - own.begin; };
+        const auto pencil = dissipation.pencil(layer, line);
         MCMHD_KEEP_ROLLED
-        for (int coefficient = 0; coefficient < DissipationFields<Eq>::count; ++coefficient)
-          pencil(coefficient)[ghost] = pencil(coefficient)[image];
+        for (int coefficient = 0; coefficient < Dissipation::count; ++coefficient)
+          pencil.set(coefficient, Lanes<1>{ghost - own.begin}, pencil(coefficient, Lanes<1>{image - own.begin}));
       }
     });
   });

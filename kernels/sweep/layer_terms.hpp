@@ -23,7 +23,7 @@ struct SweepConstants {
 /// The arrays that only orders 2 and 4 read.
 template <class Eq, class Real>
 struct HighOrderData {
-  DissipationFields<Eq> dissipation;
+  DissipationFields<Eq, Real> dissipation;
   const Real* weights;
 };
 
@@ -207,7 +207,7 @@ class LayerTerms {
     Constant<Factors<Real>, Order> factors = constants_.factors;
     const auto primitives =
         found_once_on_cpu(layer, [&](int own) MCMHD_INLINED { return primitives_about<Order - 1>(own); });
-    const DissipationLayer<Eq, Real> dissipation{data_.dissipation[layer]};
+    const auto dissipation = data_.dissipation[layer];
     const auto central = central_[layer];
     const auto local = local_[layer];
     const LayerWeights<Order> weights(*this, layer);
@@ -242,7 +242,7 @@ class LayerTerms {
     const auto primitives =
         found_once_on_cpu(layer, [&](int own) MCMHD_INLINED { return primitives_about<Order / 2 + 1>(own); });
     const auto dissipation = found_once_on_cpu(layer, [&](int own) MCMHD_INLINED {
-      return window_of<1>([&](int k) { return DissipationLayer<Eq, Real>{data_.dissipation[own + smaller(k, 0)]}; });
+      return window_of<1>([&](int k) { return data_.dissipation[own + smaller(k, 0)]; });
     });
     const auto local = local_[layer];
     const LayerWeights<Order> weights(*this, layer);

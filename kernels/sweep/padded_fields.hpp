@@ -1,4 +1,4 @@
-// Fields in single precision with ghost cells, which a sweep reads straight from memory.
+// Fields with ghost cells, which a sweep reads straight from memory.
 #pragma once
 
 #include "kernels/sweep/background.hpp"
@@ -6,26 +6,32 @@
 
 namespace mcmhd {
 
-template <class Eq, int Count>
+template <class Eq, int Count, class Real = float>
 class PaddedFields {
  public:
   static constexpr int count = Count;
 
   /// One layer of the fields. Lines and x count from the tile's corner.
   struct Layer {
-    float* origin;
+    Real* origin;
     int pitch;
-    MCMHD_INLINE float* pencil(int field, int line) const { return origin + (Index{line} * count + field) * pitch; }
+    MCMHD_INLINE Real* pencil(int field, int line) const { return origin + (Index{line} * count + field) * pitch; }
     MCMHD_INLINE Layer from_line(int line) const { return {Eq::axes == 2 ? origin : opaque(pencil(0, line)), pitch}; }
+
+    template <int N>
+    MCMHD_INLINE Pack<Real, N> operator()(int field, int line, Lanes<N> x) const {
+      return x.load(pencil(field, line));
+    }
   };
 
-  MCMHD_INLINE PaddedFields(float* sample, const Grid& grid, const Tile& tile, int halo)
+  PaddedFields() = default;
+  MCMHD_INLINE PaddedFields(Real* sample, const Grid& grid, const Tile& tile, int halo)
       : pitch_(pitch(grid, halo)), layer_size_(has_one_layer(grid) ? 0 : layer_size(grid, halo)) {
     corner_ = sample + halo * layer_size_ + Index{tile.lines.begin + extra_lines(halo)} * pitch_ * count + margin +
               tile.x.begin;
   }
 
-  /// The floats that one sample takes, with room for a last pack that runs over the end.
+  /// The numbers that one sample takes, with room for a last pack that runs over the end.
   MCMHD_INLINE static Index size(const Grid& grid) {
     const int halo = halo_of(grid, grid.order);
     return (has_one_layer(grid) ? 1 : grid.layers + 2 * halo) * layer_size(grid, halo) + Index{2} * margin;
@@ -67,7 +73,7 @@ class PaddedFields {
 
   int pitch_;
   Index layer_size_;
-  float* corner_;
+  Real* corner_;
 };
 
 }  // namespace mcmhd

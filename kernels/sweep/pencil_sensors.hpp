@@ -1,16 +1,20 @@
 // Runs the sensors over a tile, pencil by pencil, and stores the dissipation coefficients that they ask for.
 #pragma once
 
+#include "kernels/base/lane_sums.hpp"
 #include "kernels/sweep/dissipation_fields.hpp"
 
 namespace mcmhd {
+
+/// The largest of the cells' Sensors::decay_rate().
+using LargestDecayRate = LaneSums<double, 0, 1>;
 
 template <class Eq, int Order>
 class PencilSensors {
  public:
   /// `first` is the pencil's cell at the tile's x = 0.
   MCMHD_INLINE PencilSensors(const Grid& grid, const Cell& first, const double* state,
-                             const Sensors<Eq, Order>& sensors, Sensing sensing, DissipationLayer<Eq, double> to)
+                             const Sensors<Eq, Order>& sensors, Sensing sensing, typename SensedFields<Eq>::Pencil to)
       : grid_(grid),
         first_(first),
         state_(state + grid.offset(0, first.layer, first.line, first.x)),
@@ -18,9 +22,9 @@ class PencilSensors {
         sensing_(sensing),
         to_(to) {}
 
-  MCMHD_INLINE void run(Range xs) const {
+  MCMHD_INLINE void run(Range xs, LargestDecayRate& largest) const {
     constexpr int lanes = native_lanes<double>;
-    lanes > 1 && xs.size() < larger(lanes, +sensor_width) ? sense<1>(xs) : sense<lanes>(xs);
+    lanes > 1 && xs.size() < larger(lanes, +sensor_width) ? sense<1>(xs, largest) : sense<lanes>(xs, largest);
   }
 
  private:
@@ -79,7 +83,7 @@ class PencilSensors {
 
   /// Runs the sensors on at least N cells, in packs. The last pack overlaps the one before.
   template <int N>
-  MCMHD_ONE_COPY void sense(Range xs) const {
+  MCMHD_ONE_COPY void sense(Range xs, LargestDecayRate& largest) const {
     const Sensors<Eq, Order> sensors = per_thread(sensors_);
     const double* state = state_;
     const auto to = to_;
@@ -113,9 +117,11 @@ class PencilSensors {
       });
       if constexpr (!on_cpu) speeds = sensors.speeds(value, over_rho);
       const auto found = sensors.dissipation(speeds, roughness);
+      if (per_thread(sensing_) == Sensing::for_explicit_step)
+        largest.add(x, {{sensors.decay_rate(speeds, roughness, found)}});
       MCMHD_UNROLL
       for (int k = 0; k < Dissipation::count; ++k)
-        to.set(k, x, sensing_ == Sensing::raise ? larger(found[k], to(k, 0, x)) : found[k]);
+        to.set(k, x, per_thread(sensing_) == Sensing::raise ? larger(found[k], to(k, x)) : found[k]);
     };
     if constexpr (on_cpu) {
       for (int x = xs.begin; x < xs.end; x += N) sense_pack({smaller(x, xs.end - N)});
@@ -129,7 +135,7 @@ class PencilSensors {
   const double* state_;
   const Sensors<Eq, Order>& sensors_;
   Sensing sensing_;
-  DissipationLayer<Eq, double> to_;
+  typename SensedFields<Eq>::Pencil to_;
 };
 
 /// A cell at an outflow has the fluxes of the first order, so that what lies downstream does not change what enters.
@@ -138,12 +144,17 @@ MCMHD_INLINE bool is_at_outflow(const Grid& grid, int axis, int cell) {
          (cell == grid.cells_along(axis) - 1 && grid.end(axis, 1).type == Boundary::outflow);
 }
 
+/// Whether the whole pencil of this cell lies at an outflow.
+template <class Eq>
+MCMHD_INLINE bool is_along_outflow(const Grid& grid, const Cell& cell) {
+  return is_at_outflow(grid, Eq::axes - 1, cell.layer) || (Eq::axes == 3 && is_at_outflow(grid, 1, cell.line));
+}
+
 /// Upwinds a pencil's cells at an outflow. The paper's scheme upwinds all cells, and has no other dissipation.
 template <class Eq>
 MCMHD_INLINE void upwind_whole_cells(const Grid& grid, const Cell& first, Range xs, bool is_papers_scheme,
-                                     DissipationLayer<Eq, double> to) {
-  const bool whole_pencil = is_papers_scheme || is_at_outflow(grid, Eq::axes - 1, first.layer) ||
-                            (Eq::axes == 3 && is_at_outflow(grid, 1, first.line));
+                                     typename SensedFields<Eq>::Pencil to) {
+  const bool whole_pencil = is_papers_scheme || is_along_outflow<Eq>(grid, first);
   // Of most pencils only an end can lie at an outflow.
   const int step = whole_pencil ? 1 : larger(xs.size() - 1, 1);
   MCMHD_KEEP_ROLLED
@@ -156,13 +167,15 @@ MCMHD_INLINE void upwind_whole_cells(const Grid& grid, const Cell& first, Range 
   }
 }
 
+/// For an explicit step, `decay_rate` gets the largest of the tile's cells.
 template <class Eq, int Order>
 MCMHD_ONE_COPY void find_dissipation(const TileLoops<Eq, double>& loops, const double* state,
                                      const Sensors<Eq, Order>& sensors, Sensing sensing, bool fallen_back,
-                                     const DissipationFields<Eq>& dissipation) {
+                                     const SensedFields<Eq>& fields, double* decay_rate) {
+  const SensedFields<Eq>& dissipation = per_thread(fields);
   const Grid& grid = per_thread(loops.grid);
   const Tile tile = loops.tile;
-  Tile cells = DissipationFields<Eq>::cells_to_write(grid, tile, term_reach(grid, Order));
+  Tile cells = DissipationFields<Eq, double>::cells_to_write(grid, tile, term_reach(grid, Order));
   // Beyond a boundary only the first ghost is read.
   if (grid.closed(Eq::axes - 1))
     cells.layers = {larger(cells.layers.begin, -1), smaller(cells.layers.end, grid.layers + 1)};
@@ -171,17 +184,20 @@ MCMHD_ONE_COPY void find_dissipation(const TileLoops<Eq, double>& loops, const d
       loops.on_pencils(cells.lines, {0, tile.x.size()}, [&](int line, Range xs) MCMHD_INLINED {
         const Cell first{grid.image(Eq::axes - 1, layer), Eq::axes == 2 ? 0 : grid.image(1, tile.lines.begin + line),
                          tile.x.begin};
-        body(first, xs, DissipationLayer<Eq, double>{dissipation[layer].from_line(line)});
+        body(first, xs, dissipation.pencil(layer, line));
       });
     });
   };
-  on_pencils([&](const Cell& first, Range xs, auto to)
-                 MCMHD_INLINED { PencilSensors<Eq, Order>(grid, first, state, sensors, sensing, to).run(xs); });
+  LargestDecayRate largest;
+  on_pencils([&](const Cell& first, Range xs, auto to) MCMHD_INLINED {
+    PencilSensors<Eq, Order>(grid, first, state, sensors, sensing, to).run(xs, largest);
+  });
+  if (per_thread(sensing) == Sensing::for_explicit_step) largest.total(loops.worker, decay_rate);
   // Order 2 falls back to the paper's scheme. Order 4 keeps its wide stencils, and needs its sensors with those.
   const bool is_papers_scheme = fallen_back && Order == 2;
   if (is_papers_scheme || grid.has_outflow()) {
     on_pencils([&](const Cell& first, Range xs, auto to)
-                   MCMHD_INLINED { upwind_whole_cells(grid, first, xs, is_papers_scheme, to); });
+                   MCMHD_INLINED { upwind_whole_cells<Eq>(grid, first, xs, is_papers_scheme, to); });
   }
   loops.worker.barrier();
   fill_dissipation_ghosts_along_x(loops, cells, dissipation);

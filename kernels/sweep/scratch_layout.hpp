@@ -24,9 +24,9 @@ MCMHD_INLINE constexpr bool has_rings_in_memory(Hardware hardware, int order) {
   return hardware == Hardware::gpu && order == 4;
 }
 
-/// The number of sums that a sweep returns: a product's five, or a residual's three and one for each block and field.
+/// The number of sums that a sweep returns: a product's five, or a residual's two and one for each block and field.
 MCMHD_INLINE constexpr int sweep_sums(FieldLayout layout, int real_bytes) {
-  return real_bytes == 4 ? 5 : 3 + field_blocks + layout.unknowns();
+  return real_bytes == 4 ? 5 : 2 + field_blocks + layout.unknowns();
 }
 
 /// The room on either side of a CPU's tile, for the halo and the rest of its last pack.

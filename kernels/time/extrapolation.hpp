@@ -26,10 +26,10 @@ class Extrapolation {
   }
 
   /// Makes the finished state of this stage the current one, and the iterate the guess of the next stage, which may be
-  /// the same.
+  /// the same. The changes are stored per `step_length`, which makes them smooth in time where that varies.
   MCMHD_ONE_COPY void run_pass(const Worker& worker, Workspace w, Piece piece, Interleaving layout,
-                               const Scales& scales, double* totals, int stage, const Extrapolation& next,
-                               int next_stage) const {
+                               const Scales& scales, double step_length, double* totals, int stage,
+                               const Extrapolation& next, int next_stage) const {
     Changes changes;
     MCMHD_UNROLL
     for (int age = 0; age < depth; ++age) {
@@ -41,8 +41,8 @@ class Extrapolation {
     constexpr int stride = 23, short_stride = 3;
     const int fewest_blocks = smaller(layout.fields - 1, 4);
     const int known = known_;
-    const auto to_single = scales.dividing(scales.residual_scale),
-               from_single = scales.times(1 / scales.residual_scale);
+    const auto to_single = scales.dividing(scales.residual_scale / step_length),
+               from_single = scales.times(step_length / scales.residual_scale);
     sum_over_entries<float, native_lanes<double>, guess_sums>(
         worker, piece, layout, totals,
         [&](int field, auto i) {

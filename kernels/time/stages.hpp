@@ -4,6 +4,7 @@
 // the states that the solve before has left.
 #pragma once
 
+#include "kernels/solver/settings.hpp"
 #include "kernels/time/butcher_tableaus.hpp"
 
 namespace mcmhd {
@@ -73,6 +74,11 @@ constexpr double stage_length = tableau_of(Order, true).diagonal();
 /// The solves in one step of that order.
 MCMHD_INLINE constexpr int stages_of(int order) {
   return order == 1 ? +implicit_stages<1> : order == 2 ? +implicit_stages<2> : +implicit_stages<4>;
+}
+
+/// The solves for which a run needs memory.
+inline int implicit_stages_of(int order, TimeIntegrator integrator) {
+  return integrator == TimeIntegrator::explicit_steps ? 0 : stages_of(order);
 }
 
 /// One implicit stage of a step.

@@ -1,4 +1,4 @@
-// Chooses the length of a sample's substeps, by setting its Clock. Free of Kokkos, for host-only code.
+// Splits an implicit step that has failed, by setting its Clock. Free of Kokkos, for host-only code.
 #pragma once
 
 #include "kernels/time/clock.hpp"
@@ -29,7 +29,7 @@ class Substeps {
   MCMHD_INLINE bool shorten_if_stiff(Clock& clock, double courant_number) {
     constexpr double stiff = 1e4, hopeless = 1e5 * (1 << most_halvings);
     constexpr int halvings_at_once = 2;
-    const bool helps = clock.fraction() * courant_number > stiff && courant_number < hopeless;
+    const bool helps = clock.substep_share() * courant_number > stiff && courant_number < hopeless;
     if (!helps || clock.halvings == most_halvings) return false;
     clock.halvings = least_halvings_ = smaller(clock.halvings + halvings_at_once, +most_halvings);
     return true;

@@ -46,12 +46,13 @@ void warn_of_solves(std::vector<std::string>& warnings, const Problem& problem, 
                     "scheme.order = 1; a shorter step usually avoids that",
                     all.first_order_steps, all.steps_taken, 100 * share));
   }
-  if (const StepRule& rule = problem.time.rule;
-      rule.key == StepRule::Key::cfl && all.largest_courant_number > far_beyond * rule.value) {
+  if (const StepRule& rule = problem.time.rule; rule.key == StepRule::Key::cfl && !problem.time.adaptive &&
+                                                all.largest_courant_number > far_beyond * rule.value) {
     warnings.push_back(
         fmt::format("the Courant number reached {:.3g}, though time.cfl is {:g}: the step suits only the median sample "
                     "at time 0, so "
-                    "faster samples are less accurate. time.cfl = {:.2g} would keep them near {:g}",
+                    "faster samples are less accurate. time.adaptive = true gives each its own steps, and time.cfl = "
+                    "{:.2g} would keep them near {:g}",
                     all.largest_courant_number, rule.value,
                     problem.courant_number() * rule.value / all.largest_courant_number, rule.value));
   }

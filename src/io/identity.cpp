@@ -113,6 +113,10 @@ void Identity::add_case(const Problem& problem) {
   }
   add("time.end", problem.time.end);
   add(step_key, problem.time.dt);
+  if (problem.time.integrator != TimeIntegrator::implicit_steps)
+    add("time.integrator", integrator_names.at(static_cast<std::size_t>(problem.time.integrator)));
+  // Any Courant number between two that give the same dt gives other adaptive steps.
+  if (problem.time.adaptive) add("time.adaptive", fmt::format("true, with time.cfl = {}", problem.time.rule.value));
   add("time.outputs", fmt::format("({})", listed(problem.time.outputs)));
   add("physics.gamma", spelled(problem.physics[&Parameters::gamma].expression, problem.variable_names()));
   add("scheme.epsilon", problem.epsilon);

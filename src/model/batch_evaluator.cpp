@@ -10,9 +10,19 @@
 #include "kernels/reductions/sketches.hpp"
 #include "kernels/reductions/survey.hpp"
 #include "kernels/stepper/without_field.hpp"
+#include "src/model/solver_settings.hpp"
 #include "src/util/stopwatch.hpp"
 
 namespace mcmhd {
+namespace {
+
+std::vector<double> times_of(const Stops& stops) {
+  std::vector<double> times;
+  for (const auto& [time, outputs] : stops) times.push_back(time);
+  return times;
+}
+
+}  // namespace
 
 InitialStates::InitialStates(const Problem& problem, const ProjectionPlan& plan, int capacity)
     : batch(problem.grid, capacity, problem.forcing.has_value()),
@@ -47,30 +57,21 @@ std::vector<InitialSurvey> InitialStates::survey(const Points& points) {
 BatchEvaluator::BatchEvaluator(const Job& job, int mesh, int capacity)
     : job_(job),
       problem_(job.mesh(mesh)),
-      settings_{problem_.tolerance,
-                problem_.stopping.value_or(Stopping{}).bound,
-                job.tactics,
-                job.history || problem_.forcing || problem_.grid.has_outflow(),
-                job.timed,
-                problem_.grid.order,
-                job.memory.stiff_slots},
+      stops_(problem_.time.stops(problem_.grid.order)),
+      stop_times_(uploaded("mcmhd::stops", times_of(stops_))),
+      settings_(solver_settings(job, problem_, stop_times_.data(), static_cast<int>(stops_.size()))),
       initial_(problem_, problem_.initial_plan, capacity),
       stepper_(problem_.stepped_grid().layout.magnetic
                    ? make_stepper(batch(), problem_.scheme(), settings_)
                    : make_stepper_without_field(batch(), problem_.scheme(), settings_)),
       monitor_(batch(), problem_.scheme(), stepper_->progress(), job.history ? problem_.time.steps + Index{1} : 0,
-               static_cast<int>(std::ceil(problem_.time.outputs.back()))),
+               problem_.time.adaptive ? problem_.time.outputs.back() : std::ceil(problem_.time.outputs.back())),
       snapshots_(problem_.grid, capacity, static_cast<int>(problem_.time.outputs.size())) {
   // A checkpoint holds the outputs that are still to come too.
   fill(space_, snapshots_.slot(0), capacity * snapshots_.slot_length(), 0);
   if (problem_.forcing) forcing_.emplace(space_, problem_.grid, problem_.forcing_plan, capacity);
   if (const int kept = problem_.time.states_to_keep(problem_.grid.order); kept > 0)
     recent_.emplace(batch(), stepper_->progress(), kept);
-  for (int output = 0; output < snapshots_.outputs; ++output) {
-    const Range steps = problem_.time.steps_for_output(output, problem_.grid.order);
-    for (int step = steps.begin; step < steps.end; ++step) output_steps_.try_emplace(step);
-    output_steps_[steps.end - 1].push_back(output);
-  }
 }
 
 std::vector<SolverProgress> BatchEvaluator::outcomes() const {
@@ -79,28 +80,29 @@ std::vector<SolverProgress> BatchEvaluator::outcomes() const {
 
 void BatchEvaluator::start(const Points& points, const std::vector<Archive>& saved) {
   points_ = points;
-  step_ = 0;
+  time_ = 0;
   initial_.load(points);
   stepper_->restart(space_, points.size());
   monitor_.restart(space_, points.size());
   monitor_.look(space_, points.size(), 0);
+  if (forcing_) set_forcing(*forcing_, outcomes());
   take_outputs_if_due();
   space_.fence();
   if (saved.empty()) return;
 
-  int reached = problem_.time.steps;
+  double reached = problem_.time.steps;
   for (int slot = 0; slot < points.size(); ++slot) {
     const Archive& record = saved[slot];
-    int step = 0;
-    if (record.has("step")) record.get("step", step);
-    reached = smaller(reached, step);
-    if (step == 0) continue;
+    double time = 0;
+    if (record.has("step")) record.get("step", time);
+    reached = smaller(reached, time);
+    if (time == 0) continue;
     stepper_->restore(slot, record);
     monitor_.restore(space_, slot, record);
     upload(snapshots_.slot(slot), record.at("outputs", snapshots_.slot_length()));
     if (recent_) upload(recent_->slot(slot), record.at("recent_states", recent_->slot_length()));
   }
-  step_ = reached;
+  time_ = reached;
 }
 
 void BatchEvaluator::set_forcing(const Projection& forcing, const std::vector<SolverProgress>& progress) {
@@ -109,64 +111,58 @@ void BatchEvaluator::set_forcing(const Projection& forcing, const std::vector<So
   for (int slot = 0; slot < batch().size; ++slot) {
     parameters.insert(parameters.end(), points_->values.data() + slot * variables,
                       points_->values.data() + (slot + 1) * variables);
-    parameters.push_back(problem_.time.time_at(step_) - (1 - progress[slot].clock.time_in_step()) * problem_.time.dt);
+    const Clock& clock = progress[slot].clock;
+    parameters.push_back(problem_.time.time_at(clock.steps + 1) - (1 - clock.time_in_step()) * problem_.time.dt);
   }
   forcing.tabulate(space_, parameters, batch().size);
   set_sources(space_, forcing, batch());
 }
 
-void BatchEvaluator::take_watched_step() {
-  ++step_;
-  std::vector<SolverProgress> progress = forcing_ ? outcomes() : std::vector<SolverProgress>();
+void BatchEvaluator::advance_with_host_work() {
+  const HostWork& work = settings_.host_work;
+  std::vector<SolverProgress> progress = work.sets_forcing ? outcomes() : std::vector<SolverProgress>();
+  const auto any_sample = [&](const auto& test) { return std::any_of(progress.begin(), progress.end(), test); };
   do {
-    if (forcing_) set_forcing(*forcing_, progress);
-    stepper_->advance_to(space_, step_);
-    monitor_.look(space_, batch().size, step_);
+    if (forcing_ && work.sets_forcing) set_forcing(*forcing_, progress);
+    stepper_->advance_to(space_, time_);
     progress = outcomes();
-  } while (std::any_of(progress.begin(), progress.end(), [&](const SolverProgress& p) {
-    return p.clock.steps < step_ && !p.stopped && p.failure == Failure::none;
-  }));
+    if (any_sample([](const SolverProgress& p) { return p.awaits_look; }))
+      monitor_.look_at_waiting(space_, batch().size);
+  } while (any_sample([&](const SolverProgress& p) { return p.clock.now() < time_ && !p.has_ended(); }));
 }
 
 void BatchEvaluator::take_outputs_if_due() {
-  const auto due = output_steps_.find(step_);
-  if (due == output_steps_.end()) return;
-  if (recent_) recent_->keep(space_, batch().size, step_);
+  const auto due = stops_.find(time_);
+  if (due == stops_.end()) return;
+  if (recent_) recent_->keep(space_, batch().size, static_cast<int>(time_));
   for (const int output : due->second) {
     const Range steps = problem_.time.steps_for_output(output, problem_.grid.order);
     if (recent_ && steps.size() > 1) {
       recent_->interpolate(space_, batch().size, steps, problem_.time.outputs[output], snapshots_, output);
     } else {
-      snapshots_.take(space_, batch(), stepper_->progress(), output, step_);
+      snapshots_.take(space_, batch(), stepper_->progress(), output, time_);
     }
   }
 }
 
 void BatchEvaluator::advance(double seconds) {
   if (is_done()) return;
-  const TimeSteps& time = problem_.time;
   const Stopwatch watch;
-  const int from = step_;
-  if (settings_.holds) {
-    take_watched_step();
-  } else {
-    const auto next = output_steps_.upper_bound(step_);
-    const int look = next == output_steps_.end() ? time.steps : next->first;
-    step_ = static_cast<int>(smaller<double>(step_ + stride_, look));
-    stepper_->advance_to(space_, step_);
-    if (step_ == look) monitor_.look(space_, batch().size, step_);
-  }
+  const double from = time_, stop = stops_.upper_bound(time_)->first;
+  time_ = smaller(std::floor(time_ + stride_), stop);
+  settings_.host_work.any() ? advance_with_host_work() : stepper_->advance_to(space_, time_);
+  if (time_ == stop) monitor_.look(space_, batch().size, time_);
   take_outputs_if_due();
   space_.fence();
   // Samples wait for each other at a pause, so the stretches grow to the time allowed.
-  stride_ = clamped((step_ - from) * seconds / larger(watch.seconds(), 1e-9), 1.0, 4 * stride_);
+  stride_ = clamped((time_ - from) * seconds / larger(watch.seconds(), 1e-9), 1.0, 4 * stride_);
 }
 
 std::vector<Archive> BatchEvaluator::save() const {
   std::vector<Archive> records(batch().size);
-  for (int slot = 0; slot < batch().size && step_ > 0; ++slot) {
+  for (int slot = 0; slot < batch().size && time_ > 0; ++slot) {
     Archive& record = records[slot];
-    record.put("step", step_);
+    record.put("step", time_);
     record.entries["outputs"] = downloaded(snapshots_.slot(slot), snapshots_.slot_length());
     if (recent_) record.entries["recent_states"] = downloaded(recent_->slot(slot), recent_->slot_length());
     monitor_.save(slot, record);

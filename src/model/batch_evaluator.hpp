@@ -47,8 +47,8 @@ class BatchEvaluator {
 
   /// Takes one step or more, for about so many seconds, unless it is done.
   void advance(double seconds);
-  bool is_done() const { return step_ == problem_.time.steps; }
-  double fraction_done() const { return static_cast<double>(step_) / problem_.time.steps; }
+  bool is_done() const { return time_ == problem_.time.steps; }
+  double fraction_done() const { return time_ / problem_.time.steps; }
 
   /// One for each sample; empty ones before the first step.
   std::vector<Archive> save() const;
@@ -63,16 +63,18 @@ class BatchEvaluator {
 
  private:
   const Batch& batch() const { return initial_.batch; }
-  /// One step with a look after each solve, for a history, a forcing or an outflow.
-  void take_watched_step();
+  /// Brings the samples to time_, and does the work that they wait for on the way.
+  void advance_with_host_work();
   void take_outputs_if_due();
-  /// At the time of each sample's next solve.
+  /// At the time of each sample's next stage.
   void set_forcing(const Projection& forcing, const std::vector<SolverProgress>& progress);
   std::vector<SolverProgress> outcomes() const;
 
   Space space_;
   const Job& job_;
   const CompiledProblem& problem_;
+  const Stops stops_;
+  DeviceArray<double*> stop_times_;
   SolverSettings settings_;
   InitialStates initial_;
   std::optional<Projection> forcing_;
@@ -80,10 +82,8 @@ class BatchEvaluator {
   Monitor monitor_;
   Snapshots snapshots_;
   std::optional<RecentStates> recent_;  // If an output lies between two steps
-  /// The steps whose states the outputs need, each with the outputs that it completes.
-  std::map<int, std::vector<int>> output_steps_;
   std::optional<Points> points_;
-  int step_ = 0;  // That every sample has reached; a restored one may be ahead
+  double time_ = 0;  // In the case's steps. Every sample has reached it, and some may be ahead
   double stride_ = 1;
 };
 

@@ -70,14 +70,20 @@ void decide_events(const Problem& problem, const Points& points, Solved& solved)
 
 std::string describe_failure(const Problem& problem, const Design& design, Index sample,
                              const SolverProgress& outcome) {
+  const std::string failed =
+      fmt::format("{} failed in step {}, after t = {:g}", describe_sample(problem, design, sample),
+                  outcome.clock.steps + 1, problem.time.time_at(outcome.clock.now()));
+  if (outcome.failure == Failure::no_stable_step)
+    return fmt::format(
+        "{}: {} explicit steps do not cross it, as it is too stiff or its density vanishes. time.integrator = \"auto\" "
+        "takes implicit steps there",
+        failed, most_explicit_steps);
   const std::string cause = outcome.failure == Failure::not_finite
                                 ? "its residual is not finite"
                                 : fmt::format("Newton's method {} at a residual of {:.2g}, with a tolerance of {:g}",
                                               outcome.failure == Failure::stalled ? "stalled" : "ran out of iterations",
                                               outcome.residual, problem.tolerance);
-  return fmt::format("{} failed in step {}, after t = {:g}, even in {} pieces: {}",
-                     describe_sample(problem, design, sample), outcome.clock.steps + 1,
-                     problem.time.time_at(outcome.clock.steps), 1 << most_halvings, cause);
+  return fmt::format("{}, even in {} pieces: {}", failed, 1 << most_halvings, cause);
 }
 
 }  // namespace mcmhd

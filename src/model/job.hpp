@@ -64,16 +64,16 @@ Index most_terms_for(Index samples);
 /// `sampling.samples`. Throws InputError if the case has none.
 Index samples_asked_for(const Problem& problem);
 
-/// How a sample ended, and at which step.
+/// How a sample ended, and after how many of the case's steps.
 struct Ending {
   Status status = Status::finished;
-  int steps = 0;
+  double steps = 0;
 
   static Ending of(const SolverProgress& outcome) {
     return {outcome.failure != Failure::none ? Status::failed
             : outcome.stopped                ? Status::stopped
                                              : Status::finished,
-            outcome.clock.steps};
+            outcome.clock.now()};
   }
 
   bool counts_as_zero(const Problem& problem, double output_step) const {

@@ -70,12 +70,12 @@ struct Sizes {
         return real *
                static_cast<double>(problem.initial_plan.values(per_sample) + problem.forcing_plan.values(per_sample));
       };
-      slot += (1 + outputs + problem.time.states_to_keep(grid.order)) * state + stepper_bytes(stepped, hardware) +
-              copies + components + tables(true) +
+      slot += (1 + outputs + problem.time.states_to_keep(grid.order)) * state +
+              stepper_bytes(stepped, problem.time.integrator, hardware) + copies + components + tables(true) +
               real * static_cast<double>(grid.cells() *
                                          (problem.staged_fields() + (problem.initial.B_is_from_data() ? 1 : 0))) +
               (problem.forcing ? state : 0) + (grid.has_conductor() ? state : 0) + (job.history ? state + history : 0);
-      stiff += fourier_bytes(stepped, hardware);
+      if (problem.time.integrator != TimeIntegrator::explicit_steps) stiff += fourier_bytes(stepped, hardware);
       // A level has the sums of its differences too, and the first rank keeps those of the coarser levels.
       const int scrambles = job.design.scrambles() > 1 ? job.design.scrambles() : 0;
       const double first_pass =
@@ -103,10 +103,12 @@ struct Sizes {
 /// launches. A GPU wants several teams for each that it can hold at once.
 double preferred_batch(const Job& job, const Machine& machine) {
   const Grid& grid = job.problem.grid;
+  // Adaptive samples differ in their work, and the last of a batch leave the hardware partly idle.
+  const double more = job.problem.time.adaptive ? 4 : 1;
   if (machine.kind == Hardware::cpu)
-    return machine.concurrency * std::clamp(std::floor(5e4 / static_cast<double>(grid.cells())), 1.0, 64.0);
+    return machine.concurrency * std::clamp(std::floor(more * 5e4 / static_cast<double>(grid.cells())), 1.0, 64.0);
   constexpr double waves = 4;
-  return std::ceil(waves * machine.concurrency / gpu_threads_per_sample(job.problem.stepped_grid()));
+  return std::ceil(more * waves * machine.concurrency / gpu_threads_per_sample(job.problem.stepped_grid()));
 }
 
 }  // namespace

@@ -14,9 +14,11 @@ namespace {
 constexpr Index most_cells_along_axis = 100'000'000, most_samples = 1'000'000'000'000;
 constexpr Index most_in_study = 1'000'000'000;
 
-Method read_method(const Entry& entry, const std::vector<std::string>& choices, Method otherwise) {
+/// The choices are in the order of the enumerators.
+template <class Enum>
+Enum read_choice(const Entry& entry, const std::vector<std::string>& choices, Enum otherwise) {
   if (!entry.present()) return otherwise;
-  return static_cast<Method>(std::find(choices.begin(), choices.end(), entry.choice(choices)) - choices.begin());
+  return static_cast<Enum>(std::find(choices.begin(), choices.end(), entry.choice(choices)) - choices.begin());
 }
 
 std::optional<double> read_megabytes(const Entry& entry) {
@@ -43,6 +45,15 @@ StudyLevel read_level(const Entry& level, const std::vector<int>& reference) {
   return result;
 }
 
+void read_kind_of_steps(const Entry& time, Problem& problem) {
+  TimeSteps& steps = problem.time;
+  steps.integrator = read_choice(time["integrator"], integrator_names,
+                                 problem.grid.order == 1 ? TimeIntegrator::implicit_steps : TimeIntegrator::cheaper);
+  steps.adaptive = time["adaptive"].present() && time["adaptive"].flag();
+  if (steps.adaptive && steps.rule.key != StepRule::Key::cfl)
+    time["adaptive"].refuse("needs time.cfl, the Courant number that the steps are to have");
+}
+
 void read_output_times(const Entry& outputs, Problem& problem) {
   TimeSteps& time = problem.time;
   const bool interpolates = problem.revision.interpolates_outputs();
@@ -61,7 +72,7 @@ void read_output_times(const Entry& outputs, Problem& problem) {
     problem.warnings.push_back(outputs.message(
         interpolates ? fmt::format("has t = {:g} several times, which is written once", *twin)
                      : fmt::format("has several times nearest to the same step (t = {:g}), which is written once",
-                                   time.time_at(static_cast<int>(*twin)))));
+                                   time.time_at(*twin))));
     places.erase(std::unique(twin, places.end()), places.end());
   }
   interpolates ? time.set_outputs(places) : time.set_output_steps(places);
@@ -112,7 +123,7 @@ void read_mesh(const Entry& mesh, Problem& problem) {
 }
 
 StepRule read_step_rule(const Entry& time) {
-  time.table({"end", "dt_over_h", "dt", "cfl", "outputs"});
+  time.table({"end", "dt_over_h", "dt", "cfl", "adaptive", "integrator", "outputs"});
   using Key = StepRule::Key;
   StepRule rule;
   std::string given;
@@ -128,6 +139,7 @@ StepRule read_step_rule(const Entry& time) {
 void read_time(const Entry& time, Problem& problem) {
   TimeSteps& result = problem.time;
   result.end = time["end"].above(0);
+  read_kind_of_steps(time, problem);
   if (result.rule.key == StepRule::Key::cfl && problem.scales.fastest == 0) {
     time["cfl"].refuse(
         "needs the speeds of the median sample, but its initial data or its pressure are not valid; "
@@ -160,7 +172,7 @@ Sampling read_sampling(const Entry& sampling, std::vector<std::string>& warnings
   if (sampling["seed"].present()) result.seed = sampling["seed"].whole(0, std::numeric_limits<Index>::max());
   if (sampling["batch"].present())
     result.batch = static_cast<int>(sampling["batch"].whole(1, std::numeric_limits<int>::max()));
-  result.method = read_method(sampling["method"], {method_names.begin(), method_names.end()}, Method::monte_carlo);
+  result.method = read_choice(sampling["method"], {method_names.begin(), method_names.end()}, Method::monte_carlo);
   if (sampling["scrambles"].present()) result.scrambles = static_cast<int>(sampling["scrambles"].whole(2, 1024));
   if (sampling["levels"].present()) result.levels = static_cast<int>(sampling["levels"].whole(2, 20));
   if (sampling["target_error"].present()) result.target_error = sampling["target_error"].above(0);
@@ -199,8 +211,8 @@ std::optional<StudyOptions> read_study(const Entry& study, const std::vector<int
   if (method == Method::chaos) method = Method::monte_carlo;
   StudyOptions result;
   const std::vector<std::string> methods{name_of(Method::monte_carlo), name_of(Method::sobol)};
-  result.reference_method = read_method(study["reference_method"], methods, method);
-  result.repeat_method = read_method(study["repeat_method"], methods, method);
+  result.reference_method = read_choice(study["reference_method"], methods, method);
+  result.repeat_method = read_choice(study["repeat_method"], methods, method);
   if (study["repeats"].present()) result.repeats = study["repeats"].whole(1, most_in_study);
   if (study["reference_samples"].present())
     result.reference_samples = study["reference_samples"].whole(1, most_in_study);

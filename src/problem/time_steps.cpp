@@ -44,12 +44,12 @@ void TimeSteps::set_outputs(std::vector<double> times) {
 void TimeSteps::set_output_steps(const std::vector<double>& numbers) {
   outputs = numbers;
   output_times_.clear();
-  for (const double step : outputs) output_times_.push_back(time_at(static_cast<int>(step)));
+  for (const double step : outputs) output_times_.push_back(time_at(step));
 }
 
 Range TimeSteps::steps_for_output(std::size_t output, int order) const {
   const auto before = static_cast<int>(outputs[output]);
-  if (before == outputs[output]) return {before, before + 1};
+  if (before == outputs[output] || adaptive) return {before, before + 1};
   const int count = smaller(order == 1 ? 1 : 3, steps) + 1;
   const int first = clamped(before - (count - 1) / 2, 0, steps + 1 - count);
   return {first, first + count};
@@ -60,6 +60,16 @@ int TimeSteps::states_to_keep(int order) const {
     if (const int count = steps_for_output(output, order).size(); count > 1) return count;
   }
   return 0;
+}
+
+Stops TimeSteps::stops(int order) const {
+  Stops all{{static_cast<double>(steps), {}}};
+  for (int output = 0; output < static_cast<int>(outputs.size()); ++output) {
+    const Range needed = steps_for_output(output, order);
+    for (int step = needed.begin; step < needed.end - 1; ++step) all.try_emplace(step);
+    all[adaptive ? outputs[output] : needed.end - 1].push_back(output);
+  }
+  return all;
 }
 
 }  // namespace mcmhd

@@ -1,11 +1,12 @@
 // The steps of a run, and where its outputs lie among them.
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include "kernels/base/small.hpp"
+#include "kernels/solver/settings.hpp"
 
 namespace mcmhd {
 
@@ -26,6 +27,12 @@ constexpr double most_precise_courant_number = 2e6;
 /// "the Courant number ... is beyond ...", if it is.
 std::optional<std::string> precision_warning(double courant_number);
 
+/// The values of `time.integrator`, in the order of TimeIntegrator.
+inline const std::vector<std::string> integrator_names{"implicit", "explicit", "auto"};
+
+/// The times, in steps, at which all samples' states are needed, each with the outputs that it completes.
+using Stops = std::map<double, std::vector<int>>;
+
 class TimeSteps {
  public:
   static constexpr double most_steps = 2e9;
@@ -33,14 +40,16 @@ class TimeSteps {
   static constexpr double rounding = 1e-9;
 
   StepRule rule;
+  TimeIntegrator integrator = TimeIntegrator::implicit_steps;
+  bool adaptive = false;  ///< Each sample has steps of its own, and `dt` is only the unit in which its clock counts
   double end = 0, dt = 0;
   int steps = 0;
-  /// In steps from the start, rising. One that is no whole number is interpolated.
+  /// In steps from the start, rising. One that is no whole number is interpolated, unless the steps are adaptive.
   std::vector<double> outputs;
 
   /// Shortens the step to divide `end`.
   void set_steps(double longest);
-  double time_at(int step) const { return step == steps ? end : step * dt; }
+  double time_at(double step) const { return step == steps ? end : step * dt; }
 
   /// The times must rise.
   void set_outputs(std::vector<double> times);
@@ -52,6 +61,8 @@ class TimeSteps {
   Range steps_for_output(std::size_t output, int order) const;
   /// The most that any interpolated output needs; zero if all lie on steps.
   int states_to_keep(int order) const;
+  /// The end is among them.
+  Stops stops(int order) const;
 
  private:
   std::vector<double> output_times_;

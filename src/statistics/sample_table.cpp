@@ -21,6 +21,7 @@ void count_samples(Result& result) {
 void merge_solves(Summary& summary, const Summary& other) {
   summary.first_order_steps += other.first_order_steps;
   summary.steps_taken += other.steps_taken;
+  summary.retaken_steps += other.retaken_steps;
   summary.largest_courant_number = std::max(summary.largest_courant_number, other.largest_courant_number);
   summary.mass_drift = larger(summary.mass_drift, other.mass_drift);
   summary.div_B = larger(summary.div_B, other.div_B);
@@ -57,7 +58,11 @@ void SampleTable::add(const Problem& problem, Index sample, const Solved& solved
   const Invariants& invariants = solved.invariants[k];
   if (!endings_[sample].counts_as_zero(problem, problem.time.outputs.back()))
     std::copy_n(invariants.projections.entries, field_blocks, &projections_[sample * field_blocks]);
-  steps_ += outcome.clock.steps;
+  steps_ += problem.time.adaptive ? outcome.own_steps : outcome.clock.steps;
+  residuals_ += outcome.residuals;
+  own_steps_ += outcome.own_steps;
+  explicit_steps_ += outcome.explicit_steps;
+  retaken_steps_ += outcome.retaken_steps;
   first_order_steps_ += outcome.first_order_steps;
   newton_iterations_ += outcome.newton_iterations;
   krylov_iterations_ += outcome.krylov_iterations;
@@ -99,6 +104,9 @@ Records SampleTable::records(const Problem& problem, const Design& design, const
   const auto steps = static_cast<double>(larger<Index>(steps_, 1));
   summary.newton_per_step = static_cast<double>(newton_iterations_) / steps;
   summary.krylov_per_step = static_cast<double>(krylov_iterations_) / steps;
+  summary.sweeps_per_step = static_cast<double>(residuals_ + krylov_iterations_) / steps;
+  summary.explicit_share = static_cast<double>(explicit_steps_) / static_cast<double>(larger<Index>(own_steps_, 1));
+  summary.retaken_steps = retaken_steps_;
   summary.mass_drift = worst_.mass_drift;
   summary.div_B = worst_.div_B;
   summary.first_order_steps = first_order_steps_;

@@ -9,11 +9,12 @@
 namespace mcmhd::test {
 namespace {
 
-class Dissipation : public testing::TestWithParam<int> {
+class Dissipation : public testing::TestWithParam<OrderAndSteps> {
  protected:
-  static Outcome solved(const std::string& name, const Overrides& overrides = {}, int order = GetParam()) {
-    Outcome outcome = run(fault(name, overrides + Overrides{fmt::format("scheme.order={}", order), "sampling.samples=1",
-                                                            "output.samples=true"}));
+  static Outcome solved(const std::string& name, const Overrides& overrides = {}, int order = GetParam().order) {
+    Outcome outcome = run(
+        fault(name, overrides + GetParam().overrides() +
+                        Overrides{fmt::format("scheme.order={}", order), "sampling.samples=1", "output.samples=true"}));
     EXPECT_EQ(outcome.summary.failed, 0);
     return outcome;
   }
@@ -23,7 +24,7 @@ class Dissipation : public testing::TestWithParam<int> {
   }
 };
 
-INSTANTIATE_TEST_SUITE_P(Orders, Dissipation, testing::Values(2, 4), testing::PrintToStringParamName());
+INSTANTIATE_TEST_SUITE_P(Orders, Dissipation, testing::ValuesIn(high_orders), testing::PrintToStringParamName());
 
 /// Beyond the two states of a front, over its jump.
 double overshoot(const std::vector<double>& values, double behind, double ahead) {
@@ -129,7 +130,7 @@ TEST_P(Dissipation, AShockHardlyRingsAndIsSharperThanAtFirstOrder) {
   const auto width = [&](const std::vector<double>& rho) {
     return std::count_if(rho.begin(), rho.end(), [&](double r) { return r > 0.135 && r < between - 0.01; });
   };
-  const std::vector<double> rho = density(fmt::format("scheme.order={}", GetParam()));
+  const std::vector<double> rho = density(fmt::format("scheme.order={}", GetParam().order));
   EXPECT_NEAR(rho[15], between, 0.005);
   EXPECT_LE(*std::max_element(rho.begin(), rho.end()), between + 0.03 * (between - 0.125));
   EXPECT_GE(*std::min_element(rho.begin(), rho.end()), 0.125 - 1e-3);
@@ -138,8 +139,8 @@ TEST_P(Dissipation, AShockHardlyRingsAndIsSharperThanAtFirstOrder) {
 
 TEST_P(Dissipation, FeedsNoSawtoothAboutASteadyCurrentSheet) {
   const std::vector<double> rho =
-      solve(config("tearing", {fmt::format("scheme.order={}", GetParam()), "random.eta=0.005", "mesh.cells=[16,128]",
-                               "time={end=120, dt=0.5}"}))
+      solve(config("tearing", {fmt::format("scheme.order={}", GetParam().order), "random.eta=0.005",
+                               "mesh.cells=[16,128]", "time={end=120, dt=0.5}"}))
           .field("rho", 0, 0);
   for (std::size_t k = 16; k < rho.size() - 16; ++k)
     EXPECT_LE(std::abs(rho[k - 16] - 2 * rho[k] + rho[k + 16]), 1e-4) << k;

@@ -23,7 +23,8 @@ void expect_sound(const Problem& problem, const Outcome& outcome) {
 void expect_whole_steps(const std::string& name, const Overrides& overrides, int splits_at_fourth_order = 0) {
   for (const char* order : {"scheme.order=1", "scheme.order=2", "scheme.order=4"}) {
     SCOPED_TRACE(fmt::format("{} {} {}", name, order, fmt::join(overrides, " ")));
-    const Problem problem = config(name, Overrides{"random.Y1=0.03", "random.Y2=-0.04", order} + overrides);
+    const Problem problem =
+        config(name, Overrides{"random.Y1=0.03", "random.Y2=-0.04", order} + overrides + implicit_steps);
     const Outcome outcome = solve(problem);
     expect_sound(problem, outcome);
     EXPECT_LE(outcome.summary.split_steps, problem.grid.order == 4 ? splits_at_fourth_order : 0);

@@ -12,15 +12,15 @@ namespace {
 
 using testing::HasSubstr;
 
-class HighOrder : public testing::TestWithParam<int> {
+class HighOrder : public testing::TestWithParam<OrderAndSteps> {
  protected:
-  static std::string order() { return fmt::format("scheme.order={}", GetParam()); }
+  static std::string order() { return fmt::format("scheme.order={}", GetParam().order); }
   static Problem at_order(const std::string& name, const Overrides& overrides) {
-    return config(name, Overrides{order(), "output.samples=true"} + overrides);
+    return config(name, Overrides{"output.samples=true"} + overrides + GetParam().overrides());
   }
 };
 
-INSTANTIATE_TEST_SUITE_P(Orders, HighOrder, testing::Values(2, 4), testing::PrintToStringParamName());
+INSTANTIATE_TEST_SUITE_P(Orders, HighOrder, testing::ValuesIn(high_orders), testing::PrintToStringParamName());
 
 TEST_P(HighOrder, KeepsMassAndDivBAtAnyTolerance) {
   for (const Problem& problem :
@@ -111,7 +111,7 @@ TEST_P(HighOrder, KeepsTheInvariantsAndItsJacobianOnEveryBoundary) {
       EXPECT_LE(outcome.summary.mass_drift, 1e-14);
       EXPECT_LE(outcome.summary.div_B, 1e-12);
       // A Jacobian that missed a term would converge only linearly.
-      EXPECT_LE(outcome.summary.newton_per_step, 4.5 * stages_of(GetParam()));
+      EXPECT_LE(outcome.summary.newton_per_step, 4.5 * stages_of(GetParam().order));
     }
   }
 }
@@ -131,9 +131,10 @@ TEST_P(HighOrder, AUniformStreamPassesThroughOpenEnds) {
 
 TEST_P(HighOrder, AStepThatFallsBackUndoesItsStages) {
   // The forcing drains so much that the second stage would start from too little density.
-  const Outcome outcome =
-      solve(at_order("random_vortex", {"mesh.cells=[4,4]", "time={end=1, dt=1}", "forcing.rho=where(t < 0.5, -2, -0.5)",
-                                       "initial={rho=1, u=[0,0], B=[0,0]}"}));
+  const Outcome outcome = solve(
+      config("random_vortex", Overrides{order(), "output.samples=true", "mesh.cells=[4,4]", "time={end=1, dt=1}",
+                                        "forcing.rho=where(t < 0.5, -2, -0.5)", "initial={rho=1, u=[0,0], B=[0,0]}"} +
+                                  implicit_steps));
   EXPECT_EQ(outcome.summary.first_order_steps, 1);
   EXPECT_NEAR(outcome.field("rho", 0, 0).front(), 0.5, 1e-12);
   EXPECT_LE(outcome.summary.mass_drift, 1e-14);
@@ -149,7 +150,7 @@ TEST_P(HighOrder, HasItsOrderInTime) {
     return std::hypot(outcome.field("rho", 0, 0).front() - 1 - std::sin(2),
                       outcome.field("m1", 0, 0).front() - 3 + std::cos(2));
   };
-  EXPECT_GE(std::log2(error(20) / error(40)), GetParam() == 2 ? 1.9 : 2.9);
+  EXPECT_GE(std::log2(error(20) / error(40)), GetParam().order == 2 ? 1.9 : 2.9);
 }
 
 TEST(FourthOrder, HasIntegralsPointValuesAndDerivativesOfItsOrder) {

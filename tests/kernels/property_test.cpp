@@ -108,8 +108,11 @@ TEST(RandomCases, KeepTheInvariantsAtHigherOrders) {
   for (int k = 0; k < 300; ++k) {
     const std::string text = random_case(generator);
     Problem problem;
-    const std::string refused = refusal(
-        [&] { problem = parse_problem(text, "random.toml", {k % 3 == 0 ? "scheme.order=2" : "scheme.order=4"}); });
+    const std::string refused = refusal([&] {
+      problem = parse_problem(text, "random.toml",
+                              {k % 3 == 0 ? "scheme.order=2" : "scheme.order=4",
+                               k % 4 == 0 ? "time.integrator=auto" : "time.integrator=implicit"});
+    });
     if (refused.find("needs at least 2 cells") != std::string::npos) continue;
     SCOPED_TRACE(problem.toml);
     const Outcome outcome = solve(problem);

@@ -44,12 +44,12 @@ struct ExactShock {
   }
 };
 
-class Shocks : public testing::TestWithParam<int> {
+class Shocks : public testing::TestWithParam<OrderAndSteps> {
  protected:
-  static Outcome solved(const std::string& name, const Overrides& overrides, int order = GetParam()) {
-    Outcome outcome =
-        solve(load_problem(source_path("perf/cases/" + name + ".toml"),
-                           overrides + Overrides{fmt::format("scheme.order={}", order), "output.history=true"}));
+  static Outcome solved(const std::string& name, const Overrides& overrides, int order = GetParam().order) {
+    Outcome outcome = solve(load_problem(
+        source_path("perf/cases/" + name + ".toml"),
+        overrides + GetParam().overrides() + Overrides{fmt::format("scheme.order={}", order), "output.history=true"}));
     EXPECT_EQ(outcome.summary.failed + outcome.summary.split_steps + outcome.summary.first_order_steps, 0);
     return outcome;
   }
@@ -88,7 +88,7 @@ class Shocks : public testing::TestWithParam<int> {
   }
 };
 
-INSTANTIATE_TEST_SUITE_P(Orders, Shocks, testing::Values(2, 4), testing::PrintToStringParamName());
+INSTANTIATE_TEST_SUITE_P(Orders, Shocks, testing::ValuesIn(high_orders), testing::PrintToStringParamName());
 
 TEST_P(Shocks, OvershootByAtMostThreePercentAtACourantNumberOfOne) {
   constexpr auto fast = ExactShock::fast, slow = ExactShock::slow;
@@ -133,12 +133,13 @@ TEST_P(Shocks, OvershootByAtMostThreePercentAtACourantNumberOfOne) {
 TEST_P(Shocks, AreSharpInATubeWithAllSixWaves) {
   const Outcome fine = solved("isothermal_tube", {"mesh.cells=[2048]", "solver.tolerance=1e-6"}, 4);
   EXPECT_LE(error(solved("isothermal_tube", {"mesh.cells=[256]"}), fine, 256, 1, 8, true),
-            GetParam() == 4 ? 4.7e-3 : 1e-2);
+            GetParam().order == 4 ? 4.7e-3 : 1e-2);
 }
 
 TEST_P(Shocks, AreSharpInAVortex) {
   const Outcome fine = solved("shocked_vortex", {"mesh.cells=[192,192]", "solver.tolerance=1e-5"}, 4);
-  EXPECT_LE(error(solved("shocked_vortex", {}), fine, 64, 2, 3, GetParam() == 2), GetParam() == 4 ? 3e-2 : 8e-2);
+  EXPECT_LE(error(solved("shocked_vortex", {}), fine, 64, 2, 3, GetParam().order == 2),
+            GetParam().order == 4 ? 3e-2 : 8e-2);
 }
 
 TEST_P(Shocks, DoNotDependOnTheUnitsOrOnTheSidesAlongThem) {
@@ -180,7 +181,7 @@ TEST_P(Shocks, StayPositiveAtTheFullOrderInCollisionsExpansionsAndBlasts) {
 }
 
 TEST_P(Shocks, AreNotSeenInAShortSoundWave) {
-  const int cells = GetParam() == 4 ? 10 : 16;
+  const int cells = GetParam().order == 4 ? 10 : 16;
   const auto size_after = [&](int steps) {
     std::vector<double> rho =
         solved("isothermal_tube", {fmt::format("mesh={{lower=[0], upper=[1], cells=[{}]}}", cells), "boundary={}",
@@ -194,7 +195,7 @@ TEST_P(Shocks, AreNotSeenInAShortSoundWave) {
 }
 
 TEST_P(Shocks, AreNotSeenInTheTailsOfAResolvedPulse) {
-  const int width = GetParam() == 4 ? 14 : 30;
+  const int width = GetParam().order == 4 ? 14 : 30;
   const auto excess_after = [&](int crossings) {
     std::vector<double> rho =
         solved("isothermal_tube",
@@ -205,7 +206,7 @@ TEST_P(Shocks, AreNotSeenInTheTailsOfAResolvedPulse) {
     for (double& value : rho) value = (value - 1) / 1e-5;
     return rho;
   };
-  EXPECT_LE(largest_difference(excess_after(1), excess_after(0)), GetParam() == 4 ? 5e-4 : 5e-3);
+  EXPECT_LE(largest_difference(excess_after(1), excess_after(0)), GetParam().order == 4 ? 5e-4 : 5e-3);
 }
 
 TEST_P(Shocks, DoNotGrowFromRipplesInASupersonicStream) {
@@ -220,7 +221,7 @@ TEST_P(Shocks, DoNotGrowFromRipplesInASupersonicStream) {
 
 TEST_P(Shocks, LeaveASampleSmoothInItsInputs) {
   const auto at = [](double Y1) {
-    return solve(config("sine", {fmt::format("scheme.order={}", GetParam()), fmt::format("random.Y1={}", Y1)})).fields;
+    return solve(config("sine", GetParam().overrides() + Overrides{fmt::format("random.Y1={}", Y1)})).fields;
   };
   const std::vector<double> base = at(0.02);
   const auto slope = [&](double distance) {

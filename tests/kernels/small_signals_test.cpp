@@ -53,14 +53,14 @@ class SmallSignal : public testing::TestWithParam<Signal> {};
 
 TEST_P(SmallSignal, ScalesWithItsSize) {
   const Signal& signal = GetParam();
-  for (const char* order : {"scheme.order=1", "scheme.order=2", "scheme.order=4"}) {
+  for (const OrderAndSteps order : {OrderAndSteps{1, "implicit"}, {2, "implicit"}, {4, "implicit"}, {4, "explicit"}}) {
     const auto scaled = [&](double size, const char* tolerance) {
       const Problem problem =
           parse_problem("", "signal",
                         Overrides{"mesh={lower=[0,0], upper=[1,'1/256'], cells=[256,1]}", "time.end=1",
                                   "define.W=A*sin(2*pi*x)", "physics={mu=1e-3, zeta=1e-3, gamma='5/3'}",
-                                  "sampling.samples=1", order, tolerance, fmt::format("define.A={}", size)} +
-                            signal.overrides);
+                                  "sampling.samples=1", tolerance, fmt::format("define.A={}", size)} +
+                            signal.overrides + order.overrides());
       std::vector<double> values = run(problem).component(signal.component).mean;
       for (double& value : values) value = (value - signal.background) / size;
       return values;

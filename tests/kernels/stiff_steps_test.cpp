@@ -25,7 +25,8 @@ struct Vortex {
     for (std::size_t i = 0; i < dim; ++i) B[i] = alfven * direction.at(i);
     std::string text =
         fmt::format("mesh = {{lower = {}, upper = {}, cells = {}}}\n", std::vector(dim, 0), std::vector(dim, 1), cells);
-    text += fmt::format("time = {{end = {}, dt = {}}}\nscheme.order = {}\n", steps * h, h, order);
+    text +=
+        fmt::format("time = {{end = {}, dt = {}, integrator = 'implicit'}}\nscheme.order = {}\n", steps * h, h, order);
     text +=
         fmt::format("physics = {{mu = {0}, zeta = {0}, gamma = 1.4, a = 0, b = {1}}}\n", diffusion * h, sound * sound);
     text += fmt::format(

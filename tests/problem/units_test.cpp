@@ -17,7 +17,7 @@ struct UnitSystem {
 };
 
 /// A flow with every term, that steepens into shocks, in the given units.
-Problem in_units(const UnitSystem& units, int order) {
+Problem in_units(const UnitSystem& units, OrderAndSteps order) {
   return parse_problem(
       R"toml(
     mesh = { lower = ["-L", "-L"], upper = ["L", "L"], cells = [20, 20] }
@@ -39,21 +39,22 @@ Problem in_units(const UnitSystem& units, int order) {
     B = ["F*y/L", 0]
   )toml",
       "twin",
-      {fmt::format("define={{L={:e}, R={:e}, V={:e}, F='V*sqrt(R)'}}", units.length, units.density, units.speed),
-       fmt::format("scheme.order={}", order)});
+      Overrides{
+          fmt::format("define={{L={:e}, R={:e}, V={:e}, F='V*sqrt(R)'}}", units.length, units.density, units.speed)} +
+          order.overrides());
 }
 
 TEST(Units, ACaseMatchesItsDimensionlessTwin) {
   // The corona in SI, a galaxy cluster and a laser target in cgs, and two that no float can hold
   const std::vector<UnitSystem> systems{
       {1e7, 1e-12, 1e6}, {3e24, 1e-27, 1e8}, {1e-4, 300, 3e7}, {1e45, 1e60, 1e-42}, {1e-50, 1e-60, 1e45}};
-  for (const int order : {1, 2, 4}) {
+  for (const OrderAndSteps order : {OrderAndSteps{1, "implicit"}, {2, "implicit"}, {4, "implicit"}, {4, "explicit"}}) {
     const Outcome twin = run(in_units({1, 1, 1}, order));
     for (const UnitSystem& units : systems) {
-      SCOPED_TRACE(fmt::format("order {}, length {}", order, units.length));
+      SCOPED_TRACE(fmt::format("order {}, {} steps, length {}", order.order, order.integrator, units.length));
       const Outcome outcome = run(in_units(units, order));
       ASSERT_THAT(outcome.warnings, IsEmpty());
-      EXPECT_LT(outcome.summary.krylov_per_step, 1.3 * twin.summary.krylov_per_step);
+      EXPECT_LT(outcome.summary.sweeps_per_step, 1.3 * twin.summary.sweeps_per_step);
       for (const auto& [name, unit] : {std::pair{"rho", units.density},
                                        {"m1", units.density * units.speed},
                                        {"B2", std::sqrt(units.density) * units.speed}}) {

@@ -97,7 +97,7 @@ double ReferenceLine::lag_correction(int face) const {
     if (!has(cell - order_ / 2) || !has(cell + order_ / 2)) return 0.0;
     return order_ == 2 ? q(1) - 2 * q(0) + q(-1) : q(2) - 4 * q(1) + 6 * q(0) - 4 * q(-1) + q(-2);
   };
-  return (difference(face - 1) + difference(face)) / (order_ == 2 ? -8 : 48);
+  return (difference(face - 1) + difference(face)) / (order_ == 2 ? -9.6 : 48);
 }
 
 double ReferenceLine::viscous_gradient(int face) const {

@@ -14,6 +14,23 @@ using Overrides = std::vector<std::string>;
 
 Overrides operator+(Overrides first, const Overrides& second);
 
+/// For tests of the solver at orders 2 and 4. It must follow any override of the whole table `time`.
+inline const Overrides implicit_steps{"time.integrator=implicit"};
+
+/// The parameter of a test that holds for both kinds of step.
+struct OrderAndSteps {
+  int order;
+  const char* integrator;
+
+  Overrides overrides() const {
+    return {"scheme.order=" + std::to_string(order), std::string("time.integrator=") + integrator};
+  }
+  friend std::ostream& operator<<(std::ostream& out, const OrderAndSteps& own) {
+    return out << own.order << '_' << own.integrator;
+  }
+};
+inline const std::vector<OrderAndSteps> high_orders{{2, "implicit"}, {4, "implicit"}, {2, "auto"}, {4, "auto"}};
+
 std::string source_path(const std::string& relative);
 std::string config_path(const std::string& name);
 std::string read_file(const std::string& path);

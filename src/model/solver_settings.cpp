@@ -1,0 +1,55 @@
+#include "src/model/solver_settings.hpp"
+
+namespace mcmhd {
+namespace {
+
+bool forcing_reads_time(const Problem& problem) {
+  if (!problem.forcing) return false;
+  const auto time = static_cast<int>(problem.variables.size());
+  const auto reads_time = [&](const Formula& formula) { return formula.expression.reads({time, time + 1}); };
+  const Forcing& forcing = *problem.forcing;
+  return reads_time(forcing.rho) || std::any_of(forcing.m.begin(), forcing.m.end(), reads_time) ||
+         std::any_of(forcing.f.begin(), forcing.f.end(), reads_time);
+}
+
+bool is_driven(const Problem& problem) {
+  const Physics& physics = problem.physics;
+  const auto moves = [](const auto& ends) { return ends[0].moves() || ends[1].moves(); };
+  const auto pulls = [](const Formula& gravity) { return !gravity.expression.is_zero(); };
+  return problem.forcing || problem.grid.has_outflow() ||
+         std::any_of(physics.walls.begin(), physics.walls.end(), moves) ||
+         std::any_of(physics.gravity.begin(), physics.gravity.end(), pulls);
+}
+
+/// The costs count sweeps over a state, and were measured on a CPU. A history is left out, as it must not change a
+/// result.
+void set_break_even(const Problem& problem, const HostWork& work, StepSettings& steps) {
+  const Grid& grid = problem.grid;
+  constexpr double explicit_step = 5, forcing = 8, look = 8;
+  const double solves = explicit_step * (grid.order == 4 ? 7 : 5.5) * (grid.dim == 3 ? 2 : 1);
+  const double of_stage = work.sets_forcing ? forcing : 0;
+  const double whole_explicit_step = explicit_step + SspRungeKutta::stages * of_stage;
+  steps.break_even = solves / whole_explicit_step;
+  steps.break_even_by_host = stages_of(grid.order) * (of_stage + (work.balances_mass ? look : 0)) / whole_explicit_step;
+  // A driven flow that passes many cells in a step is likely to be steady, and its solves are then cheap.
+  steps.most_for_flow = is_driven(problem) ? 3 : 30;
+}
+
+}  // namespace
+
+SolverSettings solver_settings(const Job& job, const Problem& problem, const double* stops, int stop_count) {
+  SolverSettings settings;
+  settings.tolerance = {problem.tolerance, 0};
+  settings.bound = problem.stopping.value_or(Stopping{}).bound;
+  settings.tactics = job.tactics;
+  settings.host_work = {forcing_reads_time(problem), problem.forcing || problem.grid.has_outflow(), job.history};
+  settings.timed = job.timed;
+  settings.order = problem.grid.order;
+  settings.fourier_slots = job.memory.stiff_slots;
+  const TimeSteps& time = problem.time;
+  settings.steps = {time.integrator, time.adaptive ? time.rule.value : 0, 0, 0, 0, stops, stop_count};
+  set_break_even(problem, settings.host_work, settings.steps);
+  return settings;
+}
+
+}  // namespace mcmhd
