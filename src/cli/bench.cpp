@@ -117,6 +117,8 @@ Report row_for(const Case& swept, const Measurement& m) {
   row.number("ns_per_cell_step", ns);
   row.number("newton_per_step", m.newton_per_step);
   row.number("krylov_per_step", m.krylov_per_step);
+  row.number("sweeps_per_step", m.sweeps_per_step);
+  row.number("explicit_share", m.explicit_share);
   row.number("peak_memory_bytes", m.peak_host_bytes);
   row.number("working_bytes_per_cell", m.working_bytes_per_cell);
 
@@ -125,10 +127,11 @@ Report row_for(const Case& swept, const Measurement& m) {
     row.number(std::string("seconds_") + Benchmark::part_names.at(k), m.shares.at(k) * m.median_seconds);
     shares += fmt::format("{:>6.1f}", 100 * m.shares.at(k));
   }
-  row.block(fmt::format("{:<12}{:>8}{:>6}{:>8}{:>10}{:>6.1f}%{:>8.4g}{:>7.2f}{:>7.1f} {}{:>10}{:>7.0f}\n", mesh,
-                        m.samples, m.batch, m.threads, format_rate(samples / m.median_seconds),
-                        100 * (m.most_seconds - m.least_seconds) / m.median_seconds, ns, m.newton_per_step,
-                        m.krylov_per_step, shares, format_bytes(m.peak_host_bytes), m.working_bytes_per_cell));
+  row.block(fmt::format(
+      "{:<12}{:>8}{:>6}{:>8}{:>10}{:>6.1f}%{:>8.4g}{:>7.2f}{:>7.1f}{:>7.1f}{:>8.0f}% {}{:>10}{:>7.0f}\n", mesh,
+      m.samples, m.batch, m.threads, format_rate(samples / m.median_seconds),
+      100 * (m.most_seconds - m.least_seconds) / m.median_seconds, ns, m.newton_per_step, m.krylov_per_step,
+      m.sweeps_per_step, 100 * m.explicit_share, shares, format_bytes(m.peak_host_bytes), m.working_bytes_per_cell));
   return row;
 }
 
@@ -163,9 +166,10 @@ ExitStatus bench(const Options& options) {
   report.text("backend", m.backend.data());
   report.text("hardware", m.device.data());
   report.count("repeats", options.bench.repeats);
-  report.block(fmt::format("\n{:59}{:>14}  {:^35}{:>17}\n", "", "per step", "% of the time", "memory"));
+  report.block(fmt::format("\n{:59}{:^21}{:>9}  {:^35}{:>17}\n", "", "per step", "steps", "% of the time", "memory"));
   report.block(
-      "mesh         samples batch threads samples/s spread      ns Newton Krylov   init resid  prod  updt guess"
+      "mesh         samples batch threads samples/s spread      ns Newton Krylov sweeps explicit   init resid  prod  "
+      "updt guess"
       " stats      peak B/cell\n");
   report.list("runs", rows);
   report.print(options);

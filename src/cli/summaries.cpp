@@ -161,8 +161,15 @@ Report summarise_result(const Case& given, const Result& result, const std::stri
                                      format_duration(s.seconds), format_rate(rate),
                                      s.failed == 0 ? "" : fmt::format("; {} failed", s.failed)));
   if (counted > 0) {
-    report.line("iterations",
-                fmt::format("{:.2f} Newton and {:.1f} Krylov per step", s.newton_per_step, s.krylov_per_step));
+    if (s.explicit_share > 0) {
+      report.line(
+          "explicit",
+          fmt::format("{:.3g}% of the steps; {:.1f} sweeps per step{}", 100 * s.explicit_share, s.sweeps_per_step,
+                      s.retaken_steps == 0 ? "" : fmt::format("; {} taken again", s.retaken_steps)));
+    }
+    if (s.explicit_share < 1)
+      report.line("iterations",
+                  fmt::format("{:.2f} Newton and {:.1f} Krylov per step", s.newton_per_step, s.krylov_per_step));
     report.line("worst errors", fmt::format("mass drift {:.1e}, div B {:.1e}", s.mass_drift, s.div_B));
     if (std::isfinite(s.largest_courant_number))
       report.line("Courant", fmt::format("at most {:.3g}, in any sample and step", s.largest_courant_number));
@@ -198,6 +205,9 @@ Report summarise_result(const Case& given, const Result& result, const std::stri
   report.number("seconds_statistics", s.seconds_statistics);
   report.number("newton_per_step", if_known(counted > 0, s.newton_per_step));
   report.number("krylov_per_step", if_known(counted > 0, s.krylov_per_step));
+  report.number("sweeps_per_step", if_known(counted > 0, s.sweeps_per_step));
+  report.number("explicit_share", if_known(counted > 0, s.explicit_share));
+  report.count("retaken_steps", s.retaken_steps);
   report.number("mass_drift", if_known(counted > 0, s.mass_drift));
   report.number("div_B_max", if_known(counted > 0, s.div_B));
   report.number("largest_courant_number", s.largest_courant_number);

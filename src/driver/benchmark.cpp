@@ -41,6 +41,8 @@ Benchmark benchmark(const Case& mhd_case, int repeats) {
     result.shares.at(1 + k) = timing.phase_shares[k] * middle.seconds_stepping / middle.seconds;
   result.shares.back() = middle.seconds_statistics / middle.seconds;
   result.working_bytes_per_cell = memory.slot_bytes / static_cast<double>(problem.grid.cells());
+  result.sweeps_per_step = middle.sweeps_per_step;
+  result.explicit_share = middle.explicit_share;
   return result;
 }
 

@@ -107,6 +107,8 @@ void ResultFile::write_attributes(const Summary& summary, bool complete) {
   h5::set_attribute(file_, "scheme_revision", Index{problem.scheme_revision()});
   h5::set_attribute(file_, "case_revision", Index{problem.revision.number});
   h5::set_attribute(file_, "first_order_steps", summary.first_order_steps);
+  h5::set_attribute(file_, "explicit_share", summary.explicit_share);
+  h5::set_attribute(file_, "retaken_steps", summary.retaken_steps);
   h5::set_attribute(file_, "method", summary.method);
   h5::set_attribute(file_, "confidence_factor", summary.confidence_factor);
   h5::set_attribute(file_, "sampling_error", summary.sampling_error);
