@@ -124,7 +124,7 @@ void Identity::add_case(const Problem& problem) {
   if (problem.scheme_revision() != 1) add(scheme_revision_key, problem.scheme_revision());
   if (problem.length != 1) add("scheme.length", problem.length);
   if (problem.speed != 1) add("scheme.speed", problem.speed);
-  add("solver.tolerance", problem.tolerance);
+  add("solver.tolerance", problem.has_auto_tolerance ? "auto" : fmt::to_string(problem.tolerance));
   std::map<std::string, std::string> distributions;
   for (const RandomVariable& v : problem.variables) {
     distributions[base_name(v.name)] +=

@@ -65,7 +65,10 @@ Evaluation evaluate_points(const Problem& problem, const Design& design, const s
 }
 
 struct Model::State final : Observer {
-  explicit State(const Problem& problem) : job(without_statistics(problem)) {}
+  explicit State(const Problem& problem) : job(without_statistics(problem)) {
+    // The caller's points may lie as close together as it likes.
+    job.problem.has_auto_tolerance = false;
+  }
 
   void warning(const std::string& message) override { warnings.push_back(message); }
 

@@ -1,5 +1,7 @@
 #include "src/model/solver_settings.hpp"
 
+#include "src/problem/tolerance.hpp"
+
 namespace mcmhd {
 namespace {
 
@@ -39,7 +41,7 @@ void set_break_even(const Problem& problem, const HostWork& work, StepSettings& 
 
 SolverSettings solver_settings(const Job& job, const Problem& problem, const double* stops, int stop_count) {
   SolverSettings settings;
-  settings.tolerance = {problem.tolerance, 0};
+  settings.tolerance = {problem.tolerance, tolerance_of_change(problem)};
   settings.bound = problem.stopping.value_or(Stopping{}).bound;
   settings.tactics = job.tactics;
   settings.host_work = {forcing_reads_time(problem), problem.forcing || problem.grid.has_outflow(), job.history};

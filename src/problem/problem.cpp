@@ -43,9 +43,11 @@ void read_scheme_and_solver(const Entry& scheme, const Entry& solver, Problem& p
   if (const double diffusion = problem.scheme().diffusion; !is_finite(diffusion))
     scheme.refuse(fmt::format("gives an artificial diffusion, speed (h / length)^epsilon, of {}", diffusion));
   const Entry tolerance = solver.table({"tolerance"})["tolerance"];
-  problem.tolerance = tolerance.real_or(1e-8);
+  constexpr double usual = 1e-8;
+  problem.has_auto_tolerance = tolerance.is_text() && tolerance.text() == "auto";
+  problem.tolerance = problem.has_auto_tolerance ? usual : tolerance.real_or(usual);
   if (problem.tolerance < 1e-15 || problem.tolerance >= 1) {
-    tolerance.refuse(fmt::format("is {}; it must be at least 1e-15 and below 1", problem.tolerance));
+    tolerance.refuse(fmt::format("is {}; it must be at least 1e-15 and below 1, or \"auto\"", problem.tolerance));
   }
 }
 

@@ -208,7 +208,8 @@ struct Problem {
   TimeSteps time;
   Physics physics;
   double epsilon = 0, tolerance = 0;
-  double length = 1, speed = 1;  ///< `scheme.length` and `scheme.speed`
+  bool has_auto_tolerance = false;  ///< A solve may then end before it has reached `tolerance`
+  double length = 1, speed = 1;     ///< `scheme.length` and `scheme.speed`
   /// Variable k is parameter k of the expressions.
   std::vector<RandomVariable> variables;
   std::vector<RandomField> fields;

@@ -69,6 +69,7 @@ TEST_P(SmallSignal, ScalesWithItsSize) {
     for (const double size : {1e-4, 1e-7, 1e-10, signal.smallest})
       EXPECT_LT(largest_difference(scaled(size, "solver={}"), linear), 0.01 * largest_size(linear))
           << order << ", size " << size;
+    EXPECT_LT(largest_difference(scaled(1e-9, "solver.tolerance=auto"), linear), 0.02 * largest_size(linear)) << order;
   }
 }
 
