@@ -51,6 +51,9 @@ add_library(mcmhd_host_tests OBJECT
   problem/expression/parser_test.cpp
   problem/expression/property_test.cpp
   kernels/butcher_tableaus_test.cpp
+  kernels/explicit_steps_test.cpp
+  kernels/adaptive_steps_test.cpp
+  kernels/auto_tolerance_test.cpp
   kernels/geometry_test.cpp
   kernels/hard_regimes_test.cpp
   kernels/invariants_test.cpp
