@@ -87,6 +87,7 @@ def without_field(cells, order):
 
 
 # A command of the program or a name in library_cases.cpp, the case file, and its settings.
+EXPLICIT = "time.integrator=explicit"
 CASES = {
     "walls": ("run", "sine", "mesh.cells=[12,12]", "time={end=0.25, outputs=[0,0.25]}", OBSERVABLES),
     "one_cell": ("run", "sine", "mesh.cells=[1,1]", "time.dt=0.2", "scheme.order=2"),
@@ -208,6 +209,21 @@ CASES = {
         "random.Y1={distribution='normal', mean=0, std=0.03}",
         "sampling={samples=9, method='chaos'}",
     ),
+    "explicit": ("run", "sine", *wave((270, 5)), EXPLICIT),
+    "explicit_bounded": ("run", "shock_tube", *bounded((7, 5)), "scheme.order=2", "output.history=true", EXPLICIT),
+    "explicit_3d": ("run", "shock_tube", *bounded((4, 5, 3)), "scheme.order=4", "sampling.samples=1", EXPLICIT),
+    "explicit_tall": ("run", "sine", *wave((3, 820)), "scheme.order=2", "sampling.samples=1", EXPLICIT),
+    "explicit_forced": ("solve", "verification/manufactured_2d", "mesh.cells=[8,4]", "scheme.order=2", EXPLICIT),
+    "adaptive": ("run", "sine", *SMALL, "scheme.order=2", "time={end=0.3, cfl=0.8, adaptive=true, outputs=[0.1, 0.3]}"),
+    "both_kinds": (
+        "resume",
+        "sine",
+        *SMALL,
+        "scheme.order=2",
+        "time={end=0.5, dt=0.125}",
+        "physics.mu=0.01 + 1e3*max(Y1, 0)",
+        "time.integrator=auto",
+    ),
     # The rare paths
     "plain": ("run", "sine", *SMALL, ROUGH, "output.history=true"),
     "gmres": ("gmres", "sine", "mesh.cells=[8,8]", "time={end=1, dt=1}", "output.history=true", "sampling.samples=1"),
@@ -236,6 +252,8 @@ def solve(name, way, folder):
     command, case, *settings = CASES[name]
     settings = ["sampling.samples=3", "solver.tolerance=1e-12", "output.samples=true", *settings]
     settings = [setting.replace("FOLDER", str(folder)) for setting in settings]
+    if not any(setting.startswith("time.integrator") for setting in settings):
+        settings.append("time.integrator=implicit")
     if name == "multilevel":
         settings.remove("output.samples=true")
     build = OPENMP if way == "openmp" else CUDA
