@@ -31,7 +31,7 @@ class Vortex:
         flow = [f"sin(pi*x)^2*sin(2*pi*y){depth}", f"-sin(2*pi*x)*sin(pi*y)^2{depth}", "0"][: self.dim]
         lines = [
             f"mesh = {{lower = {[0] * self.dim}, upper = {[1] * self.dim}, cells = {[self.cells] * self.dim}}}",
-            f"time = {{end = {STEPS * h}, dt = {h}}}",
+            f"time = {{end = {STEPS * h}, dt = {h}, integrator = 'implicit'}}",
             f"physics = {{mu = {self.diffusion * h}, zeta = {self.diffusion * h}, gamma = 1, a = {self.sound**2}}}",
             f"scheme.order = {order}",
             f"initial = {{rho = 1, u = {flow}, B = {field}}}",
