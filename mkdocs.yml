@@ -47,6 +47,7 @@ nav:
       - method.md
       - high-order.md
       - shock-capturing.md
+      - time-steps.md
       - solver.md
       - stiff-steps.md
   - Evidence:
