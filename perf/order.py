@@ -83,7 +83,7 @@ def seconds_to(error: float, curve: Curve) -> float:
 
 def draw(results: dict[str, dict[str, Curve]], schemes: dict[str, tuple[Path, int]], path: Path) -> None:
     figure = Figure(figsize=(10, 3.8), layout="constrained")
-    axes = figure.subplots(1, len(results))
+    axes = figure.subplots(1, len(results), sharex=True)
     for ax, (title, curves) in zip(axes, results.items(), strict=True):
         for name, curve in curves.items():
             program, order = schemes[name]
