@@ -23,8 +23,8 @@ bool is_driven(const Problem& problem) {
          std::any_of(physics.gravity.begin(), physics.gravity.end(), pulls);
 }
 
-/// The costs count sweeps over a state, and were measured on a CPU. A history is left out, as it must not change a
-/// result.
+/// The costs count sweeps over a state. Those of the steps were measured on a CPU, and those of a forcing and a look
+/// are estimates. A history is left out, as it must not change a result.
 void set_break_even(const Problem& problem, const HostWork& work, StepSettings& steps) {
   const Grid& grid = problem.grid;
   constexpr double explicit_step = 5, forcing = 8, look = 8;
