@@ -1,10 +1,17 @@
 // Compiler attributes. Free of Kokkos, so that host-only code can share the plain structs.
 #pragma once
 
+// Without optimisation nothing prunes the inlined code, and one sweep would take the compiler over 20 GB.
+#if defined(__OPTIMIZE__)
+#define MCMHD_ALWAYS_INLINE __attribute__((always_inline))
+#else
+#define MCMHD_ALWAYS_INLINE
+#endif
+
 #if defined(__CUDACC__) || defined(__HIPCC__)
 #define MCMHD_INLINE __host__ __device__ inline __attribute__((always_inline))
 #else
-#define MCMHD_INLINE inline __attribute__((always_inline))
+#define MCMHD_INLINE inline MCMHD_ALWAYS_INLINE
 #endif
 
 #if defined(__CUDA_ARCH__) || defined(__HIP_DEVICE_COMPILE__)
@@ -27,7 +34,7 @@
 #if defined(__CUDACC__) || defined(__HIPCC__)
 #define MCMHD_INLINED
 #else
-#define MCMHD_INLINED __attribute__((always_inline))
+#define MCMHD_INLINED MCMHD_ALWAYS_INLINE
 #endif
 
 // Loops over fields and axes must be unrolled for their arrays to live in registers.
