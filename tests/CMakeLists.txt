@@ -9,6 +9,10 @@ add_library(mcmhd_device_tests OBJECT kernels/launches_test.cpp)
 mcmhd_compile_for_device(mcmhd_device_tests)
 add_library(mcmhd_sweep_probe OBJECT kernels/sweep_probe.cpp)
 mcmhd_compile_for_device(mcmhd_sweep_probe)
+# On a CPU the linker takes the sweeps' loops from the library, so optimising the probe's copies would be wasted.
+if(NOT "CUDA" IN_LIST Kokkos_DEVICES AND NOT "HIP" IN_LIST Kokkos_DEVICES)
+  target_compile_options(mcmhd_sweep_probe PRIVATE -O0)
+endif()
 
 # These few also run on the CUDA interpreter.
 add_library(mcmhd_sweep_checks OBJECT
@@ -95,8 +99,8 @@ target_link_libraries(mcmhd_device_tests PRIVATE GTest::gtest)
 target_link_libraries(mcmhd_host_tests PRIVATE GTest::gmock)
 
 # The linker keeps a template's first copy, so the library's optimised ones must come before the tests'.
-add_executable(mcmhd_tests $<TARGET_OBJECTS:mcmhd_host> $<TARGET_OBJECTS:mcmhd_device> $<TARGET_OBJECTS:mcmhd_device_tests>
-  $<TARGET_OBJECTS:mcmhd_host_tests> ${sweep_objects})
+add_executable(mcmhd_tests $<TARGET_OBJECTS:mcmhd_steppers> $<TARGET_OBJECTS:mcmhd_host> $<TARGET_OBJECTS:mcmhd_device>
+  $<TARGET_OBJECTS:mcmhd_device_tests> $<TARGET_OBJECTS:mcmhd_host_tests> ${sweep_objects})
 target_link_libraries(mcmhd_tests PRIVATE mcmhd GTest::gmock)
 add_dependencies(mcmhd_tests mcmhd_program)
 if(TARGET mcmhd_mpi)
