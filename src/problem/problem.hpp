@@ -260,6 +260,8 @@ struct Problem {
   /// The levels of a multilevel run: `sampling.levels`, or else as many as are of use.
   int multilevel_levels() const;
 
+  /// Polynomials are fitted to its samples.
+  bool is_expanded() const { return sampling.method == Method::chaos || (study && study->surrogate); }
   /// Its samples reach into the tails of the random variables, and have weights.
   bool has_wide_draws() const;
 

@@ -1,8 +1,6 @@
 #include <fmt/format.h>
 
-#include <numeric>
-
-#include "kernels/equations/barotropic_gas.hpp"
+#include "src/problem/host_samples.hpp"
 #include "src/problem/readers.hpp"
 
 namespace mcmhd {
@@ -10,7 +8,6 @@ namespace {
 
 using StepKey = StepRule::Key;
 
-/// A stride with no factor in common with a layer's cells visits every column.
 Index stride_over_cells(const Problem& problem) {
   const InitialData& initial = problem.initial;
   Index per_cell = initial.rho.expression.size();
@@ -18,9 +15,7 @@ Index stride_over_cells(const Problem& problem) {
     per_cell += initial.u[i].expression.size() + initial.B[i].expression.size();
   // A step is worth a second or two of these operations, and a mere report a hundredth of one.
   const Index operations = problem.time.rule.key == StepKey::cfl ? 200'000'000 : 1'000'000;
-  Index stride = divide_up(problem.grid.cells(), larger<Index>(operations / per_cell, 16));
-  while (std::gcd(stride, problem.grid.cells() / problem.grid.layers) != 1) ++stride;
-  return stride;
+  return stride_for(problem.grid, larger<Index>(operations / per_cell, 16));
 }
 
 std::optional<std::string> step_warning(const Problem& problem) {
@@ -83,9 +78,7 @@ InitialScales measure_initial_scales(const Problem& problem) {
   const Grid& grid = problem.grid;
   const std::vector<double> medians = medians_of(problem.variables);
   const Physics& physics = problem.physics;
-  const BarotropicGas gas{physics[&Parameters::a].expression.evaluate(medians),
-                          physics[&Parameters::b].expression.evaluate(medians),
-                          physics[&Parameters::gamma].expression.evaluate(medians)};
+  const BarotropicGas gas = gas_at(physics, medians);
   InitialScales scales;
   double mass = 0, valid = 0;
   const auto squared = [&](const std::vector<Formula>& vector, const Point& point) {

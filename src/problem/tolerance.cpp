@@ -1,8 +1,6 @@
 #include "src/problem/tolerance.hpp"
 
-#include <numeric>
-
-#include "kernels/equations/barotropic_gas.hpp"
+#include "src/problem/host_samples.hpp"
 
 namespace mcmhd {
 namespace {
@@ -19,22 +17,15 @@ double relative_spread(const Problem& problem) {
     return formula.expression.evaluate(other, point) - formula.expression.evaluate(median, point);
   };
   const Physics& physics = problem.physics;
-  const auto gas_at = [&](const std::vector<double>& values) {
-    const auto value = [&](double Parameters::*member) { return physics[member].expression.evaluate(values); };
-    return BarotropicGas{value(&Parameters::a), value(&Parameters::b), value(&Parameters::gamma)};
-  };
-  const BarotropicGas gas = gas_at(median), other_gas = gas_at(other);
+  const BarotropicGas gas = gas_at(physics, median), other_gas = gas_at(physics, other);
 
   const Grid& grid = problem.grid;
   const double speed = problem.scales.fastest;
   // A diffusivity acts at least on the longest wave.
   const double diffusion_time = problem.time.end * square(2 * M_PI / grid.longest_extent());
   constexpr Index most_points = 500;
-  Index stride = divide_up(grid.cells(), most_points);
-  while (std::gcd(stride, grid.cells() / grid.layers) != 1) ++stride;
   double sum = 0, points = 0;
-  for (Index number = 0; number < grid.cells(); number += stride) {
-    const Point point = centre_of(grid, cell_at(grid, number));
+  for (const Point& point : some_centres(grid, most_points)) {
     const double rho = problem.initial.rho.expression.evaluate(median, point);
     double squares = square(change(problem.initial.rho, point) / rho) +
                      square((other_gas.bulk_modulus(rho) - gas.bulk_modulus(rho)) / (2 * rho * square(speed))) +
@@ -54,8 +45,7 @@ double relative_spread(const Problem& problem) {
 
 double tolerance_of_change(const Problem& problem) {
   // An expansion fits the samples far more closely than the mesh does, and given points may lie close together.
-  const bool is_expanded = problem.sampling.method == Method::chaos || (problem.study && problem.study->surrogate);
-  if (!problem.has_auto_tolerance || is_expanded || problem.points()) return 0;
+  if (!problem.has_auto_tolerance || problem.is_expanded() || problem.points()) return 0;
 
   // The scheme's error falls with this power of the cells along the longest axis. The time steps of order 4 are of
   // third.
