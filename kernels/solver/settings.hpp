@@ -1,6 +1,8 @@
 // What the host tells a sample's solver, and what that reports. Free of Kokkos, for host-only code.
 #pragma once
 
+#include <cmath>
+
 #include "kernels/base/small.hpp"
 
 namespace mcmhd {
@@ -34,6 +36,7 @@ struct StepSettings {
   /// The times that no step may pass over, rising. They lie on the device, and the last is the end.
   const double* stops = nullptr;
   int stop_count = 0;
+  double longest_explicit_step = HUGE_VAL;
 };
 
 /// What limits a step, from a sample's present state. The unit of time is the case's step.

@@ -36,7 +36,8 @@ class StepChoice {
   MCMHD_INLINE OwnStep step() const {
     const bool is_explicit_step = is_explicit();
     double length = longest();
-    if (is_explicit_step) length = smaller(length, SspRungeKutta::stable_step(rates_));
+    if (is_explicit_step)
+      length = smaller(length, smaller(SspRungeKutta::stable_step(rates_), settings_.longest_explicit_step));
     // Without `adaptive`, implicit steps and the samples that stop keep to the case's steps.
     const bool ends_whole_step = !is_adaptive() && (!is_explicit_step || progress_.has_passed_bound);
     const double stop = ends_whole_step ? clock().steps + 1 : next_stop();

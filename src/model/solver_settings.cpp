@@ -1,5 +1,7 @@
 #include "src/model/solver_settings.hpp"
 
+#include "kernels/stepper/cell_extremes.hpp"
+#include "src/problem/host_samples.hpp"
 #include "src/problem/tolerance.hpp"
 
 namespace mcmhd {
@@ -37,6 +39,40 @@ void set_break_even(const Problem& problem, const HostWork& work, StepSettings& 
   steps.most_for_flow = is_driven(problem) ? 3 : 30;
 }
 
+/// What limits the median sample's steps at time 0, but for the sensors.
+template <class Eq>
+Rates initial_rates(const Problem& problem) {
+  const Grid& grid = problem.grid;
+  const Points median(problem, Design::median(problem.variables), {0});
+  const CellExtremes<Eq> extremes(grid, problem.scheme(), spectrum_of(grid, stencil_weights(grid)),
+                                  median.coefficients.front());
+  Rates rates{};
+  constexpr Index most_points = 500;
+  for (const Point& point : some_centres(grid, most_points)) {
+    const auto value = [&](const Formula& formula) { return formula.expression.evaluate(median.values, point); };
+    Array<double, Eq::unknowns> state{{value(problem.initial.rho)}};
+    for (int i = 0; i < Eq::components; ++i) {
+      state[Eq::m + i] = state[Eq::rho] * value(problem.initial.u[i]);
+      state[Eq::B + i] = value(problem.initial.B[i]);
+    }
+    const auto own = extremes([&](int field) { return state[field]; });
+    if (!(state[Eq::rho] > 0) || !is_finite(own[Extremes::frequency])) continue;
+    rates.frequency = larger(rates.frequency, own[Extremes::frequency]);
+    rates.decay = larger(rates.decay, own[Extremes::decay_rate]);
+    rates.central_decay = larger(rates.central_decay, own[Extremes::central_decay_rate]);
+  }
+  return rates;
+}
+
+/// A step that follows each sample's state has kinks in the inputs, which no polynomial fits. So the samples of an
+/// expansion share one, with room for the faster samples and for fronts.
+double shared_explicit_step(const Problem& problem) {
+  constexpr double share_of_stable = 0.65;
+  return share_of_stable * with_mhd_equations(problem.grid, [&](auto equations) {
+           return SspRungeKutta::stable_step(initial_rates<decltype(equations)>(problem));
+         });
+}
+
 }  // namespace
 
 SolverSettings solver_settings(const Job& job, const Problem& problem, const double* stops, int stop_count) {
@@ -51,6 +87,8 @@ SolverSettings solver_settings(const Job& job, const Problem& problem, const dou
   const TimeSteps& time = problem.time;
   settings.steps = {time.integrator, time.adaptive ? time.rule.value : 0, 0, 0, 0, stops, stop_count};
   set_break_even(problem, settings.host_work, settings.steps);
+  if (problem.is_expanded() && time.integrator != TimeIntegrator::implicit_steps && !time.adaptive)
+    settings.steps.longest_explicit_step = shared_explicit_step(problem);
   return settings;
 }
 
