@@ -72,7 +72,7 @@ struct BatchPasses : SolverArrays {
       const int sample = team.league_rank();
       for (PassKind kind; (kind = passes.next(sample)) != PassKind::none; passes.decide(sample, pause)) {
         if (most_done < team.league_size() &&
-            Kokkos::atomic_fetch_add(&passes.signal(samples_done), Index{0}) >= most_done)
+            __atomic_load_n(&passes.signal(samples_done), __ATOMIC_RELAXED) >= most_done)
           return;
         for (int piece = 0; piece < passes.next_pieces(sample); ++piece)
           passes.run_any_pass(kind, worker, sample, piece);
