@@ -7,17 +7,26 @@
 namespace mcmhd {
 namespace {
 
-/// One work item is one field of one cell.
+/// One work item is one field of a few cells along x.
 struct StageFields {
+  static constexpr int together = on_cpu ? 32 : 1;
+
   Projection projection;
   Grid grid;
   DeviceArray<double***> staged;
 
+  MCMHD_INLINE Index items_per_field() const { return grid.pencils() * items_per_pencil(); }
+  MCMHD_INLINE int items_per_pencil() const { return divide_up(grid.width, +together); }
+
   MCMHD_INLINE void operator()(Index item) const {
     const auto fields = static_cast<int>(staged.extent(1));
-    const Index pencil = item / grid.cells();
-    staged.data()[item] =
-        projection.value(static_cast<int>(pencil % fields), pencil / fields, cell_at(grid, item % grid.cells()));
+    const Index sample = item / items_per_field() / fields, pencil = item % items_per_field() / items_per_pencil();
+    const auto field = static_cast<int>(item / items_per_field() % fields);
+    const Index first = pencil * grid.width + item % items_per_pencil() * together;
+    const Cell cell = cell_at(grid, first);
+    const int count = smaller(grid.width - cell.x, +together);
+    const Array<double, together> values = projection.values<together>(field, sample, cell, count);
+    for (int k = 0; k < count; ++k) staged(sample, field, first + k) = values[k];
   }
 };
 
@@ -26,6 +35,7 @@ struct SetPointValues {
   Batch batch;
   DeviceArray<double***> staged;
   InitialField given;
+  FluidValues fluid;
 
   MCMHD_INLINE void operator()(Index item) const {
     const Grid& grid = per_thread(batch.grid);
@@ -48,6 +58,11 @@ struct SetPointValues {
   /// The value at the centre where the data are smooth. Elsewhere the mean, which knows where in the cell a jump lies.
   MCMHD_INLINE double fluid_value(Index sample, int field, const WeightsAt& at) const {
     const Grid& grid = at.grid;
+    const double mean = staged(sample, field, number_of(grid, at.cell));
+    if (per_thread(fluid) == FluidValues::means) return mean;
+    const double centre = projection.value(staged_fields() + field, sample, at.cell);
+    // Data may have a zero or a pole at the very centre.
+    if (centre == mean || !is_finite(centre) || (grid.layout.role(field) == Role::density && centre <= 0)) return mean;
     double first = 0, fourth = 0;  // The sums of the squares of those differences
     MCMHD_KEEP_ROLLED
     for (int axis = 0; axis < grid.dim; ++axis) {
@@ -65,10 +80,6 @@ struct SetPointValues {
       for (const double difference : line.first.entries) first += square(difference);
       for (const double difference : line.fourth.entries) fourth += square(difference);
     }
-    const double mean = staged(sample, field, number_of(grid, at.cell)),
-                 centre = projection.value(staged_fields() + field, sample, at.cell);
-    // Data may have a zero or a pole at the very centre.
-    if (!is_finite(centre) || (grid.layout.role(field) == Role::density && centre <= 0)) return mean;
     // With this weight it takes nine tenths of the mean or more about a jump.
     constexpr double fourth_difference_weight = 40;
     return centre + square(share_of(fourth_difference_weight * fourth, first)) * (mean - centre);
@@ -118,12 +129,13 @@ struct SetPointValues {
 }  // namespace
 
 void set_point_values(const Space& space, const Projection& projection, const Batch& batch,
-                      const DeviceArray<double***>& staged, InitialField field) {
-  const Index cells = batch.grid.cells() * batch.size;
-  Kokkos::parallel_for("mcmhd::stage_fields", RangePolicy(space, 0, cells * static_cast<Index>(staged.extent(1))),
-                       StageFields{projection, batch.grid, staged});
-  Kokkos::parallel_for("mcmhd::set_point_values", RangePolicy(space, 0, cells),
-                       SetPointValues{projection, batch, staged, field});
+                      const DeviceArray<double***>& staged, InitialField field, FluidValues fluid) {
+  const StageFields stage{projection, batch.grid, staged};
+  Kokkos::parallel_for(
+      "mcmhd::stage_fields",
+      RangePolicy(space, 0, stage.items_per_field() * static_cast<Index>(staged.extent(1)) * batch.size), stage);
+  Kokkos::parallel_for("mcmhd::set_point_values", RangePolicy(space, 0, batch.grid.cells() * batch.size),
+                       SetPointValues{projection, batch, staged, field, fluid});
 }
 
 }  // namespace mcmhd

@@ -9,9 +9,12 @@ namespace mcmhd {
 /// What the projection holds of B.
 enum class InitialField { dual_face_means, potential, values };
 
+/// What rho and u are set to. The means are quicker to find, and are valid just where the values are.
+enum class FluidValues { at_centres, means };
+
 /// The projection holds the means of rho and u, and then B or A, which go through `staged`: [sample][field][cell].
 /// There follow rho and u at the centres, and the jumps of A as set_initial_states() has them.
 void set_point_values(const Space& space, const Projection& projection, const Batch& batch,
-                      const DeviceArray<double***>& staged, InitialField field);
+                      const DeviceArray<double***>& staged, InitialField field, FluidValues fluid);
 
 }  // namespace mcmhd

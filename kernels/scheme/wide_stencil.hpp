@@ -28,6 +28,24 @@ struct WeightsAt {
     return total;
   }
 
+  /// The same sum of value(position). A CPU has a short way for the cells that are far from both ends.
+  template <class Value>
+  MCMHD_INLINE double sum_at_positions(Operator op, int axis, const Value& value) const {
+    constexpr int reach = CellWeights<double>::reach;
+    const int own = grid.position(cell, axis);
+    if (!MCMHD_DEVICE_CODE && own >= reach && own + reach < grid.cells_along(axis)) {
+      const CellWeights<const double> weights = along(axis);
+      double total = 0;
+      MCMHD_UNROLL
+      for (int k = -reach; k <= reach; ++k) {
+        if (const double weight = weights.weight(op, k); weight != 0) total += weight * value(own + k);
+      }
+      return total;
+    }
+    const auto position = positions_along(axis);
+    return sum(op, axis, [&](int k) MCMHD_INLINED { return value(position(k)); });
+  }
+
   /// Gives the position k further along the axis: its periodic image, or beyond a boundary the last cell's.
   MCMHD_INLINE auto positions_along(int axis) const {
     return [own = grid.position(cell, axis), count = grid.cells_along(axis), closed = grid.closed(axis)](int k) {
@@ -68,14 +86,14 @@ struct WideStencil : WeightsAt {
     const Cell first = grid.moved(cell, axis, 0), second = grid.moved(cell, axis, 1);
     const Index start = grid.offset(0, first.layer, first.line, first.x),
                 stride = grid.offset(0, second.layer, second.line, second.x) - start;
-    const auto position = positions_along(axis);
-    const auto value = [&](int k) MCMHD_INLINED {
-      const double* values = state + start + position(k) * stride;
+    const auto value_at = [&](int position) MCMHD_INLINED {
+      const double* values = state + start + position * stride;
       return is_velocity ? values[Index{Eq::momentum_of(field)} * grid.width] / values[Eq::rho]
                          : values[Index{field} * grid.width];
     };
-    const double own = value(0);
-    double total = sum(op, axis, [&](int k) { return value(k) - own; });
+    const auto position = positions_along(axis);
+    const double own = value_at(position(0));
+    double total = sum_at_positions(op, axis, [&](int other) MCMHD_INLINED { return value_at(other) - own; });
     if (!grid.closed(axis)) return total;
     MCMHD_KEEP_ROLLED
     for (int upper = 0; upper < 2; ++upper) {

@@ -37,20 +37,20 @@ InitialStates::InitialStates(const Problem& problem, const ProjectionPlan& plan,
       keeps_results_(problem.revision.fits_arrays_to_mesh()) {}
 
 void InitialStates::load(const Points& points) {
-  load_as_given(points);
+  load_as_given(points, FluidValues::at_centres);
   if (field_ == InitialField::values) remove_divergence(Space(), batch, divergence_work_, keeps_results_);
 }
 
-void InitialStates::load_as_given(const Points& points) {
+void InitialStates::load_as_given(const Points& points, FluidValues fluid) {
   batch.size = points.size();
   upload(batch.coefficients.data(), points.coefficients);
   projection_.tabulate(Space(), points.values, points.size());
-  if (batch.grid.order == 4) return set_point_values(Space(), projection_, batch, staged_, field_);
+  if (batch.grid.order == 4) return set_point_values(Space(), projection_, batch, staged_, field_, fluid);
   set_initial_states(Space(), projection_, batch, staged_, field_ == InitialField::values);
 }
 
 std::vector<InitialSurvey> InitialStates::survey(const Points& points) {
-  load_as_given(points);
+  load_as_given(points, FluidValues::means);
   return survey_initial_states(Space(), batch);
 }
 
@@ -85,7 +85,7 @@ void BatchEvaluator::start(const Points& points, const std::vector<Archive>& sav
   stepper_->restart(space_, points.size());
   monitor_.restart(space_, points.size());
   monitor_.look(space_, points.size(), 0);
-  if (forcing_) set_forcing(*forcing_, outcomes());
+  if (forcing_ && !settings_.host_work.sets_forcing) set_forcing(*forcing_, outcomes());
   take_outputs_if_due();
   space_.fence();
   if (saved.empty()) return;

@@ -23,7 +23,7 @@ class InitialStates {
   Batch batch;
 
  private:
-  void load_as_given(const Points& points);
+  void load_as_given(const Points& points, FluidValues fluid);
 
   InitialField field_;
   Projection projection_;
