@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/base/backend.hpp"
+#include "kernels/base/pack.hpp"
 #include "kernels/expressions/data_array.hpp"
 #include "kernels/expressions/program.hpp"
 
@@ -71,13 +72,37 @@ class ExpressionMachine {
       const Values& varying = a.vary ? a : b;
       if (varying.factor == 1 && !is_in_another_room(varying, room)) return {varying.first, true, a.vary ? b[0] : a[0]};
     }
-    if (op == Op::add && a.vary && b.vary) {
-      for (int k = 0; k < points; ++k) room[k] = a.factor * a.first[k] + b.factor * b.first[k];
+    const auto in_packs = [&](const auto& operation) MCMHD_INLINED { combine(a, b, points, room, operation); };
+    if (op == Op::add) {
+      in_packs([](auto x, auto y) { return x + y; });
+    } else if (op == Op::subtract) {
+      in_packs([](auto x, auto y) { return x - y; });
+    } else if (op == Op::multiply) {
+      in_packs([](auto x, auto y) { return x * y; });
+    } else if (op == Op::divide) {
+      in_packs([](auto x, auto y) { return x / y; });
+    } else if (op == Op::power && !b.vary && b[0] == 2) {
+      in_packs([](auto x, auto /*y*/) { return x * x; });
     } else {
       // The loop runs backwards, so that an operand with one value is overwritten last.
       for (int k = points - 1; k >= 0; --k) room[k] = apply(op, a[k], b[k], c[k]);
     }
     return {room, true};
+  }
+
+  /// Applies one of the cheap operations, which are worth a CPU's packs.
+  template <class Operation>
+  MCMHD_INLINE static void combine(Values a, Values b, int points, double* room, const Operation& operation) {
+    // An operand with one value may lie in the room.
+    const double only_a = *a.first, only_b = *b.first;
+    const auto on = [&](auto k) MCMHD_INLINED {
+      k.store(room, operation(a.vary ? a.factor * k.load(a.first) : k.all(only_a),
+                              b.vary ? b.factor * k.load(b.first) : k.all(only_b)));
+    };
+    constexpr int lanes = native_lanes<double>;
+    int k = 0;
+    for (; k + lanes <= points; k += lanes) on(Lanes<lanes>{k});
+    for (; k < points; ++k) on(Lanes<1>{k});
   }
 
   MCMHD_INLINE bool is_in_another_room(const Values& values, const double* room) const {

@@ -9,8 +9,7 @@
 namespace mcmhd {
 namespace {
 
-/// The sum and the maximum of each piece: [snapshot][integrand][piece].
-using PieceTotals = DeviceArray<double*** [2]>;
+using PieceTotals = Integrals::PieceTotals;
 
 /// The pieces of a snapshot are its pencils on a CPU, and stretches of cells for a team on a GPU.
 Index pieces_of(const Grid& grid) { return on_cpu ? grid.pencils() : divide_up<Index>(grid.cells(), 4096); }
@@ -20,19 +19,24 @@ struct SumPieces {
   static constexpr int together = on_cpu ? 64 : 1, components = ComponentLayout{Eq::layout(), Eq::axes}.count();
   static constexpr int scratch_bytes = flat_team(2, sizeof(double)).scratch_bytes;
   using Machine = ExpressionMachine<together>;
+  using Solution = Array<Array<double, together>, components>;
 
   Snapshots snapshots;
   DeviceCode code;
   DeviceArray<Range*> programs;
   DeviceArray<double*> variables, times;
   int variable_count, parts_of_cell;
+  bool read_derivatives;
   PieceTotals sums;
 
   MCMHD_INLINE void operator()(Index item) const {
     const Grid& grid = snapshots.grid;
     const Index snapshot = item / grid.pencils(), pencil = item % grid.pencils();
     if (!counts(snapshot)) return;
-    for (int integrand = 0; integrand < integrands(); ++integrand) sums(snapshot, integrand, pencil, 1) = -HUGE_VAL;
+    for (int integrand = 0; integrand < integrands(); ++integrand) {
+      sums(snapshot, integrand, pencil, 0) = 0;
+      sums(snapshot, integrand, pencil, 1) = -HUGE_VAL;
+    }
     for (int part = 0; part < parts_of_cell; ++part) {
       for (Cell first = cell_at(grid, pencil * grid.width); first.x < grid.width; first.x += together) {
         evaluate(snapshot, first, smaller(grid.width - first.x, +together), part, {0, integrands()},
@@ -69,18 +73,36 @@ struct SumPieces {
     return snapshots.contributions(snapshot / snapshots.outputs, snapshot % snapshots.outputs) == Contribution::state;
   }
 
+  /// Sets rho, m, B and u of so many cells along x, which a CPU does far faster without the derivatives.
+  MCMHD_INLINE void copy_plain_components(Index snapshot, Cell first, int count, Solution& solution) const {
+    const Grid& grid = snapshots.grid;
+    const double* cells = values_of(snapshots.states, snapshot) + grid.offset(0, first.layer, first.line, first.x);
+    for (int field = 0; field < Eq::unknowns; ++field) {
+      for (int k = 0; k < count; ++k) solution[field][k] = cells[Index{field} * grid.width + k];
+    }
+    for (int k = 0; k < count; ++k) {
+      const double over_rho = 1 / solution[Eq::rho][k];
+      MCMHD_UNROLL
+      for (int i = 0; i < Eq::components; ++i) solution[Eq::u + i][k] = solution[Eq::m + i][k] * over_rho;
+    }
+  }
+
   /// Hands add(integrand, sum, maximum) the totals over one part of each of so many cells along x.
   template <class Add>
   MCMHD_INLINE void evaluate(Index snapshot, Cell first, int count, int part, Range wanted, const Add& add) const {
     const Grid grid = snapshots.grid;
-    const Index slot = snapshot / snapshots.outputs, output = snapshot % snapshots.outputs;
+    const Index slot = snapshot / snapshots.outputs;
     const Array<double, 3> over_h = grid.over_sides(1);
     Machine machine;
-    Array<Array<double, together>, components> solution;
+    Solution solution;
     Array<double, together> volumes;
+    const bool copies = on_cpu && !read_derivatives;
+    if (copies) copy_plain_components(snapshot, first, count, solution);
     for (int k = 0; k < count; ++k) {
       const Cell cell{first.layer, first.line, first.x + k};
-      volumes[k] = weight_in_integrals(snapshots.weights.data(), grid, cell);
+      // Only the cells near a closed end of x have weights of their own.
+      volumes[k] = k > 0 && !grid.closed(0) ? volumes[0] : weight_in_integrals(snapshots.weights.data(), grid, cell);
+      if (copies) continue;
       for_each_component<Eq>(
           {{snapshots.weights.data(), grid, cell}, values_of(snapshots.states, snapshot), snapshots.coefficients(slot)},
           over_h, part, [&](int component, double value) MCMHD_INLINED { solution[component][k] = value; });
@@ -89,7 +111,7 @@ struct SumPieces {
       const int number = instruction.operands[0];
       if (instruction.op == Op::parameter) {
         if (number > variable_count) return {solution[number - variable_count - 1].entries, true};
-        return {number == variable_count ? &times(output) : &variables(slot * variable_count + number), false};
+        return {number == variable_count ? &times(snapshot) : &variables(slot * variable_count + number), false};
       }
       for (int k = 0; k < count; ++k)
         room[k] = grid.metric(number).centre(number == 0 ? first.x + k : grid.position(first, number));
@@ -108,8 +130,8 @@ struct SumPieces {
 };
 
 template <class Kernel>
-void launch_on_pieces(const Space& space, const Kernel& kernel) {
-  const auto all = static_cast<Index>(kernel.sums.size() / 2);
+void launch_on_pieces(const Space& space, const Kernel& kernel, Index snapshots) {
+  const auto all = static_cast<Index>(snapshots * kernel.sums.extent(1) * kernel.sums.extent(2));
   if constexpr (on_cpu) {
     Kokkos::parallel_for("mcmhd::integrate_pieces", RangePolicy(space, 0, all / kernel.integrands()), kernel);
   } else {
@@ -127,6 +149,12 @@ struct AddIntegrals {
   MCMHD_INLINE void operator()(Index item) const {
     const auto integrands = static_cast<Index>(sums.extent(1));
     const Index snapshot = item / integrands;
+    const Contribution contribution =
+        snapshots.contributions(snapshot / snapshots.outputs, snapshot % snapshots.outputs);
+    if (contribution != Contribution::state) {
+      integrals(item) = contribution == Contribution::zero ? 0 : undefined;
+      return;
+    }
     double sum = 0, most = -HUGE_VAL;
     for (std::size_t piece = 0; piece < sums.extent(2); ++piece) {
       sum += sums(snapshot, item % integrands, piece, 0);
@@ -134,36 +162,43 @@ struct AddIntegrals {
     }
     const BoxReduction reduction = reductions(item % integrands);
     // A maximum passes over NaN, which the sum keeps.
-    const double value = reduction == BoxReduction::integral || sum != sum ? volume * sum
-                         : reduction == BoxReduction::maximum              ? most
-                                                                           : 0 - most;
-    const bool failed =
-        snapshots.contributions(snapshot / snapshots.outputs, snapshot % snapshots.outputs) == Contribution::none;
-    integrals(item) = failed ? undefined : value;
+    integrals(item) = reduction == BoxReduction::integral || sum != sum ? volume * sum
+                      : reduction == BoxReduction::maximum              ? most
+                                                                        : 0 - most;
   }
 };
 
 }  // namespace
 
-std::vector<double> integrate(const Space& space, const Integrands& integrands, const Snapshots& snapshots, int slots,
-                              const std::vector<double>& variables, const std::vector<double>& times) {
-  const Grid& grid = snapshots.grid;
-  const Index taken = Index{slots} * snapshots.outputs, count = taken * static_cast<Index>(integrands.programs.size());
-  const int parts = integrands.read_faces ? 1 << grid.dim : 1;
-  const PieceTotals sums("mcmhd::partial_integrals", taken, integrands.programs.size(), pieces_of(grid));
-  const auto integrals = uninitialised<double*>("mcmhd::integrals", count);
-  const DeviceCode code(integrands.code);
-  const auto reductions = uploaded("mcmhd::reductions", integrands.reductions);
-  const auto programs = uploaded("mcmhd::programs", integrands.programs);
-  const auto parameters = uploaded("mcmhd::parameters", variables), at_times = uploaded("mcmhd::times", times);
+Integrals::Integrals(const Integrands& integrands, const Snapshots& snapshots)
+    : integrands_(integrands),
+      snapshots_(snapshots),
+      code_(integrands.code),
+      programs_(uploaded("mcmhd::programs", integrands.programs)),
+      reductions_(uploaded("mcmhd::reductions", integrands.reductions)),
+      variables_(uninitialised<double*>("mcmhd::parameters", snapshots.contributions.extent(0) * integrands.variables)),
+      times_(uninitialised<double*>("mcmhd::times", snapshots.contributions.size())),
+      integrals_(uninitialised<double*>("mcmhd::integrals", times_.size() * programs_.size())),
+      sums_(uninitialised<double*** [2]>("mcmhd::partial_integrals", times_.size(), programs_.size(),
+                                         pieces_of(snapshots.grid))) {}
+
+std::vector<double> Integrals::find(const Space& space, const std::vector<double>& variables,
+                                    const std::vector<double>& times) const {
+  const Grid& grid = snapshots_.grid;
+  const auto taken = static_cast<Index>(times.size()), count = taken * static_cast<Index>(programs_.size());
+  const int parts = integrands_.read_faces ? 1 << grid.dim : 1;
+  upload(variables_.data(), variables);
+  upload(times_.data(), times);
   with_mhd_equations(grid, [&](auto equations) {
-    launch_on_pieces(space, SumPieces<decltype(equations)>{snapshots, code, programs, parameters, at_times,
-                                                           integrands.variables, parts, sums});
+    launch_on_pieces(space,
+                     SumPieces<decltype(equations)>{snapshots_, code_, programs_, variables_, times_,
+                                                    integrands_.variables, parts, integrands_.read_derivatives, sums_},
+                     taken);
   });
   Kokkos::parallel_for("mcmhd::add_integrals", RangePolicy(space, 0, count),
-                       AddIntegrals{snapshots, sums, reductions, integrals, grid.cell_volume() / parts,
+                       AddIntegrals{snapshots_, sums_, reductions_, integrals_, grid.cell_volume() / parts,
                                     std::numeric_limits<double>::quiet_NaN()});
-  return downloaded(integrals.data(), count);
+  return downloaded(integrals_.data(), count);
 }
 
 }  // namespace mcmhd

@@ -16,7 +16,7 @@ struct Integrands {
   std::vector<Range> programs;
   std::vector<BoxReduction> reductions;
   int variables = 0;
-  bool read_faces = false;
+  bool read_derivatives = false, read_faces = false;
 };
 
 }  // namespace mcmhd

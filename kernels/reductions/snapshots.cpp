@@ -41,6 +41,14 @@ Snapshots::Snapshots(const Grid& mesh, Index slots, int output_count)
       contributions(uninitialised<Contribution**>("mcmhd::contributions", slots, output_count)),
       weights(uploaded("mcmhd::stencil_weights", mesh.order == 4 ? stencil_weights(mesh) : std::vector<double>())) {}
 
+Snapshots::Snapshots(const Batch& batch)
+    : grid(batch.grid),
+      outputs(1),
+      states(batch.state),
+      coefficients(batch.coefficients),
+      contributions(uninitialised<Contribution**>("mcmhd::contributions", batch.capacity(), 1)),
+      weights(batch.weights) {}
+
 void Snapshots::take(const Space& space, const Batch& batch, const DeviceArray<SolverProgress*>& progress, int output,
                      double time) const {
   Kokkos::parallel_for("mcmhd::take_snapshot", RangePolicy(space, 0, batch.size * grid.unknowns()),

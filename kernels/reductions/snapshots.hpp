@@ -11,6 +11,8 @@ enum class Contribution : int { none, state, zero };
 
 struct Snapshots {
   Snapshots(const Grid& mesh, Index slots, int output_count);
+  /// The batch's present states as one output, with no copy.
+  explicit Snapshots(const Batch& batch);
 
   /// Copies the states of those of the batch's samples that have not gone beyond the output's time, which counts the
   /// case's steps.

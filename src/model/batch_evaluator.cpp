@@ -174,9 +174,12 @@ std::vector<Archive> BatchEvaluator::save() const {
 Solved BatchEvaluator::finish() const {
   Solved solved{outcomes(), monitor_.invariants(batch().size), {}};
   describe_slots(snapshots_, problem_, *points_, endings_of(solved));
-  if (!problem_.observables.empty())
-    solved.observed =
-        integrate(space_, problem_.integrands, snapshots_, batch().size, points_->values, problem_.time.output_times());
+  if (!problem_.observables.empty()) {
+    const std::vector<double>& own = problem_.time.output_times();
+    std::vector<double> times;
+    for (int slot = 0; slot < batch().size; ++slot) times.insert(times.end(), own.begin(), own.end());
+    solved.observed = Integrals(problem_.integrands, snapshots_).find(space_, points_->values, times);
+  }
   decide_events(problem_, *points_, solved);
   if (job_.expanded) solved.sketches = sketch_states(space_, snapshots_, batch().size);
   return solved;

@@ -106,6 +106,9 @@ CompiledProblem::CompiledProblem(Problem problem)
     const Expression integrand = all.emplace_back(integrand_of(observable, *this));
     integrands.programs.push_back(assemble(integrand, integrands.code));
     integrands.reductions.push_back(observable.reduction);
+    integrands.read_derivatives =
+        integrands.read_derivatives ||
+        integrand.reads({first_component + grad_u.begin, first_component + components_of(grid).count()});
     integrands.read_faces =
         integrands.read_faces || integrand.reads({first_component + grad_u.begin, first_component + grad_u.end});
   }
