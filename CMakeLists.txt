@@ -55,6 +55,7 @@ add_library(mcmhd_device OBJECT
   src/model/batch_evaluator.cpp
   src/model/data_check.cpp
   src/model/model.cpp
+  src/model/trajectory_recorder.cpp
   src/statistics/accumulator.cpp
   src/statistics/batch_sums.cpp
   src/statistics/reducer.cpp

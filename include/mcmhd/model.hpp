@@ -15,6 +15,7 @@ struct Evaluation {
   std::vector<double> observables;  ///< [point, time, observable]. NaN for a point that failed
   std::vector<double> fields;       ///< If asked for: [point, time, field, (z,) y, x], the fields being rho, m and B
   std::vector<std::string> warnings;
+  std::vector<double> series{};  ///< [point, time, observable], at the times of `output.series`
 };
 
 /// A case as a function of its random variables. It keeps its device memory between calls, and makes no statistics.
@@ -30,6 +31,7 @@ class Model {
   /// The observables, sorted by name.
   std::vector<std::string> outputs() const;
   std::vector<double> times() const;
+  std::vector<double> series_times() const;
   /// Of `Evaluation::fields`.
   std::vector<std::string> field_names() const;
   /// Along x, y and z, as far as the mesh has them.

@@ -89,7 +89,7 @@ struct Level {
   double variance_of_mean = 0;  ///< What it adds to the squared sampling error
 };
 
-/// An entry of `[observables]`: an integral over the box, an extreme, a value at a point, or a probability.
+/// An entry of `[observables]`: an integral over the box, an extreme, a value at a point, or one made from others.
 struct Observable {
   static constexpr std::array<double, 7> quantile_levels{0.025, 0.05, 0.25, 0.5, 0.75, 0.95, 0.975};
 
@@ -171,7 +171,8 @@ enum class RunEnd : std::int8_t { complete, complete_already, stopped_on_request
 
 struct Result {
   std::vector<double> times;
-  std::vector<Component> components;  ///< Over the samples that did not fail; empty if all did
+  std::vector<Component>
+      components;  ///< Those of `output.fields`, over the samples that did not fail; empty if all did
 
   std::vector<std::string> variables;
   std::vector<double> draws;  ///< [sample, variable]
@@ -203,6 +204,9 @@ struct Result {
   std::string checkpoint;  ///< Of a run that has stopped
   Expansion expansion{};
   std::vector<Spectra> spectra{};  ///< With `output.spectra`
+  /// With `output.series`: its times, and the observables that vary in time at those.
+  std::vector<double> series_times{};
+  std::vector<Observable> series{};
 
   /// The repeats of a study count too.
   std::int64_t failed_solves() const { return summary.failed + statistical.failed + total.failed; }

@@ -101,7 +101,7 @@ void add_observables(Report& report, const Result& result) {
 
 void add_sampling(Report& report, const Result& result) {
   const Summary& s = result.summary;
-  const bool sampled = s.samples - s.failed > 1 && !result.components.empty() && !s.weighted;
+  const bool sampled = s.samples - s.failed > 1 && (!result.components.empty() || s.mean_size > 0) && !s.weighted;
   const bool known = sampled && !s.spread_unknown;
   if (sampled && !known) report.line("sampling error", "unknown: the samples show no spread");
   if (known) {

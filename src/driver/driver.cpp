@@ -59,6 +59,7 @@ class Driver {
     Result result = estimator_.result();
     summarise(result, watch.seconds());
     if (options_.mesh_error) add_mesh_error(result, estimator_.main().job(), [this] { at_pause(); });
+    keep_what_is_asked_for(result, estimator_.main().job().problem);
     log_.add(result.warnings);
     try {
       hand_over(result);
@@ -126,6 +127,7 @@ class Driver {
     seconds_to_save_ = since_checkpoint_.lap();
     if (!requested && !late) return;
     summarise(result, 0);
+    keep_what_is_asked_for(result, estimator_.main().job().problem);
     result.end = requested ? RunEnd::stopped_on_request : RunEnd::stopped_at_wall_time;
     if (files_ != nullptr) result.checkpoint = files_->checkpoint().string();
     throw Stopped{std::move(result)};

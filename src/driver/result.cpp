@@ -13,8 +13,8 @@ const Component& Result::component(const std::string& name) const {
   const auto found =
       std::find_if(components.begin(), components.end(), [&](const Component& c) { return c.name == name; });
   if (found == components.end()) {
-    throw InputError(
-        fmt::format("the result has no component '{}'{}", name, components.empty() ? ", as every sample failed" : ""));
+    throw InputError(fmt::format("the result has no component '{}'{}", name,
+                                 summary.failed == summary.samples ? ", as every sample failed" : ""));
   }
   return *found;
 }

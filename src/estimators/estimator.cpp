@@ -35,6 +35,15 @@ std::unique_ptr<Estimator> make_estimator(const Problem& problem, const Machine&
   return makers.at(static_cast<std::size_t>(problem.sampling.method))(problem, machine, observer);
 }
 
+void keep_what_is_asked_for(Result& result, const Problem& problem) {
+  const auto drop = [](auto& list, const auto& is_unwanted) {
+    list.erase(std::remove_if(list.begin(), list.end(), is_unwanted), list.end());
+  };
+  drop(result.series, [](const Observable& series) { return series.mean.empty(); });
+  if (const auto& names = problem.output.fields)
+    drop(result.components, [&](const Component& c) { return std::count(names->begin(), names->end(), c.name) == 0; });
+}
+
 void warn_of_solves(std::vector<std::string>& warnings, const Problem& problem, const Summary& all) {
   if (all.first_order_steps > 0 && problem.fallback_warning) warnings.push_back(*problem.fallback_warning);
   // Backward Euler takes over, whose error is then much of the whole.

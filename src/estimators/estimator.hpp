@@ -69,6 +69,9 @@ std::unique_ptr<Estimator> make_estimator_for(Job job, const Machine& machine, O
 /// Of an ensemble with one mesh, and what its samples show.
 std::pair<Result, Evidence> assess(const Ensemble& ensemble);
 
+/// Drops the components that `output.fields` leaves out, and the series of what does not vary in time.
+void keep_what_is_asked_for(Result& result, const Problem& problem);
+
 /// Warns of steps that were too long, were split or fell back to first order, and of failed samples.
 void warn_of_solves(std::vector<std::string>& warnings, const Problem& problem, const Summary& all);
 

@@ -38,7 +38,7 @@ Problem with_smooth_twins(Problem problem) {
   std::vector<ObservableFormula> both;
   for (ObservableFormula observable : problem.observables) {
     // A few samples say nothing of a probability's error.
-    if (observable.is_probability) observable.formula.expression = Expression(std::nan(""));
+    if (observable.is_probability()) observable.formula.expression = Expression(std::nan(""));
     both.push_back(observable);
     observable.cells_about = fine_interpolation;
     both.push_back(observable);

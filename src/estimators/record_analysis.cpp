@@ -75,8 +75,12 @@ std::optional<std::string> describe_undefined(const Problem& problem, const std:
   }
   if (count == 0) return std::nullopt;
   const Formula& formula = problem.observables[observable].formula;
-  return fmt::format("{}: {} is not finite in {} of {} samples, so it has no mean; it is {}", formula.place,
-                     formula.key, count, all, example);
+  const Derivation derivation = problem.observables[observable].derivation;
+  return fmt::format("{}: {} is not finite in {} of {} samples, so it has no mean; it is {}{}", formula.place,
+                     formula.key, count, all, example,
+                     derivation == Derivation::first_time    ? ". A first time is infinite if its condition never holds"
+                     : derivation == Derivation::growth_rate ? ". A quantity that passes zero has no growth rate"
+                                                             : "");
 }
 
 }  // namespace
@@ -150,7 +154,7 @@ RecordAnalysis::RecordAnalysis(const Job& job, const std::vector<LevelRecords>& 
     counted_.push_back(static_cast<Index>(counted.chosen[level].size()));
   }
   look_at_projections(levels);
-  for (const ObservableFormula& given : job.problem.observables) add_observable(counted, given);
+  for (std::size_t k = 0; k < job.problem.observables.size(); ++k) add_observable(counted, k);
   if (levels.size() > 1 && job.problem.stopping && is_sampled()) find_stopped(counted);
 }
 
@@ -170,30 +174,49 @@ void RecordAnalysis::look_at_projections(const std::vector<LevelRecords>& levels
   }
 }
 
-void RecordAnalysis::add_observable(const Counted& counted, const ObservableFormula& given) {
+bool RecordAnalysis::may_hide_events(const ObservableFormula& given) const {
+  return job_.design.is_drawn() && observable_may_hide_events(job_.problem, given, fields_may_hide_events_);
+}
+
+void RecordAnalysis::add_observable(const Counted& counted, std::size_t number) {
   const Problem& problem = job_.problem;
-  const Formula& formula = given.formula;
-  const std::size_t number = observables_.size(), outputs = problem.time.outputs.size();
-  const bool one_mesh = counted.levels.size() == 1;
-  Observable& observable = observables_.emplace_back();
-  observable.is_probability = given.is_probability;
+  const ObservableFormula& given = problem.observables[number];
+  const auto [observable, last] = statistics_of(counted, number, &Result::observables, problem.time.outputs.size());
+  observables_.push_back(observable);
+  if (!problem.series_times.empty())
+    series_.push_back(
+        statistics_of(counted, number, &Result::series, given.varies_in_time ? problem.series_times.size() : 0).first);
+  if (!given.is_probability() && last.heavy_tail) heavy_tails_.push_back(given.formula.key);
+  if (!given.is_probability() && last.variance_of_mean == 0 && may_hide_events(given))
+    constants_.push_back(given.formula.key);
   const auto undefined = describe_undefined(problem, counted.levels, counted.chosen, number);
   if (undefined) undefined_.push_back(*undefined);
-  const bool may_hide =
-      job_.design.is_drawn() && observable_may_hide_events(problem, formula.expression, fields_may_hide_events_);
-  const Jumps jumps = given.is_probability                                                 ? Jumps::of_one
-                      : observable_may_jump(problem, formula.expression, fields_may_jump_) ? Jumps::possible
-                                                                                           : Jumps::none;
-  for (std::size_t output = 0; output < outputs; ++output) {
+  if (is_sampled() && !undefined && !std::all_of(observable.variance.begin(), observable.variance.end(), is_finite))
+    overflows_.push_back("the variance of " + given.formula.key);
+}
+
+std::pair<Observable, ScalarEstimate> RecordAnalysis::statistics_of(const Counted& counted, std::size_t number,
+                                                                    std::vector<Observable> Result::*list,
+                                                                    std::size_t times) const {
+  const Problem& problem = job_.problem;
+  const ObservableFormula& given = problem.observables[number];
+  const bool one_mesh = counted.levels.size() == 1, may_hide = may_hide_events(given);
+  const Jumps jumps = given.is_probability()                                  ? Jumps::of_one
+                      : observable_may_jump(problem, given, fields_may_jump_) ? Jumps::possible
+                                                                              : Jumps::none;
+  Observable observable;
+  observable.is_probability = given.is_probability();
+  ScalarEstimate estimate;
+  for (std::size_t time = 0; time < times; ++time) {
     const std::vector<LevelValues> values = counted.gather(
-        [&](const Records& r, std::size_t k) { return r.result.observables[number].values[k * outputs + output]; });
-    const ScalarEstimate estimate = counted.estimate(values, jumps);
+        [&](const Records& r, std::size_t k) { return (r.result.*list)[number].values[k * times + time]; });
+    estimate = counted.estimate(values, jumps);
     // A target stops a run when its variance happens to look small, which skewed samples do when their mean is off.
     const double factor =
         confidence_factor(estimate.degrees_of_freedom) + (job_.to_target ? estimate.skew_allowance : 0);
     const double error = std::sqrt(estimate.variance_of_mean);
     const double reach = error == 0 && (may_hide || estimate.varies) ? std::nan("") : factor * error;
-    const Fraction interval = given.is_probability && !job_.design.is_quadrature_rule() && !job_.single
+    const Fraction interval = given.is_probability() && !job_.design.is_quadrature_rule() && !job_.single
                                   ? counted.probability(values)
                                   : Fraction{estimate.mean, estimate.mean - reach, estimate.mean + reach};
     observable.mean.push_back(interval.value);
@@ -206,12 +229,8 @@ void RecordAnalysis::add_observable(const Counted& counted, const ObservableForm
       observable.skewness.push_back(estimate.skewness);
       observable.kurtosis.push_back(estimate.kurtosis);
     }
-    if (output + 1 < outputs || given.is_probability) continue;
-    if (estimate.heavy_tail) heavy_tails_.push_back(formula.key);
-    if (error == 0 && may_hide) constants_.push_back(formula.key);
   }
-  if (is_sampled() && !undefined && !std::all_of(observable.variance.begin(), observable.variance.end(), is_finite))
-    overflows_.push_back("the variance of " + formula.key);
+  return {observable, estimate};
 }
 
 void RecordAnalysis::find_stopped(const Counted& counted) {
@@ -232,12 +251,16 @@ Evidence RecordAnalysis::evidence(double error) const {
 }
 
 void RecordAnalysis::complete(Result& result) const {
-  for (std::size_t k = 0; k < observables_.size(); ++k) {
-    Observable observable = observables_[k];
-    observable.name = std::move(result.observables[k].name);
-    observable.values = std::move(result.observables[k].values);
-    result.observables[k] = std::move(observable);
-  }
+  const auto hand_over = [](const std::vector<Observable>& statistics, std::vector<Observable>& to) {
+    for (std::size_t k = 0; k < statistics.size(); ++k) {
+      Observable observable = statistics[k];
+      observable.name = std::move(to[k].name);
+      observable.values = std::move(to[k].values);
+      to[k] = std::move(observable);
+    }
+  };
+  hand_over(observables_, result.observables);
+  hand_over(series_, result.series);
   if (counted_.size() > 1) result.stopped = stopped_;
   widen_errors(result);
   if (job_.to_target) result.summary.confidence_factor += skew_allowance_;

@@ -5,6 +5,7 @@
 
 #include "src/estimators/stopping_rule.hpp"
 #include "src/statistics/sample_table.hpp"
+#include "src/statistics/scalar_estimate.hpp"
 
 namespace mcmhd {
 
@@ -42,7 +43,11 @@ class RecordAnalysis {
   class Counted;
 
   void look_at_projections(const std::vector<LevelRecords>& levels);
-  void add_observable(const Counted& counted, const ObservableFormula& given);
+  void add_observable(const Counted& counted, std::size_t number);
+  /// Of the observable's values in that list of the records, which has so many times. The estimate is the last time's.
+  std::pair<Observable, ScalarEstimate> statistics_of(const Counted& counted, std::size_t number,
+                                                      std::vector<Observable> Result::*list, std::size_t times) const;
+  bool may_hide_events(const ObservableFormula& given) const;
   void find_stopped(const Counted& counted);
   bool is_sampled() const { return *std::min_element(counted_.begin(), counted_.end()) > 0; }
   void widen_errors(Result& result) const;
@@ -50,8 +55,8 @@ class RecordAnalysis {
 
   const Job& job_;
   bool fields_may_jump_, fields_may_hide_events_;
-  std::vector<Index> solved_, counted_;  // By level
-  std::vector<Observable> observables_;  // Without their values
+  std::vector<Index> solved_, counted_;           // By level
+  std::vector<Observable> observables_, series_;  // Without their values
   std::vector<std::string> heavy_tails_, constants_, undefined_, overflows_;
   std::vector<Fraction> stopped_;  // Of a multilevel run
   std::vector<ByBlock> unseen_steps_;

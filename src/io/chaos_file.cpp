@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "src/io/observables_file.hpp"
 #include "src/random/chaos_inputs.hpp"
 
 namespace mcmhd {
@@ -93,14 +94,17 @@ void write_expansion(ScaledDatasets& out, const Problem& problem, const Result& 
         },
         {"time"}, expansion, expansion.overall.at(k));
   }
-  for (const Observable& o : result.observables) {
-    if (o.coefficients.empty()) continue;
-    const std::string group = "chaos/observables/" + o.name;
-    out.write(group + "/coefficients", {write_terms(out, group, o.degrees, expansion), "time"}, o.coefficients);
-    out.write("observables/" + o.name + "/validation_error", {"time"}, o.validation_error);
-    write_indices(
-        out, [&](const std::string& name) { return "observables/" + o.name + "/sensitivity/" + name; }, {"time"},
-        expansion, o.sensitivity);
+  for (const ObservableGroup& group : observable_groups) {
+    for (const Observable& o : result.*group.list) {
+      if (o.coefficients.empty()) continue;
+      const std::string path = group.name + ("/" + o.name);
+      out.write("chaos/" + path + "/coefficients",
+                {write_terms(out, "chaos/" + path, o.degrees, expansion), group.time}, o.coefficients);
+      out.write(path + "/validation_error", {group.time}, o.validation_error);
+      write_indices(
+          out, [&](const std::string& name) { return fmt::format("{}/sensitivity/{}", path, name); }, {group.time},
+          expansion, o.sensitivity);
+    }
   }
 }
 

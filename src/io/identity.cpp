@@ -70,6 +70,8 @@ Identity::Identity(const std::string& command, const Problem& problem) {
   if (command != "solve") add("sampling.seed", problem.sampling.seed);
   add("output.samples", problem.output.samples);
   add("output.history", problem.output.history.value_or(command.rfind("solve", 0) == 0));
+  if (problem.output.fields) add("output.fields", listed(*problem.output.fields));
+  if (!problem.series_times.empty()) add("output.series", fmt::format("({})", listed(problem.series_times)));
   if (command != "study") add("output.deviation", problem.output.deviation);
   if (problem.output.higher_moments) add("output.moments", 4);
   if (problem.output.spectra) add("output.spectra", true);
@@ -188,8 +190,9 @@ void Identity::add_formulas(const Problem& problem) {
                                          parameters.begin() + static_cast<Index>(problem.variables.size()) + 1);
   for (const ObservableFormula& observable : problem.observables) of_conditions.push_back(observable.name);
   for (const ObservableFormula& observable : problem.observables) {
-    if (observable.is_probability) {
-      add(observable.formula.key + ".probability", spelled(observable.formula.expression, of_conditions));
+    if (observable.derivation != Derivation::none) {
+      add(observable.formula.key + "." + observable.kind(), spelled(observable.formula.expression, of_conditions));
+      if (observable.is_summary_over_time()) add(observable.formula.key + ".between", listed(observable.between));
       continue;
     }
     add_all(observable.formula.key, {observable.formula});

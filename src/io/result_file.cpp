@@ -13,6 +13,7 @@
 #include "mcmhd/version.hpp"
 #include "src/io/chaos_file.hpp"
 #include "src/io/error_tables.hpp"
+#include "src/io/observables_file.hpp"
 #include "src/problem/components.hpp"
 #include "src/util/decode.hpp"
 
@@ -72,7 +73,7 @@ ResultFile::ResultFile(const std::filesystem::path& path, bool replace, const Jo
     write_statistics(result);
     write_sample_records(result);
     write_draws(result);
-    write_observables(result);
+    write_observables(out_, job.problem, result);
     write_expansion(out_, job.problem, result);
     write_spectra(result);
     write_levels(out_, result);
@@ -216,28 +217,6 @@ void ResultFile::write_draws(const Result& result) {
     if (is_vector) out_.add_scale(index, "index/" + index, indices);
     out_.write("samples/draws/" + name,
                is_vector ? ScaledDatasets::Dimensions{"sample", index} : ScaledDatasets::Dimensions{"sample"}, draws);
-  }
-}
-
-void ResultFile::write_observables(const Result& result) {
-  const std::vector<double> levels(Observable::quantile_levels.begin(), Observable::quantile_levels.end());
-  for (std::size_t k = 0; k < result.observables.size(); ++k) {
-    const Observable& observable = result.observables[k];
-    const std::string group = "observables/" + observable.name;
-    out_.write("samples/" + group, {"sample", "time"}, observable.values);
-    out_.write(group + "/mean", {"time"}, observable.mean);
-    out_.write(group + "/variance", {"time"}, observable.variance);
-    out_.write(group + "/standard_error", {"time"}, observable.standard_error);
-    out_.write(group + "/lower", {"time"}, observable.lower);
-    out_.write(group + "/upper", {"time"}, observable.upper);
-    out_.write_if_any(group + "/skewness", {"time"}, observable.skewness);
-    out_.write_if_any(group + "/kurtosis", {"time"}, observable.kurtosis);
-    h5::set_attribute(h5::open_object(file_, group), "kind", job_.problem.observables[k].kind());
-    if (result.summary.mesh_error_samples > 0)
-      h5::set_attribute(h5::open_object(file_, group), "discretisation_error", observable.discretisation_error);
-    if (observable.quantiles.empty()) continue;
-    out_.add_scale("probability", "probability", levels);
-    out_.write(group + "/quantiles", {"time", "probability"}, observable.quantiles);
   }
 }
 

@@ -43,7 +43,6 @@ class ResultFile {
   void write_scales(const std::vector<Index>& samples);
   void write_spectra(const Result& result);
   void write_draws(const Result& result);
-  void write_observables(const Result& result);
   void create_streamed_datasets();
   void write_statistics(const Result& result);
   void write_sample_records(const Result& result);

@@ -239,7 +239,10 @@ Archive RunFiles::state_for_extension(const Result& result) const {
   if (wanted == false || (setup_.command != "run" && !result.summary.ended_early)) return {};
   const Estimator& estimator = *setup_.estimator;
   constexpr Index few_samples = 16, small_statistics = 10'000;
-  if (wanted == true || options_.keep_store || job().entries() <= small_statistics) return estimator.save(true);
+  if (wanted == true || options_.keep_store) return estimator.save(true);
+  // Whoever leaves fields out wants a small file.
+  if (job().problem.output.fields) return estimator.save_without_sums().value_or(Archive());
+  if (job().entries() <= small_statistics) return estimator.save(true);
   // The exact sums take as much room as the statistics. They save no work if a second pass must solve the samples again
   // anyway, and little if those are few.
   const bool solves_again = job().memory.sample_bytes > 0 && job().memory.capacity >= result.summary.samples;
@@ -258,6 +261,7 @@ void RunFiles::write_output(const Result& result, const std::function<void(const
   if (complete) stream([&](const BatchResult& batch) { file.write_samples(batch); });
   file.commit();
   may_replace_ = true;
+  if (!job().problem.output.has_fields()) return;
   const auto trouble = write_xdmf(options_.output, job().problem.grid, result);
   if (trouble && complete) log_.add({*trouble});
 }
@@ -268,6 +272,7 @@ Result RunFiles::write_checkpoint(Scheduler& scheduler) {
   Archive state = setup_.estimator->save(false);
   state.nest("scheduler", std::move(schedule));
   Result result = setup_.estimator->result();
+  keep_what_is_asked_for(result, job().problem);
   ResultFile file(checkpoint_, true, job(), result, false, log_.all);
   file.add([&](hid_t handle) { write_state(handle, setup_.command, state, log_.of_samples); });
   file.commit(seal);

@@ -10,6 +10,7 @@
 #include "kernels/reductions/sketches.hpp"
 #include "kernels/reductions/survey.hpp"
 #include "kernels/stepper/without_field.hpp"
+#include "src/model/derived_observables.hpp"
 #include "src/model/solver_settings.hpp"
 #include "src/util/stopwatch.hpp"
 
@@ -66,7 +67,8 @@ BatchEvaluator::BatchEvaluator(const Job& job, int mesh, int capacity)
                    : make_stepper_without_field(batch(), problem_.scheme(), settings_)),
       monitor_(batch(), problem_.scheme(), stepper_->progress(), job.history ? problem_.time.steps + Index{1} : 0,
                problem_.time.adaptive ? problem_.time.outputs.back() : std::ceil(problem_.time.outputs.back())),
-      snapshots_(problem_.grid, capacity, static_cast<int>(problem_.time.outputs.size())) {
+      snapshots_(problem_.grid, capacity, static_cast<int>(problem_.time.outputs.size())),
+      recorder_(problem_, batch()) {
   // A checkpoint holds the outputs that are still to come too.
   fill(space_, snapshots_.slot(0), capacity * snapshots_.slot_length(), 0);
   if (problem_.forcing) forcing_.emplace(space_, problem_.grid, problem_.forcing_plan, capacity);
@@ -86,6 +88,8 @@ void BatchEvaluator::start(const Points& points, const std::vector<Archive>& sav
   monitor_.restart(space_, points.size());
   monitor_.look(space_, points.size(), 0);
   if (forcing_ && !settings_.host_work.sets_forcing) set_forcing(*forcing_, outcomes());
+  recorder_.restart(points.size());
+  recorder_.look(space_, 0, outcomes(), points.values);
   take_outputs_if_due();
   space_.fence();
   if (saved.empty()) return;
@@ -99,6 +103,7 @@ void BatchEvaluator::start(const Points& points, const std::vector<Archive>& sav
     if (time == 0) continue;
     stepper_->restore(slot, record);
     monitor_.restore(space_, slot, record);
+    recorder_.restore(slot, time, record);
     upload(snapshots_.slot(slot), record.at("outputs", snapshots_.slot_length()));
     if (recent_) upload(recent_->slot(slot), record.at("recent_states", recent_->slot_length()));
   }
@@ -118,8 +123,10 @@ void BatchEvaluator::set_forcing(const Projection& forcing, const std::vector<So
   set_sources(space_, forcing, batch());
 }
 
-void BatchEvaluator::advance_with_host_work() {
+void BatchEvaluator::advance_to(double time) {
+  time_ = time;
   const HostWork& work = settings_.host_work;
+  if (!work.any()) return stepper_->advance_to(space_, time_);
   std::vector<SolverProgress> progress = work.sets_forcing ? outcomes() : std::vector<SolverProgress>();
   const auto any_sample = [&](const auto& test) { return std::any_of(progress.begin(), progress.end(), test); };
   do {
@@ -149,8 +156,11 @@ void BatchEvaluator::advance(double seconds) {
   if (is_done()) return;
   const Stopwatch watch;
   const double from = time_, stop = stops_.upper_bound(time_)->first;
-  time_ = smaller(std::floor(time_ + stride_), stop);
-  settings_.host_work.any() ? advance_with_host_work() : stepper_->advance_to(space_, time_);
+  for (const double pause = smaller(std::floor(time_ + stride_), stop); time_ < pause;) {
+    const double look = recorder_.next_time(time_);
+    advance_to(smaller(look, pause));
+    if (time_ == look) recorder_.look(space_, time_, outcomes(), points_->values);
+  }
   if (time_ == stop) monitor_.look(space_, batch().size, time_);
   take_outputs_if_due();
   space_.fence();
@@ -166,21 +176,33 @@ std::vector<Archive> BatchEvaluator::save() const {
     record.entries["outputs"] = downloaded(snapshots_.slot(slot), snapshots_.slot_length());
     if (recent_) record.entries["recent_states"] = downloaded(recent_->slot(slot), recent_->slot_length());
     monitor_.save(slot, record);
+    recorder_.save(slot, record);
     stepper_->save(slot, record);
   }
   return records;
 }
 
+std::vector<double> BatchEvaluator::observables(const std::vector<SolverProgress>& outcomes) const {
+  const std::vector<double>& outputs = problem_.time.output_times();
+  std::vector<double> times;
+  for (int slot = 0; slot < batch().size; ++slot) times.insert(times.end(), outputs.begin(), outputs.end());
+  const std::vector<double> of_box = Integrals(problem_.integrands, snapshots_).find(space_, points_->values, times);
+  const std::size_t at_outputs = outputs.size() * problem_.observables.size(),
+                    at_all_times = problem_.observed_times().size() * problem_.observables.size();
+  std::vector<double> observed(batch().size * at_all_times, std::numeric_limits<double>::quiet_NaN());
+  for (int slot = 0; slot < batch().size; ++slot) {
+    if (outcomes[slot].failure != Failure::none) continue;
+    std::copy_n(&of_box[slot * at_outputs], at_outputs, &observed[slot * at_all_times]);
+    complete_observables(problem_, points_->values.data() + slot * problem_.variables.size(),
+                         recorder_.trajectory(slot, outcomes[slot]), &observed[slot * at_all_times]);
+  }
+  return observed;
+}
+
 Solved BatchEvaluator::finish() const {
   Solved solved{outcomes(), monitor_.invariants(batch().size), {}};
   describe_slots(snapshots_, problem_, *points_, endings_of(solved));
-  if (!problem_.observables.empty()) {
-    const std::vector<double>& own = problem_.time.output_times();
-    std::vector<double> times;
-    for (int slot = 0; slot < batch().size; ++slot) times.insert(times.end(), own.begin(), own.end());
-    solved.observed = Integrals(problem_.integrands, snapshots_).find(space_, points_->values, times);
-  }
-  decide_events(problem_, *points_, solved);
+  if (!problem_.observables.empty()) solved.observed = observables(solved.outcomes);
   if (job_.expanded) solved.sketches = sketch_states(space_, snapshots_, batch().size);
   return solved;
 }

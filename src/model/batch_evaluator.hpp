@@ -8,6 +8,7 @@
 #include "kernels/reductions/snapshots.hpp"
 #include "kernels/stepper/stepper.hpp"
 #include "src/model/job.hpp"
+#include "src/model/trajectory_recorder.hpp"
 
 namespace mcmhd {
 
@@ -63,12 +64,14 @@ class BatchEvaluator {
 
  private:
   const Batch& batch() const { return initial_.batch; }
-  /// Brings the samples to time_, and does the work that they wait for on the way.
-  void advance_with_host_work();
+  /// Brings the samples to that time, and does the work that they wait for on the way.
+  void advance_to(double time);
   void take_outputs_if_due();
   /// At the time of each sample's next stage.
   void set_forcing(const Projection& forcing, const std::vector<SolverProgress>& progress);
   std::vector<SolverProgress> outcomes() const;
+  /// As Solved has them.
+  std::vector<double> observables(const std::vector<SolverProgress>& outcomes) const;
 
   Space space_;
   const Job& job_;
@@ -81,6 +84,7 @@ class BatchEvaluator {
   std::unique_ptr<Stepper> stepper_;
   Monitor monitor_;
   Snapshots snapshots_;
+  TrajectoryRecorder recorder_;
   std::optional<RecentStates> recent_;  // If an output lies between two steps
   std::optional<Points> points_;
   double time_ = 0;  // In the case's steps. Every sample has reached it, and some may be ahead

@@ -38,7 +38,7 @@ Expression weighted_to_point(Expression value, const Point& point, const Grid& g
 }
 
 Expression integrand_of(const ObservableFormula& observable, const Problem& problem) {
-  if (observable.is_probability) return {};
+  if (observable.derivation != Derivation::none) return {};
   const Grid& grid = problem.grid;
   const Expression& given = observable.formula.expression;
   const Expression value = problem.revision.fits_arrays_to_mesh() ? with_fine_arrays_averaged(given, problem) : given;

@@ -49,25 +49,6 @@ Index samples_asked_for(const Problem& problem) {
   return *problem.sampling.samples;
 }
 
-void decide_events(const Problem& problem, const Points& points, Solved& solved) {
-  const std::size_t variables = problem.variables.size(), observables = problem.observables.size(),
-                    outputs = problem.time.outputs.size();
-  std::vector<std::size_t> events;
-  for (std::size_t k = 0; k < observables; ++k) {
-    if (problem.observables[k].is_probability) events.push_back(k);
-  }
-  for (std::size_t at = 0; at < solved.outcomes.size() * outputs && !events.empty(); ++at) {
-    if (solved.outcomes[at / outputs].failure != Failure::none) continue;
-    const double* drawn = points.values.data() + at / outputs * variables;
-    double* observed = &solved.observed[at * observables];
-    std::vector<double> parameters(drawn, drawn + variables);
-    parameters.push_back(problem.time.output_times()[at % outputs]);
-    parameters.insert(parameters.end(), observed, observed + observables);
-    for (const std::size_t k : events)
-      observed[k] = apply(Op::not_equal, problem.observables[k].formula.expression.evaluate(parameters), 0);
-  }
-}
-
 std::string describe_failure(const Problem& problem, const Design& design, Index sample,
                              const SolverProgress& outcome) {
   const std::string failed =

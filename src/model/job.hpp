@@ -90,7 +90,7 @@ struct Ending {
 struct Solved {
   std::vector<SolverProgress> outcomes;
   std::vector<Invariants> invariants;
-  std::vector<double> observed;    ///< [sample][output][observable]
+  std::vector<double> observed;    ///< [sample][time][observable], at the problem's observed_times()
   std::vector<double> sketches{};  ///< Of an expanded job: [sample][Sketch::length]
 
   template <class Visit>
@@ -98,9 +98,6 @@ struct Solved {
     visit(outcomes, invariants, observed, sketches);
   }
 };
-
-/// Gives the probabilities among the observables their values, from the others'.
-void decide_events(const Problem& problem, const Points& points, Solved& solved);
 
 /// "sample 3 (Y1 = 0.1) failed in step ..."
 std::string describe_failure(const Problem& problem, const Design& design, Index sample, const SolverProgress& outcome);

@@ -11,6 +11,7 @@
 #include "mcmhd/error.hpp"
 #include "mcmhd/text.hpp"
 #include "src/model/job.hpp"
+#include "src/model/trajectory.hpp"
 #include "src/problem/components.hpp"
 #include "src/util/host_memory.hpp"
 
@@ -56,6 +57,7 @@ struct Sizes {
   Sizes(const Job& job, double samples, Hardware hardware) {
     constexpr double real = sizeof(double);
     const double history = real * static_cast<double>(job.history_length());
+    double trajectory = 0, unwanted = 0;  // The second are the statistics that `output.fields` leaves out of the file
     for (int mesh = 0; mesh < job.meshes(); ++mesh) {
       const CompiledProblem& problem = job.mesh(mesh);
       const Grid& grid = problem.grid;
@@ -87,15 +89,19 @@ struct Sizes {
         sums += real * static_cast<double>(code->arrays.size());
       // A run to a target may end far below its cap.
       const double record = 12 + static_cast<double>(problem.variables.size()) +
-                            2 * outputs * static_cast<double>(problem.observables.size()) +
+                            2 * static_cast<double>(problem.observed_times().size() * problem.observables.size()) +
                             (job.expanded ? Sketch::length(static_cast<int>(outputs)) : 0);
-      results +=
-          (4 + first_pass + later.in_result) * outputs * components + (job.to_target ? 0 : samples) * real * record;
+      const double statistics = (4 + first_pass + later.in_result) * outputs * components;
+      if (const auto& fields = problem.output.fields)
+        unwanted += statistics * (1 - static_cast<double>(fields->size()) / components_of(grid).count());
+      results += statistics + (job.to_target ? 0 : samples) * real * record;
       host_per_slot += 2 * ((problem.output.samples ? outputs * state : 0) + history);
+      trajectory += real * most_trajectory_times(problem) * static_cast<double>(1 + problem.observables.size());
     }
     if (const Index outputs = job.stored_outputs_length(); outputs > 0 || job.history)
       stored = real * static_cast<double>(outputs + 12) + history;
-    file = results + (job.to_target ? 0 : samples) * host_per_slot / 2;
+    file = results - unwanted + (job.to_target ? 0 : samples) * host_per_slot / 2;
+    host_per_slot += trajectory;
   }
 };
 

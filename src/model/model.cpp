@@ -47,7 +47,13 @@ Evaluation solve_in_batches(BatchEvaluator& evaluator, const Job& job, const Des
       if (evaluation.status.back() == Status::failed)
         evaluation.warnings.push_back(describe_failure(problem, design, samples[k], solved.outcomes[k]));
     }
-    evaluation.observables.insert(evaluation.observables.end(), solved.observed.begin(), solved.observed.end());
+    const auto at_outputs = static_cast<Index>(problem.time.outputs.size() * problem.observables.size());
+    for (auto first = solved.observed.begin(); first != solved.observed.end();) {
+      const auto end = first + static_cast<Index>(solved.observed.size() / samples.size());
+      evaluation.observables.insert(evaluation.observables.end(), first, first + at_outputs);
+      evaluation.series.insert(evaluation.series.end(), first + at_outputs, end);
+      first = end;
+    }
     if (!with_fields) continue;
     const std::vector<double> fields = kept_fields(problem, evaluator.snapshots(), endings_of(solved));
     evaluation.fields.insert(evaluation.fields.end(), fields.begin(), fields.end());
@@ -124,6 +130,8 @@ std::vector<std::string> Model::outputs() const {
 }
 
 std::vector<double> Model::times() const { return state_->job.problem.time.output_times(); }
+
+std::vector<double> Model::series_times() const { return state_->job.problem.series_times; }
 
 std::vector<std::string> Model::field_names() const { return state_field_names(state_->job.problem.grid); }
 

@@ -39,7 +39,7 @@ std::vector<double> AdmissibleDraws::formulas_at(std::vector<double> values, con
   values.insert(values.end(), found.begin(), found.end());
   const auto add = [&](const Formula& formula) { found.push_back(formula.expression.evaluate(values, point)); };
   for (const ObservableFormula& observable : problem_.observables) {
-    if (!observable.is_probability) add(observable.formula);
+    if (observable.derivation == Derivation::none) add(observable.formula);
   }
   if (const std::optional<Forcing>& forcing = problem_.forcing) {
     add(forcing->rho);

@@ -2,6 +2,7 @@
 
 #include "kernels/scheme/terms.hpp"
 #include "src/problem/components.hpp"
+#include "src/problem/observables.hpp"
 #include "src/problem/readers.hpp"
 
 namespace mcmhd {
@@ -41,10 +42,6 @@ Expression value_of_field(const RandomField& field, const std::vector<Expression
     terms.push_back({Op::multiply, {size, {mode.is_sine ? Op::sin : Op::cos, {sum_of(phase)}}}});
   }
   return sum_of(terms);
-}
-
-bool has_comparison(const Expression& e) {
-  return is_comparison(e.op()) || std::any_of(e.operands().begin(), e.operands().end(), has_comparison);
 }
 
 /// Reads the tables that hold expressions, and notes which random variables they use.
@@ -152,28 +149,8 @@ class FormulaReader {
     return result;
   }
 
-  std::vector<ObservableFormula> observables(const Entry& table, const Entry& definitions,
-                                             std::vector<std::string>& warnings) {
-    std::vector<ObservableFormula> result;
-    std::optional<Vocabulary> of_conditions;
-    for (const std::string& name : table.keys()) {
-      if (!is_identifier(name)) table[name].refuse("needs a name of letters, digits and '_' that starts with a letter");
-      std::set<std::string> used;
-      if (table[name]["probability"].present()) {
-        if (!of_conditions) of_conditions = with_observables(coefficients_, table);
-        result.push_back(probability(name, table, *of_conditions));
-        continue;
-      }
-      result.push_back(observable(name, table[name], used));
-      for (const std::string& word : used) {
-        used_.insert(word);
-        if (solution_.names.count(word) == 0 || !definitions[word].present()) continue;
-        warnings.push_back(table[name].message(fmt::format(
-            "reads '{0}' as the component of the solution, not as define.{0}; give that definition another name",
-            word)));
-      }
-    }
-    return result;
+  void observables(const Entry& root, Problem& problem) {
+    read_observables(root, {solution_, coefficients_}, used_, problem);
   }
 
   /// Those that the formulas so far use. The others are only checked.
@@ -195,51 +172,6 @@ class FormulaReader {
   bool uses(const std::string& name) const { return used_.count(name) != 0; }
 
  private:
-  ObservableFormula observable(const std::string& name, const Entry& entry, std::set<std::string>& used) const {
-    if (!entry.is_table()) return {{name, entry.formula(solution_, &used)}, BoxReduction::integral, {}};
-    const std::vector<std::string> keys = entry.table({"max", "min", "at", "value", "probability"}).keys();
-    if (keys == std::vector<std::string>{"max"} || keys == std::vector<std::string>{"min"})
-      return {{name, entry[keys[0]].formula(solution_, &used)},
-              keys[0] == "max" ? BoxReduction::maximum : BoxReduction::minimum,
-              {}};
-    if (keys != std::vector<std::string>{"at", "value"})
-      entry.refuse("must have just max, or just min, or at and value, or just probability");
-    Point at{};
-    const std::vector<Entry> coordinates = entry["at"].list(grid_.dim, "one for each axis");
-    for (int axis = 0; axis < grid_.dim; ++axis) {
-      at.at(axis) = coordinates[axis].real();
-      if (std::abs((at.at(axis) - grid_.metric(axis).lower()) / grid_.metric(axis).extent() - 0.5) > 0.5 + 1e-8)
-        coordinates[axis].refuse(fmt::format("is {}, which lies outside the box", at.at(axis)));
-    }
-    return {{name, entry["value"].formula(solution_, &used)}, BoxReduction::integral, at};
-  }
-
-  ObservableFormula probability(const std::string& name, const Entry& table, const Vocabulary& vocabulary) {
-    const Entry condition = table[name].table({"probability"})["probability"];
-    Formula formula = condition.formula(vocabulary, &used_);
-    if (formula.expression.op() != Op::constant && !has_comparison(formula.expression))
-      condition.refuse("must be a condition, such as \"kinetic > 0.1\"");
-    formula.key = table[name].key();
-    return {{name, formula}, BoxReduction::integral, {}, {}, true};
-  }
-
-  Vocabulary with_observables(Vocabulary vocabulary, const Entry& table) const {
-    vocabulary.names["t"] = Expression::parameter(time_);
-    for (auto& [name, reason] : vocabulary.refused)
-      reason = fmt::format("'{}' varies over the box; make an observable of it, and name that in the condition", name);
-    int number = time_;
-    for (const std::string& name : table.keys()) {
-      const Expression value = Expression::parameter(++number);
-      if (table[name]["probability"].present()) {
-        vocabulary.refused[name] = fmt::format("'{}' is a probability itself; repeat its condition", name);
-      } else if (!vocabulary.names.emplace(name, value).second) {
-        vocabulary.names.erase(name);
-        vocabulary.refused[name] = fmt::format("'{0}' has two meanings; give observables.{0} another name", name);
-      }
-    }
-    return vocabulary;
-  }
-
   std::vector<Formula> vector(const Entry& entry, const Vocabulary& vocabulary) {
     const bool wants_third = grid_.components() == 2 && entry.list().size() == 3;
     return formulas(entry.list(grid_.components(), wants_third                       ? "unless mesh.components = 3"
@@ -306,7 +238,7 @@ void read_formulas(const Entry& root, Problem& problem) {
   problem.initial = formulas.initial(root["initial"]);
   problem.forcing = formulas.forcing(root["forcing"]);
   require_magnetic_keys(root, problem);
-  problem.observables = formulas.observables(root["observables"], root["define"], problem.warnings);
+  formulas.observables(root, problem);
   problem.definitions = formulas.definitions(root["define"], root["observables"]);
   for (const char* table : {"random", "data"}) {
     for (const std::string& name : root[table].keys()) {

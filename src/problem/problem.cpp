@@ -134,6 +134,25 @@ bool Problem::has_wide_draws() const {
          WideDraws::has_tails(variables);
 }
 
+std::vector<double> Problem::observed_times() const {
+  std::vector<double> times = time.output_times();
+  times.insert(times.end(), series_times.begin(), series_times.end());
+  return times;
+}
+
+std::vector<int> Problem::operands_of(const ObservableFormula& observable) const {
+  std::set<int> operands;
+  const auto first = static_cast<int>(variables.size()) + 1;
+  std::vector<const Expression*> left{&observable.formula.expression};
+  while (!left.empty() && observable.derivation != Derivation::none) {
+    const Expression& part = *left.back();
+    left.pop_back();
+    if (part.op() == Op::parameter && part.number() >= first) operands.insert(part.number() - first);
+    for (const Expression& operand : part.operands()) left.push_back(&operand);
+  }
+  return {operands.begin(), operands.end()};
+}
+
 std::vector<int> Problem::cells() const {
   std::vector<int> counts(grid.dim);
   for (int axis = 0; axis < grid.dim; ++axis) counts[axis] = grid.cells_along(axis);
@@ -174,7 +193,7 @@ Problem parse_problem(const std::string& text, const std::string& name, const st
   problem.sampling = read_sampling(root["sampling"], problem.warnings);
   read_points(root["sampling"], loaded, problem);
   problem.study = read_study(root["study"], problem.cells(), problem.sampling.method);
-  problem.output = read_output(root["output"], problem.grid, problem.warnings);
+  read_output(root["output"], problem);
   return problem;
 }
 

@@ -109,17 +109,28 @@ struct NamedFormula {
   Formula formula;
 };
 
+/// How an observable is made from others. Those from `growth_rate` on summarise an interval of time.
+enum class Derivation { none, probability, formula, growth_rate, time_mean, peak, first_time };
+inline constexpr std::array derivation_keys{"",          "probability", "formula",   "growth_rate",
+                                            "time_mean", "peak",        "first_time"};
+
 struct ObservableFormula : NamedFormula {
   BoxReduction reduction = BoxReduction::integral;
   std::optional<Point> at;
-  std::optional<int>
-      cells_about{};  ///< Along each axis, from which that point is interpolated, if not as the order asks
-  /// It is 1 where its formula holds, and else 0. That formula has the observables in the components' place.
-  bool is_probability = false;
+  /// The cells along each axis from which that point is interpolated, if not as the order asks.
+  std::optional<int> cells_about{};
+  /// The formula of a derived observable has the observables in the components' place.
+  Derivation derivation = Derivation::none;
+  std::array<double, 2> between{};  ///< The interval that it summarises
+  bool varies_in_time = true;
+
+  /// It is 1 where its formula holds, and else 0.
+  bool is_probability() const { return derivation == Derivation::probability; }
+  bool is_summary_over_time() const { return derivation >= Derivation::growth_rate; }
 
   /// "integral", or the key that asks for another kind.
   std::string kind() const {
-    if (is_probability) return "probability";
+    if (derivation != Derivation::none) return derivation_keys.at(static_cast<std::size_t>(derivation));
     return at ? "at" : std::array{"integral", "max", "min"}.at(static_cast<int>(reduction));
   }
 };
@@ -174,7 +185,10 @@ struct OutputOptions {
   std::optional<bool> history;
   bool higher_moments = false, spectra = false;
   std::optional<bool> resume{};
+  /// The components whose statistics the result holds, if not all.
+  std::optional<std::vector<std::string>> fields{};
 
+  bool has_fields() const { return !fields || !fields->empty(); }
   /// These need the mean first.
   bool needs_second_pass() const { return deviation || higher_moments; }
 };
@@ -218,6 +232,8 @@ struct Problem {
   std::vector<NamedFormula> definitions;
   /// After the random variables their parameters are the time, and then the components.
   std::vector<ObservableFormula> observables;
+  std::vector<int> derivation_order;  ///< The derived observables, each after those that it reads
+  std::vector<double> series_times;   ///< `output.series`
   std::optional<Stopping> stopping;
   Sampling sampling;
   OutputOptions output;
@@ -269,6 +285,11 @@ struct Problem {
   std::shared_ptr<const PointTable> points() const {
     return data.count(points_key) != 0 ? data.at(points_key).points : nullptr;
   }
+  /// The times at which the observables are recorded: the outputs, and then the series.
+  std::vector<double> observed_times() const;
+  /// The numbers of the observables that a derived one reads.
+  std::vector<int> operands_of(const ObservableFormula& observable) const;
+
   std::vector<int> cells() const;
   std::vector<std::string> variable_names() const;
 };

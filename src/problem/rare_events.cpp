@@ -44,6 +44,19 @@ Dependence dependence_of(const Expression& e, const std::vector<RandomVariable>&
   return all;
 }
 
+Dependence dependence_of(const Problem& problem, const ObservableFormula& observable, Dependence of_fields) {
+  Dependence of_operands = of_fields;
+  for (const int operand : problem.operands_of(observable)) {
+    const Dependence own = dependence_of(problem, problem.observables[operand], of_fields);
+    of_operands.through_threshold = of_operands.through_threshold || own.through_threshold;
+    of_operands.through_jump = of_operands.through_jump || own.through_jump;
+  }
+  Dependence all = dependence_of(observable.formula.expression, problem.variables, of_operands);
+  // The time at which a threshold is crossed moves smoothly.
+  if (observable.derivation == Derivation::first_time) all.through_jump = of_operands.through_jump;
+  return all;
+}
+
 bool has_random_variable(const Problem& problem) {
   return std::any_of(problem.variables.begin(), problem.variables.end(), is_random);
 }
@@ -70,12 +83,12 @@ bool fields_may_hide_events(const Problem& problem) { return fields_depend(probl
 
 bool fields_may_jump(const Problem& problem) { return fields_depend(problem, &Dependence::through_jump); }
 
-bool observable_may_jump(const Problem& problem, const Expression& observable, bool fields_may) {
-  return dependence_of(observable, problem.variables, {has_random_variable(problem), false, fields_may}).through_jump;
+bool observable_may_jump(const Problem& problem, const ObservableFormula& observable, bool fields_may) {
+  return dependence_of(problem, observable, {has_random_variable(problem), false, fields_may}).through_jump;
 }
 
-bool observable_may_hide_events(const Problem& problem, const Expression& observable, bool fields_may) {
-  return dependence_of(observable, problem.variables, {has_random_variable(problem), fields_may}).through_threshold;
+bool observable_may_hide_events(const Problem& problem, const ObservableFormula& observable, bool fields_may) {
+  return dependence_of(problem, observable, {has_random_variable(problem), fields_may}).through_threshold;
 }
 
 }  // namespace mcmhd

@@ -9,10 +9,10 @@ namespace mcmhd {
 /// At the last output.
 bool fields_may_hide_events(const Problem& problem);
 
-bool observable_may_hide_events(const Problem& problem, const Expression& observable, bool fields_may);
+bool observable_may_hide_events(const Problem& problem, const ObservableFormula& observable, bool fields_may);
 
 /// The same for jumps alone: whether the response could have one that no sample has met.
 bool fields_may_jump(const Problem& problem);
-bool observable_may_jump(const Problem& problem, const Expression& observable, bool fields_may);
+bool observable_may_jump(const Problem& problem, const ObservableFormula& observable, bool fields_may);
 
 }  // namespace mcmhd

@@ -27,6 +27,9 @@ StepRule read_step_rule(const Entry& time);
 /// The problem has its step rule and its scales already.
 void read_time(const Entry& time, Problem& problem);
 
+/// An entry of a list of times between 0 and the end.
+double read_time_in_run(const Entry& time, const Entry& list, double end);
+
 /// Refuses a name that expressions could not use.
 void check_name(const Entry& entry, const std::string& name);
 
@@ -44,7 +47,8 @@ std::optional<Stopping> read_stopping(const Entry& stopping);
 /// Nothing if it lists neither sizes nor levels.
 std::optional<StudyOptions> read_study(const Entry& study, const std::vector<int>& reference_cells, Method method);
 
-OutputOptions read_output(const Entry& output, const Grid& grid, std::vector<std::string>& warnings);
+/// The problem has its mesh, its times and its observables already.
+void read_output(const Entry& output, Problem& problem);
 
 void check_definition_names(const Entry& root);
 

@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <limits>
 
-#include "kernels/reductions/spectra_layout.hpp"
 #include "src/problem/readers.hpp"
 #include "src/random/sobol.hpp"
 
@@ -59,12 +58,8 @@ void read_output_times(const Entry& outputs, Problem& problem) {
   const bool interpolates = problem.revision.interpolates_outputs();
   std::vector<double> places;  // Times, or else the numbers of their nearest steps
   for (const Entry& output : outputs.list()) {
-    const double at = output.real();
-    if (at < 0 || at > time.end * (1 + 1e-12)) {
-      output.refuse(
-          fmt::format("is {}; it must lie between 0 and time.end ({}){}", at, time.end, outputs.comma_hint()));
-    }
-    places.push_back(interpolates ? std::min(at, time.end) : std::min<double>(std::round(at / time.dt), time.steps));
+    const double at = read_time_in_run(output, outputs, time.end);
+    places.push_back(interpolates ? at : std::min<double>(std::round(at / time.dt), time.steps));
   }
   if (places.empty()) outputs.refuse("is empty; list at least one time, or leave the key out");
   std::sort(places.begin(), places.end());
@@ -83,6 +78,13 @@ void read_output_times(const Entry& outputs, Problem& problem) {
 }
 
 }  // namespace
+
+double read_time_in_run(const Entry& time, const Entry& list, double end) {
+  const double at = time.real();
+  if (at < 0 || at > end * (1 + 1e-12))
+    time.refuse(fmt::format("is {}; it must lie between 0 and time.end ({}){}", at, end, list.comma_hint()));
+  return std::min(at, end);
+}
 
 void set_sides(Grid& grid, const Point& extents) {
   double *first = grid.sides.entries, *last = first + grid.dim;
@@ -230,26 +232,6 @@ std::optional<StudyOptions> read_study(const Entry& study, const std::vector<int
     for (const Entry& level : study["levels"].list()) result.levels.push_back(read_level(level, reference_cells));
   }
   return result.sizes.empty() && result.levels.empty() ? std::nullopt : std::optional(result);
-}
-
-OutputOptions read_output(const Entry& output, const Grid& grid, std::vector<std::string>& warnings) {
-  output.table({"samples", "history", "deviation", "moments", "spectra", "resume"});
-  OutputOptions result;
-  if (output["samples"].present()) result.samples = output["samples"].flag();
-  if (output["history"].present()) result.history = output["history"].flag();
-  if (output["deviation"].present()) result.deviation = output["deviation"].flag();
-  if (output["resume"].present()) result.resume = output["resume"].flag();
-  if (const Entry moments = output["moments"]; moments.present()) {
-    if (moments.real() != 2 && moments.real() != 4)
-      moments.refuse(fmt::format("is {}; it must be 2, or 4 for the skewness and the kurtosis", moments.real()));
-    result.higher_moments = moments.real() == 4;
-  }
-  if (output["spectra"].present() && output["spectra"].flag()) {
-    result.spectra = SpectraLayout(grid).entries() > 0;
-    if (!result.spectra)
-      warnings.push_back(output["spectra"].message("has no effect, as no axis of several cells is periodic"));
-  }
-  return result;
 }
 
 }  // namespace mcmhd

@@ -30,15 +30,16 @@ void TimeSteps::set_steps(double longest) {
   dt = end / steps;
 }
 
+double TimeSteps::place_of(double time) const {
+  const double place = std::min<double>(time / dt, steps), nearest = std::round(place);
+  // A time just after the start is not the start, however long the step.
+  return std::abs(place - nearest) <= (nearest == 0 ? 0 : allowance_at(place)) ? nearest : place;
+}
+
 void TimeSteps::set_outputs(std::vector<double> times) {
   output_times_ = std::move(times);
   outputs.clear();
-  for (const double time : output_times_) {
-    const double place = std::min<double>(time / dt, steps), nearest = std::round(place);
-    // A time just after the start is not the start, however long the step.
-    const bool is_on_step = std::abs(place - nearest) <= (nearest == 0 ? 0 : allowance_at(place));
-    outputs.push_back(is_on_step ? nearest : place);
-  }
+  for (const double time : output_times_) outputs.push_back(place_of(time));
 }
 
 void TimeSteps::set_output_steps(const std::vector<double>& numbers) {

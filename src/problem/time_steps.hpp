@@ -50,6 +50,8 @@ class TimeSteps {
   /// Shortens the step to divide `end`.
   void set_steps(double longest);
   double time_at(double step) const { return step == steps ? end : step * dt; }
+  /// The steps from the start to a time. It is a whole number if rounding alone would keep it from one.
+  double place_of(double time) const;
 
   /// The times must rise.
   void set_outputs(std::vector<double> times);

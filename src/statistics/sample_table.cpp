@@ -78,7 +78,10 @@ Records SampleTable::records(const Problem& problem, const Design& design, const
   result.field_names = state_field_names(problem.grid);
   for (const ObservableFormula& observable : problem.observables)
     result.observables.emplace_back().name = observable.name;
-  const std::size_t observed = result.times.size() * result.observables.size();
+  result.series_times = problem.series_times;
+  if (!result.series_times.empty()) result.series = result.observables;
+  const std::size_t width = result.observables.size(), at_outputs = result.times.size() * width,
+                    observed = problem.observed_times().size() * width;
   std::vector<double> stopped(result.times.size());
   double counted = 0;
   for (Index sample = 0; sample < wanted.extent(); ++sample) {
@@ -89,8 +92,9 @@ Records SampleTable::records(const Problem& problem, const Design& design, const
     result.status.push_back(ending.status);
     result.stop_time.push_back(problem.time.time_at(ending.steps));
     result.split_steps.push_back(split_steps_[sample]);
-    for (std::size_t k = 0; k < observed; ++k)
-      result.observables[k % result.observables.size()].values.push_back(observed_[sample * observed + k]);
+    for (std::size_t k = 0; k < at_outputs + result.series_times.size() * width; ++k)
+      (k < at_outputs ? result.observables : result.series)[k % width].values.push_back(
+          observed_[sample * observed + k]);
     for (int block = 0; block < field_blocks; ++block)
       records.projections.push_back(projections_[sample * field_blocks + block]);
     if (design.has_weights()) records.weights.push_back(design.weight(sample));

@@ -58,7 +58,7 @@ class SampleTable {
   double fastest_speed_ = 0;
   std::vector<Ending> endings_;
   std::vector<std::int32_t> split_steps_;
-  std::vector<double> observed_, projections_;  // [sample][output][observable], and [sample][block]
+  std::vector<double> observed_, projections_;  // [sample][time][observable], and [sample][block]
   std::vector<double> sketches_;
 };
 

@@ -197,6 +197,7 @@ void expand_result(Result& result, const FieldExpansion& expansion) {
   for (std::size_t k = 0; k < result.observables.size(); ++k) {
     if (expand_observable(result.observables[k], problem.observables[k], fitting))
       contradicted.push_back("observables." + problem.observables[k].name);
+    if (!result.series.empty()) expand_observable(result.series[k], problem.observables[k], fitting);
   }
   warn_of_roughness(result, problem);
   if (contradicted.empty()) return;

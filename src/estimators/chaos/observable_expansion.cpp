@@ -30,8 +30,9 @@ bool expand_observable(Observable& observable, const ObservableFormula& formula,
   const FieldExpansion& fields = fitting.fields;
   const BasisValues& at_samples = fitting.at_samples;
   const Problem& problem = fields.job().problem;
-  if (!std::all_of(observable.values.begin(), observable.values.end(), is_finite)) return false;
-  const std::size_t outputs = problem.time.outputs.size();
+  if (observable.mean.empty() || !std::all_of(observable.values.begin(), observable.values.end(), is_finite))
+    return false;
+  const std::size_t outputs = observable.mean.size();
   const auto samples = static_cast<double>(at_samples.points());
   std::vector<Column> values(outputs);
   for (std::size_t k = 0; k < observable.values.size(); ++k) values[k % outputs].push_back(observable.values[k]);
@@ -41,10 +42,9 @@ bool expand_observable(Observable& observable, const ObservableFormula& formula,
   const CrossValidation validation(at_samples, guides, most_terms_for(static_cast<Index>(samples)));
   const Regression& regression = validation.regression();
   const VarianceShares shares(problem.variables, fields.inputs(), regression);
-  const ErrorModel model{
-      samples, problem.tolerance,
-      formula.is_probability || observable_may_jump(problem, formula.formula.expression, fitting.fields_may_jump),
-      at_samples.has_weights()};
+  const ErrorModel model{samples, problem.tolerance,
+                         formula.is_probability() || observable_may_jump(problem, formula, fitting.fields_may_jump),
+                         at_samples.has_weights()};
   const std::vector<Column> for_quantiles = fitting.for_quantiles.of(regression.terms),
                             for_moments = fitting.for_moments.of(regression.terms);
   bool is_doubtful = false;
@@ -70,7 +70,7 @@ bool expand_observable(Observable& observable, const ObservableFormula& formula,
     observable.validation_error.push_back(own.validation_error);
     shares.append(observable.sensitivity, squares, own.validation_error, varies);
     // A probability keeps the exact interval of the solves.
-    if (formula.is_probability || !varies || regression.terms.size() == 1) continue;
+    if (formula.is_probability() || !varies || regression.terms.size() == 1) continue;
 
     const double reach = confidence_factor(calibration.degrees_of_freedom) * own.standard_error;
     const double missed = square(own.validation_error);

@@ -25,6 +25,7 @@ void append_records(Result& all, const Result& level) {
   append(all.split_steps, level.split_steps);
   for (std::size_t k = 0; k < all.observables.size(); ++k)
     append(all.observables[k].values, level.observables[k].values);
+  for (std::size_t k = 0; k < all.series.size(); ++k) append(all.series[k].values, level.series[k].values);
   merge_solves(all.summary, level.summary);
 }
 
