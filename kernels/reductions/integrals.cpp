@@ -16,7 +16,7 @@ Index pieces_of(const Grid& grid) { return on_cpu ? grid.pencils() : divide_up<I
 
 template <class Eq>
 struct SumPieces {
-  static constexpr int together = on_cpu ? 64 : 1, components = ComponentLayout{Eq::layout(), Eq::axes}.count();
+  static constexpr int together = on_cpu ? 128 : 1, components = ComponentLayout{Eq::layout(), Eq::axes}.count();
   static constexpr int scratch_bytes = flat_team(2, sizeof(double)).scratch_bytes;
   using Machine = ExpressionMachine<together>;
   using Solution = Array<Array<double, together>, components>;
@@ -98,11 +98,15 @@ struct SumPieces {
     Array<double, together> volumes;
     const bool copies = on_cpu && !read_derivatives;
     if (copies) copy_plain_components(snapshot, first, count, solution);
-    for (int k = 0; k < count; ++k) {
+    const auto volume_of = [&](int k) {
+      return weight_in_integrals(snapshots.weights.data(), grid, {first.layer, first.line, first.x + k});
+    };
+    // Only the fourth order's cells near a closed end of x differ from the first.
+    const double of_first = volume_of(0);
+    for (int k = 0; k < count; ++k) volumes[k] = of_first;
+    for (int k = 1; k < count && grid.order == 4 && grid.closed(0); ++k) volumes[k] = volume_of(k);
+    for (int k = 0; k < count && !copies; ++k) {
       const Cell cell{first.layer, first.line, first.x + k};
-      // Only the cells near a closed end of x have weights of their own.
-      volumes[k] = k > 0 && !grid.closed(0) ? volumes[0] : weight_in_integrals(snapshots.weights.data(), grid, cell);
-      if (copies) continue;
       for_each_component<Eq>(
           {{snapshots.weights.data(), grid, cell}, values_of(snapshots.states, snapshot), snapshots.coefficients(slot)},
           over_h, part, [&](int component, double value) MCMHD_INLINED { solution[component][k] = value; });
@@ -119,10 +123,22 @@ struct SumPieces {
     };
     for (int integrand = wanted.begin; integrand < wanted.end; ++integrand) {
       const auto values = machine.run(code, programs(integrand), count, input);
+      constexpr int lanes = native_lanes<double>;
+      Array<double, lanes> lane_sums{}, lane_maxima;
+      Lanes<lanes>{0}.store(lane_maxima.entries, Lanes<lanes>::all(-HUGE_VAL));
+      const auto add_to_lanes = [&](auto k) MCMHD_INLINED {
+        const decltype(k) leading{0};
+        const auto value = values.vary ? values.factor * k.load(values.first) : k.all(*values.first);
+        leading.store(lane_sums.entries, leading.load(lane_sums.entries) + k.load(volumes.entries) * value);
+        leading.store(lane_maxima.entries, larger(leading.load(lane_maxima.entries), value));
+      };
+      int k = 0;
+      for (; k + lanes <= count; k += lanes) add_to_lanes(Lanes<lanes>{k});
+      for (; k < count; ++k) add_to_lanes(Lanes<1>{k});
       double sum = 0, most = -HUGE_VAL;
-      for (int k = 0; k < count; ++k) {
-        sum += volumes[k] * values[k];
-        most = larger(most, values[k]);
+      for (int lane = 0; lane < lanes; ++lane) {
+        sum += lane_sums[lane];
+        most = larger(most, lane_maxima[lane]);
       }
       add(integrand, sum, most);
     }

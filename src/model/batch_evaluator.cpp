@@ -123,8 +123,7 @@ void BatchEvaluator::set_forcing(const Projection& forcing, const std::vector<So
   set_sources(space_, forcing, batch());
 }
 
-void BatchEvaluator::advance_to(double time) {
-  time_ = time;
+void BatchEvaluator::catch_up() {
   const HostWork& work = settings_.host_work;
   if (!work.any()) return stepper_->advance_to(space_, time_);
   std::vector<SolverProgress> progress = work.sets_forcing ? outcomes() : std::vector<SolverProgress>();
@@ -156,10 +155,17 @@ void BatchEvaluator::advance(double seconds) {
   if (is_done()) return;
   const Stopwatch watch;
   const double from = time_, stop = stops_.upper_bound(time_)->first;
+  std::vector<SolverProgress> progress;
   for (const double pause = smaller(std::floor(time_ + stride_), stop); time_ < pause;) {
     const double look = recorder_.next_time(time_);
-    advance_to(smaller(look, pause));
-    if (time_ == look) recorder_.look(space_, time_, outcomes(), points_->values);
+    time_ = smaller(look, pause);
+    // Several times of a series may lie within one step.
+    const auto is_behind = [&](const SolverProgress& p) { return p.clock.now() < time_; };
+    if (progress.empty() || std::any_of(progress.begin(), progress.end(), is_behind)) {
+      catch_up();
+      if (time_ == look) progress = outcomes();
+    }
+    if (time_ == look) recorder_.look(space_, time_, progress, points_->values);
   }
   if (time_ == stop) monitor_.look(space_, batch().size, time_);
   take_outputs_if_due();

@@ -64,8 +64,8 @@ class BatchEvaluator {
 
  private:
   const Batch& batch() const { return initial_.batch; }
-  /// Brings the samples to that time, and does the work that they wait for on the way.
-  void advance_to(double time);
+  /// Brings the samples to time_, and does the work that they wait for on the way.
+  void catch_up();
   void take_outputs_if_due();
   /// At the time of each sample's next stage.
   void set_forcing(const Projection& forcing, const std::vector<SolverProgress>& progress);

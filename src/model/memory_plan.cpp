@@ -111,8 +111,13 @@ double preferred_batch(const Job& job, const Machine& machine) {
   const Grid& grid = job.problem.grid;
   // Adaptive samples differ in their work, and the last of a batch leave the hardware partly idle.
   const double more = job.problem.time.adaptive ? 4 : 1;
-  if (machine.kind == Hardware::cpu)
-    return machine.concurrency * std::clamp(std::floor(more * 5e4 / static_cast<double>(grid.cells())), 1.0, 64.0);
+  if (machine.kind == Hardware::cpu) {
+    // Samples that pause after most steps take turns in a core's cache, so all of a thread's must fit there.
+    const bool pauses_often = most_trajectory_times(job.problem) > job.problem.time.steps;
+    const double cells_for_thread = pauses_often ? 3e3 : more * 5e4;
+    return machine.concurrency *
+           std::clamp(std::floor(cells_for_thread / static_cast<double>(grid.cells())), 1.0, 64.0);
+  }
   constexpr double waves = 4;
   return std::ceil(more * waves * machine.concurrency / gpu_threads_per_sample(job.problem.stepped_grid()));
 }
