@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.21)
 if(SKBUILD)
   include(cmake/KokkosCompiler.cmake)
 endif()
-#C is for FindHDF5, which compiles a test program.
+# C is for FindHDF5, which compiles a test program.
 project(mcmhd VERSION 0.2.0 DESCRIPTION "Monte Carlo finite volume method for compressible MHD" LANGUAGES CXX C)
 
 option(MCMHD_TESTS "Build the tests, if GoogleTest is there" ${PROJECT_IS_TOP_LEVEL})
@@ -26,7 +26,7 @@ include(cmake/Dependencies.cmake)
 include(cmake/Kokkos.cmake)
 include(cmake/CompileOptions.cmake)
 
-#Everything that includes Kokkos.Device compilers are slow, and choke on the host - only libraries.
+# Everything that includes Kokkos. Device compilers are slow, and choke on the host-only libraries.
 add_library(mcmhd_device OBJECT
   kernels/base/device.cpp
   kernels/initial/forcing.cpp
@@ -64,7 +64,7 @@ mcmhd_compile_for_device(mcmhd_device)
 
 include(cmake/Steppers.cmake)
 
-#All else in src but the program and MPI, so that a new file needs no line here.
+# All else in src but the program and MPI, so that a new file needs no line here.
 file(GLOB_RECURSE host_sources RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS src/*.cpp)
 get_target_property(device_sources mcmhd_device SOURCES)
 list(REMOVE_ITEM host_sources ${device_sources} src/parallel/mpi_communicator.cpp)
