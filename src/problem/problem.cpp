@@ -34,6 +34,11 @@ void read_order(const Entry& order, Grid& grid) {
   if (const auto lack = lack_of_cells(grid)) order.refuse("is 4, which " + *lack);
 }
 
+void set_highest_order(Grid& grid) {
+  grid.order = 4;
+  if (lack_of_cells(grid)) grid.order = 2;
+}
+
 void read_scheme_and_solver(const Entry& scheme, const Entry& solver, Problem& problem) {
   scheme.table({"epsilon", "order", "length", "speed"});
   problem.epsilon = scheme["epsilon"].present() ? scheme["epsilon"].above(-1) : 0.6;
@@ -137,6 +142,7 @@ bool Problem::has_wide_draws() const {
 std::vector<double> Problem::observed_times() const {
   std::vector<double> times = time.output_times();
   times.insert(times.end(), series_times.begin(), series_times.end());
+  times.insert(times.end(), probe_times.begin(), probe_times.end());
   return times;
 }
 
@@ -169,9 +175,9 @@ std::vector<std::string> Problem::variable_names() const {
 Problem parse_problem(const std::string& text, const std::string& name, const std::vector<std::string>& overrides,
                       const DataSets& loaded, Revision revision) {
   const Document document(text, name, overrides);
-  const Entry root =
-      Entry(document).table({"mesh", "time", "physics", "scheme", "solver", "random", "define", "initial", "walls",
-                             "boundary", "data", "forcing", "observables", "stopping", "sampling", "output", "study"});
+  const Entry root = Entry(document).table({"mesh", "time", "physics", "scheme", "solver", "random", "define",
+                                            "initial", "walls", "boundary", "data", "forcing", "observables",
+                                            "stopping", "sampling", "output", "study", "accuracy"});
   Problem problem;
   problem.name = name;
   problem.toml = document.toml();
@@ -181,19 +187,23 @@ Problem parse_problem(const std::string& text, const std::string& name, const st
   check_definition_names(root);
   read_mesh(root["mesh"], problem);
   read_boundary_types(root, problem.grid);
+  const bool has_accuracy = root["accuracy"].is_table() && !root["accuracy"].keys().empty();
+  if (has_accuracy) set_highest_order(problem.grid);
   read_scheme_and_solver(root["scheme"], root["solver"], problem);
   read_random(root["random"], problem);
   read_data(root["data"], loaded, problem);
   read_formulas(root, problem);
   problem.time.rule = read_step_rule(root["time"]);
+  if (has_accuracy && problem.time.rule.key == StepRule::Key::none) problem.time.rule = {StepRule::Key::cfl, 1};
   problem.scales = measure_initial_scales(problem);
   read_time(root["time"], problem);
   warn_of_units(root, problem);
   problem.stopping = read_stopping(root["stopping"]);
-  problem.sampling = read_sampling(root["sampling"], problem.warnings);
+  problem.sampling = read_sampling(root["sampling"], has_accuracy, problem.warnings);
   read_points(root["sampling"], loaded, problem);
   problem.study = read_study(root["study"], problem.cells(), problem.sampling.method);
   read_output(root["output"], problem);
+  read_accuracy(root, problem);
   return problem;
 }
 

@@ -193,6 +193,15 @@ struct OutputOptions {
   bool needs_second_pass() const { return deviation || higher_moments; }
 };
 
+/// `[accuracy]`. With both errors, the larger is allowed.
+struct Accuracy {
+  std::vector<int> observables;
+  bool of_fields = false;
+  std::optional<double> relative, absolute;
+  std::optional<int> max_cells;
+  bool has_order = false, has_method = false, has_step = false;  ///< The case sets these itself
+};
+
 struct StudyLevel {
   std::vector<int> cells;
   Index samples = 0;
@@ -234,6 +243,8 @@ struct Problem {
   std::vector<ObservableFormula> observables;
   std::vector<int> derivation_order;  ///< The derived observables, each after those that it reads
   std::vector<double> series_times;   ///< `output.series`
+  std::vector<double> probe_times;    ///< At which a run to an accuracy looks at the observables too
+  std::optional<Accuracy> accuracy;
   std::optional<Stopping> stopping;
   Sampling sampling;
   OutputOptions output;
@@ -285,7 +296,7 @@ struct Problem {
   std::shared_ptr<const PointTable> points() const {
     return data.count(points_key) != 0 ? data.at(points_key).points : nullptr;
   }
-  /// The times at which the observables are recorded: the outputs, and then the series.
+  /// The times at which the observables are recorded: the outputs, the series and the probes.
   std::vector<double> observed_times() const;
   /// The numbers of the observables that a derived one reads.
   std::vector<int> operands_of(const ObservableFormula& observable) const;

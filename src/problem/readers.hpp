@@ -40,7 +40,7 @@ void read_random(const Entry& random, Problem& problem);
 /// The problem has its random variables and its other sampling keys already.
 void read_points(const Entry& sampling, const DataSets& loaded, Problem& problem);
 
-Sampling read_sampling(const Entry& sampling, std::vector<std::string>& warnings);
+Sampling read_sampling(const Entry& sampling, bool has_accuracy, std::vector<std::string>& warnings);
 
 std::optional<Stopping> read_stopping(const Entry& stopping);
 
@@ -49,6 +49,9 @@ std::optional<StudyOptions> read_study(const Entry& study, const std::vector<int
 
 /// The problem has its mesh, its times and its observables already.
 void read_output(const Entry& output, Problem& problem);
+
+/// The problem has all else already.
+void read_accuracy(const Entry& root, Problem& problem);
 
 void check_definition_names(const Entry& root);
 

@@ -166,7 +166,7 @@ void check_name(const Entry& entry, const std::string& name) {
   }
 }
 
-Sampling read_sampling(const Entry& sampling, std::vector<std::string>& warnings) {
+Sampling read_sampling(const Entry& sampling, bool has_accuracy, std::vector<std::string>& warnings) {
   sampling.table({"samples", "seed", "batch", "method", "scrambles", "levels", "target_error", "min_samples",
                   "max_samples", "store_megabytes", "disk_megabytes", "store_folder", "points", "wide_draws"});
   Sampling result;
@@ -181,7 +181,7 @@ Sampling read_sampling(const Entry& sampling, std::vector<std::string>& warnings
   if (sampling["max_samples"].present()) result.max_samples = sampling["max_samples"].whole(2, most_samples);
   if (sampling["min_samples"].present()) {
     result.min_samples = sampling["min_samples"].whole(2, most_samples);
-    if (!result.target_error)
+    if (!result.target_error && !has_accuracy)
       warnings.push_back(sampling["min_samples"].message("has no effect without sampling.target_error"));
     if (result.target_error && result.least() > result.cap())
       sampling["min_samples"].refuse(

@@ -69,6 +69,8 @@ const std::vector<std::string> changes{"mesh.lower=[-1.5,-1.5]",
                                        "output.deviation=false",
                                        "output.moments=4",
                                        "output.spectra=true",
+                                       "output.series=3",
+                                       "output.fields=false",
                                        "sampling.points=../points.csv",
                                        "observables.e={max=\"K*B1^2\"}",
                                        "study.resample_levels=true",
@@ -97,7 +99,7 @@ TEST(EveryKey, IsAmongTheChanges) {
   for (const std::string& table : keys_in("")) {
     const bool of_names = table == "random" || table == "define" || table == "observables";
     // Their changes take several keys or a file, and have tests of their own.
-    if (table == "boundary" || table == "data") continue;
+    if (table == "boundary" || table == "data" || table == "accuracy") continue;
     for (const std::string& key : of_names ? std::vector<std::string>{""} : keys_in(table + '.'))
       EXPECT_THAT(changes, testing::Contains(testing::StartsWith(fmt::format("{}.{}", table, key))));
   }
