@@ -170,6 +170,38 @@ void Ensemble::store(Scheduler& scheduler, Index begin, Index end) {
       samples_where(begin, end, [&](Index sample) { return !table().has(sample); }), nullptr);
 }
 
+void Ensemble::store(Scheduler& scheduler, std::vector<Index> samples) {
+  std::sort(samples.begin(), samples.end());
+  samples.erase(std::unique(samples.begin(), samples.end()), samples.end());
+  samples.erase(std::remove_if(samples.begin(), samples.end(), [&](Index sample) { return table().has(sample); }),
+                samples.end());
+  run(scheduler, {number_, Pass::Kind::store}, samples, nullptr);
+}
+
+void Ensemble::drop_sums(Scheduler& scheduler) {
+  moments_.clear();
+  deviation_ = {};
+  if (scheduler.stored(number_) > 0) scheduler.release_store(number_, false);
+}
+
+void Ensemble::start_afresh(Scheduler& scheduler) {
+  drop_sums(scheduler);
+  tables_.assign(job_.meshes(), {});
+}
+
+std::vector<double> Ensemble::mean_state(Scheduler& scheduler, Reduction& reduction, std::vector<Index> picks) {
+  reduce(scheduler, reduction, picks);
+  picks.erase(std::remove_if(picks.begin(), picks.end(), [&](Index sample) { return !counts(sample); }), picks.end());
+  const Grid& grid = job_.problem.grid;
+  const std::vector<double> all = reduction.sums.front().means(weight_of(picks));
+  std::vector<double> state;
+  for (int field = 0; field < grid.fields(); ++field) {
+    const auto first = all.begin() + field * statistic_places(grid);
+    state.insert(state.end(), first, first + grid.cells());
+  }
+  return state;
+}
+
 Pass Ensemble::reduction_pass(bool of_distances) const {
   return {number_, of_distances ? Pass::Kind::deviations : Pass::Kind::mean, 0,
           static_cast<int>(job_.problem.time.outputs.size()) - 1};
@@ -209,7 +241,7 @@ Ensemble::Moments Ensemble::moments_of(int sum, const std::vector<Index>& counte
 
 std::vector<Component> Ensemble::statistics(int sum) const {
   const std::vector<Index> samples = counted();
-  if (samples.empty()) return {};
+  if (samples.empty() || !has_moments()) return {};
   const Problem& problem = job_.mesh(sum == MomentSums::coarse ? 1 : 0);
   const Moments moments = moments_of(sum, samples);
   std::vector<Component> components = empty_components(problem.grid, problem.time.outputs.size());
@@ -237,7 +269,7 @@ std::pair<std::vector<double>, std::vector<double>> Ensemble::means_and_variance
 
 Spectra::Curves Ensemble::spectra() const {
   const std::vector<Index> samples = counted();
-  if (samples.empty() || !job_.problem.output.spectra) return {};
+  if (samples.empty() || !has_moments() || !job_.problem.output.spectra) return {};
   Moments moments = moments_of(MomentSums::spectra(job_), samples);
   return {std::move(moments.means), std::move(moments.errors)};
 }
@@ -301,10 +333,15 @@ Index Ensemble::solves_left(const Scheduler& scheduler, Index samples) const {
                                  : smaller(twice, static_cast<Index>(deviation_.done.size()) - deviation_.added);
 }
 
-Archive Ensemble::save(bool finished) const {
+Archive Ensemble::save_records() const {
   Archive saved;
   saved.put("checks", checks_);
   saved.put("tables", tables_);
+  return saved;
+}
+
+Archive Ensemble::save(bool finished) const {
+  Archive saved = save_records();
   if (solved() > 0) save_sums(saved, moments_);
   if (!finished && deviation_.added > 0) saved.nest("deviation", deviation_.save());
   return saved;

@@ -26,6 +26,7 @@ class Ensemble {
   /// `number` is its job's place among the command's.
   Ensemble(int number, Job job, Observer& observer);
 
+  int number() const { return number_; }
   const Job& job() const { return job_; }
   const SampleTable& table() const { return tables_.front(); }
 
@@ -35,6 +36,10 @@ class Ensemble {
   /// True if it has succeeded on all meshes.
   bool counts(Index sample) const;
   std::vector<Index> counted() const;
+  /// A solved sample's value at one of the problem's observed_times().
+  double observed(Index sample, std::size_t time, std::size_t observable) const {
+    return table().observed(sample)[time * job_.problem.observables.size() + observable];
+  }
 
   /// Throws InputError if their data are not valid. Other meshes mostly say again what the first warns of.
   void check(Scheduler& scheduler, bool warns = true);
@@ -49,11 +54,21 @@ class Ensemble {
 
   /// Solves those in the range that it has not solved, and only stores them.
   void store(Scheduler& scheduler, Index begin, Index end);
+  void store(Scheduler& scheduler, std::vector<Index> samples);
   /// Adds some samples at the last output, or their distances from `centres`. They may come more than once.
   void reduce(Scheduler& scheduler, Reduction& reduction, std::vector<Index> picks, std::vector<double> centres = {});
+  /// The mean of rho, m and B over those of some samples that count, at the last output: [field][cell].
+  std::vector<double> mean_state(Scheduler& scheduler, Reduction& reduction, std::vector<Index> picks);
   Pass reduction_pass(bool of_distances) const;
   /// A later pass over all samples that count.
   void reduce_all(Scheduler& scheduler, Reduction& reduction, Pass pass);
+
+  /// False if its samples were only stored, or its sums are dropped.
+  bool has_moments() const { return !moments_.empty(); }
+  /// Frees its sums and its stored samples, and keeps its records.
+  void drop_sums(Scheduler& scheduler);
+  /// Forgets its records too, so that the first pass takes all samples.
+  void start_afresh(Scheduler& scheduler);
 
   /// Of one of the MomentSums, with the central moments once the second pass is done. Empty if no sample counts.
   std::vector<Component> statistics(int sum = MomentSums::own) const;
@@ -72,6 +87,8 @@ class Ensemble {
 
   /// `finished` leaves out what only a run of this very size could use.
   Archive save(bool finished) const;
+  /// Without the sums.
+  Archive save_records() const;
   void restore(const Archive& saved);
 
  private:

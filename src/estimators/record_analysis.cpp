@@ -31,25 +31,6 @@ Chosen samples_that_count(const std::vector<LevelRecords>& levels, const Wanted&
   return chosen;
 }
 
-Scrambling scrambling_of(const Job& job, const Result& records, const std::vector<std::size_t>& samples) {
-  // A jump in one of very many variables is rarely what limits Sobol points.
-  constexpr std::size_t most_orders = 16;
-  Scrambling scrambling;
-  if (job.design.scrambles() == 1) return scrambling;
-  for (const std::size_t k : samples)
-    scrambling.scramble_of.push_back(job.design.scramble_of_number(records.numbers[k]));
-  const std::vector<RandomVariable>& variables = job.problem.variables;
-  scrambling.has_tails = job.problem.revision.allows_for_unseen_tails() && WideDraws::has_tails(variables);
-  for (const std::size_t variable : sobol_order(variables)) {
-    if (scrambling.orders.size() == most_orders) break;
-    std::vector<std::size_t>& order = scrambling.orders.emplace_back(samples.size());
-    std::iota(order.begin(), order.end(), 0);
-    const auto draw = [&](std::size_t k) { return records.draws[samples[k] * variables.size() + variable]; };
-    std::stable_sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) { return draw(a) < draw(b); });
-  }
-  return scrambling;
-}
-
 /// "observables.q is not finite in 3 of 16 samples, such as ...", if it is so.
 std::optional<std::string> describe_undefined(const Problem& problem, const std::vector<LevelRecords>& levels,
                                               const Chosen& counted, std::size_t observable) {
@@ -84,6 +65,25 @@ std::optional<std::string> describe_undefined(const Problem& problem, const std:
 }
 
 }  // namespace
+
+Scrambling scrambling_of(const Job& job, const Result& records, const std::vector<std::size_t>& samples) {
+  // A jump in one of very many variables is rarely what limits Sobol points.
+  constexpr std::size_t most_orders = 16;
+  Scrambling scrambling;
+  if (job.design.scrambles() == 1) return scrambling;
+  for (const std::size_t k : samples)
+    scrambling.scramble_of.push_back(job.design.scramble_of_number(records.numbers[k]));
+  const std::vector<RandomVariable>& variables = job.problem.variables;
+  scrambling.has_tails = job.problem.revision.allows_for_unseen_tails() && WideDraws::has_tails(variables);
+  for (const std::size_t variable : sobol_order(variables)) {
+    if (scrambling.orders.size() == most_orders) break;
+    std::vector<std::size_t>& order = scrambling.orders.emplace_back(samples.size());
+    std::iota(order.begin(), order.end(), 0);
+    const auto draw = [&](std::size_t k) { return records.draws[samples[k] * variables.size() + variable]; };
+    std::stable_sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) { return draw(a) < draw(b); });
+  }
+  return scrambling;
+}
 
 std::string first_few(std::vector<std::string> names) {
   constexpr std::size_t most_shown = 6;

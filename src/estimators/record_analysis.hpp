@@ -21,6 +21,9 @@ inline Index total_of(const std::vector<Index>& counts) {
 
 using ByBlock = Array<double, field_blocks>;
 
+/// Of some rows of the records, which need only their numbers and draws.
+Scrambling scrambling_of(const Job& job, const Result& records, const std::vector<std::size_t>& samples);
+
 /// "a, b, c and 3 more"
 std::string first_few(std::vector<std::string> names);
 

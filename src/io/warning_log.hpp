@@ -26,7 +26,7 @@ class WarningLog : public Observer {
     return is_new;
   }
 
-  void note(const std::string& message) const {
+  void note(const std::string& message) const override {
     if (options_.note) options_.note(message);
   }
 

@@ -107,6 +107,7 @@ class Observer {
  public:
   virtual ~Observer() = default;
   virtual void warning(const std::string& /*message*/) {}
+  virtual void note(const std::string& /*message*/) const {}
   virtual void sample_failed(const Problem& /*problem*/, Index /*number*/, const std::string& /*cause*/) {}
 };
 

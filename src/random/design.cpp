@@ -60,6 +60,12 @@ Design Design::with_origins(std::function<std::string(Index)> origin) const {
   return design;
 }
 
+Design Design::unweighted() const {
+  Design design = *this;
+  design.weight_ = nullptr;
+  return design;
+}
+
 Design Design::only(Index number) const { return Design(number, 1, values_).with_origins(origin_); }
 
 Design Design::repeated(Index runs, Index stride) const {

@@ -26,6 +26,7 @@ class Design {
   static Design given(std::vector<std::vector<double>> values, std::vector<double> weights = {});
   /// Messages name a given sample's place, as origin(number) tells it.
   Design with_origins(std::function<std::string(Index)> origin) const;
+  Design unweighted() const;
   /// Of weighted or given samples, the one with that number, unweighted.
   Design only(Index number) const;
 

@@ -27,6 +27,12 @@ void merge_solves(Summary& summary, const Summary& other) {
   summary.div_B = larger(summary.div_B, other.div_B);
 }
 
+Index SampleTable::leading() const {
+  Index count = size_ == extent() ? size_ : 0;
+  while (has(count)) ++count;
+  return count;
+}
+
 void SampleTable::pass_over(Index samples) {
   endings_.resize(samples);
   split_steps_.resize(samples);

@@ -30,6 +30,15 @@ class SampleTable {
   Index size() const { return size_; }
   /// One beyond the last sample that it has.
   Index extent() const { return static_cast<Index>(endings_.size()); }
+  /// The samples that it has from the first on, with no gap.
+  Index leading() const;
+  /// Of a sample that it has: [time][observable], at the problem's observed_times().
+  const double* observed(Index sample) const { return &observed_[sample * (observed_.size() / endings_.size())]; }
+  /// Of those that did not fail.
+  double sweeps_per_sample() const {
+    return static_cast<double>(residuals_ + krylov_iterations_) /
+           static_cast<double>(larger<Index>(size_ - failed_, 1));
+  }
   const Ending& ending(Index sample) const { return endings_[sample]; }
   int split_steps(Index sample) const { return split_steps_[sample]; }
   /// Of an expanded job: [sample][Sketch::length].
