@@ -50,8 +50,10 @@ struct RunOptions {
   std::vector<std::string> warnings{};
   /// If false, kept fields and histories go to the file alone, as they may not fit the memory.
   bool returns_samples = true;
-  /// Repeats a few samples on coarser meshes, to estimate the discretisation error at the last output.
+  /// Repeats a few samples on coarser meshes, to estimate the mesh's error.
   bool mesh_error = false;
+  /// `run` does so by itself where that adds at most a tenth to its work.
+  bool mesh_error_if_cheap = true;
 };
 
 /// Solves the case's ensemble.

@@ -39,6 +39,8 @@ struct RunPlan {
   /// The further memory that stiff steps would take, and whether it is there.
   double stiff_bytes = 0;
   bool stiff_steps_fit = true;
+
+  std::vector<std::vector<int>> meshes_for_accuracy{};  ///< The cells of those among which `[accuracy]` chooses
 };
 
 struct Benchmark {

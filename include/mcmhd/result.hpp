@@ -3,6 +3,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -52,18 +53,18 @@ struct Summary {
   /// The mean's 95% interval reaches so many standard errors each way. NaN with a single sample.
   double confidence_factor = 0;
   bool ended_at_cap = false;  ///< `sampling.max_samples` ended the run before it had reached its error
-  /// Multilevel, or with `RunOptions::mesh_error`: the estimated distance of this mesh's mean from the true one,
+  /// If the run has looked at other meshes: the estimated distance of this mesh's mean from the true one,
   /// measured like the sampling error.
   double discretisation_error = 0;
   std::int64_t first_order_steps = 0;  ///< At which a higher order fell back
   bool ended_early = false;            ///< It was finished on request, at the samples that it had
   bool overflowed = false;             ///< A statistic did; a warning names it
   int scrambles = 1, ranks = 1;
-  std::int64_t cap = 0;                 ///< `sampling.max_samples`, if it has ended the run
-  std::int64_t earlier_samples = 0;     ///< That a checkpoint or a smaller run had solved
-  bool spread_unknown = false;          ///< The samples are all alike, though they need not be
-  std::int64_t mesh_error_samples = 0;  ///< That `RunOptions::mesh_error` has repeated; zero with no such estimate
-  std::string advice{};                 ///< With one: whether to spend on the mesh or on samples
+  std::int64_t cap = 0;                         ///< `sampling.max_samples`, if it has ended the run
+  std::int64_t earlier_samples = 0;             ///< That a checkpoint or a smaller run had solved
+  bool spread_unknown = false;                  ///< The samples are all alike, though they need not be
+  std::int64_t mesh_error_samples = 0;          ///< That other meshes have repeated; zero with no such estimate
+  std::string advice{};                         ///< With one: whether to spend on the mesh or on samples
   bool given_points = false, weighted = false;  ///< The samples were not drawn; they have weights, and so no error
   /// The largest that any sample has met, at the start or after a step. NaN if the run has not recorded it.
   double largest_courant_number = 0;
@@ -71,6 +72,7 @@ struct Summary {
   double sweeps_per_step = 0;      ///< Residuals, Jacobian products and explicit stages
   double explicit_share = 0;       ///< The share of the samples' own steps that were explicit
   std::int64_t retaken_steps = 0;  ///< Explicit steps that were rejected, and taken again
+  bool fields_converge = true;     ///< False if the meshes behind `discretisation_error` have not begun to converge
 };
 
 /// A share of the samples that did not fail, with its 95% confidence interval (Wilson's).
@@ -106,6 +108,26 @@ struct Observable {
   std::vector<double> validation_error{}, coefficients{};
   std::vector<std::int32_t> degrees{};
   Sensitivity sensitivity{};
+
+  /// [time]: the best value for the exact equations, and the half width of its 95% interval, the mesh's error included.
+  /// Empty if the run has not looked at other meshes, and NaN where those have not begun to converge.
+  std::vector<double> estimate{}, total_error{};
+};
+
+/// Of a run with `[accuracy]`: see docs/accuracy.md.
+struct AccuracyReached {
+  struct Mesh {
+    std::vector<int> cells;
+    std::int64_t steps = 0, samples = 0;
+    double share_of_work = 0;
+  };
+
+  bool is_met = false;
+  double relative = 0, absolute = 0;             ///< The target; zero where the case gives none
+  std::vector<std::string> choices, shortfalls;  ///< What was chosen and why; what is missing, and what that needs
+  std::vector<Mesh> meshes;                      ///< From the coarsest
+  int base = 0;                                  ///< The one of them whose fields and samples the result has
+  double error_of_fields = 0;                    ///< The total error of the mean, measured like the sampling error
 };
 
 /// Of a run with `sampling.method = "chaos"`: see docs/chaos.md. It has no variables if no expansion was fitted.
@@ -207,6 +229,7 @@ struct Result {
   /// With `output.series`: its times, and the observables that vary in time at those.
   std::vector<double> series_times{};
   std::vector<Observable> series{};
+  std::optional<AccuracyReached> accuracy{};
 
   /// The repeats of a study count too.
   std::int64_t failed_solves() const { return summary.failed + statistical.failed + total.failed; }

@@ -59,6 +59,7 @@ RunOptions run_options(const Options& options, const Case& given, Console& conso
   run.note = [&](const std::string& message) { console.note(message); };
   run.returns_samples = false;
   run.mesh_error = options.mesh_error;
+  run.mesh_error_if_cheap = !options.no_mesh_error;
   return run;
 }
 

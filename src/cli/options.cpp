@@ -81,9 +81,12 @@ CLI::App* add_command(CLI::App& app, Options& options, Command command, const st
   sub->add_flag("--json", options.json, "Print the summary as one JSON object");
   // `check` takes a run's whole command line.
   if (command != Command::bench) add_checkpoint_options(*sub, options);
-  if (command == Command::run || command == Command::solve || command == Command::check)
-    sub->add_flag("--mesh-error", options.mesh_error,
-                  "Repeat a few samples on coarser meshes, and estimate the discretisation error");
+  if (command == Command::run || command == Command::solve || command == Command::check) {
+    CLI::Option* always = sub->add_flag("--mesh-error", options.mesh_error,
+                                        "Repeat a few samples on coarser meshes, and estimate the mesh's error");
+    sub->add_flag("--no-mesh-error", options.no_mesh_error, "Do not do so, even where it adds under a tenth to a run")
+        ->excludes(always);
+  }
   return sub;
 }
 

@@ -33,7 +33,7 @@ struct Options {
   std::optional<std::int64_t> sample;
   BenchOptions bench;
   bool force = false, quiet = false, json = false;
-  bool resume = false, finish = false, keep_store = false, mesh_error = false;
+  bool resume = false, finish = false, keep_store = false, mesh_error = false, no_mesh_error = false;
   double checkpoint_seconds = 300, wall_seconds = HUGE_VAL;
   std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
 };

@@ -17,7 +17,7 @@ Benchmark benchmark(const Case& mhd_case, int repeats) {
     Job own = job;
     if (run < 0) own.design = job.design.leading(memory.batch);
     RunOptions options;
-    options.returns_samples = false;
+    options.returns_samples = options.mesh_error_if_cheap = false;
     Timing timing;
     const auto make = [&](const Problem&, const Machine& machine, Observer& observer) {
       return make_estimator_for(own, machine, observer);

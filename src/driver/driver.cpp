@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "kernels/base/device.hpp"
-#include "src/estimators/mesh_error.hpp"
+#include "src/estimators/meshes/mesh_error.hpp"
 
 namespace mcmhd {
 namespace {
@@ -13,17 +13,35 @@ struct Stopped {
   Result so_far;
 };
 
+/// Null if the run is not to look at coarser meshes.
+std::unique_ptr<MeshError> mesh_error_for(const RunSetup& setup, const RunOptions& options) {
+  const bool is_run = setup.command == "run";
+  if ((is_run && setup.problem.accuracy) || !(options.mesh_error || (is_run && options.mesh_error_if_cheap)))
+    return nullptr;
+  const Estimator& estimator = *setup.estimator;
+  return std::make_unique<MeshError>(estimator.main().job(), static_cast<int>(estimator.jobs().size()), setup.machine,
+                                     options.mesh_error);
+}
+
+Jobs all_jobs(const Estimator& estimator, const MeshError* mesh_error) {
+  Jobs jobs = estimator.jobs();
+  for (const Job* job : mesh_error != nullptr ? mesh_error->jobs() : Jobs()) jobs.push_back(job);
+  return jobs;
+}
+
 class Driver {
  public:
   /// `files` is null without an output.
-  Driver(const RunOptions& options, const RunSetup& setup, RunFiles* files, const std::optional<Archive>& saved,
-         Mailbox& mailbox, WarningLog& log, const Stopwatch& since_call)
+  Driver(const RunOptions& options, const RunSetup& setup, MeshError* mesh_error, RunFiles* files,
+         const std::optional<Archive>& saved, Mailbox& mailbox, WarningLog& log, const Stopwatch& since_call)
       : options_(options),
         estimator_(*setup.estimator),
+        mesh_error_(mesh_error),
         files_(files),
         log_(log),
         since_call_(since_call),
-        scheduler_(estimator_.jobs(), setup.files, mailbox, log, saved ? &*saved : nullptr, [this] { at_pause(); }) {}
+        scheduler_(all_jobs(estimator_, mesh_error), setup.files, mailbox, log, saved ? &*saved : nullptr,
+                   [this] { at_pause(); }) {}
 
   Result run() {
     Result result;
@@ -58,7 +76,7 @@ class Driver {
     const Stopwatch watch;
     Result result = estimator_.result();
     summarise(result, watch.seconds());
-    if (options_.mesh_error) add_mesh_error(result, estimator_.main().job(), [this] { at_pause(); });
+    if (mesh_error_ != nullptr) mesh_error_->add_to(result, estimator_.main(), scheduler_);
     keep_what_is_asked_for(result, estimator_.main().job().problem);
     log_.add(result.warnings);
     try {
@@ -155,6 +173,7 @@ class Driver {
 
   const RunOptions& options_;
   Estimator& estimator_;
+  MeshError* mesh_error_;
   RunFiles* files_;
   WarningLog& log_;
   const Stopwatch& since_call_;
@@ -247,12 +266,13 @@ Result drive(const std::string& command, const Problem& problem, const Estimator
     const Problem as_resumed =
         agreement.revision.number == problem.revision.number ? problem : problem.in_revision(agreement.revision);
     const RunSetup setup = set_up(command, as_resumed, make, options, log, agreement.ranks_on_gpu);
+    const std::unique_ptr<MeshError> mesh_error = mesh_error_for(setup, options);
     const Job& job = setup.estimator->main().job();
     const std::string intent = fmt::format("{}the number of samples = {}\nthe output = {}\n", setup.identity.text(),
                                            job.design.count(), options.output);
     if (mailbox.rank() > 0) {
       mailbox.send(0, Message::ready, intent);
-      serve(setup.estimator->jobs(), setup.files, mailbox, options.stop_requested);
+      serve(all_jobs(*setup.estimator, mesh_error.get()), setup.files, mailbox, options.stop_requested);
     }
     await_ranks(mailbox, intent);
 
@@ -265,7 +285,8 @@ Result drive(const std::string& command, const Problem& problem, const Estimator
       RunPlan plan;
       setup.estimator->describe(plan);
       if (plan.study) log.note("the study needs " + plan.study->description());
-      Driver driver(options, setup, files.get(), files ? files->restore() : std::nullopt, mailbox, log, since_call);
+      Driver driver(options, setup, mesh_error.get(), files.get(), files ? files->restore() : std::nullopt, mailbox,
+                    log, since_call);
       result = driver.run();
       if (timing != nullptr) *timing = driver.timing;
     }

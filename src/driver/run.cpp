@@ -87,8 +87,9 @@ RunPlan check(const Case& mhd_case, const RunOptions& options) {
   const Problem& problem = mhd_case.problem();
   const Sampling& sampling = problem.sampling;
   WarningLog log(options);
-  const RunSetup setup =
-      set_up("run", problem, sampling.samples || sampling.target_error ? make_estimator : one_sample({}), options, log);
+  const RunSetup setup = set_up(
+      "run", problem, sampling.samples || sampling.target_error || problem.accuracy ? make_estimator : one_sample({}),
+      options, log);
   Ensemble& ensemble = setup.estimator->main();
   const Job& job = ensemble.job();
   const MemoryPlan& memory = job.memory;
@@ -97,7 +98,7 @@ RunPlan check(const Case& mhd_case, const RunOptions& options) {
   setup.estimator->describe(plan);
   if (problem.study && plan.levels.empty() && !problem.points())
     make_study(problem, setup.machine, log)->describe(plan);
-  if (job.to_target) plan.target_error = sampling.target_error;
+  if (job.to_target && !problem.accuracy) plan.target_error = sampling.target_error;
   plan.min_samples = sampling.least();
   plan.batch = memory.batch;
   plan.device_bytes = memory.device_bytes;

@@ -41,26 +41,31 @@ class Estimator {
 
   Jobs jobs() const;
   /// The one whose mesh and outputs the result has.
-  Ensemble& main() { return ensembles_.front(); }
-  const Ensemble& main() const { return ensembles_.front(); }
+  Ensemble& main() { return ensembles_[main_]; }
+  const Ensemble& main() const { return ensembles_[main_]; }
 
  protected:
   /// Fits the job to the machine, for so many samples at a time and with so many bytes of the device taken.
   Ensemble& add_ensemble(Job job, Index samples_at_a_time, double bytes_taken = 0);
+  /// The same, but a job that does not fit gets a batch of none.
+  Ensemble& add_ensemble_if_it_fits(Job job, Index samples_at_a_time);
+  void set_main(const Ensemble& ensemble) { main_ = ensemble.number(); }
+  const Observer& observer() const { return observer_; }
 
   std::deque<Ensemble> ensembles_;
 
  private:
   Machine machine_;
   Observer& observer_;
+  int main_ = 0;
 };
 
 using MakeEstimator = std::unique_ptr<Estimator>(const Problem&, const Machine&, Observer&);
 #define MCMHD_DECLARE_ESTIMATOR(name) MakeEstimator make_##name;
 MCMHD_METHODS(MCMHD_DECLARE_ESTIMATOR)
-MakeEstimator make_study;
+MakeEstimator make_study, make_accuracy;
 
-/// Of the case's `sampling.method`.
+/// Of the case's `[accuracy]`, or else its `sampling.method`.
 MakeEstimator make_estimator;
 
 /// The plain statistics of any job's design.

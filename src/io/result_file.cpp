@@ -119,7 +119,10 @@ void ResultFile::write_attributes(const Summary& summary, bool complete) {
   h5::set_attribute(file_, "courant_number", problem.courant_number());
   h5::set_attribute(file_, "largest_courant_number", summary.largest_courant_number);
   h5::set_attribute(file_, "artificial_diffusivity", problem.artificial_diffusivity());
-  if (summary.mesh_error_samples > 0) h5::set_attribute(file_, "mesh_error_samples", summary.mesh_error_samples);
+  if (summary.mesh_error_samples > 0) {
+    h5::set_attribute(file_, "mesh_error_samples", summary.mesh_error_samples);
+    h5::set_attribute(file_, "fields_converge", Index{summary.fields_converge});
+  }
   if (summary.mesh_error_samples > 0 || job_.coarse)
     h5::set_attribute(file_, "discretisation_error", summary.discretisation_error);
   if (!summary.advice.empty()) h5::set_attribute(file_, "advice", summary.advice);

@@ -6,7 +6,6 @@
 #include "mcmhd/error.hpp"
 #include "src/model/batch_evaluator.hpp"
 #include "src/model/data_check.hpp"
-#include "src/model/evaluation.hpp"
 #include "src/problem/components.hpp"
 
 namespace mcmhd {
@@ -62,13 +61,6 @@ Evaluation solve_in_batches(BatchEvaluator& evaluator, const Job& job, const Des
 }
 
 }  // namespace
-
-Evaluation evaluate_points(const Problem& problem, const Design& design, const std::function<void()>& pause) {
-  Job job = without_statistics(problem);
-  job.memory = plan_memory(job, design.count(), Machine::this_one());
-  BatchEvaluator evaluator(job, 0, job.memory.batch);
-  return solve_in_batches(evaluator, job, design, true, [&](double /*fraction*/) { pause(); });
-}
 
 struct Model::State final : Observer {
   explicit State(const Problem& problem) : job(without_statistics(problem)) {

@@ -5,6 +5,7 @@
 
 #include "mcmhd/error.hpp"
 #include "src/estimators/estimator.hpp"
+#include "src/estimators/meshes/mesh_error.hpp"
 #include "src/estimators/multilevel/levels.hpp"
 #include "src/estimators/spectra_curves.hpp"
 #include "src/problem/components.hpp"
@@ -141,6 +142,7 @@ class Multilevel final : public Estimator {
     result.spectra = spectra_from(main().job().problem, spectra);
     summary.discretisation_error = discretisation_error(result.levels, main().job().problem.grid.order);
     analysis.complete(result);
+    if (!result.components.empty()) add_total_errors(result, main().job().problem, records);
     note_cap(result, sampling(), shortfall_at_cap_);
     if (ended_early_) note_early_end(result);
     warn_of_solves(result.warnings, main().job().problem, summary);
