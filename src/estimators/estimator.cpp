@@ -2,12 +2,23 @@
 
 #include <fmt/format.h>
 
+#include "mcmhd/error.hpp"
+
 namespace mcmhd {
 
 Ensemble& Estimator::add_ensemble(Job job, Index samples_at_a_time, double bytes_taken) {
   Machine machine = machine_;
   machine.device_bytes -= bytes_taken;
   job.memory = plan_memory(job, samples_at_a_time, machine);
+  return ensembles_.emplace_back(static_cast<int>(ensembles_.size()), std::move(job), observer_);
+}
+
+Ensemble& Estimator::add_ensemble_if_it_fits(Job job, Index samples_at_a_time) {
+  try {
+    job.memory = plan_memory(job, samples_at_a_time, machine_);
+  } catch (const InputError&) {
+    job.memory = {};
+  }
   return ensembles_.emplace_back(static_cast<int>(ensembles_.size()), std::move(job), observer_);
 }
 
@@ -30,6 +41,7 @@ void Estimator::restore(const Archive& saved) {
 }
 
 std::unique_ptr<Estimator> make_estimator(const Problem& problem, const Machine& machine, Observer& observer) {
+  if (problem.accuracy) return make_accuracy(problem, machine, observer);
 #define MCMHD_MAKER(name) &make_##name,
   constexpr std::array makers{MCMHD_METHODS(MCMHD_MAKER)};
   return makers.at(static_cast<std::size_t>(problem.sampling.method))(problem, machine, observer);
