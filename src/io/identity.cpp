@@ -81,11 +81,16 @@ Identity::Identity(const std::string& command, const Problem& problem) {
 
   if (command != "study" && command != "solve" && problem.has_wide_draws()) add("sampling.wide_draws", true);
 
+  if (command == "run" && problem.accuracy) {
+    add("[accuracy]", "given");
+    if (problem.accuracy->has_method) add("sampling.method", name_of(problem.sampling.method));
+  }
+
   settings_in_seal_ = settings_.size();
   for (const ObservableFormula& observable : problem.observables) {
     if (observable.reduction != BoxReduction::integral) add("the kind of " + observable.formula.key, observable.kind());
   }
-  if (command == "run" && is_multilevel(problem.sampling.method)) {
+  if (command == "run" && !problem.accuracy && is_multilevel(problem.sampling.method)) {
     for (int halvings = 1; halvings < problem.multilevel_levels(); ++halvings)
       add_step(problem.coarsened(1 << halvings));
   }
@@ -281,6 +286,17 @@ Goals compare_goals(const Sampling& now, const Sampling& earlier, std::optional<
   }
   if (now.target_error || is_multilevel(now.method)) compare_count("max_samples", now.cap(), earlier.cap());
   return goals;
+}
+
+Goals compare_goals(const Problem& now, const Problem& earlier, std::optional<Index> samples_if_unfinished) {
+  if (!now.accuracy || !earlier.accuracy) return compare_goals(now.sampling, earlier.sampling, samples_if_unfinished);
+  // A search goes on from wherever it is, so any other target will do.
+  const auto goals = [](const Problem& problem) {
+    const Accuracy& own = *problem.accuracy;
+    return std::tie(own.observables, own.of_fields, own.relative, own.absolute, own.max_cells,
+                    problem.sampling.min_samples, problem.sampling.max_samples);
+  };
+  return {goals(now) != goals(earlier), ""};
 }
 
 std::string Identity::text() const {

@@ -41,5 +41,6 @@ struct Goals {
 };
 
 Goals compare_goals(const Sampling& now, const Sampling& earlier, std::optional<Index> samples_if_unfinished);
+Goals compare_goals(const Problem& now, const Problem& earlier, std::optional<Index> samples_if_unfinished);
 
 }  // namespace mcmhd

@@ -1,5 +1,8 @@
 #include "src/io/observables_file.hpp"
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
 namespace mcmhd {
 namespace {
 
@@ -11,6 +14,8 @@ void write_observable(ScaledDatasets& out, const std::string& group, const std::
   out.write(group + "/standard_error", {time}, observable.standard_error);
   out.write(group + "/lower", {time}, observable.lower);
   out.write(group + "/upper", {time}, observable.upper);
+  out.write_if_any(group + "/estimate", {time}, observable.estimate);
+  out.write_if_any(group + "/total_error", {time}, observable.total_error);
   out.write_if_any(group + "/skewness", {time}, observable.skewness);
   out.write_if_any(group + "/kurtosis", {time}, observable.kurtosis);
   if (observable.quantiles.empty()) return;
@@ -19,10 +24,29 @@ void write_observable(ScaledDatasets& out, const std::string& group, const std::
   out.write(group + "/quantiles", {time, "probability"}, observable.quantiles);
 }
 
+void write_accuracy(ScaledDatasets& out, const AccuracyReached& reached) {
+  using Mesh = AccuracyReached::Mesh;
+  h5::set_attribute(out.file(), "accuracy_met", Index{reached.is_met});
+  h5::set_attribute(out.file(), "total_error", reached.error_of_fields);
+  out.add_index("mesh", "accuracy/mesh", reached.meshes.size(), 0);
+  out.write("accuracy/cells", {"mesh"}, column_of(reached.meshes, [](const Mesh& mesh) {
+              return Index{*std::max_element(mesh.cells.begin(), mesh.cells.end())};
+            }));
+  out.write("accuracy/steps", {"mesh"}, column_of(reached.meshes, &Mesh::steps));
+  out.write("accuracy/samples", {"mesh"}, column_of(reached.meshes, &Mesh::samples));
+  out.write("accuracy/share_of_work", {"mesh"}, column_of(reached.meshes, &Mesh::share_of_work));
+  const h5::Handle group = h5::open_object(out.file(), "accuracy");
+  h5::set_attribute(group, "base", Index{reached.base});
+  h5::set_attribute(group, "relative", reached.relative);
+  h5::set_attribute(group, "absolute", reached.absolute);
+  h5::set_attribute(group, "choices", fmt::to_string(fmt::join(reached.choices, "\n")));
+}
+
 }  // namespace
 
 void write_observables(ScaledDatasets& out, const Problem& problem, const Result& result) {
   if (!result.series_times.empty()) out.add_scale("series_time", "series/time", result.series_times);
+  if (result.accuracy) write_accuracy(out, *result.accuracy);
   std::map<std::string, std::string> kinds;
   for (const ObservableFormula& observable : problem.observables) kinds[observable.name] = observable.kind();
   for (const auto& [name, time, list] : observable_groups) {

@@ -1,4 +1,5 @@
-// Writes the observables, at the outputs and as series: see docs/result-file.md.
+// Writes the observables, at the outputs and as series, with the accuracy that they have reached: see
+// docs/result-file.md.
 #pragma once
 
 #include "src/io/scaled_datasets.hpp"

@@ -154,10 +154,10 @@ void RunFiles::take_up(const fs::path& path, bool is_checkpoint) {
   const Problem earlier = parse_problem(saved.toml, path.string(), {}, unchanged_data(saved, refuse), revision);
   if (const std::string change = setup_.identity.difference_from({saved.command, earlier}); !change.empty())
     refuse(change);
-  const Goals goals = saved.command == "run"
-                          ? compare_goals(setup_.problem.sampling, earlier.sampling,
-                                          saved.complete ? std::nullopt : std::optional(saved.samples))
-                          : Goals{};
+  const Goals goals =
+      saved.command == "run"
+          ? compare_goals(setup_.problem, earlier, saved.complete ? std::nullopt : std::optional(saved.samples))
+          : Goals{};
   if (!goals.refusal.empty()) refuse(goals.refusal);
   const bool other_scheme = saved.scheme_revision != setup_.problem.scheme_revision();
   const std::string of_other_scheme =
