@@ -30,13 +30,16 @@ void add_levels(Report& report, const Result& result) {
 void add_mesh_error(Report& report, const Result& result) {
   const Summary& s = result.summary;
   if (s.mesh_error_samples > 0) {
-    report.line(
-        "mesh error",
-        fmt::format(
-            "about {:.1e}, or {:.2g}% of the mean (rms of rho, m, B at t = {:g}, by {} sample{} on coarser meshes)",
-            s.discretisation_error, 100 * s.discretisation_error / s.mean_size, result.times.back(),
-            s.mesh_error_samples, s.mesh_error_samples == 1 ? "" : "s"));
-    report.line("advice", s.advice);
+    const std::string size = fmt::format("{:.1e}, or {:.2g}% of the mean", s.discretisation_error,
+                                         100 * s.discretisation_error / s.mean_size);
+    report.line("mesh error",
+                fmt::format("{} (rms of rho, m, B at t = {:g}, by {} sample{} on {} meshes)",
+                            !std::isfinite(s.discretisation_error) ? "unknown"
+                            : s.fields_converge                    ? "about " + size
+                                                : "perhaps " + size + ", but the fields have not begun to converge",
+                            result.times.back(), s.mesh_error_samples, s.mesh_error_samples == 1 ? "" : "s",
+                            result.accuracy ? "other" : "coarser"));
+    if (!s.advice.empty()) report.line("advice", s.advice);
     report.count("mesh_error_samples", s.mesh_error_samples);
     report.text("advice", s.advice);
   } else {
@@ -44,6 +47,18 @@ void add_mesh_error(Report& report, const Result& result) {
                 fmt::format("about {:.1e} remains on the finest mesh, by the corrections", s.discretisation_error));
   }
   report.number("discretisation_error", s.discretisation_error);
+}
+
+bool knows_mesh_error(const Result& result) { return result.summary.mesh_error_samples > 0 || !result.levels.empty(); }
+
+/// The value for the exact equations, or why there is none.
+std::string describe_estimate(const Observable& o) {
+  const double estimate = o.estimate.back(), error = o.total_error.back();
+  if (std::isfinite(error))
+    return fmt::format("{:.6g} +- {:.2g} for the exact equations, mesh included", estimate, error);
+  if (std::isfinite(estimate)) return fmt::format("about {:.6g} for the exact equations", estimate);
+  if (o.is_probability) return "the mesh's error is unknown; [accuracy] finds that of a probability";
+  return "the mesh's error is unknown, as the meshes have not begun to converge";
 }
 
 }  // namespace
@@ -56,6 +71,14 @@ void add_observables(Report& report, const Result& result) {
   for (const Observable& o : result.observables) {
     Report& row = rows.emplace_back();
     std::string text = fmt::format("{:<{}}  ", o.name, width);
+    if (!o.estimate.empty()) {
+      if (std::isfinite(o.mean.back())) {
+        row.line("", text + describe_estimate(o));
+        text = fmt::format("{:<{}}  on the mesh alone: ", "", width);
+      }
+      row.number("estimate", o.estimate.back());
+      row.number("total_error", o.total_error.back());
+    }
     text += std::isfinite(o.mean.back()) ? fmt::format("{:.6g}", o.mean.back())
                                          : "no mean: it is not finite in every sample";
     if (o.standard_error.back() == 0 && std::isnan(o.upper.back()) &&
@@ -76,7 +99,7 @@ void add_observables(Report& report, const Result& result) {
       row.number("kurtosis", o.kurtosis.back());
     }
     if (result.summary.mesh_error_samples > 0) {
-      if (std::isfinite(o.discretisation_error))
+      if (std::isfinite(o.discretisation_error) && !result.accuracy)
         text += fmt::format("; mesh error about {:.1e}", o.discretisation_error);
       row.number("discretisation_error", o.discretisation_error);
     }
@@ -103,20 +126,27 @@ void add_sampling(Report& report, const Result& result) {
   const Summary& s = result.summary;
   const bool sampled = s.samples - s.failed > 1 && (!result.components.empty() || s.mean_size > 0) && !s.weighted;
   const bool known = sampled && !s.spread_unknown;
-  if (sampled && !known) report.line("sampling error", "unknown: the samples show no spread");
+  const bool is_study = !result.statistical.rows.empty() || !result.total.rows.empty();
+  const std::string without_mesh =
+      knows_mesh_error(result) || is_study ? "" : "; the mesh's error is not in it, and --mesh-error estimates that";
+  if (result.accuracy && !result.components.empty())
+    report.line("fields", "their own errors follow; the observables gain from the finer meshes, and the fields do not");
+  if (sampled && !known) report.line("sampling error", "unknown: the samples show no spread" + without_mesh);
+  if (s.samples - s.failed == 1 && !without_mesh.empty())
+    report.line("mesh error", "not estimated; --mesh-error does that");
   if (known) {
     report.line("sampling error",
-                fmt::format("{:.2e}, or {:.2g}% of the mean (rms standard error of rho, m, B at t = {:g})",
-                            s.sampling_error, 100 * s.sampling_error / s.mean_size, result.times.back()));
+                fmt::format("{:.2e}, or {:.2g}% of the mean (rms standard error of rho, m, B at t = {:g}){}",
+                            s.sampling_error, 100 * s.sampling_error / s.mean_size, result.times.back(), without_mesh));
     if (s.given_points) report.line("", "the errors hold only if the points are independent draws");
     if (s.scrambles > 1)
       report.line("method", fmt::format("Sobol points in {} scrambles; a 95% interval is {:.2f} standard errors",
                                         s.scrambles, s.confidence_factor));
   }
-  if (s.weighted) report.line("sampling error", "unknown: weighted points do not show it");
+  if (s.weighted) report.line("sampling error", "unknown: weighted points do not show it" + without_mesh);
   if (s.ended_at_cap) report.line("target", fmt::format("not reached: the cap of {} samples ended the run", s.cap));
   if (!result.levels.empty()) add_levels(report, result);
-  if (s.mesh_error_samples > 0 || !result.levels.empty()) add_mesh_error(report, result);
+  if (knows_mesh_error(result)) add_mesh_error(report, result);
   report.text("method", s.method);
   report.number("sampling_error", known ? s.sampling_error : std::nan(""));
   report.count("ended_at_cap", s.ended_at_cap ? 1 : 0);

@@ -124,6 +124,11 @@ Report summarise_plan(const Case& given, const RunPlan& plan) {
   if (plan.target_error)
     report.line("target", fmt::format("a standard error of {:g}, and {} samples or more; the number above is its cap",
                                       *plan.target_error, plan.min_samples));
+  if (const auto& meshes = plan.meshes_for_accuracy; !meshes.empty()) {
+    report.line("accuracy", fmt::format("the run chooses among the meshes from {} to {} cells; the samples above are "
+                                        "its cap, and the sizes below are those of the case's own mesh",
+                                        fmt::join(meshes.front(), " x "), fmt::join(meshes.back(), " x ")));
+  }
   report.count("samples", plan.samples);
   report.count("checked_samples", plan.checked_samples);
   if (plan.has_deviation) report.line("deviation", describe_store(plan));
@@ -156,10 +161,15 @@ Report summarise_result(const Case& given, const Result& result, const std::stri
   const std::int64_t earlier = s.earlier_samples, counted = s.samples - s.failed;
   const double rate = static_cast<double>(s.samples - earlier) / s.seconds;
   Report report = describe_case(given, s.batch, s.ranks);
-  report.line("samples", fmt::format("{}{} in {}, {} samples/s{}", s.samples,
-                                     earlier == 0 ? "" : fmt::format("; the last {}", s.samples - earlier),
-                                     format_duration(s.seconds), format_rate(rate),
-                                     s.failed == 0 ? "" : fmt::format("; {} failed", s.failed)));
+  const std::string failed = s.failed == 0 ? "" : fmt::format("; {} failed", s.failed);
+  if (result.accuracy) {
+    report.line("samples", fmt::format("{} on all meshes, in {}{}", result.progress.samples_done,
+                                       format_duration(s.seconds), failed));
+  } else {
+    report.line("samples", fmt::format("{}{} in {}, {} samples/s{}", s.samples,
+                                       earlier == 0 ? "" : fmt::format("; the last {}", s.samples - earlier),
+                                       format_duration(s.seconds), format_rate(rate), failed));
+  }
   if (counted > 0) {
     if (s.explicit_share > 0) {
       report.line(
@@ -188,6 +198,7 @@ Report summarise_result(const Case& given, const Result& result, const std::stri
     report.line("stopped", fmt::format("{:.1f}% by t = {:g} (95% interval {:.1f}% to {:.1f}%)", 100 * f.value,
                                        result.times[k], 100 * f.lower, 100 * f.upper));
   }
+  add_accuracy(report, result);
   add_sampling(report, result);
   add_observables(report, result);
   add_expansion(report, result);

@@ -9,8 +9,9 @@ namespace mcmhd {
 Report summarise_plan(const Case& given, const RunPlan& plan);
 Report summarise_result(const Case& given, const Result& result, const std::string& output);
 
-/// The parts of the second: the method and its error, the observables at the last output, an expansion with its
-/// indices, and a study's tables.
+/// The parts of the second: a search for an accuracy, the method and its error, the observables at the last output, an
+/// expansion with its indices, and a study's tables.
+void add_accuracy(Report& report, const Result& result);
 void add_sampling(Report& report, const Result& result);
 void add_observables(Report& report, const Result& result);
 void add_expansion(Report& report, const Result& result);
