@@ -78,6 +78,7 @@ add_library(mcmhd_host_tests OBJECT
   problem/point_table_test.cpp
   statistics/outputs_test.cpp
   statistics/series_test.cpp
+  estimators/accuracy_test.cpp
   estimators/convergence_test.cpp
   estimators/chaos_test.cpp
   estimators/coverage_test.cpp

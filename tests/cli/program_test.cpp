@@ -85,11 +85,11 @@ TEST_F(Program, EveryShippedCaseRunsWithoutAWarning) {
   for (const auto& entry : std::filesystem::recursive_directory_iterator(source_path("configs"))) {
     if (entry.path().extension() != ".toml") continue;
     const Problem problem = load_problem(entry.path().string());
-    const Exit exit = shell(
-        "mcmhd run -q --force --set sampling.samples=2 --set sampling.scrambles=2 --set 'time.outputs=[0]' --set "
-        "time.end=" +
-        std::to_string(2 * problem.time.dt) + " $C/" +
-        std::filesystem::relative(entry.path(), source_path("configs")).string());
+    const std::string few =
+        problem.accuracy ? "--set 'mesh.cells=[16,16]'" : "--set sampling.samples=2 --set sampling.scrambles=2";
+    const Exit exit = shell("mcmhd run -q --force " + few +
+                            " --set 'time.outputs=[0]' --set time.end=" + std::to_string(2 * problem.time.dt) + " $C/" +
+                            std::filesystem::relative(entry.path(), source_path("configs")).string());
     EXPECT_EQ(exit.status, 0) << entry.path();
     EXPECT_EQ(exit.out + exit.err, "") << entry.path();
     ++cases;

@@ -54,7 +54,34 @@ TEST(MeshError, LeavesTheResultAsItIsAndWarnsWhereItCannotTell) {
   EXPECT_EQ(result.summary.samples, 8);
 }
 
+TEST(MeshError, GivesATotalErrorThatHoldsTheExactMean) {
+  for (const Overrides& variant : {Overrides{"scheme.order=1"},
+                                   {"scheme.order=2"},
+                                   {"scheme.order=4"},
+                                   {"sampling.method=chaos", "sampling.samples=16"}}) {
+    for (const Observable& o : decaying_shear(0.1, variant).observables) {
+      const double exact = std::exp(-0.1 * pi * pi) * (o.name == "flow" ? 0.25 / pi : 1);
+      EXPECT_NEAR(o.estimate.back(), exact, o.total_error.back()) << o.name << " " << variant.front();
+      EXPECT_LT(o.total_error.back(), 0.1 * exact);
+    }
+  }
+}
+
 using MeshErrorOption = ProgramTest;
+
+TEST_F(MeshErrorOption, IsOnWhereItIsCheapAndElseIsNamed) {
+  const std::string command = "mcmhd run '" + fault_path("total_error") + "' --force --set 'mesh.cells=[48,48]' ";
+  const char* named = "the mesh's error is not in it, and --mesh-error estimates that";
+  EXPECT_THAT(shell(command + "--set sampling.samples=8").out, HasSubstr(named));
+  EXPECT_THAT(shell(command + "--set sampling.samples=128 --no-mesh-error -o off.h5").out, HasSubstr(named));
+  EXPECT_THAT(shell(command + "--set sampling.samples=128 -o on.h5").out, testing::Not(HasSubstr(named)));
+  const StoredResult off(path("off.h5")), on(path("on.h5"));
+  EXPECT_EQ(on["/mean/m1"], off["/mean/m1"]);
+  const double exact = 14.18, error = on["/observables/kinetic/total_error"].back();
+  EXPECT_LT(on["/observables/kinetic/upper"].back(), exact - 1);
+  EXPECT_NEAR(on["/observables/kinetic/estimate"].back(), exact, error);
+  EXPECT_LT(error, 0.2 * exact);
+}
 
 TEST_F(MeshErrorOption, ReachesTheSummaryAndTheFile) {
   const std::string small =

@@ -105,6 +105,17 @@ CASES = {
         "sampling={samples=3, method='multilevel', batch=8}",
     ),
     "chaos": ("run", "sine", "mesh.cells=[4,3]", *ALL_OUTPUTS, "sampling={samples=9, method='chaos'}"),
+    "accuracy_and_series": (
+        "run",
+        "sine",
+        "mesh.cells=[4,4]",
+        "time={end=0.02, dt=0.01}",
+        "scheme.order=2",
+        "observables={e='m1*u1', mean={time_mean='e'}}",
+        "output.series=3",
+        "sampling={max_samples=2}",
+        "accuracy={relative=0.5, max_cells=6}",
+    ),
     "all_outputs_3d": ("run", "slab_3d", "mesh.cells=[3,4,2]", *ALL_OUTPUTS),
     "multilevel_sobol": (
         "run",

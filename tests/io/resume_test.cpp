@@ -51,6 +51,13 @@ TEST_F(Resume, GivesTheBitsOfAnUnbrokenRunWhereverItIsCut) {
   expect_same_when_cut("mcmhd run -q $C/slab_3d.toml --set 'mesh.cells=[5,5,5]' --set sampling.samples=3 ", 3);
 }
 
+TEST_F(Resume, KeepsTheObservablesBetweenTheOutputs) {
+  expect_same_when_cut(plain_run +
+                           "-q --set scheme.order=4 --set 'time={end=0.4, cfl=2}' --set output.series=7 --set "
+                           "'observables={e=\"B1^2\", top={peak=\"e\"}}' ",
+                       6);
+}
+
 TEST_F(Resume, SavesOneSampleInMidFlight) {
   expect_same_when_cut(
       "mcmhd solve -q $C/verification/manufactured_2d.toml --set 'mesh.cells=[8,4]' --set time.dt_over_h=0.1 ", 10);

@@ -35,6 +35,10 @@ TEST_F(Mpi, AnyNumberOfRanksGivesTheSameBits) {
       {many_samples + "--set sampling.method=sobol --set sampling.target_error=1e-3 ", "2", 0},
       {with_all_outputs + "chaos --set sampling.batch=2 ", "3", 0},
       {with_all_outputs + "multilevel_sobol ", "2", 0},
+      {many_samples + "--set 'mesh.cells=[12,12]' --set sampling.samples=64 --set observables.e=u1^2 ", "2", 0},
+      {many_samples +
+           "--set 'mesh.cells=[12,12]' --set observables.e=u1^2 --set output.series=9 --set accuracy.relative=0.1 ",
+       "3", 0},
       {small_study + "--set study.surrogate=true ", "2", 0},
       {small_study, "3", 0}};
   for (const auto& [command, ranks, status] : runs) {
