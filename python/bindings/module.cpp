@@ -108,14 +108,16 @@ nb::tuple evaluate(const ModelHandle& handle, const PointArray& given, bool with
     });
   }
   return nb::make_tuple(as_array<std::int8_t>(std::move(found.status)), as_array<double>(std::move(found.observables)),
-                        as_array<double>(std::move(found.fields)), as_texts(found.warnings));
+                        as_array<double>(std::move(found.fields)), as_texts(found.warnings),
+                        as_array<double>(std::move(found.series)));
 }
 
 struct Options {
   Options(const Path& output, double checkpoint_seconds, double wall_seconds, bool force, bool resume, bool finish,
-          bool keep_store, bool mesh_error)
+          bool keep_store, std::optional<bool> mesh_error)
       : run{{}, output.string(), force, resume, finish, keep_store, checkpoint_seconds, wall_seconds} {
-    run.mesh_error = mesh_error;
+    run.mesh_error = mesh_error.value_or(false);
+    run.mesh_error_if_cheap = mesh_error.value_or(true);
     run.returns_samples = false;
   }
 
@@ -187,9 +189,9 @@ void define(nb::module_& module) {
       .def("request_stop", [](Monitor& monitor) { monitor.stop_requested = true; });
 
   nb::class_<Options>(module, "Options")
-      .def(nb::init<const Path&, double, double, bool, bool, bool, bool, bool>(), "output"_a, "checkpoint_seconds"_a,
-           "wall_seconds"_a, "force"_a = false, "resume"_a = false, "finish"_a = false, "keep_store"_a = false,
-           "mesh_error"_a = false)
+      .def(nb::init<const Path&, double, double, bool, bool, bool, bool, std::optional<bool>>(), "output"_a,
+           "checkpoint_seconds"_a, "wall_seconds"_a, "force"_a = false, "resume"_a = false, "finish"_a = false,
+           "keep_store"_a = false, "mesh_error"_a = nb::none())
       .def_rw("saves_when_stopped", &Options::saves_when_stopped);
 
   nb::class_<ModelHandle>(module, "Model")
@@ -197,6 +199,7 @@ void define(nb::module_& module) {
       .def_prop_ro("inputs", [](const ModelHandle& handle) { return handle.model().inputs(); })
       .def_prop_ro("outputs", [](const ModelHandle& handle) { return handle.model().outputs(); })
       .def_prop_ro("times", [](const ModelHandle& handle) { return handle.model().times(); })
+      .def_prop_ro("series_times", [](const ModelHandle& handle) { return handle.model().series_times(); })
       .def_prop_ro("field_names", [](const ModelHandle& handle) { return handle.model().field_names(); })
       .def_prop_ro("cell_centres", [](const ModelHandle& handle) { return handle.model().cell_centres(); })
       .def("evaluate", evaluate)

@@ -1,6 +1,6 @@
 """A case as a function of its random variables."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,6 +8,7 @@ import xarray as xr
 
 from mcmhd.cases import CaseRecord, CaseSource, Settings, load_case
 from mcmhd.datasets import dataset_of
+from mcmhd.errors import InputError
 from mcmhd.extension import extension
 from mcmhd.points import Points, as_points
 from mcmhd.reader import FAILED
@@ -26,6 +27,7 @@ class Evaluation:
     fields: np.ndarray  #: [point, time, field, (z,) (y,) x], or empty
     warnings: list[str]
     failures: dict[int, str]  #: The cause, by point
+    series: np.ndarray = field(default_factory=lambda: np.empty(0))  #: [point, time of the series, observable]
 
 
 class Model:
@@ -49,6 +51,8 @@ class Model:
         self.outputs: list[str] = native.outputs
         #: Of the outputs
         self.times: np.ndarray = np.array(native.times)
+        #: Those of `output.series`
+        self.series_times: np.ndarray = np.array(native.series_times)
         warn(checked.warnings)
 
     def __call__(self, points: Points, output: int = -1) -> np.ndarray:
@@ -60,18 +64,25 @@ class Model:
     def observables(self, points: Points) -> xr.Dataset:
         """Each observable by point and time."""
         found = self._evaluate_and_warn(points)
-        return self._labelled(found, self.outputs, found.observables, {})
+        return self._labelled(found, self.outputs, found.observables, {"time": self.times})
+
+    def series(self, points: Points) -> xr.Dataset:
+        """The same at the times of `output.series`."""
+        if not self.series_times.size:
+            raise InputError("the case has no series; set output.series")
+        found = self._evaluate_and_warn(points)
+        return self._labelled(found, self.outputs, found.series, {"time": self.series_times})
 
     def fields(self, points: Points) -> xr.Dataset:
         """The components of rho, m and B, by point, time and cell."""
         found = self._evaluate_and_warn(points, with_fields=True)
         centres = dict(reversed(list(zip("xyz", self._native.cell_centres, strict=False))))
-        return self._labelled(found, self._native.field_names, found.fields, centres)
+        return self._labelled(found, self._native.field_names, found.fields, {"time": self.times, **centres})
 
     def evaluate(self, points: Points, with_fields: bool = False) -> Evaluation:
         """All that is found, with the warnings as texts."""
         native, values = self._native, as_points(points, self.inputs)
-        status, observables, fields, warnings = call(
+        status, observables, fields, warnings, series = call(
             lambda monitor: native.evaluate(values, with_fields, monitor), self._progress
         )
         leading = len(values), len(self.times)
@@ -80,7 +91,9 @@ class Model:
         failed = np.flatnonzero(status == FAILED).tolist()
         others = len(warnings) - len(failed)
         failures = dict(zip(failed, warnings[others:], strict=True))
-        return Evaluation(status, observables.reshape(*leading, len(self.outputs)), fields, warnings[:others], failures)
+        observables = observables.reshape(*leading, len(self.outputs))
+        series = series.reshape(len(values), len(self.series_times), len(self.outputs))
+        return Evaluation(status, observables, fields, warnings[:others], failures, series)
 
     def __repr__(self) -> str:
         return f"<mcmhd.Model of {self.inputs}, giving {self.outputs}>"
@@ -95,9 +108,8 @@ class Model:
             warn([f"{len(found.failures)} of {len(found.status)} samples have failed, and give NaN"])
         return found
 
-    def _labelled(self, found: Evaluation, names: list[str], values: np.ndarray, centres: dict[str, Any]) -> xr.Dataset:
-        dims = ("point", "time", *centres)
-        coords = {"time": self.times, **centres}
+    def _labelled(self, found: Evaluation, names: list[str], values: np.ndarray, coords: dict[str, Any]) -> xr.Dataset:
+        dims = ("point", *coords)
         arrays = {name: xr.DataArray(values[:, :, number], coords, dims) for number, name in enumerate(names)}
         attrs = {"status": found.status}
         return dataset_of(arrays, attrs) if arrays else xr.Dataset(coords=coords, attrs=attrs)

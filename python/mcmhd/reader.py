@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import h5py
+import numpy as np
 import xarray as xr
 
 from mcmhd.datasets import attributes, dataset_of, datasets, labelled
@@ -18,6 +19,7 @@ from mcmhd.surrogate import Surrogate
 
 FORMAT_VERSION = 1
 QUANTITIES = ("rho", "m", "B", "u", "grad_u", "curl_B")
+COORDINATES = ("time", "x", "y", "z", "x_face", "y_face", "z_face")
 INDICES = ("first", "total")
 FINISHED, STOPPED, FAILED = 0, 1, 2
 NORMAL_95 = 1.959963984540054
@@ -62,6 +64,12 @@ class Result:
     temporary: object = None
     #: Reads what is left in the file
     stored: StoredFile | None = None
+    #: As `observables`, at the times of `output.series`
+    series: dict[str, xr.Dataset] = field(default_factory=dict)
+    #: Of a run with `[accuracy]`: the cells, steps, samples and share of the work on each mesh
+    accuracy: xr.Dataset = field(default_factory=xr.Dataset)
+    #: The output times and the cells' centres and faces
+    coords: xr.Dataset = field(default_factory=xr.Dataset)
 
     def __repr__(self) -> str:
         held = [name for name, group in vars(self).items() if isinstance(group, xr.Dataset | dict) and group]
@@ -81,12 +89,12 @@ class Result:
     @property
     def axes(self) -> str:
         """Those of the mesh: "x", "xy" or "xyz"."""
-        return "".join(axis for axis in "xyz" if axis in self.mean.dims)
+        return "".join(axis for axis in "xyz" if axis in self._mesh.dims)
 
     @property
     def cells(self) -> str:
         """Such as "80 × 40"."""
-        return " × ".join(str(self.mean.sizes[axis]) for axis in self.axes)
+        return " × ".join(str(self._mesh.sizes[axis]) for axis in self.axes)
 
     @property
     def counted(self) -> int:
@@ -115,6 +123,15 @@ class Result:
             if not kept:
                 raise ResultError(f"{self.path}: the samples' fields were not kept; run with output.samples = true")
             return xr.Dataset({name: labelled(item, samples) for name, item in kept.items()})
+
+    @property
+    def times(self) -> np.ndarray:
+        """Of the outputs."""
+        return self._mesh["time"].values
+
+    @property
+    def _mesh(self) -> xr.Dataset:
+        return self.coords if self.coords.sizes else self.mean
 
     def _file(self) -> StoredFile:
         return self.stored or StoredFile(self.path)
@@ -150,7 +167,15 @@ def _read(path: Path, file: h5py.File) -> Result:
         arrays = {key: labelled(item) for key, item in items if item.ndim <= most_dimensions}
         return dataset_of(arrays, attrs | own)
 
-    maps = {name: group(f"sensitivity/{name}") for name in ("error", "explained") if "sensitivity" in file}
+    def observables(kind: str) -> dict[str, xr.Dataset]:
+        return {
+            name: group(f"{kind}/{name}").assign(
+                {"samples": labelled(values)} | _indices(file, f"{kind}/{name}/sensitivity")
+            )
+            for name, values in datasets(file, f"samples/{kind}").items()
+        }
+
+    maps = {name: group(f"sensitivity/{name}") for name in ("error", "explained") if "sensitivity/error" in file}
     for kind in INDICES if maps else ():
         maps[kind] = _by_variable({name: group(f"sensitivity/{kind}/{name}") for name in file["sensitivity"][kind]})
 
@@ -166,12 +191,10 @@ def _read(path: Path, file: h5py.File) -> Result:
         history=group("history"),
         stopping=group("stopping"),
         study={kind: _study(table) for kind, table in file.get("study", {}).items()},
-        observables={
-            name: group(f"observables/{name}").assign(
-                {"samples": labelled(values)} | _indices(file, f"observables/{name}/sensitivity")
-            )
-            for name, values in datasets(file, "samples/observables").items()
-        },
+        observables=observables("observables"),
+        series=observables("series"),
+        accuracy=group("accuracy") if "accuracy" in file else xr.Dataset(),
+        coords=xr.Dataset(coords={name: file[name][:] for name in COORDINATES if name in file}),
         levels=xr.Dataset({name: ("level", column[:]) for name, column in datasets(file, "levels").items()}),
         data={name: attributes(item) for name, item in datasets(file, "data").items()},
         skewness=group("skewness"),
@@ -186,7 +209,9 @@ def _read(path: Path, file: h5py.File) -> Result:
         validation_error=group("validation_error"),
         sensitivity=maps,
         overall_sensitivity={
-            name: xr.Dataset(_indices(file, f"sensitivity/overall/{name}")) for name in ("rho", "m", "B") if maps
+            name: xr.Dataset(_indices(file, f"sensitivity/overall/{name}"))
+            for name in ("rho", "m", "B")
+            if "sensitivity" in file
         },
     )
 

@@ -5,7 +5,7 @@ import os
 import shutil
 import tempfile
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -34,14 +34,14 @@ def run(
     keep_store: bool = False,
     checkpoint_interval: float = 300,
     wall_time: float = math.inf,
-    mesh_error: bool = False,
+    mesh_error: bool | None = None,
     progress: bool | None = None,
 ) -> Result:
     """Solves the case's ensemble.
 
     `settings` override the case's keys, as in {"sampling.samples": 64}. Without an `output`, the file lasts only as
-    long as the result. The other options are the program's, with times in seconds. By default `progress` shows in
-    terminals and notebooks.
+    long as the result. The other options are the program's, with times in seconds. By default the mesh's error is
+    estimated where that is cheap, and `progress` shows in terminals and notebooks.
     """
     flags = {"force": force, "resume": resume, "finish": finish, "keep_store": keep_store, "mesh_error": mesh_error}
     return _produce(extension().run, case, settings, output, checkpoint_interval, wall_time, progress, flags)
@@ -100,7 +100,7 @@ def _produce(
     checkpoint_interval: float,
     wall_time: float,
     progress: bool | None,
-    flags: dict[str, bool],
+    flags: Mapping[str, Any],
 ) -> Result:
     if not (checkpoint_interval >= 0 and wall_time >= 0):
         raise InputError("checkpoint_interval and wall_time are seconds, and cannot be negative")

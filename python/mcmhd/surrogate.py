@@ -43,6 +43,15 @@ class Surrogate:
             values[:, self.outputs.index(name)] = self._terms(arguments, degrees) @ coefficients[:, output]
         return values
 
+    def series(self, observable: str, points: Points) -> xr.DataArray:
+        """One observable at each point, at the times of `output.series`."""
+        with self._stored.hdf5() as file:
+            if observable not in file.get("chaos/series", {}):
+                raise ResultError(f"{self._path}: it has no expansion of a series '{observable}'")
+            group = file["chaos/series"][observable]
+            values = self._terms(self._arguments(points), group["degrees"][()]) @ group["coefficients"][()]
+            return xr.DataArray(values, {"time": file["series/time"][:]}, ("point", "time"), observable)
+
     def field(self, component: str, points: Points, output: int = -1) -> xr.DataArray:
         """One component at each point."""
         degrees, coefficients = self._expansion(component, output)
@@ -60,8 +69,10 @@ class Surrogate:
 
     def _expansion(self, component: str, output: int) -> tuple[np.ndarray, xr.DataArray]:
         with self._stored.hdf5() as file:
-            if component not in file["mean"]:
-                raise ResultError(f"{self._path}: it has no component '{component}', only {', '.join(file['mean'])}")
+            if component not in (names := list(file.get("mean", {}))):
+                raise ResultError(
+                    f"{self._path}: it has no component '{component}', only {', '.join(names) or 'observables'}"
+                )
             stored = file["chaos/fields"][component]
             coords = scales(stored)
             dims = [dim for dim in coords if dim != "time"]
