@@ -35,11 +35,12 @@ def _of_samples(result: Result) -> Iterator[Check]:
 
 def _of_invariants(result: Result) -> Iterator[Check]:
     attrs = result.attrs
-    if result.mean:
-        size_of_B = max(float(abs(values).max()) for name, values in result.mean.items() if str(name).startswith("B"))
+    if result.counted:
+        sizes_of_B = [float(abs(values).max()) for name, values in result.mean.items() if str(name).startswith("B")]
         div_B = attrs["div_B_max"]
         yield Check("Worst mass drift", f"{attrs['mass_drift']:.1e}", attrs["mass_drift"] <= 1e-11)
-        yield Check("Worst div B", f"{div_B:.1e}", div_B * attrs["h"] <= 1e-9 * max(size_of_B, 1))
+        # Without the field's size there is nothing to judge div B by.
+        yield Check("Worst div B", f"{div_B:.1e}", not sizes_of_B or div_B * attrs["h"] <= 1e-9 * max(*sizes_of_B, 1))
     if attrs.get("order", 1) > 1:
         yield Check("Steps that fell back to first order", str(attrs["first_order_steps"] or "none"), True)
     elif result.history and result.history["energy_defect"].isnull().all():
@@ -67,13 +68,16 @@ def _of_sampling(result: Result) -> Iterator[Check]:
 
 def _of_mesh(result: Result) -> Iterator[Check]:
     attrs = result.attrs
+    if "accuracy_met" in attrs:
+        yield Check("Accuracy", "met" if attrs["accuracy_met"] else "not met", bool(attrs["accuracy_met"]))
     if "mesh_error_samples" in attrs:
         sampling = f", beside a sampling error of {attrs['sampling_error']:.1e}" if result.counted > 1 else ""
         yield Check("Estimated error of the mesh", f"{attrs['discretisation_error']:.1e}{sampling}", True)
         for name, data in result.observables.items():
             yield Check(f"The same for {name}", f"{data.attrs['discretisation_error']:.1e}", True)
-        yield Check("Advice", attrs["advice"], True)
-    elif result.levels and result.mean:
+        if "advice" in attrs:
+            yield Check("Advice", attrs["advice"], True)
+    elif result.levels and result.counted:
         yield Check("Estimated error of the finest mesh", f"{attrs['discretisation_error']:.1e}", True)
 
 
@@ -91,11 +95,11 @@ def _of_study(result: Result) -> Iterator[Check]:
 def accuracy(result: Result) -> str:
     """A few sentences on what was solved, and how far its means may be off."""
     attrs = result.attrs
-    if not result.mean:
+    if not result.counted:
         return "No sample has come to its end, so there are no statistics."
     what = "One solution" if result.counted == 1 else f"{result.counted:,} samples"
     where = f"{result.levels.sizes['level']} meshes of up to" if result.levels else ""
-    text = f"{what} on {where} {result.cells} cells, to t = {float(result.mean['time'][-1]):.4g}."
+    text = f"{what} on {where} {result.cells} cells, to t = {result.times[-1]:.4g}."
     if stopped := int((result.samples["status"] == STOPPED).sum()):
         text += f" {stopped:,} stopped at the bound."
     if result.study:
@@ -107,6 +111,14 @@ def accuracy(result: Result) -> str:
         text += " The points have weights, so their means have no error estimate."
     if "mesh_error_samples" in attrs or result.levels:
         text += f" The mesh's own error is about {attrs['discretisation_error']:.1e}."
+        if not attrs.get("fields_converge", True):
+            text += " The fields have not begun to converge, so it may be far larger."
     else:
         text += " The mesh's own error is not included; --mesh-error estimates it."
+    if result.accuracy:
+        target = result.accuracy.attrs
+        errors = [f"{100 * target['relative']:g}%"] * bool(target["relative"])
+        errors += [f"{target['absolute']:g}"] * bool(target["absolute"])
+        text += f" The target, a total error of {' or '.join(errors)}, is {'' if attrs['accuracy_met'] else 'not'} met."
+        text += f" Meshes of up to {int(result.accuracy['cells'].max())} cells along an axis went into it."
     return " ".join(text.split())

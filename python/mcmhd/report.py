@@ -7,7 +7,7 @@ from pathlib import Path
 from mcmhd import plots, tables
 from mcmhd.checks import accuracy, checks
 from mcmhd.page import Page
-from mcmhd.plots.observables import varying_draws
+from mcmhd.plots.observables import varying_draws, with_total_error
 from mcmhd.reader import Result
 
 
@@ -23,11 +23,15 @@ def write_report(results: Sequence[Result], folder: str | PathLike[str]) -> Path
             page.verdict(checks(other))
     if main.study:
         _add_study(page, main)
+        if main.counted:
+            page.heading("The reference")
+    if main.counted and main.observables:
+        _add_numbers(page, main)
     if main.mean:
-        _add_answer(page, main)
-    if main.sensitivity:
+        _add_picture(page, main)
+    if main.overall_sensitivity:
         _add_sensitivity(page, main)
-    if main.mean and main.observables:
+    if main.counted and main.observables:
         _add_observables(page, main)
     if main.stopping:
         page.heading("Stopping")
@@ -43,6 +47,10 @@ def write_report(results: Sequence[Result], folder: str | PathLike[str]) -> Path
     if with_history := [result for result in results if result.history]:
         page.heading("Over time")
         page.figure("history", "div B, mass and energy. A band spans all samples.", plots.history(*with_history))
+    if main.accuracy:
+        page.heading("How the accuracy was reached")
+        page.paragraph("The run chose " + "; ".join(main.accuracy.attrs["choices"].splitlines()) + ".")
+        page.table("meshes", "The same samples are solved on each mesh, as far as it has any.", tables.meshes(main))
     if main.levels:
         page.heading("Levels")
         caption = "The variance is that of the differences from the coarser mesh, and the correction their mean."
@@ -62,11 +70,15 @@ def _add_record(page: Page, result: Result, number: int) -> None:
     page.listing("The case", result.attrs["case"])
 
 
-def _add_answer(page: Page, result: Result) -> None:
-    if result.study:
-        page.heading("The reference")
-    if result.observables:
-        page.table("answer", "At the last output.", tables.answer(result))
+def _add_numbers(page: Page, result: Result) -> None:
+    page.table("answer", "At the last output.", tables.answer(result))
+    if with_total_error(result):
+        page.figure(
+            "both_errors", "The sampling error, and the total error with the mesh's.", plots.both_errors(result)
+        )
+
+
+def _add_picture(page: Page, result: Result) -> None:
     spread = "deviation, which is the mean distance from it" if result.deviation else "variance"
     if result.counted == 1:
         page.figure("fields", "The density, and one component each of m and B.", plots.fields(result))
@@ -96,14 +108,17 @@ def _add_sensitivity(page: Page, result: Result) -> None:
     caption = "Sobol's indices: the share of the variance from a variable alone, and with all its interactions."
     page.figure("sensitivity", caption, plots.sensitivity_bars(result))
     caption = "Total indices over the box. Grey marks where nothing varies, or the expansion explains too little."
-    page.figure("sensitivity_maps", caption, plots.sensitivity_maps(result))
+    if result.sensitivity:
+        page.figure("sensitivity_maps", caption, plots.sensitivity_maps(result))
     page.table("sensitivity", "At the last output.", tables.sensitivity(result))
 
 
 def _add_observables(page: Page, result: Result) -> None:
     page.heading("Observables")
     kinds = {"integral": "an integral over the box", "max": "a maximum", "min": "a minimum", "at": "a value at a point"}
-    kinds["probability"] = "the probability of an event"
+    kinds |= {"probability": "the probability of an event", "formula": "a formula of other observables"}
+    kinds |= {"growth_rate": "a growth rate", "time_mean": "a mean over time", "peak": "a peak over time"}
+    kinds["first_time"] = "the first time that a condition holds"
     caption = "; ".join(
         f"{name}: {kinds[data.attrs.get('kind', 'integral')]}" for name, data in result.observables.items()
     )
@@ -127,8 +142,10 @@ def _add_fields(page: Page, result: Result) -> None:
         page.figure("slices", "The middle planes.", plots.slices(result))
     if result.axes != "x":
         page.figure("cuts", "Along a line through the box.", plots.cuts(result))
+    if result.axes != "x" and all(name in result.mean for name in ("u1", "u2", "B1", "B2")):
         page.figure("streamlines", "Streamlines of the velocity and the magnetic field.", plots.streamlines(result))
-    page.figure("other_fields", "The other components of m and B, and the current.", plots.fields(result, others))
+    if others:
+        page.figure("other_fields", "The other components of m and B, and the current.", plots.fields(result, others))
     if result.mean.sizes["time"] > 1:
         page.figure("evolution", "Several outputs on one scale.", plots.evolution(result))
     page.table("components", "All components at the last output.", tables.components(result))

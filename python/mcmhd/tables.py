@@ -41,6 +41,7 @@ def answer(result: Result) -> Table:
     """Each observable at the last output."""
     rows: list[list[Cell]] = []
     indices = indices_by_name(result)
+    has_estimates = any("estimate" in data for data in result.observables.values())
     for name, data in result.observables.items():
         last = data.isel(time=-1)
         mean, lower, upper = (float(last[column]) for column in ("mean", "lower", "upper"))
@@ -50,11 +51,21 @@ def answer(result: Result) -> Table:
             rows[-1].append(f"{lower:#.{digits}g} to {upper:#.{digits}g}" if np.isfinite(upper - lower) else "unknown")
         if result.counted > 1:
             rows[-1].append(float(np.sqrt(np.maximum(last["variance"], 0))))
-        if result.sensitivity:
+        if has_estimates:
+            rows[-1].append(_estimate(last))
+        if result.overall_sensitivity:
             rows[-1].append(_leading_variable(last) if name in indices else "unknown")
     header = ["observable", "mean" if result.counted > 1 else "value"]
     header += ["95% interval of the mean"] * result.sampled + ["standard deviation"] * (result.counted > 1)
-    return Table(header + ["matters most"] * bool(result.sensitivity), rows)
+    header += ["for the exact equations, with the total error"] * has_estimates
+    return Table(header + ["matters most"] * bool(result.overall_sensitivity), rows)
+
+
+def _estimate(data: xr.Dataset) -> str:
+    estimate, error = float(data["estimate"]), float(data["total_error"])
+    if not np.isfinite(estimate):
+        return "unknown"
+    return f"{estimate:#.{_digits_within(estimate, error)}g}" + (f" ± {error:.2g}" if np.isfinite(error) else "")
 
 
 def _digits_within(value: float, width: float) -> int:
@@ -126,10 +137,17 @@ def levels(result: Result) -> Table:
     return Table(["cells along x", *list(columns)[1:]], [list(row) for row in rows])
 
 
+def meshes(result: Result) -> Table:
+    columns = (result.accuracy[name].values.tolist() for name in ("cells", "steps", "samples", "share_of_work"))
+    rows = zip(*columns, strict=True)
+    return Table(["cells along the longest axis", "steps", "samples", "share of the work"], [list(row) for row in rows])
+
+
 def observables(result: Result) -> Table:
     columns = ["time", "mean", "lower", "upper", "standard_error", "variance"]
     first = next(iter(result.observables.values()))
     columns += ["skewness", "kurtosis"] if "skewness" in first else []
+    columns += ["estimate", "total_error"] if "estimate" in first else []
     shares: list[float] = first["probability"].values.tolist() if "quantiles" in first else []
     rows: list[list[Cell]] = []
     for name, data in result.observables.items():

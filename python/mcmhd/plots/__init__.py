@@ -2,11 +2,12 @@
 
 from mcmhd.plots.curves import cuts, errors, history, stop_times
 from mcmhd.plots.maps import evolution, fields, mean_and_deviation, skewness_and_kurtosis, slices, streamlines
-from mcmhd.plots.observables import observable_histograms, observables_against_draws, observables_over_time
+from mcmhd.plots.observables import both_errors, observable_histograms, observables_against_draws, observables_over_time
 from mcmhd.plots.scales import spectra, structure_functions
 from mcmhd.plots.sensitivity import sensitivity_bars, sensitivity_maps
 
 __all__ = [
+    "both_errors",
     "cuts",
     "errors",
     "evolution",

@@ -14,8 +14,13 @@ PANEL_INCHES = 3.8
 
 
 def shown(result: Result, components: Sequence[str] | None) -> Sequence[str]:
-    """Those that were asked for, or else the paper's. In 1D, B1 cannot vary, and B2 takes its place."""
-    return components or (("rho", "m1", "B2") if result.axes == "x" else SHOWN)
+    """Those that were asked for, or else the paper's. In 1D, B1 cannot vary, and B2 takes its place.
+
+    Of a result with only some components, the first few stand in for those that it lacks.
+    """
+    usual = ("rho", "m1", "B2") if result.axes == "x" else SHOWN
+    others = [str(name) for name in result.mean if name not in usual]
+    return components or ([name for name in usual if name in result.mean] + others)[: len(usual)]
 
 
 def symbol(name: str) -> str:
@@ -41,7 +46,7 @@ def panels(rows: int, columns: int, height: float = 0.7) -> tuple[Figure, list[l
 
 
 def caption(result: Result, output: int) -> str:
-    time = f"$t$ = {float(result.mean['time'][output]):.4g}"
+    time = f"$t$ = {result.times[output]:.4g}"
     if result.levels:
         return f"{time}, multilevel on {result.levels.sizes['level']} meshes"
     return time if result.counted == 1 else f"{time}, $N$ = {result.counted}"

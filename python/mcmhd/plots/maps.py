@@ -117,23 +117,26 @@ def _position(middle: xr.DataArray, normal: str) -> str:
     return f"${normal}$ = {float(middle[normal if normal in middle.coords else normal + '_face']):.3g}"
 
 
+def _any_component(result: Result) -> xr.DataArray:
+    return result.mean["rho" if "rho" in result.mean else next(iter(result.mean))]
+
+
 def title(result: Result, output: int) -> str:
-    where = f", {_position(plane(result.mean['rho']), 'y')}" if "z" in result.mean.dims else ""
+    where = f", {_position(plane(_any_component(result)), 'y')}" if "z" in result.mean.dims else ""
     return caption(result, output) + where
 
 
 def map_panels(result: Result, rows: int, columns: int) -> tuple[Figure, list[list[Axes]]]:
     if result.axes == "x":
         return panels(rows, columns)
-    left, right, bottom, top = _extent(plane(result.mean["rho"][0]), result)
+    left, right, bottom, top = _extent(plane(_any_component(result)[0]), result)
     return panels(rows, columns, height=float(np.clip(0.14 + 0.54 * (top - bottom) / (right - left), 0.38, 1.2)))
 
 
 def _extent(values: xr.DataArray, result: Result) -> tuple[float, float, float, float]:
     def ends(dim: str) -> tuple[float, float]:
         places, axis = values[dim].values, dim[0]
-        faces = result.mean.coords.get(f"{axis}_face")
-        half = result.attrs["h"] / 2 if faces is None else float(result.mean[axis][0] - faces[0])
+        half = float(result.coords[axis][0] - result.coords[f"{axis}_face"][0])
         return places[0] - half, places[-1] + half
 
     up, across = map(str, values.dims)

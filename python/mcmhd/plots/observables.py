@@ -1,31 +1,68 @@
 """Observables over time, as histograms, and against the random variables."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from mcmhd.influence import influential_variables
 from mcmhd.plots.common import caption, legend_below, one_panel_each, panels
 from mcmhd.reader import FAILED, Result
 
-MOST_POINTS = 3000
+MOST_POINTS, MOST_MARKERS = 3000, 30
 
 
 def observables_over_time(result: Result) -> Figure:
-    """Each mean with its 95% interval, inside the range that holds 90% of the samples."""
+    """Each mean with its 95% interval, inside the range that holds 90% of the samples.
+
+    A series takes the outputs' place. If the run knows its mesh's error, the estimate follows with its total error.
+    """
     figure, axes = one_panel_each(len(result.observables))
-    for ax, (name, data) in zip(axes, result.observables.items(), strict=True):
+    for ax, (name, at_outputs) in zip(axes, result.observables.items(), strict=True):
+        data = result.series.get(name, at_outputs)
         is_probability = data.attrs.get("kind") == "probability"
+        line: dict[str, Any] = {
+            "marker": "" if data.sizes["time"] > MOST_MARKERS else "o",
+            "markersize": 3,
+            "linewidth": 1,
+        }
         if "quantiles" in data and result.counted > 1 and not is_probability:
             low, high = (data["quantiles"].sel(probability=level) for level in (0.05, 0.95))
-            _band(ax, low, high, 0.15, "5% to 95% of samples")
+            _band(ax, low, high, "C0", 0.15, "5% to 95% of samples")
         if result.sampled:
-            _band(ax, data["lower"], data["upper"], 0.45, "95% interval of the mean")
-        ax.plot(data["time"], data["mean"], "o-", markersize=3, linewidth=1)
+            _band(ax, data["lower"], data["upper"], "C0", 0.45, "95% interval of the mean")
+        ax.plot(data["time"], data["mean"], color="C0", **line)
+        if "estimate" in data and data["estimate"].notnull().any():
+            estimate, error = data["estimate"], data["total_error"]
+            _band(ax, estimate - error, estimate + error, "C1", 0.4, "the same, mesh included")
+            ax.plot(data["time"], estimate, color="C1", **line)
         ax.set(xlabel="$t$", ylabel=f"{name} (probability)" if is_probability else name)
     if result.sampled:
-        legend_below(figure, max(axes, key=lambda ax: len(ax.collections)), columns=min(len(axes), 2))
+        legend_below(figure, max(axes, key=lambda ax: len(ax.collections)), columns=min(len(axes), 3))
     return figure
+
+
+def both_errors(result: Result, output: int = -1) -> Figure:
+    """Each mean on the run's mesh with its sampling error, beside the estimate with the mesh's error included."""
+    known = with_total_error(result, output)
+    figure, axes = one_panel_each(len(known))
+    for ax, (name, data) in zip(axes, known.items(), strict=True):
+        mean, lower, upper = (float(data[column]) for column in ("mean", "lower", "upper"))
+        style: dict[str, Any] = {"fmt": "o", "capsize": 6}
+        ax.errorbar(0, mean, np.maximum([[mean - lower], [upper - mean]], 0), color="C0", **style)
+        ax.errorbar(1, float(data["estimate"]), float(data["total_error"]), color="C1", **style)
+        ax.set_xticks([0, 1], [f"on {result.cells} cells,\nsampling error", "exact equations,\ntotal error"])
+        ax.set(xlim=(-0.6, 1.6), ylabel=name)
+    figure.suptitle(f"$t$ = {result.times[output]:.4g}, with 95% intervals")
+    return figure
+
+
+def with_total_error(result: Result, output: int = -1) -> dict[str, xr.Dataset]:
+    """The observables at that output whose total error is known."""
+    at_output = {name: data.isel(time=output) for name, data in result.observables.items() if "total_error" in data}
+    return {name: data for name, data in at_output.items() if np.isfinite(data["total_error"])}
 
 
 def observable_histograms(result: Result, output: int = -1) -> Figure:
@@ -53,17 +90,26 @@ def observable_histograms(result: Result, output: int = -1) -> Figure:
 
 
 def observables_against_draws(result: Result, output: int = -1, most_variables: int = 3) -> Figure:
-    """Each observable against the variables on which it depends most."""
+    """Each observable against the variables on which it depends most, as far as the samples show an effect."""
     draws = varying_draws(result)
-    columns = max(min(len(draws), most_variables), 1)
-    figure, axes = panels(len(result.observables), columns)
-    for row, (name, data) in zip(axes, result.observables.items(), strict=True):
+    rows = {}
+    for name, data in result.observables.items():
         shown = _shown(result, data, output)[:MOST_POINTS]
         values = data["samples"].values[shown, output]
-        links = {variable: _link(drawn[shown], values) for variable, drawn in draws.items()}
-        for ax, variable in zip(row, sorted(links, key=lambda variable: -links[variable]), strict=False):
-            ax.plot(draws[variable][shown], values, ".", markersize=4, alpha=0.7)
+        own = {variable: drawn[shown] for variable, drawn in draws.items()}
+        rows[name] = (
+            values,
+            {variable: own[variable] for variable in influential_variables(own, values, most_variables)},
+        )
+    figure, axes = panels(len(rows), max(1, *(len(named) for _, named in rows.values())))
+    for row, (name, (values, named)) in zip(axes, rows.items(), strict=True):
+        for ax, (variable, drawn) in zip(row, named.items(), strict=False):
+            ax.plot(drawn, values, ".", markersize=4, alpha=0.7)
             ax.set(xlabel=variable, ylabel=name)
+        for ax in row[len(named) :]:
+            ax.set_axis_off()
+        if not named:
+            row[0].text(0.5, 0.5, f"{name}: the samples show\nno variable's effect", ha="center", va="center")
     figure.suptitle(caption(result, output))
     return figure
 
@@ -84,16 +130,8 @@ def _shown(result: Result, data: xr.Dataset, output: int) -> np.ndarray:
     return np.flatnonzero(good)
 
 
-def _link(drawn: np.ndarray, values: np.ndarray) -> float:
-    """An observable that is even in a variable does not correlate with it, but does with its square."""
-    if values.size < 2 or np.ptp(values) == 0:
-        return 0
-    shapes = [shape for shape in (drawn, (drawn - drawn.mean()) ** 2) if np.ptp(shape) > 0]
-    return max((abs(float(np.corrcoef(shape, values)[0, 1])) for shape in shapes), default=0)
-
-
-def _band(ax: Axes, low: xr.DataArray, high: xr.DataArray, alpha: float, label: str) -> None:
+def _band(ax: Axes, low: xr.DataArray, high: xr.DataArray, colour: str, alpha: float, label: str) -> None:
     if low.size > 1:
-        ax.fill_between(low["time"], low, high, color="C0", alpha=alpha, linewidth=0, label=label)
+        ax.fill_between(low["time"], low, high, color=colour, alpha=alpha, linewidth=0, label=label)
     else:
-        ax.vlines(low["time"], low, high, color="C0", alpha=alpha, linewidth=12, label=label)
+        ax.vlines(low["time"], low, high, color=colour, alpha=alpha, linewidth=12, label=label)
