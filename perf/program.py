@@ -5,6 +5,7 @@ import os
 import subprocess
 import tempfile
 import time
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,17 @@ def output_of(program: str | Path, *arguments: object, threads: int) -> Any:
     command = [str(word) for word in (ROOT / "build" / program, *arguments)]
     environment = {**os.environ, "OMP_NUM_THREADS": str(threads)}
     return json.loads(subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=True).stdout)
+
+
+def options_for(*settings: str) -> list[str]:
+    return [word for setting in settings for word in ("--set", setting)]
+
+
+@cache
+def plain_run(program: str | Path) -> tuple[str, ...]:
+    """The words for a run that spends nothing on its mesh's error, so that builds compare like with like."""
+    usage = subprocess.run([ROOT / "build" / program, "run", "--help"], capture_output=True, text=True).stdout
+    return ("run", "--no-mesh-error") if "--no-mesh-error" in usage else ("run",)
 
 
 def config(case: str) -> Path:
@@ -34,17 +46,16 @@ def whole_process(
     """The run's summary, with the seconds, the rate and the cost of its whole process."""
     options = [word for setting in (f"sampling.samples={samples}", *settings) for word in ("--set", setting)]
     with tempfile.TemporaryDirectory() as folder:
+        words = (*plain_run(program), config(case), "-o", path or f"{folder}/r.h5", "-q", "--json", *options)
         start = time.perf_counter()
-        run = output_of(
-            program, "run", config(case), "-o", path or f"{folder}/r.h5", "-q", "--json", *options, threads=threads
-        )
+        run = output_of(program, *words, threads=threads)
         seconds = time.perf_counter() - start
     cost = 1e9 * seconds * threads / (samples * run["cells"] * run["steps"])
     return {**run, "process_seconds": seconds, "rate": samples / seconds, "ns": cost}
 
 
 def run_command(program: Path, case: str, *settings: str) -> list[str]:
-    return [str(program), "run", str(config(case)), "-q", *(word for s in settings for word in ("--set", s))]
+    return [str(program), *plain_run(program.resolve()), str(config(case)), "-q", *options_for(*settings)]
 
 
 def ratio_of_cpu_times(first: list[str], second: list[str]) -> float:

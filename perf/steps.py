@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 
 import numpy as np
-from program import PROGRAM, ROOT, THREADS, output_of, ratio_of_cpu_times
+from program import PROGRAM, ROOT, THREADS, options_for, output_of, plain_run, ratio_of_cpu_times
 
 import mcmhd
 
@@ -22,12 +22,8 @@ FIELDS = ("rho", "m1", "m2", "B1", "B2")
 EXPLICIT, IMPLICIT = "time.integrator=explicit", "time.integrator=implicit"
 
 
-def options_for(*settings: str) -> list[str]:
-    return [word for setting in settings for word in ("--set", setting)]
-
-
 def command(program: Path, case: Path, *settings: str) -> list[str]:
-    return [str(program), "run", str(case), "-q", *options_for(*settings)]
+    return [str(program), *plain_run(program.resolve()), str(case), "-q", *options_for(*settings)]
 
 
 def median_sample(program: Path, case: Path, *settings: str) -> np.ndarray:
