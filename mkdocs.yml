@@ -29,9 +29,11 @@ nav:
       - building.md
   - Cases:
       - case-file.md
+      - observables.md
       - boundaries.md
       - units.md
   - Statistics:
+      - accuracy.md
       - sampling.md
       - chaos.md
       - outputs.md

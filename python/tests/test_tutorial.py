@@ -25,6 +25,5 @@ def test_the_tutorials_commands_give_the_mean_that_it_states(tmp_path):
     exact = (0.01 + 0.04**2 / 12) * decay / 4
     assert f"{exact:.3g}" in text
     energy = mcmhd.open(tmp_path / "decay.h5").observables["magnetic_energy"].isel(time=-1)
-    assert abs(energy["mean"] - exact) < 0.01 * exact
-    assert energy["upper"] - energy["lower"] < 0.02 * exact
+    assert abs(energy["estimate"] - exact) < energy["total_error"] < 0.005 * exact
     assert (tmp_path / "decay_report/observables.png").exists()
