@@ -28,6 +28,14 @@ struct WeightsAt {
     return total;
   }
 
+  /// Gives the position k further along the axis: its periodic image, or beyond a boundary the last cell's.
+  MCMHD_INLINE auto positions_along(int axis) const {
+    return [own = grid.position(cell, axis), count = grid.cells_along(axis), closed = grid.closed(axis)](int k) {
+      if (Range{0, count}.contains(own + k)) return own + k;
+      return closed ? clamped(own + k, 0, count - 1) : Grid::wrapped(own + k, count, CellWeights<double>::reach + 1);
+    };
+  }
+
   /// The same sum of value(position). A CPU has a short way for the cells that are far from both ends.
   template <class Value>
   MCMHD_INLINE double sum_at_positions(Operator op, int axis, const Value& value) const {
@@ -44,14 +52,6 @@ struct WeightsAt {
     }
     const auto position = positions_along(axis);
     return sum(op, axis, [&](int k) MCMHD_INLINED { return value(position(k)); });
-  }
-
-  /// Gives the position k further along the axis: its periodic image, or beyond a boundary the last cell's.
-  MCMHD_INLINE auto positions_along(int axis) const {
-    return [own = grid.position(cell, axis), count = grid.cells_along(axis), closed = grid.closed(axis)](int k) {
-      if (Range{0, count}.contains(own + k)) return own + k;
-      return closed ? clamped(own + k, 0, count - 1) : Grid::wrapped(own + k, count, CellWeights<double>::reach + 1);
-    };
   }
 
   MCMHD_INLINE Cell neighbour(int axis, int k) const { return grid.moved(cell, axis, positions_along(axis)(k)); }
