@@ -65,7 +65,8 @@ SampleMean SampleMeans::with_control_variate(const Column& values) {
   const double centre = at_all.mean(values);
   Column standardised = values;
   for (double& value : standardised) value -= centre;
-  const double spread = MeshChange::of(standardised, weights(count)).standard_error * std::sqrt(count - 1.0);
+  const double spread =
+      MeshChange::of(standardised, weights(count)).standard_error * std::sqrt(static_cast<double>(count - 1));
   if (!is_signal(spread, centre)) return {centre, HUGE_VAL};
   for (double& value : standardised) value /= spread;
   // The folds are whole scrambles, or else runs of samples, as either is spread evenly.
