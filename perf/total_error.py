@@ -105,18 +105,18 @@ def cost(exact: dict[str, float]) -> None:
         own, hand = run(case, to_accuracy(target)), run(case, *settings, options=("--no-mesh-error",))
         error = (abs(hand["mean"] - exact[case]) + hand["upper"] - hand["mean"]) / exact[case]
         chosen = f"{hand['samples']} samples of {hand['cells']:,} cells"
-        paper = papers_seconds(case, target, exact[case])
+        paper = papers_seconds(case, target, exact[case], own["variance"])
         ratios = f"{ratio:.1f} | {checked:.1f}"
         print(f"| {case} | {target:.1%} | {own['seconds']:.2f} | {chosen} | {error:.2%} | {ratios} | {paper:.2g} |")
 
 
-def papers_seconds(case: str, target: float, exact: float) -> float:
+def papers_seconds(case: str, target: float, exact: float, variance: float) -> float:
     """An extrapolation from one run, whose mesh's error falls as h, to the cheapest split of the target."""
     pilot = run(case, "sampling.samples=2048", options=("--no-mesh-error",))
     axes = 2 if case == "vortex" else 1
     for_mesh = (axes + 1) / (axes + 3) * target * exact
     refinement = max(abs(pilot["mean"] - exact) / for_mesh, 1)
-    samples = pilot["variance"] * (1.96 / (target * exact - for_mesh)) ** 2
+    samples = variance * (1.96 / (target * exact - for_mesh)) ** 2
     return float(pilot["seconds"] / pilot["samples"] * samples * refinement ** (axes + 1))
 
 
