@@ -26,7 +26,7 @@ struct SumPieces {
   DeviceArray<Range*> programs;
   DeviceArray<double*> variables, times;
   int variable_count, parts_of_cell;
-  bool read_derivatives;
+  bool read_derivatives, read_faces;
   PieceTotals sums;
 
   MCMHD_INLINE void operator()(Index item) const {
@@ -87,6 +87,28 @@ struct SumPieces {
     }
   }
 
+  /// Adds the fourth order's curl B to those, in packs where the cells share their weights.
+  MCMHD_INLINE void find_wide_curl(Index snapshot, Cell first, int count, Solution& solution) const {
+    const Grid& grid = snapshots.grid;
+    constexpr int lanes = smaller(native_lanes<double>, +together), first_curl = components - Eq::emf_components;
+    const Range inner{closure_depth(4) - first.x, smaller(grid.width - closure_depth(4) - first.x, count)};
+    for (int k = 0; k < count;) {
+      const WideStencil<Eq> wide{{snapshots.weights.data(), grid, {first.layer, first.line, first.x + k}},
+                                 values_of(snapshots.states, snapshot),
+                                 snapshots.coefficients(snapshot / snapshots.outputs)};
+      const bool is_pack = inner.contains(k) && inner.contains(k + lanes - 1);
+      for (int plane = 0; plane < Eq::emf_components; ++plane) {
+        double* curl = solution[first_curl + plane].entries;
+        if (is_pack) {
+          Lanes<lanes>{k}.store(curl, wide.template curl_B<lanes>(Eq::plane(plane)));
+        } else {
+          curl[k] = wide.curl_B(Eq::plane(plane));
+        }
+      }
+      k += is_pack ? lanes : 1;
+    }
+  }
+
   /// Hands add(integrand, sum, maximum) the totals over one part of each of so many cells along x.
   template <class Add>
   MCMHD_INLINE void evaluate(Index snapshot, Cell first, int count, int part, Range wanted, const Add& add) const {
@@ -96,8 +118,11 @@ struct SumPieces {
     Machine machine;
     Solution solution;
     Array<double, together> volumes;
-    const bool copies = on_cpu && !read_derivatives;
+    const bool copies = on_cpu && (!read_derivatives || (grid.order == 4 && !read_faces));
     if (copies) copy_plain_components(snapshot, first, count, solution);
+    if constexpr (on_cpu) {
+      if (copies && read_derivatives) find_wide_curl(snapshot, first, count, solution);
+    }
     const auto volume_of = [&](int k) {
       return weight_in_integrals(snapshots.weights.data(), grid, {first.layer, first.line, first.x + k});
     };
@@ -206,10 +231,11 @@ std::vector<double> Integrals::find(const Space& space, const std::vector<double
   upload(variables_.data(), variables);
   upload(times_.data(), times);
   with_mhd_equations(grid, [&](auto equations) {
-    launch_on_pieces(space,
-                     SumPieces<decltype(equations)>{snapshots_, code_, programs_, variables_, times_,
-                                                    integrands_.variables, parts, integrands_.read_derivatives, sums_},
-                     taken);
+    launch_on_pieces(
+        space,
+        SumPieces<decltype(equations)>{snapshots_, code_, programs_, variables_, times_, integrands_.variables, parts,
+                                       integrands_.read_derivatives, integrands_.read_faces, sums_},
+        taken);
   });
   Kokkos::parallel_for("mcmhd::add_integrals", RangePolicy(space, 0, count),
                        AddIntegrals{snapshots_, sums_, reductions_, integrals_, grid.cell_volume() / parts,

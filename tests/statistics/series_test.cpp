@@ -77,6 +77,28 @@ TEST(Series, AgreesWithOutputsAtItsTimesAndChangesNoField) {
   }
 }
 
+TEST(Series, ReadsTheSameCurlInPacksAsCellByCell) {
+  for (const char* boundary : {"boundary={}", "boundary={x_lower='outflow', x_upper={type='wall', B=[1,2]}}"}) {
+    const Case given = Case::parse(
+        "mesh = {lower=[0,0], upper=[1,1], cells=[150,5], components=3}\n"
+        "time = {end=0.002, dt=0.001}\n"
+        "physics = {mu=0.01, zeta=0.01, gamma=1}\n"
+        "initial = {rho=1, u=[0,0,0], B=[0, '1 + sin(6*pi*x)', '2 + sin(4*pi*x)*cos(2*pi*y)']}\n"
+        "observables = {first='curl_B1^2', second='curl_B2^2', third='curl_B3^2'}\n"
+        "scheme.order = 4\n"
+        "sampling.samples = 1\n"
+        "output.series = 2\n" +
+        std::string(boundary));
+    // An observable that reads grad u takes every component cell by cell.
+    const Result result = run(given), by_cell = run(given.with({{"observables.velocity_gradient", "grad_u11"}}));
+    for (int k = 0; k < 3; ++k) {
+      const double expected = by_cell.observables[k].mean.back();
+      EXPECT_GT(expected, 1);
+      EXPECT_NEAR(result.observables[k].mean.back(), expected, 1e-12 * expected) << k;
+    }
+  }
+}
+
 TEST(Series, FollowsASampleThatStops) {
   const Case::Settings driven{{"initial.u", "[0, 0]"},
                               {"forcing.m", "[0, 1]"},
