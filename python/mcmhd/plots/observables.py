@@ -106,6 +106,7 @@ def observables_against_draws(result: Result, output: int = -1, most_variables: 
         for ax, (variable, drawn) in zip(row, named.items(), strict=False):
             ax.plot(drawn, values, ".", markersize=4, alpha=0.7)
             ax.set(xlabel=variable, ylabel=name)
+            ax.locator_params("x", nbins=4)
         for ax in row[len(named) :]:
             ax.set_axis_off()
         if not named:
