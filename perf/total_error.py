@@ -112,7 +112,7 @@ def cost(exact: dict[str, float]) -> None:
 
 def papers_seconds(case: str, target: float, exact: float, variance: float) -> float:
     """An extrapolation from one run, whose mesh's error falls as h, to the cheapest split of the target."""
-    pilot = run(case, "sampling.samples=2048", options=("--no-mesh-error",))
+    pilot = run(case, "sampling={method='sobol', samples=256}", options=("--no-mesh-error",))
     axes = 2 if case == "vortex" else 1
     for_mesh = (axes + 1) / (axes + 3) * target * exact
     refinement = max(abs(pilot["mean"] - exact) / for_mesh, 1)
