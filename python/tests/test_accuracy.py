@@ -63,3 +63,21 @@ def test_a_variable_with_no_effect_is_never_named(samples):
         named = influential_variables(draws, a + 0.01 * b, 3)
         assert samples < 16 or named[0] == "a"
         assert samples < 64 or named == ["a", "b"]
+
+
+def test_variables_of_like_strength_are_both_named():
+    generator = np.random.default_rng(2)
+    for _ in range(20):
+        draws = {name: generator.uniform(size=32) for name in "abc"}
+        assert set(influential_variables(draws, draws["a"] - draws["b"], 3)) == {"a", "b"}
+
+
+@pytest.mark.parametrize("samples", [32, 500, 3000])
+def test_a_variable_that_is_only_correlated_is_never_named(samples):
+    generator = np.random.default_rng(3)
+    for _ in range(10):
+        a, b, noise = generator.normal(size=(3, samples))
+        draws = {"a": a, "b": b, "c": 0.9 * a + 0.44 * noise}
+        for values in (a, a * a, np.exp(2 * a), a + b, np.abs(a) + b):
+            assert "c" not in influential_variables(draws, values, 3)
+        assert samples < 500 or influential_variables(draws, np.exp(2 * a), 3) == ["a"]
