@@ -55,8 +55,7 @@ class AxisOperators {
     if (op == Operator::damping) return damping(at);
     if (op < Operator::damping) return gradient(op, at);
     if (at == cells_) return none();
-    if (op == Operator::beside_outflow)
-      return is_beside_outflow(at, 1) ? only(at) : is_beside_outflow(at, 0) ? only(at) / -1.0 : none();
+    if (op == Operator::beside_outflow) return is_beside_outflow(at) ? only(at) : none();
     return op == Operator::over_volume ? only(at) / volume(at) : from_dual_cells(at);
   }
 
@@ -80,8 +79,11 @@ class AxisOperators {
            op != Operator::pressure;
   }
 
-  bool is_beside_outflow(int face, int upper) const {
-    return ends_[upper].type == Boundary::outflow && face == face_from(upper, 1);
+  bool is_beside_outflow(int face) const {
+    const auto at_end = [&](int upper) {
+      return ends_[upper].type == Boundary::outflow && face == face_from(upper, 1);
+    };
+    return at_end(0) || at_end(1);
   }
 
   double volume(int cell) const {

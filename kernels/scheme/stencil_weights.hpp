@@ -25,7 +25,7 @@ enum class Operator {
   normal_gradient,  ///< h times that gradient itself
   tangential_gradient,
   damping,         ///< The odd difference of one more than the order, with the sign of a gradient
-  beside_outflow,  ///< On the inner face of an outflow's cell, the sign of the way out; 0 on all other faces
+  beside_outflow,  ///< 1 on the inner face of an outflow's cell, and 0 on all others
   // Values at a centre
   from_dual_cells,  ///< The value, from means between the centres k and k + 1
   over_volume,      ///< One over the cell's weight in integrals

@@ -31,11 +31,10 @@ template <class Eq, class Model>
 class LayerTerms {
  public:
   using Real = typename Model::Real;
-  /// A Constant is a copy, which stays in registers through a loop. In double precision, at fourth order or at second
-  /// in 3D a GPU has too few for that, and takes a reference.
+  /// A Constant is a copy, which stays in registers through a loop. In double precision or at fourth order a GPU has
+  /// too few for that, and takes a reference.
   template <class T, int Order = 1>
-  using Constant =
-      std::conditional_t<on_cpu || (sizeof(Real) == 4 && Order < (Eq::axes == 3 ? 2 : 4)), const T, const T&>;
+  using Constant = std::conditional_t<on_cpu || (sizeof(Real) == 4 && Order < 4), const T, const T&>;
 
   /// LayerTerms keeps references to all these arguments but the loops.
   MCMHD_INLINE LayerTerms(const TileLoops<Eq, Real>& loops, const ScratchLayout& layout,

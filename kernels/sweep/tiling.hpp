@@ -15,7 +15,7 @@ struct Tile {
 constexpr int resident_threads(int components, int real_bytes, int order) {
   if (order == 4) return 256;
   const bool lightest = real_bytes == 4 && order == 1;
-  return components == 2 ? (lightest ? 512 : 384) : (real_bytes == 4 ? 384 : 256);
+  return components == 2 ? (lightest ? 512 : 384) : (lightest ? 384 : 256);
 }
 
 class Tiling {
