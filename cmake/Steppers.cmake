@@ -21,4 +21,5 @@ configure_file(cmake/compiled_equations.hpp.in generated/compiled_equations.hpp 
 
 add_library(mcmhd_steppers OBJECT ${stepper_sources})
 mcmhd_compile_for_device(mcmhd_steppers)
+target_compile_definitions(mcmhd_steppers PRIVATE MCMHD_RELIES_ON_FLATTEN)
 set_target_properties(mcmhd_steppers PROPERTIES UNITY_BUILD OFF)

@@ -9,6 +9,7 @@ endforeach()
 
 add_library(mcmhd_device_perf OBJECT sweep_rig.cpp)
 mcmhd_compile_for_device(mcmhd_device_perf)
+target_compile_definitions(mcmhd_device_perf PRIVATE MCMHD_RELIES_ON_FLATTEN)
 
 function(mcmhd_add_benchmark name)
   add_library(mcmhd_${name}_objects OBJECT ${name}.cpp)

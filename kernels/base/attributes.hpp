@@ -2,7 +2,9 @@
 #pragma once
 
 // Without optimisation nothing prunes the inlined code, and one sweep would take the compiler over 20 GB.
-#if defined(__OPTIMIZE__)
+// MCMHD_RELIES_ON_FLATTEN is for files whose hot code all lies in MCMHD_ONE_COPY functions. GCC makes the same code of
+// them without forced inlining, and far sooner, as it then does not optimise a body anew for each loop around it.
+#if defined(__OPTIMIZE__) && !(defined(MCMHD_RELIES_ON_FLATTEN) && !defined(__clang__))
 #define MCMHD_ALWAYS_INLINE __attribute__((always_inline))
 #else
 #define MCMHD_ALWAYS_INLINE
