@@ -14,6 +14,18 @@ if(MCMHD_NATIVE AND NOT "CUDA" IN_LIST Kokkos_DEVICES AND NOT "HIP" IN_LIST Kokk
   endforeach()
 endif()
 
+# nvcc stops inlining a kernel beyond a size that the 3D sweeps pass. They then copy their arguments to private memory,
+# and spill. The option that raises the size is undocumented, so it is tried first.
+set(mcmhd_ptxas_flags -Xptxas=--warn-on-spills)
+if("CUDA" IN_LIST Kokkos_DEVICES AND NOT CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
+  execute_process(COMMAND nvcc -Xcicc=-aggressive-inline -x cu -ptx /dev/null -o ${PROJECT_BINARY_DIR}/empty.ptx
+    RESULT_VARIABLE refused OUTPUT_QUIET ERROR_QUIET)
+  # nvcc_wrapper hands an option that it does not know to the host's compiler, unless it shares a word with a known one.
+  if(refused EQUAL 0)
+    string(APPEND mcmhd_ptxas_flags " -Xcicc=-aggressive-inline")
+  endif()
+endif()
+
 function(mcmhd_compile_common target)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include ${PROJECT_BINARY_DIR})
   target_compile_features(${target} PRIVATE cxx_std_17)
@@ -44,7 +56,7 @@ function(mcmhd_compile_for_device target)
     if(NOT CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
       # 20011 and 20014: device code calls a host function.
       target_compile_options(${target} PRIVATE "SHELL:-Xcudafe --diag_error=20011" "SHELL:-Xcudafe --diag_error=20014"
-        --expt-relaxed-constexpr -Xptxas=--warn-on-spills -lineinfo)
+        --expt-relaxed-constexpr "${mcmhd_ptxas_flags}" -lineinfo)
     endif()
     # This skips a half-precision header that CUDA 13 rejects.
     if(Kokkos_VERSION VERSION_LESS 3.5)
