@@ -12,7 +12,7 @@ constexpr int wavefront = 64, largest_team = 256;
 constexpr int team_shared_bytes = 48 * 1024, unit_shared_bytes = 64 * 1024;
 
 /// The start of a GPU's scratch, in which a sweep keeps what is the same for all threads.
-constexpr int team_constant_bytes = 512;
+constexpr int team_constant_bytes = 576;
 
 /// The shared memory that Kokkos keeps for a team's reductions, with some room for alignment.
 constexpr int reserved_shared_bytes(int team_size) { return 8 * team_size + 128; }

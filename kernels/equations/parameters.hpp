@@ -8,7 +8,8 @@ namespace mcmhd {
 struct Parameters {
   double mu = 0, lambda = 0;       ///< The shear and the second viscosity
   double zeta = 0;                 ///< The resistivity
-  double a = 0, b = 0, gamma = 0;  ///< The pressure is a rho^gamma + b rho
+  double a = 0, b = 0, gamma = 0;  ///< A barotropic gas has the pressure a rho^gamma + b rho
+  double kappa = 0;                ///< The conductivity of heat
   Array<double, 3> gravity{};
 
   /// The viscosity that multiplies grad div u.

@@ -8,7 +8,7 @@ namespace mcmhd {
 
 struct Scales {
   /// The typical size of each field. The sizes are powers of two, so scaling rounds nothing.
-  Array<double, most_fields> sizes{{1, 1, 1, 1, 1, 1, 1}};
+  Array<double, most_fields> sizes{{1, 1, 1, 1, 1, 1, 1, 1}};
   /// A generous bound on the residual that round-off leaves, relative to the state. Zero until it is measured.
   double round_off = 0;
   /// The factor that keeps single-precision vectors in the middle of their range. It follows the size of a step's

@@ -10,7 +10,7 @@ namespace mcmhd {
 
 /// The quantities whose ghost rule depends on the boundary. The density, the momentum and the pressure are always
 /// copied, so only the normal velocity carries anything across.
-enum class BoundaryQuantity { normal_u, tangential_u, normal_B, tangential_B, tangential_emf, count };
+enum class BoundaryQuantity { normal_u, tangential_u, normal_B, tangential_B, tangential_emf, temperature };
 
 /// How a ghost cell's value follows from the value inside.
 enum class GhostRule {
@@ -22,16 +22,19 @@ enum class GhostRule {
 struct Boundary {
   enum Type { periodic, wall, slip, outflow };
 
-  /// A code has three bits for the type, and one for a conductor.
-  static constexpr int code_bits = 4;
-  static constexpr std::uint32_t type_mask = 7, conductor_bit = 8;
+  /// A code has three bits for the type, one for a conductor, and one for a wall at a temperature.
+  static constexpr int code_bits = 5;
+  static constexpr std::uint32_t type_mask = 7, conductor_bit = 8, temperature_bit = 16;
 
   Type type = periodic;
-  bool conducting = false;
+  bool conducting = false;       ///< Of electricity
+  bool has_temperature = false;  ///< Otherwise no heat is conducted through it
 
-  MCMHD_INLINE constexpr std::uint32_t code() const { return type | (conducting ? +conductor_bit : 0); }
+  MCMHD_INLINE constexpr std::uint32_t code() const {
+    return type | (conducting ? +conductor_bit : 0) | (has_temperature ? +temperature_bit : 0);
+  }
   MCMHD_INLINE static constexpr Boundary from_code(std::uint32_t code) {
-    return {static_cast<Type>(code & type_mask), (code & conductor_bit) != 0};
+    return {static_cast<Type>(code & type_mask), (code & conductor_bit) != 0, (code & temperature_bit) != 0};
   }
 
   /// Whether the quantity's GhostRule is `given` here.
@@ -51,7 +54,7 @@ constexpr std::uint32_t codes_that_give(BoundaryQuantity quantity) {
   constexpr bool conducting = true;
   struct Row {
     Boundary boundary;
-    GhostRule rules[static_cast<int>(BoundaryQuantity::count)];
+    GhostRule rules[static_cast<int>(BoundaryQuantity::temperature)];
   };
   // clang-format off
   constexpr Row table[] = {
@@ -63,7 +66,15 @@ constexpr std::uint32_t codes_that_give(BoundaryQuantity quantity) {
       {{Boundary::outflow},          {copy,     copy,         copy,     copy,         copy}}};
   // clang-format on
   std::uint32_t codes = 0;
-  for (const Row& row : table) codes |= row.rules[static_cast<int>(quantity)] == given ? 1U << row.boundary.code() : 0;
+  for (const Row& row : table) {
+    const std::uint32_t insulating = 1U << row.boundary.code(),
+                        at_temperature = insulating << Boundary::temperature_bit;
+    if (quantity == BoundaryQuantity::temperature) {
+      codes |= at_temperature;
+    } else if (row.rules[static_cast<int>(quantity)] == given) {
+      codes |= insulating | at_temperature;
+    }
+  }
   return codes;
 }
 
@@ -78,10 +89,11 @@ MCMHD_INLINE constexpr bool Boundary::gives() const {
 MCMHD_INLINE constexpr bool Boundary::is_solid() const { return gives<BoundaryQuantity::normal_u>(); }
 MCMHD_INLINE constexpr bool Boundary::holds_field() const { return gives<BoundaryQuantity::tangential_B>(); }
 
-/// The velocity and the field that one boundary gives. They are whole vectors, with no normal part.
+/// The velocity, the field and the temperature that one boundary gives. The vectors are whole, with no normal part.
 template <class Real>
 struct BoundaryValues {
   Array<Real, 3> u{}, B{};
+  Real T = 0;
 };
 
 /// One sample's values at all ends of the box.

@@ -6,40 +6,43 @@
 
 namespace mcmhd {
 
-/// The quantities that have statistics, in the order of the components. The first have the numbers of their fields'
-/// roles.
-enum class Quantity { rho, m, B, u, grad_u, curl_B };
-constexpr int quantities = static_cast<int>(Quantity::curl_B) + 1;
-static_assert(static_cast<int>(Quantity::u) == static_cast<int>(Role::velocity));
+/// The quantities that have statistics. Only an ideal gas has components of the last three.
+enum class Quantity { rho, m, B, u, grad_u, curl_B, E, p, T };
+constexpr int quantities = static_cast<int>(Quantity::T) + 1;
 
 using QuantityNorms = Array<double, quantities>;
 
+/// The first components are fields, with those fields' numbers. grad u and curl B follow.
 struct ComponentLayout {
   FieldLayout fields;
   int dim;
 
+  /// The components that are fields. The pressure of a barotropic gas is none.
+  MCMHD_INLINE constexpr int plain() const { return fields.first(fields.has_energy ? Role::enthalpy : Role::pressure); }
+
   MCMHD_INLINE constexpr Range components(Quantity quantity) const {
-    if (quantity <= Quantity::u) return fields.fields(static_cast<Role>(quantity));
-    const int first = fields.fields(Role::velocity).end, after_gradient = first + fields.components * dim;
-    return quantity == Quantity::grad_u ? Range{first, after_gradient}
-                                        : Range{after_gradient, after_gradient + planes_among(fields.components)};
+    const int after_gradient = plain() + fields.components * dim;
+    if (quantity == Quantity::grad_u) return {plain(), after_gradient};
+    if (quantity == Quantity::curl_B) return {after_gradient, after_gradient + planes_among(fields.components)};
+    if (quantity >= Quantity::E && !fields.has_energy) return {};
+    return fields.fields(quantity == Quantity::rho ? Role::density
+                         : quantity == Quantity::m ? Role::momentum
+                         : quantity == Quantity::B ? Role::magnetic_field
+                         : quantity == Quantity::u ? Role::velocity
+                         : quantity == Quantity::E ? Role::energy
+                         : quantity == Quantity::p ? Role::pressure
+                                                   : Role::temperature);
   }
   MCMHD_INLINE constexpr int count() const { return components(Quantity::curl_B).end; }
-  MCMHD_INLINE constexpr Quantity quantity(int component) const {
-    if (components(Quantity::curl_B).contains(component)) return Quantity::curl_B;
-    return components(Quantity::grad_u).contains(component) ? Quantity::grad_u
-                                                            : static_cast<Quantity>(fields.role(component));
-  }
   /// The role of the field that the component is, or is a derivative of.
   MCMHD_INLINE constexpr Role role(int component) const {
-    const Quantity own = quantity(component);
-    return own == Quantity::grad_u   ? Role::velocity
-           : own == Quantity::curl_B ? Role::magnetic_field
-                                     : fields.role(component);
+    if (component < plain()) return fields.role(component);
+    return components(Quantity::grad_u).contains(component) ? Role::velocity : Role::magnetic_field;
   }
   /// The block of unknowns from which the component is derived.
   MCMHD_INLINE constexpr int block(int component) const {
-    return static_cast<int>(role(component) == Role::velocity ? Role::momentum : role(component));
+    const Role own = role(component);
+    return static_cast<int>(own == Role::velocity ? Role::momentum : own > Role::velocity ? Role::energy : own);
   }
   /// The axis on whose lower faces the component lies, or -1 for one at the centres.
   MCMHD_INLINE constexpr int face_axis(int component) const {
