@@ -31,6 +31,7 @@ class Newton {
   struct Solution {
     double change;  ///< The change that the step makes, relative to the state
     bool scales_fit;
+    double added_energy;
   };
 
   /// Drops all that earlier solves have taught, as the scales are new.
@@ -46,6 +47,7 @@ class Newton {
     // Beyond first order there is another way, so a solve that drags on is given up.
     products_left_ = stage.order > 1 ? +most_products : -1;
     step_fraction_ = stage.step_fraction;
+    needs_pressure_ = stage.ends_step;
     linear_.prepare(settings, stage);
     tolerance_ = settings.tolerance;
     residual_scale_ = residual_scale;
@@ -158,7 +160,7 @@ class Newton {
         is_valid && convergence_.accepts(norms, has_moved ? squared_residual_ : 0, tolerance_, scales);
     has_iterated_ = iteration_ > 0;
     squared_goal_ = convergence_.goal(norms, tolerance_);
-    solution_ = {std::sqrt(norms.whole_change() / norms.old_state), norms.scales_fit};
+    solution_ = {std::sqrt(norms.whole_change() / norms.old_state), norms.scales_fit, norms.added_energy};
     if (!is_valid) return has_moved ? reject_trial() : fail(Failure::not_finite);
 
     const double growth = has_moved ? std::sqrt(norms.residual / squared_residual_) : 0;
@@ -169,6 +171,8 @@ class Newton {
     counts.residual = std::sqrt(norms.residual / norms.old_state);
     const bool has_finished_state = output_ == ResidualOutput::with_finished_state;
     output_ = ResidualOutput::with_finished_state;
+    if (has_converged && has_finished_state && needs_pressure_ && !norms.has_pressure)
+      return fail(Failure::no_pressure);
     // Without the finished state, the same residual runs once more to store it.
     if (has_converged) return has_finished_state ? NewtonStatus::converged : NewtonStatus::running;
     if (iteration_ >= most_iterations_) return fail(Failure::too_many_iterations);
@@ -261,6 +265,7 @@ class Newton {
   double step_fraction_;
   int most_iterations_;
   Globalisation globalisation_;
+  bool needs_pressure_;  // The stages within a step may do without a positive one
 
   // The iterate
   int iteration_, products_left_;

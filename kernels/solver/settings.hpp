@@ -81,7 +81,14 @@ enum class Phase { residuals, products, updates, guess };
 constexpr int phases = 4;
 
 /// Why a solve was given up. Checkpoints store these numbers.
-enum class Failure { none = 0, not_finite = 1, stalled = 2, too_many_iterations = 3, no_stable_step = 4 };
+enum class Failure {
+  none = 0,
+  not_finite = 1,
+  stalled = 2,
+  too_many_iterations = 3,
+  no_stable_step = 4,
+  no_pressure = 5
+};
 
 /// What the iterations of a sample's solves have come to so far.
 struct IterationCounts {

@@ -7,7 +7,7 @@
 // These calls run on every one of the residual_pieces():
 //   measure(task, state)                the sums from which scales_from() finds the Scales
 //   residual(task, source, request)     F(x), and the sums from which norms_from() finds its Norms; or else an explicit
-//                                       stage, and the sums that is_admissible() judges
+//                                       stage, and the sums for is_admissible() and added_energy()
 //   find_extremes(task, state)          the Extremes, for the stopping time and for rates_from()
 //   sense(task, state, sensing)         the dissipation that a step beyond first order holds fixed
 //   find_added_mass(task, state, sum)   what a forcing and outflows add in a forward Euler step
@@ -71,7 +71,7 @@ struct TaskAt : Task {};
 struct ImplicitStage {
   double step_fraction;  ///< The share of a whole step that multiplies the stage's own rate of change
   int order;             ///< The scheme's order in this stage, which is below the run's after a fallback
-  bool begins_step;
+  bool begins_step, ends_step;
 };
 
 struct ResidualRequest {
@@ -108,7 +108,9 @@ struct Norms {
   double residual, old_state;
   Array<double, most_fields> changes;  ///< The change that the step makes in each field
   bool admissible, admissible_when_finished;
-  bool scales_fit;  ///< False once the state has grown or shrunk far from its scales
+  bool scales_fit;           ///< False once the state has grown or shrunk far from its scales
+  bool has_pressure = true;  ///< The finished state's pressure is positive in every cell
+  double added_energy = 0;   ///< What forces and boundaries give the state in this solve, in the case's units
 
   MCMHD_INLINE double whole_change() const {
     double sum = 0;

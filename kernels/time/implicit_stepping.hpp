@@ -74,6 +74,11 @@ class ImplicitStepping {
   MCMHD_INLINE bool senses() const { return pass_ == Pass::sense || pass_ == Pass::raise_dissipation; }
   MCMHD_INLINE bool raises_dissipation() const { return pass_ == Pass::raise_dissipation; }
 
+  /// The state at which a solve has gone wrong.
+  MCMHD_INLINE const double* failed_state(const Workspace& w) const {
+    return newton_.failure() == Failure::no_pressure ? w.finished() : w.iterate();
+  }
+
   /// The next pass, if it is a residual.
   MCMHD_INLINE StateSweep sweep(const Stage& stage, const Workspace& w) const {
     return newton_.sweep(scales_, w, start_of(stage, w));
@@ -190,7 +195,7 @@ class ImplicitStepping {
     const Stage& stage = clock.stage;
     extrapolated_ = extrapolated;
     newton_.start(run.settings, scales_.residual_scale, globalisation_,
-                  {clock.fraction() * stage.length(), stage.order, stage.number == 0});
+                  {clock.fraction() * stage.length(), stage.order, stage.number == 0, stage.ends_step()});
     pass_ = run.settings.order > 1 && stage.number == 0 && raises_ == 0 ? Pass::sense : Pass::newton;
   }
 
@@ -208,6 +213,7 @@ class ImplicitStepping {
     SolverProgress& progress = run.progress;
     ++progress.solves;
     const bool completes_step = progress.clock.finish_stage();
+    progress.added_energy += progress.energy_stages.change(progress.clock, newton_.solution().added_energy);
     pass_ = Pass::newton;
     extrapolated_ = true;
     if (progress.clock.last_stage.ends_step()) {
@@ -251,7 +257,9 @@ class ImplicitStepping {
   /// Tries a failed solve again, without its guess if that was at fault. The first order then tries continuation, and
   /// substeps of half the length.
   MCMHD_INLINE ImplicitEvent recover(SampleRun& run, double courant_number) {
-    const bool has_continued = globalisation_ == Globalisation::continuation;
+    // Continuation would only find the same solution without a pressure.
+    const bool has_continued =
+        globalisation_ == Globalisation::continuation || newton_.failure() == Failure::no_pressure;
     const bool has_bad_guess = !has_continued && extrapolated_ && newton_.failure() == Failure::not_finite;
     if (!has_bad_guess && run.progress.clock.stage.order > 1)
       return recover_at_high_order(run, courant_number, has_continued);

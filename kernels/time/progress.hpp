@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/solver/settings.hpp"
-#include "kernels/time/clock.hpp"
+#include "kernels/time/staged_sum.hpp"
 
 namespace mcmhd {
 
@@ -36,6 +36,9 @@ struct SolverProgress : IterationCounts {
   double fastest_speed = 0;
   /// What a forcing and outflows have added in explicit steps, to the sum of rho over the cells.
   double explicit_mass = 0;
+  /// What forces and boundaries have added to the sum of E over the cells, and that sum's stages.
+  double added_energy = 0;
+  StagedSum energy_stages;
 
   MCMHD_INLINE bool has_ended() const { return stopped || failure != Failure::none; }
 
@@ -44,7 +47,7 @@ struct SolverProgress : IterationCounts {
     visit(clock.steps, split_steps, clock.within_step, clock.last_fraction, solves, newton_iterations,
           krylov_iterations, stopped, failure, residual, first_order_steps, clock.last_stage, clock.stage,
           fastest_speed, clock.last_step, own_steps, explicit_steps, retaken_steps, residuals, has_passed_bound,
-          explicit_mass);
+          explicit_mass, added_energy, energy_stages);
   }
 };
 
