@@ -45,7 +45,8 @@ class ClosedAxis {
       : table_(table.data()),
         axis_(axis),
         cells_(smaller(grid.cells_along(axis), +Weights::kept)),
-        order_(grid.order) {}
+        order_(grid.order),
+        has_energy_(grid.layout.has_energy) {}
 
   AxisSpectrum spectrum() const {
     AxisSpectrum all = in_interior(order_);
@@ -55,6 +56,7 @@ class ClosedAxis {
     all.advection = std::sqrt(sound);
     for (const Operator shear : {Operator::normal_shear, Operator::tangential_shear})
       raise(all.laplacian, [&](const Values& u) { return of_faces(shear, u); });
+    if (has_energy_) raise(all.laplacian, [&](const Values& T) { return of_faces(Operator::conduction, T); });
     // The second order's derivatives at the centres use ghost cells, and no table.
     if (order_ == 2) return all;
     raise(all.curl_curl,
@@ -112,6 +114,7 @@ class ClosedAxis {
 
   const double* table_;
   int axis_, cells_, order_;
+  bool has_energy_;
 };
 
 }  // namespace

@@ -54,6 +54,7 @@ class AxisOperators {
     if (is_interpolation(op)) return on_face(op, at) + against_lag(at);
     if (op == Operator::damping) return damping(at);
     if (op < Operator::damping) return gradient(op, at);
+    if (op == Operator::on_boundary) return at == 0 || at == cells_ ? only(cells_) : none();
     if (at == cells_) return none();
     if (op == Operator::beside_outflow) return is_beside_outflow(at) ? only(at) : none();
     return op == Operator::over_volume ? only(at) / volume(at) : from_dual_cells(at);
@@ -73,6 +74,7 @@ class AxisOperators {
     const Boundary end = ends_[upper];
     if (op == Operator::tangential_B) return end.gives<BoundaryQuantity::tangential_B>();
     if (op == Operator::emf) return end.gives<BoundaryQuantity::tangential_emf>();
+    if (op == Operator::conduction) return end.gives<BoundaryQuantity::temperature>();
     if (op == Operator::tangential_shear || op == Operator::tangential_gradient)
       return end.gives<BoundaryQuantity::tangential_u>();
     return end.gives<BoundaryQuantity::normal_u>() && op != Operator::stress && op != Operator::initial &&
