@@ -82,12 +82,24 @@ struct Roughness {
 template <class Real>
 struct StateRoughness {
   Roughness<Real> rho, normal_u, shear_u, B;
+  /// The internal energy, with the kinetic energy of u - u of the cell, and the magnetic energy of B - B of the cell
+  Roughness<Real> energy;
   // Each axis's part of a `first`, times the square of the cell's own u or B along that axis
   Real rho_times_flow{}, shear_times_flow{}, B_times_tension{};
   Real compression{};   ///< The fall of the normal velocities over four cells
   Real B_times_side{};  ///< Each axis's part of B.first, times its side over the shortest
 
-  /// Adds the line along one axis. value(field) is of the cell itself, and line(field, k) of the line's k-th cell.
+  /// The arguments are those of add_line().
+  template <class Eq, int Order, class Value, class Line>
+  MCMHD_INLINE void add_energy_line(const Value& value, Real over_rho, const Line& line) {
+    energy.template add_line<Order>([&](int k) MCMHD_INLINED {
+      return line(Eq::E, k) - Eq::mechanical_change(Eq::with_velocity(value, over_rho),
+                                                    [&](int field) MCMHD_INLINED { return line(field, k); });
+    });
+  }
+
+  /// Adds the line along one axis, but for the energy's. value(field) is of the cell itself, and line(field, k) of the
+  /// line's k-th cell.
   template <class Eq, int Order, class Value, class Line>
   MCMHD_INLINE void add_line(int axis, double relative_side, const Value& value, Real over_rho, const Line& line) {
     const Real flow = square(over_rho * value(Eq::m + axis));

@@ -4,7 +4,7 @@
 
 namespace mcmhd {
 
-template <int Order>
+template <int Order, bool HasEnergy = false>
 struct SensorConstants {
   static constexpr bool second = Order == 2;
 
@@ -30,6 +30,10 @@ struct SensorConstants {
   static constexpr double sound_speed = second ? 0.035 : 0.056;
   static constexpr double compression_speed = second ? 4 : 1.7;
 
+  // A contact has no pressure to steepen it, and needs another diffusion than a shock. There these multiply the
+  // density's roughness and the flow's squared speed.
+  static constexpr double contact_roughness = second ? 4 : 0.5, contact_flow = second ? 32 : 0.25;
+
   // The time step's lag makes a front ring, and one that crosses several cells in a step must be as wide.
   static constexpr double widening = second ? 0.25 : 0.04, most_widening = 3;
 
@@ -40,13 +44,13 @@ struct SensorConstants {
 
   // A transverse front, such as a slow shock, is where these high differences outweigh the first differences of B and
   // this multiple of those of the shear.
-  static constexpr double rough_B = second ? 2.7 : 30;
+  static constexpr double rough_B = second ? 2.7 : HasEnergy ? 10 : 30;
   static constexpr double transverse_rough_u = second ? 33 : 3.5;
   static constexpr double transverse_smooth_u = second ? 5.2 : 0.63;
   // The multiples of the flow's and the Alfven speed in its resistivity, and the multiple of that which acts on the
   // shear
   static constexpr double transverse_flow_speed = second ? 0.06 : 0.095;
-  static constexpr double transverse_alfven_speed = second ? 2.2 : 0.23;
+  static constexpr double transverse_alfven_speed = !second ? 0.23 : HasEnergy ? 0.8 : 2.2;
   static constexpr double most_transverse_speed = second ? 1 : 0.25;  ///< A Courant number
   static constexpr double transverse_viscosity = second ? 1.8 : 0.17;
 
@@ -58,6 +62,7 @@ struct SensorConstants {
 
   // Upwinding begins where these high differences, over rho and the fast speed, pass the threshold.
   static constexpr double upwinded_rho = 0.05, upwinded_u = 0.01, upwinding_threshold = 0.02;
+  static constexpr double upwinded_energy = 0.04;  ///< Of the internal energy's own size
   static constexpr double upwinded_viscosity = 0.25;
 
   // The high differences damp rho and m at the slow speed, and rho also at what the fast speed has beyond that. A

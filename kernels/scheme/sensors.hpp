@@ -4,7 +4,6 @@
 // smooth. Every speed here is a Courant number, and every change of rho is relative, so no choice of units overflows.
 #pragma once
 
-#include "kernels/equations/barotropic_gas.hpp"
 #include "kernels/scheme/roughness.hpp"
 #include "kernels/scheme/sensor_constants.hpp"
 #include "kernels/scheme/spectrum.hpp"
@@ -42,6 +41,7 @@ struct CellSpeeds {
   Real over_rho;
   /// The factors that turn a square of rho into a relative one, and one of m or B into a squared speed
   Real per_rho, per_m, per_B;
+  Real per_energy;  ///< The same for a square of the internal energy
   Real sound_squared, alfven_squared;
   Real fast, slow;  ///< The speed of the flow and the fast waves, and that of the flow and the Alfven waves
 };
@@ -67,12 +67,22 @@ struct Sensors {
       m_squared += square(value(Eq::m + i));
       if constexpr (Eq::magnetic) B_squared += square(value(Eq::B + i));
     }
-    const Real sound = per_B * gas.bulk_modulus(value(Eq::rho)), alfven = per_B * B_squared,
-               slow = per_m * m_squared + alfven;
+    Real bulk_modulus, per_energy{};
+    if constexpr (Eq::has_energy) {
+      // The state of a failed solve may have lost its pressure.
+      const Real energy =
+          larger(Eq::internal_energy(value, over_rho), machine_epsilon * larger(value(Eq::E), -value(Eq::E)));
+      bulk_modulus = gas.bulk_modulus(energy);
+      per_energy = square(1 / energy);
+    } else {
+      bulk_modulus = gas.bulk_modulus(value(Eq::rho));
+    }
+    const Real sound = per_B * bulk_modulus, alfven = per_B * B_squared, slow = per_m * m_squared + alfven;
     return {over_rho,
             square(over_rho),
             per_m,
             per_B,
+            per_energy,
             sound,
             alfven,
             capped_root(slow + sound, most_courant()),
@@ -117,7 +127,7 @@ struct Sensors {
   }
 
  private:
-  using C = SensorConstants<Order>;
+  using C = SensorConstants<Order, Eq::has_energy>;
 
   /// Jumps below this share of rho or |B| are round-off. Above it the sensors treat all sizes alike.
   static constexpr double ripple = 1e-13;
@@ -139,8 +149,9 @@ struct Sensors {
   template <class Real>
   MCMHD_INLINE static Real upwinding_share(const CellSpeeds<Real>& cell, const StateRoughness<Real>& rough) {
     const Real waves = cell.sound_squared + cell.alfven_squared;
-    const Real jumps =
+    Real jumps =
         C::upwinded_rho * cell.per_rho * rough.rho.high * waves + C::upwinded_u * cell.per_m * rough.normal_u.high;
+    if constexpr (Eq::has_energy) jumps += C::upwinded_energy * cell.per_energy * rough.energy.high * waves;
     return smooth_switch(positive_part(jumps - C::upwinding_threshold * waves), waves);
   }
 
@@ -159,7 +170,15 @@ struct Sensors {
     const Real acoustic = explained * over_total;
 
     const Real steep_tail = positive_part(rough.rho.tail - C::resolved_tail * rough.rho.first);
-    const Real rough_rho = cell.per_rho * (C::rough_rho * rough.rho.high + C::rho_tail * steep_tail);
+    Real rough_rho = cell.per_rho * (C::rough_rho * rough.rho.high + C::rho_tail * steep_tail);
+    Real flow_speed = C::flow_speed * cell.per_m;
+    if constexpr (Eq::has_energy) {
+      // This share is 1 where the density changes without the pressure, and 0 in sound and in shocks.
+      const Real by_sound = cell.per_energy * rough.energy.first / square(gas.gamma);
+      const Real contact = square(positive_part(2 * share_of(rho_change, by_sound) - 1));
+      rough_rho *= 1 + (C::contact_roughness - 1) * contact;
+      flow_speed *= 1 + (C::contact_flow - 1) * contact;
+    }
     const Real rough_u = C::rough_normal_u * cell.per_m * rough.normal_u.high;
     // What compression does not explain of a change of B marks a current sheet, which needs no viscosity.
     const Real B_change = positive_part(cell.per_B * rough.B.first - cell.alfven_squared * rho_change);
@@ -167,7 +186,7 @@ struct Sensors {
         smooth_switch(acoustic * (3 - 2 * acoustic) * (front_speed_squared * rough_rho + acoustic * rough_u),
                       C::smooth_rho * explained + u_change + C::smooth_shear_u * cell.per_m * rough.shear_u.first +
                           C::smooth_B * B_change);
-    const Real moving = C::flow_speed * cell.per_m * rough.rho_times_flow + C::wave_speed * acoustic * u_change;
+    const Real moving = flow_speed * rough.rho_times_flow + C::wave_speed * acoustic * u_change;
     const Real speed =
         capped_root(moving * front_speed_squared * over_total + C::sound_speed * acoustic * cell.sound_squared,
                     1.5 * most_courant());

@@ -102,18 +102,26 @@ class PencilSensors {
       CellSpeeds<Pack<double, N>> speeds{};
       if constexpr (on_cpu) speeds = sensors.speeds(value, over_rho);
       StateRoughness<Pack<double, N>> roughness;
-      for_each_axis<Eq>([&](auto axis) MCMHD_INLINED {
-        const auto add = [&](const auto& line) MCMHD_INLINED {
-          roughness.template add_line<Eq, Order>(axis, sensors.relative_sides[axis], value, over_rho, line);
-        };
-        if constexpr (decltype(axis)::value == 0 && N > 1) {
-          add([&](int field, int k) MCMHD_INLINED {
-            return Lanes<N>{k * along_x.cell_step}.load(opaque(along_x.first + field * along_x.field_step));
-          });
-        } else if (grid_.cells_along(axis) > 1) {
-          const Offsets offsets = on_cpu && axis > 0 ? across[axis] : offsets_along(axis, static_cast<int>(x.first));
-          add([&](int field, int k) MCMHD_INLINED { return value(field, offsets[k]); });
-        }
+      const auto for_each_line = [&](const auto& add) MCMHD_INLINED {
+        for_each_axis<Eq>([&](auto axis) MCMHD_INLINED {
+          if constexpr (decltype(axis)::value == 0 && N > 1) {
+            add(axis, [&](int field, int k) MCMHD_INLINED {
+              return Lanes<N>{k * along_x.cell_step}.load(opaque(along_x.first + field * along_x.field_step));
+            });
+          } else if (grid_.cells_along(axis) > 1) {
+            const Offsets offsets = on_cpu && axis > 0 ? across[axis] : offsets_along(axis, static_cast<int>(x.first));
+            add(axis, [&](int field, int k) MCMHD_INLINED { return value(field, offsets[k]); });
+          }
+        });
+      };
+      // The energy's line reads all fields at once, and a GPU has no registers for that beside the others.
+      if constexpr (Eq::has_energy) {
+        for_each_line([&](auto /*axis*/, const auto& line)
+                          MCMHD_INLINED { roughness.template add_energy_line<Eq, Order>(value, over_rho, line); });
+        forget_loads();
+      }
+      for_each_line([&](auto axis, const auto& line) MCMHD_INLINED {
+        roughness.template add_line<Eq, Order>(axis, sensors.relative_sides[axis], value, over_rho, line);
       });
       if constexpr (!on_cpu) speeds = sensors.speeds(value, over_rho);
       const auto found = sensors.dissipation(speeds, roughness);
