@@ -1,12 +1,15 @@
-# The equations whose sweeps are compiled: axes, vector components, and whether there is a magnetic field. The sweeps take
+# The equations whose sweeps are compiled: axes, vector components, the gas, and whether there is a magnetic field. The sweeps take
 # most of the build, so each entry must pay for its time. A case whose entry without a field is missing takes the one with
 # a field. The slowest to compile come first.
 set(mcmhd_compiled_equations
-  "3, 3, true"
-  "2, 3, true"
-  "2, 2, true"
-  "3, 3, false"
-  "2, 2, false")
+  "3, 3, IdealGas, true"
+  "3, 3, BarotropicGas, true"
+  "2, 3, IdealGas, true"
+  "2, 3, BarotropicGas, true"
+  "2, 2, IdealGas, true"
+  "2, 2, BarotropicGas, true"
+  "3, 3, BarotropicGas, false"
+  "2, 2, BarotropicGas, false")
 
 # Each entry gets a source file, and so a compiler, to itself.
 set(stepper_sources)

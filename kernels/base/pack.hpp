@@ -192,6 +192,15 @@ struct Lanes {
     }
   }
 
+  /// The number of each lane's entry.
+  template <class T>
+  MCMHD_INLINE Pack<T, N> numbers() const {
+    Array<T, N> lanes;
+    MCMHD_UNROLL
+    for (int lane = 0; lane < N; ++lane) lanes[lane] = static_cast<T>(lane);
+    return static_cast<T>(static_cast<int>(first)) + Lanes{0}.load(lanes.entries);
+  }
+
   template <class T>
   MCMHD_INLINE static Pack<T, N> all(T value) {
     return value - Pack<T, N>{};

@@ -19,6 +19,8 @@ MCMHD_INLINE Number ghost_value(int field, Number inside, int axis, Boundary end
         i == axis ? end.gives<BoundaryQuantity::normal_B>() : end.gives<BoundaryQuantity::tangential_B>();
     return is_given ? 2 * given.B[i] - inside : inside;
   }
+  if (Eq::role(field) == Role::temperature)
+    return end.gives<BoundaryQuantity::temperature>() ? 2 * given.T - inside : inside;
   return inside;
 }
 
@@ -40,7 +42,7 @@ MCMHD_INLINE Number ghost_emf(Plane plane, Number inside, Number normal_B, int a
 /// they would let the cell downstream change what enters, and that feeds on itself.
 ///
 /// The mending reads the primitives and the emf of the cell and of its inner neighbour, and changes the ghost's emf and
-/// the cell's force.
+/// the cell's force and power.
 template <class Eq, class Primitives, class CentralTerms, class LocalTerms, class Values, class Real>
 MCMHD_INLINE void hold_inflow(const Primitives& own, const Primitives& inner, const CentralTerms& own_terms,
                               const CentralTerms& inner_terms, const CentralTerms& ghost_terms, const LocalTerms& local,
@@ -65,8 +67,14 @@ MCMHD_INLINE void hold_inflow(const Primitives& own, const Primitives& inner, co
                           own(Eq::B + plane.j));
     MCMHD_UNROLL
     for (int i = 0; i < 2; ++i) {
-      const int term = Local<Eq>::force + (i == 0 ? plane.i : plane.j);
-      local.set(term, local(term) - held * result_of(force[i]));
+      const int component = i == 0 ? plane.i : plane.j;
+      const auto take_off = [&](int term, auto number)
+                                MCMHD_INLINED { local.set(term, local(term) - held * result_of(number)); };
+      take_off(Local<Eq>::force + component, force[i]);
+      if constexpr (Eq::has_energy) {
+        take_off(Local<Eq>::power, own(Eq::u + component) * force[i]);
+        if constexpr (sizeof(Real) == 8) take_off(Local<Eq>::supplied, own(Eq::u + component) * force[i]);
+      }
     }
   }
 }

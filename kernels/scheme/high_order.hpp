@@ -76,14 +76,54 @@ struct BoundaryWeights {
   }
 };
 
-/// Gives local(term, value) the fluxes of rho and m through the cell's lower face, the pressure's among them.
+/// The flux of energy by conduction and by the work of mu grad u, where shear(i) is h times the gradient of u_i. As
+/// `central_share` falls, these take the forms of the first order, which cool no cold cell.
+template <class Eq, int Order, class Stencil, class Weights, class Wall, class Shear, class Share, class Real>
+MCMHD_INLINE auto diffusive_energy_flux(const Stencil& s, int axis, const Weights& weights, const Wall& wall,
+                                        const Shear& shear, Share central_share, bool is_upwinded,
+                                        const Factors<Real>& c) {
+  using Number = decltype(s(Eq::rho));
+  const auto T_jump = [&]() MCMHD_INLINED { return s(Eq::T) - s(Eq::T, axis, -1); };
+  const auto twice_work_on_face = [&]() MCMHD_INLINED {
+    Number sum{};
+    MCMHD_UNROLL
+    for (int i = 0; i < Eq::components; ++i) sum = sum + (s(Eq::u + i, axis, -1) + s(Eq::u + i)) * shear(i);
+    return sum;
+  };
+  const auto flux = [&](Number of_T, Number twice_work)
+                        MCMHD_INLINED { return -c.over_2h[axis] * (2 * c.kappa * of_T + c.mu * twice_work); };
+  if constexpr (Order == 2) {
+    return flux(T_jump(), twice_work_on_face());
+  } else {
+    if (c.kappa == 0 && c.mu == 0) return Number{};
+    Number of_T = weights.sum(
+        Operator::conduction, [&](int k) MCMHD_INLINED { return s(Eq::T, axis, k); },
+        [&](int upper) { return wall(upper).T; });
+    const auto speed_squared = [&](int k) MCMHD_INLINED {
+      return Eq::speed_squared([&](int field) MCMHD_INLINED { return s(field, axis, k); });
+    };
+    Number twice_work = weights.sum(Operator::tangential_shear, speed_squared, [&](int upper) {
+      return Eq::speed_squared([&](int field) { return wall(upper).u[Eq::component(field)]; });
+    });
+    if (__builtin_expect(is_upwinded || Weights::near_boundary, 0)) {
+      of_T = central_share * of_T + (1 - central_share) * T_jump();
+      // A wall's work is its own velocity times the stress, and so exactly zero at rest.
+      if constexpr (Weights::near_boundary)
+        central_share *= 1 - weights.weight(Operator::on_boundary, weights.table.lower_wall);
+      twice_work = central_share * twice_work + (1 - central_share) * twice_work_on_face();
+    }
+    return flux(of_T, twice_work);
+  }
+}
+
+/// Gives local(term, value) the fluxes of rho, m and E through the cell's lower face, the pressure's among them.
 ///
 /// The fluxes are central, with a high difference that damps the shortest waves, and with the sensors' viscosity and
-/// diffusion. `dissipation` is a stencil of the Dissipation, and wall_u(upper) is the velocity of a wall.
-template <class Eq, int Order, class Stencil, class DissipationStencil, class Weights, class WallU, class Real,
+/// diffusion. `dissipation` is a stencil of the Dissipation, and wall(upper) has the BoundaryValues.
+template <class Eq, int Order, class Stencil, class DissipationStencil, class Weights, class Wall, class Real,
           class StoreLocal>
 MCMHD_INLINE void high_order_fluxes(const Stencil& s, const DissipationStencil& dissipation, int axis,
-                                    const Weights& weights, const WallU& wall_u, const Factors<Real>& c,
+                                    const Weights& weights, const Wall& wall, const Factors<Real>& c,
                                     const StoreLocal& local) {
   using Number = decltype(s(Eq::rho));
   const auto along = [&](int field) { return [&s, field, axis](int k) MCMHD_INLINED { return s(field, axis, k); }; };
@@ -94,36 +134,60 @@ MCMHD_INLINE void high_order_fluxes(const Stencil& s, const DissipationStencil& 
     return c.mesh_speed * (dissipation(coefficient, axis, -1) + dissipation(coefficient));
   };
 
+  const auto advected = [&](int field, int k) MCMHD_INLINED { return advected_value<Eq>(s, field, axis, k); };
+  const auto high_difference = [&](int field)
+                                   MCMHD_INLINED { return weights.sum(Operator::damping, along(field), no_wall); };
   Array<Number, Eq::advected> advective;
   MCMHD_UNROLL
   for (int field = 0; field < Eq::advected; ++field) {
     if constexpr (Order == 4 && sizeof(Real) == 8) forget_loads();
-    const bool is_density = Eq::role(field) == Role::density;
+    const bool is_density = Eq::role(field) == Role::density, is_energy = Eq::role(field) == Role::energy;
     const Number central = weights.carried([&](int k) MCMHD_INLINED {
       return is_density ? s(Eq::m + axis, axis, k)
-                        : s(Eq::m + axis, axis, k) * s(Eq::u + Eq::component(field), axis, k);
+                        : s(is_energy ? Eq::H : Eq::m + axis, axis, k) *
+                              s(Eq::u + (is_energy ? axis : Eq::component(field)), axis, k);
     });
     advective[field] = central - speed(is_density ? +Dissipation::rho_damping : +Dissipation::m_damping) *
-                                     weights.sum(Operator::damping, along(field), no_wall);
+                                     high_difference(is_energy ? Eq::H : field);
+  }
+  if constexpr (Eq::has_energy) {
+    // rho and e are damped faster than the motion. That mass takes its momentum and kinetic energy along, or a contact
+    // would disturb u and p.
+    const auto slow = speed(Dissipation::m_damping), excess = speed(Dissipation::rho_damping) - slow;
+    const Number mass = excess * high_difference(Eq::rho);
+    MCMHD_UNROLL
+    for (int i = 0; i < Eq::components; ++i) advective[Eq::m + i] = advective[Eq::m + i] - mean(Eq::u + i) * mass;
+    advective[Eq::E] = advective[Eq::E] - Real{0.5} * Eq::speed_squared(mean) * mass -
+                       (c.energy_per_pressure * excess - slow) * high_difference(Eq::p);
   }
   Number pressure = weights.sum(Operator::pressure, along(Eq::p), no_wall);
 
   // Few faces have a share of the first order's fluxes, unless the step has fallen back.
   const auto share_below = dissipation(Dissipation::upwinding, axis, -1), share = dissipation(Dissipation::upwinding);
-  if (__builtin_expect(c.diffusion > 0 || any_lane_is_set(share_below + share), 0)) {
-    auto central_share = (1 - share_below) * (1 - share);
+  const bool is_upwinded = c.diffusion > 0 || any_lane_is_set(share_below + share);
+  auto central_share = decltype(share){} + 1;
+  if (__builtin_expect(is_upwinded, 0)) {
+    central_share = (1 - share_below) * (1 - share);
+    const Number wide_pressure = pressure;
     pressure = central_share * pressure + (1 - central_share) * mean(Eq::p);
     Number upwinded = (1 - central_share) * face_velocity<Eq, Real>(s, axis);
+    // This work, (p_L u_R + p_R u_L) / 2, cools a cell by its own p div u.
+    [[maybe_unused]] Number work =
+        upwinded * mean(Eq::p) - Real{0.25} * (1 - central_share) * jump(Eq::p) * jump(Eq::u + axis);
     // Order 4 keeps its wide stencils for the face's velocity and pressure when it falls back: by a wall the mean of
     // two cells does not suit the cells' volumes, and in slow flow that error becomes a false strain.
     if (Order == 4 && c.diffusion > 0) {
-      upwinded = upwinded + central_share * weights.carried(along(Eq::u + axis));
+      const Number wide_velocity = central_share * weights.carried(along(Eq::u + axis));
+      upwinded = upwinded + wide_velocity;
+      work = work + wide_velocity * wide_pressure;
       central_share = decltype(central_share){};
     }
     const Array<Number, 2> upwind = upwind_weights(upwinded, c.diffusion);
     MCMHD_UNROLL
     for (int field = 0; field < Eq::advected; ++field)
-      advective[field] = central_share * advective[field] + upwind[0] * s(field, axis, -1) + upwind[1] * s(field);
+      advective[field] =
+          central_share * advective[field] + upwind[0] * advected(field, -1) + upwind[1] * advected(field, 0);
+    if constexpr (Eq::has_energy) advective[Eq::E] = advective[Eq::E] + work;
   }
 
   auto normal_viscosity = speed(Dissipation::normal_viscosity);
@@ -137,16 +201,27 @@ MCMHD_INLINE void high_order_fluxes(const Stencil& s, const DissipationStencil& 
     diffusion = (1 - beside_outflow) * diffusion + beside_outflow * (Real{0.5} * fast);
   }
   const Number face_rho = mean(Eq::rho);
-  const auto viscous = [&](int i) MCMHD_INLINED {
-    const Operator shear = i == axis ? Operator::normal_shear : Operator::tangential_shear;
-    const auto added = i == axis ? normal_viscosity : speed(Dissipation::shear_viscosity);
-    return added * face_rho * jump(Eq::u + i) +
-           c.mu_over_h[axis] * weights.sum(shear, along(Eq::u + i), [&](int upper) { return wall_u(upper)[i]; });
+  const auto shear = [&](int i) MCMHD_INLINED {
+    return weights.sum(i == axis ? Operator::normal_shear : Operator::tangential_shear, along(Eq::u + i),
+                       [&](int upper) { return wall(upper).u[i]; });
   };
+  const auto added_stress = [&](int i) MCMHD_INLINED {
+    return (i == axis ? normal_viscosity : speed(Dissipation::shear_viscosity)) * face_rho * jump(Eq::u + i);
+  };
+  const auto diffused = [&](int field) MCMHD_INLINED {
+    return advective[field] - diffusion * (advected(field, 0) - advected(field, -1));
+  };
+  const auto store = [&](int field, Number flux) MCMHD_INLINED { local(Local<Eq>::flux(axis, field), flux); };
+  if constexpr (Eq::has_energy) {
+    if constexpr (sizeof(Real) == 8) forget_loads();
+    Number flux = diffused(Eq::E);
+    MCMHD_UNROLL
+    for (int i = 0; i < Eq::components; ++i) flux = flux - mean(Eq::u + i) * added_stress(i);
+    store(Eq::E, flux + diffusive_energy_flux<Eq, Order>(s, axis, weights, wall, shear, central_share, is_upwinded, c));
+  }
   Eq::template face_fluxes<true>(
-      axis, [&](int field) MCMHD_INLINED { return advective[field] - diffusion * jump(field); }, viscous,
-      [&]() MCMHD_INLINED { return pressure; },
-      [&](int field, Number flux) MCMHD_INLINED { local(Local<Eq>::flux(axis, field), flux); });
+      axis, diffused, [&](int i) MCMHD_INLINED { return added_stress(i) + c.mu_over_h[axis] * shear(i); },
+      [&]() MCMHD_INLINED { return pressure; }, store);
 }
 
 /// The fluid's resistivity plus the sensors'. Diffusing B through the emf keeps div B.
@@ -162,9 +237,17 @@ MCMHD_INLINE double field_lag_share(bool is_explicit, bool fallen_back) {
   return is_explicit ? 0.2 : fallen_back ? 0 : 0.25;
 }
 
-template <class Eq, class Stencil, class Real>
-MCMHD_INLINE auto with_less_lag(const Stencil& s, const Factors<Real>& c) {
-  return [&s, share = c.field_lag](int field, int axis) MCMHD_INLINED {
+/// The correction takes its energy from the gas, so a cell whose pressure is at risk goes without it.
+template <class Eq, class Stencil, class DissipationStencil, class Real>
+MCMHD_INLINE auto with_less_lag(const Stencil& s, const DissipationStencil& dissipation, const Factors<Real>& c) {
+  const auto share = [&]() MCMHD_INLINED {
+    if constexpr (Eq::has_energy) {
+      return c.field_lag * (1 - dissipation(Dissipation::upwinding));
+    } else {
+      return c.field_lag;
+    }
+  }();
+  return [&s, share](int field, int axis) MCMHD_INLINED {
     const auto own = s(field);
     return axis < Eq::axes ? own - share * ((s(field, axis, 1) - own) + (s(field, axis, -1) - own)) : own;
   };

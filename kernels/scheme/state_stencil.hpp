@@ -7,7 +7,7 @@
 
 namespace mcmhd {
 
-/// A stencil that gives rho, m, B and u.
+/// A stencil that gives the unknowns and u.
 template <class Eq>
 class StateStencil {
  public:
@@ -51,6 +51,11 @@ class StateStencil {
     return own.type == Boundary::periodic
                ? inside
                : ghost_value<Eq>(field, inside, axis, own, coefficients_.boundaries.at(axis, upper));
+  }
+
+  /// The cell's own pressure, for an ideal gas.
+  MCMHD_INLINE double pressure() const {
+    return IdealGas::of(coefficients_).pressure(Eq::internal_energy(*this, 1 / (*this)(Eq::rho)));
   }
 
   /// The boundary on that side of the cell; periodic if there is none.

@@ -6,38 +6,9 @@
 #include "kernels/base/dual.hpp"
 #include "kernels/mesh/dispatch.hpp"
 #include "kernels/scheme/coefficients.hpp"
+#include "kernels/scheme/energy_terms.hpp"
 
 namespace mcmhd {
-
-template <class Real>
-MCMHD_INLINE Array<Real, 3> scaled(const Array<double, 3>& vector, double factor) {
-  return {{Real(factor * vector[0]), Real(factor * vector[1]), Real(factor * vector[2])}};
-}
-
-/// One sample's numbers, as the formulas use them.
-template <class Real>
-struct Factors {
-  /// `over_h` is one over the cell's side along each axis, and `h` the shortest side.
-  MCMHD_INLINE Factors(const Parameters& c, double step, double h_to_epsilon, double h, const Array<double, 3>& over_h,
-                       double lorentz_factor = 1)
-      : dt(step),
-        side(h),
-        diffusion(h_to_epsilon),
-        nu(c.nu()),
-        zeta(c.zeta),
-        lorentz(lorentz_factor),
-        gravity(scaled<Real>(c.gravity, 1)),
-        dt_over_h(scaled<Real>(over_h, step)),
-        dt_over_2h(scaled<Real>(over_h, step / 2)),
-        over_2h(scaled<Real>(over_h, 0.5)),
-        mu_over_h(scaled<Real>(over_h, c.mu)) {}
-
-  Real dt, side, diffusion, nu, zeta;
-  Real mesh_speed = 0;  ///< The speed whose Courant number in a whole step is 1
-  Real field_lag = 0;   ///< The field_lag_share() of the second order
-  Real lorentz;         ///< The factor of curl B x B, where B has a unit of its own
-  Array<Real, 3> gravity, dt_over_h, dt_over_2h, over_2h, mu_over_h;
-};
 
 /// 2h times the central derivative.
 template <class Stencil>
@@ -87,32 +58,51 @@ struct Central {
   static constexpr int stress = 0, emf = 1, count = 1 + Eq::emf_components;
 };
 
-/// The force on a cell, and the fluxes of rho and m through its lower faces.
+/// The force on a cell, and the fluxes of the fluid's unknowns through its lower faces.
 template <class Eq>
 struct Local {
-  static constexpr int force = 0, count = Eq::components + Eq::axes * Eq::advected;
-  MCMHD_INLINE static constexpr int flux(int axis, int field) { return Eq::components + axis * Eq::advected + field; }
+  static constexpr int force = 0;
+  // Only an energy equation has these two.
+  static constexpr int power = Eq::components;  ///< All that the energy gains, but by its fluxes and the Work
+  static constexpr int supplied = power + 1;    ///< The rate at which gravity and the boundaries give the cell energy
+  static constexpr int first_flux = Eq::has_energy ? supplied + 1 : power, count = first_flux + Eq::axes * Eq::advected;
+  MCMHD_INLINE static constexpr int flux(int axis, int field) { return first_flux + axis * Eq::advected + field; }
 };
 
-/// Gives central(term, value) those terms of one cell, and local(term, value) its force, from a stencil of primitives.
-template <class Eq, bool WithPressure, class Stencil, class Real, class Carried, class Resistivity, class StoreCentral,
-          class StoreLocal>
+/// Gives central(term, value) those terms of one cell, and local(term, value) its force and its power, from a stencil
+/// of primitives. `velocity_difference` is that of shear_heating().
+template <class Eq, bool WithPressure, class Stencil, class Real, class Carried, class Resistivity, class Difference,
+          class StoreCentral, class StoreLocal>
 MCMHD_INLINE void centred_terms(const Stencil& s, const Factors<Real>& c, const Carried& carried,
-                                Resistivity resistivity, const StoreCentral& central, const StoreLocal& local) {
+                                Resistivity resistivity, const Difference& velocity_difference,
+                                const StoreCentral& central, const StoreLocal& local) {
   using Number = decltype(s(Eq::rho));
   const Number div_u = divergence<Eq>(s, Eq::u, c.over_2h);
-  central(Central<Eq>::stress, Eq::template isotropic_stress<WithPressure>(s, div_u, c.nu));
-
+  const Number stress = Eq::template isotropic_stress<WithPressure>(s, div_u, c.nu);
   auto force = Eq::gravity_force(s, c.gravity);
+  [[maybe_unused]] Number power{};
+  if constexpr (Eq::has_energy) {
+    const Number heating = c.mu > 0 ? shear_heating<Eq>(velocity_difference, c) : Number{};
+    MCMHD_UNROLL
+    for (int i = 0; i < Eq::components; ++i) power = power + s(Eq::u + i) * force[i];
+    // That heating's sum is the work of the shear on the outflows. A product keeps no accounts.
+    if constexpr (sizeof(Real) == 8) local(Local<Eq>::supplied, power + c.has_outflow * heating);
+    power = power + heating - stress * div_u;
+  }
+  central(Central<Eq>::stress, stress);
+
   MCMHD_UNROLL
   for (int component = 0; component < Eq::emf_components; ++component) {
     const Plane plane = Eq::plane(component);
     const Number curl = curl_B<Eq>(s, plane, c.over_2h);
     Eq::add_lorentz_force(force, plane, c.lorentz * curl, s(Eq::B + plane.i), s(Eq::B + plane.j));
-    central(Central<Eq>::emf + component, Eq::emf(s, carried, plane, curl, resistivity));
+    const Number emf = Eq::emf(s, carried, plane, curl, resistivity);
+    central(Central<Eq>::emf + component, emf);
+    if constexpr (Eq::has_energy) power = power - emf * (c.lorentz * curl);
   }
   MCMHD_UNROLL
   for (int i = 0; i < Eq::components; ++i) local(Local<Eq>::force + i, force[i]);
+  if constexpr (Eq::has_energy) local(Local<Eq>::power, power);
 }
 
 /// Gives local(term, value) the paper's fluxes. The compact Laplacian of u is a difference of fluxes too.
@@ -121,9 +111,17 @@ MCMHD_INLINE void first_order_fluxes(const Stencil& s, const Factors<Real>& c, c
   MCMHD_UNROLL
   for (int axis = 0; axis < Eq::axes; ++axis) {
     const auto weights = upwind_weights(face_velocity<Eq, Real>(s, axis), c.diffusion);
+    const auto upwind = [&](int field) MCMHD_INLINED {
+      return weights[0] * advected_value<Eq>(s, field, axis, -1) + weights[1] * advected_value<Eq>(s, field, axis, 0);
+    };
+    if constexpr (Eq::has_energy) {
+      const auto below = [&](int field) MCMHD_INLINED { return s(field, axis, -1); };
+      local(Local<Eq>::flux(axis, Eq::E),
+            upwind(Eq::E) - c.mu * c.over_2h[axis] * (Eq::speed_squared(s) - Eq::speed_squared(below)) -
+                c.kappa_over_h(axis) * (s(Eq::T) - below(Eq::T)));
+    }
     Eq::template face_fluxes<false>(
-        axis, [&](int field) MCMHD_INLINED { return weights[0] * s(field, axis, -1) + weights[1] * s(field); },
-        [&](int i) MCMHD_INLINED { return c.mu_over_h[axis] * (s(Eq::u + i) - s(Eq::u + i, axis, -1)); },
+        axis, upwind, [&](int i) MCMHD_INLINED { return c.mu_over_h[axis] * (s(Eq::u + i) - s(Eq::u + i, axis, -1)); },
         [&]() MCMHD_INLINED { return s(Eq::p); },
         [&](int field, auto flux) MCMHD_INLINED { local(Local<Eq>::flux(axis, field), flux); });
   }
@@ -153,19 +151,30 @@ MCMHD_INLINE auto net_outflow(const LocalStencil& local, int field, const Array<
 }
 
 /// A cell's loss is dt times the spatial operator, so that backward Euler is U - U_old + loss(U) = 0. It is found from
-/// stencils of the terms, and `dt_over_h` has the cell's own sides.
+/// stencils of the terms, and `dt_over_h` has the cell's own sides. The energy's loss still lacks the Work.
 template <class Eq, class CentralStencil, class LocalStencil, class Real, class Values>
 MCMHD_INLINE auto cell_loss(const CentralStencil& central, const LocalStencil& local, const Factors<Real>& c,
                             const Array<Values, 3>& dt_over_h) {
-  Array<decltype(local(0)), Eq::unknowns> loss{};
+  Array<decltype(local(0)), Losses<Eq>::count> loss{};
   MCMHD_UNROLL
   for (int field = 0; field < Eq::advected; ++field) loss[field] = net_outflow<Eq>(local, field, dt_over_h);
   MCMHD_UNROLL
   for (int i = 0; i < Eq::components; ++i) {
-    if (i < Eq::axes) loss[Eq::m + i] += c.dt_over_2h[i] * central_difference(central, Central<Eq>::stress, i);
+    if (i < Eq::axes) {
+      const auto by_stress = c.dt_over_2h[i] * central_difference(central, Central<Eq>::stress, i);
+      loss[Eq::m + i] += by_stress;
+      if constexpr (Eq::has_energy) loss[Losses<Eq>::by_stress + i] = by_stress;
+    }
     loss[Eq::m + i] -= c.dt * local(Local<Eq>::force + i);
   }
   add_curl_emf<Eq>(loss, central, c.dt_over_2h, Real{-1});
+  if constexpr (Eq::has_energy) {
+    loss[Eq::E] -= c.dt * local(Local<Eq>::power);
+    if constexpr (sizeof(Real) == 8) {
+      loss[Losses<Eq>::supplied] = c.dt * local(Local<Eq>::supplied);
+      loss[Losses<Eq>::volume] += 1;
+    }
+  }
   return loss;
 }
 

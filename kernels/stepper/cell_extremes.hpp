@@ -22,15 +22,16 @@ class CellExtremes {
     compression_ = to_number * larger(c.nu(), 0.0) * spectrum.grad_div;
     viscosity_ = to_number * c.mu * spectrum.laplacian + compression_;
     resistivity_ = Eq::magnetic ? to_number * c.zeta * spectrum.curl_curl : 0;
+    conduction_ = to_number * c.kappa * (c.gamma - 1) * spectrum.laplacian;
     diffusion_ = upwinds_ ? 4 * dt_over_h * scheme.diffusion * spectrum.over_sides : 0;
   }
 
-  /// value(field) reads the cell's unknowns.
+  /// value(field) reads the cell's unknowns. Without a positive pressure the frequency is infinite.
   template <class Value>
   MCMHD_INLINE auto operator()(const Value& value) const {
     using Real = decltype(value(Eq::rho));
     const auto size_of = [](Real number) { return larger(number, -number); };
-    const Real over_rho = 1 / value(Eq::rho), bulk_modulus = gas_.bulk_modulus(value(Eq::rho));
+    const Real over_rho = 1 / value(Eq::rho), bulk_modulus = Eq::bulk_modulus(value, gas_);
     const auto fast_speed = [&](double lorentz) MCMHD_INLINED {
       return square_root(over_rho * Eq::fast_modulus(value, bulk_modulus, lorentz));
     };
@@ -43,9 +44,12 @@ class CellExtremes {
       u_squared += square(u);
       if (i < Eq::axes) carried += advection_[i] * u;
     }
-    const Real of_fluid = viscosity_ * over_rho + diffusion_ + (upwinds_ ? 2.0 : 0.0) * carried;
-    return Array<Real, count>{{largest, square_root(u_squared) + fast_speed(1), carried,
-                               carried + waves_ * fast_speed(magnetic_share_), larger(of_fluid, Real{} + resistivity_),
+    const double diffusivity = Eq::has_energy ? larger(viscosity_, conduction_) : viscosity_;
+    const Real of_fluid = diffusivity * over_rho + diffusion_ + (upwinds_ ? 2.0 : 0.0) * carried;
+    Real frequency = carried + waves_ * fast_speed(magnetic_share_);
+    if constexpr (Eq::has_energy) frequency = bulk_modulus > 0 ? frequency : Real{} + HUGE_VAL;
+    return Array<Real, count>{{largest, square_root(u_squared) + fast_speed(1), carried, frequency,
+                               larger(of_fluid, Real{} + resistivity_),
                                larger(compression_ * over_rho, Real{} + resistivity_)}};
   }
 
@@ -54,7 +58,7 @@ class CellExtremes {
   bool upwinds_;
   // The factors of the rates, whose unit of time is the case's step
   Array<double, 3> advection_{};
-  double waves_ = 0, viscosity_ = 0, compression_ = 0, resistivity_ = 0, diffusion_ = 0;
+  double waves_ = 0, viscosity_ = 0, compression_ = 0, resistivity_ = 0, conduction_ = 0, diffusion_ = 0;
   double magnetic_share_ = 0;  // The field's differences reach less far than the fluxes', by the root of this
 };
 

@@ -32,9 +32,9 @@ class MhdStepper final : public Stepper {
   int samples_ = 0;
 };
 
-template <int Axes, int Components, bool Magnetic>
+template <int Axes, int Components, class Gas, bool Magnetic>
 std::unique_ptr<Stepper> make_stepper_for(const Batch& batch, const Scheme& scheme, const SolverSettings& settings) {
-  using Eq = Equations<Geometry<Axes, Components>, BarotropicGas, Magnetic>;
+  using Eq = Equations<Geometry<Axes, Components>, Gas, Magnetic>;
   return std::make_unique<MhdStepper<Eq>>(batch, scheme, settings);
 }
 

@@ -42,7 +42,7 @@ class MhdSystem {
   MCMHD_INLINE int product_pieces() const { return product_tiles_.count(); }
 
   static constexpr int resident(PassKind kind, int order) {
-    return resident_threads(Eq::components, kind == PassKind::state ? sizeof(double) : sizeof(float), order);
+    return resident_threads(Eq::layout(), kind == PassKind::state ? sizeof(double) : sizeof(float), order);
   }
   TeamShape residual_team() const { return {residual_tiles_.threads(), residual_tiles_.team_scratch_bytes()}; }
   TeamShape product_team() const { return {product_tiles_.threads(), product_tiles_.team_scratch_bytes()}; }
@@ -60,6 +60,7 @@ class MhdSystem {
     Factors<double> factors(c, step_of(task), diffusion_of(task), grid_.h, over_sides_);
     factors.mesh_speed = mesh_speed_;
     factors.field_lag = field_lag_share(task.is_explicit, task.fallen_back);
+    factors.has_outflow = Eq::has_energy && grid_.has_outflow() ? 1 : 0;
     const struct {
       SweepConstants<double> constants;
       StateModel<Eq> model;
@@ -67,7 +68,7 @@ class MhdSystem {
       Source source;
       Sink sink;
     } own{{factors, &c, 1, 1},
-          {c, base_of(task, loops), kept, units},
+          {c, base_of(task, loops), kept, units, step_of(task) / grid_.h},
           {dissipation_in(dissipation_, task, loops), weights_.data()},
           source,
           sink};
@@ -87,6 +88,7 @@ class MhdSystem {
   }
 
   MCMHD_INLINE static bool is_admissible(const double* sums) { return ResidualSink<Eq>::is_admissible(sums); }
+  MCMHD_INLINE static double added_energy(const double* sums) { return ResidualSink<Eq>::added_energy(sums); }
 
   template <int Order>
   MCMHD_INLINE void find_added_mass(const TaskAt<Order>& task, const double* state, double* total) const {
@@ -110,7 +112,11 @@ class MhdSystem {
         field += square(entries(Eq::B + i).load(state));
         if (sources != nullptr) forced += square(scheme_.dt * entries(Eq::B + i).load(sources));
       }
-      return Array<decltype(rho), 3>{{rho, gas.bulk_modulus(rho) + motion + field, field + forced}};
+      const auto value = [&](int unknown) MCMHD_INLINED { return entries(unknown).load(state); };
+      // A stage within a step may have lost its pressure.
+      const auto bulk_modulus =
+          Eq::has_energy ? positive_part(Eq::bulk_modulus(value, gas)) : Eq::bulk_modulus(value, gas);
+      return Array<decltype(rho), 3>{{rho, bulk_modulus + motion + field, field + forced}};
     });
   }
 
@@ -123,11 +129,13 @@ class MhdSystem {
       const BoundaryValues<double>& wall = c.boundaries.at(k / 2 % Eq::axes, k % 2);
       fastest = larger(fastest, std::fabs(wall.u[k / 2 / Eq::axes]));
       B = larger(B, std::fabs(wall.B[k / 2 / Eq::axes]));
+      if constexpr (Eq::has_energy) fastest = larger(fastest, std::sqrt(wall.T));
     }
     // Each term amplifies round-off by its Courant or diffusion number, and the pressure's power by its exponent too.
     constexpr double margin = 100;
-    const double speeds = fastest * (1 + std::fabs((c.gamma - 1) * std::log(rho))) + scheme_.diffusion +
-                          ((c.mu + c.nu()) / rho + c.zeta) / grid_.h;
+    const double exponent = Eq::has_energy ? c.gamma : std::fabs((c.gamma - 1) * std::log(rho));
+    const double speeds =
+        fastest * (1 + exponent) + scheme_.diffusion + ((c.mu + c.nu() + conductivity(c)) / rho + c.zeta) / grid_.h;
     return Units<Eq>(rho, fastest, B).scales(margin * machine_epsilon * (1 + scheme_.dt / grid_.h * speeds));
   }
 
@@ -139,7 +147,8 @@ class MhdSystem {
     const double rho = sums[0] / static_cast<double>(grid_.cells());
     return expected_gauss_seidel_cost(
         std::sqrt(sums[1] / sums[0]) / mesh_speed_,
-        larger((c.mu + c.nu() / 4) / rho, sums[2] > 0 ? c.zeta / 4 : 0) / (grid_.h * mesh_speed_));
+        larger(larger(c.mu + c.nu() / 4, conductivity(c)) / rho, sums[2] > 0 ? c.zeta / 4 : 0) /
+            (grid_.h * mesh_speed_));
   }
 
   /// What the Fourier preconditioner may leave out, from the mean squares of the background's fields.
@@ -183,14 +192,15 @@ class MhdSystem {
       const auto values = z[layer];
       loops.owned(layer, [&](int line, auto x, const auto& entries) {
         MCMHD_UNROLL
-        for (int field = 0; field < Eq::unknowns; ++field) entries(field).store(result, values(field, line, x));
+        for (int field = 0; field < Eq::unknowns; ++field)
+          entries(field).store(result, model.unknown(field, values, layer, line, x));
       });
     });
   }
 
-  /// Newton's step, taken in (rho, u, B). The scheme is far less nonlinear in those where the density changes much, and
-  /// a cell that would lose most of its density is held back alone, so that the line search need not slow all others.
-  /// `update` and `step` are scaled, and are to be subtracted.
+  /// Newton's step, taken in (rho, u, p, B). The scheme is far less nonlinear in those where the density changes much,
+  /// and a cell that would lose most of its density is held back alone, so that the line search need not slow all
+  /// others. `update` and `step` are scaled, and are to be subtracted.
   template <int Order>
   MCMHD_INLINE void update_in_primitives(const TaskAt<Order>& task, const double* state, const float* update,
                                          double length, double residual_scale, float* step) const {
@@ -205,13 +215,22 @@ class MhdSystem {
         const auto rho = entries(Eq::rho).load(state), linear = straight(Eq::rho) / rho;
         // The share that is lost follows the linear one up to a half, and then tends to 0.8.
         const auto excess = positive_part(linear - 0.5), lost = (linear - excess) + excess / (1 + excess / 0.3);
+        const auto value = [&](int field) { return entries(field).load(state); };
+        const auto change = [&](int field) {
+          if (Eq::role(field) == Role::density) return lost * rho;
+          const auto through_velocity = lost * value(field) + (1 - lost) * (straight(field) - linear * value(field));
+          return Eq::role(field) == Role::momentum ? through_velocity : straight(field);
+        };
         entries(Eq::rho).store(step, to_single[Eq::rho] * lost * rho);
         MCMHD_UNROLL
-        for (int field = Eq::m; field < Eq::unknowns; ++field) {
-          const auto value = entries(field).load(state);
-          const auto through_velocity = lost * value + (1 - lost) * (straight(field) - linear * value);
-          entries(field).store(
-              step, to_single[field] * (Eq::role(field) == Role::momentum ? through_velocity : straight(field)));
+        for (int field = Eq::m; field < Eq::unknowns; ++field)
+          entries(field).store(step, to_single[field] * change(field));
+        if constexpr (Eq::has_energy) {
+          const auto changed = [&](int field) { return value(field) - change(field); };
+          const auto of_internal = straight(Eq::E) - Eq::mechanical_change(Eq::with_velocity(value, 1 / rho), straight);
+          const auto of_mechanical =
+              Eq::mechanical_energy(value, 1 / rho) - Eq::mechanical_energy(changed, 1 / changed(Eq::rho));
+          entries(Eq::E).store(step, to_single[Eq::E] * (of_internal + of_mechanical));
         }
       });
     });
@@ -332,6 +351,8 @@ class MhdSystem {
   MCMHD_INLINE const double* sources_of(const Task& task) const {
     return sources_.data() == nullptr ? nullptr : values_of(sources_, task.sample);
   }
+  /// rho times the diffusivity of heat.
+  MCMHD_INLINE static double conductivity(const Parameters& c) { return Eq::has_energy ? (c.gamma - 1) * c.kappa : 0; }
   MCMHD_INLINE double step_of(const Task& task) const { return task.step_fraction * scheme_.dt; }
 
   template <int Order>

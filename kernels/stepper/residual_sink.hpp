@@ -38,9 +38,14 @@ class ResidualSink : SeveralKinds {
     return is_finite(all);
   }
 
+  /// What gravity, a forcing and the boundaries have added to the weighted sum of E, in the sweep's step.
+  MCMHD_INLINE static double added_energy(const double* sums) { return Eq::has_energy ? sums[supplied_energy] : 0; }
+
   MCMHD_INLINE static Norms norms_from(const double* sums, const Scales& scales, double residual_scale, double cells) {
     Norms norms{sums[squares] / square(residual_scale), 0,    {}, is_finite(sums[squares]),
                 sums[inadmissible_when_finished] == 0,  false};
+    norms.has_pressure = !Eq::has_energy || sums[without_pressure] == 0;
+    norms.added_energy = added_energy(sums);
     double B_squares = sums[old_squares + static_cast<int>(Role::magnetic_field)];
     for (int field = 0; field < Eq::unknowns; ++field) {
       const double weight = 1 / square(scales.sizes[field]);
@@ -56,10 +61,18 @@ class ResidualSink : SeveralKinds {
   }
 
  private:
-  /// The sums of a residual. The first is in the units of the stored residual, and the last two, by block and by field,
-  /// in the case's own. An explicit stage has the plain sum of each field in the last.
-  enum Sum { squares, inadmissible_when_finished, old_squares, loss_squares = old_squares + field_blocks };
-  static_assert(loss_squares + Eq::unknowns == sweep_sums(Eq::layout(), sizeof(double)));
+  /// The sums of a residual. The first is in the units of the stored residual, and the squares by block and by field
+  /// are in the case's own. An explicit stage has the plain sum of each field in the place of the latter.
+  enum Sum {
+    squares,
+    inadmissible_when_finished,
+    old_squares,
+    loss_squares = old_squares + Eq::layout().blocks(),
+    // Only an energy equation has these.
+    supplied_energy = loss_squares + Eq::unknowns,
+    without_pressure
+  };
+  static_assert((Eq::has_energy ? without_pressure + 1 : +supplied_energy) == sweep_sums(Eq::layout(), sizeof(double)));
 
   /// A density that is not positive spoils a sum. A sum of its own would cost a GPU two more registers.
   template <class Real>
@@ -72,9 +85,27 @@ class ResidualSink : SeveralKinds {
     double dt;
     double* finished;
     float* scaled_residual;
-    Array<double, field_blocks> to_single;
+    Array<double, Eq::layout().blocks()> to_single;
     double old_share;
   };
+
+  /// Gives the sink's read() of each of a cell's unknowns, and counts the energy that the cell is supplied with. A
+  /// forcing of rho, m or B brings the energy that it needs, so only that of E heats.
+  template <class Sink, class Entries, class CellValues, class Loss, class Terms>
+  MCMHD_INLINE static auto read_cell(const Sink& sink, const Entries& entries, const CellValues& cell, const Loss& loss,
+                                     Terms& terms) {
+    Array<decltype(sink.read(entries(0))), Eq::unknowns> old_and_source;
+    MCMHD_UNROLL
+    for (int field = 0; field < Eq::unknowns; ++field) old_and_source[field] = sink.read(entries(field));
+    auto supplied = loss[Losses<Eq>::supplied];
+    if (sink.is_forced()) {
+      old_and_source[Eq::E][1] +=
+          Eq::mechanical_change(cell, [&](int field) MCMHD_INLINED { return old_and_source[field][1]; });
+      supplied += sink.dt * old_and_source[Eq::E][1];
+    }
+    terms[supplied_energy] += loss[Losses<Eq>::volume] * supplied;
+    return old_and_source;
+  }
 
   /// Stores a forward Euler step, mixed with the old state.
   template <bool MayRead>
@@ -102,6 +133,15 @@ class ResidualSink : SeveralKinds {
       terms[loss_squares + field] += euler;
       if (Eq::role(field) == Role::density) terms[loss_squares + field] += infinite_unless_positive(euler);
     }
+
+    /// A stage needs no positive pressure. The step's result is surveyed for that.
+    template <class Entries, class CellValues, class Loss, class Terms>
+    MCMHD_INLINE void take_cell(const Entries& entries, const CellValues& cell, const Loss& loss, Terms& terms) const {
+      const auto old_and_source = read_cell(*this, entries, cell, loss, terms);
+      MCMHD_UNROLL
+      for (int field = 0; field < Eq::unknowns; ++field)
+        (*this)(field, entries(field), old_and_source[field], cell(field), loss[field], terms);
+    }
   };
 
   template <bool MayBeForced>
@@ -124,19 +164,61 @@ class ResidualSink : SeveralKinds {
     template <int N, class Real, class Terms>
     MCMHD_INLINE void operator()(int field, Lanes<N> i, const Array<Real, 2>& old_and_source, Real value, Real own_loss,
                                  Terms& terms) const {
+      record(field, i, value, balance(field, old_and_source, value, own_loss), terms);
+    }
+
+    /// The solver gets the residual and the change of the internal energy, in the place of the total energy's.
+    template <class Entries, class CellValues, class Loss, class Terms>
+    MCMHD_INLINE void take_cell(const Entries& entries, const CellValues& cell, const Loss& loss, Terms& terms) const {
+      using Real = decltype(cell(0));
+      const auto old_and_source = read_cell(*this, entries, cell, loss, terms);
+      Array<Balance<Real>, Eq::unknowns> all;
+      MCMHD_UNROLL
+      for (int field = 0; field < Eq::unknowns; ++field)
+        all[field] = balance(field, old_and_source[field], cell(field), loss[field]);
+      all[Eq::E].residual -= Eq::mechanical_change(cell, [&](int field) MCMHD_INLINED { return all[field].residual; });
+      all[Eq::E].loss -= Eq::mechanical_change(cell, [&](int field) MCMHD_INLINED { return all[field].loss; });
+
+      const auto finished = [&](int field) MCMHD_INLINED { return all[field].finished; };
+      const Real energy = Eq::internal_energy(finished, 1 / finished(Eq::rho)), one = Real{} + 1;
+      terms[without_pressure] += energy > 0 ? Real{} : one;
+      terms[inadmissible_when_finished] += is_small_beside(all[Eq::E].residual, energy) ? Real{} : one;
+      MCMHD_UNROLL
+      for (int field = 0; field < Eq::unknowns; ++field) record(field, entries(field), cell(field), all[field], terms);
+    }
+
+   private:
+    template <class Real>
+    struct Balance {
+      Real before, loss, residual, finished;
+    };
+
+    template <class Real>
+    MCMHD_INLINE Balance<Real> balance(int field, const Array<Real, 2>& old_and_source, Real value,
+                                       Real own_loss) const {
       const Real before = old_and_source[0], loss = MayBeForced ? own_loss - this->dt * old_and_source[1] : own_loss;
+      // Taking rho and E from the fluxes and B from curl emf keeps mass, energy and div B at any tolerance.
+      return {before, loss, (value - before) + loss, Eq::role(field) == Role::momentum ? value : before - loss};
+    }
+
+    /// A loose tolerance can hide a residual as large as a low density or pressure itself, and with it a wild velocity.
+    template <class Real>
+    MCMHD_INLINE static auto is_small_beside(Real residual, Real value) {
+      return square(10 * residual) < square(value);
+    }
+
+    template <int N, class Real, class Terms>
+    MCMHD_INLINE void record(int field, Lanes<N> i, Real value, const Balance<Real>& own, Terms& terms) const {
       const int block = Eq::block(field);
-      const Real residual = (value - before) + loss, scaled = this->to_single[block] * residual;
+      const Real scaled = this->to_single[block] * own.residual;
       i.store(this->scaled_residual, scaled);
-      // Taking rho from the fluxes and B from curl emf keeps mass and div B at any tolerance.
-      if (finishes()) i.store(this->finished, Eq::role(field) == Role::momentum ? value : before - loss);
+      if (finishes()) i.store(this->finished, own.finished);
       terms[squares] += scaled * scaled;
-      terms[old_squares + block] += before * before;
-      terms[loss_squares + field] += loss * loss;
+      terms[old_squares + block] += own.before * own.before;
+      terms[loss_squares + field] += own.loss * own.loss;
       if (Eq::role(field) == Role::density) {
         terms[squares] += infinite_unless_positive(value);
-        // A loose tolerance can hide a residual as large as a low density itself, and with it a wild velocity.
-        terms[inadmissible_when_finished] += square(10 * residual) < square(value) ? Real{} : i.all(1.0);
+        terms[inadmissible_when_finished] += is_small_beside(own.residual, value) ? Real{} : i.all(1.0);
       }
     }
   };

@@ -19,14 +19,14 @@ using StepperMaker = std::unique_ptr<Stepper> (*)(const Batch&, const Scheme&, c
 StepperMaker stepper_maker_for(const Grid& grid) {
   struct Compiled {
     int axes, components;
-    bool magnetic;
+    bool has_energy, magnetic;
     StepperMaker make;
   };
-#define MCMHD_COMPILED(axes, components, magnetic) \
-  Compiled{axes, components, magnetic, make_stepper_for<axes, components, magnetic>},
+#define MCMHD_COMPILED(axes, components, Gas, magnetic) \
+  Compiled{axes, components, !Gas::is_barotropic, magnetic, make_stepper_for<axes, components, Gas, magnetic>},
   for (const Compiled& own : {MCMHD_COMPILED_EQUATIONS(MCMHD_COMPILED)}) {
     if (own.axes == grid.layer_axis() + 1 && own.components == grid.components() &&
-        own.magnetic == grid.layout.magnetic)
+        own.has_energy == grid.layout.has_energy && own.magnetic == grid.layout.magnetic)
       return own.make;
   }
 #undef MCMHD_COMPILED
@@ -61,7 +61,9 @@ double stepper_bytes(const Grid& grid, TimeIntegrator integrator, Hardware hardw
 double fourier_bytes(const Grid& grid, Hardware hardware) { return fourier_slot_bytes(grid, hardware); }
 
 double least_bytes_per_step(const Grid& grid, double newton_iterations, double products) {
-  const double fields = grid.fields(), linearisation = 4 * (fields + 1);
+  const double fields = grid.fields(),
+               linearisation =
+                   4 * with_equations(grid, [](auto equations) { return +Linearisation<decltype(equations)>::count; });
   const double product = 30 * fields + linearisation, residual = 33 * fields,
                preconditioning = 16 * fields + linearisation, keeping = 20 * fields, guess = 60 * fields;
   return static_cast<double>(grid.cells()) *

@@ -30,7 +30,7 @@ class Stepper {
   virtual Array<double, phases> phase_shares() const = 0;
 };
 
-template <int Axes, int Components, bool Magnetic>
+template <int Axes, int Components, class Gas, bool Magnetic>
 std::unique_ptr<Stepper> make_stepper_for(const Batch& batch, const Scheme& scheme, const SolverSettings& settings);
 
 /// A stepper for the unknowns that the batch holds.

@@ -1,6 +1,7 @@
 // The middle of a sweep: finds the scheme's terms from the primitives, and keeps the last few layers' in scratch.
 #pragma once
 
+#include "kernels/scheme/energy_inflow.hpp"
 #include "kernels/scheme/high_order.hpp"
 #include "kernels/sweep/dissipation_fields.hpp"
 #include "kernels/sweep/primitives.hpp"
@@ -16,7 +17,7 @@ struct SweepConstants {
 
   MCMHD_INLINE BoundaryValues<Real> wall(int axis, int upper) const {
     const BoundaryValues<double>& own = coefficients->boundaries.at(axis, upper);
-    return {scaled<Real>(own.u, over_speed), scaled<Real>(own.B, over_field)};
+    return {scaled<Real>(own.u, over_speed), scaled<Real>(own.B, over_field), Real(own.T * square(over_speed))};
   }
 };
 
@@ -72,6 +73,32 @@ class LayerTerms {
     }
   }
 
+  /// Adds what crosses the boundaries to the energy that the layer's cells are supplied with. The ghosts are set.
+  MCMHD_ONE_COPY void count_energy_through_ends(int layer) const {
+    const Grid& grid = loops().grid;
+    MCMHD_KEEP_ROLLED
+    for (int k = 0; k < 2 * Eq::axes; ++k) {
+      const int axis = k / 2, upper = k % 2, cells = grid.cells_along(axis);
+      const int depths = grid.closed(axis) ? EndOfAxis::depths(grid, loops().order, axis, upper) : 0;
+      MCMHD_KEEP_ROLLED
+      for (int depth = 0; depth < depths; ++depth) {
+        if (axis == Eq::axes - 1 && layer != (upper == 0 ? depth : cells - 1 - depth)) continue;
+        const EndOfAxis end(grid, loops().order, data_.weights, axis, upper, depth);
+        const auto count = [&](int line, auto x) MCMHD_INLINED {
+          const auto central = [&](int at) { return central_[at]; };
+          const auto local = [&](int at) { return local_[at]; };
+          const auto own = cell_in(local(layer), line, x);
+          const auto inflow = energy_inflow<Eq>(end, constants_.wall(axis, upper), cell_in(primitives_[layer], line, x),
+                                                cell_in(central(layer), line, x),
+                                                cell_beside(central, axis, 2 * upper - 1, layer, line, x),
+                                                cell_beside(local, axis, upper, layer, line, x));
+          own.set(Local<Eq>::supplied, own(Local<Eq>::supplied) + 2 * constants_.factors.over_2h[axis] * inflow);
+        };
+        loops().at_end(axis, upper, 0, count, depth);
+      }
+    }
+  }
+
   /// Gives loss(line, x) on the layer, at orders 1 and 2.
   MCMHD_INLINE auto losses(int layer, const Factors<Real>& factors) const {
     return [central = window_of<1>([&](int k) { return central_[layer + k]; }), local = fluxes_of(layer), &factors](
@@ -96,9 +123,11 @@ class LayerTerms {
       const auto terms = stencil_at<Eq>(central(), line, x);
       Differenced<decltype(terms), Eq::axes, Central<Eq>::count> s{terms};
       Array<decltype(terms(0)), 3> dt_over_h{};
+      [[maybe_unused]] auto over_volume = x.all(Real{1});
       for_each_axis<Eq>([&](auto axis) MCMHD_INLINED {
         weights.along(axis, line, x, [&](const auto& own) MCMHD_INLINED {
           dt_over_h[axis] = x.all(factors.dt_over_h[axis]) * own.over_volume();
+          over_volume *= own.over_volume();
           s.find(Central<Eq>::stress, axis, own, Operator::stress, [](int) { return Real{}; });
           MCMHD_UNROLL
           for (int k = 0; k < Eq::emf_components; ++k) {
@@ -109,9 +138,10 @@ class LayerTerms {
           }
         });
       });
-      const auto loss = cell_loss<Eq>(s, stencil_at<Eq>(local, line, x), factors, dt_over_h);
+      auto loss = cell_loss<Eq>(s, stencil_at<Eq>(local, line, x), factors, dt_over_h);
+      if constexpr (Eq::has_energy && sizeof(Real) == 8) loss[Losses<Eq>::volume] = 1 / over_volume;
       MCMHD_UNROLL
-      for (int field = 0; field < Eq::unknowns; ++field) to.set(field, line, x, loss[field]);
+      for (int field = 0; field < Losses<Eq>::count; ++field) to.set(field, line, x, loss[field]);
     });
   }
 
@@ -169,6 +199,13 @@ class LayerTerms {
     }
   }
 
+  /// The cell that lies `by` further along the axis.
+  template <class LayerAt, int N>
+  MCMHD_INLINE static auto cell_beside(const LayerAt& layer_at, int axis, int by, int layer, int line, Lanes<N> x) {
+    const bool last = axis == Eq::axes - 1;
+    return cell_in(layer_at(layer + (last ? by : 0)), line + (axis == 0 || last ? 0 : by), x + (axis == 0 ? by : 0));
+  }
+
   MCMHD_INLINE auto fluxes_of(int layer) const {
     return window_of<1>([&](int k) { return local_[layer + larger(k, 0)]; });
   }
@@ -184,6 +221,22 @@ class LayerTerms {
                  [](int term) { return term >= Local<Eq>::flux(0, 0) && term < Local<Eq>::flux(1, 0); });
   }
 
+  /// Gives the differences that shear_heating() needs at orders 1 and 2. A cell at an end stands for its own ghost in
+  /// those of a tangential velocity.
+  template <class Stencil>
+  MCMHD_INLINE auto velocity_differences(const Stencil& s, int layer, int line) const {
+    return [this, &s, layer, line](int i, int axis) MCMHD_INLINED {
+      const int u = Eq::u + i;
+      if (i == axis || !loops().grid.closed(axis)) return central_difference(s, u, axis);
+      const Tile& tile = loops().tile;
+      const auto position = axis == 0
+                                ? (s.x + tile.x.begin).template numbers<Real>()
+                                : s.x.all(static_cast<Real>(axis == Eq::axes - 1 ? layer : tile.lines.begin + line));
+      const auto one = s.x.all(Real{1}), last = s.x.all(static_cast<Real>(loops().grid.cells_along(axis) - 1));
+      return smaller(last - position, one) * (s(u, axis, 1) - s(u)) + smaller(position, one) * (s(u) - s(u, axis, -1));
+    };
+  }
+
   MCMHD_ONE_COPY void find_at_first_order(int layer) const {
     Constant<Factors<Real>> factors = constants_.factors;
     const auto primitives = primitives_about<1>(layer);
@@ -191,8 +244,8 @@ class LayerTerms {
     const auto local = local_[layer];
     const auto centred = [&](int line, auto x) MCMHD_INLINED {
       const auto s = stencil_at<Eq>(primitives, line, x);
-      centred_terms<Eq, true>(s, factors, own_field(s), factors.zeta, store_in(central, line, x),
-                              store_in(local, line, x));
+      centred_terms<Eq, true>(s, factors, own_field(s), factors.zeta, velocity_differences(s, layer, line),
+                              store_in(central, line, x), store_in(local, line, x));
     };
     const auto fluxes = [&](int line, auto x) MCMHD_INLINED {
       first_order_fluxes<Eq>(stencil_at<Eq>(primitives, line, x), factors, store_in(local, line, x));
@@ -212,25 +265,31 @@ class LayerTerms {
     const auto local = local_[layer];
     const LayerWeights<Order> weights(*this, layer);
     loops().within(term_reach(loops().grid, Order), [&](int line, auto x) MCMHD_INLINED {
-      const auto find_from = [&](const auto& s, const auto& carried) MCMHD_INLINED {
+      const auto find_from = [&](const auto& s, const auto& carried, const auto& velocity_difference) MCMHD_INLINED {
         centred_terms<Eq, false>(s, factors, carried, total_resistivity(cell_in(dissipation, line, x), factors),
-                                 store_in(central, line, x), store_in(local, line, x));
+                                 velocity_difference, store_in(central, line, x), store_in(local, line, x));
       };
       const auto nearest = stencil_at<Eq>(primitives(), line, x);
       if constexpr (Order == 2) {
-        find_from(nearest, with_less_lag<Eq>(nearest, factors));
+        find_from(nearest, with_less_lag<Eq>(nearest, cell_in(dissipation, line, x), factors),
+                  velocity_differences(nearest, layer, line));
       } else {
         Differenced<decltype(nearest), Eq::axes, Eq::primitives> s{nearest};
         for_each_axis<Eq>([&](auto axis) MCMHD_INLINED {
           weights.along(axis, line, x, [&](const auto& own) MCMHD_INLINED {
             s.find(Eq::u + axis, axis, own, Operator::normal_u, [](int) { return Real{}; });
             MCMHD_UNROLL
+            for (int i = 0; i < (Eq::has_energy ? +Eq::axes : 0); ++i) {
+              if (i != axis) s.find(Eq::u + i, axis, own, Operator::stress, [](int) { return Real{}; });
+            }
+            MCMHD_UNROLL
             for (int i = 0; i < Eq::B_components; ++i)
               s.find(Eq::B + i, axis, own, Operator::tangential_B,
                      [&](int upper) { return constants_.wall(axis, upper).B[i]; });
           });
         });
-        find_from(s, own_field(nearest));
+        find_from(s, own_field(nearest),
+                  [&](int i, int axis) MCMHD_INLINED { return central_difference(s, Eq::u + i, axis); });
       }
     });
     loops().wrap(central, 0, Order == 4, [](int) { return true; });
@@ -252,7 +311,7 @@ class LayerTerms {
         weights.along(axis, line, x, [&](const auto& own) MCMHD_INLINED {
           high_order_fluxes<Eq, Order>(
               s, stencil_at<Eq>(dissipation(), line, x), axis, own,
-              [&](int upper) { return constants_.wall(axis, upper).u; }, factors, store_in(local, line, x));
+              [&](int upper) { return constants_.wall(axis, upper); }, factors, store_in(local, line, x));
         });
       });
     });
@@ -262,9 +321,7 @@ class LayerTerms {
   template <int N>
   MCMHD_INLINE void set_ghosts(int axis, int upper, int layer, int line, Lanes<N> x) const {
     const auto cell = [&](const auto& layer_at, int outward) MCMHD_INLINED {
-      const int by = (2 * upper - 1) * outward;
-      const bool last = axis == Eq::axes - 1;
-      return cell_in(layer_at(layer + (last ? by : 0)), line + (axis == 0 || last ? 0 : by), x + (axis == 0 ? by : 0));
+      return cell_beside(layer_at, axis, (2 * upper - 1) * outward, layer, line, x);
     };
     const auto central = [&](int at) { return central_[at]; };
     const auto own = cell(central, 0), inner = cell(central, -1), ghost = cell(central, 1);

@@ -9,8 +9,8 @@
 namespace mcmhd {
 
 /// The model reads the entries i of the vector from a source, as kernels/solver/system.hpp describes, and turns them
-/// into primitives: see kernels/sweep/state_model.hpp. For that it may read rho and B from `Model::lag` cells around,
-/// and so runs that many layers behind the loading.
+/// into primitives: see kernels/sweep/state_model.hpp. For that it may read rho, E and B from `Model::lag` cells
+/// around, and so runs that many layers behind the loading.
 template <class Eq, class Model>
 class Primitives {
  public:
@@ -64,7 +64,7 @@ class Primitives {
   static constexpr int lag = Model::lag;
 
   MCMHD_INLINE static bool is_final_when_loaded(int field) {
-    return Eq::role(field) == Role::density || Eq::role(field) == Role::magnetic_field;
+    return field < Eq::unknowns && Eq::role(field) != Role::momentum;
   }
 
   template <class Layer, class Wanted>

@@ -24,9 +24,10 @@ MCMHD_INLINE constexpr bool has_rings_in_memory(Hardware hardware, int order) {
   return hardware == Hardware::gpu && order == 4;
 }
 
-/// The number of sums that a sweep returns: a product's five, or a residual's two and one for each block and field.
+/// The number of sums that a sweep returns: a product's five, or a residual's two, one for each block and field, and
+/// two for an energy equation.
 MCMHD_INLINE constexpr int sweep_sums(FieldLayout layout, int real_bytes) {
-  return real_bytes == 4 ? 5 : 2 + field_blocks + layout.unknowns();
+  return real_bytes == 4 ? 5 : 2 + layout.blocks() + layout.unknowns() + (layout.has_energy ? 2 : 0);
 }
 
 /// The room on either side of a CPU's tile, for the halo and the rest of its last pack.
@@ -84,7 +85,7 @@ struct ScratchLayout {
     const int terms = term_reach(grid, grid.order), all = sweep_reach(grid, grid.order, real_bytes);
     const int below_face = grid.order / 2 + 1;
     return {ring(Eq::primitives, all - terms + 1 + below_face, all), ring(Central<Eq>::count, 2 * terms + 1, terms),
-            ring(Local<Eq>::count, terms + 1, terms), grid.order == 4 ? ring(Eq::unknowns, 1, 0) : RingLayout{},
+            ring(Local<Eq>::count, terms + 1, terms), grid.order == 4 ? ring(Losses<Eq>::count, 1, 0) : RingLayout{},
             used * real_bytes};
   }
 };

@@ -10,6 +10,9 @@ namespace mcmhd {
 
 /// sink(field, i, sink.read(i), value, loss, terms) gets the primitive value and the scheme's loss at the entries i,
 /// and adds to `terms` what is to be summed over the tile. sink.prefetch(i) hears of the next pencil's entries.
+///
+/// A state's energy depends on the other fields, so its sink gets whole cells, as sink.take_cell(entries, cell, losses,
+/// terms).
 template <class Eq, class Model, int CompiledOrder>
 class Sweep {
  public:
@@ -34,6 +37,9 @@ class Sweep {
       loops().worker.barrier();
       const bool at_end = loops().has_ends_in_layers() || loops().beyond_end(last - 1) || loops().beyond_end(last + 1);
       if (own.contains(last) && at_end) terms_.continue_beyond_ends(last);
+      if constexpr (takes_whole_cells) {
+        if (own.contains(last) && !loops().grid.is_periodic()) terms_.count_energy_through_ends(last);
+      }
       // Up to order 2 a ghost is read only by the thread that set it.
       if (loops().order == 4) loops().worker.barrier();
       if (!own.contains(last)) return;
@@ -47,6 +53,7 @@ class Sweep {
   }
 
  private:
+  static constexpr bool takes_whole_cells = Eq::has_energy && sizeof(Real) == 8;
   using Sums = LaneSums<Real, sweep_sums(Eq::layout(), sizeof(Real))>;
   template <class T>
   using Constant = typename LayerTerms<Eq, Model>::template Constant<T>;
@@ -57,9 +64,9 @@ class Sweep {
   MCMHD_INLINE auto losses(int layer, const Factors<Real>& factors) const {
     if constexpr (Stored) {
       return [stored = losses_[layer]](int line, auto x) MCMHD_INLINED {
-        Array<decltype(stored(0, line, x)), Eq::unknowns> loss;
+        Array<decltype(stored(0, line, x)), Losses<Eq>::count> loss;
         MCMHD_UNROLL
-        for (int field = 0; field < Eq::unknowns; ++field) loss[field] = stored(field, line, x);
+        for (int field = 0; field < Losses<Eq>::count; ++field) loss[field] = stored(field, line, x);
         return loss;
       };
     } else {
@@ -73,6 +80,7 @@ class Sweep {
     Constant<Factors<Real>> factors = factors_;
     const auto loss_at = losses<Stored>(layer, factors);
     const auto values = terms_.primitives()[layer];
+    [[maybe_unused]] std::conditional_t<on_cpu, const Model, const Model&> model = terms_.primitives().model();
     const bool prefetches = on_cpu && loops().grid.outgrows_cache();
     // A CPU keeps the sums of whole packs in registers.
     typename Sums::template Terms<Sums::lanes> running{};
@@ -81,12 +89,17 @@ class Sweep {
         MCMHD_UNROLL
         for (int field = 0; field < Eq::unknowns; ++field) sink.prefetch(entries(field + Eq::unknowns));
       }
-      const auto loss = loss_at(line, x);
+      auto loss = loss_at(line, x);
+      if constexpr (Eq::has_energy) model.complete_energy_loss(values, layer, line, x, loss);
       const auto hand_over = [&](auto& terms) MCMHD_INLINED {
-        load_then_use<Eq::unknowns>([&](int field) MCMHD_INLINED { return sink.read(entries(field)); },
-                                    [&](int field, const auto& read) MCMHD_INLINED {
-                                      sink(field, entries(field), read, values(field, line, x), loss[field], terms);
-                                    });
+        if constexpr (takes_whole_cells) {
+          sink.take_cell(entries, cell_in(values, line, x), loss, terms);
+        } else {
+          load_then_use<Eq::unknowns>([&](int field) MCMHD_INLINED { return sink.read(entries(field)); },
+                                      [&](int field, const auto& read) MCMHD_INLINED {
+                                        sink(field, entries(field), read, values(field, line, x), loss[field], terms);
+                                      });
+        }
       };
       constexpr int width = decltype(x)::count;
       if constexpr (on_cpu && width == Sums::lanes) {
@@ -102,7 +115,7 @@ class Sweep {
 
   const Factors<Real>& factors_;
   LayerTerms<Eq, Model> terms_;
-  Ring<Eq, Real, Eq::unknowns> losses_;
+  Ring<Eq, Real, Losses<Eq>::count> losses_;
 };
 
 }  // namespace mcmhd

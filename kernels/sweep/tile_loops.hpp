@@ -125,15 +125,14 @@ class TileLoops {
   }
 
   /// Calls body(line, x) on the cells of a layer at one end of a closed axis, as far as they lie within `reach`. For
-  /// the last axis those are all the layer's cells.
+  /// the last axis those are all the layer's cells. With a `depth`, the cells lie so much further inside.
   template <class Body>
-  MCMHD_INLINE void at_end(int axis, int upper, int reach, const Body& body) const {
+  MCMHD_INLINE void at_end(int axis, int upper, int reach, const Body& body, int depth = 0) const {
     const auto span = [&](int along, Range own) {
       const int count = unhoisted(along == 0 ? grid.width : grid.lines);
       const Range near{unhoisted(own.begin) - reach, unhoisted(own.end) + reach};
-      const Range wanted = along == axis        ? Range{upper * (count - 1), upper * (count - 1) + 1}
-                           : grid.closed(along) ? Range{0, count}
-                                                : near;
+      const int position = upper * (count - 1 - 2 * depth) + depth;
+      const Range wanted = along == axis ? Range{position, position + 1} : grid.closed(along) ? Range{0, count} : near;
       return Range{larger(near.begin, wanted.begin) - own.begin, smaller(near.end, wanted.end) - own.begin};
     };
     over(Eq::axes == 2 ? Range{0, 1} : span(1, tile.lines), span(0, tile.x), [&](int line, auto x) MCMHD_INLINED {

@@ -85,8 +85,8 @@ void Tiling::cut_for_shared_memory(const Grid& grid, int real_bytes) {
         trial.team_scratch_bytes_ = larger(trial.scratch_.bytes, bytes_for_sums(grid, real_bytes, trial.threads_));
         const int bytes = trial.team_scratch_bytes_ + reserved_shared_bytes(trial.threads_);
         if (bytes > team_shared_bytes) break;
-        const int teams = smaller(unit_shared_bytes / bytes,
-                                  resident_threads(grid.components(), real_bytes, grid.order) / trial.threads_);
+        const int teams =
+            smaller(unit_shared_bytes / bytes, resident_threads(grid.layout, real_bytes, grid.order) / trial.threads_);
         const int layers = one_layer_ ? 1 : layers_.size + 2 * reach;
         const double traffic = 1.0 * (trial.x_.size + (spans ? 0 : 2 * sector)) * pencils * layers;
         const double cost = 1.0 * trial.x_.count * trial.lines_.count *

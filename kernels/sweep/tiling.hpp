@@ -12,10 +12,11 @@ struct Tile {
 };
 
 /// The threads of a sweep for which a GPU's 65,536 registers do, with none spilled.
-constexpr int resident_threads(int components, int real_bytes, int order) {
-  if (order == 4) return 256;
+constexpr int resident_threads(FieldLayout layout, int real_bytes, int order) {
+  if (order == 4 || (layout.has_energy && layout.components == 3)) return 256;
   const bool lightest = real_bytes == 4 && order == 1;
-  return components == 2 ? (lightest ? 512 : 384) : (lightest ? 384 : 256);
+  if (layout.has_energy) return real_bytes == 4 ? 384 : 256;
+  return layout.components == 2 ? (lightest ? 512 : 384) : (lightest ? 384 : 256);
 }
 
 class Tiling {

@@ -43,7 +43,10 @@ struct Units {
     Scales result;
     for (int k = 0; k < Eq::unknowns; ++k) {
       const Role role = Eq::role(k);
-      result.sizes[k] = role == Role::density ? density : role == Role::momentum ? density * speed : field;
+      result.sizes[k] = role == Role::density    ? density
+                        : role == Role::momentum ? density * speed
+                        : role == Role::energy   ? density * square(speed)
+                                                 : field;
     }
     result.round_off = round_off;
     return result;
@@ -54,6 +57,8 @@ struct Units {
     const double over_speed = 1 / speed, over_diffusivity = over_speed / h, over_density = 1 / density;
     Parameters scaled{c.mu * over_diffusivity * over_density, c.lambda * over_diffusivity * over_density,
                       c.zeta * over_diffusivity};
+    scaled.gamma = c.gamma;
+    scaled.kappa = c.kappa * over_diffusivity * over_density;
     MCMHD_UNROLL
     for (int i = 0; i < 3; ++i) scaled.gravity[i] = c.gravity[i] * over_speed * (h * over_speed);
     return {scaled, dt * speed / h, diffusion * over_speed, 1, h_over_sides, square(field * over_speed) * over_density};

@@ -21,7 +21,7 @@ class ExplicitStepping {
 
   MCMHD_INLINE void begin_step(Clock& clock) {
     clock.explicit_stage = 0;
-    added_mass_ = 0;
+    added_mass_ = added_energy_ = 0;
   }
 
   MCMHD_INLINE StateSweep sweep(const Clock& clock, const Workspace& w) const {
@@ -32,7 +32,8 @@ class ExplicitStepping {
   }
 
   /// Moves on to the next stage. True if that was the last.
-  MCMHD_INLINE bool finish_stage(Clock& clock, double added_mass) {
+  MCMHD_INLINE bool finish_stage(Clock& clock, double added_mass, double added_energy) {
+    added_energy_ += SspRungeKutta::share_in_step(clock.explicit_stage) * added_energy;
     added_mass_ += SspRungeKutta::share_in_step(clock.explicit_stage) * added_mass;
     return ++clock.explicit_stage == SspRungeKutta::stages;
   }
@@ -44,6 +45,7 @@ class ExplicitStepping {
     within_whole_step_ = progress.clock.steps > steps || progress.clock.step.stop > 0 ? 0 : within_whole_step_ + 1;
     if (within_whole_step_ == most_explicit_steps) progress.failure = Failure::no_stable_step;
     progress.explicit_mass += added_mass_;
+    progress.added_energy += added_energy_;
     ++progress.solves;
     ++progress.own_steps;
     ++progress.explicit_steps;
@@ -52,7 +54,7 @@ class ExplicitStepping {
  private:
   bool is_swapped_ = false;
   int within_whole_step_ = 0;  // The steps since the sample could last pause
-  double added_mass_ = 0;
+  double added_mass_ = 0, added_energy_ = 0;
 };
 
 }  // namespace mcmhd

@@ -102,7 +102,7 @@ class Integrator {
     if (copies_to_batch_) explicit_.note_copy_to_batch();
     if (per_thread(finished) == Activity::survey) finish_survey(sums, system.rates_from(sums, sample));
     if (per_thread(finished) == Activity::explicit_step)
-      finish_explicit_stage(system.is_admissible(sums), sums[System::most_sums]);
+      finish_explicit_stage(system.is_admissible(sums), sums[System::most_sums], system.added_energy(sums));
     if (per_thread(finished) == Activity::implicit_step)
       finish_implicit_pass(implicit_.advance(run_, system, sample, sums));
   }
@@ -139,7 +139,7 @@ class Integrator {
     if (!surveys && !implicit_.senses()) return implicit_.run_state_pass(system, task, w, pieces);
 
     const bool raises = !surveys && implicit_.raises_dissipation();
-    const double* state = raises                                        ? w.iterate()
+    const double* state = raises                                        ? implicit_.failed_state(w)
                           : surveys && surveyed_ == Surveyed::new_state ? explicit_.new_state(w)
                                                                         : explicit_.state(w);
     if (surveys) system.find_extremes(task, state);
@@ -161,10 +161,10 @@ class Integrator {
     if (event == ImplicitEvent::step_finished) survey(Surveyed::state, false);
   }
 
-  MCMHD_INLINE void finish_explicit_stage(bool is_admissible, double added_mass) {
+  MCMHD_INLINE void finish_explicit_stage(bool is_admissible, double added_mass, double added_energy) {
     awaits_forcing_ = host_work().sets_forcing;
     if (!is_admissible) return reject_explicit_step();
-    if (explicit_.finish_stage(run_.progress.clock, added_mass)) survey(Surveyed::new_state, true);
+    if (explicit_.finish_stage(run_.progress.clock, added_mass, added_energy)) survey(Surveyed::new_state, true);
   }
 
   MCMHD_INLINE void reject_explicit_step() {
@@ -177,7 +177,8 @@ class Integrator {
     SolverProgress& progress = run_.progress;
     const bool has_stepped_explicitly = surveyed_ == Surveyed::new_state;
     if (has_stepped_explicitly) {
-      // A wall, a forcing or a front that forms can raise the rates far within one step.
+      // A wall, a forcing or a front that forms can raise the rates far within one step. A state that has lost its
+      // pressure has no stable step at all.
       if (!(clock().step.length <= most_beyond_stable * SspRungeKutta::stable_step(rates)))
         return reject_explicit_step();
       explicit_.accept(progress);

@@ -1,5 +1,6 @@
 #include "tests/kernels/sweep_probe.hpp"
 
+#include <optional>
 #include <stdexcept>
 
 #include "generated/compiled_equations.hpp"
@@ -107,15 +108,25 @@ SweepOutput probe_in(const SweepInput& input) {
           dots[StoreWithDots::ya]};
 }
 
+/// A GPU's compiler would take minutes over an ideal gas's probes. Whole runs compare that with the CPU instead.
+template <class Eq>
+std::optional<SweepOutput> probe_if_suited(const SweepInput& input) {
+  if constexpr (on_cpu || !Eq::has_energy) {
+    const FieldLayout layout = input.grid.layout;
+    if (input.grid.layer_axis() + 1 == Eq::axes && layout.components == Eq::components &&
+        layout.magnetic == Eq::magnetic && layout.has_energy == Eq::has_energy)
+      return probe_in<Eq>(input);
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 bool probes_high_orders() { return on_cpu; }
 
 SweepOutput probe_sweeps(const SweepInput& input) {
-  const Grid& grid = input.grid;
-#define MCMHD_PROBE(axes, vector, is_magnetic)                                                                   \
-  if (grid.layer_axis() + 1 == (axes) && grid.components() == (vector) && grid.layout.magnetic == (is_magnetic)) \
-    return probe_in<Equations<Geometry<axes, vector>, BarotropicGas, (is_magnetic)>>(input);
+#define MCMHD_PROBE(axes, vector, Gas, is_magnetic) \
+  if (const auto output = probe_if_suited<Equations<Geometry<axes, vector>, Gas, (is_magnetic)>>(input)) return *output;
   MCMHD_COMPILED_EQUATIONS(MCMHD_PROBE)
 #undef MCMHD_PROBE
   throw std::logic_error("these equations are not compiled");
