@@ -34,6 +34,7 @@ add_library(mcmhd_device OBJECT
   kernels/expressions/projection.cpp
   kernels/initial/solenoidal.cpp
   kernels/initial/states.cpp
+  kernels/initial/total_energy.cpp
   kernels/reductions/component_values.cpp
   kernels/reductions/distances.cpp
   kernels/reductions/integrals.cpp

@@ -13,7 +13,8 @@ namespace mcmhd {
 struct Evaluation {
   std::vector<Status> status;       ///< [point]
   std::vector<double> observables;  ///< [point, time, observable]. NaN for a point that failed
-  std::vector<double> fields;       ///< If asked for: [point, time, field, (z,) y, x], the fields being rho, m and B
+  std::vector<double>
+      fields;  ///< If asked for: [point, time, field, (z,) y, x], the fields being those of field_names()
   std::vector<std::string> warnings;
   std::vector<double> series{};  ///< [point, time, observable], at the times of `output.series`
 };

@@ -73,6 +73,8 @@ struct Summary {
   double explicit_share = 0;       ///< The share of the samples' own steps that were explicit
   std::int64_t retaken_steps = 0;  ///< Explicit steps that were rejected, and taken again
   bool fields_converge = true;     ///< False if the meshes behind `discretisation_error` have not begun to converge
+  bool has_energy = false;  ///< The gas is ideal, so E counts with rho, m and B wherever those are named together
+  double energy_drift = 0;  ///< Like `mass_drift`, of the total energy less all that was supplied
 };
 
 /// A share of the samples that did not fail, with its 95% confidence interval (Wilson's).
@@ -143,6 +145,7 @@ struct Expansion {
 
   static constexpr std::array<const char*, 3> overall_names{"rho", "m", "B"};
   std::array<Sensitivity, 3> overall{};  ///< [time]: of their variances, summed over the box
+  Sensitivity overall_energy{};          ///< The same for the E of an ideal gas; empty otherwise
 };
 
 /// The means for u or B along one periodic axis, with their standard errors: see docs/outputs.md.
@@ -165,11 +168,15 @@ struct StudyErrors {
   static constexpr std::array<const char*, 6> quantity_names{"rho", "m", "B", "u", "grad_u", "curl_B"};
   /// For E1 and E2, of each quantity.
   using Table = std::array<std::array<double, 6>, 2>;
+  /// The further quantities of an ideal gas.
+  static constexpr std::array<const char*, 3> thermal_names{"E", "p", "T"};
+  using ThermalTable = std::array<std::array<double, 3>, 2>;
 
   struct Row {
     std::int64_t samples = 0, repeats = 0;  ///< N, and the repeats that count
     double h = 0;
     Table mean{}, standard_error{};  ///< NaN with too few repeats
+    ThermalTable thermal_mean{}, thermal_standard_error{};
   };
 
   std::vector<Row> rows;
@@ -180,6 +187,8 @@ struct StudyErrors {
   /// error to an error that it has measured. Empty if the samples were solved.
   std::vector<std::int64_t> surrogate_solves{};
   double surrogate_error = 0;
+  bool has_thermal = false;  ///< The thermal tables are filled
+  ThermalTable thermal_rates{};
 };
 
 struct Progress {
@@ -203,7 +212,7 @@ struct Result {
   std::vector<std::int32_t> split_steps;
   std::vector<Fraction> stopped;  ///< At each output time, with `stopping.bound`
 
-  /// With `output.samples`: [sample, time, field, (z,) y, x], the fields being rho, m and B. NaN after a failure.
+  /// With `output.samples`: [sample, time, field, (z,) y, x], the fields being `field_names`. NaN after a failure.
   std::vector<double> fields;
   std::vector<std::string> field_names;
 
@@ -230,6 +239,8 @@ struct Result {
   std::vector<double> series_times{};
   std::vector<Observable> series{};
   std::optional<AccuracyReached> accuracy{};
+  static constexpr std::array<const char*, 2> thermal_history_names{"energy_drift", "min_p"};
+  std::vector<double> thermal_history{};  ///< As `history` is, for an ideal gas
 
   /// The repeats of a study count too.
   std::int64_t failed_solves() const { return summary.failed + statistical.failed + total.failed; }

@@ -62,7 +62,8 @@ struct SetPointValues {
     if (per_thread(fluid) == FluidValues::means) return mean;
     const double centre = projection.value(staged_fields() + field, sample, at.cell);
     // Data may have a zero or a pole at the very centre.
-    if (centre == mean || !is_finite(centre) || (grid.layout.role(field) == Role::density && centre <= 0)) return mean;
+    if (centre == mean || !is_finite(centre) || (!FieldLayout::is_vector(grid.layout.role(field)) && centre <= 0))
+      return mean;
     double first = 0, fourth = 0;  // The sums of the squares of those differences
     MCMHD_KEEP_ROLLED
     for (int axis = 0; axis < grid.dim; ++axis) {

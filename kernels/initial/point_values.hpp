@@ -9,11 +9,11 @@ namespace mcmhd {
 /// What the projection holds of B.
 enum class InitialField { dual_face_means, potential, values };
 
-/// What rho and u are set to. The means are quicker to find, and are valid just where the values are.
+/// What rho, p and u are set to. The means are quicker to find, and are valid just where the values are.
 enum class FluidValues { at_centres, means };
 
-/// The projection holds the means of rho and u, and then B or A, which go through `staged`: [sample][field][cell].
-/// There follow rho and u at the centres, and the jumps of A as set_initial_states() has them.
+/// The projection holds the means of rho, an ideal gas's p and u, and then B or A, which go through `staged`:
+/// [sample][field][cell]. There follow the former at the centres, and the jumps of A as set_initial_states() has them.
 void set_point_values(const Space& space, const Projection& projection, const Batch& batch,
                       const DeviceArray<double***>& staged, InitialField field, FluidValues fluid);
 

@@ -55,7 +55,7 @@ struct SetMeans {
       const int component = grid.layout.component(field);
       for (int k = 0; k < count; ++k) {
         double& value = batch.state(sample, field, pencil, cell.x + k);
-        if (role == Role::density) {
+        if (!FieldLayout::is_vector(role)) {
           value = means[k];
         } else if (role == Role::momentum) {
           value = batch.state(sample, grid.layout.first(Role::density), pencil, cell.x + k) * means[k];

@@ -6,25 +6,31 @@
 
 namespace mcmhd {
 
-/// Calls function(equations) with the equations of the grid's geometry, with or without a magnetic field.
-template <bool Magnetic, class Function>
+template <class Gas, bool Magnetic, class Function>
 auto with_geometry(const Grid& grid, const Function& function) {
-  if (grid.dim == 3) return function(Equations<Geometry<3, 3>, BarotropicGas, Magnetic>{});
-  if (grid.components() == 3) return function(Equations<Geometry<2, 3>, BarotropicGas, Magnetic>{});
-  return function(Equations<Geometry<2, 2>, BarotropicGas, Magnetic>{});
+  if (grid.dim == 3) return function(Equations<Geometry<3, 3>, Gas, Magnetic>{});
+  if (grid.components() == 3) return function(Equations<Geometry<2, 3>, Gas, Magnetic>{});
+  return function(Equations<Geometry<2, 2>, Gas, Magnetic>{});
+}
+
+/// Calls function(equations) with the equations of the grid's geometry and gas, with or without a magnetic field.
+template <bool Magnetic, class Function>
+auto with_gas(const Grid& grid, const Function& function) {
+  return grid.layout.has_energy ? with_geometry<IdealGas, Magnetic>(grid, function)
+                                : with_geometry<BarotropicGas, Magnetic>(grid, function);
 }
 
 /// Calls function(equations) with the equations whose unknowns the grid holds.
 template <class Function>
 auto with_equations(const Grid& grid, const Function& function) {
-  return grid.layout.magnetic ? with_geometry<true>(grid, function) : with_geometry<false>(grid, function);
+  return grid.layout.magnetic ? with_gas<true>(grid, function) : with_gas<false>(grid, function);
 }
 
 /// Calls function(equations) with the full equations. A batch's states always hold B, so the kernels that set and
 /// reduce them are compiled for these alone.
 template <class Function>
 auto with_mhd_equations(const Grid& grid, const Function& function) {
-  return with_geometry<true>(grid, function);
+  return with_gas<true>(grid, function);
 }
 
 }  // namespace mcmhd

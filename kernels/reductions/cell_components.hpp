@@ -14,9 +14,13 @@ MCMHD_INLINE void for_each_component(const WideStencil<Eq>& wide, const Array<do
   const int dim = wide.grid.dim;
   const StateStencil<Eq> s(wide.grid, wide.state, wide.coefficients, wide.cell);
   int component = 0;
-  constexpr int plain_fields = Eq::layout().fields(Role::velocity).end;
   MCMHD_UNROLL
-  for (int field = 0; field < plain_fields; ++field) take(component++, s(field));
+  for (int field = 0; field < Eq::p; ++field) take(component++, s(field));
+  if constexpr (Eq::has_energy) {
+    const double p = s.pressure();
+    take(component++, p);
+    take(component++, p * (1 / s(Eq::rho)));
+  }
   if (wide.grid.order == 4) {
     MCMHD_KEEP_ROLLED
     for (int k = 0; k < Eq::components * dim; ++k)

@@ -53,7 +53,8 @@ struct Distance {
                     2;
       }
     }
-    QuantityNorms result{{0, 0, squares(Quantity::B), squares(Quantity::u), gradient, squares(Quantity::curl_B)}};
+    QuantityNorms result{{0, 0, squares(Quantity::B), squares(Quantity::u), gradient, squares(Quantity::curl_B),
+                          squares(Quantity::E), squares(Quantity::p), squares(Quantity::T)}};
     // The norms of rho and m have exponents of their own.
     MCMHD_KEEP_ROLLED
     for (int k = 0; k < 2; ++k) result[k] = std::pow(squares(k == 0 ? Quantity::rho : Quantity::m), exponents[k] / 2);
@@ -88,7 +89,7 @@ Distances::Distances(const Estimate& reference, double gamma)
     : reference_(new OnDevice{UploadedEstimate(reference), {reference.grid, 2}}), gamma_(gamma) {}
 
 std::vector<QuantityNorms> Distances::from_reference(const Estimate& estimate) const {
-  const QuantityNorms exponents{{gamma_, 2 * gamma_ / (gamma_ + 1), 2, 2, 2, 2}};
+  const QuantityNorms exponents{{gamma_, 2 * gamma_ / (gamma_ + 1), 2, 2, 2, 2, 2, 2, 2}};
   const UploadedEstimate own(estimate);
   reference_->reduction.run("mcmhd::distances", Space(), 2,
                             Distance{reference_->estimate, own, exponents, reference_->norms});

@@ -73,17 +73,22 @@ struct SumPieces {
     return snapshots.contributions(snapshot / snapshots.outputs, snapshot % snapshots.outputs) == Contribution::state;
   }
 
-  /// Sets rho, m, B and u of so many cells along x, which a CPU does far faster without the derivatives.
+  /// Sets the plain components of so many cells along x, which a CPU does far faster without the derivatives.
   MCMHD_INLINE void copy_plain_components(Index snapshot, Cell first, int count, Solution& solution) const {
     const Grid& grid = snapshots.grid;
     const double* cells = values_of(snapshots.states, snapshot) + grid.offset(0, first.layer, first.line, first.x);
     for (int field = 0; field < Eq::unknowns; ++field) {
       for (int k = 0; k < count; ++k) solution[field][k] = cells[Index{field} * grid.width + k];
     }
+    [[maybe_unused]] const typename Eq::Gas gas = Eq::Gas::of(snapshots.coefficients(snapshot / snapshots.outputs));
     for (int k = 0; k < count; ++k) {
       const double over_rho = 1 / solution[Eq::rho][k];
       MCMHD_UNROLL
       for (int i = 0; i < Eq::components; ++i) solution[Eq::u + i][k] = solution[Eq::m + i][k] * over_rho;
+      if constexpr (Eq::has_energy) {
+        solution[Eq::p][k] = gas.pressure(Eq::internal_energy([&](int field) { return solution[field][k]; }, over_rho));
+        solution[Eq::T][k] = solution[Eq::p][k] * over_rho;
+      }
     }
   }
 

@@ -18,10 +18,11 @@ struct Monitor::Look {
     numerical_loss,
     physical_loss,
     projections,
-    minus_min_rho = projections + field_blocks,
-    div_B_max
+    minus_min_rho = projections + Eq::layout().blocks(),
+    div_B_max,
+    minus_min_p
   };
-  static constexpr int sums = minus_min_rho, maxima = 2;
+  static constexpr int sums = minus_min_rho, maxima = Eq::has_energy ? 3 : 2;
   using Terms = Array<double, sums + maxima>;
 
   Monitor monitor;
@@ -59,7 +60,10 @@ struct Monitor::Look {
     if (solved)
       result[added_mass] -= dt * outflow_rate<Eq::axes>(grid, monitor.batch_.weights.data(), cell,
                                                         [&](int axis) { return s(Eq::m + axis); });
-    if (WithHistory) {
+    if constexpr (Eq::has_energy) {
+      result[energy] = s(Eq::E);
+      result[minus_min_p] = -s.pressure();
+    } else if (WithHistory) {
       const CellEnergy<Eq> cell_energy(grid, monitor.scheme_, c, s, cell);
       result[energy] = cell_energy.energy();
       if (solved) {
@@ -128,8 +132,11 @@ struct Monitor::Look {
     if (progress.solves == 0) {
       worst = {};
       last = {0, totals[mass], totals[energy], {}, 0, 0, {}};
+      last.first_energy = totals[energy];
     }
-    if (follows_solve(sample)) add_mass(last, progress.clock, totals[added_mass]);
+    if (follows_solve(sample))
+      last.expected_mass +=
+          last.added_mass.change(progress.clock, progress.clock.last_stage.length() * totals[added_mass]);
     last.expected_mass += (progress.explicit_mass - last.explicit_mass) * monitor.batch_.grid.cell_volume();
     last.solves = progress.solves;
     last.explicit_steps = progress.explicit_steps;
@@ -138,25 +145,22 @@ struct Monitor::Look {
     last.physical_loss += totals[physical_loss];
     worst.mass_drift = larger(worst.mass_drift, std::fabs(totals[mass] - last.expected_mass) / last.expected_mass);
     worst.div_B = larger(worst.div_B, totals[div_B_max]);
-    for (int k = 0;
-         k < field_blocks && progress.clock.now() <= monitor.last_output_ && progress.clock.last_stage.ends_step(); ++k)
+    if constexpr (Eq::has_energy) {
+      last.largest_energy = larger(last.largest_energy, totals[energy]);
+      worst.energy_drift = larger(worst.energy_drift, std::fabs(energy_drift(sample, totals)));
+    }
+    for (int k = 0; k < Eq::layout().blocks() && progress.clock.now() <= monitor.last_output_ &&
+                    progress.clock.last_stage.ends_step();
+         ++k)
       worst.projections[k] = totals[projections + k];
     if (WithHistory && !progress.clock.is_within_step()) record(sample, totals);
   }
 
-  /// The mass follows the same stages as the state. `in_step` is what its rate would add in a whole step.
-  MCMHD_INLINE static void add_mass(LastLook& last, const Clock& clock, double in_step) {
-    const Stage& stage = clock.last_stage;
-    const double step_length = clock.is_within_step() ? clock.step.length : clock.last_step.length;
-    Array<double, 3> added = last.added_mass;
-    added[1] *= step_length / last.step_length;
-    last.step_length = step_length;
-    // A step that is taken again undoes its stages.
-    const double start = stage.starts_from_old_state() ? -added[2] : stage.start().sum(added[0], added[1], added[2]);
-    const double change = start + stage.length() * in_step;
-    const double since_last_solution = stage.starts_from_old_state() ? stage.length() * in_step : change;
-    last.added_mass = {{since_last_solution, stage.length() * in_step, stage.ends_step() ? 0 : added[2] + change}};
-    last.expected_mass += change;
+  /// What the total energy has gained beyond all that was supplied, over its largest value so far.
+  MCMHD_INLINE double energy_drift(int sample, const Terms& totals) const {
+    const LastLook& last = monitor.last_look_(sample);
+    const double added = monitor.progress_(sample).added_energy * monitor.batch_.grid.cell_volume();
+    return (totals[energy] - last.first_energy - added) / last.largest_energy;
   }
 
   /// Fills the rows of the case's steps that the sample has reached or passed since the last row.
@@ -172,6 +176,10 @@ struct Monitor::Look {
       row[History::mass] = totals[mass] + back * (last.mass_seen - totals[mass]);
       row[History::energy] = totals[energy] + back * (last.energy_seen - totals[energy]);
       row[History::min_rho] = -totals[minus_min_rho];
+      if constexpr (Eq::has_energy) {
+        row[History::energy_drift] = energy_drift(sample, totals);
+        row[History::min_p] = -totals[minus_min_p];
+      }
       row[History::div_B_l1] = totals[div_B_l1];
       row[History::div_B_max] = totals[div_B_max];
       // The first of these rows has all that adds up over the steps.
@@ -199,14 +207,15 @@ Monitor::Monitor(const Batch& batch, const Scheme& scheme, const DeviceArray<Sol
     : batch_(batch),
       scheme_(scheme),
       last_output_(last_output),
-      has_balance_(batch.grid.order == 1 && !batch.grid.has_outflow()),
+      has_balance_(batch.grid.order == 1 && !batch.grid.has_outflow() && !batch.grid.layout.has_energy),
       progress_(progress),
       reduction_(batch.grid, batch.capacity()),
       invariants_("mcmhd::invariants", batch.capacity()),
       last_look_(zeroed<LastLook>("mcmhd::last_look", batch.capacity())) {
   if (batch.grid.has_conductor()) first_state_ = allocate_fields("mcmhd::first_state", batch.grid, batch.capacity());
   if (history_rows == 0) return;
-  history_ = uninitialised<double***>("mcmhd::history", batch.capacity(), history_rows, int{History::columns});
+  history_ =
+      uninitialised<double***>("mcmhd::history", batch.capacity(), history_rows, History::columns(batch.grid.layout));
   last_state_ = allocate_fields("mcmhd::last_state", batch.grid, batch.capacity());
 }
 

@@ -1,4 +1,4 @@
-// Watches mass and div B, and records the per-step history where one is wanted.
+// Watches mass, div B and an ideal gas's energy, and records the per-step history where one is wanted.
 #pragma once
 
 #include "kernels/reductions/cell_reduction.hpp"
@@ -41,20 +41,20 @@ class Monitor {
     double energy;                         ///< The energy at the last whole step
     SolverProgress progress;               ///< The progress at the last whole step
     double numerical_loss, physical_loss;  ///< The energy lost since the last whole step
-    /// The mass added by the forcing and through open boundaries, as the three differences that StartWeights sums.
-    Array<double, 3> added_mass;
-    double step_length = 1;  ///< The length of the step to which those belong
+    StagedSum added_mass;                  ///< What the forcing and open boundaries add in implicit steps
     // The part of the sample's progress that the last look has counted
     Index explicit_steps = 0;
     double explicit_mass = 0;
     /// The last look between two of the sample's own steps, from which a history is interpolated.
     double time_seen = 0, mass_seen = 0, energy_seen = 0;
+    double first_energy = 0, largest_energy = 0;  ///< Of an ideal gas
 
     template <class Visit>
     void fields(Visit& visit) {
       visit(solves, expected_mass, energy, progress, numerical_loss, physical_loss,
-            first_entries<3>(added_mass.entries), entries_beyond<3>(added_mass.entries), step_length, explicit_steps,
-            explicit_mass, time_seen, mass_seen, energy_seen);
+            first_entries<3>(added_mass.differences.entries), entries_beyond<3>(added_mass.differences.entries),
+            added_mass.step_length, explicit_steps, explicit_mass, time_seen, mass_seen, energy_seen, first_energy,
+            largest_energy);
     }
   };
 

@@ -1,6 +1,7 @@
 #include "kernels/reductions/recent_states.hpp"
 
 #include "kernels/base/copy.hpp"
+#include "kernels/mesh/dispatch.hpp"
 
 namespace mcmhd {
 
@@ -57,11 +58,16 @@ struct RecentStates::Interpolation {
 };
 
 /// A polynomial overshoots where the steps pass over a change, as at a shock. So only a share of its rest is taken.
-/// That is the same in all cells, which keeps the mass and div B.
+/// That is the same in all cells, which keeps the mass, the energy and div B. An ideal gas's pressure is a small
+/// difference of its fields, so all of those take the same share.
+template <class Eq>
 struct RecentStates::FindShares {
-  enum Term { highest = 0, lower = field_blocks, density_lost = 2 * field_blocks };
-  static constexpr int sums = 0, maxima = density_lost + 1;
+  static constexpr int groups = Eq::has_energy ? 1 : Eq::layout().blocks();
+  enum Term { highest = 0, lower = groups, lost = 2 * groups };
+  static constexpr int sums = 0, maxima = lost + 1;
   using Terms = Array<double, maxima>;
+  /// The rest may take this share of a cell's density or pressure.
+  static constexpr double most_lost = 0.5;
 
   Interpolation interpolation;
 
@@ -69,31 +75,49 @@ struct RecentStates::FindShares {
 
   MCMHD_INLINE Terms terms(int sample, const Cell& cell) const {
     const Grid& grid = interpolation.recent.batch_.grid;
+    Array<Interpolation::Value, Eq::unknowns> values;
+    MCMHD_KEEP_ROLLED
+    for (int field = 0; field < Eq::unknowns; ++field)
+      values[field] = interpolation.at(sample, grid.offset(field, cell.layer, cell.line, cell.x));
     Terms result{};
     MCMHD_UNROLL
-    for (int block = 0; block < field_blocks; ++block) {
-      const Range fields = grid.layout.fields_of_block(block);
-      MCMHD_KEEP_ROLLED
-      for (int field = fields.begin; field < fields.end; ++field) {
-        const auto value = interpolation.at(sample, grid.offset(field, cell.layer, cell.line, cell.x));
-        result[highest + block] = larger(result[highest + block], value.highest);
-        result[lower + block] = larger(result[lower + block], value.lower);
-        if (grid.layout.role(field) == Role::density) result[density_lost] = -value.rest / value.line;
-      }
+    for (int field = 0; field < Eq::unknowns; ++field) {
+      const int group = Eq::has_energy ? 0 : Eq::block(field);
+      const double unit = Eq::has_energy ? unit_of(Eq::role(field), values[Eq::rho].line, values[Eq::E].line) : 1;
+      result[highest + group] = larger(result[highest + group], values[field].highest / unit);
+      result[lower + group] = larger(result[lower + group], values[field].lower / unit);
+    }
+    result[lost] = -values[Eq::rho].rest / values[Eq::rho].line;
+    if constexpr (Eq::has_energy) {
+      // The internal energy is concave in the share, so it lies above the chord.
+      const auto energy_at = [&](double share) {
+        const auto value = [&](int field) { return values[field].line + share * values[field].rest; };
+        return Eq::internal_energy(value, 1 / value(Eq::rho));
+      };
+      const double share = share_within(result[lost]);
+      result[lost] = larger(result[lost], (1 - energy_at(share) / energy_at(0)) / share);
     }
     return result;
   }
 
   MCMHD_INLINE void finish(int sample, const Terms& totals) const {
-    constexpr double most_density_lost = 0.5;
-    const double for_density = most_density_lost / larger(totals[density_lost], most_density_lost);
-    for (int block = 0; block < field_blocks; ++block) {
+    for (int block = 0; block < Eq::layout().blocks(); ++block) {
+      const int group = Eq::has_energy ? 0 : block;
       // A jump between two steps has a highest difference of twice its size.
-      const double roughness = totals[highest + block] > 0 ? totals[highest + block] / totals[lower + block] : 0;
+      const double roughness = totals[highest + group] > 0 ? totals[highest + group] / totals[lower + group] : 0;
       const double share = clamped(2 - roughness, 0.0, 1.0);
-      const bool is_field = static_cast<Role>(block) == Role::magnetic_field;
-      interpolation.recent.shares_(sample, block) = is_field ? share : smaller(share, for_density);
+      const bool is_free = !Eq::has_energy && static_cast<Role>(block) == Role::magnetic_field;
+      interpolation.recent.shares_(sample, block) = is_free ? share : smaller(share, share_within(totals[lost]));
     }
+  }
+
+  MCMHD_INLINE static double share_within(double lost_by_whole) {
+    return most_lost / larger(lost_by_whole, +most_lost);
+  }
+
+  MCMHD_INLINE static double unit_of(Role role, double rho, double E) {
+    if (!FieldLayout::is_vector(role)) return role == Role::density ? rho : E;
+    return std::sqrt(E) * (role == Role::momentum ? std::sqrt(rho) : 1);
   }
 };
 
@@ -136,7 +160,11 @@ void RecentStates::keep(const Space& space, int samples, int step) const {
 void RecentStates::interpolate(const Space& space, int samples, Range steps, double place, const Snapshots& snapshots,
                                int output) const {
   const Interpolation interpolation{*this, steps, place};
-  if (steps.size() > 2) reduction_.run("mcmhd::interpolation_shares", space, samples, FindShares{interpolation});
+  if (steps.size() > 2) {
+    with_mhd_equations(batch_.grid, [&](auto equations) {
+      reduction_.run("mcmhd::interpolation_shares", space, samples, FindShares<decltype(equations)>{interpolation});
+    });
+  }
   Kokkos::parallel_for("mcmhd::interpolate_output", RangePolicy(space, 0, samples * batch_.grid.unknowns()),
                        SetOutput{interpolation, snapshots, output});
 }

@@ -25,6 +25,7 @@ class RecentStates {
 
   struct Keep;
   struct Interpolation;
+  template <class Eq>
   struct FindShares;
   struct SetOutput;
 
@@ -37,8 +38,8 @@ class RecentStates {
   DeviceArray<SolverProgress*> progress_;
   int kept_;
   DeviceArray<double*> states_;
-  // The share of the curve's distance from the straight line that is taken, for rho, m and B.
-  DeviceArray<double* [field_blocks]> shares_;
+  // The share of the curve's distance from the straight line that is taken, for each block of unknowns.
+  DeviceArray<double* [most_blocks]> shares_;
   CellReduction reduction_;
 };
 

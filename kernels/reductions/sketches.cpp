@@ -10,9 +10,10 @@ struct FillBuckets {
 
   MCMHD_INLINE void operator()(Index item) const {
     const Grid& grid = snapshots.grid;
-    const Index group = item / Sketch::buckets, slot = group / field_blocks / Sketch::outputs_of(snapshots.outputs);
-    const int block = static_cast<int>(group % field_blocks),
-              output = Sketch::output(static_cast<int>(group / field_blocks % Sketch::outputs_of(snapshots.outputs)),
+    const int blocks = grid.layout.blocks();
+    const Index group = item / Sketch::buckets, slot = group / blocks / Sketch::outputs_of(snapshots.outputs);
+    const int block = static_cast<int>(group % blocks),
+              output = Sketch::output(static_cast<int>(group / blocks % Sketch::outputs_of(snapshots.outputs)),
                                       snapshots.outputs);
     const double* state = values_of(snapshots.states, slot * snapshots.outputs + output);
     // A pencil has the block's fields side by side.
@@ -34,7 +35,7 @@ struct FillBuckets {
 }  // namespace
 
 std::vector<double> sketch_states(const Space& space, const Snapshots& snapshots, int slots) {
-  const Index count = Index{slots} * Sketch::length(snapshots.outputs);
+  const Index count = Index{slots} * Sketch::length(snapshots.outputs, snapshots.grid.layout);
   const auto buckets = uninitialised<double*>("mcmhd::sketches", count);
   Kokkos::parallel_for("mcmhd::sketch_states", RangePolicy(space, 0, count), FillBuckets{snapshots, buckets});
   return downloaded(buckets.data(), count);

@@ -29,6 +29,9 @@ struct Survey {
       good = good && is_finite(s(field));
       if (Eq::role(field) == Role::magnetic_field) result[B_max] = larger(result[B_max], std::fabs(s(field)));
     }
+    // The state has its pressure in the place of E.
+    if constexpr (Eq::has_energy)
+      good = good && s(Eq::E) > InitialSurvey::least_pressure_share * Eq::mechanical_energy(s, 1 / s(Eq::rho));
     if (!good) result[bad_cell_from_end] = static_cast<double>(grid.cells() - number_of(grid, cell));
     return result;
   }

@@ -20,7 +20,7 @@
 namespace mcmhd {
 namespace {
 
-static_assert(Result::history_names.size() == History::columns);
+static_assert(Result::history_names.size() == History::energy_drift);
 
 /// Takes one of `parts` interleaved parts out of an array shaped [..., parts, run].
 std::vector<double> part_of(const std::vector<double>& values, std::size_t part, std::size_t parts, std::size_t run) {
@@ -103,6 +103,7 @@ void ResultFile::write_attributes(const Summary& summary, bool complete) {
   h5::set_attribute(file_, "samples", summary.samples);
   h5::set_attribute(file_, "failed_samples", summary.failed);
   h5::set_attribute(file_, "mass_drift", summary.mass_drift);
+  if (summary.has_energy) h5::set_attribute(file_, "energy_drift", summary.energy_drift);
   h5::set_attribute(file_, "div_B_max", summary.div_B);
   h5::set_attribute(file_, "order", Index{problem.grid.order});
   h5::set_attribute(file_, "scheme_revision", Index{problem.scheme_revision()});
@@ -169,8 +170,11 @@ void ResultFile::create_streamed_datasets() {
   for (const Component& c : fields)
     fields_.push_back(
         out_.create("samples/" + c.name, out_.dimensions_of(c, {"sample", "time"}), h5::type_of<double>()));
-  for (const std::string name : Result::history_names) {
-    if (job_.history) history_.push_back(out_.create("history/" + name, {"sample", "step"}, h5::type_of<double>()));
+  const std::size_t usual = Result::history_names.size(),
+                    columns = job_.history ? History::columns(problem.grid.layout) : 0;
+  for (std::size_t k = 0; k < columns; ++k) {
+    const std::string name = k < usual ? Result::history_names.at(k) : Result::thermal_history_names.at(k - usual);
+    history_.push_back(out_.create("history/" + name, {"sample", "step"}, h5::type_of<double>()));
   }
 }
 

@@ -6,6 +6,7 @@
 #include "kernels/base/copy.hpp"
 #include "kernels/initial/forcing.hpp"
 #include "kernels/initial/solenoidal.hpp"
+#include "kernels/initial/total_energy.hpp"
 #include "kernels/reductions/integrals.hpp"
 #include "kernels/reductions/sketches.hpp"
 #include "kernels/reductions/survey.hpp"
@@ -40,6 +41,7 @@ InitialStates::InitialStates(const Problem& problem, const ProjectionPlan& plan,
 void InitialStates::load(const Points& points) {
   load_as_given(points, FluidValues::at_centres);
   if (field_ == InitialField::values) remove_divergence(Space(), batch, divergence_work_, keeps_results_);
+  if (batch.grid.layout.has_energy) set_total_energy(Space(), batch);
 }
 
 void InitialStates::load_as_given(const Points& points, FluidValues fluid) {

@@ -25,7 +25,9 @@ struct Job {
     const bool needed = problem.output.needs_second_pass() || problem.output.samples || expanded;
     return needed ? problem.grid.unknowns() * static_cast<Index>(problem.time.outputs.size()) : 0;
   }
-  Index history_length() const { return history ? (problem.time.steps + Index{1}) * History::columns : 0; }
+  Index history_length() const {
+    return history ? (problem.time.steps + Index{1}) * History::columns(problem.grid.layout) : 0;
+  }
 
   /// How many of the CentralMoments it finds.
   int central_moments() const {

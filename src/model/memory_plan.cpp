@@ -90,7 +90,7 @@ struct Sizes {
       // A run to a target may end far below its cap.
       const double record = 12 + static_cast<double>(problem.variables.size()) +
                             2 * static_cast<double>(problem.observed_times().size() * problem.observables.size()) +
-                            (job.expanded ? Sketch::length(static_cast<int>(outputs)) : 0);
+                            (job.expanded ? Sketch::length(static_cast<int>(outputs), problem.grid.layout) : 0);
       const double statistics = (4 + first_pass + later.in_result) * outputs * components;
       if (const auto& fields = problem.output.fields)
         unwanted += statistics * (1 - static_cast<double>(fields->size()) / components_of(grid).count());

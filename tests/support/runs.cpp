@@ -43,7 +43,7 @@ Problem periodic(Problem problem) {
 std::vector<double> Outcome::column(History::Column column, std::size_t sample) const {
   const std::size_t per_sample = history.size() / status.size();
   std::vector<double> values;
-  for (std::size_t at = column; at < per_sample; at += History::columns)
+  for (std::size_t at = column; at < per_sample; at += Result::history_names.size())
     values.push_back(history.at(sample * per_sample + at));
   return values;
 }

@@ -30,7 +30,8 @@ std::optional<std::string> FieldExpansion::obstacle() const {
 
 void FieldExpansion::choose_terms() {
   const std::vector<double>& sketches = ensemble_.table().sketches();
-  const Index samples = ensemble_.goal, length = Sketch::length(static_cast<int>(job().problem.time.outputs.size()));
+  const Index samples = ensemble_.goal,
+              length = Sketch::length(static_cast<int>(job().problem.time.outputs.size()), job().problem.grid.layout);
   std::vector<Response> responses(length / Sketch::buckets, Response(Sketch::buckets));
   for (Index k = 0; k < samples * length; ++k)
     responses[k % length / Sketch::buckets][k % Sketch::buckets].push_back(sketches[k]);
@@ -124,7 +125,7 @@ void FieldExpansion::restore(const Archive& saved) {
 
 double FieldExpansion::degrees_of_freedom() const {
   double fewest = HUGE_VAL;
-  for (auto last = calibrations_.end() - field_blocks; last != calibrations_.end(); ++last)
+  for (auto last = calibrations_.end() - job().problem.grid.layout.blocks(); last != calibrations_.end(); ++last)
     fewest = smaller(fewest, last->degrees_of_freedom);
   return fewest;
 }
@@ -147,7 +148,7 @@ FieldExpansion::Moments FieldExpansion::moments() const {
   for (int output = 0, sketched = 0; output < outputs; ++output) {
     sketched += Sketch::output(sketched, outputs) < output ? 1 : 0;
     for (int component = 0; component < layout.count(); ++component) {
-      const Calibration& calibration = calibrations_[sketched * field_blocks + layout.block(component)];
+      const Calibration& calibration = calibrations_[sketched * layout.fields.blocks() + layout.block(component)];
       for (const Index end = i + statistic_places(problem.grid); i < end; ++i) {
         const ExpansionMoments own =
             model(coefficients_[i], all.variances[i], plain_variances[i],
