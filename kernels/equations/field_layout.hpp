@@ -11,7 +11,6 @@ enum class Role { density, momentum, magnetic_field, energy, velocity, pressure,
 
 /// A block is the unknowns of one role, which share their units. Its number is that of the role.
 constexpr int most_blocks = static_cast<int>(Role::velocity);
-constexpr int field_blocks = 3;
 
 /// The role's symbol in case files and results.
 constexpr const char* symbol_of(Role role) {

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "src/cli/summaries.hpp"
+#include "src/util/result_tables.hpp"
 
 namespace mcmhd {
 namespace {
@@ -49,8 +50,8 @@ void add_expansion(Report& report, const Result& result) {
   for (const Observable& observable : result.observables) {
     if (!observable.sensitivity.explained.empty()) all.emplace_back(observable.name, &observable.sensitivity);
   }
-  for (std::size_t k = 0; k < own.overall.size(); ++k)
-    all.emplace_back(fmt::format("field {}", Expansion::overall_names.at(k)), &own.overall.at(k));
+  for (std::size_t k = 0; k < blocks_of(own); ++k)
+    all.emplace_back(fmt::format("field {}", block_name(k)), &overall_of(own, k));
   std::size_t width = 0;
   for (const auto& [name, indices] : all) width = std::max(width, name.size());
   std::vector<Report> rows;

@@ -27,18 +27,20 @@ void add_levels(Report& report, const Result& result) {
   report.line("deviation", "left out: it has no multilevel form");
 }
 
+const char* unknowns_of(const Summary& summary) { return summary.has_energy ? "rho, m, B, E" : "rho, m, B"; }
+
 void add_mesh_error(Report& report, const Result& result) {
   const Summary& s = result.summary;
   if (s.mesh_error_samples > 0) {
     const std::string size = fmt::format("{:.1e}, or {:.2g}% of the mean", s.discretisation_error,
                                          100 * s.discretisation_error / s.mean_size);
     report.line("mesh error",
-                fmt::format("{} (rms of rho, m, B at t = {:g}, by {} sample{} on {} meshes)",
+                fmt::format("{} (rms of {} at t = {:g}, by {} sample{} on {} meshes)",
                             !std::isfinite(s.discretisation_error) ? "unknown"
                             : s.fields_converge                    ? "about " + size
                                                 : "perhaps " + size + ", but the fields have not begun to converge",
-                            result.times.back(), s.mesh_error_samples, s.mesh_error_samples == 1 ? "" : "s",
-                            result.accuracy ? "other" : "coarser"));
+                            unknowns_of(s), result.times.back(), s.mesh_error_samples,
+                            s.mesh_error_samples == 1 ? "" : "s", result.accuracy ? "other" : "coarser"));
     if (!s.advice.empty()) report.line("advice", s.advice);
     report.count("mesh_error_samples", s.mesh_error_samples);
     report.text("advice", s.advice);
@@ -136,8 +138,8 @@ void add_sampling(Report& report, const Result& result) {
     report.line("mesh error", "not estimated; --mesh-error does that");
   if (known) {
     report.line("sampling error",
-                fmt::format("{:.2e}, or {:.2g}% of the mean (rms standard error of rho, m, B at t = {:g}){}",
-                            s.sampling_error, 100 * s.sampling_error / s.mean_size, result.times.back(), without_mesh));
+                fmt::format("{:.2e}, or {:.2g}% of the mean (rms standard error of {} at t = {:g}){}", s.sampling_error,
+                            100 * s.sampling_error / s.mean_size, unknowns_of(s), result.times.back(), without_mesh));
     if (s.given_points) report.line("", "the errors hold only if the points are independent draws");
     if (s.scrambles > 1)
       report.line("method", fmt::format("Sobol points in {} scrambles; a 95% interval is {:.2f} standard errors",

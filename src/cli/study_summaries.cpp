@@ -2,30 +2,33 @@
 #include <fmt/ranges.h>
 
 #include "src/cli/summaries.hpp"
+#include "src/util/result_tables.hpp"
 
 namespace mcmhd {
 namespace {
 
 void add_table(Report& report, const std::string& kind, const StudyErrors& table) {
-  const auto& quantity_names = StudyErrors::quantity_names;
   if (table.rows.empty()) return;
+  const int count = quantities_of(table);
+  std::string heading;
+  for (int k = 0; k < count; ++k) heading += fmt::format("{:>11}", quantity_name(k));
   for (int error = 0; error < 2; ++error) {
-    std::string text = fmt::format("\n{} errors, E{} ({}), over {} {}repeats\n{:>7}{:>10}{:>11}\n", kind, error + 1,
+    std::string text = fmt::format("\n{} errors, E{} ({}), over {} {}repeats\n{:>7}{:>10}{}\n", kind, error + 1,
                                    error == 0 ? "mean" : "deviation", table.repeats,
                                    table.bootstrap                  ? "bootstrap "
                                    : table.surrogate_solves.empty() ? ""
                                                                     : "surrogate ",
-                                   "N", "h", fmt::join(quantity_names, ""));
+                                   "N", "h", heading);
     for (const StudyErrors::Row& row : table.rows) {
       text += fmt::format("{:>7}{:>10.4g}", row.samples, row.h);
-      for (const double value : row.mean[error]) text += fmt::format("{:>11.3e}", value);
+      for (int k = 0; k < count; ++k) text += fmt::format("{:>11.3e}", mean_error(row, error, k));
       text += '\n';
     }
     text += fmt::format("{:>17}", kind == "total" ? "rate in h" : "rate in 1/N");
-    for (std::size_t k = 0; k < quantity_names.size(); ++k) {
-      const double rate = table.rates[error][k];
+    for (int k = 0; k < count; ++k) {
+      const double rate = rate_of_error(table, error, k);
       text += std::isnan(rate) ? fmt::format("{:>11}", "-") : fmt::format("{:>11.2f}", rate);
-      report.number(fmt::format("{}_E{}_rate_{}", kind, error + 1, quantity_names[k]), rate);
+      report.number(fmt::format("{}_E{}_rate_{}", kind, error + 1, quantity_name(k)), rate);
     }
     report.block(text + '\n');
   }

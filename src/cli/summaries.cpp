@@ -180,7 +180,9 @@ Report summarise_result(const Case& given, const Result& result, const std::stri
     if (s.explicit_share < 1)
       report.line("iterations",
                   fmt::format("{:.2f} Newton and {:.1f} Krylov per step", s.newton_per_step, s.krylov_per_step));
-    report.line("worst errors", fmt::format("mass drift {:.1e}, div B {:.1e}", s.mass_drift, s.div_B));
+    report.line("worst errors",
+                fmt::format("mass drift {:.1e}, {}div B {:.1e}", s.mass_drift,
+                            s.has_energy ? fmt::format("energy drift {:.1e}, ", s.energy_drift) : "", s.div_B));
     if (std::isfinite(s.largest_courant_number))
       report.line("Courant", fmt::format("at most {:.3g}, in any sample and step", s.largest_courant_number));
   }
@@ -220,6 +222,7 @@ Report summarise_result(const Case& given, const Result& result, const std::stri
   report.number("explicit_share", if_known(counted > 0, s.explicit_share));
   report.count("retaken_steps", s.retaken_steps);
   report.number("mass_drift", if_known(counted > 0, s.mass_drift));
+  if (s.has_energy) report.number("energy_drift", if_known(counted > 0, s.energy_drift));
   report.number("div_B_max", if_known(counted > 0, s.div_B));
   report.number("largest_courant_number", s.largest_courant_number);
   report.count("first_order_steps", s.first_order_steps);

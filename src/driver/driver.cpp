@@ -98,6 +98,15 @@ class Driver {
     };
     if (files_ != nullptr) files_->write_result(result, stream);
     if (files_ == nullptr && options_.returns_samples) stream(nullptr);
+    if (result.summary.has_energy) separate_thermal_history(result);
+  }
+
+  /// An ideal gas's rows have both kinds of column.
+  static void separate_thermal_history(Result& result) {
+    const std::size_t usual = Result::history_names.size(), columns = usual + Result::thermal_history_names.size();
+    const std::vector<double> all = std::exchange(result.history, {});
+    for (std::size_t k = 0; k < all.size(); ++k)
+      (k % columns < usual ? result.history : result.thermal_history).push_back(all[k]);
   }
 
   static void place(const std::vector<Index>& samples, const std::vector<double>& values, std::size_t count,

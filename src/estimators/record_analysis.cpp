@@ -12,6 +12,7 @@
 #include "src/random/sobol.hpp"
 #include "src/statistics/intervals.hpp"
 #include "src/statistics/scalar_estimate.hpp"
+#include "src/util/result_tables.hpp"
 
 namespace mcmhd {
 namespace {
@@ -159,18 +160,19 @@ RecordAnalysis::RecordAnalysis(const Job& job, const std::vector<LevelRecords>& 
 }
 
 void RecordAnalysis::look_at_projections(const std::vector<LevelRecords>& levels) {
-  const Counted projected(job_, levels, [](const LevelRecords& level, std::size_t k) {
-    return is_finite(level.fine.projections[k * field_blocks]) &&
-           (level.coarse.projections.empty() || is_finite(level.coarse.projections[k * field_blocks]));
+  const int blocks = job_.problem.grid.layout.blocks();
+  const Counted projected(job_, levels, [blocks](const LevelRecords& level, std::size_t k) {
+    return is_finite(level.fine.projections[k * blocks]) &&
+           (level.coarse.projections.empty() || is_finite(level.coarse.projections[k * blocks]));
   });
-  for (int block = 0; block < field_blocks && !job_.design.is_quadrature_rule(); ++block) {
+  for (int block = 0; block < blocks && !job_.design.is_quadrature_rule(); ++block) {
     const ScalarEstimate estimate = projected.estimate(
-        projected.gather([&](const Records& r, std::size_t k) { return r.projections[k * field_blocks + block]; }),
+        projected.gather([&](const Records& r, std::size_t k) { return r.projections[k * blocks + block]; }),
         fields_may_jump_ ? Jumps::possible : Jumps::none);
     for (std::size_t level = 0; level < levels.size() && estimate.variance > 0 && is_finite(estimate.variance); ++level)
       unseen_steps_[level][block] = square(estimate.unseen_steps[level]) / estimate.variance;
     skew_allowance_ = larger(skew_allowance_, estimate.skew_allowance);
-    if (estimate.heavy_tail) heavy_tails_.emplace_back(Expansion::overall_names.at(block));
+    if (estimate.heavy_tail) heavy_tails_.emplace_back(block_name(block));
   }
 }
 

@@ -19,7 +19,7 @@ inline Index total_of(const std::vector<Index>& counts) {
   return std::accumulate(counts.begin(), counts.end(), Index{0});
 }
 
-using ByBlock = Array<double, field_blocks>;
+using ByBlock = Array<double, most_blocks>;
 
 /// Of some rows of the records, which need only their numbers and draws.
 Scrambling scrambling_of(const Job& job, const Result& records, const std::vector<std::size_t>& samples);
@@ -31,7 +31,7 @@ class RecordAnalysis {
  public:
   RecordAnalysis(const Job& job, const std::vector<LevelRecords>& levels);
 
-  /// By level, for rho, m and B: the square of the unseen step of their projection, over its variance. See
+  /// By level, for each block of unknowns: the square of the unseen step of their projection, over its variance. See
   /// ScalarEstimate.
   const std::vector<ByBlock>& unseen_steps() const { return unseen_steps_; }
 

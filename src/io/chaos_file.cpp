@@ -5,6 +5,7 @@
 
 #include "src/io/observables_file.hpp"
 #include "src/random/chaos_inputs.hpp"
+#include "src/util/result_tables.hpp"
 
 namespace mcmhd {
 namespace {
@@ -86,13 +87,10 @@ void write_expansion(ScaledDatasets& out, const Problem& problem, const Result& 
         out, [&](const std::string& name) { return "sensitivity/" + name + "/" + c.name; },
         out.dimensions_of(c, {"time"}), expansion, c.sensitivity);
   }
-  for (std::size_t k = 0; k < expansion.overall.size(); ++k) {
+  for (std::size_t k = 0; k < blocks_of(expansion); ++k) {
     write_indices(
-        out,
-        [&](const std::string& name) {
-          return fmt::format("sensitivity/overall/{}/{}", Expansion::overall_names.at(k), name);
-        },
-        {"time"}, expansion, expansion.overall.at(k));
+        out, [&](const std::string& name) { return fmt::format("sensitivity/overall/{}/{}", block_name(k), name); },
+        {"time"}, expansion, overall_of(expansion, k));
   }
   for (const ObservableGroup& group : observable_groups) {
     for (const Observable& o : result.*group.list) {

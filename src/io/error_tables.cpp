@@ -3,10 +3,11 @@
 #include <fmt/format.h>
 
 #include "kernels/reductions/records.hpp"
+#include "src/util/result_tables.hpp"
 
 namespace mcmhd {
 
-static_assert(StudyErrors::quantity_names.size() == quantities);
+static_assert(StudyErrors::quantity_names.size() + StudyErrors::thermal_names.size() == quantities);
 
 void write_errors(hid_t file, const std::string& kind, const StudyErrors& table) {
   if (table.rows.empty()) return;
@@ -18,14 +19,14 @@ void write_errors(hid_t file, const std::string& kind, const StudyErrors& table)
   write_column("samples", &StudyErrors::Row::samples).close();
   write_column("h", &StudyErrors::Row::h).close();
   for (int error = 0; error < 2; ++error) {
-    for (int k = 0; k < quantities; ++k) {
+    for (int k = 0; k < quantities_of(table); ++k) {
       const auto name = [&](const char* suffix) {
-        return fmt::format("E{}{}/{}", error + 1, suffix, StudyErrors::quantity_names[k]);
+        return fmt::format("E{}{}/{}", error + 1, suffix, quantity_name(k));
       };
-      h5::set_attribute(write_column(name(""), [&](const StudyErrors::Row& row) { return row.mean[error][k]; }), "rate",
-                        table.rates[error][k]);
+      h5::set_attribute(write_column(name(""), [&](const StudyErrors::Row& row) { return mean_error(row, error, k); }),
+                        "rate", rate_of_error(table, error, k));
       write_column(name("_standard_error"), [&](const StudyErrors::Row& row) {
-        return row.standard_error[error][k];
+        return standard_error_of_error(row, error, k);
       }).close();
     }
   }

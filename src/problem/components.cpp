@@ -10,7 +10,7 @@ namespace {
 
 template <class Term>
 double mean_over_state(const Grid& grid, const std::vector<Component>& components,
-                       std::vector<double> Component::*statistic, const Array<double, field_blocks>& weights,
+                       std::vector<double> Component::*statistic, const Array<double, most_blocks>& weights,
                        const Term& term) {
   double sum = 0;
   for (int field = 0; field < grid.fields() && !components.empty() && !(components[field].*statistic).empty();
@@ -46,7 +46,7 @@ std::vector<Component> empty_components(const Grid& grid, std::size_t outputs) {
     for (int axis = grid.dim - 1; axis >= 0; --axis) component.shape.push_back(grid.cells_along(axis));
     if (end_faces(grid, face_axis) > 0) ++component.shape[grid.dim - face_axis];
   };
-  for (int field = 0; field < grid.layout.fields(Role::velocity).end; ++field) {
+  for (int field = 0; field < components_of(grid).plain(); ++field) {
     const Role role = grid.layout.role(field);
     add(symbol_of(role) + (FieldLayout::is_vector(role) ? std::to_string(grid.layout.component(field) + 1) : ""));
   }
@@ -113,11 +113,11 @@ std::vector<double> where_spread(std::vector<double> moments, const std::vector<
 
 double mean_square(const Grid& grid, const std::vector<Component>& components,
                    std::vector<double> Component::*statistic) {
-  return mean_over_state(grid, components, statistic, {{1, 1, 1}}, [](double value) { return value * value; });
+  return mean_over_state(grid, components, statistic, {{1, 1, 1, 1}}, [](double value) { return value * value; });
 }
 
 double mean_variance(const Grid& grid, const std::vector<Component>& components,
-                     const Array<double, field_blocks>& weights) {
+                     const Array<double, most_blocks>& weights) {
   return mean_over_state(grid, components, &Component::variance, weights, [](double value) { return value; });
 }
 

@@ -39,12 +39,12 @@ std::vector<double> over_spreads(const Grid& grid, const std::vector<double>& me
 /// Makes a moment in units of the spread NaN where there is none.
 std::vector<double> where_spread(std::vector<double> moments, const std::vector<double>& over_spreads);
 
-/// The mean square of a statistic over the cells and (rho, m, B), at the last output. Zero with no components.
+/// The mean square of a statistic over the cells and the unknowns, at the last output. Zero with no components.
 double mean_square(const Grid& grid, const std::vector<Component>& components,
                    std::vector<double> Component::*statistic);
-/// The mean of the variance in the same way, with a weight for each of rho, m and B.
+/// The mean of the variance in the same way, with a weight for each block of unknowns.
 double mean_variance(const Grid& grid, const std::vector<Component>& components,
-                     const Array<double, field_blocks>& weights = {{1, 1, 1}});
+                     const Array<double, most_blocks>& weights = {{1, 1, 1, 1}});
 
 /// Also sets what the summary says of them.
 void set_statistics(Result& result, const Grid& grid, std::vector<Component> components);

@@ -24,6 +24,7 @@ void merge_solves(Summary& summary, const Summary& other) {
   summary.retaken_steps += other.retaken_steps;
   summary.largest_courant_number = std::max(summary.largest_courant_number, other.largest_courant_number);
   summary.mass_drift = larger(summary.mass_drift, other.mass_drift);
+  summary.energy_drift = larger(summary.energy_drift, other.energy_drift);
   summary.div_B = larger(summary.div_B, other.div_B);
 }
 
@@ -36,19 +37,20 @@ Index SampleTable::leading() const {
 void SampleTable::pass_over(Index samples) {
   endings_.resize(samples);
   split_steps_.resize(samples);
-  projections_.resize(samples * field_blocks);
+  projections_.resize(samples * blocks_);
   size_ = samples;
 }
 
 void SampleTable::add(const Problem& problem, Index sample, const Solved& solved, std::size_t k) {
   const std::size_t observed = solved.observed.size() / solved.outcomes.size(),
                     sketched = solved.sketches.size() / solved.outcomes.size();
+  blocks_ = problem.grid.layout.blocks();
   if (sample >= extent()) {
     endings_.resize(sample + 1, unsolved);
     split_steps_.resize(sample + 1);
     observed_.resize((sample + 1) * observed);
     sketches_.resize((sample + 1) * sketched);
-    projections_.resize((sample + 1) * field_blocks);
+    projections_.resize((sample + 1) * blocks_);
   }
   ++size_;
   const SolverProgress& outcome = solved.outcomes[k];
@@ -63,7 +65,7 @@ void SampleTable::add(const Problem& problem, Index sample, const Solved& solved
   }
   const Invariants& invariants = solved.invariants[k];
   if (!endings_[sample].counts_as_zero(problem, problem.time.outputs.back()))
-    std::copy_n(invariants.projections.entries, field_blocks, &projections_[sample * field_blocks]);
+    std::copy_n(invariants.projections.entries, blocks_, &projections_[sample * blocks_]);
   steps_ += problem.time.adaptive ? outcome.own_steps : outcome.clock.steps;
   residuals_ += outcome.residuals;
   own_steps_ += outcome.own_steps;
@@ -73,6 +75,7 @@ void SampleTable::add(const Problem& problem, Index sample, const Solved& solved
   newton_iterations_ += outcome.newton_iterations;
   krylov_iterations_ += outcome.krylov_iterations;
   worst_.mass_drift = larger(worst_.mass_drift, invariants.mass_drift);
+  worst_.energy_drift = larger(worst_.energy_drift, invariants.energy_drift);
   worst_.div_B = larger(worst_.div_B, invariants.div_B);
 }
 
@@ -101,8 +104,7 @@ Records SampleTable::records(const Problem& problem, const Design& design, const
     for (std::size_t k = 0; k < at_outputs + result.series_times.size() * width; ++k)
       (k < at_outputs ? result.observables : result.series)[k % width].values.push_back(
           observed_[sample * observed + k]);
-    for (int block = 0; block < field_blocks; ++block)
-      records.projections.push_back(projections_[sample * field_blocks + block]);
+    for (int block = 0; block < blocks_; ++block) records.projections.push_back(projections_[sample * blocks_ + block]);
     if (design.has_weights()) records.weights.push_back(design.weight(sample));
     for (std::size_t k = 0; k < stopped.size() && ending.status == Status::stopped; ++k)
       stopped[k] += ending.steps <= problem.time.outputs[k] ? design.weight(sample) : 0;
@@ -118,6 +120,8 @@ Records SampleTable::records(const Problem& problem, const Design& design, const
   summary.explicit_share = static_cast<double>(explicit_steps_) / static_cast<double>(larger<Index>(own_steps_, 1));
   summary.retaken_steps = retaken_steps_;
   summary.mass_drift = worst_.mass_drift;
+  summary.energy_drift = worst_.energy_drift;
+  summary.has_energy = problem.grid.layout.has_energy;
   summary.div_B = worst_.div_B;
   summary.first_order_steps = first_order_steps_;
   summary.steps_taken = steps_;

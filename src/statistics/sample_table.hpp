@@ -49,12 +49,12 @@ class SampleTable {
 
   template <class Visit>
   void fields(Visit& visit) {
-    static_assert(field_blocks == 3, "stored projections and sketches have three blocks for each sample");
     visit(failed_, first_order_steps_, steps_, newton_iterations_, krylov_iterations_, worst_, endings_, split_steps_,
-          observed_, projections_, sketches_, fastest_speed_, residuals_, own_steps_, explicit_steps_, retaken_steps_);
+          observed_, projections_, sketches_, fastest_speed_, residuals_, own_steps_, explicit_steps_, retaken_steps_,
+          blocks_);
     size_ = std::count_if(endings_.begin(), endings_.end(), [](const Ending& e) { return e.steps != unsolved.steps; });
     // Format 1 may have projections of its last samples only.
-    projections_.insert(projections_.begin(), endings_.size() * field_blocks - projections_.size(), std::nan(""));
+    projections_.insert(projections_.begin(), endings_.size() * blocks_ - projections_.size(), std::nan(""));
   }
 
  private:
@@ -63,6 +63,7 @@ class SampleTable {
   Index size_ = 0, failed_ = 0, first_order_steps_ = 0;
   Index steps_ = 0, newton_iterations_ = 0, krylov_iterations_ = 0;  // Of the samples that count, as is the worst
   Index residuals_ = 0, own_steps_ = 0, explicit_steps_ = 0, retaken_steps_ = 0;
+  Index blocks_ = FieldLayout{}.blocks();
   Invariants worst_;
   double fastest_speed_ = 0;
   std::vector<Ending> endings_;

@@ -7,6 +7,7 @@
 #include "src/problem/components.hpp"
 #include "src/problem/rare_events.hpp"
 #include "src/statistics/intervals.hpp"
+#include "src/util/result_tables.hpp"
 
 namespace mcmhd {
 namespace {
@@ -33,7 +34,7 @@ void replace_moments(Result& result, const FieldExpansion& expansion, const Fiel
   set_statistics(result, grid, std::move(components));
 }
 
-/// Sums over the cells of rho, m or B at one output.
+/// Sums over the cells of one block of unknowns at one output.
 struct BlockSums {
   double variance = 0, missed = 0, squared_mean = 0;
 
@@ -45,11 +46,11 @@ struct BlockSums {
 
 /// [output][block]
 std::vector<BlockSums> sums_of_blocks(const std::vector<Component>& components, const Grid& grid) {
-  std::vector<BlockSums> all(components.front().shape.front() * field_blocks);
+  std::vector<BlockSums> all(components.front().shape.front() * grid.layout.blocks());
   for (int field = 0; field < grid.fields(); ++field) {
     const Component& c = components[field];
     for (std::size_t i = 0; i < c.mean.size(); ++i) {
-      BlockSums& sums = all[i / grid.cells() * field_blocks + grid.layout.block(field)];
+      BlockSums& sums = all[i / grid.cells() * grid.layout.blocks() + grid.layout.block(field)];
       sums.variance += c.variance[i];
       sums.missed += c.validation_error.empty() ? 0 : square(c.validation_error[i]);
       sums.squared_mean += square(c.mean[i]);
@@ -99,7 +100,7 @@ void add_indices(Result& result, const FieldExpansion& expansion, const FieldExp
     std::vector<double> squares;
     double missed = 0, variance = 0;
   };
-  std::vector<Overall> overall(field_blocks * outputs, {std::vector<double>(terms)});
+  std::vector<Overall> overall(problem.grid.layout.blocks() * outputs, {std::vector<double>(terms)});
   std::vector<Component> units = empty_components(problem.grid, outputs);
   hand_out(problem.grid, moments.over_plain_spreads, units, &Component::mean);
   std::vector<double> squares(terms);
@@ -117,7 +118,7 @@ void add_indices(Result& result, const FieldExpansion& expansion, const FieldExp
   }
   for (std::size_t k = 0; k < overall.size(); ++k) {
     const auto& [sums, missed, variance] = overall[k];
-    shares.append(result.expansion.overall.at(k / outputs), sums, std::sqrt(missed),
+    shares.append(overall_of(result.expansion, k / outputs), sums, std::sqrt(missed),
                   is_signal(std::sqrt(variance), std::sqrt(sums.front())));
   }
 }
@@ -144,9 +145,9 @@ void warn_of_roughness(Result& result, const Problem& problem) {
       rough.push_back(fmt::format("{:.0f}% of {}", 100 * (1 - of.explained.back()), name));
   };
   const std::vector<BlockSums> blocks = sums_of_blocks(result.components, problem.grid);
-  for (int block = 0; block < field_blocks; ++block)
-    look_at(Expansion::overall_names.at(block), result.expansion.overall.at(block),
-            blocks[blocks.size() - field_blocks + block]);
+  for (int block = 0; block < problem.grid.layout.blocks(); ++block)
+    look_at(block_name(block), overall_of(result.expansion, block),
+            blocks[blocks.size() - problem.grid.layout.blocks() + block]);
   for (const Observable& o : result.observables) {
     if (!o.is_probability)
       look_at("observables." + o.name, o.sensitivity, {o.variance.back(), 0, square(o.mean.back())});
@@ -158,16 +159,16 @@ void warn_of_roughness(Result& result, const Problem& problem) {
                   first_few(rough)));
 }
 
-/// The names of those of rho, m and B whose variance the samples contradict at some output.
+/// The names of the blocks of unknowns whose variance the samples contradict at some output.
 std::vector<std::string> contradicted_fields(const Result& result, const std::vector<BlockSums>& plain,
                                              const Problem& problem) {
   const std::vector<BlockSums> fitted = sums_of_blocks(result.components, problem.grid);
   std::vector<std::string> names;
-  for (int block = 0; block < field_blocks; ++block) {
-    for (std::size_t k = block; k < fitted.size(); k += field_blocks) {
+  for (int block = 0; block < problem.grid.layout.blocks(); ++block) {
+    for (std::size_t k = block; k < fitted.size(); k += problem.grid.layout.blocks()) {
       if (!fitted[k].varies(problem) || !is_contradicted(fitted[k].variance, fitted[k].missed, plain[k].variance))
         continue;
-      names.emplace_back(Expansion::overall_names.at(block));
+      names.emplace_back(block_name(block));
       break;
     }
   }

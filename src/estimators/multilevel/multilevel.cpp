@@ -232,7 +232,7 @@ class Multilevel final : public Estimator {
     std::vector<Component> statistics;
     for (int k = 0; k < levels_; ++k) {
       const ByBlock& own = analysis.unseen_steps()[k];
-      if (own[0] + own[1] + own[2] == 0) continue;
+      if (std::accumulate(own.entries, own.entries + most_blocks, 0.0) == 0) continue;
       if (statistics.empty()) statistics = level(0).statistics();
       steps[k] = std::sqrt(mean_variance(level(0).job().problem.grid, statistics, own));
     }

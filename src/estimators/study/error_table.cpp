@@ -4,6 +4,7 @@
 #include <boost/math/statistics/linear_regression.hpp>
 
 #include "src/random/random_variable.hpp"
+#include "src/util/result_tables.hpp"
 
 namespace mcmhd {
 namespace {
@@ -12,7 +13,7 @@ double fitted_rate(const std::vector<StudyErrors::Row>& rows, bool over_h, int e
   std::vector<double> x, y;
   for (const StudyErrors::Row& row : rows) {
     x.push_back(over_h ? std::log(row.h) : -std::log(static_cast<double>(row.samples)));
-    y.push_back(std::log(row.mean[error][quantity]));
+    y.push_back(std::log(mean_error(row, error, quantity)));
   }
   const bool varies = std::adjacent_find(x.begin(), x.end(), std::not_equal_to<>()) != x.end();
   if (!varies || !std::all_of(y.begin(), y.end(), is_finite)) return std::nan("");
@@ -35,25 +36,26 @@ void ErrorRow::add(const std::vector<QuantityNorms>& distances) {
   });
 }
 
-StudyErrors ErrorTable::errors(bool over_h, bool bootstrap, Index repeats) const {
+StudyErrors ErrorTable::errors(bool over_h, bool bootstrap, Index repeats, FieldLayout layout) const {
   StudyErrors all{{}, {}, bootstrap, repeats, failed, split_steps};
+  all.has_thermal = layout.has_energy;
   for (const ErrorRow& row : rows) {
     StudyErrors::Row& own = all.rows.emplace_back(StudyErrors::Row{row.samples, row.repeats, row.h});
     for_each_error([&](int error, int k) {
-      own.mean[error][k] = row.repeats > 0 ? row.means[error][k] : std::nan("");
-      own.standard_error[error][k] =
+      mean_error(own, error, k) = row.repeats > 0 ? row.means[error][k] : std::nan("");
+      standard_error_of_error(own, error, k) =
           row.repeats > 1 ? std::sqrt(row.squares[error][k] / static_cast<double>(row.repeats * (row.repeats - 1)))
                           : std::nan("");
     });
   }
-  for_each_error([&](int error, int k) { all.rates[error][k] = fitted_rate(all.rows, over_h, error, k); });
+  for_each_error([&](int error, int k) { rate_of_error(all, error, k) = fitted_rate(all.rows, over_h, error, k); });
   return all;
 }
 
 bool overflows(const StudyErrors& errors) {
   bool any = false;
   for (const StudyErrors::Row& row : errors.rows)
-    for_each_error([&](int error, int k) { any = any || (row.repeats > 0 && !is_finite(row.mean[error][k])); });
+    for_each_error([&](int error, int k) { any = any || (row.repeats > 0 && !is_finite(mean_error(row, error, k))); });
   return any;
 }
 

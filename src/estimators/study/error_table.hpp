@@ -21,12 +21,12 @@ struct ErrorRow {
   Index samples = 0;
   double h = 0;
   Index repeats = 0;
-  StudyErrors::Table means{}, squares{};
+  std::array<std::array<double, quantities>, 2> means{}, squares{};
 };
 
 struct ErrorTable {
   /// Its rates are in h if `over_h`, and else in 1/N.
-  StudyErrors errors(bool over_h, bool bootstrap, Index repeats) const;
+  StudyErrors errors(bool over_h, bool bootstrap, Index repeats, FieldLayout layout) const;
 
   template <class Visit>
   void fields(Visit& visit) {

@@ -91,8 +91,9 @@ class Study final : public Estimator {
 
   Result result() const override {
     Result result = assess(main()).first;
-    result.statistical = statistical_.errors(false, options_.resample, options_.repeats);
-    result.total = total_.errors(true, options_.resample_levels, options_.repeats);
+    const FieldLayout layout = main().job().problem.grid.layout;
+    result.statistical = statistical_.errors(false, options_.resample, options_.repeats, layout);
+    result.total = total_.errors(true, options_.resample_levels, options_.repeats, layout);
     Summary all = result.summary;
     for (const Stage& stage : stages_) {
       if (has_surrogate(stage.ensemble)) {
@@ -246,7 +247,8 @@ class Study final : public Estimator {
     std::vector<StudyErrors::Row> rows;
     for (const Stage& stage : stages_) {
       if (ensemble != 0 && ensemble != stage.ensemble) continue;
-      const std::vector<StudyErrors::Row> all = stage.table->errors(false, false, options_.repeats).rows;
+      const std::vector<StudyErrors::Row> all =
+          stage.table->errors(false, false, options_.repeats, main().job().problem.grid.layout).rows;
       rows.insert(rows.end(), all.data() + stage.first_row, all.data() + stage.first_row + stage.sizes.size());
     }
     return rows;

@@ -5,6 +5,7 @@
 
 #include "mcmhd/error.hpp"
 #include "src/problem/components.hpp"
+#include "src/util/result_tables.hpp"
 
 namespace mcmhd {
 
@@ -57,8 +58,8 @@ std::pair<double, std::string> SurrogateMesh::error_beside(const std::vector<Stu
     // No solve is better than that either.
     if (validated_errors_[k] <= ensemble_.job().problem.tolerance * sizes_[k]) continue;
     for (const StudyErrors::Row& row : rows) {
-      const double ratio = validated_errors_[k] / smaller(row.mean[0][k], row.mean[1][k]);
-      if (row.repeats > 0 && !(ratio <= worst.first)) worst = {ratio, StudyErrors::quantity_names.at(k)};
+      const double ratio = validated_errors_[k] / smaller(mean_error(row, 0, k), mean_error(row, 1, k));
+      if (row.repeats > 0 && !(ratio <= worst.first)) worst = {ratio, quantity_name(k)};
     }
   }
   return worst;
