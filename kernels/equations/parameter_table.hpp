@@ -5,6 +5,7 @@
 #include <limits>
 #include <optional>
 
+#include "kernels/equations/field_layout.hpp"
 #include "kernels/equations/parameters.hpp"
 
 namespace mcmhd {
@@ -16,6 +17,9 @@ struct Parameter {
   double least;
   const char* requirement;   ///< What an error says of a value below the least
   bool is_magnetic = false;  ///< The parameter has no effect without a magnetic field
+  enum Gases { both, barotropic, ideal } gases = both;
+
+  constexpr bool suits(FieldLayout layout) const { return gases == both || (gases == ideal) == layout.has_energy; }
 };
 
 /// Stored runs are sealed with the parameters in this order, so a new one goes at the end.
@@ -24,8 +28,9 @@ inline constexpr std::array parameter_table{
     Parameter{"lambda", &Parameters::lambda, 0, std::numeric_limits<double>::lowest(), ""},
     Parameter{"zeta", &Parameters::zeta, {}, 0, "it must be positive or zero", true},
     Parameter{"gamma", &Parameters::gamma, {}, 1, "it must be at least 1"},
-    Parameter{"a", &Parameters::a, 1, 0, "it must not be negative"},
-    Parameter{"b", &Parameters::b, 0, 0, "it must not be negative"}};
+    Parameter{"a", &Parameters::a, 1, 0, "it must not be negative", false, Parameter::barotropic},
+    Parameter{"b", &Parameters::b, 0, 0, "it must not be negative", false, Parameter::barotropic},
+    Parameter{"kappa", &Parameters::kappa, 0, 0, "it must be positive or zero", false, Parameter::ideal}};
 
 /// The member's row in the table.
 constexpr std::size_t row_of(double Parameters::*member) {

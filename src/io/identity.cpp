@@ -50,7 +50,8 @@ std::string listed(const List& values) {
 bool is_as_in_walls_table(const Problem& problem, int axis) {
   const auto is_plain = [&](int upper) {
     const Boundary end = problem.grid.end(axis, upper);
-    return end.type == Boundary::wall && !end.conducting && !problem.physics.walls.at(axis).at(upper).moves();
+    return end.type == Boundary::wall && !end.conducting && !end.has_temperature &&
+           !problem.physics.walls.at(axis).at(upper).moves();
   };
   return axis == problem.grid.dim - 1 && is_plain(0) && is_plain(1);
 }
@@ -125,6 +126,7 @@ void Identity::add_case(const Problem& problem) {
   // Any Courant number between two that give the same dt gives other adaptive steps.
   if (problem.time.adaptive) add("time.adaptive", fmt::format("true, with time.cfl = {}", problem.time.rule.value));
   add("time.outputs", fmt::format("({})", listed(problem.time.outputs)));
+  if (grid.layout.has_energy) add("physics.gas", "ideal");
   add("physics.gamma", spelled(problem.physics[&Parameters::gamma].expression, problem.variable_names()));
   add("scheme.epsilon", problem.epsilon);
   if (problem.grid.order != 1) add("scheme.order", problem.grid.order);
@@ -166,7 +168,7 @@ void Identity::add_formulas(const Problem& problem) {
   const Physics& physics = problem.physics;
   for (const Parameter& parameter : parameter_table) {
     // The seal has gamma among the case's plain numbers.
-    if (parameter.member != &Parameters::gamma)
+    if (parameter.member != &Parameters::gamma && parameter.suits(problem.grid.layout))
       add_all(fmt::format("physics.{}", parameter.name), {physics[parameter.member]});
   }
   add_all("physics.gravity",
@@ -186,8 +188,10 @@ void Identity::add_formulas(const Problem& problem) {
     add(key, fmt::format("{}{}", end.conducting ? "conducting " : "", boundary_types.at(end.type)));
     add_all(key + ".u", wall.u);
     add_all(key + ".B", tangential_B);
+    add_all(key + ".T", wall.T);
   }
   add_all("initial.rho", {problem.initial.rho});
+  add_all("initial.p", problem.initial.p);
   add_all("initial.u", problem.initial.u);
   if (problem.initial.A.empty()) add_all("initial.B", problem.initial.B);
   add_all("initial.A", problem.initial.A);
@@ -207,6 +211,7 @@ void Identity::add_formulas(const Problem& problem) {
   }
   if (!problem.forcing) return;
   add_all("forcing.rho", {problem.forcing->rho});
+  add_all("forcing.E", problem.forcing->E);
   add_all("forcing.m", problem.forcing->m);
   add_all("forcing.f", problem.forcing->f);
 }

@@ -70,8 +70,7 @@ ProjectionPlan plan_initial_data(const Problem& problem, int refinement) {
   const auto add_means = [&](const Expression& e, bool as_data) {
     fields.push_back({e, as_data ? region_for_data(e, grid) : Averaged::whole_cell});
   };
-  add_means(initial.rho.expression, initial.rho.expression.reads_data());
-  for (const Formula& u : initial.u) add_means(u.expression, u.expression.reads_data());
+  for (const Formula& formula : initial.fluid()) add_means(formula.expression, formula.expression.reads_data());
   for (int i = 0; i < grid.components() && components_of_A == 0; ++i) {
     if (initial.B_is_from_data()) {
       add_means(initial.B[i].expression, true);
@@ -114,10 +113,8 @@ CompiledProblem::CompiledProblem(Problem problem)
   }
   if (!forcing) return;
   std::vector<Averaged> fields;
-  for (const auto& formulas : {{forcing->rho}, forcing->m, forcing->f}) {
-    for (const Formula& formula : formulas)
-      fields.push_back({formula.expression, region_for_data(formula.expression, grid)});
-  }
+  for (const Formula& formula : forcing->all())
+    fields.push_back({formula.expression, region_for_data(formula.expression, grid)});
   forcing_plan = compile(fields, grid, integrands.variables + 1);
 }
 

@@ -9,6 +9,7 @@ namespace {
 InitialSurvey survey_with_finer_quadrature(const MeshSamples& of, Index sample) {
   Problem only_B = of.problem;
   only_B.initial.rho.expression = Expression(1.0);
+  for (Formula& p : only_B.initial.p) p.expression = Expression(1.0);
   for (Formula& u : only_B.initial.u) u.expression = Expression(0.0);
   return InitialStates(only_B, plan_initial_data(only_B, only_B.grid.dim < 3 ? 16 : 4), 1)
       .survey({only_B, of.design, {sample}})

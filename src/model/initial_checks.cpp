@@ -75,7 +75,17 @@ void refuse_initial_values(const MeshSamples& of, Index sample, const std::vecto
                                  origin(of, sample, {initial.rho}), rho, where));
   }
   int field = grid.layout.first(Role::momentum);
-  while (field < grid.fields() - 1 && is_finite(value(field))) ++field;
+  while (field < grid.fields() && is_finite(value(field))) ++field;
+  if (field == grid.fields()) {
+    // The survey's state has its pressure in the place of E.
+    const double p = value(grid.layout.first(Role::energy));
+    throw InputError(
+        fmt::format("{}: the initial pressure (initial.p) is {:g} at {}; {}", origin(of, sample, initial.p), p, where,
+                    is_finite(p) && p > 0
+                        ? fmt::format("it must be above {:g} of the kinetic and magnetic energy, or round-off takes it",
+                                      InitialSurvey::least_pressure_share)
+                        : "it must be positive and finite"));
+  }
   const Formula& formula =
       (grid.layout.role(field) == Role::momentum ? initial.u : initial.B).at(grid.layout.component(field));
   throw InputError(fmt::format("{}: {} is {:g} at {}; it must be finite", origin(of, sample, {formula}), formula.key,

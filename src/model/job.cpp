@@ -56,9 +56,13 @@ std::string describe_failure(const Problem& problem, const Design& design, Index
                   outcome.clock.steps + 1, problem.time.time_at(outcome.clock.now()));
   if (outcome.failure == Failure::no_stable_step)
     return fmt::format(
-        "{}: {} explicit steps do not cross it, as it is too stiff or its density vanishes. time.integrator = \"auto\" "
+        "{}: {} explicit steps do not cross it, as it is too stiff or its density{} vanishes. time.integrator = "
+        "\"auto\" "
         "takes implicit steps there",
-        failed, most_explicit_steps);
+        failed, most_explicit_steps, problem.grid.layout.has_energy ? " or pressure" : "");
+  if (outcome.failure == Failure::no_pressure)
+    return fmt::format("{}, even in {} pieces: its pressure does not stay positive{}", failed, 1 << most_halvings,
+                       problem.forcing ? ". forcing.E may cool a cell by more than its internal energy" : "");
   const std::string cause = outcome.failure == Failure::not_finite
                                 ? "its residual is not finite"
                                 : fmt::format("Newton's method {} at a residual of {:.2g}, with a tolerance of {:g}",

@@ -11,9 +11,8 @@ bool forcing_reads_time(const Problem& problem) {
   if (!problem.forcing) return false;
   const auto time = static_cast<int>(problem.variables.size());
   const auto reads_time = [&](const Formula& formula) { return formula.expression.reads({time, time + 1}); };
-  const Forcing& forcing = *problem.forcing;
-  return reads_time(forcing.rho) || std::any_of(forcing.m.begin(), forcing.m.end(), reads_time) ||
-         std::any_of(forcing.f.begin(), forcing.f.end(), reads_time);
+  const std::vector<Formula> sources = problem.forcing->all();
+  return std::any_of(sources.begin(), sources.end(), reads_time);
 }
 
 bool is_driven(const Problem& problem) {
@@ -54,6 +53,10 @@ Rates initial_rates(const Problem& problem) {
     for (int i = 0; i < Eq::components; ++i) {
       state[Eq::m + i] = state[Eq::rho] * value(problem.initial.u[i]);
       state[Eq::B + i] = value(problem.initial.B[i]);
+    }
+    if constexpr (Eq::has_energy) {
+      state[Eq::E] = IdealGas::of(median.coefficients.front()).internal_energy(value(problem.initial.p.front())) +
+                     Eq::mechanical_energy([&](int field) { return state[field]; }, 1 / state[Eq::rho]);
     }
     const auto own = extremes([&](int field) { return state[field]; });
     if (!(state[Eq::rho] > 0) || !is_finite(own[Extremes::frequency])) continue;

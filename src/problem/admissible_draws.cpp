@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "kernels/mesh/dispatch.hpp"
 #include "kernels/reductions/records.hpp"
 #include "mcmhd/error.hpp"
 #include "src/problem/points.hpp"
@@ -9,11 +10,12 @@
 namespace mcmhd {
 
 AdmissibleDraws::AdmissibleDraws(const Problem& problem)
-    : problem_(problem), components_(components_of(problem.grid).count()) {
+    : problem_(problem),
+      components_(components_of(problem.grid).count()),
+      sources_(problem.forcing ? problem.forcing->all() : std::vector<Formula>()) {
   const Grid& grid = problem.grid;
-  Index size = problem.initial.rho.expression.size();
-  for (int i = 0; i < grid.components(); ++i)
-    size += problem.initial.u[i].expression.size() + problem.initial.B[i].expression.size();
+  Index size = 0;
+  for (const Formula& formula : joined({problem.initial.fluid(), problem.initial.B})) size += formula.expression.size();
   for (const ObservableFormula& observable : problem.observables) size += observable.formula.expression.size();
   // Each draw takes this test twice, which must cost less than its solve.
   constexpr Index most_operations = 20'000, fewest_points = 32;
@@ -27,7 +29,7 @@ AdmissibleDraws::AdmissibleDraws(const Problem& problem)
 std::vector<double> AdmissibleDraws::formulas_at(std::vector<double> values, const Point& point) const {
   const InitialData& initial = problem_.initial;
   const FieldLayout layout = problem_.grid.layout;
-  // The components are rho, m, B and u, which stand for the solution, and derivatives, for which any number must do.
+  // The components that are fields stand for the solution. For derivatives any number must do.
   std::vector<double> found(components_, 1.0);
   const double rho = found[layout.first(Role::density)] = initial.rho.expression.evaluate(values, point);
   for (int i = 0; i < layout.components; ++i) {
@@ -35,17 +37,22 @@ std::vector<double> AdmissibleDraws::formulas_at(std::vector<double> values, con
     found[layout.first(Role::momentum) + i] = rho * u;
     found[layout.first(Role::magnetic_field) + i] = initial.B[i].expression.evaluate(values, point);
   }
+  for (const Formula& formula : initial.p) {
+    const double p = found[layout.first(Role::pressure)] = formula.expression.evaluate(values, point);
+    found[layout.first(Role::temperature)] = p / rho;
+    const IdealGas gas{problem_.physics[&Parameters::gamma].expression.evaluate(values)};
+    found[layout.first(Role::energy)] =
+        gas.internal_energy(p) + with_mhd_equations(problem_.grid, [&](auto equations) {
+          return equations.mechanical_energy([&](int field) { return found[field]; }, 1 / rho);
+        });
+  }
   values.push_back(problem_.time.end);
   values.insert(values.end(), found.begin(), found.end());
   const auto add = [&](const Formula& formula) { found.push_back(formula.expression.evaluate(values, point)); };
   for (const ObservableFormula& observable : problem_.observables) {
     if (observable.derivation == Derivation::none) add(observable.formula);
   }
-  if (const std::optional<Forcing>& forcing = problem_.forcing) {
-    add(forcing->rho);
-    std::for_each(forcing->m.begin(), forcing->m.end(), add);
-    std::for_each(forcing->f.begin(), forcing->f.end(), add);
-  }
+  for (const Formula& formula : sources_) add(formula);
   return found;
 }
 
@@ -55,11 +62,16 @@ bool AdmissibleDraws::operator()(const std::vector<double>& values) const {
   } catch (const InputError&) {
     return false;
   }
-  // The least density may lie between the points.
+  // The least density or pressure may lie between the points.
   constexpr double least_share_of_median = 0.1;
   for (std::size_t k = 0; k < points_.size(); ++k) {
     const std::vector<double> own = formulas_at(values, points_[k]), &of_median = of_median_[k];
-    if (of_median.front() > 0 && own.front() < least_share_of_median * of_median.front()) return false;
+    const auto is_low = [&](int field) {
+      return of_median[field] > 0 && own[field] < least_share_of_median * of_median[field];
+    };
+    const FieldLayout layout = problem_.grid.layout;
+    if (is_low(layout.first(Role::density)) || (layout.has_energy && is_low(layout.first(Role::pressure))))
+      return false;
     for (std::size_t i = 0; i < own.size(); ++i) {
       if (is_finite(of_median[i]) && !is_finite(own[i])) return false;
     }

@@ -19,6 +19,7 @@ class AdmissibleDraws {
 
   Problem problem_;
   std::size_t components_;
+  std::vector<Formula> sources_;
   std::vector<Point> points_;
   std::vector<std::vector<double>> of_median_;  // At each of those
 };

@@ -6,9 +6,9 @@ namespace mcmhd {
 namespace {
 
 /// A table, or just its type.
-Boundary boundary_from(const Entry& end) {
+Boundary boundary_from(const Entry& end, const Grid& grid) {
   if (!end.present()) return {};
-  const Entry type = end.is_table() ? end.table({"type", "u", "B"})["type"] : end;
+  const Entry type = end.is_table() ? end.table({"type", "u", "B", "T"})["type"] : end;
   const std::string name = type.choice({boundary_types.begin(), boundary_types.end()});
   Boundary boundary{static_cast<Boundary::Type>(std::find(boundary_types.begin(), boundary_types.end(), name) -
                                                 boundary_types.begin())};
@@ -16,6 +16,10 @@ Boundary boundary_from(const Entry& end) {
     end["u"].refuse(fmt::format("has no meaning where the type is \"{}\"; only a \"wall\" sets the velocity", name));
   if (end["B"].present() && !boundary.is_solid())
     end["B"].refuse(fmt::format("has no meaning where the type is \"{}\"; only walls set the field", name));
+  require_ideal_gas(end["T"], grid);
+  if (end["T"].present() && !boundary.is_solid())
+    end["T"].refuse(fmt::format("has no meaning where the type is \"{}\"; only walls set the temperature", name));
+  boundary.has_temperature = end["T"].present() && !(end["T"].is_text() && end["T"].text() == "insulating");
   boundary.conducting = end["B"].is_text() && !end["B"].choice({"conducting"}).empty();
   return boundary;
 }
@@ -33,7 +37,7 @@ void read_boundary_types(const Entry& root, Grid& grid) {
     const bool of_walls = has_walls && axis == grid.dim - 1;
     if (end.present() && axis >= grid.dim) end.refuse(fmt::format("is on an axis that a {}D mesh lacks", grid.dim));
     if (end.present() && of_walls) end.refuse("and [walls] both set this end; give only one");
-    grid.set_end(axis, k % 2, of_walls ? Boundary{Boundary::wall} : boundary_from(end));
+    grid.set_end(axis, k % 2, of_walls ? Boundary{Boundary::wall} : boundary_from(end, grid));
   }
   for (int k = 0; k < 6; ++k) {
     if (grid.end(k / 2, k % 2).type != Boundary::periodic && grid.end(k / 2, 1 - k % 2).type == Boundary::periodic)
@@ -64,6 +68,7 @@ Walls read_wall_values(const Entry& root, const Grid& grid, const std::function<
     wall.u = vector(end["u"], end["u"].present(), false);
     wall.B = end.present() ? vector(B, B.present() && !B.is_text(), !B.is_list() || B.list().size() != whole)
                            : vector(root["walls"][upper == 0 ? "B_lower" : "B_upper"], true, true);
+    if (grid.end(axis, upper).has_temperature) wall.T = {read(end["T"])};
   }
   return walls;
 }

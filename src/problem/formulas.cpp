@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "kernels/reductions/component_layout.hpp"
 #include "kernels/scheme/terms.hpp"
 #include "src/problem/components.hpp"
 #include "src/problem/observables.hpp"
@@ -83,8 +84,12 @@ class FormulaReader {
     int number = time_;
     rho_ = Expression::parameter(number + 1);
     for (const Component& component : empty_components(grid, 0)) {
-      all_names_.names[component.name] = solution_.names[component.name] = Expression::parameter(++number);
-      if (sources_.names.count(component.name) != 0) {
+      const Expression value = Expression::parameter(++number);
+      // A case's own E, p or T hides the component.
+      const bool is_thermal = components_of(grid).block(number - time_ - 1) == static_cast<int>(Role::energy);
+      for (Vocabulary* own : {&all_names_, &solution_})
+        (is_thermal ? own->fallbacks : own->names)[component.name] = value;
+      if (!is_thermal && sources_.names.count(component.name) != 0) {
         solution_.names.erase(component.name);
         solution_.refused[component.name] =
             fmt::format("'{0}' is both a random variable and a component of the solution; give random.{0} another name",
@@ -100,11 +105,14 @@ class FormulaReader {
     std::vector<std::string> keys(parameter_table.size());
     std::transform(parameter_table.begin(), parameter_table.end(), keys.begin(),
                    [](const Parameter& p) { return p.name; });
-    keys.emplace_back("gravity");
+    keys.insert(keys.end(), {"gravity", "gas"});
     const Entry physics = root["physics"].table(keys);
     Physics result;
     for (const Parameter& parameter : parameter_table) {
       const Entry entry = physics[parameter.name];
+      if (parameter.gases == Parameter::ideal) require_ideal_gas(entry, grid_);
+      if (entry.present() && !parameter.suits(grid_.layout))
+        entry.refuse("belongs to a barotropic gas; an ideal gas takes its pressure from initial.p");
       result.scalars.push_back(
           entry.present() || !(parameter.default_value || parameter.is_magnetic)
               ? entry.formula(coefficients_, &used_)
@@ -116,6 +124,7 @@ class FormulaReader {
     if (physics["gravity"].present()) result.gravity = vector(physics["gravity"], coefficients_);
     result.walls =
         read_wall_values(root, grid_, [&](const Entry& entry) { return entry.formula(coefficients_, &used_); });
+    if (grid_.layout.has_energy) return result;
     const Expression adiabatic(
         Op::multiply, {result[&Parameters::a].expression, {Op::power, {rho_, result[&Parameters::gamma].expression}}});
     all_names_.fallbacks["p"] = solution_.fallbacks["p"] =
@@ -124,8 +133,10 @@ class FormulaReader {
   }
 
   InitialData initial(const Entry& initial) {
-    initial.table({"rho", "u", "B", "A"});
+    initial.table({"rho", "u", "B", "A", "p"});
+    require_ideal_gas(initial["p"], grid_);
     InitialData result{initial["rho"].formula(fields_, &used_), vector(initial["u"], fields_), {}, {}};
+    if (grid_.layout.has_energy) result.p = {initial["p"].formula(fields_, &used_)};
     if (initial["A"].present() && initial["B"].present())
       initial["A"].refuse("and initial.B both set the field; give only one");
     if (initial["A"].present()) result.A = normal_components(initial["A"], fields_);
@@ -140,10 +151,13 @@ class FormulaReader {
   }
 
   std::optional<Forcing> forcing(const Entry& forcing) {
-    if (forcing.table({"rho", "m", "f"}).keys().empty()) return std::nullopt;
+    if (forcing.table({"rho", "m", "f", "E"}).keys().empty()) return std::nullopt;
+    require_ideal_gas(forcing["E"], grid_);
     Forcing result{
         {}, std::vector<Formula>(grid_.components()), std::vector<Formula>(planes_among(grid_.components()))};
     if (forcing["rho"].present()) result.rho = forcing["rho"].formula(sources_, &used_);
+    if (grid_.layout.has_energy)
+      result.E = {forcing["E"].present() ? forcing["E"].formula(sources_, &used_) : Formula{}};
     if (forcing["m"].present()) result.m = vector(forcing["m"], sources_);
     if (forcing["f"].present()) result.f = normal_components(forcing["f"], sources_);
     return result;
@@ -219,6 +233,12 @@ void require_magnetic_keys(const Entry& root, const Problem& problem) {
 }
 
 }  // namespace
+
+void require_ideal_gas(const Entry& entry, const Grid& grid) {
+  if (entry.present() && !grid.layout.has_energy)
+    entry.refuse(
+        "belongs to an ideal gas, and this one is barotropic; set physics.gas = \"ideal\", or leave the key out");
+}
 
 void check_definition_names(const Entry& root) {
   for (const char* table : {"define", "data"}) {

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "kernels/equations/barotropic_gas.hpp"
+#include "kernels/equations/ideal_gas.hpp"
 #include "src/problem/problem.hpp"
 
 namespace mcmhd {
@@ -23,10 +24,15 @@ inline std::vector<Point> some_centres(const Grid& grid, Index most_cells) {
   return centres;
 }
 
-/// The gas at those values of the random variables.
-inline BarotropicGas gas_at(const Physics& physics, const std::vector<double>& values) {
-  const auto value = [&](double Parameters::*member) { return physics[member].expression.evaluate(values); };
-  return {value(&Parameters::a), value(&Parameters::b), value(&Parameters::gamma)};
+/// Gives bulk_modulus(rho, point) of the initial data, at those values of the random variables.
+inline auto initial_bulk_modulus(const Problem& problem, const std::vector<double>& values) {
+  const auto value = [&](double Parameters::*member) { return problem.physics[member].expression.evaluate(values); };
+  const BarotropicGas barotropic{value(&Parameters::a), value(&Parameters::b), value(&Parameters::gamma)};
+  return [&p = problem.initial.p, &values, barotropic](double rho, const Point& point) {
+    if (p.empty()) return barotropic.bulk_modulus(rho);
+    const IdealGas ideal{barotropic.gamma};
+    return ideal.bulk_modulus(ideal.internal_energy(p.front().expression.evaluate(values, point)));
+  };
 }
 
 }  // namespace mcmhd

@@ -42,6 +42,8 @@ Coefficients coefficients_at(const Problem& problem, const Design& design, Index
   require(c.lambda + 2 * c.mu / 3 >= -1e-14 * c.mu, physics[&Parameters::lambda],
           "lambda + 2 mu / 3 must not be negative", &physics[&Parameters::mu]);
   require(c.a + c.b > 0, physics[&Parameters::a], "a + b must be positive", &physics[&Parameters::b]);
+  require(c.gamma > 1 || !problem.grid.layout.has_energy, physics[&Parameters::gamma],
+          "an ideal gas needs more than 1. An isothermal gas is barotropic");
   // The potential of the adiabatic part has a pole there.
   if (c.gamma == 1) c.b += std::exchange(c.a, 0);
   for (int i = 0; i < static_cast<int>(physics.gravity.size()); ++i) c.gravity[i] = value(physics.gravity[i]);
@@ -51,6 +53,7 @@ Coefficients coefficients_at(const Problem& problem, const Design& design, Index
       c.boundaries.at(k / 2, k % 2).u[i] = value(wall.u[i]);
       c.boundaries.at(k / 2, k % 2).B[i] = value(wall.B[i]);
     }
+    for (const Formula& T : wall.T) require((c.boundaries.at(k / 2, k % 2).T = value(T)) > 0, T, "it must be positive");
   }
   return c;
 }

@@ -128,6 +128,7 @@ Grid Problem::stepped_grid() const {
 
 std::vector<std::string> Problem::beyond_theory() const {
   std::vector<std::string> found;
+  if (grid.layout.has_energy) return {"an ideal gas"};
   if (median_of(physics[&Parameters::mu]) == 0) found.emplace_back("mu = 0");
   if (median_of(physics[&Parameters::zeta]) == 0 && has_magnetic_field()) found.emplace_back("zeta = 0");
   if (median_of(physics[&Parameters::gamma]) == 1) found.emplace_back("gamma = 1");
@@ -186,6 +187,8 @@ Problem parse_problem(const std::string& text, const std::string& name, const st
   problem.revision = revision;
   check_definition_names(root);
   read_mesh(root["mesh"], problem);
+  const Entry gas = root["physics"]["gas"];
+  problem.grid.layout.has_energy = gas.present() && gas.choice({"barotropic", "ideal"}) == "ideal";
   read_boundary_types(root, problem.grid);
   const bool has_accuracy = root["accuracy"].is_table() && !root["accuracy"].keys().empty();
   if (has_accuracy) set_highest_order(problem.grid);

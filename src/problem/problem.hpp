@@ -27,6 +27,12 @@ struct Formula {
   std::string key;
 };
 
+inline std::vector<Formula> joined(std::initializer_list<std::vector<Formula>> lists) {
+  std::vector<Formula> all;
+  for (const std::vector<Formula>& list : lists) all.insert(all.end(), list.begin(), list.end());
+  return all;
+}
+
 /// Of the median sample at time 0. Zero if its data are not valid.
 struct InitialScales {
   double fastest = 0, flow = 0;    ///< The largest |u| + fast speed, and the largest |u| of the fluid or a wall
@@ -36,6 +42,7 @@ struct InitialScales {
 /// Whole vectors, with zero for what the boundary does not set. Empty on a periodic axis.
 struct WallFormulas {
   std::vector<Formula> u, B;
+  std::vector<Formula> T;  ///< One formula, or none if the wall has no temperature
 
   bool moves() const {
     return std::any_of(u.begin(), u.end(), [](const Formula& f) { return !f.expression.is_zero(); });
@@ -96,7 +103,11 @@ struct RandomField {
 struct InitialData {
   Formula rho;
   std::vector<Formula> u, B;
-  std::vector<Formula> A;  ///< If it is given, B is only a difference quotient of it, for checks and messages
+  std::vector<Formula> A;    ///< If it is given, B is only a difference quotient of it, for checks and messages
+  std::vector<Formula> p{};  ///< One formula for an ideal gas, and else none
+
+  /// rho, p and u: the formulas of the fields before B, in the order of those.
+  std::vector<Formula> fluid() const { return joined({{rho}, p, u}); }
 
   /// Such a field cannot be averaged over windows, so its divergence is removed instead.
   bool B_is_from_data() const {
@@ -139,6 +150,10 @@ struct ObservableFormula : NamedFormula {
 struct Forcing {
   Formula rho;
   std::vector<Formula> m, f;
+  std::vector<Formula> E{};  ///< The heating: one formula for an ideal gas, and else none
+
+  /// In the order of the fields.
+  std::vector<Formula> all() const { return joined({{rho}, E, m, f}); }
 };
 
 struct Stopping {

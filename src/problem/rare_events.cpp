@@ -65,11 +65,12 @@ bool fields_depend(const Problem& problem, bool Dependence::*how) {
   if (problem.stopping && has_random_variable(problem)) return true;
   const Physics& physics = problem.physics;
   const InitialData& initial = problem.initial;
-  std::vector<std::vector<Formula>> lists{{initial.rho}, initial.u, initial.A.empty() ? initial.B : initial.A};
-  for (const auto& ends : physics.walls) lists.insert(lists.end(), {ends[0].u, ends[0].B, ends[1].u, ends[1].B});
+  std::vector<std::vector<Formula>> lists{initial.fluid(), initial.A.empty() ? initial.B : initial.A};
+  for (const auto& ends : physics.walls)
+    lists.insert(lists.end(), {ends[0].u, ends[0].B, ends[0].T, ends[1].u, ends[1].B, ends[1].T});
   if (problem.time.outputs.back() > 0) {
     lists.insert(lists.end(), {physics.scalars, physics.gravity});
-    if (problem.forcing) lists.insert(lists.end(), {{problem.forcing->rho}, problem.forcing->m, problem.forcing->f});
+    if (problem.forcing) lists.push_back(problem.forcing->all());
   }
   return std::any_of(lists.begin(), lists.end(), [&](const std::vector<Formula>& formulas) {
     return std::any_of(formulas.begin(), formulas.end(),

@@ -12,6 +12,9 @@ void read_mesh(const Entry& mesh, Problem& problem);
 /// From the counts of its cells.
 void set_sides(Grid& grid, const Point& extents);
 
+/// Refuses a key that the case has, though only an ideal gas has it.
+void require_ideal_gas(const Entry& entry, const Grid& grid);
+
 /// From `[boundary]` and `[walls]`.
 void read_boundary_types(const Entry& root, Grid& grid);
 Walls read_wall_values(const Entry& root, const Grid& grid, const std::function<Formula(const Entry&)>& read);

@@ -10,9 +10,8 @@ using StepKey = StepRule::Key;
 
 Index stride_over_cells(const Problem& problem) {
   const InitialData& initial = problem.initial;
-  Index per_cell = initial.rho.expression.size();
-  for (int i = 0; i < problem.grid.components(); ++i)
-    per_cell += initial.u[i].expression.size() + initial.B[i].expression.size();
+  Index per_cell = 0;
+  for (const Formula& formula : joined({initial.fluid(), initial.B})) per_cell += formula.expression.size();
   // A step is worth a second or two of these operations, and a mere report a hundredth of one.
   const Index operations = problem.time.rule.key == StepKey::cfl ? 200'000'000 : 1'000'000;
   return stride_for(problem.grid, larger<Index>(operations / per_cell, 16));
@@ -78,7 +77,7 @@ InitialScales measure_initial_scales(const Problem& problem) {
   const Grid& grid = problem.grid;
   const std::vector<double> medians = medians_of(problem.variables);
   const Physics& physics = problem.physics;
-  const BarotropicGas gas = gas_at(physics, medians);
+  const auto bulk_modulus = initial_bulk_modulus(problem, medians);
   InitialScales scales;
   double mass = 0, valid = 0;
   const auto squared = [&](const std::vector<Formula>& vector, const Point& point) {
@@ -92,7 +91,7 @@ InitialScales measure_initial_scales(const Problem& problem) {
     const Point point = centre_of(grid, cell_at(grid, number));
     const double rho = problem.initial.rho.expression.evaluate(medians, point),
                  flow = std::sqrt(squared(problem.initial.u, point));
-    const double fastest = flow + std::sqrt((gas.bulk_modulus(rho) + squared(problem.initial.B, point)) / rho);
+    const double fastest = flow + std::sqrt((bulk_modulus(rho, point) + squared(problem.initial.B, point)) / rho);
     // A formula may be undefined at a point and yet have a mean. If not, the check of the data will say so.
     if (!(rho > 0) || !is_finite(fastest)) continue;
     scales.fastest = larger(scales.fastest, fastest);

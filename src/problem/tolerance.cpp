@@ -17,7 +17,7 @@ double relative_spread(const Problem& problem) {
     return formula.expression.evaluate(other, point) - formula.expression.evaluate(median, point);
   };
   const Physics& physics = problem.physics;
-  const BarotropicGas gas = gas_at(physics, median), other_gas = gas_at(physics, other);
+  const auto modulus = initial_bulk_modulus(problem, median), other_modulus = initial_bulk_modulus(problem, other);
 
   const Grid& grid = problem.grid;
   const double speed = problem.scales.fastest;
@@ -28,7 +28,7 @@ double relative_spread(const Problem& problem) {
   for (const Point& point : some_centres(grid, most_points)) {
     const double rho = problem.initial.rho.expression.evaluate(median, point);
     double squares = square(change(problem.initial.rho, point) / rho) +
-                     square((other_gas.bulk_modulus(rho) - gas.bulk_modulus(rho)) / (2 * rho * square(speed))) +
+                     square((other_modulus(rho, point) - modulus(rho, point)) / (2 * rho * square(speed))) +
                      square(diffusion_time * change(physics[&Parameters::mu]) / rho) +
                      square(diffusion_time * change(physics[&Parameters::zeta]));
     for (int i = 0; i < grid.components(); ++i) {
