@@ -5,6 +5,7 @@
 #include "kernels/base/lane_sums.hpp"
 #include "kernels/expressions/machine.hpp"
 #include "kernels/reductions/cell_components.hpp"
+#include "kernels/reductions/pencil_derivatives.hpp"
 
 namespace mcmhd {
 namespace {
@@ -19,14 +20,16 @@ struct SumPieces {
   static constexpr int together = on_cpu ? 128 : 1, components = ComponentLayout{Eq::layout(), Eq::axes}.count();
   static constexpr int scratch_bytes = flat_team(2, sizeof(double)).scratch_bytes;
   using Machine = ExpressionMachine<together>;
-  using Solution = Array<Array<double, together>, components>;
+  /// The components of some cells, and then their grad u on the upper faces.
+  using Solution = Array<Array<double, together>, components + Eq::components * Eq::axes>;
 
   Snapshots snapshots;
   DeviceCode code;
   DeviceArray<Range*> programs;
   DeviceArray<double*> variables, times;
-  int variable_count, parts_of_cell;
-  bool read_derivatives, read_faces;
+  DeviceArray<int*> face_axes;
+  int variable_count;
+  bool read_curl, read_faces;
   PieceTotals sums;
 
   MCMHD_INLINE void operator()(Index item) const {
@@ -37,14 +40,12 @@ struct SumPieces {
       sums(snapshot, integrand, pencil, 0) = 0;
       sums(snapshot, integrand, pencil, 1) = -HUGE_VAL;
     }
-    for (int part = 0; part < parts_of_cell; ++part) {
-      for (Cell first = cell_at(grid, pencil * grid.width); first.x < grid.width; first.x += together) {
-        evaluate(snapshot, first, smaller(grid.width - first.x, +together), part, {0, integrands()},
-                 [&](int integrand, double sum, double most) {
-                   sums(snapshot, integrand, pencil, 0) += sum;
-                   sums(snapshot, integrand, pencil, 1) = larger(sums(snapshot, integrand, pencil, 1), most);
-                 });
-      }
+    for (Cell first = cell_at(grid, pencil * grid.width); first.x < grid.width; first.x += together) {
+      evaluate(snapshot, first, smaller(grid.width - first.x, +together), {0, integrands()},
+               [&](int integrand, double sum, double most) {
+                 sums(snapshot, integrand, pencil, 0) += sum;
+                 sums(snapshot, integrand, pencil, 1) = larger(sums(snapshot, integrand, pencil, 1), most);
+               });
     }
   }
 
@@ -57,12 +58,10 @@ struct SumPieces {
     sum_over_entries<double, 1, 1, 1>(Worker(team, scratch_bytes), piece_of(snapshots.grid.cells(), pieces, piece),
                                       {flat_lanes, 1}, &sums(snapshot, integrand, piece, 0), [&](int, Lanes<1> i) {
                                         Array<double, 2> own{{0, -HUGE_VAL}};
-                                        for (int part = 0; part < parts_of_cell; ++part) {
-                                          evaluate(snapshot, cell_at(snapshots.grid, i.first), 1, part,
-                                                   {integrand, integrand + 1}, [&](int, double sum, double most) {
-                                                     own = {{own[0] + sum, larger(own[1], most)}};
-                                                   });
-                                        }
+                                        evaluate(snapshot, cell_at(snapshots.grid, i.first), 1,
+                                                 {integrand, integrand + 1}, [&](int, double sum, double most) {
+                                                   own = {{own[0] + sum, larger(own[1], most)}};
+                                                 });
                                         return own;
                                       });
   }
@@ -92,42 +91,75 @@ struct SumPieces {
     }
   }
 
-  /// Adds the fourth order's curl B to those, in packs where the cells share their weights.
-  MCMHD_INLINE void find_wide_curl(Index snapshot, Cell first, int count, Solution& solution) const {
-    const Grid& grid = snapshots.grid;
-    constexpr int lanes = smaller(native_lanes<double>, +together), first_curl = components - Eq::emf_components;
-    const Range inner{closure_depth(4) - first.x, smaller(grid.width - closure_depth(4) - first.x, count)};
-    for (int k = 0; k < count;) {
-      const WideStencil<Eq> wide{{snapshots.weights.data(), grid, {first.layer, first.line, first.x + k}},
-                                 values_of(snapshots.states, snapshot),
-                                 snapshots.coefficients(snapshot / snapshots.outputs)};
-      const bool is_pack = inner.contains(k) && inner.contains(k + lanes - 1);
-      for (int plane = 0; plane < Eq::emf_components; ++plane) {
-        double* curl = solution[first_curl + plane].entries;
-        if (is_pack) {
-          Lanes<lanes>{k}.store(curl, wide.template curl_B<lanes>(Eq::plane(plane)));
-        } else {
-          curl[k] = wide.curl_B(Eq::plane(plane));
-        }
+  /// Where the solution has a component of grad u on the upper faces.
+  MCMHD_INLINE static int on_upper_faces(int component) {
+    return components + component - ComponentLayout{Eq::layout(), Eq::axes}.plain();
+  }
+
+  /// Adds the derivatives that are read to those, for at least one pack of cells.
+  template <bool IsWide>
+  MCMHD_ONE_COPY void find_derivatives(Index snapshot, Cell first, int count, Solution& solution) const {
+    const Grid grid = snapshots.grid;
+    using Derivatives = PencilDerivatives<Eq, together>;
+    const Derivatives derivatives(grid, snapshots.weights.data(), values_of(snapshots.states, snapshot),
+                                  snapshots.coefficients(snapshot / snapshots.outputs), first, count);
+    const int first_gradient = components_of(grid).plain(),
+              first_curl = components_of(grid).count() - Eq::emf_components;
+    for (int next = 0; next < count; next += Derivatives::lanes) {
+      const int x = smaller(next, count - Derivatives::lanes);
+      const Lanes<Derivatives::lanes> cells{x};
+      MCMHD_UNROLL
+      for (int k = 0; k < Eq::emf_components; ++k) {
+        if (read_curl)
+          cells.store(solution[first_curl + k].entries, derivatives.template curl_B<IsWide>(Eq::plane(k), x));
       }
-      k += is_pack ? lanes : 1;
+      MCMHD_UNROLL
+      for (int k = 0; k < Eq::components * Eq::axes; ++k) {
+        const int i = k / Eq::axes, axis = k % Eq::axes, component = first_gradient + i * grid.dim + axis;
+        if (!read_faces || axis >= grid.dim) continue;
+        const auto lower = derivatives.template grad_u<IsWide>(i, axis, 0, x),
+                   upper = derivatives.template grad_u<IsWide>(i, axis, 1, x);
+        cells.store(solution[component].entries, lower);
+        cells.store(solution[on_upper_faces(component)].entries, upper);
+      }
     }
   }
 
-  /// Hands add(integrand, sum, maximum) the totals over one part of each of so many cells along x.
+  MCMHD_INLINE void find_solution(Index snapshot, Cell first, int count, Solution& solution) const {
+    const Grid grid = snapshots.grid;
+    if constexpr (on_cpu) {
+      copy_plain_components(snapshot, first, count, solution);
+      if (!read_curl && !read_faces) return;
+      if (count >= native_lanes<double>)
+        return grid.order == 4 ? find_derivatives<true>(snapshot, first, count, solution)
+                               : find_derivatives<false>(snapshot, first, count, solution);
+    }
+    const Range gradient = components_of(grid).components(Quantity::grad_u);
+    const int items = read_faces ? 2 * count : count;
+    MCMHD_KEEP_ROLLED
+    for (int item = 0; item < items; ++item) {
+      const int k = item % count;
+      const bool is_upper = item >= count;
+      const Cell cell{first.layer, first.line, first.x + k};
+      for_each_component<Eq>(
+          {{snapshots.weights.data(), grid, cell},
+           values_of(snapshots.states, snapshot),
+           snapshots.coefficients(snapshot / snapshots.outputs)},
+          grid.over_sides(1), is_upper ? (1 << Eq::axes) - 1 : 0, [&](int component, double value) MCMHD_INLINED {
+            solution[is_upper && gradient.contains(component) ? on_upper_faces(component) : component][k] = value;
+          });
+    }
+  }
+
+  /// Hands add(integrand, sum, maximum) the totals over each part of so many cells along x.
   template <class Add>
-  MCMHD_INLINE void evaluate(Index snapshot, Cell first, int count, int part, Range wanted, const Add& add) const {
+  MCMHD_INLINE void evaluate(Index snapshot, Cell first, int count, Range wanted, const Add& add) const {
     const Grid grid = snapshots.grid;
     const Index slot = snapshot / snapshots.outputs;
-    const Array<double, 3> over_h = grid.over_sides(1);
     Machine machine;
     Solution solution;
     Array<double, together> volumes;
-    const bool copies = on_cpu && (!read_derivatives || (grid.order == 4 && !read_faces));
-    if (copies) copy_plain_components(snapshot, first, count, solution);
-    if constexpr (on_cpu) {
-      if (copies && read_derivatives) find_wide_curl(snapshot, first, count, solution);
-    }
+    find_solution(snapshot, first, count, solution);
     const auto volume_of = [&](int k) {
       return weight_in_integrals(snapshots.weights.data(), grid, {first.layer, first.line, first.x + k});
     };
@@ -135,23 +167,21 @@ struct SumPieces {
     const double of_first = volume_of(0);
     for (int k = 0; k < count; ++k) volumes[k] = of_first;
     for (int k = 1; k < count && grid.order == 4 && grid.closed(0); ++k) volumes[k] = volume_of(k);
-    for (int k = 0; k < count && !copies; ++k) {
-      const Cell cell{first.layer, first.line, first.x + k};
-      for_each_component<Eq>(
-          {{snapshots.weights.data(), grid, cell}, values_of(snapshots.states, snapshot), snapshots.coefficients(slot)},
-          over_h, part, [&](int component, double value) MCMHD_INLINED { solution[component][k] = value; });
-    }
+    int part = 0;  // A bit for each axis along which it is the cell's upper half
     const auto input = [&](const Instruction& instruction, double* room) -> typename Machine::Values {
       const int number = instruction.operands[0];
       if (instruction.op == Op::parameter) {
-        if (number > variable_count) return {solution[number - variable_count - 1].entries, true};
-        return {number == variable_count ? &times(snapshot) : &variables(slot * variable_count + number), false};
+        if (number <= variable_count)
+          return {number == variable_count ? &times(snapshot) : &variables(slot * variable_count + number), false};
+        const int component = number - variable_count - 1,
+                  axis = part == 0 ? -1 : components_of(grid).face_axis(component);
+        return {solution[axis >= 0 && (part >> axis) % 2 == 1 ? on_upper_faces(component) : component].entries, true};
       }
       for (int k = 0; k < count; ++k)
         room[k] = grid.metric(number).centre(number == 0 ? first.x + k : grid.position(first, number));
       return {room, number == 0};
     };
-    for (int integrand = wanted.begin; integrand < wanted.end; ++integrand) {
+    const auto add_part = [&](int integrand, double share) MCMHD_INLINED {
       const auto values = machine.run(code, programs(integrand), count, input);
       constexpr int lanes = native_lanes<double>;
       Array<double, lanes> lane_sums{}, lane_maxima;
@@ -170,7 +200,13 @@ struct SumPieces {
         sum += lane_sums[lane];
         most = larger(most, lane_maxima[lane]);
       }
-      add(integrand, sum, most);
+      add(integrand, share * sum, most);
+    };
+    for (int integrand = wanted.begin; integrand < wanted.end; ++integrand) {
+      const int axes = face_axes(integrand), parts = 1 << (axes % 2 + axes / 2 % 2 + axes / 4);
+      for (part = 0; part <= axes; ++part) {
+        if ((part & ~axes) == 0) add_part(integrand, 1.0 / parts);
+      }
     }
   }
 };
@@ -222,6 +258,7 @@ Integrals::Integrals(const Integrands& integrands, const Snapshots& snapshots)
       code_(integrands.code),
       programs_(uploaded("mcmhd::programs", integrands.programs)),
       reductions_(uploaded("mcmhd::reductions", integrands.reductions)),
+      face_axes_(uploaded("mcmhd::face_axes", integrands.face_axes)),
       variables_(uninitialised<double*>("mcmhd::parameters", snapshots.contributions.extent(0) * integrands.variables)),
       times_(uninitialised<double*>("mcmhd::times", snapshots.contributions.size())),
       integrals_(uninitialised<double*>("mcmhd::integrals", times_.size() * programs_.size())),
@@ -232,18 +269,17 @@ std::vector<double> Integrals::find(const Space& space, const std::vector<double
                                     const std::vector<double>& times) const {
   const Grid& grid = snapshots_.grid;
   const auto taken = static_cast<Index>(times.size()), count = taken * static_cast<Index>(programs_.size());
-  const int parts = integrands_.read_faces ? 1 << grid.dim : 1;
   upload(variables_.data(), variables);
   upload(times_.data(), times);
   with_mhd_equations(grid, [&](auto equations) {
     launch_on_pieces(
         space,
-        SumPieces<decltype(equations)>{snapshots_, code_, programs_, variables_, times_, integrands_.variables, parts,
-                                       integrands_.read_derivatives, integrands_.read_faces, sums_},
+        SumPieces<decltype(equations)>{snapshots_, code_, programs_, variables_, times_, face_axes_,
+                                       integrands_.variables, integrands_.read_curl, integrands_.read_faces, sums_},
         taken);
   });
   Kokkos::parallel_for("mcmhd::add_integrals", RangePolicy(space, 0, count),
-                       AddIntegrals{snapshots_, sums_, reductions_, integrals_, grid.cell_volume() / parts,
+                       AddIntegrals{snapshots_, sums_, reductions_, integrals_, grid.cell_volume(),
                                     std::numeric_limits<double>::quiet_NaN()});
   return downloaded(integrals_.data(), count);
 }

@@ -8,7 +8,7 @@
 namespace mcmhd {
 
 /// The coordinates are those of the cell centres. grad u is constant on the boxes about the faces, so with it each cell
-/// is taken in halves along every axis.
+/// is taken in halves along those axes.
 class Integrals {
  public:
   /// The sum and the maximum of each piece: [snapshot][integrand][piece].
@@ -28,6 +28,7 @@ class Integrals {
   DeviceCode code_;
   DeviceArray<Range*> programs_;
   DeviceArray<BoxReduction*> reductions_;
+  DeviceArray<int*> face_axes_;
   DeviceArray<double*> variables_, times_, integrals_;
   PieceTotals sums_;
 };

@@ -15,8 +15,9 @@ struct Integrands {
   Code code;
   std::vector<Range> programs;
   std::vector<BoxReduction> reductions;
+  std::vector<int> face_axes;  ///< For each program, a bit for each axis along which it reads grad u
   int variables = 0;
-  bool read_derivatives = false, read_faces = false;
+  bool read_curl = false, read_faces = false;
 };
 
 }  // namespace mcmhd

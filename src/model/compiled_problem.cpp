@@ -105,11 +105,14 @@ CompiledProblem::CompiledProblem(Problem problem)
     const Expression integrand = all.emplace_back(integrand_of(observable, *this));
     integrands.programs.push_back(assemble(integrand, integrands.code));
     integrands.reductions.push_back(observable.reduction);
-    integrands.read_derivatives =
-        integrands.read_derivatives ||
-        integrand.reads({first_component + grad_u.begin, first_component + components_of(grid).count()});
-    integrands.read_faces =
-        integrands.read_faces || integrand.reads({first_component + grad_u.begin, first_component + grad_u.end});
+    const auto reads = [&](Range components) {
+      return integrand.reads({first_component + components.begin, first_component + components.end});
+    };
+    int& face_axes = integrands.face_axes.emplace_back(0);
+    for (int k = grad_u.begin; k < grad_u.end; ++k)
+      face_axes |= reads({k, k + 1}) ? 1 << components_of(grid).face_axis(k) : 0;
+    integrands.read_faces = integrands.read_faces || face_axes != 0;
+    integrands.read_curl = integrands.read_curl || reads(components_of(grid).components(Quantity::curl_B));
   }
   if (!forcing) return;
   std::vector<Averaged> fields;

@@ -47,6 +47,35 @@ TEST(Observables, APointOnAPeriodicEndLiesBetweenTheFirstAndTheLastCell) {
   EXPECT_NEAR(observed(outcome, "b").at(0), (rho.front() + 3 * rho.back()) / 4, 1e-13);
 }
 
+TEST(Observables, DerivativesEqualThoseOfTheFieldsStatistics) {
+  const std::vector<Overrides> meshes{{"mesh={lower=[0], upper=[1], cells=[140], components=3}"},
+                                      {"mesh={lower=[0,0], upper=[1,1], cells=[21,9], components=3}",
+                                       "boundary.y_lower={type='wall', u=[1,0,2], B=[3,1]}", "boundary.y_upper=slip"},
+                                      {"mesh={lower=[0,0,0], upper=[1,1,1], cells=[17,5,3]}"}};
+  for (const Overrides& mesh : meshes) {
+    for (const int order : {1, 2, 4}) {
+      for (const bool is_closed : {false, true}) {
+        const int dim = static_cast<int>(&mesh - meshes.data()) + 1;
+        const std::string y = dim > 1 ? "y" : "1", z = dim > 2 ? "z" : "1", last = "grad_u3" + std::to_string(dim);
+        Overrides all{"boundary={}", "time={end=0.01, dt=0.01, outputs=[0]}", "scheme.order=" + std::to_string(order),
+                      "initial={rho='2 + x', u=['x^2', 'sin(3*x)', 'cos(5*x + 2*" + y + " - " + z +
+                          ")'], A=[0, 'sin(2*pi*x)', 'cos(2*pi*(x + " + y + "))']}",
+                      "observables={a={max='grad_u21'}, b={min='" + last + "'}, c={max='curl_B3'}, d={min='curl_B2'}}"};
+        if (is_closed) all.emplace_back("boundary={x_lower={type='wall', u=[0,-1,2], B=[1,2]}, x_upper='outflow'}");
+        const Outcome outcome = solve(config("shock_tube", all + mesh));
+        const auto extremes = [&](const std::string& name) {
+          const std::vector<double>& values = outcome.component(name).mean;
+          return std::minmax_element(values.begin(), values.end());
+        };
+        EXPECT_NEAR(observed(outcome, "a").at(0), *extremes("grad_u21").second, 1e-10);
+        EXPECT_NEAR(observed(outcome, "b").at(0), *extremes(last).first, 1e-10);
+        EXPECT_NEAR(observed(outcome, "c").at(0), *extremes("curl_B3").second, 1e-9);
+        EXPECT_NEAR(observed(outcome, "d").at(0), *extremes("curl_B2").first, 1e-9);
+      }
+    }
+  }
+}
+
 TEST(Observables, ACasesOwnPHidesThePressure) {
   const auto integral = [](const Overrides& more) {
     return observed(solve(config("sine", Overrides{"mesh.cells=[4,4]", "observables.q=p"} + more)), "q").at(0);
