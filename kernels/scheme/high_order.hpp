@@ -99,6 +99,7 @@ MCMHD_INLINE auto diffusive_energy_flux(const Stencil& s, int axis, const Weight
     Number of_T = weights.sum(
         Operator::conduction, [&](int k) MCMHD_INLINED { return s(Eq::T, axis, k); },
         [&](int upper) { return wall(upper).T; });
+    forget_loads();
     const auto speed_squared = [&](int k) MCMHD_INLINED {
       return Eq::speed_squared([&](int field) MCMHD_INLINED { return s(field, axis, k); });
     };
@@ -140,7 +141,7 @@ MCMHD_INLINE void high_order_fluxes(const Stencil& s, const DissipationStencil& 
   Array<Number, Eq::advected> advective;
   MCMHD_UNROLL
   for (int field = 0; field < Eq::advected; ++field) {
-    if constexpr (Order == 4 && sizeof(Real) == 8) forget_loads();
+    if constexpr (Order == 4 ? sizeof(Real) == 8 : sizeof(Real) == 4 && Eq::axes == 3) forget_loads();
     const bool is_density = Eq::role(field) == Role::density, is_energy = Eq::role(field) == Role::energy;
     const Number central = weights.carried([&](int k) MCMHD_INLINED {
       return is_density ? s(Eq::m + axis, axis, k)
@@ -193,12 +194,17 @@ MCMHD_INLINE void high_order_fluxes(const Stencil& s, const DissipationStencil& 
   auto normal_viscosity = speed(Dissipation::normal_viscosity);
   auto diffusion = Real(SensorConstants<Order>::diffusion) * normal_viscosity;
   // A viscosity turns part of a leaving wave into an entering one, which an outflow would keep for ever. So the face
-  // before it has Rusanov's diffusion instead, which upwinds both waves.
+  // before it has a diffusion instead, which together with the upwind flux is that of half the entering wave's speed.
   if constexpr (Weights::near_boundary) {
-    const auto beside_outflow = weights.weight(Operator::beside_outflow, 0);
+    const auto outward = weights.weight(Operator::beside_outflow, 0), beside_outflow = square(outward);
     const auto fast = fast_speed_from<Order>(speed(Dissipation::rho_damping), speed(Dissipation::m_damping));
     normal_viscosity = (1 - beside_outflow) * normal_viscosity;
-    diffusion = (1 - beside_outflow) * diffusion + beside_outflow * (Real{0.5} * fast);
+    diffusion = (1 - beside_outflow) * diffusion;
+    const Number at_outflow = positive_part(Real{-1} * positive_part(outward * face_velocity<Eq, Real>(s, axis)) +
+                                            beside_outflow * (Real{0.5} * fast));
+    MCMHD_UNROLL
+    for (int field = 0; field < Eq::advected; ++field)
+      advective[field] = advective[field] - at_outflow * (advected(field, 0) - advected(field, -1));
   }
   const Number face_rho = mean(Eq::rho);
   const auto shear = [&](int i) MCMHD_INLINED {

@@ -56,7 +56,8 @@ class AxisOperators {
     if (op < Operator::damping) return gradient(op, at);
     if (op == Operator::on_boundary) return at == 0 || at == cells_ ? only(cells_) : none();
     if (at == cells_) return none();
-    if (op == Operator::beside_outflow) return is_beside_outflow(at) ? only(at) : none();
+    if (op == Operator::beside_outflow)
+      return is_beside_outflow(at, 1) ? only(at) : is_beside_outflow(at, 0) ? only(at) / -1.0 : none();
     return op == Operator::over_volume ? only(at) / volume(at) : from_dual_cells(at);
   }
 
@@ -81,11 +82,8 @@ class AxisOperators {
            op != Operator::pressure;
   }
 
-  bool is_beside_outflow(int face) const {
-    const auto at_end = [&](int upper) {
-      return ends_[upper].type == Boundary::outflow && face == face_from(upper, 1);
-    };
-    return at_end(0) || at_end(1);
+  bool is_beside_outflow(int face, int upper) const {
+    return ends_[upper].type == Boundary::outflow && face == face_from(upper, 1);
   }
 
   double volume(int cell) const {

@@ -26,8 +26,8 @@ enum class Operator {
   normal_gradient,  ///< h times that gradient itself
   tangential_gradient,
   damping,         ///< The odd difference of one more than the order, with the sign of a gradient
-  beside_outflow,  ///< 1 on the inner face of an outflow's cell, and 0 on all others
   on_boundary,     ///< The lower wall's weight is 1 on a face that is a boundary, and 0 on all others
+  beside_outflow,  ///< On the inner face of an outflow's cell, the sign of the way out; 0 on all other faces
   // Values at a centre
   from_dual_cells,  ///< The value, from means between the centres k and k + 1
   over_volume,      ///< One over the cell's weight in integrals

@@ -16,7 +16,7 @@ constexpr int resident_threads(FieldLayout layout, int real_bytes, int order) {
   if (order == 4 || (layout.has_energy && layout.components == 3)) return 256;
   const bool lightest = real_bytes == 4 && order == 1;
   if (layout.has_energy) return real_bytes == 4 ? 384 : 256;
-  return layout.components == 2 ? (lightest ? 512 : 384) : (lightest ? 384 : 256);
+  return layout.components == 2 ? (lightest ? 512 : 384) : (real_bytes == 4 ? 384 : 256);
 }
 
 class Tiling {

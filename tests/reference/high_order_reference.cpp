@@ -131,8 +131,10 @@ double HighOrderReference::advective_flux(int field, At at, int axis) const {
     smooth_flux =
         central([&](At near) { return q(near) * u(near)[axis]; }) - damping * line(q, at, axis).damping(at[axis]);
   }
-  const double sensed =
-      is_beside_outflow(at, axis) ? (one.fast + other.fast) / 4 : (one.diffusion + other.diffusion) / 2;
+  const bool leaves_above = at[axis] == grid_.cells_along(axis) - 1 && grid_.end(axis, 1).type == Boundary::outflow;
+  const double leaving = std::max((leaves_above ? 1 : -1) * (u(below)[axis] + u(at)[axis]) / 2, 0.0);
+  const double sensed = is_beside_outflow(at, axis) ? std::max((one.fast + other.fast) / 4 - leaving, 0.0)
+                                                    : (one.diffusion + other.diffusion) / 2;
   const double diffusion = scheme_.diffusion + sensed;
   return (1 - shock) * smooth_flux + upwinded * q(upwinded > 0 ? below : at) - diffusion * (q(at) - q(below));
 }
