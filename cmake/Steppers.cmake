@@ -9,6 +9,7 @@ set(mcmhd_compiled_equations
   "2, 2, IdealGas, true"
   "2, 2, BarotropicGas, true"
   "3, 3, BarotropicGas, false"
+  "2, 2, IdealGas, false"
   "2, 2, BarotropicGas, false")
 
 # Each entry gets a source file, and so a compiler, to itself.

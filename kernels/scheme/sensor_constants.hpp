@@ -26,7 +26,7 @@ struct SensorConstants {
 
   // The weights of the squared speeds in a compressive front's viscosity
   static constexpr double flow_speed = second ? 0.25 : 4;
-  static constexpr double wave_speed = second ? 14 : 8;
+  static constexpr double wave_speed = (second ? 14 : 8) * (HasEnergy ? 0.5 : 1);
   static constexpr double sound_speed = second ? 0.035 : 0.056;
   static constexpr double compression_speed = second ? 4 : 1.7;
 

@@ -80,13 +80,13 @@ MCMHD_INLINE void centred_terms(const Stencil& s, const Factors<Real>& c, const 
   const Number div_u = divergence<Eq>(s, Eq::u, c.over_2h);
   const Number stress = Eq::template isotropic_stress<WithPressure>(s, div_u, c.nu);
   auto force = Eq::gravity_force(s, c.gravity);
-  [[maybe_unused]] Number power{};
+  [[maybe_unused]] Number power{}, supplied{};
   if constexpr (Eq::has_energy) {
-    const Number heating = c.mu > 0 ? shear_heating<Eq>(velocity_difference, c) : Number{};
+    const Number heating = shear_heating<Eq>(velocity_difference, c);
     MCMHD_UNROLL
     for (int i = 0; i < Eq::components; ++i) power = power + s(Eq::u + i) * force[i];
-    // That heating's sum is the work of the shear on the outflows. A product keeps no accounts.
-    if constexpr (sizeof(Real) == 8) local(Local<Eq>::supplied, power + c.has_outflow * heating);
+    // That heating's sum is the work of the shear on the outflows.
+    supplied = power + c.has_outflow * heating;
     power = power + heating - stress * div_u;
   }
   central(Central<Eq>::stress, stress);
@@ -103,6 +103,8 @@ MCMHD_INLINE void centred_terms(const Stencil& s, const Factors<Real>& c, const 
   MCMHD_UNROLL
   for (int i = 0; i < Eq::components; ++i) local(Local<Eq>::force + i, force[i]);
   if constexpr (Eq::has_energy) local(Local<Eq>::power, power);
+  // A product keeps no accounts.
+  if constexpr (Eq::has_energy && sizeof(Real) == 8) local(Local<Eq>::supplied, supplied);
 }
 
 /// Gives local(term, value) the paper's fluxes. The compact Laplacian of u is a difference of fluxes too.

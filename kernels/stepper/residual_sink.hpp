@@ -89,22 +89,21 @@ class ResidualSink : SeveralKinds {
     double old_share;
   };
 
-  /// Gives the sink's read() of each of a cell's unknowns, and counts the energy that the cell is supplied with. A
-  /// forcing of rho, m or B brings the energy that it needs, so only that of E heats.
+  /// Takes a forcing off a cell's losses, and counts the energy that the cell is supplied with. A forcing of rho, m or
+  /// B brings the energy that it needs, so only that of E heats.
   template <class Sink, class Entries, class CellValues, class Loss, class Terms>
-  MCMHD_INLINE static auto read_cell(const Sink& sink, const Entries& entries, const CellValues& cell, const Loss& loss,
-                                     Terms& terms) {
-    Array<decltype(sink.read(entries(0))), Eq::unknowns> old_and_source;
-    MCMHD_UNROLL
-    for (int field = 0; field < Eq::unknowns; ++field) old_and_source[field] = sink.read(entries(field));
-    auto supplied = loss[Losses<Eq>::supplied];
+  MCMHD_INLINE static void supply_cell(const Sink& sink, const Entries& entries, const CellValues& cell, Loss& loss,
+                                       Terms& terms) {
     if (sink.is_forced()) {
-      old_and_source[Eq::E][1] +=
-          Eq::mechanical_change(cell, [&](int field) MCMHD_INLINED { return old_and_source[field][1]; });
-      supplied += sink.dt * old_and_source[Eq::E][1];
+      Array<decltype(cell(0)), Eq::unknowns> added;
+      MCMHD_UNROLL
+      for (int field = 0; field < Eq::unknowns; ++field) added[field] = sink.dt * entries(field).load(sink.sources);
+      added[Eq::E] += Eq::mechanical_change(cell, [&](int field) MCMHD_INLINED { return added[field]; });
+      loss[Losses<Eq>::supplied] += added[Eq::E];
+      MCMHD_UNROLL
+      for (int field = 0; field < Eq::unknowns; ++field) loss[field] -= added[field];
     }
-    terms[supplied_energy] += loss[Losses<Eq>::volume] * supplied;
-    return old_and_source;
+    terms[supplied_energy] += loss[Losses<Eq>::volume] * loss[Losses<Eq>::supplied];
   }
 
   /// Stores a forward Euler step, mixed with the old state.
@@ -121,26 +120,37 @@ class ResidualSink : SeveralKinds {
 
     template <int N>
     MCMHD_INLINE Array<Pack<double, N>, 2> read(Lanes<N> i) const {
-      return {{mixes() ? i.load(this->old) : i.all(0.0), is_forced() ? i.load(this->sources) : i.all(0.0)}};
+      return {{old_at(i), is_forced() ? i.load(this->sources) : i.all(0.0)}};
     }
 
     template <int N, class Real, class Terms>
     MCMHD_INLINE void operator()(int field, Lanes<N> i, const Array<Real, 2>& old_and_source, Real value, Real loss,
                                  Terms& terms) const {
-      // In this form a state that does not change is not rounded.
-      const Real euler = value - (MayRead ? loss - this->dt * old_and_source[1] : loss);
-      i.store(this->finished, MayRead ? euler + this->old_share * (old_and_source[0] - euler) : euler);
-      terms[loss_squares + field] += euler;
-      if (Eq::role(field) == Role::density) terms[loss_squares + field] += infinite_unless_positive(euler);
+      store(field, i, old_and_source[0], value - (MayRead ? loss - this->dt * old_and_source[1] : loss), terms);
     }
 
     /// A stage needs no positive pressure. The step's result is surveyed for that.
     template <class Entries, class CellValues, class Loss, class Terms>
-    MCMHD_INLINE void take_cell(const Entries& entries, const CellValues& cell, const Loss& loss, Terms& terms) const {
-      const auto old_and_source = read_cell(*this, entries, cell, loss, terms);
-      MCMHD_UNROLL
-      for (int field = 0; field < Eq::unknowns; ++field)
-        (*this)(field, entries(field), old_and_source[field], cell(field), loss[field], terms);
+    MCMHD_INLINE void take_cell(const Entries& entries, const CellValues& cell, Loss loss, Terms& terms) const {
+      supply_cell(*this, entries, cell, loss, terms);
+      load_then_use<Eq::unknowns>([&](int field) MCMHD_INLINED { return old_at(entries(field)); },
+                                  [&](int field, auto old) MCMHD_INLINED {
+                                    store(field, entries(field), old, cell(field) - loss[field], terms);
+                                  });
+    }
+
+   private:
+    template <int N>
+    MCMHD_INLINE Pack<double, N> old_at(Lanes<N> i) const {
+      return mixes() ? i.load(this->old) : i.all(0.0);
+    }
+
+    template <int N, class Real, class Terms>
+    MCMHD_INLINE void store(int field, Lanes<N> i, Real old, Real euler, Terms& terms) const {
+      // In this form a state that does not change is not rounded.
+      i.store(this->finished, MayRead ? euler + this->old_share * (old - euler) : euler);
+      terms[loss_squares + field] += euler;
+      if (Eq::role(field) == Role::density) terms[loss_squares + field] += infinite_unless_positive(euler);
     }
   };
 
@@ -164,25 +174,28 @@ class ResidualSink : SeveralKinds {
     template <int N, class Real, class Terms>
     MCMHD_INLINE void operator()(int field, Lanes<N> i, const Array<Real, 2>& old_and_source, Real value, Real own_loss,
                                  Terms& terms) const {
-      record(field, i, value, balance(field, old_and_source, value, own_loss), terms);
+      const Real loss = MayBeForced ? own_loss - this->dt * old_and_source[1] : own_loss;
+      record(field, i, value, balance(field, old_and_source[0], value, loss), terms);
     }
 
     /// The solver gets the residual and the change of the internal energy, in the place of the total energy's.
     template <class Entries, class CellValues, class Loss, class Terms>
-    MCMHD_INLINE void take_cell(const Entries& entries, const CellValues& cell, const Loss& loss, Terms& terms) const {
+    MCMHD_INLINE void take_cell(const Entries& entries, const CellValues& cell, Loss loss, Terms& terms) const {
       using Real = decltype(cell(0));
-      const auto old_and_source = read_cell(*this, entries, cell, loss, terms);
+      supply_cell(*this, entries, cell, loss, terms);
       Array<Balance<Real>, Eq::unknowns> all;
       MCMHD_UNROLL
       for (int field = 0; field < Eq::unknowns; ++field)
-        all[field] = balance(field, old_and_source[field], cell(field), loss[field]);
+        all[field] = balance(field, entries(field).load(this->old), cell(field), loss[field]);
       all[Eq::E].residual -= Eq::mechanical_change(cell, [&](int field) MCMHD_INLINED { return all[field].residual; });
       all[Eq::E].loss -= Eq::mechanical_change(cell, [&](int field) MCMHD_INLINED { return all[field].loss; });
 
-      const auto finished = [&](int field) MCMHD_INLINED { return all[field].finished; };
-      const Real energy = Eq::internal_energy(finished, 1 / finished(Eq::rho)), one = Real{} + 1;
-      terms[without_pressure] += energy > 0 ? Real{} : one;
-      terms[inadmissible_when_finished] += is_small_beside(all[Eq::E].residual, energy) ? Real{} : one;
+      if (finishes()) {
+        const auto finished = [&](int field) MCMHD_INLINED { return all[field].finished; };
+        const Real energy = Eq::internal_energy(finished, 1 / finished(Eq::rho)), one = Real{} + 1;
+        terms[without_pressure] += energy > 0 ? Real{} : one;
+        terms[inadmissible_when_finished] += is_small_beside(all[Eq::E].residual, energy) ? Real{} : one;
+      }
       MCMHD_UNROLL
       for (int field = 0; field < Eq::unknowns; ++field) record(field, entries(field), cell(field), all[field], terms);
     }
@@ -194,9 +207,7 @@ class ResidualSink : SeveralKinds {
     };
 
     template <class Real>
-    MCMHD_INLINE Balance<Real> balance(int field, const Array<Real, 2>& old_and_source, Real value,
-                                       Real own_loss) const {
-      const Real before = old_and_source[0], loss = MayBeForced ? own_loss - this->dt * old_and_source[1] : own_loss;
+    MCMHD_INLINE static Balance<Real> balance(int field, Real before, Real value, Real loss) {
       // Taking rho and E from the fluxes and B from curl emf keeps mass, energy and div B at any tolerance.
       return {before, loss, (value - before) + loss, Eq::role(field) == Role::momentum ? value : before - loss};
     }

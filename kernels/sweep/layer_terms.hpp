@@ -32,10 +32,11 @@ template <class Eq, class Model>
 class LayerTerms {
  public:
   using Real = typename Model::Real;
-  /// A Constant is a copy, which stays in registers through a loop. In double precision or at fourth order a GPU has
-  /// too few for that, and takes a reference.
+  /// A Constant is a copy, which stays in registers through a loop. In double precision, at fourth order or at second
+  /// in 3D a GPU has too few for that, and takes a reference.
   template <class T, int Order = 1>
-  using Constant = std::conditional_t<on_cpu || (sizeof(Real) == 4 && Order < 4), const T, const T&>;
+  using Constant =
+      std::conditional_t<on_cpu || (sizeof(Real) == 4 && Order < (Eq::axes == 3 ? 2 : 4)), const T, const T&>;
 
   /// LayerTerms keeps references to all these arguments but the loops.
   MCMHD_INLINE LayerTerms(const TileLoops<Eq, Real>& loops, const ScratchLayout& layout,
@@ -154,9 +155,14 @@ class LayerTerms {
           grid_(terms.loops().grid),
           corner_{layer, terms.loops().tile.lines.begin, terms.loops().tile.x.begin} {}
 
-    /// Calls body(weights) with the stencil weights of some cells along one axis.
-    template <class Place, class Body>
-    MCMHD_INLINE void along(int axis, int line, Place x, const Body& body) const {
+    struct OnAxis {
+      int first, cells;
+      bool is_near_end;
+    };
+
+    /// Where some cells lie along one axis.
+    template <class Place>
+    MCMHD_INLINE OnAxis on_axis(int axis, int line, Place x) const {
       const bool last = axis == Eq::axes - 1;
       const int first = unhoisted(axis == 0 ? corner_.x + static_cast<int>(x.first)
                                   : last    ? corner_.layer
@@ -164,7 +170,14 @@ class LayerTerms {
       const int cells = unhoisted(axis == 0 ? grid_.width : last ? grid_.layers : grid_.lines);
       const bool near_end =
           first < closure_depth(Order) || first + (axis == 0 ? x.count : 1) > cells - closure_depth(Order);
-      if (__builtin_expect(per_thread(grid_.end(axis, 0)).type != Boundary::periodic && near_end, 0)) {
+      return {first, cells, per_thread(grid_.end(axis, 0)).type != Boundary::periodic && near_end};
+    }
+
+    /// Calls body(weights) with the stencil weights of those cells.
+    template <class Place, class Body>
+    MCMHD_INLINE void along(int axis, int line, Place x, const Body& body) const {
+      const auto [first, cells, is_near_end] = on_axis(axis, line, x);
+      if (__builtin_expect(is_near_end, 0)) {
         body(BoundaryWeights<Order, Real, Place::count>{{table_, axis, first, cells}, axis == 0});
       } else {
         body(InteriorWeights<Order, Real>{});
@@ -223,16 +236,15 @@ class LayerTerms {
 
   /// Gives the differences that shear_heating() needs at orders 1 and 2. A cell at an end stands for its own ghost in
   /// those of a tangential velocity.
-  template <class Stencil>
-  MCMHD_INLINE auto velocity_differences(const Stencil& s, int layer, int line) const {
-    return [this, &s, layer, line](int i, int axis) MCMHD_INLINED {
+  template <class Stencil, class Weights>
+  MCMHD_INLINE static auto velocity_differences(const Stencil& s, const Weights& place, int line) {
+    return [&s, &place, line](int i, int axis) MCMHD_INLINED {
       const int u = Eq::u + i;
-      if (i == axis || !loops().grid.closed(axis)) return central_difference(s, u, axis);
-      const Tile& tile = loops().tile;
-      const auto position = axis == 0
-                                ? (s.x + tile.x.begin).template numbers<Real>()
-                                : s.x.all(static_cast<Real>(axis == Eq::axes - 1 ? layer : tile.lines.begin + line));
-      const auto one = s.x.all(Real{1}), last = s.x.all(static_cast<Real>(loops().grid.cells_along(axis) - 1));
+      const auto [first, cells, is_near_end] = place.on_axis(axis, line, s.x);
+      if (i == axis || __builtin_expect(!is_near_end, 1)) return central_difference(s, u, axis);
+      const auto one = s.x.all(Real{1}), last = s.x.all(static_cast<Real>(cells - 1));
+      const auto position =
+          axis == 0 ? Lanes<decltype(s.x)::count>{first}.template numbers<Real>() : s.x.all(static_cast<Real>(first));
       return smaller(last - position, one) * (s(u, axis, 1) - s(u)) + smaller(position, one) * (s(u) - s(u, axis, -1));
     };
   }
@@ -242,9 +254,10 @@ class LayerTerms {
     const auto primitives = primitives_about<1>(layer);
     const auto central = central_[layer];
     const auto local = local_[layer];
+    const LayerWeights<1> place(*this, layer);
     const auto centred = [&](int line, auto x) MCMHD_INLINED {
       const auto s = stencil_at<Eq>(primitives, line, x);
-      centred_terms<Eq, true>(s, factors, own_field(s), factors.zeta, velocity_differences(s, layer, line),
+      centred_terms<Eq, true>(s, factors, own_field(s), factors.zeta, velocity_differences(s, place, line),
                               store_in(central, line, x), store_in(local, line, x));
     };
     const auto fluxes = [&](int line, auto x) MCMHD_INLINED {
@@ -272,7 +285,7 @@ class LayerTerms {
       const auto nearest = stencil_at<Eq>(primitives(), line, x);
       if constexpr (Order == 2) {
         find_from(nearest, with_less_lag<Eq>(nearest, cell_in(dissipation, line, x), factors),
-                  velocity_differences(nearest, layer, line));
+                  velocity_differences(nearest, weights, line));
       } else {
         Differenced<decltype(nearest), Eq::axes, Eq::primitives> s{nearest};
         for_each_axis<Eq>([&](auto axis) MCMHD_INLINED {
