@@ -80,8 +80,7 @@ struct BoundaryWeights {
 /// `central_share` falls, these take the forms of the first order, which cool no cold cell.
 template <class Eq, int Order, class Stencil, class Weights, class Wall, class Shear, class Share, class Real>
 MCMHD_INLINE auto diffusive_energy_flux(const Stencil& s, int axis, const Weights& weights, const Wall& wall,
-                                        const Shear& shear, Share central_share, bool is_upwinded,
-                                        const Factors<Real>& c) {
+                                        const Shear& shear, Share central_share, const Factors<Real>& c) {
   using Number = decltype(s(Eq::rho));
   const auto T_jump = [&]() MCMHD_INLINED { return s(Eq::T) - s(Eq::T, axis, -1); };
   const auto twice_work_on_face = [&]() MCMHD_INLINED {
@@ -90,30 +89,35 @@ MCMHD_INLINE auto diffusive_energy_flux(const Stencil& s, int axis, const Weight
     for (int i = 0; i < Eq::components; ++i) sum = sum + (s(Eq::u + i, axis, -1) + s(Eq::u + i)) * shear(i);
     return sum;
   };
-  const auto flux = [&](Number of_T, Number twice_work)
-                        MCMHD_INLINED { return -c.over_2h[axis] * (2 * c.kappa * of_T + c.mu * twice_work); };
   if constexpr (Order == 2) {
-    return flux(T_jump(), twice_work_on_face());
+    return -c.over_2h[axis] * (2 * c.kappa * T_jump() + c.mu * twice_work_on_face());
   } else {
-    if (c.kappa == 0 && c.mu == 0) return Number{};
-    Number of_T = weights.sum(
-        Operator::conduction, [&](int k) MCMHD_INLINED { return s(Eq::T, axis, k); },
-        [&](int upper) { return wall(upper).T; });
-    forget_loads();
-    const auto speed_squared = [&](int k) MCMHD_INLINED {
-      return Eq::speed_squared([&](int field) MCMHD_INLINED { return s(field, axis, k); });
-    };
-    Number twice_work = weights.sum(Operator::tangential_shear, speed_squared, [&](int upper) {
-      return Eq::speed_squared([&](int field) { return wall(upper).u[Eq::component(field)]; });
-    });
-    if (__builtin_expect(is_upwinded || Weights::near_boundary, 0)) {
-      of_T = central_share * of_T + (1 - central_share) * T_jump();
+    Number flux{};
+    if (c.kappa > 0) {
+      Number of_T = weights.sum(
+          Operator::conduction, [&](int k) MCMHD_INLINED { return s(Eq::T, axis, k); },
+          [&](int upper) { return wall(upper).T; });
+      if (__builtin_expect(any_lane_is_set(1 - central_share), 0))
+        of_T = central_share * of_T + (1 - central_share) * T_jump();
+      flux = -c.kappa_over_h(axis) * of_T;
+    }
+    if (c.mu > 0) {
+      const auto speed_squared = [&](int k) MCMHD_INLINED {
+        return Eq::speed_squared([&](int field) MCMHD_INLINED { return s(field, axis, k); });
+      };
+      Number twice_work = weights.sum(Operator::tangential_shear, speed_squared, [&](int upper) {
+        return Eq::speed_squared([&](int field) { return wall(upper).u[Eq::component(field)]; });
+      });
       // A wall's work is its own velocity times the stress, and so exactly zero at rest.
       if constexpr (Weights::near_boundary)
         central_share *= 1 - weights.weight(Operator::on_boundary, weights.table.lower_wall);
-      twice_work = central_share * twice_work + (1 - central_share) * twice_work_on_face();
+      if (__builtin_expect(any_lane_is_set(1 - central_share), 0)) {
+        forget_loads();
+        twice_work = central_share * twice_work + (1 - central_share) * twice_work_on_face();
+      }
+      flux = flux - c.mu * c.over_2h[axis] * twice_work;
     }
-    return flux(of_T, twice_work);
+    return flux;
   }
 }
 
@@ -136,38 +140,42 @@ MCMHD_INLINE void high_order_fluxes(const Stencil& s, const DissipationStencil& 
   };
 
   const auto advected = [&](int field, int k) MCMHD_INLINED { return advected_value<Eq>(s, field, axis, k); };
-  const auto high_difference = [&](int field)
-                                   MCMHD_INLINED { return weights.sum(Operator::damping, along(field), no_wall); };
   Array<Number, Eq::advected> advective;
+  [[maybe_unused]] Number excess_mass{};  // What is damped of rho beyond the rate at which m is
   MCMHD_UNROLL
   for (int field = 0; field < Eq::advected; ++field) {
-    if constexpr (Order == 4 ? sizeof(Real) == 8 : sizeof(Real) == 4 && Eq::axes == 3) forget_loads();
+    if constexpr (Order == 4 ? sizeof(Real) == 8 : sizeof(Real) == 4 && (Eq::axes == 3 || Eq::has_energy))
+      forget_loads();
     const bool is_density = Eq::role(field) == Role::density, is_energy = Eq::role(field) == Role::energy;
     const Number central = weights.carried([&](int k) MCMHD_INLINED {
+      if (is_energy) return s(Eq::H, axis, k) * s(Eq::u + axis, axis, k);
       return is_density ? s(Eq::m + axis, axis, k)
-                        : s(is_energy ? Eq::H : Eq::m + axis, axis, k) *
-                              s(Eq::u + (is_energy ? axis : Eq::component(field)), axis, k);
+                        : s(Eq::m + axis, axis, k) * s(Eq::u + Eq::component(field), axis, k);
     });
-    advective[field] = central - speed(is_density ? +Dissipation::rho_damping : +Dissipation::m_damping) *
-                                     high_difference(is_energy ? Eq::H : field);
-  }
-  if constexpr (Eq::has_energy) {
-    // rho and e are damped faster than the motion. That mass takes its momentum and kinetic energy along, or a contact
-    // would disturb u and p.
-    const auto slow = speed(Dissipation::m_damping), excess = speed(Dissipation::rho_damping) - slow;
-    const Number mass = excess * high_difference(Eq::rho);
-    MCMHD_UNROLL
-    for (int i = 0; i < Eq::components; ++i) advective[Eq::m + i] = advective[Eq::m + i] - mean(Eq::u + i) * mass;
-    advective[Eq::E] = advective[Eq::E] - Real{0.5} * Eq::speed_squared(mean) * mass -
-                       (c.energy_per_pressure * excess - slow) * high_difference(Eq::p);
+    const Number high_difference = weights.sum(
+        Operator::damping, [&](int k) MCMHD_INLINED { return advected(field, k); }, no_wall);
+    advective[field] =
+        central - speed(is_density ? +Dissipation::rho_damping : +Dissipation::m_damping) * high_difference;
+    if constexpr (Eq::has_energy) {
+      // rho and e are damped faster than the motion. That mass takes its momentum and kinetic energy along, or a
+      // contact would disturb u and p.
+      const auto excess = speed(Dissipation::rho_damping) - speed(Dissipation::m_damping);
+      if (is_density) {
+        excess_mass = excess * high_difference;
+      } else if (is_energy) {
+        advective[field] = advective[field] - Real{0.5} * Eq::speed_squared(mean) * excess_mass -
+                           c.energy_per_pressure * excess * weights.sum(Operator::damping, along(Eq::p), no_wall);
+      } else {
+        advective[field] = advective[field] - mean(Eq::u + Eq::component(field)) * excess_mass;
+      }
+    }
   }
   Number pressure = weights.sum(Operator::pressure, along(Eq::p), no_wall);
 
   // Few faces have a share of the first order's fluxes, unless the step has fallen back.
   const auto share_below = dissipation(Dissipation::upwinding, axis, -1), share = dissipation(Dissipation::upwinding);
-  const bool is_upwinded = c.diffusion > 0 || any_lane_is_set(share_below + share);
   auto central_share = decltype(share){} + 1;
-  if (__builtin_expect(is_upwinded, 0)) {
+  if (__builtin_expect(c.diffusion > 0 || any_lane_is_set(share_below + share), 0)) {
     central_share = (1 - share_below) * (1 - share);
     const Number wide_pressure = pressure;
     pressure = central_share * pressure + (1 - central_share) * mean(Eq::p);
@@ -219,11 +227,11 @@ MCMHD_INLINE void high_order_fluxes(const Stencil& s, const DissipationStencil& 
   };
   const auto store = [&](int field, Number flux) MCMHD_INLINED { local(Local<Eq>::flux(axis, field), flux); };
   if constexpr (Eq::has_energy) {
-    if constexpr (sizeof(Real) == 8) forget_loads();
+    forget_loads();
     Number flux = diffused(Eq::E);
     MCMHD_UNROLL
     for (int i = 0; i < Eq::components; ++i) flux = flux - mean(Eq::u + i) * added_stress(i);
-    store(Eq::E, flux + diffusive_energy_flux<Eq, Order>(s, axis, weights, wall, shear, central_share, is_upwinded, c));
+    store(Eq::E, flux + diffusive_energy_flux<Eq, Order>(s, axis, weights, wall, shear, central_share, c));
   }
   Eq::template face_fluxes<true>(
       axis, diffused, [&](int i) MCMHD_INLINED { return added_stress(i) + c.mu_over_h[axis] * shear(i); },
