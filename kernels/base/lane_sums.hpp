@@ -71,6 +71,42 @@ class LaneSums {
   alignas(lanes * sizeof(Real)) Array<Array<Real, lanes>, count> own_;
 };
 
+/// LaneSums that wait in a GPU's scratch, behind the team's constant, and so leave the registers free.
+template <class Real, int Sums>
+class SumsInScratch {
+ public:
+  static constexpr int lanes = 1;
+  template <int N>
+  using Terms = Array<Real, Sums>;
+
+  MCMHD_INLINE explicit SumsInScratch(const Worker& worker) : worker_(worker) {
+    MCMHD_UNROLL
+    for (int k = 0; k < Sums; ++k) own(k) = 0;
+  }
+
+  MCMHD_INLINE void add(Lanes<1> /*place*/, const Terms<1>& terms) {
+    MCMHD_UNROLL
+    for (int k = 0; k < Sums; ++k) own(k) += terms[k];
+  }
+
+  MCMHD_INLINE void total(const Worker& worker, double* totals) const {
+    Terms<1> terms;
+    MCMHD_UNROLL
+    for (int k = 0; k < Sums; ++k) terms[k] = own(k);
+    LaneSums<Real, Sums> sums;
+    sums.add(Lanes<1>{0}, terms);
+    worker.barrier();
+    sums.total(worker, totals);
+  }
+
+ private:
+  MCMHD_INLINE Real& own(int k) const {
+    return worker_.scratch<Real>()[team_constant_bytes / int{sizeof(Real)} + k * worker_.size() + worker_.rank()];
+  }
+
+  const Worker& worker_;
+};
+
 /// A stretch of a flat vector.
 struct Piece {
   Index begin;

@@ -26,7 +26,7 @@ class Sweep {
   MCMHD_INLINE void run(const Source& source, const Sink& sink, double* totals) const {
     const Range own = loops().tile.layers;
     const int lag = term_reach(loops().grid, loops().order) * loops().layer_step();
-    Sums sums;
+    Sums sums = no_sums();
     terms_.primitives().walk(source, loops().halo(), [&](int newest) {
       const int layer = newest - lag, last = layer - lag;
       const bool exists = !loops().has_end_layers() || (layer >= 0 && layer <= loops().grid.layers);
@@ -54,11 +54,21 @@ class Sweep {
 
  private:
   static constexpr bool takes_whole_cells = Eq::has_energy && sizeof(Real) == 8;
-  using Sums = LaneSums<Real, sweep_sums(Eq::layout(), sizeof(Real))>;
+  static constexpr int sum_count = sweep_sums(Eq::layout(), sizeof(Real));
+  static constexpr bool sums_in_scratch = has_sums_in_scratch(this_hardware, CompiledOrder, Eq::layout(), sizeof(Real));
+  using Sums = std::conditional_t<sums_in_scratch, SumsInScratch<Real, sum_count>, LaneSums<Real, sum_count>>;
   template <class T>
   using Constant = typename LayerTerms<Eq, Model>::template Constant<T>;
 
   MCMHD_INLINE const TileLoops<Eq, Real>& loops() const { return terms_.loops(); }
+
+  MCMHD_INLINE Sums no_sums() const {
+    if constexpr (sums_in_scratch) {
+      return Sums(loops().worker);
+    } else {
+      return Sums();
+    }
+  }
 
   template <bool Stored>
   MCMHD_INLINE auto losses(int layer, const Factors<Real>& factors) const {

@@ -54,7 +54,7 @@ void Tiling::cut_for_gpu_memory(const Grid& grid, int real_bytes) {
   chunk_ = grid.dim == 2 ? smaller(pencils, largest_chunk) : 1;
   threads_ = round_up((grid.dim == 3 ? pencils : chunk_) * columns, wavefront);
   scratch_ = scratch_for(grid, Hardware::gpu, shape(), real_bytes);
-  team_scratch_bytes_ = larger(team_constant_bytes, bytes_for_sums(grid, real_bytes, threads_));
+  team_scratch_bytes_ = team_constant_bytes + bytes_for_sums(grid, real_bytes, threads_);
   memory_bytes_ = Index{count()} * scratch_.bytes;
 }
 
