@@ -37,6 +37,7 @@ add_library(mcmhd_host_tests OBJECT
   driver/selftest_test.cpp
   model/model_test.cpp
   statistics/sums_test.cpp
+  problem/gas_test.cpp
   problem/problem_test.cpp
   problem/random_fields_test.cpp
   problem/units_test.cpp
@@ -92,7 +93,9 @@ add_library(mcmhd_host_tests OBJECT
   support/program.cpp
   ${high_order_reference}
   util/archive_test.cpp
-  verification/closed_forms_test.cpp)
+  kernels/energy_test.cpp
+  verification/closed_forms_test.cpp
+  verification/ideal_gas_test.cpp)
 mcmhd_compile_for_host(mcmhd_host_tests)
 # Optimising the tests' own code would take longer than running it.
 target_compile_options(mcmhd_host_tests PRIVATE -O0)

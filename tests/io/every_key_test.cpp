@@ -29,6 +29,10 @@ const std::vector<std::string> changes{"mesh.lower=[-1.5,-1.5]",
                                        "physics.gamma=2",
                                        "physics.a=2",
                                        "physics.b=1",
+                                       "physics.kappa=1",
+                                       "physics.gas=ideal",
+                                       "initial.p=1",
+                                       "forcing.E=1",
                                        "physics.gravity=[0,1]",
                                        "scheme.epsilon=1",
                                        "scheme.order=2",
@@ -109,6 +113,7 @@ TEST(EveryKey, IsAmongTheChanges) {
 std::string named_in_refusal(const std::string& change) {
   const std::string key = change.substr(0, change.find('='));
   const std::map<std::string, std::string> settings{{"random.Y1.max", "random.Y1"},
+                                                    {"physics.gas", "initial.p is missing"},
                                                     {"mesh.components", "walls.B_lower must have 2 entries"}};
   return settings.count(key) != 0 ? settings.at(key) : key;
 }

@@ -63,7 +63,7 @@ class AgainstTheReference : public testing::TestWithParam<SweptEquations> {
   }
 
   SweepInput input_on(const Grid& grid) {
-    Coefficients c{{0.02, 0.01, 0.003, 1.1, 0.3, 1.4, {{0.1, -0.2, 0.3}}}};
+    Coefficients c{{0.02, 0.01, 0.003, 1.1, 0.3, 1.4, 0, {{0.1, -0.2, 0.3}}}};
     for (int k = 0; k < 2 * grid.dim; ++k) {
       const Boundary end = grid.end(k / 2, k % 2);
       for (int i = 0; i < grid.components(); ++i) {

@@ -29,7 +29,7 @@ void for_each_random_state(const Check& check) {
   const auto check_on = [&](Grid grid, bool bounded) {
     for (int axis = 0; axis < grid.dim; ++axis) grid.sides[axis] = 0.1 + (bounded ? 0.03 * axis : 0);
     grid.h = 0.1;
-    Coefficients c{0.02, 0.01, 0.03, 1.1, 0.3, 1.4, {{0.1, -0.2, 0.3}}};
+    Coefficients c{0.02, 0.01, 0.03, 1.1, 0.3, 1.4, 0, {{0.1, -0.2, 0.3}}};
     // One axis, or none, stays periodic.
     const auto periodic_axis = static_cast<int>(generator() % (grid.dim == 1 ? 1 : 5)) - (grid.dim == 1 ? 1 : 0);
     for (int k = 0; bounded && k < 2 * grid.dim; ++k) {
