@@ -39,10 +39,17 @@ def _of_invariants(result: Result) -> Iterator[Check]:
         sizes_of_B = [float(abs(values).max()) for name, values in result.mean.items() if str(name).startswith("B")]
         div_B = attrs["div_B_max"]
         yield Check("Worst mass drift", f"{attrs['mass_drift']:.1e}", attrs["mass_drift"] <= 1e-11)
+        if "energy_drift" in attrs:
+            yield Check("Worst energy drift", f"{attrs['energy_drift']:.1e}", attrs["energy_drift"] <= 1e-11)
         # Without the field's size there is nothing to judge div B by.
         yield Check("Worst div B", f"{div_B:.1e}", not sizes_of_B or div_B * attrs["h"] <= 1e-9 * max(*sizes_of_B, 1))
+    if "min_p" in result.history:
+        least = float(result.history["min_p"].min())
+        yield Check("Least pressure", f"{least:.3g}", least > 0)
     if attrs.get("order", 1) > 1:
         yield Check("Steps that fell back to first order", str(attrs["first_order_steps"] or "none"), True)
+    elif "energy_drift" in attrs:
+        return
     elif result.history and result.history["energy_defect"].isnull().all():
         yield Check("Energy balance", "not kept where a boundary is open", True)
     elif result.history:

@@ -74,7 +74,7 @@ class Model:
         return self._labelled(found, self.outputs, found.series, {"time": self.series_times})
 
     def fields(self, points: Points) -> xr.Dataset:
-        """The components of rho, m and B, by point, time and cell."""
+        """The components of rho, m, B and an ideal gas's E, by point, time and cell."""
         found = self._evaluate_and_warn(points, with_fields=True)
         centres = dict(reversed(list(zip("xyz", self._native.cell_centres, strict=False))))
         return self._labelled(found, self._native.field_names, found.fields, {"time": self.times, **centres})

@@ -19,6 +19,8 @@ from mcmhd.surrogate import Surrogate
 
 FORMAT_VERSION = 1
 QUANTITIES = ("rho", "m", "B", "u", "grad_u", "curl_B")
+#: The further quantities of an ideal gas
+THERMAL_QUANTITIES = ("E", "p", "T")
 COORDINATES = ("time", "x", "y", "z", "x_face", "y_face", "z_face")
 INDICES = ("first", "total")
 FINISHED, STOPPED, FAILED = 0, 1, 2
@@ -58,7 +60,7 @@ class Result:
     validation_error: xr.Dataset = field(default_factory=xr.Dataset)
     #: Maps of each component: Sobol's "first" and "total" indices by variable, their "error", and the share "explained"
     sensitivity: dict[str, xr.Dataset] = field(default_factory=dict)
-    #: The same four for "rho", "m" and "B" over the whole box. An observable has its own among its statistics
+    #: The same four for "rho", "m", "B" and an ideal gas's "E" over the whole box. An observable has its own
     overall_sensitivity: dict[str, xr.Dataset] = field(default_factory=dict)
     #: Of a run with no output: its file lasts as long as this does
     temporary: object = None
@@ -117,7 +119,7 @@ class Result:
         return [text for text in re.split(r"\n(?! )", self.attrs.get("warnings", "")) if text]
 
     def sample_fields(self, samples: int | slice = slice(None)) -> xr.Dataset:
-        """Reads the kept rho, m and B of some samples, by their places in the file. All of them may not fit memory."""
+        """Reads the kept unknowns of some samples, by their places in the file. All of them may not fit memory."""
         with self._file().hdf5() as file:
             kept = {name: item for name, item in datasets(file, "samples").items() if item.ndim > 1}
             if not kept:
@@ -210,8 +212,8 @@ def _read(path: Path, file: h5py.File) -> Result:
         sensitivity=maps,
         overall_sensitivity={
             name: xr.Dataset(_indices(file, f"sensitivity/overall/{name}"))
-            for name in ("rho", "m", "B")
-            if "sensitivity" in file
+            for name in ("rho", "m", "B", "E")
+            if f"sensitivity/overall/{name}" in file
         },
     )
 
@@ -230,10 +232,11 @@ def _indices(file: h5py.File, group: str) -> dict[str, xr.DataArray]:
 
 def _study(table: h5py.Group) -> xr.Dataset:
     data: dict[str, Any] = {}
+    quantities = [name for name in QUANTITIES + THERMAL_QUANTITIES if name in table["E1"]]
     for error in ("E1", "E2"):
         for name in (error, f"{error}_standard_error"):
-            data[name] = (("quantity", "row"), [table[name][quantity][:] for quantity in QUANTITIES])
-        data[f"{error}_rate"] = ("quantity", [table[error][quantity].attrs["rate"] for quantity in QUANTITIES])
-    coords = {"quantity": list(QUANTITIES), "samples": ("row", table["samples"][:]), "h": ("row", table["h"][:])}
+            data[name] = (("quantity", "row"), [table[name][quantity][:] for quantity in quantities])
+        data[f"{error}_rate"] = ("quantity", [table[error][quantity].attrs["rate"] for quantity in quantities])
+    coords = {"quantity": quantities, "samples": ("row", table["samples"][:]), "h": ("row", table["h"][:])}
     coords |= {name: ("row", table[name][:]) for name in ("counted_repeats", "surrogate_solves") if name in table}
     return xr.Dataset(data, coords=coords, attrs=attributes(table))

@@ -8,7 +8,7 @@ import xarray as xr
 from mcmhd.checks import Check as Check
 from mcmhd.checks import checks as checks
 from mcmhd.plots.sensitivity import indices_by_name, why_unknown
-from mcmhd.reader import QUANTITIES, Result
+from mcmhd.reader import Result
 
 Cell = str | int | float
 
@@ -87,7 +87,7 @@ def rates(result: Result) -> Table:
         for kind, table in result.study.items()
         for error in ("E1", "E2")
     ]
-    return Table(["rate of", *QUANTITIES], rows)
+    return Table(["rate of", *next(iter(result.study.values()))["quantity"].values.tolist()], rows)
 
 
 def sensitivity(result: Result) -> Table:
@@ -125,7 +125,8 @@ def errors(result: Result, kind: str, error: str) -> Table:
         [int(table["samples"][row]), float(table["h"][row]), *table[error][:, row].values.tolist()]
         for row in range(table.sizes["row"])
     ]
-    return Table(["N", "h", *QUANTITIES], [*rows, ["rate", "", *table[f"{error}_rate"].values.tolist()]])
+    header = ["N", "h", *table["quantity"].values.tolist()]
+    return Table(header, [*rows, ["rate", "", *table[f"{error}_rate"].values.tolist()]])
 
 
 def levels(result: Result) -> Table:

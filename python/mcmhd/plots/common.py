@@ -14,11 +14,12 @@ PANEL_INCHES = 3.8
 
 
 def shown(result: Result, components: Sequence[str] | None) -> Sequence[str]:
-    """Those that were asked for, or else the paper's. In 1D, B1 cannot vary, and B2 takes its place.
+    """Those that were asked for, or else the paper's. In 1D, B1 cannot vary, and B2 takes its place. An ideal gas
+    adds its temperature.
 
     Of a result with only some components, the first few stand in for those that it lacks.
     """
-    usual = ("rho", "m1", "B2") if result.axes == "x" else SHOWN
+    usual = [*(("rho", "m1", "B2") if result.axes == "x" else SHOWN), *["T"] * ("T" in result.mean)]
     others = [str(name) for name in result.mean if name not in usual]
     return components or ([name for name in usual if name in result.mean] + others)[: len(usual)]
 

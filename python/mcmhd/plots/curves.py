@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullLocator
 
 from mcmhd.plots.common import caption, legend_below, literal, named, panels, shown, symbol
-from mcmhd.reader import QUANTITIES, STOPPED, Result
+from mcmhd.reader import STOPPED, Result
 
 
 def cuts(result: Result, components: Sequence[str] | None = None, output: int = -1, along: str | None = None) -> Figure:
@@ -60,11 +60,25 @@ def _cut(values: xr.DataArray, along: str) -> tuple[np.ndarray, np.ndarray]:
 
 
 def history(*results: Result) -> Figure:
-    """div B, mass and energy over time, one colour for each result. A band spans an ensemble's samples."""
-    figure, [axes] = panels(1, 3, height=0.7 + 0.06 * math.ceil(len(results) / 3))
+    """div B, mass and energy over time, one colour for each result. A band spans an ensemble's samples.
+
+    An ideal gas also has its energy's drift and its least pressure.
+    """
+    names = [r"$\|\mathrm{div}\,B\|_{L^1}$", "relative change of mass", "energy"]
+    thermal = {"energy_drift": "drift of the energy", "min_p": "least pressure"}
+    thermal = {key: name for key, name in thermal.items() if all(key in result.history for result in results)}
+    figure, rows = panels(2 if thermal else 1, 3, height=0.7 + 0.06 * math.ceil(len(results) / 3))
+    axes = [ax for row in rows for ax in row]
+    if thermal:
+        axes.pop().remove()
     for number, result in enumerate(results):
         past = result.history
-        curves = (past["div_B_l1"], past["mass"] / past["mass"].isel(time=0) - 1, past["energy"])
+        curves = (
+            past["div_B_l1"],
+            past["mass"] / past["mass"].isel(time=0) - 1,
+            past["energy"],
+            *(past[key] for key in thermal),
+        )
         label = f"$h$ = {result.attrs['h']:.4g} ({literal(result.path.name)})"
         for ax, curve in zip(axes, curves, strict=True):
             reached = curve.dropna("time", how="all")
@@ -77,7 +91,7 @@ def history(*results: Result) -> Figure:
                 alpha=0.2,
                 linewidth=0,
             )
-    for ax, name in zip(axes, (r"$\|\mathrm{div}\,B\|_{L^1}$", "relative change of mass", "energy"), strict=True):
+    for ax, name in zip(axes, [*names, *thermal.values()], strict=True):
         ax.set(xlabel="$t$", ylabel=name)
     legend_below(figure, axes[0])
     return figure
@@ -91,7 +105,7 @@ def errors(result: Result, kind: str = "statistical") -> Figure:
     over_h = kind == "total"
     x = table["h" if over_h else "samples"].values
     for ax, error in zip(axes, ("E1", "E2"), strict=True):
-        for quantity, marker in zip(QUANTITIES, "osD^v*", strict=True):
+        for quantity, marker in zip(table["quantity"].values, "osD^v*PX<", strict=False):
             row = table.sel(quantity=quantity)
             rate = float(row[f"{error}_rate"])
             label = symbol(quantity) + (f": {rate:.2f}" if np.isfinite(rate) else "")
