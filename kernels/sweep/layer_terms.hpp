@@ -76,10 +76,10 @@ class LayerTerms {
 
   /// Adds what crosses the boundaries to the energy that the layer's cells are supplied with. The ghosts are set.
   MCMHD_ONE_COPY void count_energy_through_ends(int layer) const {
-    const Grid& grid = loops().grid;
+    const Grid& grid = per_thread(loops().grid);
     MCMHD_KEEP_ROLLED
     for (int k = 0; k < 2 * Eq::axes; ++k) {
-      const int axis = k / 2, upper = k % 2, cells = grid.cells_along(axis);
+      const int axis = per_thread(k) / 2, upper = per_thread(k) % 2, cells = grid.cells_along(axis);
       const int depths = grid.closed(axis) ? EndOfAxis::depths(grid, loops().order, axis, upper) : 0;
       MCMHD_KEEP_ROLLED
       for (int depth = 0; depth < depths; ++depth) {

@@ -56,7 +56,9 @@ class PaddedFields {
             widen(tile.layers, grid.layers, has_one_layer(grid) ? 0 : reach, 0)};
   }
 
-  MCMHD_INLINE Layer operator[](int layer) const { return {corner_ + layer * layer_size_, unhoisted(pitch_)}; }
+  MCMHD_INLINE Layer operator[](int layer) const {
+    return {corner_ + layer * per_thread(layer_size_), unhoisted(pitch_)};
+  }
 
  private:
   static constexpr int margin = 32;
