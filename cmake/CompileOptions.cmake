@@ -69,5 +69,7 @@ function(mcmhd_compile_for_device target)
     # Not -ffast-math: the solver must see NaN.
     target_compile_options(${target} PRIVATE -fno-math-errno -fno-trapping-math -ffp-contract=fast)
     target_compile_options(${target} PRIVATE ${mcmhd_native_flags})
+    # GCC would load a whole stencil before it tests for a boundary, and so run out of registers.
+    target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-code-hoisting>)
   endif()
 endfunction()

@@ -9,6 +9,10 @@
 
 #include "kernels/base/small.hpp"
 
+#if defined(__AVX512F__) && !defined(__CUDACC__) && !defined(__HIPCC__)
+#include <immintrin.h>
+#endif
+
 namespace mcmhd {
 
 #if defined(__CUDACC__) || defined(__HIPCC__)
@@ -121,6 +125,12 @@ template <class Values>
 MCMHD_INLINE bool any_lane_is_set(Values values) {
   if constexpr (std::is_floating_point_v<Values>) {
     return values != 0;
+#if defined(__AVX512F__) && !defined(__CUDACC__) && !defined(__HIPCC__)
+  } else if constexpr (sizeof values == sizeof(__m512i)) {
+    // GCC would take the lanes out one by one.
+    const auto bits = with_bits_of<__m512i>(values);
+    return _mm512_test_epi64_mask(bits, bits) != 0;
+#endif
   } else {
     std::uint64_t bits = 0;
     for (const std::uint64_t word : with_bits_of<Array<std::uint64_t, sizeof values / 8>>(values).entries) bits |= word;
