@@ -23,9 +23,10 @@ struct BarotropicGas {
     return {parameters.a, parameters.b, parameters.gamma};
   }
 
-  /// rho^(gamma - 1). A plasma's usual exponent has a faster way.
+  /// rho^(gamma - 1). The usual exponents have faster ways.
   template <class Real>
   MCMHD_INLINE Real adiabatic_factor(Real rho) const {
+    if (gamma == 1) return Real{} + 1;
     return gamma == 5. / 3 ? rho * inverse_cube_root(rho) : power(rho, gamma - 1);
   }
 
