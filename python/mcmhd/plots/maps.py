@@ -10,7 +10,7 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from mcmhd.plots.common import caption, named, panels, shown, symbol
-from mcmhd.reader import Result
+from mcmhd.reader import THERMAL_QUANTITIES, Result
 
 
 def fields(
@@ -158,7 +158,7 @@ def _draw(ax: Axes, result: Result, statistic: str, values: xr.DataArray, scale_
         colours, norm = "RdBu_r", Normalize(-reach, reach)
     elif statistic != "mean":
         colours, norm = "magma", Normalize(0, high or 1)
-    elif values.name == "rho":
+    elif values.name in ("rho", *THERMAL_QUANTITIES):
         colours, norm = "viridis", Normalize(low, high)
     else:
         reach = max(-low, high) or 1
