@@ -86,6 +86,25 @@ def without_field(cells, order):
     )
 
 
+def ideal(cells, order, components=3):
+    """An ideal gas with every kind of boundary, a hot wall and heating."""
+    return (
+        "run",
+        "shock_tube",
+        *bounded(cells, components),
+        "physics={gas='ideal', mu=0.01, zeta=0.01, kappa='0.02 + Y1', gamma='1.5 + Y1'}",
+        "initial.p=2 + tanh(30*sin(9*x))",
+        "boundary.x_lower.T=1 + Y1",
+        "forcing.E=t",
+        "sampling.samples=1",
+        f"scheme.order={order}",
+    )
+
+
+def ideal_without_field(order):
+    return (*without_field((9, 7), order), "physics={gas='ideal', mu=0.01, zeta=0, kappa=0.02, gamma=1.4}", "initial.p=2 + y")
+
+
 # A command of the program or a name in library_cases.cpp, the case file, and its settings.
 EXPLICIT = "time.integrator=explicit"
 CASES = {
@@ -235,6 +254,23 @@ CASES = {
         "physics.mu=0.01 + 1e3*max(Y1, 0)",
         "time.integrator=auto",
     ),
+    "ideal": (*ideal((7, 5), 1, 2), "output.history=true"),
+    "ideal_order_2": (*ideal((7, 5), 2), "time={end=0.09, dt=0.03, outputs=[0.05]}"),
+    "ideal_order_4": (*ideal((9, 7), 4, 2), "time={end=0.03, dt=0.03}"),
+    "ideal_1d_explicit": (*ideal((300,), 4), EXPLICIT, "time={end=0.03, dt=0.03}"),
+    "ideal_3d": (*ideal((5, 4, 3), 1), "time={end=0.03, dt=0.03}"),
+    "ideal_3d_order_2": (*ideal((5, 4, 3), 2), "time={end=0.03, dt=0.03}"),
+    "ideal_3d_order_4": (*ideal((4, 5, 3), 4), "time={end=0.01, dt=0.01}"),
+    "ideal_periodic": (
+        "run",
+        "ideal_orszag_tang",
+        "time={end=0.01, dt=0.005}",
+        "scheme.order=2",
+        "sampling.samples=2",
+        "mesh.cells=[6,60]",
+    ),
+    **{f"ideal_fluid_order_{order}": ideal_without_field(order) for order in (1, 2, 4)},
+    "ideal_stiff": ("solve", "magnetoconvection", "mesh.cells=[6,5]", "time={end=2, dt=1}", "scheme.order=1"),
     # The rare paths
     "plain": ("run", "sine", *SMALL, ROUGH, "output.history=true"),
     "gmres": ("gmres", "sine", "mesh.cells=[8,8]", "time={end=1, dt=1}", "output.history=true", "sampling.samples=1"),
@@ -249,7 +285,7 @@ CASES = {
     "one_by_one": ("run", "sine", *SMALL, *STOPPING, "scheme.order=2", "sampling.batch=1"),
 }
 # Iterations stop elsewhere within the tolerance, and round-off is each machine's own.
-NOT_COMPARED = re.compile("^resume/|iterations|div_B|energy_defect|/study/.*_standard_error")
+NOT_COMPARED = re.compile("^resume/|iterations|div_B|energy_defect|energy_drift|/study/.*_standard_error")
 
 
 @dataclass
