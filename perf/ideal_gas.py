@@ -1,0 +1,55 @@
+"""Measures the time of an ideal gas over that of a barotropic one, with the same start and the same steps."""
+
+import argparse
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+
+from gpu_model import modelled
+from program import PROGRAM, ROOT, THREADS, ratio_of_cpu_times, run_command
+
+PHYSICS = "gamma='5/3', mu=0.01, zeta=0.01"
+DENSITIES = {"sine": "2 + cos(2*pi*(x + y))", "slab_3d": "1.5 + 0.3*cos(pi*(x + y))*cos(pi*z)"}
+#: The runs are long enough for the steps to outweigh the statistics.
+ON_CPU = {"sine": ("sampling.samples=8",), "slab_3d": ("sampling.samples=2", "time.end=1")}
+#: The interpreter is slow.
+IN_MODEL = {
+    "sine": ("mesh.cells=[64,64]", "time.end=0.125"),
+    "slab_3d": ("mesh.cells=[16,16,16]", "time.end=0.25"),
+}
+
+
+def both_gases(case: str, *settings: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    common = (*settings, "output.fields=false")
+    ideal = (f"physics={{gas='ideal', kappa=0.01, {PHYSICS}}}", f"initial.p=({DENSITIES[case]})^(5/3)")
+    return (*common, *ideal), (*common, f"physics={{{PHYSICS}}}")
+
+
+def ratio_on_cpu(case: str, *settings: str) -> float:
+    return ratio_of_cpu_times(*(run_command(PROGRAM, case, *own) for own in both_gases(case, *ON_CPU[case], *settings)))
+
+
+def ratio_in_model(case: str, *settings: str) -> float:
+    def seconds(own: tuple[str, ...]) -> float:
+        return modelled(ROOT / "build-cuda" / "mcmhd", case, *own)[0]
+
+    with ThreadPoolExecutor(THREADS) as pool:
+        ideal, barotropic = pool.map(seconds, both_gases(case, *IN_MODEL[case], *settings))
+    return ideal / barotropic
+
+
+def print_table(ratio: Callable[..., float]) -> None:
+    print("| Case | Steps | Order 1 | Order 2 | Order 4 |\n|---|---|---|---|---|")
+    for case in DENSITIES:
+        for steps in ("implicit", "explicit"):
+            ratios = (ratio(case, f"time.integrator={steps}", f"scheme.order={order}") for order in (1, 2, 4))
+            print(f"| {case} | {steps} | {' | '.join(f'{value:.2f}' for value in ratios)} |", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="perf/ideal-gas", description=__doc__)
+    parser.add_argument("--gpu-model", action="store_true", help="in the model of a GPU, and not on the CPU")
+    print_table(ratio_in_model if parser.parse_args().gpu_model else ratio_on_cpu)
+
+
+if __name__ == "__main__":
+    main()
