@@ -14,6 +14,7 @@ struct EndOfAxis {
                                                                                   : 1;
   }
 
+  EndOfAxis() = default;
   MCMHD_INLINE EndOfAxis(const Grid& grid, int order, const double* table, int along, int upper, int depth)
       : boundary(grid.end(along, upper)), axis(along), side(2 * upper - 1), is_first(depth == 0) {
     if (order < 4) return;
@@ -25,8 +26,8 @@ struct EndOfAxis {
   }
 
   Boundary boundary;
-  int axis, side;
-  bool is_first;
+  int axis = 0, side = 0;
+  bool is_first = false;
   double over_volume = 1;
   double poynting_share = 1;  ///< The cell's weight in the extrapolation, over its volume
 };

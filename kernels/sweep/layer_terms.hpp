@@ -85,16 +85,8 @@ class LayerTerms {
       for (int depth = 0; depth < depths; ++depth) {
         if (axis == Eq::axes - 1 && layer != (upper == 0 ? depth : cells - 1 - depth)) continue;
         const EndOfAxis end(grid, loops().order, data_.weights, axis, upper, depth);
-        const auto count = [&](int line, auto x) MCMHD_INLINED {
-          const auto central = [&](int at) { return central_[at]; };
-          const auto local = [&](int at) { return local_[at]; };
-          const auto own = cell_in(local(layer), line, x);
-          const auto inflow = energy_inflow<Eq>(end, constants_.wall(axis, upper), cell_in(primitives_[layer], line, x),
-                                                cell_in(central(layer), line, x),
-                                                cell_beside(central, axis, 2 * upper - 1, layer, line, x),
-                                                cell_beside(local, axis, upper, layer, line, x));
-          own.set(Local<Eq>::supplied, own(Local<Eq>::supplied) + 2 * constants_.factors.over_2h[axis] * inflow);
-        };
+        const auto count = [&](int line, auto x)
+                               MCMHD_INLINED { count_energy_inflow(per_thread(end), layer, line, x); };
         loops().at_end(axis, upper, 0, count, depth);
       }
     }
@@ -318,9 +310,17 @@ class LayerTerms {
     });
     const auto local = local_[layer];
     const LayerWeights<Order> weights(*this, layer);
+    // A 1D mesh has no use for fluxes along y. A GPU has no register for knowing that.
+    const bool is_line = on_cpu && loops().layer_step() == 0;
     loops().on_faces([&](int line, auto x) MCMHD_INLINED {
       const auto s = stencil_at<Eq>(primitives(), line, x);
       for_each_axis<Eq>([&](auto axis) MCMHD_INLINED {
+        if (axis == 1 && is_line) {
+          MCMHD_UNROLL
+          for (int field = 0; field < Eq::advected; ++field)
+            local.set(Local<Eq>::flux(1, field), line, x, x.all(Real{}));
+          return;
+        }
         weights.along(axis, line, x, [&](const auto& own) MCMHD_INLINED {
           high_order_fluxes<Eq, Order>(
               s, stencil_at<Eq>(dissipation(), line, x), axis, own,
@@ -329,6 +329,18 @@ class LayerTerms {
       });
     });
     wrap_fluxes(local);
+  }
+
+  template <int N>
+  MCMHD_INLINE void count_energy_inflow(const EndOfAxis& end, int layer, int line, Lanes<N> x) const {
+    const int axis = end.axis, upper = (end.side + 1) / 2;
+    const auto central = [&](int at) { return central_[at]; };
+    const auto local = [&](int at) { return local_[at]; };
+    const auto own = cell_in(local(layer), line, x);
+    const auto inflow = energy_inflow<Eq>(
+        end, constants_.wall(axis, upper), cell_in(primitives_[layer], line, x), cell_in(central(layer), line, x),
+        cell_beside(central, axis, end.side, layer, line, x), cell_beside(local, axis, upper, layer, line, x));
+    own.set(Local<Eq>::supplied, own(Local<Eq>::supplied) + 2 * constants_.factors.over_2h[axis] * inflow);
   }
 
   template <int N>

@@ -45,12 +45,13 @@ class PencilSensors {
   MCMHD_INLINE Offsets offsets_along(int axis, int x) const {
     const int cell = axis == 0 ? first_.x + x : axis == Eq::axes - 1 ? first_.layer : first_.line;
     const Index step = axis == 0 ? 1 : Index{Eq::unknowns} * grid_.width * (axis == Eq::axes - 1 ? grid_.lines : 1);
+    const Grid& grid = per_thread(grid_);
     Offsets offsets;
-    int other = first_sensor_cell(grid_, axis, cell);
+    int other = first_sensor_cell(grid, axis, cell);
     MCMHD_UNROLL
     for (Index& offset : offsets.entries) {
       offset = (other - cell) * step;
-      other = next_sensor_cell(grid_, axis, other);
+      other = next_sensor_cell(grid, axis, other);
     }
     return offsets;
   }
@@ -108,7 +109,7 @@ class PencilSensors {
             add(axis, [&](int field, int k) MCMHD_INLINED {
               return Lanes<N>{k * along_x.cell_step}.load(opaque(along_x.first + field * along_x.field_step));
             });
-          } else if (grid_.cells_along(axis) > 1) {
+          } else if (per_thread(grid_.cells_along(axis)) > 1) {
             const Offsets offsets = on_cpu && axis > 0 ? across[axis] : offsets_along(axis, static_cast<int>(x.first));
             add(axis, [&](int field, int k) MCMHD_INLINED { return value(field, offsets[k]); });
           }
