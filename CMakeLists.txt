@@ -41,6 +41,7 @@ add_library(mcmhd_device OBJECT
   kernels/reductions/monitor.cpp
   kernels/reductions/recent_states.cpp
   kernels/reductions/row_terms.cpp
+  kernels/reductions/shell_spectra.cpp
   kernels/reductions/sketches.cpp
   kernels/reductions/snapshots.cpp
   kernels/reductions/spectra.cpp

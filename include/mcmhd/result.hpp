@@ -163,6 +163,12 @@ struct Spectra {
   Curves longitudinal, transverse;  ///< [time, order, separation]
 };
 
+/// The mean energies of u and B in shells of the wave number, where every axis is periodic.
+struct SpectraByShells {
+  std::vector<double> wave_numbers;
+  Spectra::Curves u, B;  ///< [time, shell]
+};
+
 /// The errors of a study on one mesh with growing N, or on finer and finer meshes: see docs/studies.md.
 struct StudyErrors {
   static constexpr std::array<const char*, 6> quantity_names{"rho", "m", "B", "u", "grad_u", "curl_B"};
@@ -241,6 +247,7 @@ struct Result {
   std::optional<AccuracyReached> accuracy{};
   static constexpr std::array<const char*, 2> thermal_history_names{"energy_drift", "min_p"};
   std::vector<double> thermal_history{};  ///< As `history` is, for an ideal gas
+  SpectraByShells shells{};               ///< With `output.spectra`
 
   /// The repeats of a study count too.
   std::int64_t failed_solves() const { return summary.failed + statistical.failed + total.failed; }

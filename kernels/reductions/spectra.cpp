@@ -79,11 +79,11 @@ struct FindSpectra {
 
 }  // namespace
 
-SpectraValues::SpectraValues(const Grid& grid, int coarsening, Index rows)
-    : values(uninitialised<double**>("mcmhd::spectra", rows, SpectraLayout(grid, coarsening).entries())) {
+SpectraValues::SpectraValues(const Grid& grid, const SpectraLayout& layout, Index rows)
+    : values(uninitialised<double**>("mcmhd::spectra", rows, layout.entries())) {
   std::vector<double> all;
   for (int axis = 0; axis < grid.dim; ++axis) {
-    const int cells = grid.cells_along(axis) * coarsening;
+    const int cells = grid.cells_along(axis) * layout.coarsening();
     for (int k = 0; k < cells; ++k)
       all.insert(all.end(), {std::cos(2 * M_PI * k / cells), std::sin(2 * M_PI * k / cells)});
   }
@@ -91,11 +91,10 @@ SpectraValues::SpectraValues(const Grid& grid, int coarsening, Index rows)
   upload(roots.data(), all);
 }
 
-void SpectraValues::find(const Space& space, const ComponentValues& from, int coarsening, Index rows,
+void SpectraValues::find(const Space& space, const ComponentValues& from, const SpectraLayout& layout, Index rows,
                          bool subtracts) const {
-  const SpectraLayout layout(from.grid, coarsening);
   Index first_root = 0;
-  for (int axis = 0; axis < from.grid.dim; first_root += Index{from.grid.cells_along(axis++)} * coarsening) {
+  for (int axis = 0; axis < from.grid.dim; first_root += Index{from.grid.cells_along(axis++)} * layout.coarsening()) {
     if (layout.points(axis) == 0) continue;
     with_mhd_equations(from.grid, [&](auto equations) {
       Kokkos::parallel_for(

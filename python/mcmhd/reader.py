@@ -64,6 +64,8 @@ class Result:
     overall_sensitivity: dict[str, xr.Dataset] = field(default_factory=dict)
     #: Of a run with no output: its file lasts as long as this does
     temporary: object = None
+    #: The energies of u and B in shells of the wave number k
+    shells: xr.Dataset = field(default_factory=xr.Dataset)
     #: Reads what is left in the file
     stored: StoredFile | None = None
     #: As `observables`, at the times of `output.series`
@@ -202,6 +204,7 @@ def _read(path: Path, file: h5py.File) -> Result:
         skewness=group("skewness"),
         kurtosis=group("kurtosis"),
         spectra=group("spectra"),
+        shells=group("spectra/shells"),
         structure_functions=group("structure_functions"),
         random_fields={
             name: xr.DataArray(item[:], dims="mode", attrs=attributes(item))

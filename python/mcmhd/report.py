@@ -41,6 +41,9 @@ def write_report(results: Sequence[Result], folder: str | PathLike[str]) -> Path
         _add_fields(page, main)
     if main.spectra:
         page.heading("Spectra")
+        if main.shells:
+            caption = "Sums over shells of the wave number. Bands are 95% intervals."
+            page.figure("shell_spectra", caption, plots.shell_spectra(main))
         page.figure("spectra", "Means along the periodic axes. Bands are 95% intervals.", plots.spectra(main))
         caption = "Structure functions, of the component along the separation and of those across it."
         page.figure("structure_functions", caption, plots.structure_functions(main))

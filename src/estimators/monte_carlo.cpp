@@ -130,7 +130,7 @@ std::pair<Result, Evidence> assess(const Ensemble& ensemble) {
   const RecordAnalysis analysis(ensemble.job(), records);
   Result result = std::move(records.front().fine.result);
   result.components = ensemble.statistics();
-  result.spectra = spectra_from(ensemble.job().problem, {ensemble.spectra()});
+  add_spectra(result, ensemble.job().problem, {ensemble.spectra()});
   std::set<Index> scrambles;
   for (std::size_t k = 0; k < result.status.size(); ++k) {
     if (result.status[k] != Status::failed) scrambles.insert(result.numbers[k] % result.summary.scrambles);

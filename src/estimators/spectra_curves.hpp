@@ -6,6 +6,6 @@
 namespace mcmhd {
 
 /// From the sum of independent means, each [output][SpectraLayout]. None if one of them is empty.
-std::vector<Spectra> spectra_from(const Problem& problem, const std::vector<Spectra::Curves>& levels);
+void add_spectra(Result& result, const Problem& problem, const std::vector<Spectra::Curves>& levels);
 
 }  // namespace mcmhd

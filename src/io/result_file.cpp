@@ -228,17 +228,22 @@ void ResultFile::write_draws(const Result& result) {
 }
 
 void ResultFile::write_spectra(const Result& result) {
+  const auto write_curves = [&](const std::string& path, const ScaledDatasets::Dimensions& dimensions,
+                                const Spectra::Curves& curves) {
+    out_.write(path, dimensions, curves.mean);
+    out_.write_if_any(path + "_standard_error", dimensions, curves.standard_error);
+  };
+  if (!result.shells.wave_numbers.empty()) {
+    out_.add_scale("k", "spectra/shells/k", result.shells.wave_numbers);
+    write_curves("spectra/shells/u", {"time", "k"}, result.shells.u);
+    write_curves("spectra/shells/B", {"time", "k"}, result.shells.B);
+  }
   for (const Spectra& own : result.spectra) {
     const std::string axis = axis_name(own.axis, false), name = own.vector + "_" + axis, wave = "k_" + axis,
                       distance = "r_" + axis;
     out_.add_scale(wave, "spectra/" + wave, own.wave_numbers);
     out_.add_scale(distance, "structure_functions/" + distance, own.separations);
     out_.add_index("order", "structure_functions/order", Spectra::orders.size(), Spectra::orders.front());
-    const auto write_curves = [&](const std::string& path, const ScaledDatasets::Dimensions& dimensions,
-                                  const Spectra::Curves& curves) {
-      out_.write(path, dimensions, curves.mean);
-      out_.write_if_any(path + "_standard_error", dimensions, curves.standard_error);
-    };
     write_curves("spectra/" + name, {"time", wave}, own.energy);
     write_curves("structure_functions/" + name + "_longitudinal", {"time", "order", distance}, own.longitudinal);
     write_curves("structure_functions/" + name + "_transverse", {"time", "order", distance}, own.transverse);

@@ -192,7 +192,7 @@ void RunFiles::take_up(const fs::path& path, bool is_checkpoint) {
       log_.note(of_other_build);
     }
     log_.note(fmt::format("resuming from {}, which has {} samples", path.string(), saved.samples));
-    if (revision.number < Revision::newest)
+    if (!revision.interpolates_outputs())
       log_.note("it goes on as it began: with outputs at their nearest steps, plain draws, and arrays that end level");
     if (saved.predates_warnings)
       log_.note(

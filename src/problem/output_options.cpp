@@ -1,7 +1,6 @@
 // Reads the table [output].
 #include <fmt/format.h>
 
-#include "kernels/reductions/spectra_layout.hpp"
 #include "mcmhd/text.hpp"
 #include "src/problem/components.hpp"
 #include "src/problem/readers.hpp"
@@ -70,7 +69,7 @@ void read_output(const Entry& output, Problem& problem) {
     result.higher_moments = moments.real() == 4;
   }
   if (output["spectra"].present() && output["spectra"].flag()) {
-    result.spectra = SpectraLayout(problem.grid).entries() > 0;
+    result.spectra = problem.spectra_layout().entries() > 0;
     if (!result.spectra)
       problem.warnings.push_back(output["spectra"].message("has no effect, as no axis of several cells is periodic"));
   }

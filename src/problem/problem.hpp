@@ -11,6 +11,7 @@
 #include "kernels/equations/parameter_table.hpp"
 #include "kernels/mesh/grid.hpp"
 #include "kernels/reductions/integrands.hpp"
+#include "kernels/reductions/spectra_layout.hpp"
 #include "kernels/scheme/coefficients.hpp"
 #include "src/problem/expression/parser.hpp"
 #include "src/problem/revision.hpp"
@@ -315,6 +316,8 @@ struct Problem {
   std::vector<double> observed_times() const;
   /// The numbers of the observables that a derived one reads.
   std::vector<int> operands_of(const ObservableFormula& observable) const;
+
+  SpectraLayout spectra_layout() const { return {grid, coarsening, revision.has_shell_spectra()}; }
 
   std::vector<int> cells() const;
   std::vector<std::string> variable_names() const;

@@ -4,7 +4,7 @@
 namespace mcmhd {
 
 struct Revision {
-  static constexpr int newest = 2;
+  static constexpr int newest = 3;
 
   int number = newest;
 
@@ -22,6 +22,7 @@ struct Revision {
   /// Otherwise a magnetic field that is zero is solved for all the same.
   bool drops_zero_field() const { return number >= 2; }
   bool records_courant_number() const { return number >= 2; }
+  bool has_shell_spectra() const { return number >= 3; }
 };
 
 }  // namespace mcmhd

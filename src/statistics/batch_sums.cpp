@@ -26,7 +26,7 @@ Sums sums_for(const Job& job, const Pass& pass) {
   if (job.coarse) sums.emplace_back(entries, true);
   add_plain(MomentSums::scrambles(job), entries);
   if (!job.problem.output.spectra) return sums;
-  const Index of_spectra = outputs * SpectraLayout(job.problem.grid, job.problem.coarsening).entries();
+  const Index of_spectra = outputs * job.problem.spectra_layout().entries();
   sums.emplace_back(of_spectra, true);
   add_plain(MomentSums::scrambles(job), of_spectra);
   return sums;
@@ -86,8 +86,11 @@ class BatchSums::AtOutput {
 
   void add_moments() const {
     if (const std::optional<SpectraValues>& spectra = batch_.spectra_) {
-      for (int mesh = 0; mesh < job_.meshes(); ++mesh)
-        spectra->find(space_, batch_.values_[mesh], job_.mesh(mesh).coarsening, shape_.rows, mesh > 0);
+      for (int mesh = 0; mesh < job_.meshes(); ++mesh) {
+        const ComponentValues& values = batch_.values_[mesh];
+        spectra->find(space_, values, job_.mesh(mesh).spectra_layout(), shape_.rows, mesh > 0);
+        if (!batch_.shells_.empty()) batch_.shells_[mesh].find(space_, values, shape_.rows, spectra->values, mesh > 0);
+      }
       add_with_scrambles(MomentSums::spectra(job_),
                          terms_of(spectra->values, static_cast<Index>(spectra->values.extent(1)), weights_));
     }
@@ -156,8 +159,12 @@ BatchSums::BatchSums(const Job& job, const Pass& pass, int capacity, Sums& sums)
       factors_(uninitialised<double*>("mcmhd::factors", pass.factors.size() * capacity)) {
   for (int mesh = 0; mesh < job.meshes(); ++mesh) values_.emplace_back(job.mesh(mesh).grid, capacity);
   using Kind = Pass::Kind;
-  if (pass.kind == Kind::moments && job.problem.output.spectra)
-    spectra_.emplace(job.problem.grid, job.problem.coarsening, capacity);
+  if (pass.kind == Kind::moments && job.problem.output.spectra) {
+    const SpectraLayout layout = job.problem.spectra_layout();
+    spectra_.emplace(job.problem.grid, layout, capacity);
+    for (int mesh = 0; mesh < job.meshes() && layout.shells() > 0; ++mesh)
+      shells_.emplace_back(job.mesh(mesh).grid, layout, capacity);
+  }
   const std::size_t stride = values_.front().values.extent(1);
   if (pass.kind == Kind::residuals) residuals_ = uninitialised<double**>("mcmhd::residuals", capacity, stride);
   if (pass.kind == Kind::residuals || pass.kind == Kind::shape)

@@ -1,6 +1,7 @@
 // Adds a batch's outputs to the sums of a pass.
 #pragma once
 
+#include "kernels/reductions/shell_spectra.hpp"
 #include "kernels/reductions/spectra.hpp"
 #include "src/statistics/pass.hpp"
 
@@ -26,6 +27,7 @@ class BatchSums {
   Index capacity_;
   std::vector<ComponentValues> values_;  // By mesh
   std::optional<SpectraValues> spectra_;
+  std::vector<ShellSpectra> shells_;         // By mesh, if the spectra have shells
   DeviceArray<double**> residuals_, terms_;  // Shaped like the values, for the passes that need them
   DeviceArray<Index*> slots_;
   DeviceArray<double*> weights_, centres_, factors_;

@@ -3,7 +3,7 @@
 from mcmhd.plots.curves import cuts, errors, history, stop_times
 from mcmhd.plots.maps import evolution, fields, mean_and_deviation, skewness_and_kurtosis, slices, streamlines
 from mcmhd.plots.observables import both_errors, observable_histograms, observables_against_draws, observables_over_time
-from mcmhd.plots.scales import spectra, structure_functions
+from mcmhd.plots.scales import shell_spectra, spectra, structure_functions
 from mcmhd.plots.sensitivity import sensitivity_bars, sensitivity_maps
 
 __all__ = [
@@ -19,6 +19,7 @@ __all__ = [
     "observables_over_time",
     "sensitivity_bars",
     "sensitivity_maps",
+    "shell_spectra",
     "skewness_and_kurtosis",
     "slices",
     "spectra",

@@ -1,4 +1,4 @@
-"""Mean spectra and structure functions along the periodic axes."""
+"""Mean spectra and structure functions."""
 
 import numpy as np
 import xarray as xr
@@ -22,6 +22,17 @@ def spectra(result: Result, output: int = -1) -> Figure:
             _curve(ax, result, result.spectra.isel(time=output), f"{vector}_{axis}", f"${vector}$", f"C{number}-")
         _finish(ax, f"$k_{axis}$", "energy in each wave number")
     legend_below(figure, axes[0])
+    figure.suptitle(caption(result, output))
+    return figure
+
+
+def shell_spectra(result: Result, output: int = -1) -> Figure:
+    """The energy of u and of B in each shell of the wave number, with its 95% interval."""
+    figure, [[ax]] = panels(1, 1, height=1.1)
+    for number, vector in enumerate("uB"):
+        _curve(ax, result, result.shells.isel(time=output), vector, f"${vector}$", f"C{number}-")
+    _finish(ax, "$k$", "energy in each shell")
+    legend_below(figure, ax)
     figure.suptitle(caption(result, output))
     return figure
 

@@ -139,7 +139,7 @@ class Multilevel final : public Estimator {
     summary.confidence_factor = confidence_factor(scrambles() > 1 ? smaller(degrees, scrambles() - 1.0) : degrees);
     std::vector<Spectra::Curves> spectra(levels_);
     for (int k = 0; k < levels_; ++k) spectra[k] = level(k).spectra();
-    result.spectra = spectra_from(main().job().problem, spectra);
+    add_spectra(result, main().job().problem, spectra);
     summary.discretisation_error = discretisation_error(result.levels, main().job().problem.grid.order);
     analysis.complete(result);
     if (!result.components.empty()) add_total_errors(result, main().job().problem, records);
