@@ -45,9 +45,9 @@ class Compiler {
     }
   }
 
-  void add(const Averaged& field) {
+  /// The terms are the field's, as products.
+  void add(const Averaged& field, const std::vector<Product>& terms) {
     const auto first_term = static_cast<int>(plan_.terms.size());
-    const std::vector<Product> terms = separate(field.expression);
     tables_.clear();
 
     for (const Product& product : terms) {
@@ -125,7 +125,13 @@ std::vector<Node> cell_quadrature(const Grid& grid, int axis) {
 
 ProjectionPlan compile(const std::vector<Averaged>& fields, const Grid& grid, int parameters, int refinement) {
   Compiler compiler(grid, parameters, refinement);
-  for (const Averaged& field : fields) compiler.add(field);
+  for (const Averaged& field : fields) compiler.add(field, separate(field.expression));
+  return compiler.finish();
+}
+
+ProjectionPlan compile_whole(const std::vector<Averaged>& fields, const Grid& grid, int parameters) {
+  Compiler compiler(grid, parameters, 1);
+  for (const Averaged& field : fields) compiler.add(field, {{field.expression}});
   return compiler.finish();
 }
 

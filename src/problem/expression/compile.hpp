@@ -22,6 +22,9 @@ struct Averaged {
 /// `refinement` cuts each quadrature panel into so many.
 ProjectionPlan compile(const std::vector<Averaged>& fields, const Grid& grid, int parameters, int refinement = 1);
 
+/// The same, but field k is the plan's factor k, and has no other.
+ProjectionPlan compile_whole(const std::vector<Averaged>& fields, const Grid& grid, int parameters);
+
 /// The rule by which a plan averages over a whole cell, along one axis.
 std::vector<Node> cell_quadrature(const Grid& grid, int axis);
 

@@ -1,6 +1,8 @@
 #include "src/problem/expression/expression.hpp"
 
 #include <algorithm>
+#include <string_view>
+#include <tuple>
 
 #include "kernels/expressions/data_array.hpp"
 
@@ -69,15 +71,45 @@ Expression Expression::data(std::shared_ptr<const DataArray> array, std::vector<
   return {Op::data, std::move(point), std::move(array)};
 }
 
-double Expression::evaluate(const std::vector<double>& parameters, const Point& point) const {
-  if (op() == Op::constant) return constant();
-  if (op() == Op::coordinate) return point.at(number());
-  if (op() == Op::parameter) return parameters.at(number());
+namespace {
+
+template <class Parameter>
+double evaluated(const Expression& e, const Parameter& parameter, const Point& point) {
+  if (e.op() == Op::constant) return e.constant();
+  if (e.op() == Op::coordinate) return point.at(e.number());
+  if (e.op() == Op::parameter) return parameter(e.number());
   std::array<double, 3> values{};
-  for (std::size_t k = 0; k < operands().size(); ++k) values.at(k) = operands()[k].evaluate(parameters, point);
-  if (op() == Op::data) return interpolate(array().numbers.data(), values[0], values[1], values[2]);
-  return apply(op(), values[0], values[1], values[2]);
+  for (std::size_t k = 0; k < e.operands().size(); ++k) values.at(k) = evaluated(e.operands()[k], parameter, point);
+  if (e.op() == Op::data) return interpolate(e.array().numbers.data(), values[0], values[1], values[2]);
+  return apply(e.op(), values[0], values[1], values[2]);
 }
+
+/// Negative, zero or positive.
+int compare_forms(const Expression& a, const Expression& b) {
+  const auto form = [](const Expression& e) {
+    const bool is_nan = std::isnan(e.constant());
+    return std::tuple(e.op(), e.size(), is_nan, is_nan ? 0 : e.constant(), e.number(),
+                      e.op() == Op::data ? std::string_view(e.array().name) : "");
+  };
+  if (a.identity() == b.identity()) return 0;
+  int order = form(a) < form(b) ? -1 : form(b) < form(a) ? 1 : 0;
+  for (std::size_t k = 0; k < a.operands().size() && order == 0; ++k)
+    order = compare_forms(a.operands()[k], b.operands()[k]);
+  return order;
+}
+
+}  // namespace
+
+double Expression::evaluate(const std::vector<double>& parameters, const Point& point) const {
+  return evaluated(
+      *this, [&](int number) { return parameters.at(number); }, point);
+}
+
+double Expression::evaluate_with(const double* parameters) const {
+  return evaluated(*this, [&](int number) { return parameters[number]; }, {});
+}
+
+bool ByForm::operator()(const Expression& a, const Expression& b) const { return compare_forms(a, b) < 0; }
 
 Expression Expression::at(int axis, const Expression& value) const {
   if ((axes() >> axis & 1U) == 0) return *this;

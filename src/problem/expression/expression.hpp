@@ -59,6 +59,8 @@ class Expression {
   const void* identity() const { return node_.get(); }
 
   double evaluate(const std::vector<double>& parameters = {}, const Point& point = {}) const;
+  /// The same for an expression without coordinates, whose parameters lie there.
+  double evaluate_with(const double* parameters) const;
 
   /// With `value` in the place of that coordinate.
   Expression at(int axis, const Expression& value) const;
@@ -84,6 +86,11 @@ class Expression {
   explicit Expression(Node node) : node_(std::make_shared<const Node>(std::move(node))) {}
 
   std::shared_ptr<const Node> node_;
+};
+
+/// An order in which only expressions of the same form are equal.
+struct ByForm {
+  bool operator()(const Expression& a, const Expression& b) const;
 };
 
 /// The sum of the terms, as a balanced tree.

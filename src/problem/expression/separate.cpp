@@ -45,27 +45,22 @@ Index size_of(const Terms& terms) {
 }
 
 /// Multiplying out repeats each side once for every term of the other, which must not run away.
-bool worth_expanding(const Terms& left, const Terms& right, const Expression& whole) {
+bool worth_expanding(const Terms& left, const Terms& right, Index most_operations) {
   const auto expanded =
       size_of(left) * static_cast<Index>(right.size()) + size_of(right) * static_cast<Index>(left.size());
-  return (left.size() == 1 || right.size() == 1 || left.size() * right.size() <= 16) && expanded <= 8 * whole.size();
+  return (left.size() == 1 || right.size() == 1 || left.size() * right.size() <= 16) && expanded <= most_operations;
 }
 
-Terms split(const Expression& e);
+Terms split(const Expression& e, Range changing = {});
 
-Expression product_of(const Product& factors) {
-  Expression product = factors.front();
-  for (std::size_t k = 1; k < factors.size(); ++k) product = Expression(Op::multiply, {product, factors[k]});
-  return product;
-}
-
-/// The expression as a sum with one part for each of its axes, if it is one.
-std::vector<Expression> parts_by_axis(const Expression& e) {
+/// The expression as a sum with one part for each of its axes, if it is one. What changes in time alone is a part too.
+std::vector<Expression> parts_by_axis(const Expression& e, Range changing) {
+  constexpr unsigned time = 8;
   std::map<unsigned, std::vector<Expression>> terms;
-  for (const Product& product : split(e)) {
+  for (const Product& product : split(e, changing)) {
     const Expression term = product_of(product);
     if (term.axis_count() > 1) return {};
-    terms[term.axes() != 0 ? term.axes() : e.axes() & -e.axes()].push_back(term);
+    terms[term.axes() != 0 ? term.axes() : term.reads(changing) ? time : e.axes() & -e.axes()].push_back(term);
   }
   std::vector<Expression> parts;
   parts.reserve(terms.size());
@@ -74,9 +69,12 @@ std::vector<Expression> parts_by_axis(const Expression& e) {
 }
 
 /// Plane waves and Gaussians, by the addition theorems.
-Terms split_function_of_sum(const Expression& e) {
-  const std::vector<Expression> parts =
-      e.axis_count() > 1 ? parts_by_axis(e.operands().front()) : std::vector<Expression>{};
+Terms split_function_of_sum(const Expression& e, Range changing) {
+  // exp(x - t) has parts that overflow in a long run.
+  if (e.op() == Op::exp) changing = {};
+  const std::vector<Expression> parts = e.axis_count() > 1 || (changing.size() > 0 && e.reads(changing))
+                                            ? parts_by_axis(e.operands().front(), changing)
+                                            : std::vector<Expression>{};
   if (parts.empty()) return {{e}};
   if (e.op() == Op::exp) {
     Product product;
@@ -93,30 +91,33 @@ Terms split_function_of_sum(const Expression& e) {
   return e.op() == Op::sin ? sine : cosine;
 }
 
-Terms split(const Expression& e) {
+Terms split(const Expression& e, Range changing) {
   if (e.axes() == 0 || (e.axis_count() == 1 && !e.has_parameters()) || e.operands().empty()) return {{e}};
   const Terms minus_one{{Expression(-1.0)}};
   const Expression &first = e.operands().front(), &second = e.operands().back();
   switch (e.op()) {
     case Op::negate:
-      return times(minus_one, split(first));
+      return times(minus_one, split(first, changing));
     case Op::add:
-      return plus(split(first), split(second));
+      return plus(split(first, changing), split(second, changing));
     case Op::subtract:
-      return plus(split(first), times(minus_one, split(second)));
+      return plus(split(first, changing), times(minus_one, split(second, changing)));
     case Op::sin:
     case Op::cos:
     case Op::exp:
-      return split_function_of_sum(e);
+      return split_function_of_sum(e, changing);
     case Op::multiply:
     case Op::divide: {
-      const Terms left = split(first);
+      const Terms left = split(first, changing);
       const Terms right =
-          e.op() == Op::multiply ? split(second) : Terms{{Expression(Op::divide, {Expression(1.0), second})}};
+          e.op() == Op::multiply ? split(second, changing) : Terms{{Expression(Op::divide, {Expression(1.0), second})}};
+      // A factor that changes in time is found anew at every stage, so much more is worth doing to avoid one.
+      if (e.op() == Op::multiply && changing.size() > 0 && e.reads(changing))
+        return worth_expanding(left, right, 64 * e.size()) ? times(left, right) : Terms{{e}};
       // Terms in one coordinate may be singular where their sum is not, as in (1 - cos(Y*x))/x^2.
       const bool shares_axes = (first.axes() & second.axes()) != 0;
       if (shares_axes && (e.op() == Op::divide || left.size() * right.size() > 1)) return {{e}};
-      return worth_expanding(left, right, e) ? times(left, right) : Terms{{e}};
+      return worth_expanding(left, right, 8 * e.size()) ? times(left, right) : Terms{{e}};
     }
     default:
       return {{e}};
@@ -124,6 +125,14 @@ Terms split(const Expression& e) {
 }
 
 }  // namespace
+
+Expression product_of(const Product& factors) {
+  Expression product = factors.front();
+  for (std::size_t k = 1; k < factors.size(); ++k) product = Expression(Op::multiply, {product, factors[k]});
+  return product;
+}
+
+Terms separate_from_time(const Expression& expression, Range changing) { return split(expression, changing); }
 
 Expression with_parts_exposed(const Expression& expression) {
   // Rewriting changes the round-off, which could push a short formula's argument out of its function's domain.
