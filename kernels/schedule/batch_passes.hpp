@@ -9,9 +9,10 @@ template <class System>
 struct BatchPasses : SolverArrays {
   System system;
   Array<int, 3> probe_pieces;  ///< The pieces of a probe, for each band axis
-  /// The strips and the preconditioner lie in the host's memory, so only a CPU's kernels use them.
+  /// These three lie in the host's memory, so only a CPU's kernels use them.
   const System* strips = nullptr;
   const FourierPreconditioner* preconditioner = nullptr;
+  const RenewForcing* renew_forcing = nullptr;
 
   MCMHD_INLINE int band_of(int sample) const { return solvers(sample).implicit().fourier().band(); }
 
@@ -62,6 +63,14 @@ struct BatchPasses : SolverArrays {
     note_next_pass(sample, pause);
   }
 
+  /// Lets a sample that waits for nothing but its forcing go on.
+  void renew_forcing_on_cpu(int sample, double pause) const {
+    if (renew_forcing == nullptr || !solvers(sample).awaits_only_forcing(pause)) return;
+    (*renew_forcing)(sample, solvers(sample).progress().clock);
+    solvers(sample).release();
+    note_next_pass(sample, pause);
+  }
+
   struct WholeSample {
     BatchPasses passes;
     int scratch_bytes;
@@ -70,12 +79,14 @@ struct BatchPasses : SolverArrays {
     MCMHD_INLINE void operator()(const Team& team) const {
       const Worker worker(team, scratch_bytes);
       const int sample = team.league_rank();
-      for (PassKind kind; (kind = passes.next(sample)) != PassKind::none; passes.decide(sample, pause)) {
+      for (PassKind kind; (kind = passes.next(sample)) != PassKind::none;) {
         if (most_done < team.league_size() &&
             __atomic_load_n(&passes.signal(samples_done), __ATOMIC_RELAXED) >= most_done)
           return;
         for (int piece = 0; piece < passes.next_pieces(sample); ++piece)
           passes.run_any_pass(kind, worker, sample, piece);
+        passes.decide(sample, pause);
+        passes.renew_forcing_on_cpu(sample, pause);
       }
       Kokkos::atomic_fetch_add(&passes.signal(samples_done), Index{1});
     }

@@ -20,6 +20,11 @@ class BatchSolver {
 
   void reset(const Space& space, int samples) const { passes_.reset(space, samples); }
 
+  void renew_forcing_by(RenewForcing renew) {
+    renew_forcing_ = std::move(renew);
+    passes_.renew_forcing = &renew_forcing_;
+  }
+
   void save(int sample, Archive& record) const {
     save_solver(passes_, fourier_ ? &*fourier_ : nullptr, sample, record);
   }
@@ -153,6 +158,7 @@ class BatchSolver {
 
   Fields state_;
   Passes passes_;
+  RenewForcing renew_forcing_;
   std::vector<System> strips_;
   std::optional<FourierPreconditioner> fourier_;
 };

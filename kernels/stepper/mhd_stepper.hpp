@@ -20,6 +20,8 @@ class MhdStepper final : public Stepper {
 
   void advance_to(const Space& space, double time) override { solver_.advance(space, samples_, time); }
 
+  void renew_forcing_by(RenewForcing renew) override { solver_.renew_forcing_by(std::move(renew)); }
+
   void save(int slot, Archive& record) const override { solver_.save(slot, record); }
   void restore(int slot, const Archive& record) override { solver_.restore(slot, record); }
 

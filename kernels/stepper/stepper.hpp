@@ -20,6 +20,10 @@ class Stepper {
   /// before. The time counts the case's steps, and must not lie beyond the next stop. It has no effect on the result.
   virtual void advance_to(const Space& space, double time) = 0;
 
+  /// A CPU's thread that has a sample to itself then renews its forcing by this function, and need not wait for the
+  /// host. The sample stays in that core's cache.
+  virtual void renew_forcing_by(RenewForcing renew) = 0;
+
   /// Saves one sample, between two of its steps. It may be restored into any slot of any batch.
   virtual void save(int slot, Archive& record) const = 0;
   virtual void restore(int slot, const Archive& record) = 0;

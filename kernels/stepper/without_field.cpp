@@ -20,10 +20,14 @@ struct CopyLeadingFields {
   }
 };
 
-void copy_leading_fields(const Space& space, const Fields& to, const Fields& from, Range samples) {
+CopyLeadingFields copy_from_sample(int first, const Fields& to, const Fields& from) {
   const auto pitch = [](const Fields& fields) { return static_cast<Index>(fields.stride(2)); };
-  const auto start = [&](const Fields& fields) { return fields.data() + samples.begin * fields.stride(0); };
-  const CopyLeadingFields copy{start(to), start(from), pitch(to), pitch(from)};
+  const auto start = [&](const Fields& fields) { return fields.data() + first * fields.stride(0); };
+  return {start(to), start(from), pitch(to), pitch(from)};
+}
+
+void copy_leading_fields(const Space& space, const Fields& to, const Fields& from, Range samples) {
+  const CopyLeadingFields copy = copy_from_sample(samples.begin, to, from);
   const Index values = samples.size() * static_cast<Index>(to.extent(2)) * copy.values_per_pencil();
   Kokkos::parallel_for("mcmhd::copy_leading_fields", RangePolicy(space, 0, values / copy.values_per_item()), copy);
 }
@@ -49,6 +53,14 @@ class StepperWithoutField final : public Stepper {
     if (fluid_.sources.size() > 0) copy_leading_fields(space, fluid_.sources, whole_.sources, samples_);
     stepper_->advance_to(space, time);
     copy_leading_fields(space, whole_.state, fluid_.state, samples_);
+  }
+
+  void renew_forcing_by(RenewForcing renew) override {
+    stepper_->renew_forcing_by([this, renew = std::move(renew)](int sample, const Clock& clock) {
+      renew(sample, clock);
+      const CopyLeadingFields copy = copy_from_sample(sample, fluid_.sources, whole_.sources);
+      for (Index pencil = 0; pencil < whole_.grid.pencils(); ++pencil) copy(pencil);
+    });
   }
 
   void save(int slot, Archive& record) const override { stepper_->save(slot, record); }

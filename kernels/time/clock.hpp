@@ -3,6 +3,8 @@
 // Times and lengths count the case's steps. A sample's own steps are those, unless they are explicit or adaptive.
 #pragma once
 
+#include <functional>
+
 #include "kernels/time/ssp_runge_kutta.hpp"
 #include "kernels/time/stages.hpp"
 
@@ -72,5 +74,8 @@ struct Clock {
     last_step = step;
   }
 };
+
+/// Sets one sample's sources for the stage that its clock is at.
+using RenewForcing = std::function<void(int sample, const Clock& clock)>;
 
 }  // namespace mcmhd

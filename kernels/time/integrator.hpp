@@ -40,10 +40,13 @@ class Integrator {
   /// The host has done what the sample was waiting for.
   MCMHD_INLINE void release() { awaits_forcing_ = run_.progress.awaits_look = false; }
 
+  MCMHD_INLINE bool awaits_only_forcing(double pause) const {
+    return awaits_forcing_ && activity_ != Activity::survey && !rests_at(pause);
+  }
+
   /// The kind of the next pass, on the way to that time. It is `none` where the sample pauses.
   MCMHD_INLINE PassKind next_kind(double pause) {
-    const bool rests =
-        activity_ == Activity::none || progress().has_ended() || progress().awaits_look || clock().now() >= pause;
+    const bool rests = rests_at(pause);
     copies_to_batch_ =
         !explicit_.is_in_batch() && activity_ != Activity::survey && (rests || activity_ == Activity::implicit_step);
     if (copies_to_batch_) return PassKind::vector;
@@ -124,6 +127,10 @@ class Integrator {
 
   MCMHD_INLINE const Clock& clock() const { return run_.progress.clock; }
   MCMHD_INLINE const HostWork& host_work() const { return run_.settings.host_work; }
+
+  MCMHD_INLINE bool rests_at(double pause) const {
+    return activity_ == Activity::none || progress().has_ended() || progress().awaits_look || clock().now() >= pause;
+  }
 
   template <class System, int Order>
   MCMHD_INLINE void run_state_pass(const System& system, const TaskAt<Order>& task, const Workspace& w,
