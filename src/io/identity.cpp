@@ -146,6 +146,7 @@ void Identity::add_case(const Problem& problem) {
   }
   for (const RandomField& field : problem.fields) {
     distributions[field.name] += fmt::format("({} {} {})", field.mean, field.deviation, field.variance_kept);
+    if (field.changes_in_time()) distributions[field.name] += fmt::format("({})", field.correlation_time);
   }
   for (const auto& [name, distribution] : distributions) add("random." + name, distribution);
   if (problem.stopping) {
@@ -158,6 +159,10 @@ void Identity::add_formulas(const Problem& problem) {
   std::vector<std::string> parameters = problem.variable_names();
   parameters.emplace_back("t");
   for (const Component& component : empty_components(problem.grid, 0)) parameters.push_back(component.name);
+  for (const RandomField& field : problem.fields) {
+    for (std::size_t k = 1; k <= field.modes.size() && field.changes_in_time(); ++k)
+      parameters.push_back(fmt::format("{}[{}]", field.name, k));
+  }
   const auto add_all = [&](const std::string& key, const std::vector<Formula>& formulas) {
     std::vector<std::string> texts(formulas.size());
     std::transform(formulas.begin(), formulas.end(), texts.begin(),

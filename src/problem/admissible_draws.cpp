@@ -48,6 +48,7 @@ std::vector<double> AdmissibleDraws::formulas_at(std::vector<double> values, con
   }
   values.push_back(problem_.time.end);
   values.insert(values.end(), found.begin(), found.end());
+  values.resize(problem_.changing_parameters().end);
   const auto add = [&](const Formula& formula) { found.push_back(formula.expression.evaluate(values, point)); };
   for (const ObservableFormula& observable : problem_.observables) {
     if (observable.derivation == Derivation::none) add(observable.formula);

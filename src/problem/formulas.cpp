@@ -28,21 +28,15 @@ std::vector<Formula> curl_by_differences(const std::vector<Formula>& A, const Gr
   return B;
 }
 
-Expression value_of_field(const RandomField& field, const std::vector<Expression>& coefficients, const Point& middle,
-                          const std::vector<Expression>& point) {
-  std::vector<Expression> terms{Expression(field.mean)};
-  for (std::size_t k = 0; k < field.modes.size(); ++k) {
-    const FieldMode& mode = field.modes[k];
-    std::vector<Expression> phase;
-    for (std::size_t axis = 0; axis < point.size(); ++axis) {
-      if (mode.wave.at(axis) == 0) continue;
-      phase.push_back(
-          {Op::multiply, {Expression(mode.wave.at(axis)), {Op::subtract, {point[axis], Expression(middle.at(axis))}}}});
-    }
-    const Expression size(Op::multiply, {Expression(field.deviation * mode.amplitude), coefficients[k]});
-    terms.push_back({Op::multiply, {size, {mode.is_sine ? Op::sin : Op::cos, {sum_of(phase)}}}});
-  }
-  return sum_of(terms);
+FieldFunction function_of(const RandomField& field, const std::vector<Expression>& coefficients,
+                          const Problem& problem) {
+  return {field.components, field.changes_in_time(), [&field, coefficients, &problem](int component, auto point) {
+            for (int axis = 0; axis < problem.grid.dim; ++axis) {
+              const double middle = problem.grid.metric(axis).lower() + problem.extents.at(axis) / 2;
+              point[axis] = Expression(Op::subtract, {point[axis], Expression(middle)});
+            }
+            return field.value(component, coefficients, point);
+          }};
 }
 
 /// Reads the tables that hold expressions, and notes which random variables they use.
@@ -63,12 +57,14 @@ class FormulaReader {
       if (variable.index == 0 && variable.distribution == Distribution::fixed)
         coefficients_.fixed.insert(variable.name);
     }
-    Point middle{};
-    for (int axis = 0; axis < grid.dim; ++axis)
-      middle.at(axis) = grid.metric(axis).lower() + problem.extents.at(axis) / 2;
     for (const RandomField& field : problem.fields) {
-      coefficients_.fields[field.name] = [&field, middle, own = coefficients_.vectors.at(field.name)](
-                                             const auto& point) { return value_of_field(field, own, middle, point); };
+      if (field.changes_in_time()) {
+        coefficients_.names.erase(field.name);
+        coefficients_.refused[field.name] =
+            fmt::format("random.{} has a correlation_time, so only a forcing can use it", field.name);
+      } else {
+        coefficients_.fields[field.name] = function_of(field, coefficients_.vectors.at(field.name), problem);
+      }
     }
     fields_ = coefficients_;
     for (int axis = 0; axis < 3; ++axis) {
@@ -99,6 +95,7 @@ class FormulaReader {
         other->refused[component.name] =
             fmt::format("'{}' is part of the solution, which only observables can use", component.name);
     }
+    add_fields_in_time(problem);
   }
 
   Physics physics(const Entry& root) {
@@ -186,6 +183,16 @@ class FormulaReader {
   bool uses(const std::string& name) const { return used_.count(name) != 0; }
 
  private:
+  void add_fields_in_time(const Problem& problem) {
+    int number = problem.first_path_parameter();
+    for (const RandomField& field : problem.fields) {
+      if (!field.changes_in_time()) continue;
+      std::vector<Expression> coefficients(field.modes.size());
+      for (Expression& coefficient : coefficients) coefficient = Expression::parameter(number++);
+      all_names_.fields[field.name] = sources_.fields[field.name] = function_of(field, coefficients, problem);
+    }
+  }
+
   std::vector<Formula> vector(const Entry& entry, const Vocabulary& vocabulary) {
     const bool wants_third = grid_.components() == 2 && entry.list().size() == 3;
     return formulas(entry.list(grid_.components(), wants_third                       ? "unless mesh.components = 3"

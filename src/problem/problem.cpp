@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "kernels/reductions/component_layout.hpp"
 #include "kernels/scheme/stencil_weights.hpp"
 #include "kernels/stepper/sizes.hpp"
 #include "mcmhd/error.hpp"
@@ -160,6 +161,16 @@ std::vector<int> Problem::operands_of(const ObservableFormula& observable) const
   return {operands.begin(), operands.end()};
 }
 
+int Problem::first_path_parameter() const {
+  return static_cast<int>(variables.size()) + 1 + components_of(grid).count();
+}
+
+Range Problem::changing_parameters() const {
+  Range all{static_cast<int>(variables.size()), first_path_parameter()};
+  for (const RandomField& field : fields) all.end += field.changes_in_time() ? static_cast<int>(field.modes.size()) : 0;
+  return all;
+}
+
 std::vector<int> Problem::cells() const {
   std::vector<int> counts(grid.dim);
   for (int axis = 0; axis < grid.dim; ++axis) counts[axis] = grid.cells_along(axis);
@@ -201,6 +212,7 @@ Problem parse_problem(const std::string& text, const std::string& name, const st
   problem.scales = measure_initial_scales(problem);
   read_time(root["time"], problem);
   warn_of_units(root, problem);
+  check_correlation_times(root["random"], problem);
   problem.stopping = read_stopping(root["stopping"]);
   problem.sampling = read_sampling(root["sampling"], has_accuracy, problem.warnings);
   read_points(root["sampling"], loaded, problem);

@@ -14,9 +14,9 @@
 #include "kernels/reductions/spectra_layout.hpp"
 #include "kernels/scheme/coefficients.hpp"
 #include "src/problem/expression/parser.hpp"
+#include "src/problem/random_fields.hpp"
 #include "src/problem/revision.hpp"
 #include "src/problem/time_steps.hpp"
-#include "src/random/gaussian_field.hpp"
 #include "src/random/random_variable.hpp"
 
 namespace mcmhd {
@@ -93,14 +93,6 @@ using DataSets = std::map<std::string, DataSet>;
 inline constexpr const char* points_key = "sampling.points";
 inline std::string key_of_data(const std::string& name) { return name == points_key ? name : "data." + name; }
 
-/// A `gaussian_field`. Its modes' coefficients are the vector of random variables of its name.
-struct RandomField {
-  std::string name;
-  double mean, deviation;
-  std::vector<FieldMode> modes;
-  double variance_kept;  ///< As a share
-};
-
 struct InitialData {
   Formula rho;
   std::vector<Formula> u, B;
@@ -147,7 +139,7 @@ struct ObservableFormula : NamedFormula {
   }
 };
 
-/// Sources at the cell centres. The time is the parameter after the random variables.
+/// Sources at the cell centres. They may read Problem::changing_parameters().
 struct Forcing {
   Formula rho;
   std::vector<Formula> m, f;
@@ -316,6 +308,11 @@ struct Problem {
   std::vector<double> observed_times() const;
   /// The numbers of the observables that a derived one reads.
   std::vector<int> operands_of(const ObservableFormula& observable) const;
+
+  /// After the random variables, the parameters are the time, the components, and the coefficients of each random
+  /// field that changes in time.
+  Range changing_parameters() const;
+  int first_path_parameter() const;
 
   SpectraLayout spectra_layout() const { return {grid, coarsening, revision.has_shell_spectra()}; }
 

@@ -21,13 +21,6 @@ void read_bounds(const Entry& entry, RandomVariable& variable, bool required) {
   if (variable.min >= variable.max) entry.refuse("is empty: min and max are too close to tell their logarithms apart");
 }
 
-double read_shape(const Entry& entry, double least, double most) {
-  const double shape = entry.above(0);
-  if (shape < least || shape > most)
-    entry.refuse(fmt::format("is {}; it must be between {} and {}", shape, least, most));
-  return shape;
-}
-
 RandomVariable read_variable(const Entry& entry, const std::string& distribution) {
   constexpr double least_shape = 1e-3, most_shape = 1e6;
   RandomVariable variable;
@@ -91,54 +84,6 @@ std::vector<RandomVariable> read_correlated_vector(const Entry& entry) {
   return entries;
 }
 
-Covariance read_covariance(const Entry& entry) {
-  Covariance covariance{entry["correlation_length"].above(0), {}};
-  const std::string kind =
-      entry["covariance"].present() ? entry["covariance"].choice({"gaussian", "exponential", "matern"}) : "gaussian";
-  const Entry smoothness = entry["smoothness"];
-  if (smoothness.present() && kind != "matern") smoothness.refuse("needs covariance = \"matern\"");
-  if (kind == "exponential") covariance.smoothness = 0.5;
-  if (kind == "matern") covariance.smoothness = smoothness.present() ? read_shape(smoothness, 0.1, 100) : 1.5;
-  return covariance;
-}
-
-RandomField read_field(const std::string& name, const Entry& entry, Problem& problem) {
-  constexpr Index most_modes = 10'000, most_by_default = 256;
-  constexpr double default_share = 0.95, little_share = 0.8, far_from_box = 1e9;
-  entry.table({"distribution", "mean", "std", "correlation_length", "covariance", "smoothness", "modes"});
-  const Covariance covariance = read_covariance(entry);
-  const Entry length = entry["correlation_length"];
-  std::vector<BoxAxis> box;
-  double longest_period = 0;
-  for (int axis = 0; axis < problem.grid.dim; ++axis) {
-    const BoxAxis& along = box.emplace_back(BoxAxis{problem.extents.at(axis), !problem.grid.closed(axis)});
-    if (std::abs(std::log(covariance.correlation_length / along.length)) > std::log(far_from_box))
-      length.refuse(fmt::format("is {}, out of all proportion to the box's side of {}", length.real(), along.length));
-    if (along.periodic) longest_period = larger(longest_period, along.length);
-  }
-  if (longest_period > 0 && covariance.range() > 2 * longest_period) {
-    problem.warnings.push_back(
-        length.message(fmt::format("is {:g}, but the field repeats after {:g}, which makes it more uniform along "
-                                   "periodic axes than its covariance says",
-                                   length.real(), longest_period)));
-  }
-
-  const bool counted = entry["modes"].present();
-  RandomField field{name, entry["mean"].real_or(0), entry["std"].above(0), {}, 0};
-  for (const FieldMode& mode :
-       field_modes(covariance, box, counted ? entry["modes"].whole(1, most_modes) : most_by_default - 1)) {
-    if (!counted && !mode.is_sine && field.variance_kept >= default_share) break;
-    field.modes.push_back(mode);
-    field.variance_kept += mode.variance;
-  }
-  if (field.variance_kept < little_share) {
-    problem.warnings.push_back(
-        entry.message(fmt::format("keeps only {:.3g}% of its variance in {} modes; raise its modes",
-                                  100 * field.variance_kept, field.modes.size())));
-  }
-  return field;
-}
-
 struct Declared {
   std::vector<RandomVariable> entries;
   bool is_vector;
@@ -153,12 +98,16 @@ Declared read_declared(const std::string& name, const Entry& entry, Problem& pro
       entry.refuse("is empty; list the values of a fixed vector, or give a distribution and a count");
     return fixed;
   }
-  entry.table({"distribution", "count", "min", "max", "mean", "std", "mu", "sigma", "alpha", "beta", "shape", "scale",
-               "covariance", "correlation_length", "smoothness", "modes"});
+  entry.table({"distribution", "count", "min",      "max",   "mean",  "std",        "mu",
+               "sigma",        "alpha", "beta",     "shape", "scale", "covariance", "correlation_length",
+               "smoothness",   "modes", "spectrum", "k_min", "k_max", "solenoidal", "correlation_time"});
   const std::string distribution = entry["distribution"].choice(
       {"uniform", "normal", "lognormal", "log_uniform", "beta", "gamma", "gaussian_field"});
-  if (distribution == "gaussian_field")
-    return {standard_normals(problem.fields.emplace_back(read_field(name, entry, problem)).modes.size()), true};
+  if (distribution == "gaussian_field") {
+    const RandomField& field = problem.fields.emplace_back(read_random_field(name, entry, problem));
+    if (field.changes_in_time()) return {{{"", Distribution::uniform, 0, 0, 0, 1}}, false};
+    return {standard_normals(field.modes.size()), true};
+  }
   if (distribution == "normal" && entry["covariance"].present()) return {read_correlated_vector(entry), true};
   const RandomVariable variable = read_variable(entry, distribution);
   const bool is_vector = entry["count"].present();
@@ -166,6 +115,13 @@ Declared read_declared(const std::string& name, const Entry& entry, Problem& pro
 }
 
 }  // namespace
+
+double read_shape(const Entry& entry, double least, double most) {
+  const double shape = entry.above(0);
+  if (shape < least || shape > most)
+    entry.refuse(fmt::format("is {}; it must be between {} and {}", shape, least, most));
+  return shape;
+}
 
 void read_random(const Entry& random, Problem& problem) {
   for (const std::string& name : random.keys()) {

@@ -63,6 +63,9 @@ bool has_random_variable(const Problem& problem) {
 
 bool fields_depend(const Problem& problem, bool Dependence::*how) {
   if (problem.stopping && has_random_variable(problem)) return true;
+  // The paths of a field in time are no continuous function of their key.
+  if (how == &Dependence::through_jump && problem.changing_parameters().end > problem.first_path_parameter())
+    return true;
   const Physics& physics = problem.physics;
   const InitialData& initial = problem.initial;
   std::vector<std::vector<Formula>> lists{initial.fluid(), initial.A.empty() ? initial.B : initial.A};

@@ -40,6 +40,13 @@ void check_name(const Entry& entry, const std::string& name);
 /// The problem has its mesh and the types of its boundaries already.
 void read_random(const Entry& random, Problem& problem);
 
+/// A positive number between two bounds.
+double read_shape(const Entry& entry, double least, double most);
+
+RandomField read_random_field(const std::string& name, const Entry& entry, Problem& problem);
+/// The problem has its steps already.
+void check_correlation_times(const Entry& random, Problem& problem);
+
 /// The problem has its random variables and its other sampling keys already.
 void read_points(const Entry& sampling, const DataSets& loaded, Problem& problem);
 

@@ -125,8 +125,11 @@ class Parser {
     const bool is_other =
         peek() != '(' && peek() != '[' && vocabulary_.names.count(name) + vocabulary_.fallbacks.count(name) != 0;
     if (vocabulary_.arrays.count(name) != 0 && !is_other) return array_value(name, start);
+    if (const auto field = vocabulary_.fields.find(name); field != vocabulary_.fields.end()) {
+      // The index of a constant scalar field picks one of its coefficients.
+      if (peek() != '[' || field->second.components > 0 || field->second.takes_time) return field_value(name, start);
+    }
     if (take("[")) return entry(name, start);
-    if (vocabulary_.fields.count(name) != 0) return field_value(name, start);
     if (!take("(")) return variable(name, start);
     return name == "sum" ? series() : call(name, start);
   }
@@ -210,16 +213,29 @@ class Parser {
   }
 
   Expression field_value(const std::string& name, std::size_t start) {
-    const std::vector<Expression> point = take("(") ? arguments() : std::vector<Expression>();
-    if (point.size() != vocabulary_.array_axes)
-      fail(start, fmt::format("random.{0} is a field over the box; write {0}{1}", name, coordinates()));
+    const FieldFunction& field = vocabulary_.fields.at(name);
+    const bool is_vector = field.components > 0, indexed = is_vector && take("[");
+    const Index index = indexed ? whole_number("an index must be a constant whole number, as a sum's counter is") : 1;
+    if (indexed) expect("]");
+    std::vector<Expression> point = take("(") ? arguments() : std::vector<Expression>();
+    const bool has_arguments = point.size() == vocabulary_.array_axes + (field.takes_time ? 1 : 0) &&
+                               (!field.takes_time || point.back().identity() == vocabulary_.names.at("t").identity());
+    if (!has_arguments || (is_vector && (!indexed || index < 1 || index > field.components))) {
+      const std::string at_point = coordinates(field.takes_time ? ", t" : "");
+      fail(start, is_vector ? fmt::format("random.{0} is a vector field over the box; write {0}[1]{1} to {0}[{2}]{1}",
+                                          name, at_point, field.components)
+                            : fmt::format("random.{0} is a field over the box; write {0}{1}", name, at_point));
+    }
     note_use(name);
-    const Expression value = vocabulary_.fields.at(name)(point);
+    point.resize(vocabulary_.array_axes);
+    const Expression value = field.value(static_cast<int>(index) - 1, point);
     count_operation(value.size() / 2);
     return within_limits(value);
   }
 
-  std::string coordinates() const { return "(" + std::string("x, y, z", 3 * vocabulary_.array_axes - 2) + ")"; }
+  std::string coordinates(const char* further = "") const {
+    return "(" + std::string("x, y, z", 3 * vocabulary_.array_axes - 2) + further + ")";
+  }
 
   /// Up to the closing bracket.
   std::vector<Expression> arguments() {

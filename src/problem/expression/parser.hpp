@@ -29,6 +29,13 @@ class ExpressionError : public std::runtime_error {
 /// The arrays of one name. They count from 1, and a single one needs no index.
 using DataStack = std::vector<std::shared_ptr<const DataArray>>;
 
+/// A random field, as a function of a point in the box.
+struct FieldFunction {
+  int components = 0;       ///< Zero for a scalar
+  bool takes_time = false;  ///< The name `t` follows the point
+  std::function<Expression(int component, std::vector<Expression> point)> value;
+};
+
 struct Vocabulary {
   std::map<std::string, Expression> names;
   /// Their entries count from 1.
@@ -41,8 +48,7 @@ struct Vocabulary {
   std::map<std::string, Expression> fallbacks{};
   std::map<std::string, DataStack> arrays{};
   std::size_t array_axes = 0;
-  /// Functions of a point in the box.
-  std::map<std::string, std::function<Expression(const std::vector<Expression>&)>> fields{};
+  std::map<std::string, FieldFunction> fields{};
 };
 
 /// Named expressions, which are read where they are used. The vocabulary's own names hide them.
