@@ -29,6 +29,7 @@ include(cmake/CompileOptions.cmake)
 # Everything that includes Kokkos. Device compilers are slow, and choke on the host-only libraries.
 add_library(mcmhd_device OBJECT
   kernels/base/device.cpp
+  kernels/initial/emf_curl.cpp
   kernels/initial/forcing.cpp
   kernels/initial/point_values.cpp
   kernels/expressions/projection.cpp
@@ -56,6 +57,7 @@ add_library(mcmhd_device OBJECT
   kernels/sweep/tiling.cpp
   src/model/batch_evaluator.cpp
   src/model/data_check.cpp
+  src/model/forcing_in_time.cpp
   src/model/model.cpp
   src/model/trajectory_recorder.cpp
   src/statistics/accumulator.cpp

@@ -13,7 +13,7 @@ struct Projection::FillTables {
   Range set;
   Index values_per_sample;
 
-  MCMHD_INLINE void operator()(Index item) const {
+  MCMHD_ONE_COPY void operator()(Index item) const {
     const Index sample = item / values_per_sample,
                 place = projection.tables_(set.begin).offset + item % values_per_sample;
     const Table& table = table_holding(place);
@@ -151,6 +151,23 @@ void Projection::fill(const Space& space, bool per_sample, int samples) const {
 void Projection::tabulate(const Space& space, const std::vector<double>& parameters, int samples) const {
   upload(parameters_.data(), parameters);
   fill(space, true, samples);
+}
+
+void Projection::tabulate_on_cpu(int sample, const double* parameters) const {
+  std::copy_n(parameters, parameters_.extent(1), parameters_.data() + sample * parameters_.extent(1));
+  for (const bool at_nodes : {true, false}) {
+    const int set = TableSet::number(true, at_nodes);
+    const FillTables fill_entry{*this, sets_[set], set_values_[set]};
+    for (Index entry = 0; entry < set_values_[set]; ++entry) fill_entry(sample * set_values_[set] + entry);
+  }
+}
+
+StridedValues Projection::values_of(const Table& table) const {
+  const bool per_sample = TableSet::is_per_sample(table.set);
+  const Index pencil = table.extents[0], layer = pencil * table.extents[1];
+  return {(per_sample ? sample_values_.data() : shared_values_.data()) + table.offset,
+          per_sample ? static_cast<Index>(sample_values_.extent(1)) : 0, 0, table.extents[1] > 1 ? pencil : 0,
+          table.extents[2] > 1 ? layer : 0};
 }
 
 }  // namespace mcmhd

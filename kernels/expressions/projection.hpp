@@ -5,6 +5,7 @@
 #include "kernels/expressions/machine.hpp"
 #include "kernels/expressions/projection_plan.hpp"
 #include "kernels/mesh/grid.hpp"
+#include "kernels/mesh/strided_values.hpp"
 
 namespace mcmhd {
 
@@ -15,6 +16,11 @@ class Projection {
 
   /// Fills each sample's own tables. `parameters` is [sample][parameter].
   void tabulate(const Space& space, const std::vector<double>& parameters, int samples) const;
+  /// The same for one sample, by the calling thread of a CPU.
+  void tabulate_on_cpu(int sample, const double* parameters) const;
+
+  /// Where the entries of one of the plan's tables lie.
+  StridedValues values_of(const Table& table) const;
 
   /// The means of one of the plan's expressions about so many cells along x, from the given one on.
   template <int Most>

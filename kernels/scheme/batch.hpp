@@ -3,6 +3,7 @@
 
 #include "kernels/base/backend.hpp"
 #include "kernels/mesh/grid.hpp"
+#include "kernels/mesh/strided_values.hpp"
 #include "kernels/scheme/coefficients.hpp"
 #include "kernels/scheme/stencil_weights.hpp"
 
@@ -18,6 +19,11 @@ inline Fields allocate_fields(const std::string& label, const Grid& grid, Index 
 }
 
 MCMHD_INLINE double* values_of(const Fields& fields, Index sample) { return &fields(sample, 0, 0, 0); }
+
+inline StridedValues strided(const Fields& fields, const Grid& grid) {
+  const Index pencil = Index{grid.fields()} * grid.width;
+  return {fields.data(), grid.unknowns(), grid.width, pencil, pencil * grid.cells_along(1)};
+}
 
 struct Batch {
   Batch(const Grid& mesh, int capacity, bool forced = false)

@@ -58,23 +58,6 @@ struct WeightsAt {
   MCMHD_INLINE Cell neighbour(int axis, int k) const { return grid.moved(cell, axis, positions_along(axis)(k)); }
 };
 
-/// Differences stand in the place of a stencil, for the formulas of kernels/scheme/terms.hpp that read only its central
-/// differences.
-template <class Function>
-struct Differences {
-  Function of;
-};
-
-template <class Function>
-MCMHD_INLINE Differences<Function> differences_by(const Function& function) {
-  return {function};
-}
-
-template <class Function>
-MCMHD_INLINE double central_difference(const Differences<Function>& differences, int field, int axis) {
-  return differences.of(field, axis);
-}
-
 template <class Eq>
 struct WideStencil : WeightsAt {
   const double* state;

@@ -4,7 +4,6 @@
 #include <limits>
 
 #include "kernels/base/copy.hpp"
-#include "kernels/initial/forcing.hpp"
 #include "kernels/initial/solenoidal.hpp"
 #include "kernels/initial/total_energy.hpp"
 #include "kernels/reductions/integrals.hpp"
@@ -73,7 +72,10 @@ BatchEvaluator::BatchEvaluator(const Job& job, int mesh, int capacity)
       recorder_(problem_, batch()) {
   // A checkpoint holds the outputs that are still to come too.
   fill(space_, snapshots_.slot(0), capacity * snapshots_.slot_length(), 0);
-  if (problem_.forcing) forcing_.emplace(space_, problem_.grid, problem_.forcing_plan, capacity);
+  if (problem_.forcing) forcing_.emplace(space_, problem_, batch());
+  if (forcing_ && settings_.host_work.sets_forcing && on_cpu)
+    stepper_->renew_forcing_by(
+        [&forcing = *forcing_](int sample, const Clock& clock) { forcing.set_sources_on_cpu(sample, clock); });
   if (const int kept = problem_.time.states_to_keep(problem_.grid.order); kept > 0)
     recent_.emplace(batch(), stepper_->progress(), kept);
 }
@@ -89,7 +91,7 @@ void BatchEvaluator::start(const Points& points, const std::vector<Archive>& sav
   stepper_->restart(space_, points.size());
   monitor_.restart(space_, points.size());
   monitor_.look(space_, points.size(), 0);
-  if (forcing_ && !settings_.host_work.sets_forcing) set_forcing(*forcing_, outcomes());
+  if (forcing_) forcing_->start(space_, points);
   recorder_.restart(points.size());
   recorder_.look(space_, 0, outcomes(), points.values);
   take_outputs_if_due();
@@ -112,26 +114,13 @@ void BatchEvaluator::start(const Points& points, const std::vector<Archive>& sav
   time_ = reached;
 }
 
-void BatchEvaluator::set_forcing(const Projection& forcing, const std::vector<SolverProgress>& progress) {
-  std::vector<double> parameters;
-  const std::size_t variables = problem_.variables.size();
-  for (int slot = 0; slot < batch().size; ++slot) {
-    parameters.insert(parameters.end(), points_->values.data() + slot * variables,
-                      points_->values.data() + (slot + 1) * variables);
-    const Clock& clock = progress[slot].clock;
-    parameters.push_back(problem_.time.time_at(clock.steps + 1) - (1 - clock.time_in_step()) * problem_.time.dt);
-  }
-  forcing.tabulate(space_, parameters, batch().size);
-  set_sources(space_, forcing, batch());
-}
-
 void BatchEvaluator::catch_up() {
   const HostWork& work = settings_.host_work;
   if (!work.any()) return stepper_->advance_to(space_, time_);
   std::vector<SolverProgress> progress = work.sets_forcing ? outcomes() : std::vector<SolverProgress>();
   const auto any_sample = [&](const auto& test) { return std::any_of(progress.begin(), progress.end(), test); };
   do {
-    if (forcing_ && work.sets_forcing) set_forcing(*forcing_, progress);
+    if (forcing_ && work.sets_forcing) forcing_->set_sources(space_, progress);
     stepper_->advance_to(space_, time_);
     progress = outcomes();
     if (any_sample([](const SolverProgress& p) { return p.awaits_look; }))

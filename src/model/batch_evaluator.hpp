@@ -7,6 +7,7 @@
 #include "kernels/reductions/recent_states.hpp"
 #include "kernels/reductions/snapshots.hpp"
 #include "kernels/stepper/stepper.hpp"
+#include "src/model/forcing_in_time.hpp"
 #include "src/model/job.hpp"
 #include "src/model/trajectory_recorder.hpp"
 
@@ -37,6 +38,8 @@ class BatchEvaluator {
  public:
   /// For one of the job's meshes.
   BatchEvaluator(const Job& job, int mesh, int capacity);
+  BatchEvaluator(const BatchEvaluator&) = delete;
+  BatchEvaluator& operator=(const BatchEvaluator&) = delete;
 
   int capacity() const { return initial_.batch.capacity(); }
 
@@ -67,8 +70,6 @@ class BatchEvaluator {
   /// Brings the samples to time_, and does the work that they wait for on the way.
   void catch_up();
   void take_outputs_if_due();
-  /// At the time of each sample's next stage.
-  void set_forcing(const Projection& forcing, const std::vector<SolverProgress>& progress);
   std::vector<SolverProgress> outcomes() const;
   /// As Solved has them.
   std::vector<double> observables(const std::vector<SolverProgress>& outcomes) const;
@@ -80,7 +81,7 @@ class BatchEvaluator {
   DeviceArray<double*> stop_times_;
   SolverSettings settings_;
   InitialStates initial_;
-  std::optional<Projection> forcing_;
+  std::optional<ForcingInTime> forcing_;
   std::unique_ptr<Stepper> stepper_;
   Monitor monitor_;
   Snapshots snapshots_;

@@ -11,10 +11,6 @@
 namespace mcmhd {
 namespace {
 
-int region_for_data(const Expression& e, const Grid& grid) {
-  return reads_fine_array(e, grid) ? +Averaged::whole_cell : +Averaged::centre;
-}
-
 /// What to integrate over the box to interpolate between so many centres about a point. Past the last centre of a
 /// closed axis the polynomial goes on.
 Expression weighted_to_point(Expression value, const Point& point, const Grid& grid, int cells) {
@@ -95,7 +91,7 @@ ProjectionPlan plan_initial_data(const Problem& problem, int refinement) {
 }
 
 CompiledProblem::CompiledProblem(Problem problem)
-    : Problem(std::move(problem)), initial_plan(plan_initial_data(*this)) {
+    : Problem(std::move(problem)), initial_plan(plan_initial_data(*this)), forcing_plan(*this) {
   integrands.variables = static_cast<int>(variables.size());
   const int first_component = integrands.variables + 1;
   const Range grad_u = components_of(grid).components(Quantity::grad_u);
@@ -114,11 +110,6 @@ CompiledProblem::CompiledProblem(Problem problem)
     integrands.read_faces = integrands.read_faces || face_axes != 0;
     integrands.read_curl = integrands.read_curl || reads(components_of(grid).components(Quantity::curl_B));
   }
-  if (!forcing) return;
-  std::vector<Averaged> fields;
-  for (const Formula& formula : forcing->all())
-    fields.push_back({formula.expression, region_for_data(formula.expression, grid)});
-  forcing_plan = compile(fields, grid, integrands.variables + 1);
 }
 
 }  // namespace mcmhd

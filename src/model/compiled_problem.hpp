@@ -3,7 +3,7 @@
 
 #include "kernels/expressions/projection_plan.hpp"
 #include "kernels/reductions/integrands.hpp"
-#include "src/problem/problem.hpp"
+#include "src/model/compiled_forcing.hpp"
 
 namespace mcmhd {
 
@@ -13,7 +13,8 @@ ProjectionPlan plan_initial_data(const Problem& problem, int refinement = 1);
 struct CompiledProblem : Problem {
   explicit CompiledProblem(Problem problem);
 
-  ProjectionPlan initial_plan, forcing_plan;
+  ProjectionPlan initial_plan;
+  CompiledForcing forcing_plan;
   Integrands integrands;
 };
 

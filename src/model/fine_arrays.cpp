@@ -1,7 +1,6 @@
 #include "src/model/fine_arrays.hpp"
 
 #include "src/problem/box_arrays.hpp"
-#include "src/problem/expression/compile.hpp"
 
 namespace mcmhd {
 namespace {
@@ -35,13 +34,17 @@ Expression tabulated(const Expression& e, const Problem& problem) {
   return Expression::data(array_over_box("cell means", cells, std::move(values), problem, false), point);
 }
 
-}  // namespace
-
 bool reads_fine_array(const Expression& e, const Grid& grid) {
   for (int axis = 0; axis < grid.dim; ++axis) {
     if (e.data_cells(axis) > 2 * grid.cells_along(axis)) return true;
   }
   return false;
+}
+
+}  // namespace
+
+int region_for_data(const Expression& e, const Grid& grid) {
+  return reads_fine_array(e, grid) ? +Averaged::whole_cell : +Averaged::centre;
 }
 
 Expression with_fine_arrays_averaged(const Expression& e, const Problem& problem) {

@@ -69,14 +69,20 @@ struct Sizes {
       const double copies =
           stepped.layout.magnetic ? 0 : (problem.forcing ? 2 : 1) * real * static_cast<double>(stepped.unknowns());
       const auto tables = [&](bool per_sample) {
-        return real *
-               static_cast<double>(problem.initial_plan.values(per_sample) + problem.forcing_plan.values(per_sample));
+        return real * static_cast<double>(problem.initial_plan.values(per_sample) +
+                                          problem.forcing_plan.factors.values(per_sample));
       };
+      const double field = real * static_cast<double>(grid.cells());
+      const double forcing = !problem.forcing
+                                 ? 0
+                                 : state + field * static_cast<double>(problem.forcing->f.size()) +
+                                       field * static_cast<double>(problem.forcing_plan.sums[1].size()) / grid.width;
+      const double shells = problem.output.spectra && problem.spectra_layout().shells() > 0 ? 2 * field : 0;
       slot += (1 + outputs + problem.time.states_to_keep(grid.order)) * state +
               stepper_bytes(stepped, problem.time.integrator, hardware) + copies + components + tables(true) +
               real * static_cast<double>(grid.cells() *
                                          (problem.staged_fields() + (problem.initial.B_is_from_data() ? 1 : 0))) +
-              (problem.forcing ? state : 0) + (grid.has_conductor() ? state : 0) + (job.history ? state + history : 0);
+              forcing + shells + (grid.has_conductor() ? state : 0) + (job.history ? state + history : 0);
       if (problem.time.integrator != TimeIntegrator::explicit_steps) stiff += fourier_bytes(stepped, hardware);
       // A level has the sums of its differences too, and the first rank keeps those of the coarser levels.
       const int scrambles = job.design.scrambles() > 1 ? job.design.scrambles() : 0;
@@ -85,7 +91,8 @@ struct Sizes {
       const LaterPasses later(job, samples);
       slot += later.rows * components;
       sums += (first_pass + later.on_device) * outputs * components + tables(false);
-      for (const Code* code : {&problem.initial_plan.code, &problem.forcing_plan.code, &problem.integrands.code})
+      for (const Code* code :
+           {&problem.initial_plan.code, &problem.forcing_plan.factors.code, &problem.integrands.code})
         sums += real * static_cast<double>(code->arrays.size());
       // A run to a target may end far below its cap.
       const double record = 12 + static_cast<double>(problem.variables.size()) +

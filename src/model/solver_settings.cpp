@@ -9,8 +9,7 @@ namespace {
 
 bool forcing_reads_time(const Problem& problem) {
   if (!problem.forcing) return false;
-  const auto time = static_cast<int>(problem.variables.size());
-  const auto reads_time = [&](const Formula& formula) { return formula.expression.reads({time, time + 1}); };
+  const auto reads_time = [&](const Formula& f) { return f.expression.reads(problem.changing_parameters()); };
   const std::vector<Formula> sources = problem.forcing->all();
   return std::any_of(sources.begin(), sources.end(), reads_time);
 }
@@ -26,9 +25,10 @@ bool is_driven(const Problem& problem) {
 
 /// The costs count sweeps over a state. Those of the steps were measured on a CPU, and those of a forcing and a look
 /// are estimates. A history is left out, as it must not change a result.
-void set_break_even(const Problem& problem, const HostWork& work, StepSettings& steps) {
+void set_break_even(const CompiledProblem& problem, const HostWork& work, StepSettings& steps) {
   const Grid& grid = problem.grid;
-  constexpr double explicit_step = 5, forcing = 8, look = 8;
+  constexpr double explicit_step = 5, look = 8;
+  const double forcing = problem.forcing_plan.has_changing_factors ? 8 : 0.25;
   const double solves = explicit_step * (grid.order == 4 ? 7 : 5.5) * (grid.dim == 3 ? 2 : 1);
   const double of_stage = work.sets_forcing ? forcing : 0;
   const double whole_explicit_step = explicit_step + SspRungeKutta::stages * of_stage;
@@ -78,12 +78,13 @@ double shared_explicit_step(const Problem& problem) {
 
 }  // namespace
 
-SolverSettings solver_settings(const Job& job, const Problem& problem, const double* stops, int stop_count) {
+SolverSettings solver_settings(const Job& job, const CompiledProblem& problem, const double* stops, int stop_count) {
   SolverSettings settings;
   settings.tolerance = {problem.tolerance, tolerance_of_change(problem)};
   settings.bound = problem.stopping.value_or(Stopping{}).bound;
   settings.tactics = job.tactics;
-  settings.host_work = {forcing_reads_time(problem), problem.forcing || problem.grid.has_outflow(), job.history};
+  const bool adds_mass = problem.forcing && !problem.forcing->rho.expression.vanishes();
+  settings.host_work = {forcing_reads_time(problem), adds_mass || problem.grid.has_outflow(), job.history};
   settings.timed = job.timed;
   settings.order = problem.grid.order;
   settings.fourier_slots = job.memory.stiff_slots;

@@ -6,6 +6,6 @@
 namespace mcmhd {
 
 /// For one of the job's meshes. `stops` are the times of its Stops, on the device.
-SolverSettings solver_settings(const Job& job, const Problem& problem, const double* stops, int stop_count);
+SolverSettings solver_settings(const Job& job, const CompiledProblem& problem, const double* stops, int stop_count);
 
 }  // namespace mcmhd
