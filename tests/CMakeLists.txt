@@ -76,6 +76,8 @@ add_library(mcmhd_host_tests OBJECT
   estimators/estimators_test.cpp
   random/random_variable_test.cpp
   random/gaussian_field_test.cpp
+  random/turbulence_test.cpp
+  model/forcing_test.cpp
   problem/point_table_test.cpp
   statistics/outputs_test.cpp
   statistics/series_test.cpp

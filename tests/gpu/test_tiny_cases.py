@@ -271,6 +271,17 @@ CASES = {
     ),
     **{f"ideal_fluid_order_{order}": ideal_without_field(order) for order in (1, 2, 4)},
     "ideal_stiff": ("solve", "magnetoconvection", "mesh.cells=[6,5]", "time={end=2, dt=1}", "scheme.order=1"),
+    "turbulence": (
+        "run",
+        "driven_turbulence",
+        "mesh.cells=[9,8]",
+        "time={end=0.4, cfl=1, adaptive=true}",
+        EXPLICIT,
+        "scheme.order=2",
+        "output.series=2",
+        "forcing.f=F[1](x, y, t)*cos(x - t^2)",
+        "sampling.samples=2",
+    ),
     # The rare paths
     "plain": ("run", "sine", *SMALL, ROUGH, "output.history=true"),
     "gmres": ("gmres", "sine", "mesh.cells=[8,8]", "time={end=1, dt=1}", "output.history=true", "sampling.samples=1"),
