@@ -31,6 +31,8 @@ nav:
       - case-file.md
       - observables.md
       - boundaries.md
+      - ideal-gas.md
+      - turbulence.md
       - units.md
   - Statistics:
       - accuracy.md
