@@ -7,11 +7,11 @@ RANDOM = "distribution='gaussian_field', std=1e-6, spectrum='k^(-5/3)', solenoid
 WAVES = "1e-6*sum(k, 1, 8, cos(pi*(k*x + (k - 4)*y) - k*t + Y1))"
 PLANE = ("sine", "sampling.samples=8")
 FORCINGS = {
-    "Random, 24 waves in 2D": (*PLANE, f"random.F={{{RANDOM}, k_max=9}}", "forcing.m=['F[1](x,y,t)', 'F[2](x,y,t)']"),
+    "Random, 25 waves in 2D": (*PLANE, f"random.F={{{RANDOM}, k_max=9}}", "forcing.m=['F[1](x,y,t)', 'F[2](x,y,t)']"),
     "8 travelling waves in m": (*PLANE, f"forcing.m=['{WAVES}', '-{WAVES}']"),
     "The same in the emf": (*PLANE, f"forcing.f={WAVES}"),
     "The same in the density": (*PLANE, f"forcing.rho={WAVES}"),
-    "Random, 31 waves in 3D": (
+    "Random, 30 waves in 3D": (
         "slab_3d",
         "sampling.samples=2",
         f"random.F={{{RANDOM}, k_max=6.3}}",

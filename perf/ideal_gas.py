@@ -7,10 +7,10 @@ from concurrent.futures import ThreadPoolExecutor
 from gpu_model import modelled
 from program import PROGRAM, ROOT, THREADS, ratio_of_cpu_times, run_command
 
-PHYSICS = "gamma='5/3', mu=0.01, zeta=0.01"
-DENSITIES = {"sine": "2 + cos(2*pi*(x + y))", "slab_3d": "1.5 + 0.3*cos(pi*(x + y))*cos(pi*z)"}
+#: The barotropic pressure, to first order in the density's wave. Averaging a power would take as long as many steps.
+PRESSURES = {"sine": "3.17 + 2.65*cos(2*pi*(x + y))", "slab_3d": "1.97 + 0.65*cos(pi*(x + y))*cos(pi*z)"}
 #: The runs are long enough for the steps to outweigh the statistics.
-ON_CPU = {"sine": ("sampling.samples=8",), "slab_3d": ("sampling.samples=2", "time.end=1")}
+ON_CPU = {"sine": ("sampling.samples=8",), "slab_3d": ("sampling.samples=2", "time.end=2")}
 #: The interpreter is slow.
 IN_MODEL = {
     "sine": ("mesh.cells=[64,64]", "time.end=0.125"),
@@ -20,8 +20,10 @@ IN_MODEL = {
 
 def both_gases(case: str, *settings: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
     common = (*settings, "output.fields=false")
-    ideal = (f"physics={{gas='ideal', kappa=0.01, {PHYSICS}}}", f"initial.p=({DENSITIES[case]})^(5/3)")
-    return (*common, *ideal), (*common, f"physics={{{PHYSICS}}}")
+    viscosity = "mu=0.01" if case == "sine" else "mu='0.02*exp(Y3)'"
+    physics = f"gamma='5/3', zeta=0.01, {viscosity}"
+    ideal = (f"physics={{gas='ideal', kappa=0.01, {physics}}}", f"initial.p={PRESSURES[case]}")
+    return (*common, *ideal), (*common, f"physics={{{physics}}}")
 
 
 def ratio_on_cpu(case: str, *settings: str) -> float:
@@ -39,7 +41,7 @@ def ratio_in_model(case: str, *settings: str) -> float:
 
 def print_table(ratio: Callable[..., float]) -> None:
     print("| Case | Steps | Order 1 | Order 2 | Order 4 |\n|---|---|---|---|---|")
-    for case in DENSITIES:
+    for case in PRESSURES:
         for steps in ("implicit", "explicit"):
             ratios = (ratio(case, f"time.integrator={steps}", f"scheme.order={order}") for order in (1, 2, 4))
             print(f"| {case} | {steps} | {' | '.join(f'{value:.2f}' for value in ratios)} |", flush=True)
