@@ -19,7 +19,6 @@ class EmfCurl {
   /// One work item is a pencil on a CPU, and a cell on a GPU.
   MCMHD_INLINE void operator()(Index item) const;
 
- private:
   /// The derivative at one place along an axis, as weights of the cells so much further along.
   struct Derivative {
     int count = 0;
@@ -27,6 +26,7 @@ class EmfCurl {
     Array<double, 2 * CellWeights<double>::reach + 1> weights{};
   };
 
+ private:
   static Derivative derivative_at(const Grid& grid, const std::vector<double>& weights, int axis, int position);
   MCMHD_ONE_COPY void find(Index sample, int y, int z, Range xs) const;
 
