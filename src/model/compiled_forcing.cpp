@@ -6,6 +6,13 @@
 namespace mcmhd {
 namespace {
 
+/// 3 if it has none.
+int first_axis_of(const Expression& e) {
+  int axis = 0;
+  while (axis < 3 && (e.axes() >> axis & 1U) == 0) ++axis;
+  return axis;
+}
+
 /// The factors of a product, with its constants and signs taken out.
 struct PlainProduct {
   double constant = 1;
@@ -34,6 +41,27 @@ struct PlainProduct {
   }
 };
 
+/// The terms of a field. A factor in several coordinates that has parameters takes a whole table for each sample, so
+/// such terms share one, or two if only some change in time.
+std::vector<Product> products_of(const Expression& field, Range changing) {
+  std::vector<Product> products;
+  std::map<bool, std::vector<Expression>> shared;
+  for (Product& product : separate_from_time(field, changing)) {
+    const Expression whole = product_of(product);
+    const bool changes = whole.reads(changing);
+    const auto takes_table = [&](const Expression& factor) {
+      return factor.axis_count() > 1 && factor.has_parameters() && factor.reads(changing) == changes;
+    };
+    if (std::any_of(product.begin(), product.end(), takes_table)) {
+      shared[changes].push_back(whole);
+    } else {
+      products.push_back(std::move(product));
+    }
+  }
+  for (auto& [changes, terms] : shared) products.push_back({sum_of(std::move(terms))});
+  return products;
+}
+
 /// Numbers expressions, and gives those of one form the same number.
 using Numbering = std::map<Expression, int, ByForm>;
 
@@ -44,10 +72,9 @@ class ForcingCompiler {
   void add_field(const Expression& field) {
     const int region = region_for_data(field, problem_.grid);
     std::vector<Term> terms;
-    for (const Product& product : separate_from_time(field, problem_.changing_parameters())) {
+    for (const Product& product : products_of(field, problem_.changing_parameters())) {
       PlainProduct plain;
-      for (const Expression& factor : product)
-        plain.multiply(factor, factor.axes() == 0 ? 3 : __builtin_ctz(factor.axes()));
+      for (const Expression& factor : product) plain.multiply(factor, first_axis_of(factor));
       if (plain.constant == 0) continue;
       Term& term = terms.emplace_back(Term{{}, plain.constant});
       for (int axis = 0; axis < 3; ++axis)

@@ -44,6 +44,14 @@ struct LaterPasses {
   }
 };
 
+/// One sample's sources, emf and sums along y.
+double forcing_values(const CompiledProblem& problem) {
+  if (!problem.forcing) return 0;
+  const Grid& grid = problem.grid;
+  return static_cast<double>(grid.unknowns() + grid.cells() * problem.forcing->f.size() +
+                             grid.pencils() * problem.forcing_plan.sums[1].size());
+}
+
 /// What each part of a job takes, in bytes.
 struct Sizes {
   double stored = 0;         // One sample's outputs, if a second pass needs them, and its history
@@ -72,17 +80,14 @@ struct Sizes {
         return real * static_cast<double>(problem.initial_plan.values(per_sample) +
                                           problem.forcing_plan.factors.values(per_sample));
       };
-      const double field = real * static_cast<double>(grid.cells());
-      const double forcing = !problem.forcing
-                                 ? 0
-                                 : state + field * static_cast<double>(problem.forcing->f.size()) +
-                                       field * static_cast<double>(problem.forcing_plan.sums[1].size()) / grid.width;
-      const double shells = problem.output.spectra && problem.spectra_layout().shells() > 0 ? 2 * field : 0;
+      const bool has_shells = problem.output.spectra && problem.spectra_layout().shells() > 0;
+      const double shells = has_shells ? 2 * real * static_cast<double>(grid.cells()) : 0;
       slot += (1 + outputs + problem.time.states_to_keep(grid.order)) * state +
               stepper_bytes(stepped, problem.time.integrator, hardware) + copies + components + tables(true) +
               real * static_cast<double>(grid.cells() *
                                          (problem.staged_fields() + (problem.initial.B_is_from_data() ? 1 : 0))) +
-              forcing + shells + (grid.has_conductor() ? state : 0) + (job.history ? state + history : 0);
+              real * forcing_values(problem) + shells + (grid.has_conductor() ? state : 0) +
+              (job.history ? state + history : 0);
       if (problem.time.integrator != TimeIntegrator::explicit_steps) stiff += fourier_bytes(stepped, hardware);
       // A level has the sums of its differences too, and the first rank keeps those of the coarser levels.
       const int scrambles = job.design.scrambles() > 1 ? job.design.scrambles() : 0;

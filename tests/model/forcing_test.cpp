@@ -44,6 +44,11 @@ INSTANTIATE_TEST_SUITE_P(Each, ForcingOfScheme,
                                          OrderAndSteps{4, "implicit"}, OrderAndSteps{4, "explicit"}),
                          testing::PrintToStringParamName());
 
+TEST(Forcing, OfManyRandomShapesTakesOneTableForEachSample) {
+  const Problem problem = config("sine", {"forcing.rho=sum(k, 1, 50, tanh(hypot(x - k*Y1, y)))"});
+  EXPECT_LT(CompiledForcing(problem).factors.values(true), 2 * problem.grid.cells());
+}
+
 TEST(Forcing, OfTravellingWavesHasOnlyAmplitudesThatChange) {
   const CompiledForcing plan(
       config("slab_3d", {fmt::format("forcing.m=['{}', '{}', 0]", source_formulas[0], source_formulas[1])}));
