@@ -189,9 +189,10 @@ const Overrides tiny_study{
 
 void expect_near(const StudyErrors& ours, const StudyErrors& direct, double share) {
   ASSERT_EQ(ours.rows.size(), 2);
-  for (std::size_t k = 0; k < ours.rows.size() * 2 * quantities; ++k) {
+  constexpr std::size_t count = StudyErrors::quantity_names.size();
+  for (std::size_t k = 0; k < ours.rows.size() * 2 * count; ++k) {
     const auto error_in = [&](const StudyErrors& table) {
-      return table.rows[k / quantities / 2].mean[k / quantities % 2][k % quantities];
+      return table.rows[k / count / 2].mean[k / count % 2][k % count];
     };
     EXPECT_NEAR(error_in(ours), error_in(direct), share * error_in(direct)) << k;
   }

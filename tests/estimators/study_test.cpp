@@ -93,7 +93,7 @@ void expect_row(const StudyErrors::Row& row, const Kept& fine, const Kept& kept,
   const auto reference = fine.statistics(numbers(0, 5)), first = kept.statistics(repeats[0]),
              second = kept.statistics(repeats[1]);
   for (int error = 0; error < 2; ++error) {
-    for (int k = 0; k < quantities; ++k) {
+    for (std::size_t k = 0; k < quantity_names.size(); ++k) {
       const auto of = [&](const auto& repeat) {
         return distance(quantity_names[k], exponents[k], fine.problem.grid, reference[error], kept.problem.grid,
                         repeat[error]);
@@ -143,7 +143,7 @@ TEST(Study, FindsTheMonteCarloRate) {
   for (const char* resample : {"study.resample=false", "study.resample=true"}) {
     const Result result = study(config(
         "sine", {"mesh.cells=[8,8]", "study={repeats=150, reference_samples=5000, sizes=[8,32,128]}", resample}));
-    for (int k = 0; k < quantities; ++k) {
+    for (std::size_t k = 0; k < quantity_names.size(); ++k) {
       EXPECT_NEAR(result.statistical.rates[0][k], 0.5, 0.08) << quantity_names[k];
       EXPECT_NEAR(result.statistical.rates[1][k], 0.5, 0.1) << quantity_names[k];
     }

@@ -113,7 +113,7 @@ TEST(EveryKey, IsAmongTheChanges) {
 std::string named_in_refusal(const std::string& change) {
   const std::string key = change.substr(0, change.find('='));
   const std::map<std::string, std::string> settings{{"random.Y1.max", "random.Y1"},
-                                                    {"physics.gas", "initial.p is missing"},
+                                                    {"physics.gas", "physics.a belongs to a barotropic gas"},
                                                     {"mesh.components", "walls.B_lower must have 2 entries"}};
   return settings.count(key) != 0 ? settings.at(key) : key;
 }
