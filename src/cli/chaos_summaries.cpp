@@ -4,8 +4,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "mcmhd/result_tables.hpp"
 #include "src/cli/summaries.hpp"
-#include "src/util/result_tables.hpp"
 
 namespace mcmhd {
 namespace {

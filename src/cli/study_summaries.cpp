@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "mcmhd/result_tables.hpp"
 #include "src/cli/summaries.hpp"
-#include "src/util/result_tables.hpp"
 
 namespace mcmhd {
 namespace {

@@ -7,12 +7,12 @@
 #include <cmath>
 #include <numeric>
 
+#include "mcmhd/result_tables.hpp"
 #include "src/problem/components.hpp"
 #include "src/problem/rare_events.hpp"
 #include "src/random/sobol.hpp"
 #include "src/statistics/intervals.hpp"
 #include "src/statistics/scalar_estimate.hpp"
-#include "src/util/result_tables.hpp"
 
 namespace mcmhd {
 namespace {

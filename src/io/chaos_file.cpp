@@ -3,9 +3,9 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "mcmhd/result_tables.hpp"
 #include "src/io/observables_file.hpp"
 #include "src/random/chaos_inputs.hpp"
-#include "src/util/result_tables.hpp"
 
 namespace mcmhd {
 namespace {

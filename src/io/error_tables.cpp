@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "kernels/reductions/records.hpp"
-#include "src/util/result_tables.hpp"
+#include "mcmhd/result_tables.hpp"
 
 namespace mcmhd {
 

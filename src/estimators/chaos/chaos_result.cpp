@@ -2,12 +2,12 @@
 
 #include <fmt/format.h>
 
+#include "mcmhd/result_tables.hpp"
 #include "src/estimators/chaos/observable_expansion.hpp"
 #include "src/estimators/chaos/sensitivity.hpp"
 #include "src/problem/components.hpp"
 #include "src/problem/rare_events.hpp"
 #include "src/statistics/intervals.hpp"
-#include "src/util/result_tables.hpp"
 
 namespace mcmhd {
 namespace {

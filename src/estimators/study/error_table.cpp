@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <boost/math/statistics/linear_regression.hpp>
 
+#include "mcmhd/result_tables.hpp"
 #include "src/random/random_variable.hpp"
-#include "src/util/result_tables.hpp"
 
 namespace mcmhd {
 namespace {

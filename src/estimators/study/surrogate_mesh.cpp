@@ -4,8 +4,8 @@
 #include <fmt/ranges.h>
 
 #include "mcmhd/error.hpp"
+#include "mcmhd/result_tables.hpp"
 #include "src/problem/components.hpp"
-#include "src/util/result_tables.hpp"
 
 namespace mcmhd {
 

@@ -20,7 +20,7 @@ auto& overall_of(AnyExpansion& expansion, std::size_t block) {
   return block < expansion.overall.size() ? expansion.overall.at(block) : expansion.overall_energy;
 }
 
-/// A study's quantities are numbered as Quantity is.
+/// A study's quantities are those of quantity_names, and then those of thermal_names.
 inline const char* quantity_name(std::size_t quantity) {
   const std::size_t usual = StudyErrors::quantity_names.size();
   return quantity < usual ? StudyErrors::quantity_names.at(quantity) : StudyErrors::thermal_names.at(quantity - usual);
