@@ -101,12 +101,36 @@ def ideal(cells, order, components=3):
     )
 
 
-def ideal_without_field(order):
-    return (*without_field((9, 7), order), "physics={gas='ideal', mu=0.01, zeta=0, kappa=0.02, gamma=1.4}", "initial.p=2 + y")
+def between_steps(case, cells):
+    time = "time={end=0.009, dt=0.003, outputs=[0.005]}"
+    return ("solve", case, f"mesh.cells={list(cells)}", time, EXPLICIT, "scheme.order=2", "observables={}", "output={}")
+
+
+def tall_ideal(cells, components):
+    """One step of many tiles, from a potential."""
+    last = "xyz"[len(cells) - 1]
+    potential = f"'0.1*sin({last})'"
+    return (
+        *ideal(cells, 1, components),
+        f"initial={{rho='2 + sin({last})', p=2, u={[0] * components}, "
+        f"A={potential if components == 2 else f'[{potential}, 0, {potential}]'}}}",
+        "observables={}",
+        "time={end=0.002, dt=0.002}",
+        "output.history=true",
+    )
+
+
+def ideal_without_field(cells, order):
+    return (
+        *without_field(cells, order),
+        "physics={gas='ideal', mu=0.01, zeta=0, kappa=0.02, gamma=1.4}",
+        "initial.p=2 + y",
+    )
 
 
 # A command of the program or a name in library_cases.cpp, the case file, and its settings.
 EXPLICIT = "time.integrator=explicit"
+IDEAL_GAS = ("physics={gas='ideal', mu=0.01, zeta=0.01, gamma=1.4}", "initial.p=2 + y")
 CASES = {
     "walls": ("run", "sine", "mesh.cells=[12,12]", "time={end=0.25, outputs=[0,0.25]}", OBSERVABLES),
     "one_cell": ("run", "sine", "mesh.cells=[1,1]", "time.dt=0.2", "scheme.order=2"),
@@ -269,7 +293,16 @@ CASES = {
         "sampling.samples=2",
         "mesh.cells=[6,60]",
     ),
-    **{f"ideal_fluid_order_{order}": ideal_without_field(order) for order in (1, 2, 4)},
+    "ideal_tall": tall_ideal((1, 820), 2),
+    "ideal_tall_guide_field": tall_ideal((1, 820), 3),
+    "ideal_tall_3d": tall_ideal((1, 1, 790), 3),
+    "ideal_fluid_tall": ideal_without_field((2, 820), 1),
+    "ideal_fluid_order_2": ideal_without_field((9, 7), 2),
+    "ideal_fluid_order_4": ideal_without_field((9, 7), 4),
+    "ideal_between_steps": (*between_steps("sine", (2, 2)), *IDEAL_GAS),
+    "ideal_between_steps_3d": (*between_steps("slab_3d", (1, 1, 2)), *IDEAL_GAS),
+    "guide_field_between_steps": between_steps("tearing", (2, 2)),
+    "between_steps_3d": between_steps("slab_3d", (1, 1, 2)),
     "ideal_stiff": ("solve", "magnetoconvection", "mesh.cells=[6,5]", "time={end=2, dt=1}", "scheme.order=1"),
     "turbulence": (
         "run",
