@@ -38,7 +38,7 @@ class SpectraLayout {
   double shell_width() const { return shell_width_; }
   /// Of the wave with so many periods along each axis. One that lies halfway goes up, however a mesh rounds it.
   int shell_of(const Grid& grid, const Array<int, 3>& periods) const {
-    return static_cast<int>(wave_number(grid, periods) / shell_width_ * (1 + 1e-12) + 0.5);
+    return static_cast<int>(std::lround(wave_number(grid, periods) / shell_width_ * (1 + 1e-12)));
   }
   Index start_of_shells(int vector) const { return start_of(3, 0, 0) + Index{vector} * shells_; }
 

@@ -95,8 +95,8 @@ TEST_P(EnergyOfScheme, IsTheSameInAnyUnits) {
     const Outcome outcome = solved(
         {fmt::format("define={{L={}, V={}, R={}}}", length, speed, rho), fmt::format("mesh.upper=[{}]", length),
          fmt::format("time.end={}", 0.3 * length / speed), fmt::format("scheme={{length={}, speed={}}}", length, speed),
-         "physics={gas='ideal', gamma=1.4, mu='0.01*R*V*L', zeta='0.01*V*L', kappa='0.02*R*V*L', gravity=['-V^2/L', "
-         "0]}",
+         "physics={gas='ideal', gamma=1.4, mu='0.01*R*V*L', zeta='0.01*V*L', kappa='0.02*R*V*L'}",
+         "physics.gravity=['-V^2/L', 0]",
          "initial={rho='R*(2 - x/L)', p='R*V^2*where(x < L/2, 3, 1)', u=[0, 'V*sin(pi*x/L)'], B=['sqrt(R)*V', 0]}",
          "boundary={x_lower={type='wall', T='2*V^2'}, x_upper='outflow'}"});
     std::vector<double> T = at_end(outcome, "T");

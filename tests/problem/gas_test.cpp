@@ -1,4 +1,5 @@
 // The keys of an ideal gas, and its statistics by every method.
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include "src/driver/driver.hpp"
@@ -51,8 +52,8 @@ const Overrides warmed_layer{
     "physics.kappa=K",
     "initial.p=P",
     "boundary={x_lower={type='wall', T='W'}, x_upper={type='wall', T='W'}}",
-    "random={W={distribution='uniform', min=1, max=2}, K={distribution='uniform', min=2, max=3}, "
-    "P={distribution='lognormal', mu=0, sigma=0.3}}",
+    "random={W={distribution='uniform', min=1, max=2}, K={distribution='uniform', min=2, max=3}}",
+    "random.P={distribution='lognormal', mu=0, sigma=0.3}",
     "observables.heat=T",
     "sampling.samples=64",
     "sampling.seed=1"};
@@ -97,7 +98,7 @@ TEST_F(GasProgram, ResumesToTheSameBitsAndRefusesOtherData) {
     EXPECT_GT(std::stoi(exit.out), 2);
     EXPECT_THAT(differences("whole.h5", "parts.h5"), testing::IsEmpty());
     for (const std::string key : {"physics.kappa", "initial.p", "boundary.y_lower.T"})
-      EXPECT_THAT(shell(command + "-o parts.h5 --resume --set " + key + "=7").err, HasSubstr(key));
+      EXPECT_THAT(shell(fmt::format("{}-o parts.h5 --resume --set {}=7", command, key)).err, HasSubstr(key));
   }
 }
 

@@ -1,4 +1,5 @@
 // Extremes, values at points and the pressure.
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include "tests/support/runs.hpp"
@@ -57,9 +58,11 @@ TEST(Observables, DerivativesEqualThoseOfTheFieldsStatistics) {
       for (const bool is_closed : {false, true}) {
         const int dim = static_cast<int>(&mesh - meshes.data()) + 1;
         const std::string y = dim > 1 ? "y" : "1", z = dim > 2 ? "z" : "1", last = "grad_u3" + std::to_string(dim);
-        Overrides all{"boundary={}", "time={end=0.01, dt=0.01, outputs=[0]}", "scheme.order=" + std::to_string(order),
-                      "initial={rho='2 + x', u=['x^2', 'sin(3*x)', 'cos(5*x + 2*" + y + " - " + z +
-                          ")'], A=[0, 'sin(2*pi*x)', 'cos(2*pi*(x + " + y + "))']}",
+        Overrides all{"boundary={}",
+                      "time={end=0.01, dt=0.01, outputs=[0]}",
+                      "scheme.order=" + std::to_string(order),
+                      fmt::format("initial={{rho='2 + x', u=['x^2', 'sin(3*x)', 'cos(5*x + 2*{} - {})']}}", y, z),
+                      fmt::format("initial.A=[0, 'sin(2*pi*x)', 'cos(2*pi*(x + {}))']", y),
                       "observables={a={max='grad_u21'}, b={min='" + last + "'}, c={max='curl_B3'}, d={min='curl_B2'}}"};
         if (is_closed) all.emplace_back("boundary={x_lower={type='wall', u=[0,-1,2], B=[1,2]}, x_upper='outflow'}");
         const Outcome outcome = solve(config("shock_tube", all + mesh));
