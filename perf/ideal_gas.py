@@ -13,8 +13,8 @@ PRESSURES = {"sine": "3.17 + 2.65*cos(2*pi*(x + y))", "slab_3d": "1.97 + 0.65*co
 ON_CPU = {"sine": ("sampling.samples=8",), "slab_3d": ("sampling.samples=2", "time.end=2")}
 #: The interpreter is slow.
 IN_MODEL = {
-    "sine": ("mesh.cells=[64,64]", "time.end=0.125"),
-    "slab_3d": ("mesh.cells=[16,16,16]", "time.end=0.25"),
+    "sine": ("mesh.cells=[64,64]", "time.end=0.0625"),
+    "slab_3d": ("mesh.cells=[12,12,12]", "time.end=0.16"),
 }
 
 
