@@ -11,7 +11,7 @@ namespace mcmhd::ptx {
 
 class Decoder {
  public:
-  explicit Decoder(Function& f) : function_(f), module_(*f.module), tokens_(module_.tokens), code_(f.code) {}
+  explicit Decoder(Function& f) : function_(f), module_(*f.module), tokens_(f.tokens), code_(f.code) {}
 
   void run() {
     for (auto* list : {&function_.parameters, &function_.results}) {
@@ -21,7 +21,10 @@ class Decoder {
         variables_[v.name] = v;
       }
     }
-    for (size_t i = function_.begin; i < function_.end;) read_statement(i);
+    std::istringstream body(module_.blocks[function_.block]);
+    for (string line; getline(body, line);) tokenise(line, function_.tokens);
+    // The body's own braces are no statements.
+    for (size_t i = 1; i + 1 < tokens_.size();) read_statement(i);
     code_.emplace_back().kind = Kind::leave;
     resolve_labels();
     ControlFlow(function_, pinned_).analyse();

@@ -112,12 +112,8 @@ inline void read_function(Module& module, size_t& i) {
     for (f->max_threads = int(number(t[++i])); t[i + 1] == ","; i += 2) f->max_threads *= int(number(t[i + 2]));
   }
   if (t[i] == ";") return;
-  f->begin = i + 1;
-  for (int depth = 1; depth;) {
-    ++i;
-    depth += (t[i] == "{") - (t[i] == "}");
-  }
-  f->end = i;
+  f->block = number(t[i + 1]);
+  i += 2;
   module.functions[f->name] = f;
   if (f->is_kernel) kernels[f->name] = f;
 }
@@ -140,6 +136,17 @@ inline void read_module(Module& module) {
   }
 }
 
+// Reads from the line that opens a block to the one that closes it.
+inline void read_block(std::istream& ptx, string line, Module& module) {
+  module.tokens.insert(module.tokens.end(), {"{", std::to_string(module.blocks.size()), "}"});
+  string& text = module.blocks.emplace_back();
+  int depth = 0;
+  do {
+    for (const char c : line) depth += (c == '{') - (c == '}');
+    text.append(line).push_back('\n');
+  } while (depth > 0 && getline(ptx, line));
+}
+
 inline void load_program() {
   static bool loaded = false;
   if (loaded) return;
@@ -156,7 +163,11 @@ inline void load_program() {
       inside = true;
       modules.push_back(new Module);
     }
-    if (inside) tokenise(line, modules.back()->tokens);
+    if (inside && line == "{") {
+      read_block(ptx, line, *modules.back());
+    } else if (inside) {
+      tokenise(line, modules.back()->tokens);
+    }
   }
   for (Module* module : modules) read_module(*module);
   string name;

@@ -161,7 +161,8 @@ struct Function {
   string name;
   Module* module = nullptr;
   bool is_kernel = false, decoded = false;
-  size_t begin = 0, end = 0;  // The tokens of the body
+  vector<string> tokens;  // Of the body, from its first use on
+  size_t block = 0;       // The body among its module's blocks
   vector<Variable> parameters, results;
   vector<Instruction> code;
   vector<Call> calls;
@@ -181,7 +182,8 @@ struct Location {
 };
 
 struct Module {
-  vector<string> tokens;
+  vector<string> tokens;  // A block in braces has only its number here
+  vector<string> blocks;  // Their text. A run uses few of them, and splitting all would take seconds
   map<string, Variable> globals, shared;
   map<string, Function*> functions;
   map<int, string> files;

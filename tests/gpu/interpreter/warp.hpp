@@ -273,7 +273,7 @@ class Warp {
         case Kind::nothing:
           break;
         case Kind::unknown:
-          unsupported("instruction " + f.module->tokens[instr.token] + " in " + short_name(*current_kernel) + " at " +
+          unsupported("instruction " + f.tokens[instr.token] + " in " + short_name(*current_kernel) + " at " +
                       source_lines(instr));
       }
       for (int k = 0; timed && k < instr.outputs; ++k) ready[instr.out[k]] = done;
