@@ -11,11 +11,8 @@ from program import PROGRAM, ROOT, THREADS, ratio_of_cpu_times, run_command
 PRESSURES = {"sine": "3.17 + 2.65*cos(2*pi*(x + y))", "slab_3d": "1.97 + 0.65*cos(pi*(x + y))*cos(pi*z)"}
 #: The runs are long enough for the steps to outweigh the statistics.
 ON_CPU = {"sine": ("sampling.samples=8",), "slab_3d": ("sampling.samples=2", "time.end=2")}
-#: The interpreter is slow.
-IN_MODEL = {
-    "sine": ("mesh.cells=[64,64]", "time.end=0.0625"),
-    "slab_3d": ("mesh.cells=[12,12,12]", "time.end=0.16"),
-}
+#: The interpreter is slow, so these are small meshes, and the time of two steps.
+IN_MODEL = {"sine": ("mesh.cells=[64,64]", 1 / 32), "slab_3d": ("mesh.cells=[16,16,16]", 1 / 8)}
 
 
 def both_gases(case: str, *settings: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
@@ -31,11 +28,15 @@ def ratio_on_cpu(case: str, *settings: str) -> float:
 
 
 def ratio_in_model(case: str, *settings: str) -> float:
+    mesh, end = IN_MODEL[case]
+
     def seconds(own: tuple[str, ...]) -> float:
-        return modelled(ROOT / "build-cuda" / "mcmhd", case, *own)[0]
+        """Of the steps that a run of twice the length adds, so without the set-up."""
+        short, long = (modelled(ROOT / "build-cuda" / "mcmhd", case, *own, f"time.end={n * end}")[0] for n in (1, 2))
+        return long - short
 
     with ThreadPoolExecutor(THREADS) as pool:
-        ideal, barotropic = pool.map(seconds, both_gases(case, *IN_MODEL[case], *settings))
+        ideal, barotropic = pool.map(seconds, both_gases(case, mesh, *settings))
     return ideal / barotropic
 
 
