@@ -182,8 +182,7 @@ class Parser {
     if (single && vocabulary_.fixed.count(name) == 0)
       fail(start, fmt::format("'{}' is no vector; a random variable becomes one with count = K", name));
     const std::size_t index_start = skip_space();
-    const Index index = whole_number("an index must be a constant whole number, as a sum's counter is");
-    expect("]");
+    const Index index = index_in_brackets();
     if (single) return *single;
     note_use(name);
     const auto count = static_cast<Index>(vector->second.size());
@@ -197,8 +196,7 @@ class Parser {
     const auto count = static_cast<Index>(stack.size());
     const std::string at_point = coordinates();
     const bool indexed = take("[");
-    const Index index = indexed ? whole_number("an index must be a constant whole number, as a sum's counter is") : 1;
-    if (indexed) expect("]");
+    const Index index = indexed ? index_in_brackets() : 1;
     if (indexed ? (index < 1 || index > count) && empty_sums_ == 0 : count > 1) {
       fail(start, fmt::format("by its shape data.{0} is a stack of {1}; write {0}[1]{2} to {0}[{1}]{2}", name, count,
                               at_point));
@@ -215,8 +213,7 @@ class Parser {
   Expression field_value(const std::string& name, std::size_t start) {
     const FieldFunction& field = vocabulary_.fields.at(name);
     const bool is_vector = field.components > 0, indexed = is_vector && take("[");
-    const Index index = indexed ? whole_number("an index must be a constant whole number, as a sum's counter is") : 1;
-    if (indexed) expect("]");
+    const Index index = indexed ? index_in_brackets() : 1;
     std::vector<Expression> point = take("(") ? arguments() : std::vector<Expression>();
     const bool has_arguments = point.size() == vocabulary_.array_axes + (field.takes_time ? 1 : 0) &&
                                (!field.takes_time || point.back().identity() == vocabulary_.names.at("t").identity());
@@ -235,6 +232,13 @@ class Parser {
 
   std::string coordinates(const char* further = "") const {
     return "(" + std::string("x, y, z", 3 * vocabulary_.array_axes - 2) + further + ")";
+  }
+
+  /// After the opening one.
+  Index index_in_brackets() {
+    const Index index = whole_number("an index must be a constant whole number, as a sum's counter is");
+    expect("]");
+    return index;
   }
 
   /// Up to the closing bracket.
