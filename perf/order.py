@@ -14,7 +14,7 @@ from program import PROGRAM, ROOT
 import mcmhd
 
 FIELDS = ("rho", "m1", "m2", "m3", "B1", "B2", "B3")
-SAMPLES = 4
+SAMPLES = 8
 Curve = list[tuple[float, float]]
 
 
@@ -29,9 +29,19 @@ class Problem:
 
 PROBLEMS = (
     Problem("smooth_vortex", 2, (32, 64, 128), 192, ("time.cfl=0.25",)),
-    Problem("shocked_vortex", 2, (32, 64, 128), 384, ("solver.tolerance=1e-6",)),
+    Problem("shocked_vortex", 2, (32, 64, 128, 160), 480, ("solver.tolerance=1e-6",)),
     Problem("isothermal_tube", 1, (256, 512, 1024), 8192, ("solver.tolerance=1e-6",)),
 )
+
+#: Athena++'s errors on some meshes with their seconds, and the seconds of commit 69c5e5d at order 4 on the same Xeon.
+ATHENA = {
+    ("smooth_vortex", 64): ({"PLM": (2.0e-3, 0.090), "PPM": (4.2e-4, 0.20)}, 0.059),
+    ("smooth_vortex", 128): ({"PLM": (4.2e-4, 1.49), "PPM": (9.2e-5, 2.97)}, 0.37),
+    ("shocked_vortex", 64): ({"PLM": (3.2e-2, 0.21), "PPM": (1.5e-2, 0.61)}, 0.14),
+    ("shocked_vortex", 128): ({"PLM": (8.3e-3, 1.76), "PPM": (4.9e-3, 4.56)}, 1.16),
+    ("isothermal_tube", 256): ({"PLM": (4.7e-3, 0.013), "PPM": (3.9e-3, 0.038)}, 0.029),
+    ("isothermal_tube", 1024): ({"PLM": (1.4e-3, 0.13), "PPM": (1.3e-3, 0.54)}, 0.39),
+}
 
 
 def solve(program: Path, problem: Problem, order: int, cells: int, *more: str) -> tuple[np.ndarray, float]:
@@ -77,8 +87,21 @@ def measure(problem: Problem, schemes: dict[str, tuple[Path, int]], repeats: int
 
 
 def seconds_to(error: float, curve: Curve) -> float:
+    """A larger error than the coarsest mesh's takes that mesh's time, and one below the finest's is not reached."""
     seconds, errors = np.log(curve[::-1]).T
-    return float(np.exp(np.interp(np.log(error), errors, seconds, left=np.nan, right=np.nan)))
+    return float(np.exp(np.interp(np.log(error), errors, seconds, left=np.nan)))
+
+
+def print_lead_over_athena(results: dict[str, dict[str, Curve]], release: Path) -> None:
+    """The release's time on both machines carries Athena++'s to this one."""
+    print("\n| Problem | Athena++'s cells along x | Its time over ours: PLM | PPM |\n|---|---|---|---|")
+    for (name, cells), (runs, release_on_xeon) in ATHENA.items():
+        problem = next(problem for problem in PROBLEMS if problem.name == name)
+        # On the Xeon the release took longer steps where there are shocks.
+        steps = f"time.cfl={1 if name == 'smooth_vortex' else 2}"
+        scale = solve(release, problem, 4, cells, steps, f"sampling.samples={SAMPLES}")[1] / SAMPLES / release_on_xeon
+        leads = (scale * seconds / seconds_to(error, results[name]["order 4"]) for error, seconds in runs.values())
+        print(f"| {name} | {cells} | {' | '.join(f'{lead:.1f}' for lead in leads)} |")
 
 
 def draw(results: dict[str, dict[str, Curve]], schemes: dict[str, tuple[Path, int]], path: Path) -> None:
@@ -98,7 +121,7 @@ def draw(results: dict[str, dict[str, Curve]], schemes: dict[str, tuple[Path, in
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="perf/order", description=__doc__)
-    parser.add_argument("--beside", type=Path, help="the program of another build, which has orders 2 and 4")
+    parser.add_argument("--beside", type=Path, help="the program of a build of commit 69c5e5d")
     parser.add_argument("--error", type=float, default=1e-3, help="to reach on the smooth vortex (default: 1e-3)")
     parser.add_argument("--repeats", type=int, default=2, help="the fastest counts (default: 2)")
     parser.add_argument("-o", "--output", type=Path, default=Path("order.png"), help="the figure")
@@ -112,6 +135,8 @@ def main() -> None:
     for name, curve in results["smooth_vortex"].items():
         if np.isfinite(seconds := seconds_to(options.error, curve)):
             print(f"on the smooth vortex {name} reaches {options.error:g} in {seconds:.3f} s")
+    if options.beside:
+        print_lead_over_athena(results, options.beside)
     draw(results, schemes, options.output)
 
 
