@@ -41,6 +41,13 @@ using RangePolicy = Kokkos::RangePolicy<Space, Kokkos::IndexType<Index>, Bounds<
 constexpr bool on_cpu = Kokkos::SpaceAccessibility<Space, Kokkos::HostSpace>::accessible;
 constexpr Hardware this_hardware = on_cpu ? Hardware::cpu : Hardware::gpu;
 
+/// The shared memory that the teams on one multiprocessor have between them: an A100's, or that of any of AMD's GPUs.
+#ifdef KOKKOS_ENABLE_CUDA
+constexpr int unit_shared_bytes = 160 * 1024;
+#else
+constexpr int unit_shared_bytes = 64 * 1024;
+#endif
+
 /// The scratch is shared memory on a GPU. On a CPU both levels are ordinary memory, and level 0 is capped at a small
 /// size.
 constexpr int scratch_level = on_cpu ? 1 : 0;

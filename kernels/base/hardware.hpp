@@ -8,8 +8,8 @@ enum class Hardware { cpu, gpu };
 /// A CPU's team is one thread. A GPU's is whole wavefronts of AMD's, each of which is two of NVIDIA's warps.
 constexpr int wavefront = 64, largest_team = 256;
 
-/// The shared memory that NVIDIA gives a team unasked, and all that one of AMD's compute units has.
-constexpr int team_shared_bytes = 48 * 1024, unit_shared_bytes = 64 * 1024;
+/// The shared memory that NVIDIA gives a team unasked.
+constexpr int team_shared_bytes = 48 * 1024;
 
 /// The start of a GPU's scratch, in which a sweep keeps what is the same for all threads.
 constexpr int team_constant_bytes = 576;

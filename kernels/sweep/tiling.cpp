@@ -59,7 +59,7 @@ void Tiling::cut_for_gpu_memory(const Grid& grid, int real_bytes) {
 }
 
 /// A thread has one cell of one layer of the chunk, halo included. Of the cuts that fit, this takes the one with the
-/// least traffic and waiting, on the hardware with the least shared memory.
+/// least traffic and waiting.
 void Tiling::cut_for_shared_memory(const Grid& grid, int real_bytes) {
   constexpr int sector = 8;  // The floats that memory delivers at once
   // A step from one chunk to the next takes about as long as a unit's share of the bandwidth needs for so many cells.
