@@ -29,6 +29,7 @@ include(cmake/CompileOptions.cmake)
 # Everything that includes Kokkos. Device compilers are slow, and choke on the host-only libraries.
 add_library(mcmhd_device OBJECT
   kernels/base/device.cpp
+  kernels/initial/boundary_values.cpp
   kernels/initial/emf_curl.cpp
   kernels/initial/forcing.cpp
   kernels/initial/point_values.cpp
@@ -56,6 +57,7 @@ add_library(mcmhd_device OBJECT
   kernels/stepper/without_field.cpp
   kernels/sweep/tiling.cpp
   src/model/batch_evaluator.cpp
+  src/model/boundaries_in_time.cpp
   src/model/data_check.cpp
   src/model/forcing_in_time.cpp
   src/model/model.cpp

@@ -217,4 +217,11 @@ struct Lanes {
   }
 };
 
+/// Calls body(entry) for each of the entries alone.
+template <class Entries, class Body>
+MCMHD_INLINE void for_each_lane(Entries entries, const Body& body) {
+  MCMHD_KEEP_ROLLED
+  for (int lane = 0; lane < Entries::count; ++lane) body(Lanes<1>{entries.first + lane});
+}
+
 }  // namespace mcmhd

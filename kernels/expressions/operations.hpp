@@ -21,6 +21,9 @@ enum class Op {
 // clang-format on
 
 constexpr bool is_comparison(Op op) { return op >= Op::less && op <= Op::not_equal; }
+constexpr bool is_discontinuous(Op op) {
+  return is_comparison(op) || op == Op::sign || op == Op::floor || op == Op::ceil || op == Op::mod || op == Op::atan2;
+}
 
 /// NaN passes through comparisons, min, max and conditions, so that an undefined value is never hidden.
 MCMHD_INLINE double apply(Op op, double a, double b = 0, double c = 0) {

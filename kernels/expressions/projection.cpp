@@ -79,8 +79,13 @@ struct Projection::FillTables {
     const Node& own = projection.nodes_(node);
     if ((table.window_axes >> axis) % 2 == 0) return own.weight;
     const Grid& grid = per_thread(projection.grid_);
-    const bool lower = cell == 0 && grid.end(axis, 0).holds_field(),
-               upper = cell == grid.cells_along(axis) - 1 && grid.end(axis, 1).holds_field();
+    const Boundary below = cell == 0 ? grid.end(axis, 0) : Boundary{},
+                   above = cell == grid.cells_along(axis) - 1 ? grid.end(axis, 1) : Boundary{};
+    const bool lower = below.mirrors_field(), upper = above.mirrors_field();
+    // Where the field goes on with its slope, the window is the cell alone.
+    const auto continues = [](Boundary end) { return end.type == Boundary::outflow || end.field_varies; };
+    if (!lower && !upper && (continues(below) || continues(above)))
+      return std::fabs(own.offset) < 0.5 ? 2 * own.weight : 0;
     return (own.offset < 0 ? lower : upper) ? 0 : lower || upper ? 2 * own.weight : own.weight;
   }
 

@@ -10,11 +10,15 @@ EmfCurl::Derivative EmfCurl::derivative_at(const Grid& grid, const std::vector<d
                                            int position) {
   const int cells = grid.cells_along(axis), reach = grid.order == 4 ? CellWeights<double>::reach : 1;
   const auto weight_of = [&](int k) {
-    if (grid.order == 4)
-      return CellWeights<const double>(weights.data(), axis, position, cells).weight(Operator::emf, k);
     const bool is_odd_ghost =
         grid.beyond_end(axis, position + k) && grid.end(axis, k > 0 ? 1 : 0).gives<BoundaryQuantity::tangential_emf>();
-    return is_odd_ghost ? -1.0 * k : k;
+    const auto is_at_outflow = [&](int upper) {
+      return position == upper * (cells - 1) && grid.end(axis, upper).type == Boundary::outflow;
+    };
+    const double weight =
+        grid.order == 4 ? CellWeights<const double>(weights.data(), axis, position, cells).weight(Operator::emf, k)
+                        : (cells > 1 && (is_at_outflow(0) || is_at_outflow(1)) ? 2 : 1) * k;
+    return is_odd_ghost ? -weight : weight;
   };
   Derivative derivative;
   for (int k = -reach; k <= reach && axis < grid.dim; ++k) {

@@ -13,7 +13,7 @@ struct WallShares {
   Cell cell;
 
   MCMHD_INLINE double share(int axis, int upper) const {
-    return grid.end_beside(cell, axis, upper).holds_field() ? 0.5 : 0;
+    return grid.end_beside(cell, axis, upper).mirrors_field() ? 0.5 : 0;
   }
   MCMHD_INLINE double inner(int axis) const { return axis < grid.dim ? 1 - share(axis, 0) - share(axis, 1) : 1; }
   /// The share of a component's window that lies inside the walls.
@@ -90,8 +90,8 @@ struct SetCurl {
         return potentials(sample, component, number_of(grid, grid.moved(cell, axis, other)));
       };
       double value = at(grid.image(axis, position + side));
-      if ((position + side < 0 || position + side >= count) && !grid.end(axis, side > 0 ? 1 : 0).holds_field()) {
-        // Past a conductor or an outflow A goes on as a parabola, and else it jumps as over a periodic box.
+      if ((position + side < 0 || position + side >= count) && !grid.end(axis, side > 0 ? 1 : 0).mirrors_field()) {
+        // Past any other boundary A goes on as a parabola, and else it jumps as over a periodic box.
         const int jump = Eq::B + Eq::emf_components + 2 * component + (axis == Eq::plane(component).i ? 0 : 1);
         value = grid.closed(axis) && count > 2 ? 3 * (value - at(position - side)) + at(position - 2 * side)
                                                : at(count - 1 - position) + side * projection.value(jump, sample, cell);

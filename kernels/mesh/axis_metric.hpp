@@ -14,6 +14,7 @@ class AxisMetric {
   MCMHD_INLINE double position(double coordinate) const { return (coordinate - lower_) / width_; }
   MCMHD_INLINE double centre(int cell) const { return coordinate(cell + 0.5); }
   MCMHD_INLINE double lower() const { return lower_; }
+  MCMHD_INLINE double end(int upper) const { return coordinate(upper * cells_); }
   MCMHD_INLINE double extent() const { return width_ * cells_; }
 
   /// The width of one cell.

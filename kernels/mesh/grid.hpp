@@ -22,6 +22,7 @@ struct Grid {
   int order = 1;
   double h = 1;                                ///< The shortest of the sides
   Array<double, 3> sides{{1, 1, 1}}, lower{};  ///< The data of each axis's metric()
+  std::uint32_t packed_variations = 0;         ///< Each Boundary::variation(), at the place of its code
 
   /// The values in one cell.
   MCMHD_INLINE int fields() const { return layout.unknowns(); }
@@ -79,11 +80,13 @@ struct Grid {
 
   /// The boundary at the lower or upper end of an axis, where `upper` is 0 or 1.
   MCMHD_INLINE Boundary end(int axis, int upper) const {
-    return Boundary::from_code(packed_ends >> place_of_end(axis, upper));
+    return Boundary::from_code(packed_ends >> place_of_end(axis, upper),
+                               packed_variations >> place_of_end(axis, upper));
   }
   void set_end(int axis, int upper, Boundary end) {
     const std::uint32_t own_bits = ((1U << Boundary::code_bits) - 1) << place_of_end(axis, upper);
     packed_ends = (packed_ends & ~own_bits) | end.code() << place_of_end(axis, upper);
+    packed_variations = (packed_variations & ~own_bits) | end.variation() << place_of_end(axis, upper);
   }
   MCMHD_INLINE static int place_of_end(int axis, int upper) { return Boundary::code_bits * (2 * axis + upper); }
   /// An axis is closed if it is not periodic.
@@ -97,7 +100,17 @@ struct Grid {
     return position(cell, axis) == upper * (cells_along(axis) - 1) ? end(axis, upper) : Boundary{};
   }
   MCMHD_INLINE bool has_outflow() const {
-    return has_end([](Boundary own) { return own.type == Boundary::outflow; });
+    return has_end([](Boundary own) { return own.is_outflow(); });
+  }
+  MCMHD_INLINE bool has_inflow() const {
+    return has_end([](Boundary own) { return own.type == Boundary::inflow; });
+  }
+  MCMHD_INLINE bool has_open_end() const {
+    return has_end([](Boundary own) { return own.is_open(); });
+  }
+  /// A wall or an inflow gives values that differ with the place or the time.
+  MCMHD_INLINE bool has_varying_end() const {
+    return has_end([](Boundary own) { return own.is_tabulated && !own.is_outflow(); });
   }
   MCMHD_INLINE bool has_conductor() const {
     return has_end([](Boundary own) { return own.conducting; });
@@ -105,8 +118,8 @@ struct Grid {
   template <class Test>
   MCMHD_INLINE bool has_end(const Test& test) const {
     bool found = false;
-    for (std::uint32_t rest = packed_ends; rest != 0; rest >>= Boundary::code_bits)
-      found = found || test(Boundary::from_code(rest));
+    for (int place = 0; packed_ends >> place != 0; place += Boundary::code_bits)
+      found = found || test(Boundary::from_code(packed_ends >> place, packed_variations >> place));
     return found;
   }
 

@@ -4,7 +4,7 @@
 #include "kernels/base/backend.hpp"
 #include "kernels/mesh/grid.hpp"
 #include "kernels/mesh/strided_values.hpp"
-#include "kernels/scheme/coefficients.hpp"
+#include "kernels/scheme/boundary_tables.hpp"
 #include "kernels/scheme/stencil_weights.hpp"
 
 namespace mcmhd {
@@ -31,6 +31,7 @@ struct Batch {
         state(allocate_fields("mcmhd::state", mesh, capacity)),
         sources(forced ? allocate_fields("mcmhd::sources", mesh, capacity) : Fields()),
         coefficients("mcmhd::coefficients", capacity),
+        boundaries(mesh, capacity),
         weights(uploaded("mcmhd::stencil_weights", stencil_weights(mesh))) {}
 
   int capacity() const { return static_cast<int>(state.extent(0)); }
@@ -39,6 +40,7 @@ struct Batch {
   Fields state;
   Fields sources;  ///< The forcing's rates of change; empty without one
   DeviceArray<Coefficients*> coefficients;
+  BoundaryTables boundaries;
   DeviceArray<double*> weights;  ///< The table of stencil weights: see CellWeights
   int size = 0;                  ///< The samples in use, from slot 0 on.
 };

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/equations/parameters.hpp"
-#include "kernels/mesh/boundary.hpp"
+#include "kernels/mesh/boundary_data.hpp"
 
 namespace mcmhd {
 
