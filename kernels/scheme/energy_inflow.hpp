@@ -8,54 +8,56 @@ namespace mcmhd {
 
 /// The cells at some depth from one end of an axis.
 struct EndOfAxis {
-  /// The fourth order extrapolates the Poynting flux to a wall from three cells. All else is in the first.
+  /// The fourth order extrapolates the work of the stress and the Poynting flux from three cells. All else is in the
+  /// first.
   MCMHD_INLINE static int depths(const Grid& grid, int order, int axis, int upper) {
-    return order == 4 && grid.layout.magnetic && grid.end(axis, upper).is_solid() ? smaller(grid.cells_along(axis), 3)
-                                                                                  : 1;
+    return order == 4 && grid.end(axis, upper).holds_flow() ? smaller(grid.cells_along(axis), +extrapolated_cells) : 1;
   }
 
   EndOfAxis() = default;
-  MCMHD_INLINE EndOfAxis(const Grid& grid, int order, const double* table, int along, int upper, int depth)
-      : boundary(grid.end(along, upper)), axis(along), side(2 * upper - 1), is_first(depth == 0) {
-    if (order < 4) return;
+  MCMHD_INLINE EndOfAxis(const Grid& grid, int order, const double* table, int along, int upper, int cells_inside)
+      : boundary(grid.end(along, upper)), axis(along), side(2 * upper - 1), depth(cells_inside) {
     const int cells = grid.cells_along(axis);
+    reads_ghosts = order < 4 && cells > 1;
+    if (order < 4) return;
     const CellWeights<const double> weights(table, axis, upper == 0 ? depth : cells - 1 - depth, cells);
     over_volume = weights.weight(Operator::over_volume, 0);
-    const Operator given = boundary.holds_field() ? Operator::tangential_B : Operator::emf;
-    poynting_share = boundary.is_solid() ? side * weights.weight(given, weights.lower_wall + upper) / 2 : over_volume;
+    share =
+        boundary.holds_flow() ? side * weights.weight(Operator::normal_u, weights.lower_wall + upper) / 2 : over_volume;
   }
 
   Boundary boundary;
-  int axis = 0, side = 0;
-  bool is_first = false;
+  int axis = 0, side = 0, depth = 0;
   double over_volume = 1;
-  double poynting_share = 1;  ///< The cell's weight in the extrapolation, over its volume
+  double share = 1;           ///< The cell's weight in the extrapolation, over its volume
+  bool reads_ghosts = false;  ///< The differences of u and B read ghosts, which may continue a slope
 };
 
-/// The flux of energy into a cell through the boundary, over the cell's weight along that axis. It reads the cell's
-/// primitives and central terms, those terms of the next cell outwards, and the local terms of the cell whose lower
-/// face is the outer one.
+/// The flux of energy into a cell through the boundary, over the cell's weight along that axis.
+///
+/// primitives(k) and terms(k) are the primitives and the central terms of the cell k further out, and `face` has the
+/// local terms of the cell whose lower face is the outer one.
 template <class Eq, class Primitives, class CentralTerms, class LocalTerms>
-MCMHD_INLINE auto energy_inflow(const EndOfAxis& end, const BoundaryValues<double>& wall, const Primitives& own,
-                                const CentralTerms& terms, const CentralTerms& outer_terms, const LocalTerms& face) {
+MCMHD_INLINE auto energy_inflow(const EndOfAxis& end, const BoundaryValues<double>& given, const Primitives& primitives,
+                                const CentralTerms& terms, const LocalTerms& face) {
+  using Values = decltype(primitives(0)(0));
   const int axis = end.axis;
-  const bool is_solid = end.boundary.is_solid();
-  decltype(own(0)) flux{};
-  if (end.is_first) {
-    flux = face(Local<Eq>::flux(axis, Eq::E));
-    if (!is_solid) flux += terms(Central<Eq>::stress) * own(Eq::u + axis);
-    flux *= end.over_volume;
-  }
-  MCMHD_UNROLL
-  for (int k = 0; k < Eq::emf_components; ++k) {
-    const Plane plane = Eq::plane(k);
-    if (plane.i != axis && plane.j != axis) continue;
-    const int tangential = plane.i + plane.j - axis;
-    const auto B = own(Eq::B + tangential), emf = terms(Central<Eq>::emf + k);
-    const auto outer_B = end.boundary.holds_field() ? 2 * (plane.i == axis ? wall.B[plane.j] : wall.B[plane.i]) - B : B;
-    const auto outer_emf = is_solid ? ghost_emf(plane, emf, own(Eq::B + axis), axis, end.boundary, wall.u)
-                                    : outer_terms(Central<Eq>::emf + k);
-    flux += (plane.i == axis ? 0.5 : -0.5) * end.poynting_share * (emf * outer_B + outer_emf * B);
+  // What a central term and its field leave of a sum by parts. The boundary gives at most one of the two.
+  const auto of_pair = [&](int term, bool gives_term, int field, bool gives_field, double given_field) MCMHD_INLINED {
+    const Values own = primitives(0)(field), last = terms(end.depth)(term), ghost = terms(end.depth + 1)(term);
+    Values on_face = gives_field ? Values{} + given_field : gives_term ? Values{} : own;
+    const bool continues =
+        term == Central<Eq>::stress ? end.boundary.type == Boundary::outflow : end.boundary.continues_field();
+    if (end.reads_ghosts && continues) on_face += (own - primitives(-1)(field)) / 2;
+    return end.share * (terms(0)(term) * on_face + own * (gives_term ? ghost + last : ghost - last) / 2);
+  };
+  Values flux = of_pair(Central<Eq>::stress, false, Eq::u + axis, end.boundary.holds_flow(), given.u[axis]);
+  if (end.depth == 0) flux += end.over_volume * face(Local<Eq>::flux(axis, Eq::E));
+  MCMHD_KEEP_ROLLED
+  for (int i = 0; i < Eq::B_components; ++i) {
+    if (i == axis) continue;
+    const EmfOfFlux emf = emf_of_flux<Eq>(axis, i);
+    flux += emf.sign * of_pair(emf.term, end.boundary.conducting, Eq::B + i, end.boundary.holds_field(), given.B[i]);
   }
   return -1.0 * end.side * flux;
 }

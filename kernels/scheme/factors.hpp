@@ -34,7 +34,7 @@ struct Factors {
 
   Real dt, side, diffusion, mu, nu, zeta, kappa;
   Real energy_per_pressure;  ///< 1 / (gamma - 1), for an ideal gas
-  Real has_outflow = 0;      ///< 1 if the mesh has an outflow
+  Real has_open_end = 0;     ///< 1 if fluid may cross a boundary
   Real mesh_speed = 0;       ///< The speed whose Courant number in a whole step is 1
   Real field_lag = 0;        ///< The field_lag_share() of the second order
   Real lorentz;              ///< The factor of curl B x B, where B has a unit of its own

@@ -1,4 +1,4 @@
-// The field that crosses a conductor or an outflow is no unknown: the divergence beside the boundary defines that flux.
+// The field that crosses a conductor or an open end is no unknown: the divergence beside it defines that flux.
 #pragma once
 
 #include "kernels/scheme/coefficients.hpp"
@@ -6,16 +6,18 @@
 
 namespace mcmhd {
 
-/// A conductor that moves, or a flow that enters, carries flux along.
+/// A conductor that moves, or a flow that enters, carries flux along. A given field that varies changes it too.
 MCMHD_INLINE bool carries_flux(Boundary end, const BoundaryValues<double>& wall) {
-  return end.type == Boundary::outflow || (end.conducting && (wall.u[0] != 0 || wall.u[1] != 0 || wall.u[2] != 0));
+  return end.is_outflow() || end.field_varies ||
+         (end.conducting && (wall.u[0] != 0 || wall.u[1] != 0 || wall.u[2] != 0));
 }
 
 /// The weight of the flux through one end of an axis, in the fourth order's div B of a cell.
 MCMHD_INLINE double weight_of_free_flux(const WeightsAt& at, int axis, int upper) {
-  if (at.grid.end_beside(at.cell, axis, upper).type == Boundary::outflow) return 1;
-  return at.grid.end(axis, upper).conducting
-             ? at.along(axis).weight(Operator::emf, CellWeights<double>::lower_wall + upper)
+  if (at.grid.end_beside(at.cell, axis, upper).is_outflow()) return 1;
+  const Boundary end = at.grid.end(axis, upper);
+  return end.conducting || end.type == Boundary::inflow
+             ? at.along(axis).weight(Operator::normal_u, CellWeights<double>::lower_wall + upper)
              : 0;
 }
 

@@ -6,9 +6,15 @@
 namespace mcmhd {
 
 /// The ghost's value of a field, from the value inside, by the table of kernels/mesh/boundary.hpp.
-template <class Eq, class Number, class Real>
-MCMHD_INLINE Number ghost_value(int field, Number inside, int axis, Boundary end, const BoundaryValues<Real>& given) {
+/// further_inside() is the value of the next cell, or of the same if there is no other.
+template <class Eq, class Number, class Real, class Further>
+MCMHD_INLINE Number ghost_value(int field, Number inside, const Further& further_inside, int axis, Boundary end,
+                                const BoundaryValues<Real>& given) {
   const int i = Eq::component(field);
+  const bool continues = Eq::role(field) == Role::velocity
+                             ? end.type == Boundary::outflow
+                             : Eq::role(field) == Role::magnetic_field && end.continues_field();
+  if (continues) return inside + (inside - further_inside());
   if (Eq::role(field) == Role::velocity) {
     const bool is_given =
         i == axis ? end.gives<BoundaryQuantity::normal_u>() : end.gives<BoundaryQuantity::tangential_u>();
@@ -22,6 +28,22 @@ MCMHD_INLINE Number ghost_value(int field, Number inside, int axis, Boundary end
   if (Eq::role(field) == Role::temperature)
     return end.gives<BoundaryQuantity::temperature>() ? 2 * given.T - inside : inside;
   return inside;
+}
+
+/// The flux of a component of B along another axis is a central term times a sign.
+struct EmfOfFlux {
+  int term, sign;
+};
+
+template <class Eq>
+MCMHD_INLINE EmfOfFlux emf_of_flux(int axis, int component) {
+  EmfOfFlux found{};
+  MCMHD_UNROLL
+  for (int k = 0; k < Eq::emf_components; ++k) {
+    const Plane plane = Eq::plane(k);
+    if (plane.i + plane.j == axis + component) found = {Central<Eq>::emf + k, plane.i == axis ? 1 : -1};
+  }
+  return found;
 }
 
 /// The tangential emf that a conductor's own motion induces, over the normal B.
@@ -38,11 +60,11 @@ MCMHD_INLINE Number ghost_emf(Plane plane, Number inside, Number normal_B, int a
                                                        : inside;
 }
 
-/// Mends a cell at an outflow boundary through which the fluid comes in. The differences of emf and B are central, so
+/// Mends a cell at a copying outflow through which the fluid comes in. The differences of emf and B are central, so
 /// they would let the cell downstream change what enters, and that feeds on itself.
 ///
 /// The mending reads the primitives and the emf of the cell and of its inner neighbour, and changes the ghost's emf and
-/// the cell's force and power.
+/// the cell's force.
 template <class Eq, class Primitives, class CentralTerms, class LocalTerms, class Values, class Real>
 MCMHD_INLINE void hold_inflow(const Primitives& own, const Primitives& inner, const CentralTerms& own_terms,
                               const CentralTerms& inner_terms, const CentralTerms& ghost_terms, const LocalTerms& local,
@@ -67,14 +89,8 @@ MCMHD_INLINE void hold_inflow(const Primitives& own, const Primitives& inner, co
                           own(Eq::B + plane.j));
     MCMHD_UNROLL
     for (int i = 0; i < 2; ++i) {
-      const int component = i == 0 ? plane.i : plane.j;
-      const auto take_off = [&](int term, auto number)
-                                MCMHD_INLINED { local.set(term, local(term) - held * result_of(number)); };
-      take_off(Local<Eq>::force + component, force[i]);
-      if constexpr (Eq::has_energy) {
-        take_off(Local<Eq>::power, own(Eq::u + component) * force[i]);
-        if constexpr (sizeof(Real) == 8) take_off(Local<Eq>::supplied, own(Eq::u + component) * force[i]);
-      }
+      const int term = Local<Eq>::force + (i == 0 ? plane.i : plane.j);
+      local.set(term, local(term) - held * result_of(force[i]));
     }
   }
 }

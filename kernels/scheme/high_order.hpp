@@ -7,9 +7,9 @@
 
 namespace mcmhd {
 
-// InteriorWeights and BoundaryWeights both have sum(op, value, wall). There value(k) is the value of the cell k further
-// along the axis, and wall(upper) the value that a boundary may give. carried(value) is the flux through the cell's
-// lower face, from the fluxes at the centres.
+// InteriorWeights and BoundaryWeights both have sum(op, value). There value(k) is the value of the cell k further along
+// the axis, or of the ghost beyond a boundary. carried(value) is the flux through the cell's lower face, from the
+// fluxes at the centres.
 
 template <int Order, class Real>
 struct InteriorWeights {
@@ -17,8 +17,8 @@ struct InteriorWeights {
 
   MCMHD_INLINE Real over_volume() const { return 1; }
 
-  template <class Value, class Wall>
-  MCMHD_INLINE auto sum(Operator op, const Value& value, const Wall& /*wall*/) const {
+  template <class Value>
+  MCMHD_INLINE auto sum(Operator op, const Value& value) const {
     const auto term = [&](int k) MCMHD_INLINED {
       const auto above = value(is_derivative(op) ? k + 1 : k), below = value(-1 - k);
       return Real(interior_weight(Order, op, k)) * (is_interpolation(op) ? above + below : above - below);
@@ -33,7 +33,7 @@ struct InteriorWeights {
 
   template <class Value>
   MCMHD_INLINE auto carried(const Value& value) const {
-    return sum(Operator::carried, value, /*wall=*/0);
+    return sum(Operator::carried, value);
   }
 };
 
@@ -59,10 +59,12 @@ struct BoundaryWeights {
   }
 
   MCMHD_INLINE Pack<Real, N> over_volume() const { return weight(Operator::over_volume, 0); }
+  /// 0 on a face that is a boundary, and 1 on all others.
+  MCMHD_INLINE Pack<Real, N> is_inner_face() const { return 1 - weight(Operator::on_boundary, table.lower_wall); }
 
   /// The sum is formed from differences from the cell's own value, so that a uniform state stays exactly uniform.
-  template <class Value, class Wall>
-  MCMHD_INLINE auto sum(Operator op, const Value& value, const Wall& wall) const {
+  template <class Value>
+  MCMHD_INLINE auto sum(Operator op, const Value& value) const {
     constexpr int below = Order / 2 + 1;
     const auto own = value(0);
     auto total = weight(op, -below) * (value(-below) - own);
@@ -70,17 +72,15 @@ struct BoundaryWeights {
     for (int k = 1 - below; k <= below; ++k) {
       if (k != 0 && (k < below || is_derivative(op))) total = total + weight(op, k) * (value(k) - own);
     }
-    if (op == Operator::pressure) return total + own;
-    if (op == Operator::damping || op == Operator::stress) return total;
-    return total - weight(op, table.lower_wall) * (own - wall(0)) - weight(op, table.upper_wall) * (own - wall(1));
+    return op == Operator::pressure ? total + own : total;
   }
 };
 
 /// The flux of energy by conduction and by the work of mu grad u, where shear(i) is h times the gradient of u_i. As
 /// `central_share` falls, these take the forms of the first order, which cool no cold cell.
-template <class Eq, int Order, class Stencil, class Weights, class Wall, class Shear, class Share, class Real>
-MCMHD_INLINE auto diffusive_energy_flux(const Stencil& s, int axis, const Weights& weights, const Wall& wall,
-                                        const Shear& shear, Share central_share, const Factors<Real>& c) {
+template <class Eq, int Order, class Stencil, class Weights, class Shear, class Share, class Real>
+MCMHD_INLINE auto diffusive_energy_flux(const Stencil& s, int axis, const Weights& weights, const Shear& shear,
+                                        Share central_share, const Factors<Real>& c) {
   using Number = decltype(s(Eq::rho));
   const auto T_jump = [&]() MCMHD_INLINED { return s(Eq::T) - s(Eq::T, axis, -1); };
   const auto twice_work_on_face = [&]() MCMHD_INLINED {
@@ -94,9 +94,7 @@ MCMHD_INLINE auto diffusive_energy_flux(const Stencil& s, int axis, const Weight
   } else {
     Number flux{};
     if (c.kappa > 0) {
-      Number of_T = weights.sum(
-          Operator::conduction, [&](int k) MCMHD_INLINED { return s(Eq::T, axis, k); },
-          [&](int upper) { return wall(upper).T; });
+      Number of_T = weights.sum(Operator::conduction, [&](int k) MCMHD_INLINED { return s(Eq::T, axis, k); });
       if (__builtin_expect(any_lane_is_set(1 - central_share), 0))
         of_T = central_share * of_T + (1 - central_share) * T_jump();
       flux = -c.kappa_over_h(axis) * of_T;
@@ -105,12 +103,20 @@ MCMHD_INLINE auto diffusive_energy_flux(const Stencil& s, int axis, const Weight
       const auto speed_squared = [&](int k) MCMHD_INLINED {
         return Eq::speed_squared([&](int field) MCMHD_INLINED { return s(field, axis, k); });
       };
-      Number twice_work = weights.sum(Operator::tangential_shear, speed_squared, [&](int upper) {
-        return Eq::speed_squared([&](int field) { return wall(upper).u[Eq::component(field)]; });
-      });
-      // A wall's work is its own velocity times the stress, and so exactly zero at rest.
-      if constexpr (Weights::near_boundary)
-        central_share *= 1 - weights.weight(Operator::on_boundary, weights.table.lower_wall);
+      Number twice_work = weights.sum(Operator::tangential_shear, speed_squared);
+      if constexpr (Weights::near_boundary) {
+        // The mean of the squares in a ghost and its cell is more than the square at the wall.
+        MCMHD_UNROLL
+        for (int upper = 0; upper < 2; ++upper) {
+          const auto jump = [&](int field)
+                                MCMHD_INLINED { return s(field, axis, 2 * upper - 1) - s(field, axis, 2 * upper - 2); };
+          twice_work = twice_work - Real{0.25} *
+                                        weights.weight(Operator::tangential_shear, weights.table.lower_wall + upper) *
+                                        Eq::speed_squared(jump);
+        }
+        // A wall's work is its own velocity times the stress, and so exactly zero at rest.
+        central_share *= weights.is_inner_face();
+      }
       if (__builtin_expect(any_lane_is_set(1 - central_share), 0)) {
         forget_loads();
         twice_work = central_share * twice_work + (1 - central_share) * twice_work_on_face();
@@ -124,17 +130,14 @@ MCMHD_INLINE auto diffusive_energy_flux(const Stencil& s, int axis, const Weight
 /// Gives local(term, value) the fluxes of rho, m and E through the cell's lower face, the pressure's among them.
 ///
 /// The fluxes are central, with a high difference that damps the shortest waves, and with the sensors' viscosity and
-/// diffusion. `dissipation` is a stencil of the Dissipation, and wall(upper) has the BoundaryValues.
-template <class Eq, int Order, class Stencil, class DissipationStencil, class Weights, class Wall, class Real,
-          class StoreLocal>
+/// diffusion. `dissipation` is a stencil of the Dissipation.
+template <class Eq, int Order, class Stencil, class DissipationStencil, class Weights, class Real, class StoreLocal>
 MCMHD_INLINE void high_order_fluxes(const Stencil& s, const DissipationStencil& dissipation, int axis,
-                                    const Weights& weights, const Wall& wall, const Factors<Real>& c,
-                                    const StoreLocal& local) {
+                                    const Weights& weights, const Factors<Real>& c, const StoreLocal& local) {
   using Number = decltype(s(Eq::rho));
   const auto along = [&](int field) { return [&s, field, axis](int k) MCMHD_INLINED { return s(field, axis, k); }; };
   const auto jump = [&](int field) MCMHD_INLINED { return s(field) - s(field, axis, -1); };
   const auto mean = [&](int field) MCMHD_INLINED { return Real{0.5} * (s(field, axis, -1) + s(field)); };
-  const auto no_wall = [](int /*upper*/) { return Real{}; };
   const auto speed = [&](int coefficient) MCMHD_INLINED {
     return c.mesh_speed * (dissipation(coefficient, axis, -1) + dissipation(coefficient));
   };
@@ -152,8 +155,8 @@ MCMHD_INLINE void high_order_fluxes(const Stencil& s, const DissipationStencil& 
       return is_density ? s(Eq::m + axis, axis, k)
                         : s(Eq::m + axis, axis, k) * s(Eq::u + Eq::component(field), axis, k);
     });
-    const Number high_difference = weights.sum(
-        Operator::damping, [&](int k) MCMHD_INLINED { return advected(field, k); }, no_wall);
+    const Number high_difference =
+        weights.sum(Operator::damping, [&](int k) MCMHD_INLINED { return advected(field, k); });
     advective[field] =
         central - speed(is_density ? +Dissipation::rho_damping : +Dissipation::m_damping) * high_difference;
     if constexpr (Eq::has_energy) {
@@ -164,13 +167,13 @@ MCMHD_INLINE void high_order_fluxes(const Stencil& s, const DissipationStencil& 
         excess_mass = excess * high_difference;
       } else if (is_energy) {
         advective[field] = advective[field] - Real{0.5} * Eq::speed_squared(mean) * excess_mass -
-                           c.energy_per_pressure * excess * weights.sum(Operator::damping, along(Eq::p), no_wall);
+                           c.energy_per_pressure * excess * weights.sum(Operator::damping, along(Eq::p));
       } else {
         advective[field] = advective[field] - mean(Eq::u + Eq::component(field)) * excess_mass;
       }
     }
   }
-  Number pressure = weights.sum(Operator::pressure, along(Eq::p), no_wall);
+  Number pressure = weights.sum(Operator::pressure, along(Eq::p));
 
   // Few faces have a share of the first order's fluxes, unless the step has fallen back.
   const auto share_below = dissipation(Dissipation::upwinding, axis, -1), share = dissipation(Dissipation::upwinding);
@@ -183,6 +186,11 @@ MCMHD_INLINE void high_order_fluxes(const Stencil& s, const DissipationStencil& 
     // This work, (p_L u_R + p_R u_L) / 2, cools a cell by its own p div u.
     [[maybe_unused]] Number work =
         upwinded * mean(Eq::p) - Real{0.25} * (1 - central_share) * jump(Eq::p) * jump(Eq::u + axis);
+    // What an inflow carries is given.
+    if constexpr (Weights::near_boundary) {
+      upwinded = weights.is_inner_face() * upwinded;
+      work = weights.is_inner_face() * work;
+    }
     // Order 4 keeps its wide stencils for the face's velocity and pressure when it falls back: by a wall the mean of
     // two cells does not suit the cells' volumes, and in slow flow that error becomes a false strain.
     if (Order == 4 && c.diffusion > 0) {
@@ -199,25 +207,11 @@ MCMHD_INLINE void high_order_fluxes(const Stencil& s, const DissipationStencil& 
     if constexpr (Eq::has_energy) advective[Eq::E] = advective[Eq::E] + work;
   }
 
-  auto normal_viscosity = speed(Dissipation::normal_viscosity);
-  auto diffusion = Real(SensorConstants<Order>::diffusion) * normal_viscosity;
-  // A viscosity turns part of a leaving wave into an entering one, which an outflow would keep for ever. So the face
-  // before it has a diffusion instead, which together with the upwind flux is that of half the entering wave's speed.
-  if constexpr (Weights::near_boundary) {
-    const auto outward = weights.weight(Operator::beside_outflow, 0), beside_outflow = square(outward);
-    const auto fast = fast_speed_from<Order>(speed(Dissipation::rho_damping), speed(Dissipation::m_damping));
-    normal_viscosity = (1 - beside_outflow) * normal_viscosity;
-    diffusion = (1 - beside_outflow) * diffusion;
-    const Number at_outflow = positive_part(Real{-1} * positive_part(outward * face_velocity<Eq, Real>(s, axis)) +
-                                            beside_outflow * (Real{0.5} * fast));
-    MCMHD_UNROLL
-    for (int field = 0; field < Eq::advected; ++field)
-      advective[field] = advective[field] - at_outflow * (advected(field, 0) - advected(field, -1));
-  }
+  const auto normal_viscosity = speed(Dissipation::normal_viscosity);
+  const auto diffusion = Real(SensorConstants<Order>::diffusion) * normal_viscosity;
   const Number face_rho = mean(Eq::rho);
   const auto shear = [&](int i) MCMHD_INLINED {
-    return weights.sum(i == axis ? Operator::normal_shear : Operator::tangential_shear, along(Eq::u + i),
-                       [&](int upper) { return wall(upper).u[i]; });
+    return weights.sum(i == axis ? Operator::normal_shear : Operator::tangential_shear, along(Eq::u + i));
   };
   const auto added_stress = [&](int i) MCMHD_INLINED {
     return (i == axis ? normal_viscosity : speed(Dissipation::shear_viscosity)) * face_rho * jump(Eq::u + i);
@@ -231,7 +225,7 @@ MCMHD_INLINE void high_order_fluxes(const Stencil& s, const DissipationStencil& 
     Number flux = diffused(Eq::E);
     MCMHD_UNROLL
     for (int i = 0; i < Eq::components; ++i) flux = flux - mean(Eq::u + i) * added_stress(i);
-    store(Eq::E, flux + diffusive_energy_flux<Eq, Order>(s, axis, weights, wall, shear, central_share, c));
+    store(Eq::E, flux + diffusive_energy_flux<Eq, Order>(s, axis, weights, shear, central_share, c));
   }
   Eq::template face_fluxes<true>(
       axis, diffused, [&](int i) MCMHD_INLINED { return added_stress(i) + c.mu_over_h[axis] * shear(i); },
@@ -275,10 +269,9 @@ struct Differenced {
 
   MCMHD_INLINE auto operator()(int field) const { return stencil(field); }
 
-  template <class Weights, class Wall>
-  MCMHD_INLINE void find(int field, int axis, const Weights& weights, Operator op, const Wall& wall) {
-    differences[axis][field] = weights.sum(
-        op, [&](int k) MCMHD_INLINED { return stencil(field, axis, k); }, wall);
+  template <class Weights>
+  MCMHD_INLINE void find(int field, int axis, const Weights& weights, Operator op) {
+    differences[axis][field] = weights.sum(op, [&](int k) MCMHD_INLINED { return stencil(field, axis, k); });
   }
 };
 

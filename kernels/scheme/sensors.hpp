@@ -20,14 +20,6 @@ struct Dissipation {
   static constexpr int resistivity = 5, count = 6;
 };
 
-/// The fast speed from which the sensors have found these two dampings.
-template <int Order, class Real>
-MCMHD_INLINE Real fast_speed_from(Real rho_damping, Real m_damping) {
-  using C = SensorConstants<Order>;
-  constexpr float over_damping = 1 / C::damping, over_acoustic_damping = 1 / C::acoustic_damping;
-  return over_damping * m_damping + over_acoustic_damping * (rho_damping - m_damping);
-}
-
 /// A switch that rises from 0 where `rough` is small beside `smooth`, to 1 where it is large. A kink would spoil the
 /// solver's first guess, and a steeper rise would make a sample rough in its inputs.
 template <class Real>

@@ -46,6 +46,7 @@ class ClosedAxis {
         axis_(axis),
         cells_(smaller(grid.cells_along(axis), +Weights::kept)),
         order_(grid.order),
+        inner_{grid.end(axis, 0).is_outflow() ? 1 : 0, cells_ - (grid.end(axis, 1).is_outflow() ? 1 : 0)},
         has_energy_(grid.layout.has_energy) {}
 
   AxisSpectrum spectrum() const {
@@ -63,7 +64,9 @@ class ClosedAxis {
           [&](const Values& B) { return derivative(Operator::emf, derivative(Operator::tangential_B, B)); });
     raise(all.grad_div,
           [&](const Values& u) { return derivative(Operator::stress, derivative(Operator::normal_u, u)); });
-    for (int cell = 0; cell < cells_; ++cell) all.over_volume = larger(all.over_volume, over_volume(cell));
+    // An outflow's small cell has one neighbour only, and decays no faster than the others.
+    for (int cell = inner_.begin; cell < inner_.end; ++cell)
+      all.over_volume = larger(all.over_volume, over_volume(cell));
     all.advection = larger(all.advection, std::sqrt(all.curl_curl));
     return all;
   }
@@ -77,8 +80,10 @@ class ClosedAxis {
   double sum(Operator op, int at, const Values& values) const {
     const Weights weights(table_, axis_, at, cells_);
     double total = 0;
-    for (int cell = larger(at - Weights::reach, 0); cell <= smaller(at + Weights::reach, cells_ - 1); ++cell)
-      total += weights.weight(op, cell - at) * values[cell];
+    for (int cell = larger(at - Weights::reach, -1); cell <= smaller(at + Weights::reach, cells_); ++cell) {
+      const int inside = clamped(cell, 0, cells_ - 1);
+      total += weights.weight_with_zero_walls(op, cell - at, cell != inside) * values[inside];
+    }
     return total;
   }
 
@@ -114,6 +119,7 @@ class ClosedAxis {
 
   const double* table_;
   int axis_, cells_, order_;
+  Range inner_;
   bool has_energy_;
 };
 

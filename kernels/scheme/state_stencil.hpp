@@ -12,7 +12,9 @@ template <class Eq>
 class StateStencil {
  public:
   MCMHD_INLINE StateStencil(const Grid& grid, const double* state, const Coefficients& coefficients, const Cell& cell)
-      : state_(state),
+      : grid_(grid),
+        cell_(cell),
+        state_(state),
         coefficients_(coefficients),
         width_(per_thread(grid.width)),
         centre_(grid.offset(0, cell.layer, cell.line, cell.x)) {
@@ -37,7 +39,9 @@ class StateStencil {
 
   /// The same cell of another sample.
   MCMHD_INLINE StateStencil(const StateStencil& other, const double* state, const Coefficients& coefficients)
-      : state_(state),
+      : grid_(other.grid_),
+        cell_(other.cell_),
+        state_(state),
         coefficients_(coefficients),
         width_(other.width_),
         centre_(other.centre_),
@@ -48,9 +52,14 @@ class StateStencil {
     const int upper = side > 0 ? 1 : 0;
     const double inside = at(neighbours_[axis][upper].offset, field);
     const Boundary own = end(axis, side);
-    return own.type == Boundary::periodic
-               ? inside
-               : ghost_value<Eq>(field, inside, axis, own, coefficients_.boundaries.at(axis, upper));
+    if (own.type == Boundary::periodic) return inside;
+    const auto further_inside = [&]() MCMHD_INLINED { return at(neighbours_[axis][1 - upper].offset, field); };
+    return ghost_value<Eq>(field, inside, further_inside, axis, own, given(axis, upper));
+  }
+
+  /// The values that a boundary gives beside the cell.
+  MCMHD_INLINE const BoundaryValues<double>& given(int axis, int upper) const {
+    return coefficients_.boundaries.beside(grid_, cell_, axis, upper);
   }
 
   /// The cell's own pressure, for an ideal gas.
@@ -62,12 +71,13 @@ class StateStencil {
   MCMHD_INLINE Boundary end(int axis, int side) const { return per_thread(neighbours_[axis][side > 0 ? 1 : 0].end); }
   MCMHD_INLINE bool has_end(int axis, int side) const { return end(axis, side).type != Boundary::periodic; }
 
-  /// Whether the cell touches a conductor or an outflow. The magnetic flux through those is no unknown, so the
-  /// ghosts there lack a term, and so does the cell's div B. At a conductor at rest that term is constant in time.
+  /// Whether the cell touches an end that does not mirror the field. The magnetic flux through such an end is no
+  /// unknown, so the ghosts there lack a term, and so does the cell's div B. At a conductor at rest that term is
+  /// constant in time.
   MCMHD_INLINE bool has_free_flux() const {
     bool any = false;
     MCMHD_UNROLL
-    for (int k = 0; k < 2 * Eq::axes; ++k) any = any || (has_end(k / 2, k % 2) && !end(k / 2, k % 2).holds_field());
+    for (int k = 0; k < 2 * Eq::axes; ++k) any = any || (has_end(k / 2, k % 2) && !end(k / 2, k % 2).mirrors_field());
     return any;
   }
 
@@ -83,6 +93,8 @@ class StateStencil {
                                              : cell[field * width_];
   }
 
+  const Grid& grid_;
+  Cell cell_;
   const double* state_;
   const Coefficients& coefficients_;
   Index width_, centre_;
@@ -102,7 +114,7 @@ MCMHD_INLINE double initial_div_B(const WideStencil<Eq>& wide) {
 template <class Eq>
 MCMHD_INLINE double size_of_initial_div_B(const WideStencil<Eq>& wide) {
   const double as_data = std::fabs(initial_div_B(wide));
-  if (wide.grid.order < 4 || !(wide.grid.has_conductor() || wide.grid.has_outflow())) return as_data;
+  if (wide.grid.order < 4 || !(wide.grid.has_conductor() || wide.grid.has_open_end())) return as_data;
   return smaller(as_data, std::fabs(div_B_without_free_flux(wide)));
 }
 

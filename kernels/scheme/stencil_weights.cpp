@@ -23,16 +23,19 @@ Closure closure_of(int order, int interior_order, Boundary end) {
     for (double& number : numbers) number /= denominator;
     return numbers;
   };
-  if (end.is_solid() && interior_order == 4) {
+  if (end.holds_flow() && interior_order == 4) {
     // This is the only closure of four cells that is exact for parabolas.
     return {{over(8, {15, -10, 3}), over(768, {90, 925, -298, 51}), over(768, {5, 325, 587, -149}),
              over(768, {51, -200, 533, 448, -64})},
             over(384, {433, 285, 451, 367})};
   }
-  if (end.is_solid() && order == 4) return {{{1.5, -0.5}, over(8, {3, 5})}, over(8, {9, 7})};
-  // An outflow's cell has the differences of the first order.
-  if (interior_order == 4) return {{{1, 0}, {0.5, 0.5, 0}, over(12, {0, 6, 7, -1})}, over(12, {12, 11, 13})};
-  return {{{1}}, {1}};
+  if (end.holds_flow() && order == 4) return {{{1.5, -0.5}, over(8, {3, 5})}, over(8, {9, 7})};
+  // An outflow ends at its cell's centre. The wide closure is that of Strand, J. Comput. Phys. 110 (1994) 47.
+  if (interior_order == 4) {
+    return {{{1, 0}, over(96, {48, 59, -8, -3}), over(96, {-11, 59, 51, -3}), over(96, {-3, 0, 51, 56, -8})},
+            over(48, {17, 59, 43, 49})};
+  }
+  return {{{1}}, {order == 4 ? 0.5 : 1}};
 }
 
 /// The operators along one axis as matrices. A row has the weights of all cells, and then those of the two walls.
@@ -46,6 +49,7 @@ class AxisOperators {
     for (int upper = 0; upper < 2; ++upper) {
       ends_[upper] = grid.end(axis, upper);
       closures_[upper] = closure_of(order_, interior_order_, ends_[upper]);
+      quadratures_[upper] = closure_of(order_, interior_order_, {Boundary::wall});
     }
   }
 
@@ -56,9 +60,8 @@ class AxisOperators {
     if (op < Operator::damping) return gradient(op, at);
     if (op == Operator::on_boundary) return at == 0 || at == cells_ ? only(cells_) : none();
     if (at == cells_) return none();
-    if (op == Operator::beside_outflow)
-      return is_beside_outflow(at, 1) ? only(at) : is_beside_outflow(at, 0) ? only(at) / -1.0 : none();
-    return op == Operator::over_volume ? only(at) / volume(at) : from_dual_cells(at);
+    if (op == Operator::from_dual_cells) return from_dual_cells(at);
+    return only(at) / volume(at, op == Operator::over_volume ? closures_ : quadratures_);
   }
 
  private:
@@ -82,15 +85,12 @@ class AxisOperators {
            op != Operator::pressure;
   }
 
-  bool is_beside_outflow(int face, int upper) const {
-    return ends_[upper].type == Boundary::outflow && face == face_from(upper, 1);
-  }
-
-  double volume(int cell) const {
+  double volume(int cell) const { return volume(cell, closures_); }
+  double volume(int cell, const Array<Closure, 2>& closures) const {
     double sum = 1;
     for (int upper = 0; upper < 2; ++upper) {
       const auto k = static_cast<std::size_t>(cell_from(upper, cell));
-      if (k < closures_[upper].volumes.size()) sum += closures_[upper].volumes[k] - 1;
+      if (k < closures[upper].volumes.size()) sum += closures[upper].volumes[k] - 1;
     }
     return sum;
   }
@@ -117,7 +117,7 @@ class AxisOperators {
         row[cells_ + upper] += share;
       }
       // The weight of a gas needs the pressure's slope at a wall.
-      if (op == Operator::pressure && order_ == 2 && ends_[upper].is_solid() && cells_ > 1)
+      if (op == Operator::pressure && order_ == 2 && ends_[upper].holds_flow() && cells_ > 1)
         row += (only(cell_from(upper, 0)) - only(cell_from(upper, 1))) / 2.0;
     }
     return row;
@@ -139,10 +139,11 @@ class AxisOperators {
   }
 
   Row derivative(Operator op, int cell) const {
+    // An outflow keeps the initial state of its cell for ever, so that has a better slope than the closure's.
     for (int upper = 0; upper < 2; ++upper) {
-      if (op != Operator::initial || ends_[upper].is_solid() || cell != cell_from(upper, 0)) continue;
+      if (op != Operator::initial || !ends_[upper].is_outflow() || cell != cell_from(upper, 0)) continue;
       std::vector<int> nearest;
-      for (int k = 0; k < std::min(cells_, 3); ++k) nearest.push_back(cell_from(upper, k));
+      for (int k = 0; k < std::min(cells_, order_); ++k) nearest.push_back(cell_from(upper, k));
       return 2.0 * polynomial(nearest, cell + 0.5, 1);
     }
     return (on_face(op, cell + 1) - on_face(op, cell)) * (2 / volume(cell));
@@ -162,7 +163,8 @@ class AxisOperators {
 
   Row gradient(Operator op, int face) const {
     const int upper = 2 * face > cells_ ? 1 : 0, depth = face_from(upper, face);
-    if (depth == 0 && !gives(upper, op)) return none();
+    const bool is_outflow = ends_[upper].is_outflow();
+    if (depth == 0 && !gives(upper, op) && !(is_outflow && op >= Operator::normal_gradient)) return none();
     std::vector<int> nearest;
     for (int entry = 0; entry < cells_ + 2; ++entry) {
       if (entry < cells_ || gives(entry - cells_, op)) nearest.push_back(entry);
@@ -173,7 +175,7 @@ class AxisOperators {
     if (op >= Operator::normal_gradient) return polynomial(nearest, face, 1);
     if (depth >= closure_depth(order_)) return polynomial(nearest, face, 1) - polynomial(nearest, face, 3) / 24.0;
     // Near a boundary the gradient is the one that gives each cell, from the boundary on, the polynomial's Laplacian.
-    Row row = polynomial(nearest, face_from(upper, 0), 1);
+    Row row = polynomial(nearest, is_outflow && order_ == 4 ? cell_from(upper, 0) + 0.5 : face_from(upper, 0), 1);
     for (int k = 0; k < depth; ++k)
       row += (1 - 2 * upper) * volume(cell_from(upper, k)) * polynomial(nearest, cell_from(upper, k) + 0.5, 2);
     return row;
@@ -207,8 +209,31 @@ class AxisOperators {
 
   int order_, cells_, interior_order_;
   Array<Boundary, 2> ends_;
-  Array<Closure, 2> closures_;
+  Array<Closure, 2> closures_, quadratures_;
 };
+
+/// Shares the weights of the walls' values between the ghosts and the cells beside them.
+void move_given_values_to_ghosts(const Grid& grid, int axis, const CellWeights<double>& weights, int at, int cells) {
+  for (int upper = 0; upper < 2; ++upper) {
+    const int last = upper * (cells - 1) - at, ghost = last + 2 * upper - 1;
+    const auto add = [&](Operator op, double to_ghost, double to_last) {
+      if (to_ghost == 0) return;
+      weights.weight(op, ghost) += to_ghost;
+      weights.weight(op, last) += to_last;
+    };
+    const auto of_wall = [&](Operator op) { return weights.weight(op, weights.lower_wall + upper); };
+    for (int number = 0; number < static_cast<int>(Operator::damping); ++number) {
+      const auto op = static_cast<Operator>(number);
+      if (op != Operator::carried) add(op, of_wall(op) / 2, of_wall(op) / 2);
+    }
+    // An open end changes the emf on its face, by half of what the ghost's has beyond the last cell's.
+    const Boundary end = grid.end(axis, upper);
+    const double of_change = end.type == Boundary::inflow    ? of_wall(Operator::normal_u) / 2
+                             : end.is_outflow() && last == 0 ? ghost * weights.weight(Operator::over_volume, 0)
+                                                             : 0;
+    add(Operator::emf, of_change, -of_change);
+  }
+}
 
 }  // namespace
 
@@ -234,14 +259,10 @@ std::vector<double> stencil_weights(const Grid& grid) {
         set(Weights::upper_wall, cells + 1);
       }
     }
-    // The emf beyond an outflow is that of a ghost, as it may hold what comes in.
-    for (int upper = 0; upper < 2; ++upper) {
-      if (grid.end(axis, upper).type != Boundary::outflow) continue;
-      const Weights at_end(table.data(), axis, upper * (cells - 1), cells);
-      const int side = 2 * upper - 1;
-      const double weight = side * at_end.weight(Operator::over_volume, 0);
-      at_end.weight(Operator::emf, side) += weight;
-      at_end.weight(Operator::emf, 0) -= weight;
+    for (int at = 0; closed && at <= cells; ++at) {
+      CellWeights<double> own = cell;
+      own.own += at;
+      move_given_values_to_ghosts(grid, axis, own, at, cells);
     }
   }
   return table;

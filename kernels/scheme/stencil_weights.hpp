@@ -4,6 +4,7 @@
 // boundaries. Free of Kokkos, for host-only code.
 #pragma once
 
+#include <type_traits>
 #include <vector>
 
 #include "kernels/mesh/grid.hpp"
@@ -16,7 +17,7 @@ enum class Operator {
   tangential_B,
   emf,  ///< The emf's derivative, which is also that of the normal B
   stress,
-  initial,  ///< The derivative of initial data, which go on beyond an outflow
+  initial,  ///< The derivative of initial data, of which no boundary gives a value
   // Values on the cell's lower face
   carried,  ///< The interpolation of an advective flux, which crosses no wall
   pressure,
@@ -25,12 +26,12 @@ enum class Operator {
   conduction,       ///< The same of the temperature
   normal_gradient,  ///< h times that gradient itself
   tangential_gradient,
-  damping,         ///< The odd difference of one more than the order, with the sign of a gradient
-  on_boundary,     ///< The lower wall's weight is 1 on a face that is a boundary, and 0 on all others
-  beside_outflow,  ///< On the inner face of an outflow's cell, the sign of the way out; 0 on all other faces
+  damping,      ///< The odd difference of one more than the order, with the sign of a gradient
+  on_boundary,  ///< The lower wall's weight is 1 on a face that is a boundary, and 0 on all others
   // Values at a centre
   from_dual_cells,  ///< The value, from means between the centres k and k + 1
-  over_volume,      ///< One over the cell's weight in integrals
+  over_volume,      ///< One over the cell's weight in the sums that the scheme conserves
+  over_quadrature,  ///< One over its weight in integrals. Those do not end at the centre of an outflow's cell
   count
 };
 
@@ -66,10 +67,16 @@ MCMHD_INLINE constexpr double interior_weight(int order, Operator op, int k) {
 /// The cells at each end whose weights differ from the interior's.
 MCMHD_INLINE constexpr int closure_depth(int order) { return order; }
 
+/// The fourth order extrapolates to a boundary from so many cells.
+constexpr int extrapolated_cells = 3;
+
 /// One cell between two boundaries has no derivative, and so no field from a potential.
 inline int fewest_cells(const Grid& grid, int axis) { return grid.order == 4 && grid.closed(axis) ? 2 : 1; }
 
 /// The weights of one cell along one axis. Those of the next cell follow at the next address.
+///
+/// A value that a boundary gives is the mean of the ghost's and the last cell's, and its weight is shared between those
+/// two. The walls' own entries repeat that weight. `carried` has it in those alone.
 template <class Real>
 struct CellWeights {
   static constexpr int reach = 3, lower_wall = reach + 1, upper_wall = reach + 2, slots = 2 * reach + 3;
@@ -88,24 +95,37 @@ struct CellWeights {
     const int entry = (static_cast<int>(op) * slots + reach + k) * pitch;
     return own[entry];
   }
+
+  /// The weight for a value that is zero wherever a boundary gives it. `beyond_end` says that k is a ghost, which is
+  /// then to be read as the last cell.
+  MCMHD_INLINE std::remove_const_t<Real> weight_with_zero_walls(Operator op, int k, bool beyond_end) const {
+    return beyond_end && weight(op, k < 0 ? +lower_wall : +upper_wall) != 0 ? -weight(op, k) : weight(op, k);
+  }
 };
 
 /// The table of CellWeights for all axes of the mesh; empty at first order.
 std::vector<double> stencil_weights(const Grid& grid);
 
-/// A cell's weight in integrals along one axis, relative to its side. It differs from 1 near the fourth order's ends.
-MCMHD_INLINE double weight_along(const double* table, const Grid& grid, int axis, int cell) {
+/// A cell's weight along one axis, relative to its side. It differs from 1 near the fourth order's ends. `inverse` is
+/// one of the last two operators.
+MCMHD_INLINE double weight_along(const double* table, const Grid& grid, int axis, int cell,
+                                 Operator inverse = Operator::over_quadrature) {
   return grid.order < 4 ? 1
-                        : 1 / CellWeights<const double>(table, axis, cell, grid.cells_along(axis))
-                                  .weight(Operator::over_volume, 0);
+                        : 1 / CellWeights<const double>(table, axis, cell, grid.cells_along(axis)).weight(inverse, 0);
 }
 
-MCMHD_INLINE double weight_in_integrals(const double* table, const Grid& grid, const Cell& cell) {
+MCMHD_INLINE double weight_in_integrals(const double* table, const Grid& grid, const Cell& cell,
+                                        Operator inverse = Operator::over_quadrature) {
   if (grid.order < 4) return 1;
   double weight = 1;
   MCMHD_KEEP_ROLLED
-  for (int axis = 0; axis < grid.dim; ++axis) weight *= weight_along(table, grid, axis, grid.position(cell, axis));
+  for (int axis = 0; axis < grid.dim; ++axis)
+    weight *= weight_along(table, grid, axis, grid.position(cell, axis), inverse);
   return weight;
+}
+
+MCMHD_INLINE double weight_in_conserved_sums(const double* table, const Grid& grid, const Cell& cell) {
+  return weight_in_integrals(table, grid, cell, Operator::over_volume);
 }
 
 }  // namespace mcmhd

@@ -85,8 +85,8 @@ MCMHD_INLINE void centred_terms(const Stencil& s, const Factors<Real>& c, const 
     const Number heating = shear_heating<Eq>(velocity_difference, c);
     MCMHD_UNROLL
     for (int i = 0; i < Eq::components; ++i) power = power + s(Eq::u + i) * force[i];
-    // That heating's sum is the work of the shear on the outflows.
-    supplied = power + c.has_outflow * heating;
+    // That heating's sum is the work of the shear on the open ends.
+    supplied = power + c.has_open_end * heating;
     power = power + heating - stress * div_u;
   }
   central(Central<Eq>::stress, stress);

@@ -1,7 +1,6 @@
 // The fourth order's differences of a sample's state, for work outside the sweeps.
 #pragma once
 
-#include "kernels/base/pack.hpp"
 #include "kernels/scheme/stencil_weights.hpp"
 #include "kernels/scheme/terms.hpp"
 
@@ -18,13 +17,14 @@ struct WeightsAt {
   }
 
   /// The sum of weight times value(k), over the cells k further along the axis that have a weight. Walls count as zero.
-  template <class Total = double, class Value>
-  MCMHD_INLINE Total sum(Operator op, int axis, const Value& value) const {
+  template <class Value>
+  MCMHD_INLINE double sum(Operator op, int axis, const Value& value) const {
     const CellWeights<const double> weights = along(axis);
-    Total total{};
+    double total = 0;
     MCMHD_KEEP_ROLLED
     for (int k = -weights.reach; k <= weights.reach; ++k) {
-      if (const double weight = weights.weight(op, k); weight != 0) total += weight * value(k);
+      const double weight = weights.weight_with_zero_walls(op, k, grid.beyond_end(axis, grid.position(cell, axis) + k));
+      if (weight != 0) total += weight * value(k);
     }
     return total;
   }
@@ -38,13 +38,13 @@ struct WeightsAt {
   }
 
   /// The same sum of value(position). A CPU has a short way for the cells that are far from both ends.
-  template <class Total, class Value>
-  MCMHD_INLINE Total sum_at_positions(Operator op, int axis, const Value& value) const {
+  template <class Value>
+  MCMHD_INLINE double sum_at_positions(Operator op, int axis, const Value& value) const {
     constexpr int reach = CellWeights<double>::reach;
     const int own = grid.position(cell, axis);
     if (!MCMHD_DEVICE_CODE && own >= reach && own + reach < grid.cells_along(axis)) {
       const CellWeights<const double> weights = along(axis);
-      Total total{};
+      double total = 0;
       MCMHD_UNROLL
       for (int k = -reach; k <= reach; ++k) {
         if (const double weight = weights.weight(op, k); weight != 0) total += weight * value(own + k);
@@ -52,7 +52,7 @@ struct WeightsAt {
       return total;
     }
     const auto position = positions_along(axis);
-    return sum<Total>(op, axis, [&](int k) MCMHD_INLINED { return value(position(k)); });
+    return sum(op, axis, [&](int k) MCMHD_INLINED { return value(position(k)); });
   }
 
   MCMHD_INLINE Cell neighbour(int axis, int k) const { return grid.moved(cell, axis, positions_along(axis)(k)); }
@@ -64,29 +64,27 @@ struct WideStencil : WeightsAt {
   const Coefficients& coefficients;
 
   /// An operator applied to a component of B or u. It works on differences from the nearest value, so a uniform field
-  /// gives exactly zero. Several cells along x go together only if none is within `closure_depth` of its ends.
-  template <int cells = 1>
-  MCMHD_ONE_COPY Pack<double, cells> difference(Operator op, int field, int axis) const {
-    using Values = Pack<double, cells>;
+  /// gives exactly zero.
+  MCMHD_ONE_COPY double difference(Operator op, int field, int axis) const {
     const bool is_velocity = Eq::role(field) == Role::velocity;
     const Cell first = grid.moved(cell, axis, 0), second = grid.moved(cell, axis, 1);
     const Index start = grid.offset(0, first.layer, first.line, first.x),
                 stride = grid.offset(0, second.layer, second.line, second.x) - start;
     const auto value_at = [&](int position) MCMHD_INLINED {
-      const auto of = [&](int stored) MCMHD_INLINED {
-        return Lanes<cells>{Index{stored} * grid.width}.load(state + start + position * stride);
-      };
+      const auto of = [&](int stored)
+                          MCMHD_INLINED { return state[start + position * stride + Index{stored} * grid.width]; };
       return is_velocity ? of(Eq::momentum_of(field)) / of(Eq::rho) : of(field);
     };
     const auto position = positions_along(axis);
-    const Values own = value_at(position(0));
-    auto total = sum_at_positions<Values>(op, axis, [&](int other) MCMHD_INLINED { return value_at(other) - own; });
+    const double own = value_at(position(0));
+    double total = sum_at_positions(op, axis, [&](int other) MCMHD_INLINED { return value_at(other) - own; });
     if (!grid.closed(axis)) return total;
     MCMHD_KEEP_ROLLED
     for (int upper = 0; upper < 2; ++upper) {
-      const BoundaryValues<double>& wall = coefficients.boundaries.at(axis, upper);
-      total += along(axis).weight(op, CellWeights<double>::lower_wall + upper) *
-               ((is_velocity ? wall.u : wall.B)[Eq::component(field)] - own);
+      const double weight = along(axis).weight(op, CellWeights<double>::lower_wall + upper);
+      if (weight == 0) continue;
+      const BoundaryValues<double>& wall = coefficients.boundaries.beside(grid, cell, axis, upper);
+      total += weight * ((is_velocity ? wall.u : wall.B)[Eq::component(field)] - own);
     }
     return total;
   }
@@ -99,15 +97,13 @@ struct WideStencil : WeightsAt {
     return total;
   }
 
-  template <int cells = 1>
-  MCMHD_INLINE Pack<double, cells> curl_B(Plane plane) const {
-    Pack<double, cells> total{};
+  MCMHD_INLINE double curl_B(Plane plane) const {
+    double total = 0;
     MCMHD_KEEP_ROLLED
     for (int sign = 1; sign >= -1; sign -= 2) {
       const int axis = sign > 0 ? plane.i : plane.j;
       if (axis < grid.dim)
-        total += (sign > 0 ? 1.0 : -1.0) *
-                 difference<cells>(Operator::tangential_B, Eq::B + plane.i + plane.j - axis, axis) /
+        total += (sign > 0 ? 1.0 : -1.0) * difference(Operator::tangential_B, Eq::B + plane.i + plane.j - axis, axis) /
                  (2 * grid.side(cell, axis));
     }
     return total;
