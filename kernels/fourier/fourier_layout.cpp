@@ -35,14 +35,15 @@ std::complex<float> root_of_unity(Index turns, int period) {
 
 std::vector<int> band_axes(const Grid& grid) {
   // A mirror is a slip wall, but for the fourth order's wide stencils. It is near any other wall, and far from an
-  // outflow.
+  // open end.
   enum Likeness { periodic, mirror, near_mirror, far_from_mirror };
   const auto kind = [&](int axis) {
     const auto has = [&](Boundary::Type type) {
       return grid.end(axis, 0).type == type || grid.end(axis, 1).type == type;
     };
     if (!grid.closed(axis)) return periodic;
-    return has(Boundary::outflow) ? far_from_mirror : has(Boundary::wall) || grid.order == 4 ? near_mirror : mirror;
+    if (grid.end(axis, 0).is_open() || grid.end(axis, 1).is_open()) return far_from_mirror;
+    return has(Boundary::wall) || grid.order == 4 ? near_mirror : mirror;
   };
   const auto claim = [&](int axis) { return std::tuple(kind(axis), grid.cells_along(axis) > 2, axis); };
   std::vector<int> axes(grid.dim);

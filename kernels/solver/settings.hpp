@@ -49,8 +49,8 @@ struct Rates {
 
 /// What the host does between a sample's stages, for which the sample must wait.
 struct HostWork {
-  bool sets_forcing = false;   ///< The forcing changes in time
-  bool balances_mass = false;  ///< A forcing or an outflow changes the mass
+  bool sets_forcing = false;   ///< The forcing or a boundary's value changes in time
+  bool balances_mass = false;  ///< A forcing or an open end changes the mass
   bool records_history = false;
 
   MCMHD_INLINE bool looks_after_solves() const { return balances_mass || records_history; }

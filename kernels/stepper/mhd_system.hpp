@@ -25,7 +25,15 @@ class MhdSystem {
                   integrator != TimeIntegrator::explicit_steps) {}
 
   /// The same samples on another mesh, for products alone.
-  MhdSystem on_mesh(const Grid& grid) const { return {grid, scheme_, coefficients_, {}, {}, true}; }
+  MhdSystem on_mesh(Grid grid) const {
+    // The boundaries' tables do not fit it.
+    for (int k = 0; k < 2 * grid.dim; ++k) {
+      Boundary end = grid.end(k / 2, k % 2);
+      end.is_tabulated = false;
+      grid.set_end(k / 2, k % 2, end);
+    }
+    return {grid, scheme_, coefficients_, {}, {}, true};
+  }
   static int product_pieces_on(const Grid& grid) { return Tiling(grid, this_hardware, sizeof(float)).count(); }
 
   const Grid& grid() const { return grid_; }
@@ -60,14 +68,14 @@ class MhdSystem {
     Factors<double> factors(c, step_of(task), diffusion_of(task), grid_.h, over_sides_);
     factors.mesh_speed = mesh_speed_;
     factors.field_lag = field_lag_share(task.is_explicit, task.fallen_back);
-    factors.has_outflow = Eq::has_energy && grid_.has_outflow() ? 1 : 0;
+    factors.has_open_end = Eq::has_energy && grid_.has_open_end() ? 1 : 0;
     const struct {
       SweepConstants<double> constants;
       StateModel<Eq> model;
       HighOrderData<Eq, double> data;
       Source source;
       Sink sink;
-    } own{{factors, &c, 1, 1},
+    } own{{factors, &c, {}},
           {c, base_of(task, loops), kept, units, step_of(task) / grid_.h},
           {dissipation_in(dissipation_, task, loops), weights_.data()},
           source,
@@ -92,7 +100,8 @@ class MhdSystem {
 
   template <int Order>
   MCMHD_INLINE void find_added_mass(const TaskAt<Order>& task, const double* state, double* total) const {
-    sum_added_mass(residual_loops(task), weights_.data(), state, sources_of(task), step_of(task), total);
+    sum_added_mass(residual_loops(task), weights_.data(), coefficients_(task.sample).boundaries, state,
+                   sources_of(task), step_of(task), total);
   }
 
   /// Sums rho, rho times the square of the fastest speed, and the square of B and of what a forcing adds to it.
@@ -169,7 +178,7 @@ class MhdSystem {
       GaussSeidel<Eq> M;
       Source source;
       ProductSink<Sink> sink;
-    } own{{factors, &coefficients_(task.sample), 1 / units.speed, 1 / units.field},
+    } own{{factors, &coefficients_(task.sample), {1 / units.density, 1 / units.speed, 1 / units.field}},
           GaussSeidel<Eq>(factors, task.gauss_seidel),
           source,
           {sink}};

@@ -30,7 +30,7 @@ MCMHD_INLINE Simplifications choose_simplifications(const Grid& grid, int band_a
   const bool solves_B = alfven > 0 && alfven + flow + c.dt * c.zeta > slight;
   Simplifications simplifications{solves_B ? Eq::unknowns : Eq::advected};
   // With little viscosity a wall is nearly a slip wall, but for the high orders' sensors and wide stencils.
-  simplifications.mirrors_suffice = grid.order == 1 && !solves_B && !grid.has_outflow() &&
+  simplifications.mirrors_suffice = grid.order == 1 && !solves_B && !grid.has_open_end() &&
                                     c.dt_over_h[0] * larger(c.mu_over_h[0], c.kappa_over_h(0)) < 1;
   // Curl curl leaves every gradient alone, but the fourth order's gradients near a wall are not those of any
   // continuation. With grad div taken off, zeros continue an axis better than a mirror does.

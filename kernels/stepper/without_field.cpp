@@ -58,6 +58,7 @@ class StepperWithoutField final : public Stepper {
   void renew_forcing_by(RenewForcing renew) override {
     stepper_->renew_forcing_by([this, renew = std::move(renew)](int sample, const Clock& clock) {
       renew(sample, clock);
+      if (fluid_.sources.size() == 0) return;
       const CopyLeadingFields copy = copy_from_sample(sample, fluid_.sources, whole_.sources);
       for (Index pencil = 0; pencil < whole_.grid.pencils(); ++pencil) copy(pencil);
     });

@@ -1,8 +1,8 @@
 // The middle of a sweep: finds the scheme's terms from the primitives, and keeps the last few layers' in scratch.
 #pragma once
 
-#include "kernels/scheme/energy_inflow.hpp"
 #include "kernels/scheme/high_order.hpp"
+#include "kernels/scheme/outflow_flux.hpp"
 #include "kernels/sweep/dissipation_fields.hpp"
 #include "kernels/sweep/primitives.hpp"
 
@@ -13,12 +13,7 @@ template <class Real>
 struct SweepConstants {
   Factors<Real> factors;
   const Coefficients* coefficients;
-  double over_speed, over_field;
-
-  MCMHD_INLINE BoundaryValues<Real> wall(int axis, int upper) const {
-    const BoundaryValues<double>& own = coefficients->boundaries.at(axis, upper);
-    return {scaled<Real>(own.u, over_speed), scaled<Real>(own.B, over_field), Real(own.T * square(over_speed))};
-  }
+  OverUnits over;
 };
 
 /// The arrays that only orders 2 and 4 read.
@@ -50,6 +45,10 @@ class LayerTerms {
 
   MCMHD_INLINE const TileLoops<Eq, Real>& loops() const { return primitives_.loops(); }
   MCMHD_INLINE const Primitives<Eq, Model>& primitives() const { return primitives_; }
+  MCMHD_INLINE const SweepConstants<Real>& constants() const { return constants_; }
+  MCMHD_INLINE const HighOrderData<Eq, Real>& data() const { return data_; }
+  MCMHD_INLINE auto central(int layer) const { return central_[layer]; }
+  MCMHD_INLINE auto local(int layer) const { return local_[layer]; }
 
   /// Finds the terms of a layer within their reach of the tile. A ghost layer's only useful term is the flux through
   /// the upper end.
@@ -60,35 +59,6 @@ class LayerTerms {
     } else {
       if (!loops().beyond_end(layer)) find_centred<Order>(layer);
       if (layer >= loops().tile.layers.begin && layer <= loops().tile.layers.end) find_fluxes<Order>(layer);
-    }
-  }
-
-  /// Gives the central terms of the layer's cells their ghosts. The loop stays rolled, so that this rare work takes
-  /// little of a GPU's code and registers.
-  MCMHD_ONE_COPY void continue_beyond_ends(int layer) const {
-    MCMHD_KEEP_ROLLED
-    for (int k = 0; k < 2 * Eq::axes; ++k) {
-      const int axis = k / 2, upper = k % 2;
-      if (axis == Eq::axes - 1 ? !loops().beyond_end(layer + 2 * upper - 1) : !loops().grid.closed(axis)) continue;
-      loops().at_end(axis, upper, 0, [&](int line, auto x) MCMHD_INLINED { set_ghosts(axis, upper, layer, line, x); });
-    }
-  }
-
-  /// Adds what crosses the boundaries to the energy that the layer's cells are supplied with. The ghosts are set.
-  MCMHD_ONE_COPY void count_energy_through_ends(int layer) const {
-    const Grid& grid = per_thread(loops().grid);
-    MCMHD_KEEP_ROLLED
-    for (int k = 0; k < 2 * Eq::axes; ++k) {
-      const int axis = per_thread(k) / 2, upper = per_thread(k) % 2, cells = grid.cells_along(axis);
-      const int depths = grid.closed(axis) ? EndOfAxis::depths(grid, loops().order, axis, upper) : 0;
-      MCMHD_KEEP_ROLLED
-      for (int depth = 0; depth < depths; ++depth) {
-        if (axis == Eq::axes - 1 && layer != (upper == 0 ? depth : cells - 1 - depth)) continue;
-        const EndOfAxis end(grid, loops().order, data_.weights, axis, upper, depth);
-        const auto count = [&](int line, auto x)
-                               MCMHD_INLINED { count_energy_inflow(per_thread(end), layer, line, x); };
-        loops().at_end(axis, upper, 0, count, depth);
-      }
     }
   }
 
@@ -104,13 +74,14 @@ class LayerTerms {
   template <class Layer>
   MCMHD_ONE_COPY void find_losses_at_fourth_order(int layer, Layer to) const {
     Constant<Factors<Real>, 4> factors = constants_.factors;
-    // Only the cell beside a ghost has a weight for it.
+    // No layer beyond the ghosts has a weight.
     const auto central = found_once_on_cpu(layer, [&](int own) MCMHD_INLINED {
-      return window_of<3>(
-          [&](int k) { return central_[loops().beyond_end(own + k) && (k < -1 || k > 1) ? own : own + k]; });
+      return window_of<3>([&](int k) {
+        const int inside = k < 0 ? larger(own + k, -1) : smaller(own + k, loops().grid.layers);
+        return central_[loops().has_end_layers() ? inside : own + k];
+      });
     });
     const auto local = fluxes_of(layer);
-    const auto values = primitives_[layer];
     const LayerWeights<4> weights(*this, layer);
     loops().within(0, [&](int line, auto x) MCMHD_INLINED {
       const auto terms = stencil_at<Eq>(central(), line, x);
@@ -121,14 +92,9 @@ class LayerTerms {
         weights.along(axis, line, x, [&](const auto& own) MCMHD_INLINED {
           dt_over_h[axis] = x.all(factors.dt_over_h[axis]) * own.over_volume();
           over_volume *= own.over_volume();
-          s.find(Central<Eq>::stress, axis, own, Operator::stress, [](int) { return Real{}; });
+          s.find(Central<Eq>::stress, axis, own, Operator::stress);
           MCMHD_UNROLL
-          for (int k = 0; k < Eq::emf_components; ++k) {
-            s.find(Central<Eq>::emf + k, axis, own, Operator::emf, [&](int upper) MCMHD_INLINED {
-              return induced_by_wall(Eq::plane(k), axis, constants_.wall(axis, upper).u) *
-                     values(Eq::B + axis, line, x);
-            });
-          }
+          for (int k = 0; k < Eq::emf_components; ++k) s.find(Central<Eq>::emf + k, axis, own, Operator::emf);
         });
       });
       auto loss = cell_loss<Eq>(s, stencil_at<Eq>(local, line, x), factors, dt_over_h);
@@ -204,13 +170,6 @@ class LayerTerms {
     }
   }
 
-  /// The cell that lies `by` further along the axis.
-  template <class LayerAt, int N>
-  MCMHD_INLINE static auto cell_beside(const LayerAt& layer_at, int axis, int by, int layer, int line, Lanes<N> x) {
-    const bool last = axis == Eq::axes - 1;
-    return cell_in(layer_at(layer + (last ? by : 0)), line + (axis == 0 || last ? 0 : by), x + (axis == 0 ? by : 0));
-  }
-
   MCMHD_INLINE auto fluxes_of(int layer) const {
     return window_of<1>([&](int k) { return local_[layer + larger(k, 0)]; });
   }
@@ -282,15 +241,13 @@ class LayerTerms {
         Differenced<decltype(nearest), Eq::axes, Eq::primitives> s{nearest};
         for_each_axis<Eq>([&](auto axis) MCMHD_INLINED {
           weights.along(axis, line, x, [&](const auto& own) MCMHD_INLINED {
-            s.find(Eq::u + axis, axis, own, Operator::normal_u, [](int) { return Real{}; });
+            s.find(Eq::u + axis, axis, own, Operator::normal_u);
             MCMHD_UNROLL
             for (int i = 0; i < (Eq::has_energy ? +Eq::axes : 0); ++i) {
-              if (i != axis) s.find(Eq::u + i, axis, own, Operator::stress, [](int) { return Real{}; });
+              if (i != axis) s.find(Eq::u + i, axis, own, Operator::stress);
             }
             MCMHD_UNROLL
-            for (int i = 0; i < Eq::B_components; ++i)
-              s.find(Eq::B + i, axis, own, Operator::tangential_B,
-                     [&](int upper) { return constants_.wall(axis, upper).B[i]; });
+            for (int i = 0; i < Eq::B_components; ++i) s.find(Eq::B + i, axis, own, Operator::tangential_B);
           });
         });
         find_from(s, own_field(nearest),
@@ -322,46 +279,12 @@ class LayerTerms {
           return;
         }
         weights.along(axis, line, x, [&](const auto& own) MCMHD_INLINED {
-          high_order_fluxes<Eq, Order>(
-              s, stencil_at<Eq>(dissipation(), line, x), axis, own,
-              [&](int upper) { return constants_.wall(axis, upper); }, factors, store_in(local, line, x));
+          high_order_fluxes<Eq, Order>(s, stencil_at<Eq>(dissipation(), line, x), axis, own, factors,
+                                       store_in(local, line, x));
         });
       });
     });
     wrap_fluxes(local);
-  }
-
-  template <int N>
-  MCMHD_INLINE void count_energy_inflow(const EndOfAxis& end, int layer, int line, Lanes<N> x) const {
-    const int axis = end.axis, upper = (end.side + 1) / 2;
-    const auto central = [&](int at) { return central_[at]; };
-    const auto local = [&](int at) { return local_[at]; };
-    const auto own = cell_in(local(layer), line, x);
-    const auto inflow = energy_inflow<Eq>(
-        end, constants_.wall(axis, upper), cell_in(primitives_[layer], line, x), cell_in(central(layer), line, x),
-        cell_beside(central, axis, end.side, layer, line, x), cell_beside(local, axis, upper, layer, line, x));
-    own.set(Local<Eq>::supplied, own(Local<Eq>::supplied) + 2 * constants_.factors.over_2h[axis] * inflow);
-  }
-
-  template <int N>
-  MCMHD_INLINE void set_ghosts(int axis, int upper, int layer, int line, Lanes<N> x) const {
-    const auto cell = [&](const auto& layer_at, int outward) MCMHD_INLINED {
-      return cell_beside(layer_at, axis, (2 * upper - 1) * outward, layer, line, x);
-    };
-    const auto central = [&](int at) { return central_[at]; };
-    const auto own = cell(central, 0), inner = cell(central, -1), ghost = cell(central, 1);
-    const Boundary end = loops().grid.end(axis, upper);
-    ghost.set(Central<Eq>::stress, own(Central<Eq>::stress));
-    MCMHD_UNROLL
-    for (int k = 0; k < Eq::emf_components; ++k) {
-      ghost.set(Central<Eq>::emf + k,
-                ghost_emf(Eq::plane(k), own(Central<Eq>::emf + k), primitives_[layer](Eq::B + axis, line, x), axis, end,
-                          constants_.wall(axis, upper).u));
-    }
-    if (!Eq::magnetic || end.type != Boundary::outflow || loops().grid.cells_along(axis) == 1) return;
-    const auto state = [&](int at) { return primitives_.view(at); };
-    hold_inflow<Eq>(cell(state, 0), cell(state, -1), own, inner, ghost, cell_in(local_[layer], line, x), axis,
-                    2 * upper - 1, primitives_.model().sound_speed_squared(cell(state, 0)), constants_.factors);
   }
 
   const SweepConstants<Real>& constants_;

@@ -147,32 +147,13 @@ class PencilSensors {
   typename SensedFields<Eq>::Pencil to_;
 };
 
-/// A cell at an outflow has the fluxes of the first order, so that what lies downstream does not change what enters.
-MCMHD_INLINE bool is_at_outflow(const Grid& grid, int axis, int cell) {
-  return (cell == 0 && grid.end(axis, 0).type == Boundary::outflow) ||
-         (cell == grid.cells_along(axis) - 1 && grid.end(axis, 1).type == Boundary::outflow);
-}
-
-/// Whether the whole pencil of this cell lies at an outflow.
-template <class Eq>
-MCMHD_INLINE bool is_along_outflow(const Grid& grid, const Cell& cell) {
-  return is_at_outflow(grid, Eq::axes - 1, cell.layer) || (Eq::axes == 3 && is_at_outflow(grid, 1, cell.line));
-}
-
-/// Upwinds a pencil's cells at an outflow. The paper's scheme upwinds all cells, and has no other dissipation.
-template <class Eq>
-MCMHD_INLINE void upwind_whole_cells(const Grid& grid, const Cell& first, Range xs, bool is_papers_scheme,
-                                     typename SensedFields<Eq>::Pencil to) {
-  const bool whole_pencil = is_papers_scheme || is_along_outflow<Eq>(grid, first);
-  // Of most pencils only an end can lie at an outflow.
-  const int step = whole_pencil ? 1 : larger(xs.size() - 1, 1);
+/// The paper's scheme upwinds all cells, and has no other dissipation.
+template <class Pencil>
+MCMHD_INLINE void upwind_whole_cells(Range xs, Pencil to) {
   MCMHD_KEEP_ROLLED
-  for (int x = xs.begin; x < xs.end; x += step) {
-    if (is_papers_scheme) {
-      MCMHD_KEEP_ROLLED
-      for (int coefficient = 0; coefficient < Dissipation::count; ++coefficient) to.set(coefficient, Lanes<1>{x}, 0.0);
-    }
-    if (whole_pencil || is_at_outflow(grid, 0, first.x + x)) to.set(Dissipation::upwinding, Lanes<1>{x}, 1.0);
+  for (int x = xs.begin; x < xs.end; ++x) {
+    MCMHD_KEEP_ROLLED
+    for (int k = 0; k < Dissipation::count; ++k) to.set(k, Lanes<1>{x}, k == Dissipation::upwinding ? 1.0 : 0.0);
   }
 }
 
@@ -203,11 +184,8 @@ MCMHD_ONE_COPY void find_dissipation(const TileLoops<Eq, double>& loops, const d
   });
   if (per_thread(sensing) == Sensing::for_explicit_step) largest.total(loops.worker, decay_rate);
   // Order 2 falls back to the paper's scheme. Order 4 keeps its wide stencils, and needs its sensors with those.
-  const bool is_papers_scheme = fallen_back && Order == 2;
-  if (is_papers_scheme || grid.has_outflow()) {
-    on_pencils([&](const Cell& first, Range xs, auto to)
-                   MCMHD_INLINED { upwind_whole_cells<Eq>(grid, first, xs, is_papers_scheme, to); });
-  }
+  if (fallen_back && Order == 2)
+    on_pencils([&](const Cell& /*first*/, Range xs, auto to) MCMHD_INLINED { upwind_whole_cells(xs, to); });
   loops.worker.barrier();
   fill_dissipation_ghosts_along_x(loops, cells, dissipation);
 }

@@ -157,8 +157,12 @@ struct PerturbationModel {
     return sound_speed_squared_from([&](int field) { return cell.layer.state(field, 0, cell.x); });
   }
 
-  /// A change leaves the walls' values as they are.
-  MCMHD_INLINE BoundaryValues<float> wall_values(int /*axis*/, int /*upper*/) const { return {}; }
+  /// A change leaves the boundaries' values as they are.
+  template <class Place, class Body>
+  MCMHD_INLINE void with_given_values(const TileLoops<Eq, float>& /*loops*/, int /*axis*/, int /*upper*/, int /*layer*/,
+                                      int /*line*/, Place x, const Body& body) const {
+    body(x, BoundaryValues<float>{});
+  }
   MCMHD_INLINE void completed(const TileLoops<Eq, float>& /*loops*/, Layer /*change*/, int /*layer*/) const {}
 
   struct DualLayer {

@@ -43,7 +43,11 @@ class Primitives {
         loops_.worker.barrier();
       }
       if (inside) hand_to_model(layer);
-      if (closed && layer == 0 && layers.begin < 0) mirror_layer(0, -1);
+      // An outflow's ghost needs two cells.
+      if (const int second = smaller(1, grid.layers - 1); closed && chunk.contains(second) && layers.begin < 0) {
+        loops_.worker.barrier();
+        if (layer == second) mirror_layer(0, -1);
+      }
       if (closed && chunk.contains(grid.layers) && grid.layers < layers.end) {
         loops_.worker.barrier();
         if (layer == grid.layers) mirror_layer(layer - 1, layer);
@@ -142,27 +146,37 @@ class Primitives {
     for (int k = 0; k < 2 * (Eq::axes - 1); ++k) {
       const int axis = k / 2, upper = k % 2, side = 2 * upper - 1;
       if (!loops_.grid.closed(axis)) continue;
-      loops_.at_end(axis, upper, loops_.halo() - 1, [&](int line, auto x) MCMHD_INLINED {
-        const auto own = cell_in(values, line, x),
-                   ghost = cell_in(values, line + (axis == 0 ? 0 : side), x + (axis == 0 ? side : 0));
-        MCMHD_UNROLL
-        for (int field = 0; field < Eq::primitives; ++field)
-          ghost.set(field, ghost_value<Eq>(field, own(field), axis, loops_.grid.end(axis, upper),
-                                           model_.wall_values(axis, upper)));
+      const int cells = per_thread(loops_.grid).cells_along(axis), reach = loops_.halo() - 1;
+      loops_.at_position(axis, upper * (cells - 1), reach, reach, [&](int line, auto xs) MCMHD_INLINED {
+        model_.with_given_values(loops_, axis, upper, layer, line, xs, [&](auto x, const auto& given) MCMHD_INLINED {
+          const auto outward = [&](int by) MCMHD_INLINED {
+            return cell_in(values, line + (axis == 0 ? 0 : side * by), x + (axis == 0 ? side * by : 0));
+          };
+          set_ghost(outward(1), outward(0), outward(cells > 1 ? -1 : 0), axis, upper, given);
+        });
       });
     }
+  }
+
+  template <class CellOfLayer>
+  MCMHD_INLINE void set_ghost(const CellOfLayer& ghost, const CellOfLayer& own, const CellOfLayer& further, int axis,
+                              int upper, const BoundaryValues<Real>& given) const {
+    const Boundary end = per_thread(loops_.grid).end(axis, upper);
+    MCMHD_UNROLL
+    for (int field = 0; field < Eq::primitives; ++field)
+      ghost.set(field, ghost_value<Eq>(
+                           field, own(field), [&]() MCMHD_INLINED { return further(field); }, axis, end, given));
   }
 
   MCMHD_ONE_COPY void mirror_layer(int inside, int ghost) const {
     constexpr int axis = Eq::axes - 1;
     const int upper = ghost < 0 ? 0 : 1;
-    const auto from = ring_[inside], to = ring_[ghost];
-    const BoundaryValues<Real> wall = model_.wall_values(axis, upper);
-    const Boundary end = loops_.grid.end(axis, upper);
-    loops_.within(loops_.halo(), [&](int line, auto x) {
-      MCMHD_UNROLL
-      for (int field = 0; field < Eq::primitives; ++field)
-        to.set(field, line, x, ghost_value<Eq>(field, from(field, line, x), axis, end, wall));
+    const auto from = ring_[inside], to = ring_[ghost],
+               further = ring_[loops_.grid.layers > 1 ? 2 * inside - ghost : inside];
+    loops_.within(loops_.halo(), [&](int line, auto xs) {
+      model_.with_given_values(loops_, axis, upper, inside, line, xs, [&](auto x, const auto& given) MCMHD_INLINED {
+        set_ghost(cell_in(to, line, x), cell_in(from, line, x), cell_in(further, line, x), axis, upper, given);
+      });
     });
     wrap(to, loops_.halo(), [](int) { return true; });
     hand_to_model(ghost);

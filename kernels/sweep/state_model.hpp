@@ -51,8 +51,10 @@ struct StateModel {
     return gas.template sound_speed_squared<double>(cell(Eq::rho), cell(Eq::p));
   }
 
-  MCMHD_INLINE const BoundaryValues<double>& wall_values(int axis, int upper) const {
-    return coefficients->boundaries.at(axis, upper);
+  template <class Place, class Body>
+  MCMHD_INLINE void with_given_values(const TileLoops<Eq, double>& loops, int axis, int upper, int layer, int line,
+                                      Place x, const Body& body) const {
+    loops.with_given_values(coefficients->boundaries, axis, upper, layer, line, x, body);
   }
 
   MCMHD_INLINE void completed(const TileLoops<Eq, double>& loops, Layer values, int layer) const {

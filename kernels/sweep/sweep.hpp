@@ -4,7 +4,7 @@
 
 #include "kernels/base/lane_sums.hpp"
 #include "kernels/base/variant.hpp"
-#include "kernels/sweep/layer_terms.hpp"
+#include "kernels/sweep/boundary_terms.hpp"
 
 namespace mcmhd {
 
@@ -26,6 +26,8 @@ class Sweep {
   MCMHD_INLINE void run(const Source& source, const Sink& sink, double* totals) const {
     const Range own = loops().tile.layers;
     const int lag = term_reach(loops().grid, loops().order) * loops().layer_step();
+    const BoundaryTerms<Eq, Model> ends(terms_);
+    const bool has_inflow = loops().grid.has_inflow() && (sizeof(Real) == 8 || loops().order == 1);
     Sums sums = no_sums();
     terms_.primitives().walk(source, loops().halo(), [&](int newest) {
       const int layer = newest - lag, last = layer - lag;
@@ -33,15 +35,15 @@ class Sweep {
       if (newest >= own.begin && last < own.end && exists) {
         with_order<CompiledOrder>(
             loops().order, [&](auto order) MCMHD_INLINED { terms_.template find<decltype(order)::value>(layer); });
+        if (has_inflow) ends.add_inflows(layer);
       }
       loops().worker.barrier();
-      const bool at_end = loops().has_ends_in_layers() || loops().beyond_end(last - 1) || loops().beyond_end(last + 1);
-      if (own.contains(last) && at_end) terms_.continue_beyond_ends(last);
-      if constexpr (takes_whole_cells) {
-        if (own.contains(last) && !loops().grid.is_periodic()) terms_.count_energy_through_ends(last);
-      }
+      if (own.contains(last) && ends.has_work_for(last)) ends.complete(last);
       // Up to order 2 a ghost is read only by the thread that set it.
       if (loops().order == 4) loops().worker.barrier();
+      if constexpr (takes_whole_cells) {
+        if (own.contains(last) && !loops().grid.is_periodic()) ends.count_energy(last);
+      }
       if (!own.contains(last)) return;
       with_order<CompiledOrder>(loops().order, [&](auto order) MCMHD_INLINED {
         constexpr bool stored = decltype(order)::value == 4;

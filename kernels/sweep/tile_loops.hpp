@@ -5,6 +5,7 @@
 #pragma once
 
 #include "kernels/base/loops.hpp"
+#include "kernels/mesh/boundary_data.hpp"
 #include "kernels/sweep/tiling.hpp"
 
 namespace mcmhd {
@@ -124,19 +125,51 @@ class TileLoops {
                {0, round_up(tile.x.size() + (spans_mesh ? 0 : 1), +lanes)}, body);
   }
 
-  /// Calls body(line, x) on the cells of a layer at one end of a closed axis, as far as they lie within `reach`. For
-  /// the last axis those are all the layer's cells. With a `depth`, the cells lie so much further inside.
+  /// Calls body(line, x) on the cells of a layer at one position on a closed axis. For the last axis those are all the
+  /// layer's cells. They lie within `reach` of the tile along that axis, and within `across` along the others.
   template <class Body>
-  MCMHD_INLINE void at_end(int axis, int upper, int reach, const Body& body, int depth = 0) const {
+  MCMHD_INLINE void at_position(int axis, int position, int reach, int across, const Body& body) const {
     const auto span = [&](int along, Range own) {
-      const int count = unhoisted(along == 0 ? grid.width : grid.lines);
-      const Range near{unhoisted(own.begin) - reach, unhoisted(own.end) + reach};
-      const int position = upper * (count - 1 - 2 * depth) + depth;
+      const int count = unhoisted(along == 0 ? grid.width : grid.lines), margin = along == axis ? reach : across;
+      const Range near{unhoisted(own.begin) - margin, unhoisted(own.end) + margin};
       const Range wanted = along == axis ? Range{position, position + 1} : grid.closed(along) ? Range{0, count} : near;
       return Range{larger(near.begin, wanted.begin) - own.begin, smaller(near.end, wanted.end) - own.begin};
     };
     over(Eq::axes == 2 ? Range{0, 1} : span(1, tile.lines), span(0, tile.x), [&](int line, auto x) MCMHD_INLINED {
       body(Eq::axes == 2 ? 0 : unhoisted(line), Lanes<decltype(x)::count>{unhoisted(static_cast<int>(x.first))});
+    });
+  }
+
+  MCMHD_INLINE bool owns(int layer, int line, Lanes<1> x) const {
+    return tile.layers.contains(layer) && lines_within(0).contains(line) &&
+           Range{0, tile.x.size()}.contains(static_cast<int>(x.first));
+  }
+
+  /// The entry of an end's table for a cell of the tile or of its halo. Null unless the end is tabulated.
+  MCMHD_INLINE BoundaryCell* table_entry(const BoundaryData& boundaries, int axis, int upper, int layer, int line,
+                                         Lanes<1> x) const {
+    const Grid& mesh = per_thread(grid);
+    if (!mesh.end(axis, upper).is_tabulated) return nullptr;
+    // What fills a pack up may lie many turns away.
+    const auto inside = [&](int along, int cell) MCMHD_INLINED {
+      return clamped(mesh.image(along, cell, longest_sweep_reach), 0, mesh.cells_along(along) - 1);
+    };
+    const Cell cell{inside(Eq::axes - 1, layer), Eq::axes == 2 ? 0 : inside(1, tile.lines.begin + line),
+                    inside(0, tile.x.begin + static_cast<int>(x.first))};
+    return &boundaries.entry(mesh, cell, axis, upper);
+  }
+
+  /// Calls body(x, values) with the values that an end gives beside some cells: for each alone, if they differ.
+  template <class Place, class Body>
+  MCMHD_INLINE void with_given_values(const BoundaryData& boundaries, int axis, int upper, int layer, int line, Place x,
+                                      const Body& body) const {
+    const Boundary end = per_thread(grid).end(axis, upper);
+    const bool differ = end.is_tabulated && !end.is_outflow();
+    if constexpr (Place::count > 1) {
+      if (!differ) return body(x, boundaries.at(axis, upper));
+    }
+    for_each_lane(x, [&](Lanes<1> one) MCMHD_INLINED {
+      body(one, differ ? *table_entry(boundaries, axis, upper, layer, line, one) : boundaries.at(axis, upper));
     });
   }
 

@@ -139,9 +139,10 @@ class Integrator {
     if (is_explicit || (!surveys && implicit_.next_is_residual())) {
       const StateSweep sweep =
           is_explicit ? explicit_.sweep(clock(), w) : implicit_.sweep(Order == 1 ? Stage{} : clock().stage, w);
+      system.residual(task, sweep.source, sweep.request);
       if (is_explicit && host_work().balances_mass)
-        system.find_added_mass(task, sweep.source.iterate, task.totals + System::most_sums);
-      return system.residual(task, sweep.source, sweep.request);
+        system.find_added_mass(task, explicit_.sweep(clock(), w).source.iterate, task.totals + System::most_sums);
+      return;
     }
     if (!surveys && !implicit_.senses()) return implicit_.run_state_pass(system, task, w, pieces);
 
