@@ -8,7 +8,7 @@ namespace mcmhd {
 
 class CellReduction {
  public:
-  static constexpr int most_terms = 13;
+  static constexpr int most_terms = 15;
 
   CellReduction(const Grid& grid, int capacity)
       : grid_(grid),

@@ -21,7 +21,7 @@ struct FindComponents {
     const Index slot = slots[row], places = per_thread(to.places);
     const bool counts = snapshots.contributions(slot, output) == Contribution::state;
     const double* state = values_of(snapshots.states, slot * snapshots.outputs + output);
-    const Coefficients& coefficients = snapshots.coefficients(slot);
+    const Coefficients& coefficients = snapshots.coefficients_of(slot * snapshots.outputs + output);
     const double* weights = snapshots.weights.data();
     const Grid grid = per_thread(to.grid);
     const Array<double, 3> over_h = grid.over_sides(1);

@@ -96,7 +96,7 @@ class CellEnergy {
       int closed = 0;
       for (int axis = 0; axis < Eq::axes; ++axis) {
         closed += grid.closed(axis) ? 1 : 0;
-        if (grid.end(axis, 0).holds_field() && grid.end(axis, 1).holds_field()) axis_ = axis;
+        if (grid.end(axis, 0).mirrors_field() && grid.end(axis, 1).mirrors_field()) axis_ = axis;
       }
       if (closed != 1) axis_ = -1;
       cells_ = grid.cells_along(axis_);
@@ -131,8 +131,7 @@ class CellEnergy {
     for (int upper = 0; upper < 2; ++upper) {
       const int side = 2 * upper - 1;
       if (!s_.has_end(axis, side)) continue;
-      const double ghost =
-          ghost_emf(plane, emf, s_(Eq::B + axis), axis, s_.end(axis, side), c_.boundaries.at(axis, upper).u);
+      const double ghost = ghost_emf(plane, emf, s_(Eq::B + axis), axis, s_.end(axis, side), s_.given(axis, upper).u);
       sum += side *
              (B_less_wall_field(i) * ghost + (s_(Eq::B + i, axis, side) - wall_field_(Eq::B + i, axis, side)) * emf);
     }

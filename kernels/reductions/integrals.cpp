@@ -79,7 +79,7 @@ struct SumPieces {
     for (int field = 0; field < Eq::unknowns; ++field) {
       for (int k = 0; k < count; ++k) solution[field][k] = cells[Index{field} * grid.width + k];
     }
-    [[maybe_unused]] const typename Eq::Gas gas = Eq::Gas::of(snapshots.coefficients(snapshot / snapshots.outputs));
+    [[maybe_unused]] const typename Eq::Gas gas = Eq::Gas::of(snapshots.coefficients_of(snapshot));
     for (int k = 0; k < count; ++k) {
       const double over_rho = 1 / solution[Eq::rho][k];
       MCMHD_UNROLL
@@ -102,7 +102,7 @@ struct SumPieces {
     const Grid grid = snapshots.grid;
     using Derivatives = PencilDerivatives<Eq, together>;
     const Derivatives derivatives(grid, snapshots.weights.data(), values_of(snapshots.states, snapshot),
-                                  snapshots.coefficients(snapshot / snapshots.outputs), first, count);
+                                  snapshots.coefficients_of(snapshot), first, count);
     const int first_gradient = components_of(grid).plain(),
               first_curl = components_of(grid).count() - Eq::emf_components;
     for (int next = 0; next < count; next += Derivatives::lanes) {
@@ -144,7 +144,7 @@ struct SumPieces {
       for_each_component<Eq>(
           {{snapshots.weights.data(), grid, cell},
            values_of(snapshots.states, snapshot),
-           snapshots.coefficients(snapshot / snapshots.outputs)},
+           snapshots.coefficients_of(snapshot)},
           grid.over_sides(1), is_upper ? (1 << Eq::axes) - 1 : 0, [&](int component, double value) MCMHD_INLINED {
             solution[is_upper && gradient.contains(component) ? on_upper_faces(component) : component][k] = value;
           });

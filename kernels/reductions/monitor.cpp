@@ -4,15 +4,17 @@
 
 #include "kernels/base/copy.hpp"
 #include "kernels/reductions/energy.hpp"
-#include "kernels/scheme/outflow_rate.hpp"
+#include "kernels/scheme/mass_outflow.hpp"
 
 namespace mcmhd {
 
 template <class Eq, bool WithHistory>
 struct Monitor::Look {
   enum Term {
-    mass,
+    conserved_mass,
     added_mass,
+    conserved_energy,
+    mass,
     div_B_l1,
     energy,
     numerical_loss,
@@ -58,8 +60,10 @@ struct Monitor::Look {
     const StateStencil<Eq> source(s, forced ? values_of(monitor.batch_.sources, sample) : nullptr, c);
     if (forced) result[added_mass] = dt * source(Eq::rho);
     if (solved)
-      result[added_mass] -= dt * outflow_rate<Eq::axes>(grid, monitor.batch_.weights.data(), cell,
-                                                        [&](int axis) { return s(Eq::m + axis); });
+      result[added_mass] -=
+          dt * outflow_rate<Eq::axes>(grid, monitor.batch_.weights.data(), c.boundaries, cell, [&](int axis) {
+            return values_of(monitor.batch_.state, sample)[grid.offset(Eq::m + axis, cell.layer, cell.line, cell.x)];
+          });
     if constexpr (Eq::has_energy) {
       result[energy] = s(Eq::E);
       result[minus_min_p] = -s.pressure();
@@ -73,9 +77,12 @@ struct Monitor::Look {
             dt * (cell_energy.physical_loss_rate() - (forced ? cell_energy.forcing_rate(source) : 0));
       }
     }
-    const double weight = weight_in_integrals(monitor.batch_.weights.data(), grid, cell);
+    result[conserved_mass] = result[mass];
+    result[conserved_energy] = result[energy];
+    const double in_integrals = weight_in_integrals(monitor.batch_.weights.data(), grid, cell),
+                 in_conserved_sums = weight_in_conserved_sums(monitor.batch_.weights.data(), grid, cell);
     MCMHD_UNROLL
-    for (int k = 0; k < projections; ++k) result[k] *= weight;
+    for (int k = 0; k < projections; ++k) result[k] *= k < mass ? in_conserved_sums : in_integrals;
     return result;
   }
 
@@ -131,8 +138,8 @@ struct Monitor::Look {
     LastLook& last = monitor.last_look_(sample);
     if (progress.solves == 0) {
       worst = {};
-      last = {0, totals[mass], totals[energy], {}, 0, 0, {}};
-      last.first_energy = totals[energy];
+      last = {0, totals[conserved_mass], totals[energy], {}, 0, 0, {}};
+      last.first_energy = totals[conserved_energy];
     }
     if (follows_solve(sample))
       last.expected_mass +=
@@ -143,7 +150,8 @@ struct Monitor::Look {
     last.explicit_mass = progress.explicit_mass;
     last.numerical_loss += totals[numerical_loss];
     last.physical_loss += totals[physical_loss];
-    worst.mass_drift = larger(worst.mass_drift, std::fabs(totals[mass] - last.expected_mass) / last.expected_mass);
+    worst.mass_drift =
+        larger(worst.mass_drift, std::fabs(totals[conserved_mass] - last.expected_mass) / last.expected_mass);
     worst.div_B = larger(worst.div_B, totals[div_B_max]);
     if constexpr (Eq::has_energy) {
       last.largest_energy = larger(last.largest_energy, totals[energy]);
@@ -160,7 +168,7 @@ struct Monitor::Look {
   MCMHD_INLINE double energy_drift(int sample, const Terms& totals) const {
     const LastLook& last = monitor.last_look_(sample);
     const double added = monitor.progress_(sample).added_energy * monitor.batch_.grid.cell_volume();
-    return (totals[energy] - last.first_energy - added) / last.largest_energy;
+    return (totals[conserved_energy] - last.first_energy - added) / last.largest_energy;
   }
 
   /// Fills the rows of the case's steps that the sample has reached or passed since the last row.
@@ -207,7 +215,8 @@ Monitor::Monitor(const Batch& batch, const Scheme& scheme, const DeviceArray<Sol
     : batch_(batch),
       scheme_(scheme),
       last_output_(last_output),
-      has_balance_(batch.grid.order == 1 && !batch.grid.has_outflow() && !batch.grid.layout.has_energy),
+      has_balance_(batch.grid.order == 1 && !batch.grid.layout.has_energy &&
+                   !batch.grid.has_end([](Boundary end) { return end.is_open() || end.field_varies; })),
       progress_(progress),
       reduction_(batch.grid, batch.capacity()),
       invariants_("mcmhd::invariants", batch.capacity()),

@@ -29,12 +29,16 @@ class PencilDerivatives {
     };
     for (int x = 0; x < count; x += lanes)
       stage(Lanes<lanes>{smaller(x, count - lanes)}, Lanes<lanes>{smaller(x, count - lanes)});
+    for (int k = 2; k < 2 * Eq::axes; ++k) set_ghost_pencil(k / 2, k % 2, count);
     for (int k = -reach; k < reach; ++k) {
       const int x = k < 0 ? k : count + k, upper = k < 0 ? 0 : 1;
       stage(Lanes<1>{grid.image(0, first.x + x) - first.x}, Lanes<1>{x});
       for (int field = Eq::B; field < Eq::p && grid.beyond_end(0, first.x + x); ++field) {
         double& value = along_x_[field - Eq::B][reach + x];
-        value = ghost_value<Eq>(field, value, 0, grid.end(0, upper), c.boundaries.at(0, upper));
+        const Lanes<1> further{grid.image(0, upper == 0 ? 1 : grid.width - 2) - first.x};
+        value = ghost_value<Eq>(
+            field, value, [&] { return read(pencils_[1][reach], field, further); }, 0, grid.end(0, upper),
+            c.boundaries.beside(grid, first, 0, upper));
       }
     }
   }
@@ -67,26 +71,41 @@ class PencilDerivatives {
     return Eq::role(field) == Role::velocity ? stored(Eq::momentum_of(field)) * (1 / stored(Eq::rho)) : stored(field);
   }
 
+  /// Finds the ghosts beyond an end of another axis than x, if they lie within reach.
+  MCMHD_ONE_COPY void set_ghost_pencil(int axis, int upper, int count) {
+    const int side = 2 * upper - 1, position = grid_.position(first_, axis),
+              last = upper * (grid_.cells_along(axis) - 1);
+    if (!grid_.beyond_end(axis, position + side * reach)) return;
+    const double *inside = pencils_[axis][reach + last - position],
+                 *further = pencils_[axis][reach + grid_.image(axis, last - side) - position];
+    for (int x = 0; x < count; ++x) {
+      const BoundaryValues<double>& given =
+          c_.boundaries.beside(grid_, {first_.layer, first_.line, first_.x + x}, axis, upper);
+      MCMHD_UNROLL
+      for (int field = Eq::B; field < Eq::p; ++field) {
+        ghosts_[axis - 1][upper][field - Eq::B][x] = ghost_value<Eq>(
+            field, read(inside, field, Lanes<1>{x}), [&] { return read(further, field, Lanes<1>{x}); }, axis,
+            grid_.end(axis, upper), given);
+      }
+    }
+  }
+
   /// B or u in the cells k further along the axis, or in their ghosts.
   MCMHD_INLINE Values value(int field, int axis, int k, int x) const {
     if (axis == 0) return Lanes<lanes>{reach + x + k}.load(along_x_[field - Eq::B].entries);
-    const Values inside = read(pencils_[axis][reach + k], field, Lanes<lanes>{x});
-    if (!grid_.beyond_end(axis, grid_.position(first_, axis) + k)) return inside;
-    return ghost_value<Eq>(field, inside, axis, grid_.end(axis, k > 0 ? 1 : 0), c_.boundaries.at(axis, k > 0 ? 1 : 0));
+    if (grid_.beyond_end(axis, grid_.position(first_, axis) + k))
+      return Lanes<lanes>{x}.load(ghosts_[axis - 1][k > 0 ? 1 : 0][field - Eq::B].entries);
+    return read(pencils_[axis][reach + k], field, Lanes<lanes>{x});
   }
 
   /// A difference of the fourth order, for the cells `shift` further along the axis.
   MCMHD_INLINE Values wide(Operator op, int field, int axis, int shift, int x) const {
     const int position = grid_.position(first_, axis) + (axis == 0 ? x : 0) + shift, cells = grid_.cells_along(axis);
     const auto along = [&](int k) MCMHD_INLINED { return value(field, axis, k + shift, x); };
-    const auto wall = [&](int upper) {
-      const BoundaryValues<double>& own = c_.boundaries.at(axis, upper);
-      return (Eq::role(field) == Role::velocity ? own.u : own.B)[Eq::component(field)];
-    };
     const bool is_near_end =
         position < closure_depth(4) || position + (axis == 0 ? lanes : 1) > cells - closure_depth(4);
-    if (!grid_.closed(axis) || !is_near_end) return InteriorWeights<4, double>{}.sum(op, along, wall);
-    return BoundaryWeights<4, double, lanes>{{weights_, axis, position, cells}, axis == 0}.sum(op, along, wall);
+    if (!grid_.closed(axis) || !is_near_end) return InteriorWeights<4, double>{}.sum(op, along);
+    return BoundaryWeights<4, double, lanes>{{weights_, axis, position, cells}, axis == 0}.sum(op, along);
   }
 
   const Grid& grid_;
@@ -96,6 +115,7 @@ class PencilDerivatives {
   Array<double, 3> over_h_;
   Array<Array<const double*, 2 * reach + 1>, Eq::axes> pencils_{};
   Array<Array<double, MostCells + 2 * reach>, Eq::p - Eq::B> along_x_;  // B and u, with the cells on either side
+  Array<Array<Array<Array<double, MostCells>, Eq::p - Eq::B>, 2>, Eq::axes - 1> ghosts_;
 };
 
 }  // namespace mcmhd

@@ -36,14 +36,17 @@ struct CopySlots {
 Snapshots::Snapshots(const Grid& mesh, Index slots, int output_count)
     : grid(mesh),
       outputs(output_count),
+      coefficients_per_slot(mesh.has_varying_end() ? output_count : 1),
       states(allocate_fields("mcmhd::snapshots", mesh, slots * output_count)),
-      coefficients(uninitialised<Coefficients*>("mcmhd::snapshot_coefficients", slots)),
+      coefficients(uninitialised<Coefficients*>("mcmhd::snapshot_coefficients", slots * coefficients_per_slot)),
+      boundaries(mesh.has_varying_end() ? BoundaryTables(mesh, slots * output_count) : BoundaryTables()),
       contributions(uninitialised<Contribution**>("mcmhd::contributions", slots, output_count)),
       weights(uploaded("mcmhd::stencil_weights", mesh.order == 4 ? stencil_weights(mesh) : std::vector<double>())) {}
 
 Snapshots::Snapshots(const Batch& batch)
     : grid(batch.grid),
       outputs(1),
+      coefficients_per_slot(1),
       states(batch.state),
       coefficients(batch.coefficients),
       contributions(uninitialised<Contribution**>("mcmhd::contributions", batch.capacity(), 1)),

@@ -26,10 +26,17 @@ struct Snapshots {
   MCMHD_INLINE Index slot_length() const { return outputs * grid.unknowns(); }
   MCMHD_INLINE double* slot(Index number) const { return states.data() + number * slot_length(); }
 
+  /// `snapshot` is slot * outputs + output.
+  MCMHD_INLINE const Coefficients& coefficients_of(Index snapshot) const {
+    return coefficients(snapshot / (outputs / coefficients_per_slot));
+  }
+
   Grid grid;
   int outputs;
-  Fields states;  ///< The states, each at the sample number slot * outputs + output
+  int coefficients_per_slot;  ///< One for each output if the boundaries' values vary, and else one
+  Fields states;              ///< The states, each at the sample number slot * outputs + output
   DeviceArray<Coefficients*> coefficients;
+  BoundaryTables boundaries;                  ///< One for each of the coefficients, if their values vary
   DeviceArray<Contribution**> contributions;  ///< [slot][output]
   DeviceArray<double*> weights;               ///< The stencil weights of the fourth order
 };

@@ -74,7 +74,7 @@ struct Reducer::State {
   }
 
   BatchResult fetch() {
-    const Problem& problem = job().problem;
+    const CompiledProblem& problem = job().problem;
     const Snapshots& into =
         fetched ? *fetched : fetched.emplace(problem.grid, capacity, static_cast<int>(problem.time.outputs.size()));
     BatchResult result;
