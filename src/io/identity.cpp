@@ -51,7 +51,7 @@ bool is_as_in_walls_table(const Problem& problem, int axis) {
   const auto is_plain = [&](int upper) {
     const Boundary end = problem.grid.end(axis, upper);
     return end.type == Boundary::wall && !end.conducting && !end.has_temperature &&
-           !problem.physics.walls.at(axis).at(upper).moves();
+           !problem.physics.ends.at(axis).at(upper).moves();
   };
   return axis == problem.grid.dim - 1 && is_plain(0) && is_plain(1);
 }
@@ -182,7 +182,7 @@ void Identity::add_formulas(const Problem& problem) {
     const int axis = k / 2, upper = k % 2;
     const Boundary end = problem.grid.end(axis, upper);
     if (end.type == Boundary::periodic) continue;
-    const WallFormulas& wall = physics.walls.at(axis).at(upper);
+    const EndFormulas& wall = physics.ends.at(axis).at(upper);
     std::vector<Formula> tangential_B = wall.B;
     tangential_B.erase(tangential_B.begin() + axis);
     if (is_as_in_walls_table(problem, axis)) {
@@ -192,8 +192,10 @@ void Identity::add_formulas(const Problem& problem) {
     const std::string key = "boundary." + end_name(axis, upper);
     add(key, fmt::format("{}{}", end.conducting ? "conducting " : "", boundary_types.at(end.type)));
     add_all(key + ".u", wall.u);
-    add_all(key + ".B", tangential_B);
+    add_all(key + ".B", end.type == Boundary::inflow ? wall.B : tangential_B);
     add_all(key + ".T", wall.T);
+    add_all(key + ".rho", wall.rho);
+    add_all(key + ".p", wall.p);
   }
   add_all("initial.rho", {problem.initial.rho});
   add_all("initial.p", problem.initial.p);

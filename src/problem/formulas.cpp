@@ -95,6 +95,7 @@ class FormulaReader {
         other->refused[component.name] =
             fmt::format("'{}' is part of the solution, which only observables can use", component.name);
     }
+    boundaries_ = sources_;
     add_fields_in_time(problem);
   }
 
@@ -119,8 +120,8 @@ class FormulaReader {
         gamma.op() == Op::constant && gamma.constant() < 1)
       physics["gamma"].refuse(fmt::format("is {}; it must be at least 1", gamma.constant()));
     if (physics["gravity"].present()) result.gravity = vector(physics["gravity"], coefficients_);
-    result.walls =
-        read_wall_values(root, grid_, [&](const Entry& entry) { return entry.formula(coefficients_, &used_); });
+    result.ends =
+        read_boundary_values(root, grid_, [&](const Entry& entry) { return entry.formula(boundaries_, &used_); });
     if (grid_.layout.has_energy) return result;
     const Expression adiabatic(
         Op::multiply, {result[&Parameters::a].expression, {Op::power, {rho_, result[&Parameters::gamma].expression}}});
@@ -223,7 +224,7 @@ class FormulaReader {
   Grid grid_;
   int time_;  // Its number among the parameters
   Expression rho_;
-  Vocabulary coefficients_, fields_, sources_, solution_, all_names_;
+  Vocabulary coefficients_, fields_, boundaries_, sources_, solution_, all_names_;
   std::set<std::string> used_;
 };
 
@@ -232,6 +233,11 @@ void require_magnetic_keys(const Entry& root, const Problem& problem) {
   const Entry initial = root["initial"];
   if (problem.drives_magnetic_field() && !initial["B"].present() && !initial["A"].present())
     initial["B"].refuse("is missing; it may be left out only if no wall or forcing makes a magnetic field");
+  for (int k = 0; k < 2 * problem.grid.dim; ++k) {
+    const Entry B = root["boundary"][end_name(k / 2, k % 2)]["B"];
+    if (problem.grid.end(k / 2, k % 2).type == Boundary::inflow && !B.present() && problem.has_magnetic_field())
+      B.refuse("is missing; it may be left out only if the magnetic field is zero");
+  }
   for (const Parameter& parameter : parameter_table) {
     const Entry entry = root["physics"][parameter.name];
     if (parameter.is_magnetic && !parameter.default_value && !entry.present() && problem.has_magnetic_field())

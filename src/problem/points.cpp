@@ -7,6 +7,7 @@
 
 #include "mcmhd/error.hpp"
 #include "src/problem/admissible_draws.hpp"
+#include "src/problem/boundary_samples.hpp"
 
 namespace mcmhd {
 namespace {
@@ -47,13 +48,22 @@ Coefficients coefficients_at(const Problem& problem, const Design& design, Index
   // The potential of the adiabatic part has a pole there.
   if (c.gamma == 1) c.b += std::exchange(c.a, 0);
   for (int i = 0; i < static_cast<int>(physics.gravity.size()); ++i) c.gravity[i] = value(physics.gravity[i]);
+  const auto refuse = [&](const Formula& formula, const BoundaryPoint& point, const char* rule) {
+    const bool random = formula.expression.reads({0, static_cast<int>(drawn.size())});
+    throw InputError(fmt::format("{}: {}{} is {:g}{}; {}", formula.place,
+                                 random ? describe_sample(problem, design, sample) + ": " : "", formula.key,
+                                 point(formula), point.describe(formula), rule));
+  };
   for (int k = 0; k < 2 * problem.grid.dim; ++k) {
-    const WallFormulas& wall = physics.walls.at(k / 2).at(k % 2);
-    for (int i = 0; i < static_cast<int>(wall.u.size()); ++i) {
-      c.boundaries.at(k / 2, k % 2).u[i] = value(wall.u[i]);
-      c.boundaries.at(k / 2, k % 2).B[i] = value(wall.B[i]);
-    }
-    for (const Formula& T : wall.T) require((c.boundaries.at(k / 2, k % 2).T = value(T)) > 0, T, "it must be positive");
+    if (!problem.grid.closed(k / 2)) continue;
+    const auto largest_at = [&](int points) {
+      return largest_given_values(problem, k / 2, k % 2,
+                                  points_on_end(problem, drawn, k / 2, k % 2, points, problem.time.end), refuse);
+    };
+    // Every sample pays for its points, so only the first is checked at many.
+    constexpr int few = 64, many = 4096;
+    if (sample == 0) largest_at(many);
+    c.boundaries.at(k / 2, k % 2) = largest_at(few);
   }
   return c;
 }

@@ -25,6 +25,10 @@ std::optional<std::string> lack_of_cells(const Grid& grid) {
   return std::nullopt;
 }
 
+bool any_reads_time(const Problem& problem, const std::vector<Formula>& formulas) {
+  return std::any_of(formulas.begin(), formulas.end(), [&](const Formula& f) { return problem.reads_time(f); });
+}
+
 bool all_vanish(const std::vector<Formula>& formulas) {
   return std::all_of(formulas.begin(), formulas.end(), [](const Formula& f) { return f.expression.vanishes(); });
 }
@@ -112,10 +116,18 @@ int Problem::multilevel_levels() const {
 }
 
 bool Problem::drives_magnetic_field() const {
-  for (const auto& [lower, upper] : physics.walls) {
+  for (const auto& [lower, upper] : physics.ends) {
     if (!all_vanish(lower.B) || !all_vanish(upper.B)) return true;
   }
   return forcing && !all_vanish(forcing->f);
+}
+
+bool Problem::forcing_reads_time() const { return forcing && any_reads_time(*this, forcing->all()); }
+
+bool Problem::boundaries_read_time() const {
+  return std::any_of(physics.ends.begin(), physics.ends.end(), [&](const auto& pair) {
+    return any_reads_time(*this, joined({pair[0].all(), pair[1].all()}));
+  });
 }
 
 bool Problem::has_magnetic_field() const {
@@ -207,8 +219,10 @@ Problem parse_problem(const std::string& text, const std::string& name, const st
   read_random(root["random"], problem);
   read_data(root["data"], loaded, problem);
   read_formulas(root, problem);
+  complete_boundaries(problem);
   problem.time.rule = read_step_rule(root["time"]);
   if (has_accuracy && problem.time.rule.key == StepRule::Key::none) problem.time.rule = {StepRule::Key::cfl, 1};
+  problem.time.end = root["time"]["end"].above(0);
   problem.scales = measure_initial_scales(problem);
   read_time(root["time"], problem);
   warn_of_units(root, problem);

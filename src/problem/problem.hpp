@@ -40,10 +40,14 @@ struct InitialScales {
   double kinematic_viscosity = 0;  ///< mu over the mean density
 };
 
-/// Whole vectors, with zero for what the boundary does not set. Empty on a periodic axis.
-struct WallFormulas {
+/// Whole vectors, with zero for what the boundary does not set. Empty on a periodic axis. They may read the
+/// time, and the coordinates along the end.
+struct EndFormulas {
   std::vector<Formula> u, B;
-  std::vector<Formula> T;  ///< One formula, or none if the wall has no temperature
+  std::vector<Formula> T;           ///< One formula, or none if it is no wall with a temperature
+  std::vector<Formula> rho{}, p{};  ///< One formula each, if an inflow gives it
+
+  std::vector<Formula> all() const { return joined({u, B, T, rho, p}); }
 
   bool moves() const {
     return std::any_of(u.begin(), u.end(), [](const Formula& f) { return !f.expression.is_zero(); });
@@ -51,19 +55,19 @@ struct WallFormulas {
 };
 
 /// [axis][upper]
-using Walls = std::array<std::array<WallFormulas, 2>, 3>;
+using Ends = std::array<std::array<EndFormulas, 2>, 3>;
 
 /// "x_lower"
 inline std::string end_name(int axis, int upper) {
   return std::string(1, "xyz"[axis]) + (upper == 0 ? "_lower" : "_upper");
 }
 /// The values of `type`, in the order of Boundary::Type.
-inline constexpr std::array boundary_types{"periodic", "wall", "slip", "outflow"};
+inline constexpr std::array boundary_types{"periodic", "wall", "slip", "outflow", "inflow", "outflow"};
 
 struct Physics {
   std::vector<Formula> scalars;  ///< One for each row of the parameter_table
   std::vector<Formula> gravity;
-  Walls walls;
+  Ends ends;
 
   const Formula& operator[](double Parameters::*member) const { return scalars.at(row_of(member)); }
 };
@@ -270,7 +274,10 @@ struct Problem {
                           : grid.layout.first(Role::magnetic_field) + (potentials > 0 ? potentials : grid.components());
   }
   /// Rises when a scheme changes, so that no run mixes the samples of two.
-  int scheme_revision() const { return grid.order == 2 ? 3 : grid.order == 4 ? 2 : 1; }
+  int scheme_revision() const {
+    const bool has_exterior = grid.has_end([](Boundary end) { return end.type == Boundary::outflow; });
+    return (grid.order == 2 ? 3 : grid.order == 4 ? 2 : 1) + (has_exterior ? 1 : 0);
+  }
   double courant_number() const { return time.dt * scales.fastest / grid.h; }
   /// Along the cells' longest side, to compare with the kinematic viscosity.
   double artificial_diffusivity() const {
@@ -278,7 +285,7 @@ struct Problem {
   }
   /// At the median of every variable.
   double median_of(const Formula& coefficient) const { return coefficient.expression.evaluate(medians_of(variables)); }
-  /// A wall or a forcing can make a magnetic field where there was none.
+  /// A boundary or a forcing can make a magnetic field where there was none.
   bool drives_magnetic_field() const;
   /// False if the formulas make B zero for all time, in every sample.
   bool has_magnetic_field() const;
@@ -313,6 +320,11 @@ struct Problem {
   /// field that changes in time.
   Range changing_parameters() const;
   int first_path_parameter() const;
+  bool reads_time(const Formula& formula) const { return formula.expression.reads(changing_parameters()); }
+  /// It depends on the place or on the time.
+  bool varies(const Formula& formula) const { return formula.expression.axes() != 0 || reads_time(formula); }
+  bool forcing_reads_time() const;
+  bool boundaries_read_time() const;
 
   SpectraLayout spectra_layout() const { return {grid, coarsening, revision.has_shell_spectra()}; }
 

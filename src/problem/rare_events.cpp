@@ -12,11 +12,6 @@ bool is_never_flat(Op op) {
   return std::find(ops.begin(), ops.end(), op) != ops.end();
 }
 
-bool is_discontinuous(Op op) {
-  constexpr std::array ops{Op::sign, Op::floor, Op::ceil, Op::mod, Op::atan2};
-  return is_comparison(op) || std::find(ops.begin(), ops.end(), op) != ops.end();
-}
-
 bool is_random(const RandomVariable& variable) { return variable.distribution != Distribution::fixed; }
 
 struct Dependence {
@@ -69,8 +64,7 @@ bool fields_depend(const Problem& problem, bool Dependence::*how) {
   const Physics& physics = problem.physics;
   const InitialData& initial = problem.initial;
   std::vector<std::vector<Formula>> lists{initial.fluid(), initial.A.empty() ? initial.B : initial.A};
-  for (const auto& ends : physics.walls)
-    lists.insert(lists.end(), {ends[0].u, ends[0].B, ends[0].T, ends[1].u, ends[1].B, ends[1].T});
+  for (const auto& ends : physics.ends) lists.insert(lists.end(), {ends[0].all(), ends[1].all()});
   if (problem.time.outputs.back() > 0) {
     lists.insert(lists.end(), {physics.scalars, physics.gravity});
     if (problem.forcing) lists.push_back(problem.forcing->all());

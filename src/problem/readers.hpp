@@ -17,7 +17,9 @@ void require_ideal_gas(const Entry& entry, const Grid& grid);
 
 /// From `[boundary]` and `[walls]`.
 void read_boundary_types(const Entry& root, Grid& grid);
-Walls read_wall_values(const Entry& root, const Grid& grid, const std::function<Formula(const Entry&)>& read);
+Ends read_boundary_values(const Entry& root, const Grid& grid, const std::function<Formula(const Entry&)>& read);
+/// Notes in the grid which ends need tables, once their formulas and the order are known.
+void complete_boundaries(Problem& problem);
 
 /// The problem has its mesh and the types of its boundaries already.
 void read_data(const Entry& data, const DataSets& loaded, Problem& problem);

@@ -23,6 +23,8 @@ struct Revision {
   bool drops_zero_field() const { return number >= 2; }
   bool records_courant_number() const { return number >= 2; }
   bool has_shell_spectra() const { return number >= 3; }
+  /// Otherwise an outflow of first order copies the cells beside it, and knows nothing of what lies beyond.
+  bool has_exterior_states() const { return number >= 3; }
 };
 
 }  // namespace mcmhd

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "src/problem/boundary_samples.hpp"
 #include "src/problem/host_samples.hpp"
 #include "src/problem/readers.hpp"
 
@@ -71,6 +72,29 @@ std::optional<std::string> diffusion_warning(const Problem& problem, bool scales
       std::pow(10, std::floor(std::log10(scales.fastest))));
 }
 
+/// A wall's motion counts as a flow, and the state at an inflow as if it were in the box.
+void add_scales_of_end(const Problem& problem, int axis, int upper, InitialScales& scales) {
+  const std::vector<double> medians = medians_of(problem.variables);
+  const EndFormulas& end = problem.physics.ends.at(axis).at(upper);
+  const auto median = [&](double Parameters::*member) { return problem.median_of(problem.physics[member]); };
+  const BarotropicGas gas{median(&Parameters::a), median(&Parameters::b), median(&Parameters::gamma)};
+  constexpr int points = 4096;
+  for (const BoundaryPoint& point : points_on_end(problem, medians, axis, upper, points, problem.time.end)) {
+    const auto squared = [&](const std::vector<Formula>& vector) {
+      double sum = 0;
+      for (const Formula& component : vector) sum += square(point(component));
+      return sum;
+    };
+    const double flow = std::sqrt(squared(end.u));
+    if (is_finite(flow)) scales.flow = larger(scales.flow, flow);
+    if (end.rho.empty()) continue;
+    const double rho = point(end.rho.front()),
+                 bulk_modulus = end.p.empty() ? gas.bulk_modulus(rho) : gas.gamma * point(end.p.front());
+    const double fastest = flow + std::sqrt((bulk_modulus + squared(end.B)) / rho);
+    if (rho > 0 && is_finite(fastest)) scales.fastest = larger(scales.fastest, fastest);
+  }
+}
+
 }  // namespace
 
 InitialScales measure_initial_scales(const Problem& problem) {
@@ -85,8 +109,7 @@ InitialScales measure_initial_scales(const Problem& problem) {
     for (const Formula& component : vector) sum += square(component.expression.evaluate(medians, point));
     return sum;
   };
-  for (int k = 0; k < 2 * grid.dim; ++k)
-    scales.flow = larger(scales.flow, std::sqrt(squared(physics.walls.at(k / 2).at(k % 2).u, {})));
+  for (int k = 0; k < 2 * grid.dim; ++k) add_scales_of_end(problem, k / 2, k % 2, scales);
   for (Index number = 0, stride = stride_over_cells(problem); number < grid.cells(); number += stride) {
     const Point point = centre_of(grid, cell_at(grid, number));
     const double rho = problem.initial.rho.expression.evaluate(medians, point),

@@ -140,7 +140,6 @@ StepRule read_step_rule(const Entry& time) {
 
 void read_time(const Entry& time, Problem& problem) {
   TimeSteps& result = problem.time;
-  result.end = time["end"].above(0);
   read_kind_of_steps(time, problem);
   if (result.rule.key == StepRule::Key::cfl && problem.scales.fastest == 0) {
     time["cfl"].refuse(

@@ -64,7 +64,7 @@ std::string random_case(std::mt19937& generator) {
 bool has_moving_conductor(const Problem& problem) {
   bool found = false;
   for (int k = 0; k < 6; ++k)
-    found = found || (problem.grid.end(k / 2, k % 2).conducting && problem.physics.walls.at(k / 2).at(k % 2).moves());
+    found = found || (problem.grid.end(k / 2, k % 2).conducting && problem.physics.ends.at(k / 2).at(k % 2).moves());
   return found;
 }
 

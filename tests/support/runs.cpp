@@ -36,7 +36,7 @@ Problem fault(const std::string& name, const Overrides& overrides) {
 
 Problem periodic(Problem problem) {
   problem.grid.packed_ends = 0;
-  problem.physics.walls = {};
+  problem.physics.ends = {};
   return problem;
 }
 
