@@ -45,7 +45,9 @@ void InitialStates::load(const Points& points) {
 
 void InitialStates::load_as_given(const Points& points, FluidValues fluid) {
   batch.size = points.size();
-  upload(batch.coefficients.data(), points.coefficients);
+  std::vector<Coefficients> coefficients = points.coefficients;
+  if (fluid == FluidValues::at_centres) batch.boundaries.link(coefficients);
+  upload(batch.coefficients.data(), coefficients);
   projection_.tabulate(Space(), points.values, points.size());
   if (batch.grid.order == 4) return set_point_values(Space(), projection_, batch, staged_, field_, fluid);
   set_initial_states(Space(), projection_, batch, staged_, field_ == InitialField::values);
@@ -63,6 +65,8 @@ BatchEvaluator::BatchEvaluator(const Job& job, int mesh, int capacity)
       stop_times_(uploaded("mcmhd::stops", times_of(stops_))),
       settings_(solver_settings(job, problem_, stop_times_.data(), static_cast<int>(stops_.size()))),
       initial_(problem_, problem_.initial_plan, capacity),
+      renews_forcing_(problem_.forcing_reads_time()),
+      renews_boundaries_(problem_.boundaries_read_time()),
       stepper_(problem_.stepped_grid().layout.magnetic
                    ? make_stepper(batch(), problem_.scheme(), settings_)
                    : make_stepper_without_field(batch(), problem_.scheme(), settings_)),
@@ -73,9 +77,14 @@ BatchEvaluator::BatchEvaluator(const Job& job, int mesh, int capacity)
   // A checkpoint holds the outputs that are still to come too.
   fill(space_, snapshots_.slot(0), capacity * snapshots_.slot_length(), 0);
   if (problem_.forcing) forcing_.emplace(space_, problem_, batch());
-  if (forcing_ && settings_.host_work.sets_forcing && on_cpu)
-    stepper_->renew_forcing_by(
-        [&forcing = *forcing_](int sample, const Clock& clock) { forcing.set_sources_on_cpu(sample, clock); });
+  if (batch().boundaries.per_sample() > 0)
+    boundaries_.emplace(space_, problem_, batch().boundaries, batch().coefficients);
+  if (settings_.host_work.sets_forcing && on_cpu) {
+    stepper_->renew_forcing_by([this](int sample, const Clock& clock) {
+      if (forcing_ && renews_forcing_) forcing_->set_sources_on_cpu(sample, clock);
+      if (boundaries_ && renews_boundaries_) boundaries_->move_to_stage_on_cpu(sample, clock);
+    });
+  }
   if (const int kept = problem_.time.states_to_keep(problem_.grid.order); kept > 0)
     recent_.emplace(batch(), stepper_->progress(), kept);
 }
@@ -88,6 +97,11 @@ void BatchEvaluator::start(const Points& points, const std::vector<Archive>& sav
   points_ = points;
   time_ = 0;
   initial_.load(points);
+  if (boundaries_) {
+    boundaries_->take_samples(points.values, points.size());
+    boundaries_->move_to(space_, std::vector<double>(points.size()));
+    boundaries_->evaluator().set_exterior_states(space_, batch());
+  }
   stepper_->restart(space_, points.size());
   monitor_.restart(space_, points.size());
   monitor_.look(space_, points.size(), 0);
@@ -120,7 +134,8 @@ void BatchEvaluator::catch_up() {
   std::vector<SolverProgress> progress = work.sets_forcing ? outcomes() : std::vector<SolverProgress>();
   const auto any_sample = [&](const auto& test) { return std::any_of(progress.begin(), progress.end(), test); };
   do {
-    if (forcing_ && work.sets_forcing) forcing_->set_sources(space_, progress);
+    if (forcing_ && renews_forcing_) forcing_->set_sources(space_, progress);
+    if (boundaries_ && renews_boundaries_) boundaries_->move_to_next_stages(space_, progress);
     stepper_->advance_to(space_, time_);
     progress = outcomes();
     if (any_sample([](const SolverProgress& p) { return p.awaits_look; }))
@@ -142,6 +157,16 @@ void BatchEvaluator::take_outputs_if_due() {
   }
 }
 
+void BatchEvaluator::record_trajectories(const std::vector<SolverProgress>& progress) {
+  if (boundaries_ && renews_boundaries_) {
+    std::vector<double> times(progress.size());
+    std::transform(progress.begin(), progress.end(), times.begin(),
+                   [&](const SolverProgress& own) { return problem_.time.time_at(own.clock.now()); });
+    boundaries_->move_to(space_, times);
+  }
+  recorder_.look(space_, time_, progress, points_->values);
+}
+
 void BatchEvaluator::advance(double seconds) {
   if (is_done()) return;
   const Stopwatch watch;
@@ -156,7 +181,7 @@ void BatchEvaluator::advance(double seconds) {
       catch_up();
       if (time_ == look) progress = outcomes();
     }
-    if (time_ == look) recorder_.look(space_, time_, progress, points_->values);
+    if (time_ == look) record_trajectories(progress);
   }
   if (time_ == stop) monitor_.look(space_, batch().size, time_);
   take_outputs_if_due();
@@ -204,7 +229,7 @@ Solved BatchEvaluator::finish() const {
   return solved;
 }
 
-void describe_slots(const Snapshots& snapshots, const Problem& problem, const Points& points,
+void describe_slots(const Snapshots& snapshots, const CompiledProblem& problem, const Points& points,
                     const std::vector<Ending>& endings) {
   std::vector<Contribution> contributions;
   for (const Ending& ending : endings) {
@@ -214,8 +239,26 @@ void describe_slots(const Snapshots& snapshots, const Problem& problem, const Po
                                                                      : Contribution::state);
     }
   }
-  upload(snapshots.coefficients.data(), points.coefficients);
   upload(snapshots.contributions.data(), contributions);
+  if (!problem.grid.has_varying_end()) return upload(snapshots.coefficients.data(), points.coefficients);
+
+  std::vector<Coefficients> of_snapshots;
+  std::vector<double> times;
+  for (int slot = 0; slot < points.size(); ++slot) {
+    for (const double step : problem.time.outputs) {
+      of_snapshots.push_back(points.coefficients[slot]);
+      // A sample that has stopped keeps its last state.
+      const bool has_stopped = endings[slot].status == Status::stopped && endings[slot].steps < step;
+      times.push_back(problem.time.time_at(has_stopped ? endings[slot].steps : step));
+    }
+  }
+  snapshots.boundaries.link(of_snapshots);
+  upload(snapshots.coefficients.data(), of_snapshots);
+  const Space space;
+  BoundariesInTime boundaries(space, problem, snapshots.boundaries, snapshots.coefficients);
+  boundaries.take_samples(points.values, points.size(), snapshots.outputs);
+  boundaries.move_to(space, times);
+  space.fence();
 }
 
 std::vector<double> kept_fields(const Problem& problem, const Snapshots& snapshots,

@@ -7,6 +7,7 @@
 #include "kernels/reductions/recent_states.hpp"
 #include "kernels/reductions/snapshots.hpp"
 #include "kernels/stepper/stepper.hpp"
+#include "src/model/boundaries_in_time.hpp"
 #include "src/model/forcing_in_time.hpp"
 #include "src/model/job.hpp"
 #include "src/model/trajectory_recorder.hpp"
@@ -70,6 +71,7 @@ class BatchEvaluator {
   /// Brings the samples to time_, and does the work that they wait for on the way.
   void catch_up();
   void take_outputs_if_due();
+  void record_trajectories(const std::vector<SolverProgress>& progress);
   std::vector<SolverProgress> outcomes() const;
   /// As Solved has them.
   std::vector<double> observables(const std::vector<SolverProgress>& outcomes) const;
@@ -82,6 +84,8 @@ class BatchEvaluator {
   SolverSettings settings_;
   InitialStates initial_;
   std::optional<ForcingInTime> forcing_;
+  std::optional<BoundariesInTime> boundaries_;
+  bool renews_forcing_, renews_boundaries_;
   std::unique_ptr<Stepper> stepper_;
   Monitor monitor_;
   Snapshots snapshots_;
@@ -93,7 +97,7 @@ class BatchEvaluator {
 };
 
 /// Completes the leading slots, which hold the states of those points.
-void describe_slots(const Snapshots& snapshots, const Problem& problem, const Points& points,
+void describe_slots(const Snapshots& snapshots, const CompiledProblem& problem, const Points& points,
                     const std::vector<Ending>& endings);
 
 /// Of the leading slots: [sample][output][field][cell], with NaN at the outputs that a failed sample did not reach.

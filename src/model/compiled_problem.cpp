@@ -3,6 +3,7 @@
 #include "kernels/reductions/records.hpp"
 #include "kernels/scheme/stencil_weights.hpp"
 #include "kernels/scheme/terms.hpp"
+#include "src/model/boundary_plan.hpp"
 #include "src/model/fine_arrays.hpp"
 #include "src/problem/expression/assembler.hpp"
 #include "src/problem/expression/compile.hpp"
@@ -91,7 +92,10 @@ ProjectionPlan plan_initial_data(const Problem& problem, int refinement) {
 }
 
 CompiledProblem::CompiledProblem(Problem problem)
-    : Problem(std::move(problem)), initial_plan(plan_initial_data(*this)), forcing_plan(*this) {
+    : Problem(std::move(problem)),
+      initial_plan(plan_initial_data(*this)),
+      boundary_plan(plan_boundary_values(*this)),
+      forcing_plan(*this) {
   integrands.variables = static_cast<int>(variables.size());
   const int first_component = integrands.variables + 1;
   const Range grad_u = components_of(grid).components(Quantity::grad_u);

@@ -13,7 +13,7 @@ ProjectionPlan plan_initial_data(const Problem& problem, int refinement = 1);
 struct CompiledProblem : Problem {
   explicit CompiledProblem(Problem problem);
 
-  ProjectionPlan initial_plan;
+  ProjectionPlan initial_plan, boundary_plan;
   CompiledForcing forcing_plan;
   Integrands integrands;
 };

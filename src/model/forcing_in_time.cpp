@@ -1,5 +1,7 @@
 #include "src/model/forcing_in_time.hpp"
 
+#include "src/model/stage_time.hpp"
+
 namespace mcmhd {
 
 ForcingInTime::ForcingInTime(const Space& space, const CompiledProblem& problem, const Batch& batch)
@@ -27,7 +29,7 @@ void ForcingInTime::start(const Space& space, const Points& points) {
 void ForcingInTime::move_to_stage(int sample, const Clock& clock) {
   const TimeSteps& steps = problem_.time;
   double* parameters = parameters_of(sample);
-  const double time = steps.time_at(clock.steps + 1) - (1 - clock.time_in_step()) * steps.dt;
+  const double time = time_of_stage(steps, clock);
   parameters[changing_.begin] = time;
   double* coefficients = parameters + problem_.first_path_parameter();
   for (OrnsteinUhlenbeckPaths& paths : paths_[sample]) {

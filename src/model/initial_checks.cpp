@@ -8,36 +8,23 @@
 #include "kernels/scheme/state_stencil.hpp"
 #include "mcmhd/error.hpp"
 #include "src/model/compiled_problem.hpp"
+#include "src/model/inflow_checks.hpp"
+#include "src/problem/boundary_samples.hpp"
 
 namespace mcmhd {
 namespace {
 
-std::string describe(const Grid& grid, const Point& point) {
-  return fmt::format("({:.6g})", fmt::join(point.begin(), point.begin() + grid.dim, ", "));
-}
-
 /// "sine.toml:20: sample 3 (Y1 = 0.1)", with the sample only where it matters.
 std::string origin(const MeshSamples& of, Index sample, const std::vector<Formula>& formulas) {
+  const Range variables{0, static_cast<int>(of.problem.variables.size())};
   const bool random =
-      std::any_of(formulas.begin(), formulas.end(), [](const Formula& f) { return f.expression.has_parameters(); });
+      std::any_of(formulas.begin(), formulas.end(), [&](const Formula& f) { return f.expression.reads(variables); });
   return formulas.front().place + (random ? ": " + describe_sample(of.problem, of.design, sample) : "");
 }
 
 // A mistake in a formula shows in nearly every sample and at nearly every point, so a few of each will do.
 constexpr Index samples_looked_at = 16;
 constexpr int points = 16;
-
-/// Steps of irrational size spread the points over the box, and avoid the zeros of any wave. Along `end_axis` they lie
-/// on the lower or the upper end.
-Point scattered_point(const Grid& grid, int k, int end_axis = -1, int upper = 0) {
-  constexpr std::array<double, 3> steps{0.8191725133961645, 0.6710436067037893, 0.5497004779019703};
-  Point point{};
-  for (int axis = 0; axis < grid.dim; ++axis) {
-    const double part = axis == end_axis ? upper : std::fmod(0.5 + (k + 1) * steps.at(axis), 1.0);
-    point.at(axis) = grid.metric(axis).lower() + part * grid.metric(axis).extent();
-  }
-  return point;
-}
 
 double largest_size(const Expression& expression, const Grid& grid, const std::vector<double>& values) {
   double size = 0;
@@ -69,7 +56,7 @@ void refuse_initial_values(const MeshSamples& of, Index sample, const std::vecto
   const InitialData& initial = of.problem.initial;
   const Cell at = cell_at(grid, cell);
   const auto value = [&](int field) { return state[grid.offset(field, at.layer, at.line, at.x)]; };
-  const std::string where = describe(grid, centre_of(grid, at));
+  const std::string where = describe_point(grid, centre_of(grid, at));
   if (const double rho = value(grid.layout.first(Role::density)); !is_finite(rho) || rho <= 0) {
     throw InputError(fmt::format("{}: the initial density (initial.rho) is {:g} at {}; it must be positive and finite",
                                  origin(of, sample, {initial.rho}), rho, where));
@@ -104,7 +91,7 @@ void judge_divergence(const MeshSamples& of, Index sample, const std::vector<dou
       grid, [&](auto equations) { return cell_of_largest_divergence<decltype(equations)>(grid, state, c); });
   const std::string finding =
       fmt::format("{}: the initial div B is {:.3g} at {}", origin(of, sample, of.problem.initial.B), survey.div_B_max,
-                  describe(grid, centre_of(grid, cell)));
+                  describe_point(grid, centre_of(grid, cell)));
   if (of.problem.initial.B_is_from_data()) {
     observer.warning(fmt::format("{}, or {:.2g} of B over a cell; the run starts from the nearest field that has none",
                                  finding, survey.div_B_max * grid.h / survey.B_max));
@@ -150,43 +137,54 @@ void BoundaryCheck::look_at_potential(Index sample, Observer& observer) {
         observer.warning(
             fmt::format("{}: {} is not periodic in {}, even apart from a uniform field, as at {}; B will have a sheet "
                         "at the ends of the box",
-                        origin(of_, sample, {A}), A.key, "xyz"[axis], describe(grid, lower)));
+                        origin(of_, sample, {A}), A.key, "xyz"[axis], describe_point(grid, lower)));
         reported_.push_back(&A);
       }
     }
   }
 }
 
+void BoundaryCheck::look_at_inflow(Index sample, int axis, int upper, Observer& observer) {
+  const Formula& normal = of_.problem.physics.ends.at(axis).at(upper).B[axis];
+  const auto finding = check_normal_field(of_.problem, of_.design.values(sample), axis, upper);
+  if (!finding) return;
+  const std::string text = origin(of_, sample, {normal, of_.problem.initial.B[axis]}) + ": " + finding->text;
+  if (finding->is_error) throw InputError(text);
+  if (is_new(normal)) observer.warning(text);
+  reported_.push_back(&normal);
+}
+
 void BoundaryCheck::look_at_wall(Index sample, int axis, int upper, Observer& observer) {
   const Problem& problem = of_.problem;
   const Grid& grid = problem.grid;
   const Boundary end = grid.end(axis, upper);
-  if (!end.is_solid()) return;
+  if (end.type == Boundary::inflow) return look_at_inflow(sample, axis, upper, observer);
+  if (!end.holds_flow()) return;
   const std::vector<double> values = of_.design.values(sample);
-  const auto compare = [&](const Formula& data, double wanted, const std::string& rule, const Formula& blamed) {
+  const auto compare = [&](const Formula& data, const Formula& given, const std::string& rule, const Formula& blamed) {
     // An array has no values on the wall.
     if (!is_new(blamed) || data.expression.reads_data()) return;
-    const double size = std::max(std::abs(wanted), largest_size(data.expression, grid, values));
+    const double size = largest_size(data.expression, grid, values);
     for (int k = 0; k < points; ++k) {
       const Point point = scattered_point(grid, k, axis, upper);
-      const double found = data.expression.evaluate(values, point);
-      if (!(std::abs(found - wanted) > 1e-6 * size)) continue;
+      const double found = data.expression.evaluate(values, point),
+                   wanted = BoundaryPoint(problem, values, point, 0)(given);
+      if (!(std::abs(found - wanted) > 1e-6 * std::max(size, std::abs(wanted)))) continue;
       observer.warning(fmt::format("{}: {} is {:.6g} at {} on the {} wall, but {} {:.6g}; a boundary layer will form",
-                                   origin(of_, sample, {blamed, data}), data.key, found, describe(grid, point),
+                                   origin(of_, sample, {blamed, data}), data.key, found, describe_point(grid, point),
                                    upper == 0 ? "lower" : "upper", rule, wanted));
       reported_.push_back(&blamed);
       return;
     }
   };
-  const WallFormulas& wall = problem.physics.walls.at(axis).at(upper);
+  const EndFormulas& wall = problem.physics.ends.at(axis).at(upper);
   for (int i = 0; i < grid.components(); ++i) {
     // A wall that moves is meant to set the fluid in motion.
     if (i == axis || (end.type == Boundary::wall && !wall.moves()))
-      compare(problem.initial.u[i], 0, "the walls hold it at", problem.initial.u[i]);
+      compare(problem.initial.u[i], {}, "the walls hold it at", problem.initial.u[i]);
   }
   for (int i = 0; i < grid.components() && end.holds_field(); ++i) {
-    if (i != axis)
-      compare(problem.initial.B[i], wall.B[i].expression.evaluate(values), wall.B[i].key + " is", wall.B[i]);
+    if (i != axis) compare(problem.initial.B[i], wall.B[i], wall.B[i].key + " is", wall.B[i]);
   }
 }
 

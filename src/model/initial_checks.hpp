@@ -30,6 +30,7 @@ class BoundaryCheck {
   void look_at(Index sample, Observer& observer);
 
  private:
+  void look_at_inflow(Index sample, int axis, int upper, Observer& observer);
   void look_at_wall(Index sample, int axis, int upper, Observer& observer);
   void look_at_potential(Index sample, Observer& observer);
   bool is_new(const Formula& formula) const;

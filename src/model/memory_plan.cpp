@@ -77,11 +77,14 @@ struct Sizes {
       const double copies =
           stepped.layout.magnetic ? 0 : (problem.forcing ? 2 : 1) * real * static_cast<double>(stepped.unknowns());
       const auto tables = [&](bool per_sample) {
-        return real * static_cast<double>(problem.initial_plan.values(per_sample) +
-                                          problem.forcing_plan.factors.values(per_sample));
+        return real *
+               static_cast<double>(problem.initial_plan.values(per_sample) + problem.boundary_plan.values(per_sample) +
+                                   problem.forcing_plan.factors.values(per_sample));
       };
       const bool has_shells = problem.output.spectra && problem.spectra_layout().shells() > 0;
       const double shells = has_shells ? 2 * real * static_cast<double>(grid.cells()) : 0;
+      const double boundaries = static_cast<double>(sizeof(BoundaryCell)) * table_starts(grid)[6];
+      slot += boundaries * (2 + (grid.has_varying_end() ? outputs : 0));
       slot += (1 + outputs + problem.time.states_to_keep(grid.order)) * state +
               stepper_bytes(stepped, problem.time.integrator, hardware) + copies + components + tables(true) +
               real * static_cast<double>(grid.cells() *

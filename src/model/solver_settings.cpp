@@ -7,19 +7,12 @@
 namespace mcmhd {
 namespace {
 
-bool forcing_reads_time(const Problem& problem) {
-  if (!problem.forcing) return false;
-  const auto reads_time = [&](const Formula& f) { return f.expression.reads(problem.changing_parameters()); };
-  const std::vector<Formula> sources = problem.forcing->all();
-  return std::any_of(sources.begin(), sources.end(), reads_time);
-}
-
 bool is_driven(const Problem& problem) {
   const Physics& physics = problem.physics;
   const auto moves = [](const auto& ends) { return ends[0].moves() || ends[1].moves(); };
   const auto pulls = [](const Formula& gravity) { return !gravity.expression.is_zero(); };
-  return problem.forcing || problem.grid.has_outflow() ||
-         std::any_of(physics.walls.begin(), physics.walls.end(), moves) ||
+  return problem.forcing || problem.grid.has_open_end() ||
+         std::any_of(physics.ends.begin(), physics.ends.end(), moves) ||
          std::any_of(physics.gravity.begin(), physics.gravity.end(), pulls);
 }
 
@@ -84,7 +77,8 @@ SolverSettings solver_settings(const Job& job, const CompiledProblem& problem, c
   settings.bound = problem.stopping.value_or(Stopping{}).bound;
   settings.tactics = job.tactics;
   const bool adds_mass = problem.forcing && !problem.forcing->rho.expression.vanishes();
-  settings.host_work = {forcing_reads_time(problem), adds_mass || problem.grid.has_outflow(), job.history};
+  settings.host_work = {problem.forcing_reads_time() || problem.boundaries_read_time(),
+                        adds_mass || problem.grid.has_open_end(), job.history};
   settings.timed = job.timed;
   settings.order = problem.grid.order;
   settings.fourier_slots = job.memory.stiff_slots;
