@@ -67,6 +67,7 @@ add_library(mcmhd_device OBJECT
   src/statistics/reducer.cpp
   src/statistics/sample_store.cpp)
 mcmhd_compile_for_device(mcmhd_device)
+set_source_files_properties(kernels/reductions/integrals.cpp PROPERTIES COMPILE_DEFINITIONS MCMHD_RELIES_ON_FLATTEN)
 
 include(cmake/Steppers.cmake)
 
@@ -76,7 +77,7 @@ get_target_property(device_sources mcmhd_device SOURCES)
 list(REMOVE_ITEM host_sources ${device_sources} src/parallel/mpi_communicator.cpp)
 list(FILTER host_sources EXCLUDE REGEX "^src/cli/")
 add_library(mcmhd_host OBJECT ${host_sources} kernels/fourier/fourier_layout.cpp kernels/scheme/spectrum.cpp
-  kernels/scheme/stencil_weights.cpp)
+  kernels/scheme/stencil_weights.cpp kernels/scheme/stretched_axis.cpp)
 mcmhd_compile_for_host(mcmhd_host)
 # The fit of an expansion spends its time in these loops.
 set_source_files_properties(src/estimators/chaos/columns.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)

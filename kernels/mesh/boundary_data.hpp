@@ -1,6 +1,7 @@
 // The values that one sample's boundaries give. Free of Kokkos, for host-only code.
 #pragma once
 
+#include "kernels/equations/incoming_waves.hpp"
 #include "kernels/mesh/grid.hpp"
 
 namespace mcmhd {
@@ -18,7 +19,8 @@ struct BoundaryCell : BoundaryValues<double> {
   // Only an outflow has these.
   double sound_speed_squared = 0;
   BoundaryValues<double> slopes;  ///< The initial state's change over one cell, outwards
-  double mass_flux = 0;           ///< Outwards, as the last sweep over a state has found it
+  double steepness = 0;           ///< The size of that of T, over T
+  WaveFluxes<double> waves{};     ///< Of the state that was last swept
 };
 
 /// The members of a BoundaryCell that formulas give, by number.

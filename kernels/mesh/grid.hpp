@@ -21,8 +21,10 @@ struct Grid {
   /// The scheme's order: 1, 2 or 4. It also decides what a cell's value, a derivative and an integral are.
   int order = 1;
   double h = 1;                                ///< The shortest of the sides
-  Array<double, 3> sides{{1, 1, 1}}, lower{};  ///< The data of each axis's metric()
+  Array<double, 3> sides{{1, 1, 1}}, lower{};  ///< A stretched axis has the side of its narrowest cell
   std::uint32_t packed_variations = 0;         ///< Each Boundary::variation(), at the place of its code
+  std::uint32_t stretched_axes = 0;            ///< A bit for each axis
+  Array<const Spacing*, 3> spacings{};         ///< These lie on the host
 
   /// The values in one cell.
   MCMHD_INLINE int fields() const { return layout.unknowns(); }
@@ -50,19 +52,22 @@ struct Grid {
             axis == 0 ? to : cell.x};
   }
 
-  /// The metric of one axis. An axis that the mesh lacks has one cell of width 1. Constant indices keep the arrays in a
-  /// GPU's registers.
-  MCMHD_INLINE AxisMetric metric(int axis) const {
-    return {cells_along(axis),
-            axis == 0   ? lower[0]
-            : axis == 1 ? lower[1]
-                        : lower[2],
-            axis == 0   ? sides[0]
-            : axis == 1 ? sides[1]
-                        : sides[2]};
+  /// The metric of one axis. An axis that the mesh lacks has one cell of width 1.
+  AxisMetric metric(int axis) const { return {cells_along(axis), lower[axis], sides[axis], spacings[axis]}; }
+  MCMHD_INLINE bool is_stretched() const { return stretched_axes != 0; }
+  MCMHD_INLINE bool is_stretched(int axis) const { return (stretched_axes >> axis & 1) != 0; }
+  /// The spacing must outlast the grid. Null gives the axis equal cells of its present side.
+  void set_spacing(int axis, const Spacing* spacing) {
+    spacings[axis] = spacing;
+    stretched_axes = (stretched_axes & ~(1U << axis)) | (spacing == nullptr ? 0 : 1U << axis);
+    if (spacing == nullptr) return;
+    sides[axis] = metric(axis).width(0);
+    for (int cell = 1; cell < cells_along(axis); ++cell) sides[axis] = smaller(sides[axis], metric(axis).width(cell));
   }
-  /// The cell's width along that axis.
-  MCMHD_INLINE double side(const Cell& cell, int axis) const { return metric(axis).width(position(cell, axis)); }
+  /// These two have constant indices, which keep the arrays in a GPU's registers.
+  MCMHD_INLINE double side(int axis) const { return axis == 0 ? sides[0] : axis == 1 ? sides[1] : sides[2]; }
+  MCMHD_INLINE double lower_end(int axis) const { return axis == 0 ? lower[0] : axis == 1 ? lower[1] : lower[2]; }
+  /// That of the sides. The table of stencil weights has each cell's multiple of it.
   MCMHD_INLINE double cell_volume() const { return sides[0] * sides[1] * sides[2]; }
   double longest_extent() const {
     double longest = 0;
@@ -102,8 +107,11 @@ struct Grid {
   MCMHD_INLINE bool has_outflow() const {
     return has_end([](Boundary own) { return own.is_outflow(); });
   }
-  MCMHD_INLINE bool has_inflow() const {
-    return has_end([](Boundary own) { return own.type == Boundary::inflow; });
+  /// Not zero if there is an inflow. A sweep asks at every layer, so this tests the bits of all ends at once.
+  MCMHD_INLINE std::uint32_t inflow_ends() const {
+    static_assert(Boundary::inflow == 0b100 && Boundary::copying_outflow == 0b101 && Boundary::code_bits == 5);
+    constexpr std::uint32_t lowest_bits = 0b00001'00001'00001'00001'00001'00001;
+    return packed_ends >> 2 & ~packed_ends & lowest_bits;
   }
   MCMHD_INLINE bool has_open_end() const {
     return has_end([](Boundary own) { return own.is_open(); });
@@ -145,6 +153,14 @@ MCMHD_INLINE Cell cell_at(const Grid& grid, Index number) {
   const Index pencil = number / grid.width;
   return {static_cast<int>(pencil / grid.lines), static_cast<int>(pencil % grid.lines),
           static_cast<int>(number % grid.width)};
+}
+
+/// A cell's volume over the mean of all.
+inline double relative_volume(const Grid& grid, Index number) {
+  double product = 1;
+  for (int axis = 0; axis < grid.dim && grid.is_stretched(); ++axis)
+    product *= grid.metric(axis).relative_width(grid.position(cell_at(grid, number), axis));
+  return product;
 }
 
 MCMHD_INLINE Index number_of(const Grid& grid, const Cell& cell) {

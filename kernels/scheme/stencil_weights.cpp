@@ -5,6 +5,7 @@
 #include <numeric>
 #include <valarray>
 
+#include "kernels/scheme/stretched_axis.hpp"
 #include "src/util/lagrange.hpp"
 
 namespace mcmhd {
@@ -45,7 +46,7 @@ class AxisOperators {
   using Row = std::valarray<double>;
 
   AxisOperators(const Grid& grid, int axis, int cells)
-      : order_(grid.order), cells_(cells), interior_order_(cells < 4 ? 2 : order_) {
+      : order_(larger(grid.order, 2)), cells_(cells), interior_order_(cells < 4 ? 2 : order_) {
     for (int upper = 0; upper < 2; ++upper) {
       ends_[upper] = grid.end(axis, upper);
       closures_[upper] = closure_of(order_, interior_order_, ends_[upper]);
@@ -235,35 +236,81 @@ void move_given_values_to_ghosts(const Grid& grid, int axis, const CellWeights<d
   }
 }
 
+using Weights = CellWeights<double>;
+
+/// The weights of equal cells, with the walls' not yet shared with the ghosts.
+void fill_uniform_axis(const Grid& grid, int axis, double* table) {
+  // A periodic axis has the middle of a long one everywhere.
+  const bool closed = grid.closed(axis);
+  const int cells = closed ? std::min(grid.cells_along(axis), +Weights::kept) : Weights::kept;
+  const AxisOperators weights(grid, axis, cells);
+  const Weights cell(table, axis, 0, cells, false);
+  for (int number = 0; number < static_cast<int>(Operator::geometry); ++number) {
+    const auto op = static_cast<Operator>(number);
+    AxisOperators::Row row;
+    for (int at = 0; at <= cells; ++at) {
+      const int from = closed ? at : cells / 2;
+      if (closed || at == 0) row = weights(op, from);
+      const auto set = [&](int k, int entry) { (&cell.weight(op, k))[at] = row[entry]; };
+      for (int k = std::max(-Weights::reach, -from); k <= Weights::reach && from + k < cells; ++k) set(k, from + k);
+      set(Weights::lower_wall, cells);
+      set(Weights::upper_wall, cells + 1);
+    }
+  }
+  for (const Geometric number : {Geometric::over_width, Geometric::over_distance})
+    std::fill_n(&cell.geometry(number), Weights::kept + Weights::margin, 1.0);
+}
+
+void copy_cell(const Weights& from, const Weights& to) {
+  for (int number = 0; number < static_cast<int>(Operator::count); ++number) {
+    for (int k = -Weights::reach; k <= Weights::upper_wall; ++k)
+      to.weight(static_cast<Operator>(number), k) = from.weight(static_cast<Operator>(number), k);
+  }
+}
+
+void fill_stretched_axis(const Grid& grid, int axis, double* table) {
+  std::vector<double> uniform(std::size_t{3} * Weights::axis_size);
+  fill_uniform_axis(grid, axis, uniform.data());
+  const StretchedAxis stretched(grid, axis);
+  const int cells = grid.cells_along(axis);
+  double volume = 0;
+  for (int cell = 0; cell <= cells; ++cell) {
+    const Weights own(table, grid, axis, cell);
+    copy_cell({uniform.data(), axis, cell, cells, false}, own);
+    stretched.stretch(cell, own);
+    move_given_values_to_ghosts(grid, axis, own, cell, cells);
+    if (cell < cells) volume += grid.side(axis) / own.weight(Operator::over_quadrature, 0);
+  }
+  for (int cell = 0; cell <= cells; ++cell) {
+    const Weights own(table, grid, axis, cell);
+    // The fourth order's weights add up to the extent only to its own order, and a constant's integral must be exact.
+    own.weight(Operator::over_quadrature, 0) *= volume / grid.metric(axis).extent();
+    if (cell < Weights::block) continue;
+    Weights in_block_before(table, grid, axis, cell - Weights::block);
+    in_block_before.own += Weights::block;
+    copy_cell(own, in_block_before);
+  }
+}
+
 }  // namespace
 
 std::vector<double> stencil_weights(const Grid& grid) {
-  using Weights = CellWeights<double>;
-  if (grid.order == 1) return {};
-  std::vector<double> table(std::size_t{3} * Weights::axis_size);
+  if (grid.order == 1 && !grid.is_stretched()) return {};
+  int blocks = 1;
+  for (int axis = 0; axis < grid.dim; ++axis) {
+    // A sweep's halo and its last pack may reach into one more block.
+    if (grid.is_stretched(axis)) blocks = larger(blocks, grid.cells_along(axis) / Weights::block + 2);
+  }
+  std::vector<double> table(std::size_t{3} * blocks * Weights::axis_size);
   for (int axis = 0; axis <= grid.layer_axis(); ++axis) {
-    // A periodic axis has the middle of a long one everywhere.
-    const bool closed = grid.closed(axis);
-    const int cells = closed ? std::min(grid.cells_along(axis), +Weights::kept) : Weights::kept;
-    const AxisOperators weights(grid, axis, cells);
-    Weights cell(table.data(), axis, 0, cells);
-    for (int number = 0; number < static_cast<int>(Operator::count); ++number) {
-      const auto op = static_cast<Operator>(number);
-      AxisOperators::Row row;
-      for (int at = 0; at <= cells; ++at) {
-        const int from = closed ? at : cells / 2;
-        if (closed || at == 0) row = weights(op, from);
-        const auto set = [&](int k, int entry) { (&cell.weight(op, k))[at] = row[entry]; };
-        for (int k = std::max(-Weights::reach, -from); k <= Weights::reach && from + k < cells; ++k) set(k, from + k);
-        set(Weights::lower_wall, cells);
-        set(Weights::upper_wall, cells + 1);
-      }
+    if (grid.is_stretched(axis)) {
+      fill_stretched_axis(grid, axis, table.data());
+      continue;
     }
-    for (int at = 0; closed && at <= cells; ++at) {
-      CellWeights<double> own = cell;
-      own.own += at;
-      move_given_values_to_ghosts(grid, axis, own, at, cells);
-    }
+    fill_uniform_axis(grid, axis, table.data());
+    const int cells = std::min(grid.cells_along(axis), +Weights::kept);
+    for (int at = 0; grid.closed(axis) && at <= cells; ++at)
+      move_given_values_to_ghosts(grid, axis, {table.data(), axis, at, cells, false}, at, cells);
   }
   return table;
 }

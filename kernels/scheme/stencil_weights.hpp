@@ -1,7 +1,7 @@
 // The weights of the high-order schemes' differences and interpolations: see docs/high-order.md.
 //
-// Far from a boundary the weights are constants. Near one they come from a table, so that one kernel serves all
-// boundaries. Free of Kokkos, for host-only code.
+// Far from a boundary the weights are constants. Near one, and all along a stretched axis, they come from a table, so
+// that one kernel serves all meshes. Free of Kokkos, for host-only code.
 #pragma once
 
 #include <type_traits>
@@ -32,7 +32,18 @@ enum class Operator {
   from_dual_cells,  ///< The value, from means between the centres k and k + 1
   over_volume,      ///< One over the cell's weight in the sums that the scheme conserves
   over_quadrature,  ///< One over its weight in integrals. Those do not end at the centre of an outflow's cell
+  geometry,         ///< No operator: its entries are the Geometric numbers of a stretched axis
   count
+};
+
+/// The first three count the axis's side, and the others are coordinates.
+enum class Geometric {
+  over_width,     ///< The factor of a derivative at the centre
+  over_distance,  ///< The factor of the difference across the cell's lower face
+  width,
+  lower_face,
+  centre,
+  window_node,  ///< The initial B is a mean between the nodes of the cell's two neighbours, at the cell's own node
 };
 
 MCMHD_INLINE constexpr bool is_derivative(Operator op) { return op < Operator::carried; }
@@ -84,11 +95,24 @@ struct CellWeights {
   static constexpr int kept = 48, margin = 16, pitch = kept + 3 * margin;
   static constexpr int axis_size = static_cast<int>(Operator::count) * slots * pitch;
 
+  /// A stretched axis keeps all its cells, in blocks of so many. Each has the next one's in its margin.
+  static constexpr int block = 32;
+
   Real* own;
 
-  MCMHD_INLINE CellWeights(Real* table, int axis, int cell, int cells)
-      : own(table + Index{axis} * axis_size + margin +
-            (cell < kept / 2 ? cell : larger(cell - larger(cells - kept, 0), kept / 2))) {}
+  MCMHD_INLINE CellWeights(Real* table, int axis, int cell, int cells, bool is_stretched) {
+    const int number = is_stretched ? larger(cell, 0) / block : 0;
+    const int place = is_stretched      ? cell - number * block
+                      : cell < kept / 2 ? cell
+                                        : larger(cell - larger(cells - kept, 0), kept / 2);
+    own = table + Index{3 * number + axis} * axis_size + margin + place;
+  }
+  MCMHD_INLINE CellWeights(Real* table, const Grid& grid, int axis, int cell)
+      : CellWeights(table, axis, cell, grid.cells_along(axis), grid.is_stretched(axis)) {}
+
+  MCMHD_INLINE Real& geometry(Geometric number) const {
+    return weight(Operator::geometry, static_cast<int>(number) - reach);
+  }
 
   /// The weight of the cell `k` further along, or of one of the walls' values.
   MCMHD_INLINE Real& weight(Operator op, int k) const {
@@ -103,29 +127,53 @@ struct CellWeights {
   }
 };
 
-/// The table of CellWeights for all axes of the mesh; empty at first order.
+/// The table of CellWeights for all axes of the mesh; empty for a uniform mesh at first order.
 std::vector<double> stencil_weights(const Grid& grid);
 
-/// A cell's weight along one axis, relative to its side. It differs from 1 near the fourth order's ends. `inverse` is
-/// one of the last two operators.
+/// One of the first three Geometric numbers, on any axis.
+MCMHD_INLINE double geometric(const double* table, const Grid& grid, int axis, int cell, Geometric number) {
+  return grid.is_stretched(axis) ? CellWeights<const double>(table, grid, axis, cell).geometry(number) : 1;
+}
+
+MCMHD_INLINE double centre_along(const double* table, const Grid& grid, int axis, int cell) {
+  return grid.is_stretched(axis) ? CellWeights<const double>(table, grid, axis, cell).geometry(Geometric::centre)
+                                 : grid.lower_end(axis) + (cell + 0.5) * grid.side(axis);
+}
+
+/// The number over the cell's width along each axis, as Grid::over_sides() has it for equal cells.
+MCMHD_INLINE Array<double, 3> over_widths(const double* table, const Grid& grid, const Cell& cell, double number) {
+  Array<double, 3> result = grid.over_sides(number);
+  MCMHD_UNROLL
+  for (int axis = 0; axis < 3; ++axis)
+    result[axis] *= geometric(table, grid, axis, grid.position(cell, axis), Geometric::over_width);
+  return result;
+}
+
+/// The cell's volume, over Grid::cell_volume().
+MCMHD_INLINE double volume_in_sides(const double* table, const Grid& grid, const Cell& cell) {
+  double product = 1;
+  MCMHD_KEEP_ROLLED
+  for (int axis = 0; axis < grid.dim; ++axis)
+    product *= geometric(table, grid, axis, grid.position(cell, axis), Geometric::width);
+  return product;
+}
+
+/// A cell's weight along one axis, over the axis's side. On a uniform axis it differs from 1 near the fourth order's
+/// ends. `inverse` is `over_volume` or `over_quadrature`.
 MCMHD_INLINE double weight_along(const double* table, const Grid& grid, int axis, int cell,
                                  Operator inverse = Operator::over_quadrature) {
-  return grid.order < 4 ? 1
-                        : 1 / CellWeights<const double>(table, axis, cell, grid.cells_along(axis)).weight(inverse, 0);
+  if (grid.order < 4 && !grid.is_stretched(axis)) return 1;
+  return 1 / CellWeights<const double>(table, grid, axis, cell).weight(inverse, 0);
 }
 
 MCMHD_INLINE double weight_in_integrals(const double* table, const Grid& grid, const Cell& cell,
                                         Operator inverse = Operator::over_quadrature) {
-  if (grid.order < 4) return 1;
+  if (grid.order < 4 && !grid.is_stretched()) return 1;
   double weight = 1;
   MCMHD_KEEP_ROLLED
   for (int axis = 0; axis < grid.dim; ++axis)
     weight *= weight_along(table, grid, axis, grid.position(cell, axis), inverse);
   return weight;
-}
-
-MCMHD_INLINE double weight_in_conserved_sums(const double* table, const Grid& grid, const Cell& cell) {
-  return weight_in_integrals(table, grid, cell, Operator::over_volume);
 }
 
 }  // namespace mcmhd

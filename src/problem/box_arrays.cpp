@@ -62,6 +62,16 @@ std::shared_ptr<const DataArray> array_over_box(const std::string& name, const s
     stride *= count + 2 * outer;
   }
   array.numbers.insert(array.numbers.end(), values.begin(), values.end());
+  for (int axis = 0; axis < grid.dim; ++axis) {
+    const int count = cells.at(axis);
+    if (!grid.is_stretched(axis) || count != grid.cells_along(axis) || count == 1) continue;
+    const AxisMetric metric = grid.metric(axis);
+    array.numbers[Index{axis} * DataAxis::entries + DataAxis::first_centre] = static_cast<double>(array.numbers.size());
+    // The outer cells' values go on from the last two cells', and so do their places.
+    if (continues) array.numbers.push_back(2 * metric.centre(0) - metric.centre(1));
+    for (int cell = 0; cell < count; ++cell) array.numbers.push_back(metric.centre(cell));
+    if (continues) array.numbers.push_back(2 * metric.centre(count - 1) - metric.centre(count - 2));
+  }
   return std::make_shared<const DataArray>(std::move(array));
 }
 

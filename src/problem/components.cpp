@@ -17,7 +17,9 @@ double mean_over_state(const Grid& grid, const std::vector<Component>& component
        ++field) {
     const std::vector<double>& values = components[field].*statistic;
     const double weight = weights[grid.layout.block(field)];
-    for (auto value = values.end() - grid.cells(); value != values.end(); ++value) sum += weight * term(*value);
+    const auto last_output = values.end() - grid.cells();
+    for (Index cell = 0; cell < grid.cells(); ++cell)
+      sum += weight * relative_volume(grid, cell) * term(last_output[cell]);
   }
   return sum / static_cast<double>(grid.unknowns());
 }

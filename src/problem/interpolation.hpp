@@ -16,7 +16,7 @@ struct Interpolation {
 
   Interpolation(const Grid& grid, int axis, double coordinate, int points) {
     const int count = grid.cells_along(axis);
-    const double place = grid.metric(axis).position(coordinate) - 0.5;
+    const double place = grid.metric(axis).place_among_centres(coordinate);
     int first = static_cast<int>(std::floor(place)) + 1 - points / 2;
     if (grid.closed(axis)) {
       points = smaller(points, count);
@@ -24,7 +24,8 @@ struct Interpolation {
     }
     std::vector<double> nodes(points);
     std::iota(nodes.begin(), nodes.end(), first);
-    weights = lagrange_weights(nodes, place);
+    for (int k = 0; k < points && grid.is_stretched(axis); ++k) nodes[k] = grid.metric(axis).centre(first + k);
+    weights = lagrange_weights(nodes, grid.is_stretched(axis) ? coordinate : place);
     for (int k = 0; k < points; ++k) cells.push_back(grid.image(axis, first + k, points));
   }
 };

@@ -73,7 +73,7 @@ Problem Problem::coarsened(int ratio) const {
     throw InputError(fmt::format("{}: scheme.order = 4 {}, also on the level of {} cells", name, *lack,
                                  fmt::join(coarse.cells(), " x ")));
   }
-  set_sides(coarse.grid, extents);
+  set_sides(coarse);
   if (time.rule.key == StepRule::Key::cfl) {
     // A coarse mesh may have no cell centre at which the data are defined.
     if (const InitialScales own = measure_initial_scales(coarse); own.fastest > 0) coarse.scales = own;
@@ -216,6 +216,7 @@ Problem parse_problem(const std::string& text, const std::string& name, const st
   const bool has_accuracy = root["accuracy"].is_table() && !root["accuracy"].keys().empty();
   if (has_accuracy) set_highest_order(problem.grid);
   read_scheme_and_solver(root["scheme"], root["solver"], problem);
+  read_spacing(root["mesh"]["spacing"], problem);
   read_random(root["random"], problem);
   read_data(root["data"], loaded, problem);
   read_formulas(root, problem);

@@ -236,8 +236,9 @@ struct Problem {
   std::vector<std::string> overrides;
   Revision revision;
   Grid grid;
-  Point extents{};     ///< Of the box
-  int coarsening = 1;  ///< The size of its cells, over that of the case's
+  Point extents{};                                ///< Of the box
+  std::array<std::optional<Formula>, 3> spacing;  ///< `mesh.spacing`, with s as the first coordinate
+  int coarsening = 1;                             ///< The size of its cells, over that of the case's
   DataSets data;
   InitialScales scales;
   TimeSteps time;
@@ -281,7 +282,9 @@ struct Problem {
   double courant_number() const { return time.dt * scales.fastest / grid.h; }
   /// Along the cells' longest side, to compare with the kinematic viscosity.
   double artificial_diffusivity() const {
-    return scheme().diffusion * *std::max_element(grid.sides.entries, grid.sides.entries + grid.dim);
+    double widest = 0;
+    for (int axis = 0; axis < grid.dim; ++axis) widest = larger(widest, grid.metric(axis).widest());
+    return scheme().diffusion * widest;
   }
   /// At the median of every variable.
   double median_of(const Formula& coefficient) const { return coefficient.expression.evaluate(medians_of(variables)); }

@@ -93,7 +93,7 @@ void read_modes_of_spectrum(const Entry& entry, Problem& problem, RandomField& f
   }
   const auto is_too_short = [&](const FieldMode& mode) {
     for (int axis = 0; axis < problem.grid.dim; ++axis) {
-      if (std::abs(mode.wave.at(axis)) * problem.grid.metric(axis).uniform_width() > M_PI * (1 - 1e-9)) return true;
+      if (std::abs(mode.wave.at(axis)) * problem.grid.metric(axis).widest() > M_PI * (1 - 1e-9)) return true;
     }
     return false;
   };

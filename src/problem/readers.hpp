@@ -9,8 +9,10 @@ namespace mcmhd {
 
 void read_mesh(const Entry& mesh, Problem& problem);
 
-/// From the counts of its cells.
-void set_sides(Grid& grid, const Point& extents);
+/// From the counts of its cells, and its spacing.
+void set_sides(Problem& problem);
+/// Once the boundaries and the order are known.
+void read_spacing(const Entry& spacing, Problem& problem);
 
 /// Refuses a key that the case has, though only an ideal gas has it.
 void require_ideal_gas(const Entry& entry, const Grid& grid);

@@ -86,18 +86,8 @@ double read_time_in_run(const Entry& time, const Entry& list, double end) {
   return std::min(at, end);
 }
 
-void set_sides(Grid& grid, const Point& extents) {
-  double *first = grid.sides.entries, *last = first + grid.dim;
-  for (int axis = 0; axis < grid.dim; ++axis) grid.sides[axis] = extents.at(axis) / grid.cells_along(axis);
-  // Cells that are square but for the rounding of the box's bounds are taken as square.
-  const double along_x = grid.sides[0];
-  if (std::all_of(first, last, [&](double side) { return std::abs(side - along_x) <= 1e-9 * along_x; }))
-    std::fill(first, last, along_x);
-  grid.h = *std::min_element(first, last);
-}
-
 void read_mesh(const Entry& mesh, Problem& problem) {
-  mesh.table({"lower", "upper", "cells", "components"});
+  mesh.table({"lower", "upper", "cells", "components", "spacing"});
   std::vector<Entry> cells = mesh["cells"].list();
   if (cells.size() != 1 && cells.size() != 3) cells = mesh["cells"].list(2, "or 1 in 1D, or 3 in 3D");
   const std::string reason = "as mesh.cells has";
@@ -114,7 +104,7 @@ void read_mesh(const Entry& mesh, Problem& problem) {
     grid.lower[axis] = lower[axis].real();
     problem.extents.at(axis) = upper[axis].above(grid.lower[axis]) - grid.lower[axis];
   }
-  set_sides(grid, problem.extents);
+  set_sides(problem);
   if (!std::isnormal(grid.cell_volume()) || !std::isnormal(grid.h))
     mesh["upper"].refuse(fmt::format("gives cells of side {}, which is out of range", grid.h));
   // Offsets must not overflow before the memory is checked.

@@ -101,6 +101,7 @@ class Compiler {
       table.extents[axis] = depends ? grid_.cells_along(axis) * (at_nodes ? table.nodes[axis].size() : 1) : 1;
       if (window && grid_.closed(axis) && grid_.order < 4) table.window_axes |= 1 << axis;
     }
+    table.of_windows = region.normal >= 0;
     table.set = TableSet::number(e.has_parameters(), at_nodes);
     TableSet& set = plan_.sets.at(table.set);
     table.offset = set.values;
