@@ -101,7 +101,8 @@ class SumsInScratch {
 
  private:
   MCMHD_INLINE Real& own(int k) const {
-    return worker_.scratch<Real>()[team_constant_bytes / int{sizeof(Real)} + k * worker_.size() + worker_.rank()];
+    return worker_
+        .scratch<Real>()[team_constant_bytes / int{sizeof(Real)} + k * per_thread(worker_.size()) + worker_.rank()];
   }
 
   const Worker& worker_;

@@ -205,4 +205,13 @@ struct Equations : Geometry {
   }
 };
 
+/// The fields of one cell, for Equations::set_primitives().
+template <class Eq>
+struct CellValues {
+  mutable Array<double, Eq::primitives> values;
+
+  MCMHD_INLINE double operator()(int field) const { return values[field]; }
+  MCMHD_INLINE void set(int field, double value) const { values[field] = value; }
+};
+
 }  // namespace mcmhd

@@ -23,10 +23,10 @@ struct StateAtBoundary : Primitive<Real, Components> {
 };
 
 /// What the waves add to the outward fluxes. `energy` is that of the total energy.
-template <class Real, int Components>
+template <class Real>
 struct WaveFluxes {
   Real rho, energy;
-  Array<Real, Components> m, B;
+  Array<Real, 3> m, B;
 };
 
 template <class Eq, class Real>
@@ -65,7 +65,7 @@ class IncomingWaves {
   }
 
   /// The sum over the waves of their inward speed times their part of the jump, which is outside less inside.
-  MCMHD_INLINE WaveFluxes<Real, components> fluxes(Jump jump) const {
+  MCMHD_INLINE WaveFluxes<Real> fluxes(Jump jump) const {
     jump.p += by_field_jump_ * jump.rho;
     Array<Real, components> force{{jump.p}};
     MCMHD_UNROLL
@@ -87,10 +87,11 @@ class IncomingWaves {
       add_pair(std::sqrt(sound_squared_), {{1}}, jump, force, sum);
     }
 
-    WaveFluxes<Real, components> result{sum.rho, 0, {}, sum.B};
+    WaveFluxes<Real> result{sum.rho, 0, {}, {}};
     result.energy = by_field_jump_ * sum.rho + energy_per_pressure_ * (sum.p - by_field_jump_ * sum.rho);
     MCMHD_UNROLL
     for (int i = 0; i < components; ++i) {
+      result.B[i] = sum.B[i];
       result.m[i] = u_[i] * sum.rho + rho_ * sum.u[i];
       result.energy += u_[i] * (result.m[i] - u_[i] / 2 * sum.rho) + lorentz_ * B_[i] * sum.B[i];
     }
@@ -119,13 +120,20 @@ class IncomingWaves {
     tangential = length > 0 ? tangential / length : 0;
 
     constexpr Real least_share = 1e-12;
-    MCMHD_KEEP_ROLLED
-    for (int wave = 0; wave < components; ++wave) {
+    const auto add_waves = [&](int wave) MCMHD_INLINED {
       const Real share = wave == 0 ? fast : wave == 1 ? sound_squared_ * over_total * alfven / fast : alfven;
       const Real in_plane = wave == 0 ? tangential : normal;
       Vector direction{{wave == 0 ? normal : wave == 1 ? -tangential : 0, wave == 2 ? -sine : in_plane * cosine}};
       if (components == 3) direction[last] = wave == 2 ? cosine : in_plane * sine;
       add_pair(std::sqrt(total * larger(share, least_share)), direction, jump, force, sum);
+    };
+    // Either form is the one that takes fewer of a GPU's registers.
+    if constexpr (components == 2) {
+      add_waves(0);
+      add_waves(1);
+    } else {
+      MCMHD_KEEP_ROLLED
+      for (int wave = 0; wave < components; ++wave) add_waves(wave);
     }
   }
 

@@ -7,6 +7,7 @@
 #include "kernels/stepper/residual_sink.hpp"
 #include "kernels/stepper/stiffness.hpp"
 #include "kernels/sweep/added_mass.hpp"
+#include "kernels/sweep/outflow_waves.hpp"
 #include "kernels/sweep/pencil_sensors.hpp"
 #include "kernels/sweep/perturbation_model.hpp"
 #include "kernels/sweep/state_model.hpp"
@@ -98,6 +99,13 @@ class MhdSystem {
   MCMHD_INLINE static bool is_admissible(const double* sums) { return ResidualSink<Eq>::is_admissible(sums); }
   MCMHD_INLINE static double added_energy(const double* sums) { return ResidualSink<Eq>::added_energy(sums); }
 
+  /// On a mesh with an outflow this comes before each sweep over a state, and before find_added_mass().
+  template <int Order, class Source>
+  MCMHD_INLINE void find_incoming_waves(const TaskAt<Order>& task, const Source& source) const {
+    find_outflow_waves(residual_loops(task), source, coefficients_(task.sample));
+    task.worker.barrier();
+  }
+
   template <int Order>
   MCMHD_INLINE void find_added_mass(const TaskAt<Order>& task, const double* state, double* total) const {
     sum_added_mass(residual_loops(task), weights_.data(), coefficients_(task.sample).boundaries, state,
@@ -179,7 +187,7 @@ class MhdSystem {
       Source source;
       ProductSink<Sink> sink;
     } own{{factors, &coefficients_(task.sample), {1 / units.density, 1 / units.speed, 1 / units.field}},
-          GaussSeidel<Eq>(factors, task.gauss_seidel),
+          GaussSeidel<Eq>(factors, over_widest_, task.gauss_seidel),
           source,
           {sink}};
     const auto& shared = team_constant(task.worker, own);
@@ -193,7 +201,7 @@ class MhdSystem {
   template <int Order, class Source>
   MCMHD_INLINE void precondition(const TaskAt<Order>& task, const Source& source, float* result) const {
     const TileLoops<Eq, float> loops = product_loops(task);
-    const GaussSeidel<Eq> M(jacobian_factors(task), task.gauss_seidel);
+    const GaussSeidel<Eq> M(jacobian_factors(task), over_widest_, task.gauss_seidel);
     const PerturbationModel<Eq> model = perturbation(task, loops, M);
     const Primitives<Eq, PerturbationModel<Eq>> z(loops, model, product_tiles_.scratch());
     z.walk(source, 0, [&](int layer) {
@@ -261,7 +269,7 @@ class MhdSystem {
                                                           to_number * c.zeta,
                                                           sensing == Sensing::for_explicit_step,
                                                           spectrum_};
-        find_dissipation(loops, state, sensors, sensing, task.fallen_back,
+        find_dissipation(loops, weights_.data(), state, sensors, sensing, task.fallen_back,
                          {dissipation_in(dissipation_, task, loops), dissipation_in(single_dissipation_, task, loops),
                           sensing != Sensing::for_explicit_step ? 1 : 0},
                          task.totals + Extremes::sensed_decay_rate);
@@ -296,7 +304,8 @@ class MhdSystem {
         over_sides_(grid_.over_sides(1)),
         h_over_sides_(grid_.over_sides(grid_.h)),
         relative_sides_(grid_.relative_sides()),
-        spectrum_(spectrum_of(grid_, stencil_weights(grid_))),
+        over_widest_(sides_over_widest(grid_)),
+        spectrum_(spectrum_of(grid_)),
         scheme_(scheme),
         mesh_speed_(grid_.h / scheme.dt),
         residual_tiles_(grid_, this_hardware, sizeof(double)),
@@ -311,6 +320,13 @@ class MhdSystem {
         rings_(uninitialised<double**>(
             "mcmhd::rings", coefficients.size(),
             divide_up<Index>(larger(residual_tiles_.memory_bytes(), product_tiles_.memory_bytes()), sizeof(double)))) {}
+
+  static Array<float, 3> sides_over_widest(const Grid& grid) {
+    Array<float, 3> shares{};
+    for (int axis = 0; axis < 3; ++axis)
+      shares[axis] = static_cast<float>(grid.side(axis) / grid.metric(axis).widest());
+    return shares;
+  }
 
   static std::vector<float> in_single_precision(const std::vector<double>& values) {
     return {values.begin(), values.end()};
@@ -402,6 +418,7 @@ class MhdSystem {
 
   Grid grid_;
   Array<double, 3> over_sides_, h_over_sides_, relative_sides_;
+  Array<float, 3> over_widest_;
   Spectrum spectrum_;
   Scheme scheme_;
   double mesh_speed_;

@@ -1,4 +1,4 @@
-// Sums what a forcing and open ends add to a tile's mass. It reads no flux between two cells, so it can check them.
+// Sums what a forcing and open ends add to a tile's mass. It reads none of a sweep's fluxes, so it can check them.
 #pragma once
 
 #include "kernels/base/lane_sums.hpp"
@@ -12,7 +12,6 @@ template <class Eq>
 MCMHD_ONE_COPY void sum_added_mass(const TileLoops<Eq, double>& loops, const double* weights,
                                    const BoundaryData& boundaries, const double* state, const double* sources,
                                    double dt, double* total) {
-  const Grid& grid = per_thread(loops.grid);
   const Tile tile = loops.tile;
   double rate = 0;
   loops.for_each_layer(tile.layers, [&](int layer) MCMHD_INLINED {
@@ -21,16 +20,17 @@ MCMHD_ONE_COPY void sum_added_mass(const TileLoops<Eq, double>& loops, const dou
       bool whole_pencil = sources != nullptr;
       MCMHD_KEEP_ROLLED
       for (int k = 2; k < 2 * Eq::axes; ++k)
-        whole_pencil = whole_pencil || grid.end_beside(first, k / 2, k % 2).is_open();
+        whole_pencil = whole_pencil || loops.own_grid().end_beside(first, k / 2, k % 2).is_open();
       // Of most pencils only the ends can lie at a boundary.
       MCMHD_KEEP_ROLLED
       for (int x = xs.begin; x < xs.end; x += whole_pencil ? 1 : larger(xs.size() - 1, 1)) {
-        const Cell cell{layer, first.line, first.x + x};
+        const Grid& grid = loops.own_grid();
+        const Cell cell = per_thread(Cell{layer, first.line, first.x + x});
         const auto entry = [&](int field) { return grid.offset(field, cell.layer, cell.line, cell.x); };
         const double lost = outflow_rate<Eq::axes>(grid, weights, boundaries, cell,
                                                    [&](int axis) { return state[entry(Eq::m + axis)]; });
         const double added = (sources == nullptr ? 0 : sources[entry(Eq::rho)]) - lost;
-        if (added != 0) rate += weight_in_conserved_sums(weights, grid, cell) * added;
+        if (added != 0) rate += weight_in_mass(weights, grid, cell) * added;
       }
     });
   });

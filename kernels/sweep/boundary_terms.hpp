@@ -16,10 +16,15 @@ class BoundaryTerms {
 
   MCMHD_INLINE explicit BoundaryTerms(const LayerTerms<Eq, Model>& terms) : terms_(terms) {}
 
+  /// Beyond first order what an inflow carries does not depend on the state, and so is not in a product.
+  MCMHD_INLINE bool has_inflows() const {
+    return (is_state || loops().order == 1) && loops().own_grid().inflow_ends() != 0;
+  }
+
   /// Adds what the inflows carry to the fluxes of a layer that have just been found.
   MCMHD_ONE_COPY void add_inflows(int layer) const {
-    const Grid& grid = per_thread(loops().grid);
-    const Range own = loops().tile.layers;
+    const Grid& grid = loops().own_grid();
+    const Range own = per_thread(loops().tile.layers);
     const int depths = loops().order == 4 ? +extrapolated_cells : 1;
     MCMHD_KEEP_ROLLED
     for (int k = 0; k < 2 * Eq::axes * depths; ++k) {
@@ -36,22 +41,26 @@ class BoundaryTerms {
 
   /// Whether complete() has work for this layer.
   MCMHD_INLINE bool has_work_for(int layer) const {
-    return loops().has_ends_in_layers() || (loops().has_end_layers() && (layer == 0 || layer == upper_trigger()));
+    const Grid& grid = loops().own_grid();
+    return grid.closed(0) || (Eq::axes == 3 && grid.closed(1)) ||
+           (grid.closed(last_axis) && (layer == 0 || layer == upper_trigger()));
   }
 
   /// Sets the ghosts and the outflows' fluxes that the losses of this layer are the first to read.
   MCMHD_ONE_COPY void complete(int layer) const {
+    forget_loads();
     MCMHD_KEEP_ROLLED
     for (int k = 0; k < 2 * Eq::axes; ++k) {
       const int axis = per_thread(k) / 2, upper = per_thread(k) % 2;
-      const Grid& grid = per_thread(loops().grid);
+      const Grid& grid = loops().own_grid();
       const int last_cell = upper * (grid.cells_along(axis) - 1), own_layer = axis == last_axis ? last_cell : layer;
       if (!grid.closed(axis) || (axis == last_axis && layer != (upper == 0 ? 0 : upper_trigger()))) continue;
       const Boundary end = grid.end(axis, upper);
       loops().at_position(axis, last_cell, ghost_reach() - 1, 0, [&](int line, auto x) MCMHD_INLINED {
-        with_given_values(Place<decltype(x)::count>{axis, upper, own_layer, line, x},
+        with_given_values(Place<decltype(x)::count>{axis, upper, unhoisted(own_layer), line, x},
                           [&](const auto& at, const auto& given) MCMHD_INLINED { set_ghosts(at, given.u); });
         if (!end.is_open() && !end.field_varies) return;
+        forget_loads();
         for_each_lane(x, [&](Lanes<1> one) MCMHD_INLINED {
           const Place<1> at{axis, upper, own_layer, line, one};
           if (end.type == Boundary::outflow && loops().owns(own_layer, line, one)) set_outflow(at);
@@ -66,7 +75,7 @@ class BoundaryTerms {
 
   /// Adds what crosses the boundaries to the energy that the layer's cells are supplied with. The ghosts are set.
   MCMHD_ONE_COPY void count_energy(int layer) const {
-    const Grid& grid = per_thread(loops().grid);
+    const Grid& grid = loops().own_grid();
     MCMHD_KEEP_ROLLED
     for (int k = 0; k < 2 * Eq::axes; ++k) {
       const int axis = per_thread(k) / 2, upper = per_thread(k) % 2, cells = grid.cells_along(axis);
@@ -112,7 +121,7 @@ class BoundaryTerms {
   /// The cells from which a ghost is read.
   MCMHD_INLINE int ghost_reach() const { return loops().order == 4 ? +extrapolated_cells : 1; }
   MCMHD_INLINE int upper_trigger() const {
-    return larger(loops().grid.layers - ghost_reach(), loops().tile.layers.begin);
+    return larger(unhoisted(loops().grid.layers) - ghost_reach(), per_thread(loops().tile.layers.begin));
   }
 
   // In a product the plain primitives are their changes, and the view has their values too.
@@ -137,16 +146,18 @@ class BoundaryTerms {
 
   /// Null unless the end is tabulated.
   MCMHD_INLINE BoundaryCell* entry(const Place<1>& at) const {
-    return loops().table_entry(constants().coefficients->boundaries, at.axis, at.upper, at.layer, at.line, at.x);
+    return loops().template table_entry<false>(constants().coefficients->boundaries, at.axis, at.upper, at.layer,
+                                               at.line, at.x);
   }
 
   /// Calls body(place, values), for each cell alone if their values differ.
   template <int N, class Body>
   MCMHD_INLINE void with_given_values(const Place<N>& at, const Body& body) const {
-    loops().with_given_values(constants().coefficients->boundaries, at.axis, at.upper, at.layer, at.line, at.x,
-                              [&](auto x, const BoundaryValues<double>& given) MCMHD_INLINED {
-                                body(Place<decltype(x)::count>{at.axis, at.upper, at.layer, at.line, x}, given);
-                              });
+    loops().template with_given_values<false>(
+        constants().coefficients->boundaries, at.axis, at.upper, at.layer, at.line, at.x,
+        [&](auto x, const BoundaryValues<double>& given) MCMHD_INLINED {
+          body(Place<decltype(x)::count>{at.axis, at.upper, at.layer, at.line, x}, given);
+        });
   }
 
   MCMHD_INLINE Real speed_of(double u) const { return static_cast<Real>(constants().over.speed * u); }
@@ -154,9 +165,9 @@ class BoundaryTerms {
   /// An operator of the table, on value(outward) of the cells inside. It acts at the last cell, or on its outer face.
   template <int N, class Value>
   MCMHD_INLINE auto at_end(Operator op, const Place<N>& at, const Value& value) const {
-    const int cells = per_thread(loops().grid).cells_along(at.axis), last = at.upper * (cells - 1);
+    const int cells = loops().own_grid().cells_along(at.axis), last = at.upper * (cells - 1);
     const int position = is_derivative(op) ? last : at.upper * cells;
-    const CellWeights<const Real> weights(terms_.data().weights, at.axis, position, cells);
+    const CellWeights<const Real> weights(terms_.data().weights, loops().own_grid(), at.axis, position);
     decltype(value(0)) sum{};
     const int depths = smaller(cells, is_derivative(op) ? closure_depth(4) : loops().order / 2 + 1);
     MCMHD_KEEP_ROLLED
@@ -173,11 +184,11 @@ class BoundaryTerms {
   template <int N>
   MCMHD_INLINE void set_ghosts(const Place<N>& at, const Array<double, 3>& wall_u) const {
     const auto own = central(at), ghost = central(at, 1);
-    const Boundary end = per_thread(loops().grid).end(at.axis, at.upper);
+    const Boundary end = loops().own_grid().end(at.axis, at.upper);
     ghost.set(Central<Eq>::stress, own(Central<Eq>::stress));
     if constexpr (Eq::magnetic) {
-      const auto normal_B =
-          loops().order == 4 && end.conducting ? on_end_face(at, Eq::B + at.axis) : primitives(at)(Eq::B + at.axis);
+      // A value extrapolated to the wall would be more accurate, but is unstable under a moving conductor.
+      const auto normal_B = primitives(at)(Eq::B + at.axis);
       const Array<Real, 3> u = scaled<Real>(wall_u, constants().over.speed);
       MCMHD_UNROLL
       for (int k = 0; k < Eq::emf_components; ++k)
@@ -190,7 +201,7 @@ class BoundaryTerms {
     const BoundaryCell* tabulated = entry(at);
     const BoundaryValues<double>& given =
         tabulated == nullptr ? constants().coefficients->boundaries.at(at.axis, at.upper) : *tabulated;
-    const bool continues = loops().order == 2 && per_thread(loops().grid).cells_along(at.axis) > 1;
+    const bool continues = loops().order == 2 && loops().own_grid().cells_along(at.axis) > 1;
     MCMHD_KEEP_ROLLED
     for (int i = 0; i < Eq::B_components; ++i) {
       if (i == at.axis) continue;
@@ -210,8 +221,7 @@ class BoundaryTerms {
     Real share = 1;
     if (is_state && depth > 0) {
       // The upwind flux, which reads the two cells alone, takes its share from the central one.
-      const CellWeights<const Real> weights(terms_.data().weights, at.axis, face,
-                                            per_thread(loops().grid).cells_along(at.axis));
+      const CellWeights<const Real> weights(terms_.data().weights, loops().own_grid(), at.axis, face);
       share = weights.weight(Operator::carried, weights.lower_wall + at.upper) *
               (1 - dissipation(at)(Dissipation::upwinding)) * (1 - dissipation(at, -at.side())(Dissipation::upwinding));
     }
@@ -236,36 +246,51 @@ class BoundaryTerms {
   /// Up to order 2 the last cell counts as half a cell that ends at its centre. So what is set beyond it continues the
   /// straight line from its inner face through that centre.
   MCMHD_INLINE void set_outflow(const Place<1>& at) const {
-    const int axis = at.axis, order = loops().order, cells = per_thread(loops().grid).cells_along(axis);
+    const int axis = at.axis, order = loops().order, cells = loops().own_grid().cells_along(axis);
     const bool is_halved = order < 4 && cells > 1;
     const Factors<Real>& factors = constants().factors;
+    const Grid& grid = loops().own_grid();
+    const Real over_width = grid.is_stretched(axis)
+                                ? CellWeights<const Real>(terms_.data().weights, grid, axis, at.upper * (cells - 1))
+                                      .geometry(Geometric::over_width)
+                                : 1;
     const auto slope = [&](int field) MCMHD_INLINED -> Real {
       const auto value = [&](int outward) MCMHD_INLINED { return primitives(at, outward)(field); };
-      if (order == 4) return static_cast<Real>(0.5 * at.side()) * at_end(Operator::stress, at, value);
+      if (order == 4) return static_cast<Real>(0.5 * at.side()) * at_end(Operator::stress, at, value) / over_width;
       return is_halved ? value(0) - value(-1) : 0;
     };
     const auto set_flux = [&](int field, Real flux) MCMHD_INLINED {
       const int term = Local<Eq>::flux(axis, field);
       if (is_halved) flux = 2 * flux - local(at, at.upper - 1)(term);
       local(at, at.upper).set(term, flux);
-      if (is_state && field == Eq::rho) entry(at)->mass_flux = at.side() * flux;
     };
     const auto set_ghost = [&](int term, Real excess) MCMHD_INLINED {
       const Real own = central(at)(term);
       central(at, 1).set(term, is_halved ? own + (own - central(at, -1)(term)) + 4 * excess : own + 2 * excess);
     };
     set_ghost(Central<Eq>::stress, 0);
-    const auto cell = view(at);
-    OutflowFlux<Eq, Real>(axis, at.side(), cells, entry(at), constants().over, factors)
-        .find(cell, terms_.primitives().model().sound_speed_squared(cell), order > 1, slope, set_flux,
-              [&](int i, Real flux) MCMHD_INLINED {
-                const auto [term, sign] = emf_of_flux<Eq>(axis, i);
-                set_ghost(term, static_cast<Real>(sign) * flux);
-              });
+    const auto set_emf = [&](int i, Real flux) MCMHD_INLINED {
+      const auto [term, sign] = emf_of_flux<Eq>(axis, i);
+      set_ghost(term, static_cast<Real>(sign) * flux);
+    };
+    const OutflowFlux<Eq, Real> outflow({axis, at.side()}, cells, over_width, entry(at), factors);
+    outflow.find(view(at), waves(at), order > 1, slope, set_flux, set_emf);
+  }
+
+  MCMHD_INLINE decltype(auto) waves(const Place<1>& at) const {
+    if constexpr (is_state) {
+      return static_cast<const WaveFluxes<double>&>(entry(at)->waves);
+    } else {
+      const auto cell = view(at);
+      return waves_at_outflow<Eq>(
+          {at.axis, at.side()}, entry(at), constants().over, [&](int field) MCMHD_INLINED { return cell(field).value; },
+          primitives(at), terms_.primitives().model().sound_speed_squared(cell),
+          constants().factors.energy_per_pressure, constants().factors.lorentz);
+    }
   }
 
   MCMHD_INLINE void hold_copied_inflow(const Place<1>& at) const {
-    if (per_thread(loops().grid).cells_along(at.axis) == 1) return;
+    if (loops().own_grid().cells_along(at.axis) == 1) return;
     hold_inflow<Eq>(view(at), view(at, -1), central(at), central(at, -1), central(at, 1), local(at), at.axis, at.side(),
                     terms_.primitives().model().sound_speed_squared(view(at)), constants().factors);
   }

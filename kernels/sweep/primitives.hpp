@@ -28,6 +28,9 @@ class Primitives {
     const bool closed = loops_.has_end_layers();
     const Range layers{loops_.tile.layers.begin - around, loops_.tile.layers.end + around};
     const int start = closed ? larger(layers.begin - 2 * ahead, -ahead) : layers.begin - 2 * ahead;
+    // The layers whose threads set the ghosts. An outflow's need two cells.
+    const int never = start - 1, mirrors_below = closed && layers.begin < 0 ? smaller(1, grid.layers - 1) : never,
+              mirrors_above = closed && grid.layers < layers.end ? grid.layers : never;
     for (Range chunk{start, start + loops_.chunk()}; chunk.begin < layers.end;
          chunk = {chunk.end, chunk.end + loops_.chunk()}) {
       const int layer = chunk.begin + loops_.layer_in_chunk();
@@ -43,14 +46,12 @@ class Primitives {
         loops_.worker.barrier();
       }
       if (inside) hand_to_model(layer);
-      // An outflow's ghost needs two cells.
-      if (const int second = smaller(1, grid.layers - 1); closed && chunk.contains(second) && layers.begin < 0) {
+      if (chunk.contains(mirrors_below) || chunk.contains(mirrors_above)) {
         loops_.worker.barrier();
-        if (layer == second) mirror_layer(0, -1);
-      }
-      if (closed && chunk.contains(grid.layers) && grid.layers < layers.end) {
-        loops_.worker.barrier();
-        if (layer == grid.layers) mirror_layer(layer - 1, layer);
+        MCMHD_KEEP_ROLLED
+        for (int upper = 0; upper < 2; ++upper) {
+          if (layer == (upper == 0 ? mirrors_below : mirrors_above)) mirror_layer(per_thread(upper));
+        }
       }
       loops_.worker.barrier();
       ready(layer);
@@ -145,8 +146,8 @@ class Primitives {
     MCMHD_KEEP_ROLLED
     for (int k = 0; k < 2 * (Eq::axes - 1); ++k) {
       const int axis = k / 2, upper = k % 2, side = 2 * upper - 1;
-      if (!loops_.grid.closed(axis)) continue;
-      const int cells = per_thread(loops_.grid).cells_along(axis), reach = loops_.halo() - 1;
+      if (!loops_.own_grid().closed(axis)) continue;
+      const int cells = loops_.own_grid().cells_along(axis), reach = loops_.halo() - 1;
       loops_.at_position(axis, upper * (cells - 1), reach, reach, [&](int line, auto xs) MCMHD_INLINED {
         model_.with_given_values(loops_, axis, upper, layer, line, xs, [&](auto x, const auto& given) MCMHD_INLINED {
           const auto outward = [&](int by) MCMHD_INLINED {
@@ -161,18 +162,17 @@ class Primitives {
   template <class CellOfLayer>
   MCMHD_INLINE void set_ghost(const CellOfLayer& ghost, const CellOfLayer& own, const CellOfLayer& further, int axis,
                               int upper, const BoundaryValues<Real>& given) const {
-    const Boundary end = per_thread(loops_.grid).end(axis, upper);
+    const Boundary end = loops_.own_grid().end(axis, upper);
     MCMHD_UNROLL
     for (int field = 0; field < Eq::primitives; ++field)
       ghost.set(field, ghost_value<Eq>(
                            field, own(field), [&]() MCMHD_INLINED { return further(field); }, axis, end, given));
   }
 
-  MCMHD_ONE_COPY void mirror_layer(int inside, int ghost) const {
+  MCMHD_ONE_COPY void mirror_layer(int upper) const {
     constexpr int axis = Eq::axes - 1;
-    const int upper = ghost < 0 ? 0 : 1;
-    const auto from = ring_[inside], to = ring_[ghost],
-               further = ring_[loops_.grid.layers > 1 ? 2 * inside - ghost : inside];
+    const int layers = per_thread(loops_.grid.layers), inside = upper * (layers - 1), ghost = inside + 2 * upper - 1;
+    const auto from = ring_[inside], to = ring_[ghost], further = ring_[layers > 1 ? 2 * inside - ghost : inside];
     loops_.within(loops_.halo(), [&](int line, auto xs) {
       model_.with_given_values(loops_, axis, upper, inside, line, xs, [&](auto x, const auto& given) MCMHD_INLINED {
         set_ghost(cell_in(to, line, x), cell_in(from, line, x), cell_in(further, line, x), axis, upper, given);

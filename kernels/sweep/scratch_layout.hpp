@@ -30,10 +30,10 @@ MCMHD_INLINE constexpr int sweep_sums(FieldLayout layout, int real_bytes) {
   return real_bytes == 4 ? 5 : 2 + layout.blocks() + layout.unknowns() + (layout.has_energy ? 2 : 0);
 }
 
-/// Rings in memory leave the team's scratch free for the sums of a state with an energy, whose sweep has no registers
-/// for them.
+/// Rings in memory leave the team's scratch free for the sums of a state with an energy or three components, whose
+/// sweep has no registers for them.
 MCMHD_INLINE constexpr bool has_sums_in_scratch(Hardware hardware, int order, FieldLayout layout, int real_bytes) {
-  return has_rings_in_memory(hardware, order) && layout.has_energy && real_bytes == 8;
+  return has_rings_in_memory(hardware, order) && (layout.has_energy || layout.components == 3) && real_bytes == 8;
 }
 
 /// The room on either side of a CPU's tile, for the halo and the rest of its last pack.

@@ -27,7 +27,6 @@ class Sweep {
     const Range own = loops().tile.layers;
     const int lag = term_reach(loops().grid, loops().order) * loops().layer_step();
     const BoundaryTerms<Eq, Model> ends(terms_);
-    const bool has_inflow = loops().grid.has_inflow() && (sizeof(Real) == 8 || loops().order == 1);
     Sums sums = no_sums();
     terms_.primitives().walk(source, loops().halo(), [&](int newest) {
       const int layer = newest - lag, last = layer - lag;
@@ -35,14 +34,14 @@ class Sweep {
       if (newest >= own.begin && last < own.end && exists) {
         with_order<CompiledOrder>(
             loops().order, [&](auto order) MCMHD_INLINED { terms_.template find<decltype(order)::value>(layer); });
-        if (has_inflow) ends.add_inflows(layer);
+        if (ends.has_inflows()) ends.add_inflows(layer);
       }
       loops().worker.barrier();
       if (own.contains(last) && ends.has_work_for(last)) ends.complete(last);
       // Up to order 2 a ghost is read only by the thread that set it.
       if (loops().order == 4) loops().worker.barrier();
       if constexpr (takes_whole_cells) {
-        if (own.contains(last) && !loops().grid.is_periodic()) ends.count_energy(last);
+        if (own.contains(last) && !loops().own_grid().is_periodic()) ends.count_energy(last);
       }
       if (!own.contains(last)) return;
       with_order<CompiledOrder>(loops().order, [&](auto order) MCMHD_INLINED {

@@ -36,11 +36,28 @@ class TileLoops {
     if constexpr (!on_cpu) find_own_cell(tiling.shape());
   }
 
+  /// The grid, with its counts and boundaries per_thread(). Its lengths would take too many registers.
+  MCMHD_INLINE decltype(auto) own_grid() const {
+#if defined(__HIP_DEVICE_COMPILE__)
+    Grid own = grid;
+    own.dim = per_thread(grid.dim);
+    own.width = per_thread(grid.width);
+    own.lines = per_thread(grid.lines);
+    own.layers = per_thread(grid.layers);
+    own.packed_ends = per_thread(grid.packed_ends);
+    own.packed_variations = per_thread(grid.packed_variations);
+    own.stretched_axes = per_thread(grid.stretched_axes);
+    return own;
+#else
+    return (grid);
+#endif
+  }
+
   MCMHD_INLINE bool rings_in_memory() const { return has_rings_in_memory(this_hardware, order); }
   MCMHD_INLINE int halo() const { return halo_of(grid, order); }
   /// The cell of the mesh whose values one in the halo takes.
   MCMHD_INLINE int image(int axis, int cell) const {
-    return order == 4 ? per_thread(grid).image(axis, cell, longest_sweep_reach) : grid.image(axis, cell);
+    return order == 4 ? own_grid().image(axis, cell, longest_sweep_reach) : grid.image(axis, cell);
   }
 
   MCMHD_INLINE int chunk() const { return on_cpu ? 1 : chunk_; }
@@ -132,7 +149,9 @@ class TileLoops {
     const auto span = [&](int along, Range own) {
       const int count = unhoisted(along == 0 ? grid.width : grid.lines), margin = along == axis ? reach : across;
       const Range near{unhoisted(own.begin) - margin, unhoisted(own.end) + margin};
-      const Range wanted = along == axis ? Range{position, position + 1} : grid.closed(along) ? Range{0, count} : near;
+      const Range wanted = along == axis              ? Range{position, position + 1}
+                           : own_grid().closed(along) ? Range{0, count}
+                                                      : near;
       return Range{larger(near.begin, wanted.begin) - own.begin, smaller(near.end, wanted.end) - own.begin};
     };
     over(Eq::axes == 2 ? Range{0, 1} : span(1, tile.lines), span(0, tile.x), [&](int line, auto x) MCMHD_INLINED {
@@ -141,35 +160,40 @@ class TileLoops {
   }
 
   MCMHD_INLINE bool owns(int layer, int line, Lanes<1> x) const {
-    return tile.layers.contains(layer) && lines_within(0).contains(line) &&
-           Range{0, tile.x.size()}.contains(static_cast<int>(x.first));
+    const Tile own = per_thread(tile);
+    return own.layers.contains(layer) && Range{0, own.lines.size()}.contains(line) &&
+           Range{0, own.x.size()}.contains(static_cast<int>(x.first));
   }
 
-  /// The entry of an end's table for a cell of the tile or of its halo. Null unless the end is tabulated.
+  /// The entry of an end's table for a cell, which may lie beyond the mesh along the end if `InHalo`. Null unless the
+  /// end is tabulated.
+  template <bool InHalo>
   MCMHD_INLINE BoundaryCell* table_entry(const BoundaryData& boundaries, int axis, int upper, int layer, int line,
                                          Lanes<1> x) const {
-    const Grid& mesh = per_thread(grid);
+    const Grid& mesh = own_grid();
     if (!mesh.end(axis, upper).is_tabulated) return nullptr;
     // What fills a pack up may lie many turns away.
     const auto inside = [&](int along, int cell) MCMHD_INLINED {
-      return clamped(mesh.image(along, cell, longest_sweep_reach), 0, mesh.cells_along(along) - 1);
+      if (!InHalo) return cell;
+      const int count = unhoisted(mesh.cells_along(along));
+      return clamped(mesh.closed(along) ? cell : Grid::wrapped(cell, count, longest_sweep_reach), 0, count - 1);
     };
-    const Cell cell{inside(Eq::axes - 1, layer), Eq::axes == 2 ? 0 : inside(1, tile.lines.begin + line),
-                    inside(0, tile.x.begin + static_cast<int>(x.first))};
+    const Cell cell{inside(Eq::axes - 1, layer), Eq::axes == 2 ? 0 : inside(1, unhoisted(tile.lines.begin) + line),
+                    inside(0, unhoisted(tile.x.begin) + static_cast<int>(x.first))};
     return &boundaries.entry(mesh, cell, axis, upper);
   }
 
   /// Calls body(x, values) with the values that an end gives beside some cells: for each alone, if they differ.
-  template <class Place, class Body>
+  template <bool InHalo, class Place, class Body>
   MCMHD_INLINE void with_given_values(const BoundaryData& boundaries, int axis, int upper, int layer, int line, Place x,
                                       const Body& body) const {
-    const Boundary end = per_thread(grid).end(axis, upper);
+    const Boundary end = own_grid().end(axis, upper);
     const bool differ = end.is_tabulated && !end.is_outflow();
     if constexpr (Place::count > 1) {
       if (!differ) return body(x, boundaries.at(axis, upper));
     }
     for_each_lane(x, [&](Lanes<1> one) MCMHD_INLINED {
-      body(one, differ ? *table_entry(boundaries, axis, upper, layer, line, one) : boundaries.at(axis, upper));
+      body(one, differ ? *table_entry<InHalo>(boundaries, axis, upper, layer, line, one) : boundaries.at(axis, upper));
     });
   }
 

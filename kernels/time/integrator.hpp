@@ -137,12 +137,17 @@ class Integrator {
                                    int pieces) const {
     const bool surveys = activity_ == Activity::survey, is_explicit = activity_ == Activity::explicit_step;
     if (is_explicit || (!surveys && implicit_.next_is_residual())) {
-      const StateSweep sweep =
-          is_explicit ? explicit_.sweep(clock(), w) : implicit_.sweep(Order == 1 ? Stage{} : clock().stage, w);
-      system.residual(task, sweep.source, sweep.request);
-      if (is_explicit && host_work().balances_mass)
-        system.find_added_mass(task, explicit_.sweep(clock(), w).source.iterate, task.totals + System::most_sums);
-      return;
+      const auto next_sweep = [&]() MCMHD_INLINED {
+        return is_explicit ? explicit_.sweep(clock(), w) : implicit_.sweep(Order == 1 ? Stage{} : clock().stage, w);
+      };
+      if (host_work().balances_mass) {
+        const StateSweep sweep = next_sweep();
+        system.find_incoming_waves(task, sweep.source);
+        if (is_explicit) system.find_added_mass(task, sweep.source.iterate, task.totals + System::most_sums);
+        forget_loads();
+      }
+      const StateSweep sweep = next_sweep();
+      return system.residual(task, sweep.source, sweep.request);
     }
     if (!surveys && !implicit_.senses()) return implicit_.run_state_pass(system, task, w, pieces);
 
