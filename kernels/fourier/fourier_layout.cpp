@@ -35,20 +35,24 @@ std::complex<float> root_of_unity(Index turns, int period) {
 
 std::vector<int> band_axes(const Grid& grid) {
   // A mirror is a slip wall, but for the fourth order's wide stencils. It is near any other wall, and far from an
-  // open end.
-  enum Likeness { periodic, mirror, near_mirror, far_from_mirror };
+  // open end. A stretched axis has no Fourier modes at all.
+  enum Likeness { periodic, mirror, near_mirror, far_from_mirror, stretched };
   const auto kind = [&](int axis) {
     const auto has = [&](Boundary::Type type) {
       return grid.end(axis, 0).type == type || grid.end(axis, 1).type == type;
     };
     if (!grid.closed(axis)) return periodic;
+    if (grid.is_stretched(axis)) return stretched;
     if (grid.end(axis, 0).is_open() || grid.end(axis, 1).is_open()) return far_from_mirror;
     return has(Boundary::wall) || grid.order == 4 ? near_mirror : mirror;
   };
-  const auto claim = [&](int axis) { return std::tuple(kind(axis), grid.cells_along(axis) > 2, axis); };
+  const auto claim = [&](int axis) {
+    return std::tuple(kind(axis), grid.metric(axis).widest() / grid.side(axis), grid.cells_along(axis) > 2, axis);
+  };
   std::vector<int> axes(grid.dim);
   std::iota(axes.begin(), axes.end(), 0);
   std::sort(axes.begin(), axes.end(), [&](int a, int b) { return claim(a) > claim(b); });
+  if (grid.is_stretched()) return {axes.front()};
   // A band axis whose turn would spoil more than it mends is left out.
   while (axes.size() > 1 && kind(axes.back()) < larger(kind(axes.front()), near_mirror)) axes.pop_back();
   return axes;
@@ -79,6 +83,9 @@ FourierLayout::FourierLayout(const Grid& grid, Hardware hardware, int band, bool
         axis, cells, mirrored, period, k == 0 || mirrored ? period / 2 + 1 : period, taps, stride_along(grid, axis), 0};
     strip_size = grid.moved(strip_size, axis, taps);
     for (const int upper : {0, 1}) strip.set_end(axis, upper, {});
+    // A second stretched axis has to pass for a uniform one.
+    if (grid.is_stretched(axis)) strip.sides[axis] = std::sqrt(grid.side(axis) * grid.metric(axis).widest());
+    strip.set_spacing(axis, nullptr);
   }
   strip.layers = strip_size.layer;
   strip.lines = strip_size.line;

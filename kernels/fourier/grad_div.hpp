@@ -33,7 +33,7 @@ class GradDiv {
     const int position = grid_.position(cell, axis);
     const double difference =
         at.sum(op, axis, [&](int k) { return value(grid_.moved(cell, axis, grid_.image(axis, position + k))); });
-    return difference * grid_.h / (2 * grid_.side(cell, axis));
+    return difference * grid_.h / (2 * grid_.side(axis));
   }
 
   const Grid& grid_;

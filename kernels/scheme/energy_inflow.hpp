@@ -19,8 +19,12 @@ struct EndOfAxis {
       : boundary(grid.end(along, upper)), axis(along), side(2 * upper - 1), depth(cells_inside) {
     const int cells = grid.cells_along(axis);
     reads_ghosts = order < 4 && cells > 1;
-    if (order < 4) return;
-    const CellWeights<const double> weights(table, axis, upper == 0 ? depth : cells - 1 - depth, cells);
+    const int cell = upper == 0 ? depth : cells - 1 - depth;
+    if (order < 4) {
+      over_volume = share = geometric(table, grid, axis, cell, Geometric::over_width);
+      return;
+    }
+    const CellWeights<const double> weights(table, grid, axis, cell);
     over_volume = weights.weight(Operator::over_volume, 0);
     share =
         boundary.holds_flow() ? side * weights.weight(Operator::normal_u, weights.lower_wall + upper) / 2 : over_volume;

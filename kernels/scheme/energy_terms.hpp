@@ -20,14 +20,14 @@ MCMHD_INLINE auto advected_value(const Stencil& s, int field, int axis, int k) {
 ///
 /// This is a divergence, and its sum over the cells vanishes unless fluid crosses a boundary. For that the differences
 /// of a tangential velocity must not read a wall's.
-template <class Eq, class Difference, class Real>
-MCMHD_INLINE auto shear_heating(const Difference& difference, const Factors<Real>& c) {
+template <class Eq, class Difference, class Real, class Values>
+MCMHD_INLINE auto shear_heating(const Difference& difference, Real mu, const Array<Values, 3>& over_2h) {
   decltype(difference(0, 0)) sum{};
   constexpr int planes = planes_among(Eq::axes);
   MCMHD_UNROLL
   for (int k = 0; k < planes; ++k) {
     const auto [i, j] = plane_among(Eq::axes, k);
-    sum = sum + 2 * c.mu * c.over_2h[i] * c.over_2h[j] *
+    sum = sum + 2 * mu * over_2h[i] * over_2h[j] *
                     (difference(i, j) * difference(j, i) - difference(i, i) * difference(j, j));
   }
   return sum;
@@ -38,7 +38,7 @@ template <class Eq>
 struct Losses {
   static constexpr int by_stress = Eq::unknowns;         ///< What the isotropic stress adds to the loss of m, by axis
   static constexpr int supplied = by_stress + Eq::axes;  ///< dt times Local::supplied
-  static constexpr int volume = supplied + 1;            ///< The cell's weight in integrals
+  static constexpr int volume = supplied + 1;            ///< The cell's weight in conserved sums, which a sweep adds
   static constexpr int count = Eq::has_energy ? volume + 1 : Eq::unknowns;
 };
 

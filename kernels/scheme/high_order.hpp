@@ -16,6 +16,7 @@ struct InteriorWeights {
   static constexpr bool near_boundary = false;
 
   MCMHD_INLINE Real over_volume() const { return 1; }
+  MCMHD_INLINE Real over_distance() const { return 1; }
 
   template <class Value>
   MCMHD_INLINE auto sum(Operator op, const Value& value) const {
@@ -37,7 +38,7 @@ struct InteriorWeights {
   }
 };
 
-/// The weights near a boundary, read from the table for N neighbouring cells along x.
+/// The weights near a boundary or on a stretched axis, read from the table for N neighbouring cells along x.
 template <int Order, class Real, int N>
 struct BoundaryWeights {
   static constexpr bool near_boundary = true;
@@ -45,9 +46,10 @@ struct BoundaryWeights {
   CellWeights<const Real> table;
   bool along_x;
 
-  MCMHD_INLINE Pack<Real, N> weight(Operator op, int k) const {
-    return along_x ? Lanes<N>{0}.load(&table.weight(op, k)) : Lanes<N>::all(table.weight(op, k));
+  MCMHD_INLINE Pack<Real, N> load(const Real& first) const {
+    return along_x ? Lanes<N>{0}.load(&first) : Lanes<N>::all(first);
   }
+  MCMHD_INLINE Pack<Real, N> weight(Operator op, int k) const { return load(table.weight(op, k)); }
 
   template <class Value>
   MCMHD_INLINE auto carried(const Value& value) const {
@@ -59,6 +61,7 @@ struct BoundaryWeights {
   }
 
   MCMHD_INLINE Pack<Real, N> over_volume() const { return weight(Operator::over_volume, 0); }
+  MCMHD_INLINE Pack<Real, N> over_distance() const { return load(table.geometry(Geometric::over_distance)); }
   /// 0 on a face that is a boundary, and 1 on all others.
   MCMHD_INLINE Pack<Real, N> is_inner_face() const { return 1 - weight(Operator::on_boundary, table.lower_wall); }
 
@@ -82,7 +85,7 @@ template <class Eq, int Order, class Stencil, class Weights, class Shear, class 
 MCMHD_INLINE auto diffusive_energy_flux(const Stencil& s, int axis, const Weights& weights, const Shear& shear,
                                         Share central_share, const Factors<Real>& c) {
   using Number = decltype(s(Eq::rho));
-  const auto T_jump = [&]() MCMHD_INLINED { return s(Eq::T) - s(Eq::T, axis, -1); };
+  const auto T_jump = [&]() MCMHD_INLINED { return weights.over_distance() * (s(Eq::T) - s(Eq::T, axis, -1)); };
   const auto twice_work_on_face = [&]() MCMHD_INLINED {
     Number sum{};
     MCMHD_UNROLL

@@ -50,6 +50,25 @@ struct Sensors {
   bool is_for_explicit_step;
   Spectrum spectrum;
 
+  /// The sensors of a cell on a stretched mesh, whose widths are these multiples of the sides. Its Courant numbers are
+  /// those of its own shortest side.
+  MCMHD_INLINE Sensors in_cell(const Array<double, 3>& widths, int dim) const {
+    Sensors own = *this;
+    double shortest = HUGE_VAL;
+    MCMHD_UNROLL
+    for (int axis = 0; axis < 3; ++axis) {
+      own.relative_sides[axis] *= widths[axis];
+      if (axis < dim) shortest = smaller(shortest, own.relative_sides[axis]);
+    }
+    const double shrink = 1 / shortest;
+    own.dt_over_h *= shrink;
+    own.over_step_length *= shortest;
+    own.viscosity *= square(shrink);
+    own.resistivity *= square(shrink);
+    own.spectrum.curl_curl *= smaller(dim * square(shrink), 1.0);
+    return own;
+  }
+
   template <class Value, class Real>
   MCMHD_INLINE CellSpeeds<Real> speeds(const Value& value, Real over_rho) const {
     const Real per_B = square(dt_over_h) * over_rho, per_m = per_B * over_rho;

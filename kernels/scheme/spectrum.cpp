@@ -75,10 +75,12 @@ class ClosedAxis {
   using Weights = CellWeights<const double>;
   using Values = std::valarray<double>;
 
-  double over_volume(int cell) const { return Weights(table_, axis_, cell, cells_).weight(Operator::over_volume, 0); }
+  double over_volume(int cell) const {
+    return Weights(table_, axis_, cell, cells_, false).weight(Operator::over_volume, 0);
+  }
 
   double sum(Operator op, int at, const Values& values) const {
-    const Weights weights(table_, axis_, at, cells_);
+    const Weights weights(table_, axis_, at, cells_, false);
     double total = 0;
     for (int cell = larger(at - Weights::reach, -1); cell <= smaller(at + Weights::reach, cells_); ++cell) {
       const int inside = clamped(cell, 0, cells_ - 1);
@@ -125,7 +127,9 @@ class ClosedAxis {
 
 }  // namespace
 
-Spectrum spectrum_of(const Grid& grid, const std::vector<double>& weights) {
+Spectrum spectrum_of(Grid grid) {
+  for (int axis = 0; axis < grid.dim; ++axis) grid.set_spacing(axis, nullptr);
+  const std::vector<double> weights = stencil_weights(grid);
   Spectrum all;
   for (int axis = 0; axis < grid.dim; ++axis) {
     // Nothing varies along a periodic axis of one cell.

@@ -18,7 +18,7 @@ struct Spectrum {
   double over_sides = 0;
 };
 
-/// `weights` are the grid's stencil_weights().
-Spectrum spectrum_of(const Grid& grid, const std::vector<double>& weights);
+/// A stretched axis counts as if all its cells were the narrowest.
+Spectrum spectrum_of(Grid grid);
 
 }  // namespace mcmhd

@@ -50,11 +50,7 @@ class StateStencil {
   MCMHD_INLINE double operator()(int field) const { return at(centre_, field); }
   MCMHD_INLINE double operator()(int field, int axis, int side) const {
     const int upper = side > 0 ? 1 : 0;
-    const double inside = at(neighbours_[axis][upper].offset, field);
-    const Boundary own = end(axis, side);
-    if (own.type == Boundary::periodic) return inside;
-    const auto further_inside = [&]() MCMHD_INLINED { return at(neighbours_[axis][1 - upper].offset, field); };
-    return ghost_value<Eq>(field, inside, further_inside, axis, own, given(axis, upper));
+    return has_end(axis, side) ? ghost(field, axis, upper) : at(neighbours_[axis][upper].offset, field);
   }
 
   /// The values that a boundary gives beside the cell.
@@ -87,6 +83,12 @@ class StateStencil {
     Boundary end;
   };
 
+  MCMHD_ONE_COPY double ghost(int field, int axis, int upper) const {
+    const auto further_inside = [&]() MCMHD_INLINED { return at(neighbours_[axis][1 - upper].offset, field); };
+    return ghost_value<Eq>(field, at(centre_, field), further_inside, axis, end(axis, 2 * upper - 1),
+                           given(axis, upper));
+  }
+
   MCMHD_INLINE double at(Index offset, int field) const {
     const double* cell = state_ + offset;
     return Eq::role(field) == Role::velocity ? cell[Eq::momentum_of(field) * width_] * (1 / cell[Eq::rho])
@@ -106,7 +108,7 @@ template <class Eq>
 MCMHD_INLINE double initial_div_B(const WideStencil<Eq>& wide) {
   if (wide.grid.order == 4) return wide.div_B(Operator::initial);
   const StateStencil<Eq> s(wide.grid, wide.state, wide.coefficients, wide.cell);
-  return s.has_free_flux() ? 0 : divergence<Eq>(s, Eq::B, wide.grid.over_sides(0.5));
+  return s.has_free_flux() ? 0 : divergence<Eq>(s, Eq::B, over_widths(wide.table, wide.grid, wide.cell, 0.5));
 }
 
 /// The size of the initial div B. It is less for a field that the fourth order has made, whose free fluxes are no

@@ -70,19 +70,19 @@ struct Local {
 };
 
 /// Gives central(term, value) those terms of one cell, and local(term, value) its force and its power, from a stencil
-/// of primitives. `velocity_difference` is that of shear_heating().
-template <class Eq, bool WithPressure, class Stencil, class Real, class Carried, class Resistivity, class Difference,
-          class StoreCentral, class StoreLocal>
-MCMHD_INLINE void centred_terms(const Stencil& s, const Factors<Real>& c, const Carried& carried,
-                                Resistivity resistivity, const Difference& velocity_difference,
+/// of primitives. `velocity_difference` is that of shear_heating(), and `over_2h` has the cell's own widths.
+template <class Eq, bool WithPressure, class Stencil, class Real, class Values, class Carried, class Resistivity,
+          class Difference, class StoreCentral, class StoreLocal>
+MCMHD_INLINE void centred_terms(const Stencil& s, const Factors<Real>& c, const Array<Values, 3>& over_2h,
+                                const Carried& carried, Resistivity resistivity, const Difference& velocity_difference,
                                 const StoreCentral& central, const StoreLocal& local) {
   using Number = decltype(s(Eq::rho));
-  const Number div_u = divergence<Eq>(s, Eq::u, c.over_2h);
+  const Number div_u = divergence<Eq>(s, Eq::u, over_2h);
   const Number stress = Eq::template isotropic_stress<WithPressure>(s, div_u, c.nu);
   auto force = Eq::gravity_force(s, c.gravity);
   [[maybe_unused]] Number power{}, supplied{};
   if constexpr (Eq::has_energy) {
-    const Number heating = shear_heating<Eq>(velocity_difference, c);
+    const Number heating = shear_heating<Eq>(velocity_difference, c.mu, over_2h);
     MCMHD_UNROLL
     for (int i = 0; i < Eq::components; ++i) power = power + s(Eq::u + i) * force[i];
     // That heating's sum is the work of the shear on the open ends.
@@ -94,7 +94,7 @@ MCMHD_INLINE void centred_terms(const Stencil& s, const Factors<Real>& c, const 
   MCMHD_UNROLL
   for (int component = 0; component < Eq::emf_components; ++component) {
     const Plane plane = Eq::plane(component);
-    const Number curl = curl_B<Eq>(s, plane, c.over_2h);
+    const Number curl = curl_B<Eq>(s, plane, over_2h);
     Eq::add_lorentz_force(force, plane, c.lorentz * curl, s(Eq::B + plane.i), s(Eq::B + plane.j));
     const Number emf = Eq::emf(s, carried, plane, curl, resistivity);
     central(Central<Eq>::emf + component, emf);
@@ -108,30 +108,33 @@ MCMHD_INLINE void centred_terms(const Stencil& s, const Factors<Real>& c, const 
 }
 
 /// Gives local(term, value) the paper's fluxes. The compact Laplacian of u is a difference of fluxes too.
-template <class Eq, class Stencil, class Real, class StoreLocal>
-MCMHD_INLINE void first_order_fluxes(const Stencil& s, const Factors<Real>& c, const StoreLocal& local) {
+/// `over_distance` is the Geometric number of each axis.
+template <class Eq, class Stencil, class Real, class Values, class StoreLocal>
+MCMHD_INLINE void first_order_fluxes(const Stencil& s, const Factors<Real>& c, const Array<Values, 3>& over_distance,
+                                     const StoreLocal& local) {
   MCMHD_UNROLL
   for (int axis = 0; axis < Eq::axes; ++axis) {
     const auto weights = upwind_weights(face_velocity<Eq, Real>(s, axis), c.diffusion);
+    const auto stretch = over_distance[axis], mu_over_h = c.mu_over_h[axis] * stretch;
     const auto upwind = [&](int field) MCMHD_INLINED {
       return weights[0] * advected_value<Eq>(s, field, axis, -1) + weights[1] * advected_value<Eq>(s, field, axis, 0);
     };
     if constexpr (Eq::has_energy) {
       const auto below = [&](int field) MCMHD_INLINED { return s(field, axis, -1); };
       local(Local<Eq>::flux(axis, Eq::E),
-            upwind(Eq::E) - c.mu * c.over_2h[axis] * (Eq::speed_squared(s) - Eq::speed_squared(below)) -
-                c.kappa_over_h(axis) * (s(Eq::T) - below(Eq::T)));
+            upwind(Eq::E) - Real{0.5} * mu_over_h * (Eq::speed_squared(s) - Eq::speed_squared(below)) -
+                c.kappa_over_h(axis) * stretch * (s(Eq::T) - below(Eq::T)));
     }
     Eq::template face_fluxes<false>(
-        axis, upwind, [&](int i) MCMHD_INLINED { return c.mu_over_h[axis] * (s(Eq::u + i) - s(Eq::u + i, axis, -1)); },
+        axis, upwind, [&](int i) MCMHD_INLINED { return mu_over_h * (s(Eq::u + i) - s(Eq::u + i, axis, -1)); },
         [&]() MCMHD_INLINED { return s(Eq::p); },
         [&](int field, auto flux) MCMHD_INLINED { local(Local<Eq>::flux(axis, field), flux); });
   }
 }
 
 /// Adds curl emf to the entries for B, with `sign` times the factor of an axis in the place of its 1/2h.
-template <class Eq, class Unknowns, class CentralStencil, class Real>
-MCMHD_INLINE void add_curl_emf(Unknowns& to, const CentralStencil& central, const Array<Real, 3>& factors,
+template <class Eq, class Unknowns, class CentralStencil, class Values, class Real = double>
+MCMHD_INLINE void add_curl_emf(Unknowns& to, const CentralStencil& central, const Array<Values, 3>& factors,
                                Real sign = 1) {
   MCMHD_UNROLL
   for (int component = 0; component < Eq::emf_components; ++component) {
@@ -153,29 +156,27 @@ MCMHD_INLINE auto net_outflow(const LocalStencil& local, int field, const Array<
 }
 
 /// A cell's loss is dt times the spatial operator, so that backward Euler is U - U_old + loss(U) = 0. It is found from
-/// stencils of the terms, and `dt_over_h` has the cell's own sides. The energy's loss still lacks the Work.
-template <class Eq, class CentralStencil, class LocalStencil, class Real, class Values>
+/// stencils of the terms, and the factors of the differences have the cell's own widths.
+/// The energy's loss still lacks the Work.
+template <class Eq, class CentralStencil, class LocalStencil, class Real, class Values, class Halves>
 MCMHD_INLINE auto cell_loss(const CentralStencil& central, const LocalStencil& local, const Factors<Real>& c,
-                            const Array<Values, 3>& dt_over_h) {
+                            const Array<Values, 3>& dt_over_h, const Array<Halves, 3>& dt_over_2h) {
   Array<decltype(local(0)), Losses<Eq>::count> loss{};
   MCMHD_UNROLL
   for (int field = 0; field < Eq::advected; ++field) loss[field] = net_outflow<Eq>(local, field, dt_over_h);
   MCMHD_UNROLL
   for (int i = 0; i < Eq::components; ++i) {
     if (i < Eq::axes) {
-      const auto by_stress = c.dt_over_2h[i] * central_difference(central, Central<Eq>::stress, i);
+      const auto by_stress = dt_over_2h[i] * central_difference(central, Central<Eq>::stress, i);
       loss[Eq::m + i] += by_stress;
       if constexpr (Eq::has_energy) loss[Losses<Eq>::by_stress + i] = by_stress;
     }
     loss[Eq::m + i] -= c.dt * local(Local<Eq>::force + i);
   }
-  add_curl_emf<Eq>(loss, central, c.dt_over_2h, Real{-1});
+  add_curl_emf<Eq>(loss, central, dt_over_2h, Real{-1});
   if constexpr (Eq::has_energy) {
     loss[Eq::E] -= c.dt * local(Local<Eq>::power);
-    if constexpr (sizeof(Real) == 8) {
-      loss[Losses<Eq>::supplied] = c.dt * local(Local<Eq>::supplied);
-      loss[Losses<Eq>::volume] += 1;
-    }
+    if constexpr (sizeof(Real) == 8) loss[Losses<Eq>::supplied] = c.dt * local(Local<Eq>::supplied);
   }
   return loss;
 }

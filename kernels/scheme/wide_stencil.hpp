@@ -13,7 +13,7 @@ struct WeightsAt {
   Cell cell;
 
   MCMHD_INLINE CellWeights<const double> along(int axis) const {
-    return {table, axis, grid.position(cell, axis), grid.cells_along(axis)};
+    return {table, grid, axis, grid.position(cell, axis)};
   }
 
   /// The sum of weight times value(k), over the cells k further along the axis that have a weight. Walls count as zero.
@@ -92,8 +92,7 @@ struct WideStencil : WeightsAt {
   MCMHD_INLINE double div_B(Operator op) const {
     double total = 0;
     MCMHD_KEEP_ROLLED
-    for (int axis = 0; axis < grid.dim; ++axis)
-      total += difference(op, Eq::B + axis, axis) / (2 * grid.side(cell, axis));
+    for (int axis = 0; axis < grid.dim; ++axis) total += difference(op, Eq::B + axis, axis) / (2 * grid.side(axis));
     return total;
   }
 
@@ -104,7 +103,7 @@ struct WideStencil : WeightsAt {
       const int axis = sign > 0 ? plane.i : plane.j;
       if (axis < grid.dim)
         total += (sign > 0 ? 1.0 : -1.0) * difference(Operator::tangential_B, Eq::B + plane.i + plane.j - axis, axis) /
-                 (2 * grid.side(cell, axis));
+                 (2 * grid.side(axis));
     }
     return total;
   }
@@ -114,7 +113,7 @@ struct WideStencil : WeightsAt {
     const WideStencil above{
         {table, grid, grid.moved(cell, axis, grid.position(cell, axis) + upper)}, state, coefficients};
     return above.difference(i == axis ? Operator::normal_gradient : Operator::tangential_gradient, Eq::u + i, axis) /
-           grid.side(cell, axis);
+           grid.side(axis);
   }
 };
 

@@ -64,10 +64,16 @@ class LayerTerms {
 
   /// Gives loss(line, x) on the layer, at orders 1 and 2.
   MCMHD_INLINE auto losses(int layer, const Factors<Real>& factors) const {
-    return [central = window_of<1>([&](int k) { return central_[layer + k]; }), local = fluxes_of(layer), &factors](
-               int line, auto x) MCMHD_INLINED {
-      return cell_loss<Eq>(stencil_at<Eq>(central, line, x), stencil_at<Eq>(local, line, x), factors,
-                           factors.dt_over_h);
+    return [central = window_of<1>([&](int k) { return central_[layer + k]; }), local = fluxes_of(layer), &factors,
+            weights = LayerWeights<1>(*this, layer)](int line, auto x) MCMHD_INLINED {
+      const auto over_widths = weights.geometry(Geometric::over_width, line, x);
+      auto loss = cell_loss<Eq>(stencil_at<Eq>(central, line, x), stencil_at<Eq>(local, line, x), factors,
+                                times(over_widths, factors.dt_over_h), times(over_widths, factors.dt_over_2h));
+      if constexpr (Eq::has_energy && sizeof(Real) == 8) {
+        loss[Losses<Eq>::volume] += 1;
+        if (weights.is_stretched()) loss[Losses<Eq>::volume] /= over_widths[0] * over_widths[1] * over_widths[2];
+      }
+      return loss;
     };
   }
 
@@ -77,8 +83,8 @@ class LayerTerms {
     // No layer beyond the ghosts has a weight.
     const auto central = found_once_on_cpu(layer, [&](int own) MCMHD_INLINED {
       return window_of<3>([&](int k) {
-        const int inside = k < 0 ? larger(own + k, -1) : smaller(own + k, loops().grid.layers);
-        return central_[loops().has_end_layers() ? inside : own + k];
+        const int inside = k < 0 ? larger(own + k, -1) : smaller(own + k, per_thread(loops().grid.layers));
+        return central_[loops().own_grid().closed(Eq::axes - 1) ? inside : own + k];
       });
     });
     const auto local = fluxes_of(layer);
@@ -97,7 +103,7 @@ class LayerTerms {
           for (int k = 0; k < Eq::emf_components; ++k) s.find(Central<Eq>::emf + k, axis, own, Operator::emf);
         });
       });
-      auto loss = cell_loss<Eq>(s, stencil_at<Eq>(local, line, x), factors, dt_over_h);
+      auto loss = cell_loss<Eq>(s, stencil_at<Eq>(local, line, x), factors, dt_over_h, factors.dt_over_2h);
       if constexpr (Eq::has_energy && sizeof(Real) == 8) loss[Losses<Eq>::volume] = 1 / over_volume;
       MCMHD_UNROLL
       for (int field = 0; field < Losses<Eq>::count; ++field) to.set(field, line, x, loss[field]);
@@ -115,7 +121,7 @@ class LayerTerms {
 
     struct OnAxis {
       int first, cells;
-      bool is_near_end;
+      bool is_near_end;  ///< Or anywhere on a stretched axis
     };
 
     /// Where some cells lie along one axis.
@@ -128,7 +134,8 @@ class LayerTerms {
       const int cells = unhoisted(axis == 0 ? grid_.width : last ? grid_.layers : grid_.lines);
       const bool near_end =
           first < closure_depth(Order) || first + (axis == 0 ? x.count : 1) > cells - closure_depth(Order);
-      return {first, cells, per_thread(grid_.end(axis, 0)).type != Boundary::periodic && near_end};
+      return {first, cells,
+              per_thread(grid_.end(axis, 0)).type != Boundary::periodic && (near_end || is_stretched(axis))};
     }
 
     /// Calls body(weights) with the stencil weights of those cells.
@@ -136,17 +143,41 @@ class LayerTerms {
     MCMHD_INLINE void along(int axis, int line, Place x, const Body& body) const {
       const auto [first, cells, is_near_end] = on_axis(axis, line, x);
       if (__builtin_expect(is_near_end, 0)) {
-        body(BoundaryWeights<Order, Real, Place::count>{{table_, axis, first, cells}, axis == 0});
+        body(BoundaryWeights<Order, Real, Place::count>{{table_, axis, first, cells, is_stretched(axis)}, axis == 0});
       } else {
         body(InteriorWeights<Order, Real>{});
       }
     }
 
+    MCMHD_INLINE bool is_stretched() const { return unhoisted(grid_.stretched_axes) != 0; }
+
+    /// `over_width` or `over_distance`, along each axis.
+    template <class Place>
+    MCMHD_INLINE Array<Pack<Real, Place::count>, 3> geometry(Geometric number, int line, Place x) const {
+      Array<Pack<Real, Place::count>, 3> all{{x.all(Real{1}), x.all(Real{1}), x.all(Real{1})}};
+      if (__builtin_expect(!is_stretched(), 1)) return all;
+      MCMHD_UNROLL
+      for (int axis = 0; axis < Eq::axes; ++axis) {
+        // Any cell of a uniform axis has these numbers at 1.
+        const int first = is_stretched(axis) ? on_axis(axis, line, x).first : 0;
+        const BoundaryWeights<Order, Real, Place::count> weights{{table_, axis, first, 0, true}, axis == 0};
+        all[axis] = weights.load(weights.table.geometry(number));
+      }
+      return all;
+    }
+
    private:
+    MCMHD_INLINE bool is_stretched(int axis) const { return (unhoisted(grid_.stretched_axes) >> axis & 1) != 0; }
+
     const Real* table_;
     std::conditional_t<on_cpu, Grid, const Grid&> grid_;
     Cell corner_;
   };
+
+  template <class Values>
+  MCMHD_INLINE static Array<Values, 3> times(const Array<Values, 3>& values, const Array<Real, 3>& factors) {
+    return {{values[0] * factors[0], values[1] * factors[1], values[2] * factors[2]}};
+  }
 
   /// The window of primitives about a layer. Layers beyond the ghosts are replaced, as they would only enter fluxes
   /// that vanish, go unused or have no weight.
@@ -208,11 +239,13 @@ class LayerTerms {
     const LayerWeights<1> place(*this, layer);
     const auto centred = [&](int line, auto x) MCMHD_INLINED {
       const auto s = stencil_at<Eq>(primitives, line, x);
-      centred_terms<Eq, true>(s, factors, own_field(s), factors.zeta, velocity_differences(s, place, line),
+      centred_terms<Eq, true>(s, factors, times(place.geometry(Geometric::over_width, line, x), factors.over_2h),
+                              own_field(s), factors.zeta, velocity_differences(s, place, line),
                               store_in(central, line, x), store_in(local, line, x));
     };
     const auto fluxes = [&](int line, auto x) MCMHD_INLINED {
-      first_order_fluxes<Eq>(stencil_at<Eq>(primitives, line, x), factors, store_in(local, line, x));
+      const auto over_distance = place.geometry(Geometric::over_distance, line, x);
+      first_order_fluxes<Eq>(stencil_at<Eq>(primitives, line, x), factors, over_distance, store_in(local, line, x));
     };
     loops().within(1, centred, fluxes);
     loops().wrap(central, 0, false, [](int) { return true; });
@@ -229,13 +262,16 @@ class LayerTerms {
     const auto local = local_[layer];
     const LayerWeights<Order> weights(*this, layer);
     loops().within(term_reach(loops().grid, Order), [&](int line, auto x) MCMHD_INLINED {
-      const auto find_from = [&](const auto& s, const auto& carried, const auto& velocity_difference) MCMHD_INLINED {
-        centred_terms<Eq, false>(s, factors, carried, total_resistivity(cell_in(dissipation, line, x), factors),
-                                 velocity_difference, store_in(central, line, x), store_in(local, line, x));
+      const auto find_from = [&](const auto& s, const auto& over_2h, const auto& carried,
+                                 const auto& velocity_difference) MCMHD_INLINED {
+        centred_terms<Eq, false>(s, factors, over_2h, carried,
+                                 total_resistivity(cell_in(dissipation, line, x), factors), velocity_difference,
+                                 store_in(central, line, x), store_in(local, line, x));
       };
       const auto nearest = stencil_at<Eq>(primitives(), line, x);
       if constexpr (Order == 2) {
-        find_from(nearest, with_less_lag<Eq>(nearest, cell_in(dissipation, line, x), factors),
+        find_from(nearest, times(weights.geometry(Geometric::over_width, line, x), factors.over_2h),
+                  with_less_lag<Eq>(nearest, cell_in(dissipation, line, x), factors),
                   velocity_differences(nearest, weights, line));
       } else {
         Differenced<decltype(nearest), Eq::axes, Eq::primitives> s{nearest};
@@ -250,7 +286,7 @@ class LayerTerms {
             for (int i = 0; i < Eq::B_components; ++i) s.find(Eq::B + i, axis, own, Operator::tangential_B);
           });
         });
-        find_from(s, own_field(nearest),
+        find_from(s, factors.over_2h, own_field(nearest),
                   [&](int i, int axis) MCMHD_INLINED { return central_difference(s, Eq::u + i, axis); });
       }
     });

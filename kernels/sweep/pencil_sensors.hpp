@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/base/lane_sums.hpp"
+#include "kernels/scheme/stencil_weights.hpp"
 #include "kernels/sweep/dissipation_fields.hpp"
 
 namespace mcmhd {
@@ -13,9 +14,10 @@ template <class Eq, int Order>
 class PencilSensors {
  public:
   /// `first` is the pencil's cell at the tile's x = 0.
-  MCMHD_INLINE PencilSensors(const Grid& grid, const Cell& first, const double* state,
+  MCMHD_INLINE PencilSensors(const Grid& grid, const double* weights, const Cell& first, const double* state,
                              const Sensors<Eq, Order>& sensors, Sensing sensing, typename SensedFields<Eq>::Pencil to)
       : grid_(grid),
+        weights_(weights),
         first_(first),
         state_(state + grid.offset(0, first.layer, first.line, first.x)),
         sensors_(sensors),
@@ -82,10 +84,24 @@ class PencilSensors {
     return {room.entries, Index{sensor_width} * N, N};
   }
 
+  /// The cell's width over the axis's side.
+  MCMHD_INLINE double width_along(int axis, int x) const {
+    const Grid& grid = per_thread(grid_);
+    return geometric(weights_, grid, axis, grid.position({first_.layer, first_.line, first_.x + x}, axis),
+                     Geometric::width);
+  }
+
+  MCMHD_INLINE Sensors<Eq, Order> sensors_at(int x) const {
+    const Sensors<Eq, Order> sensors = per_thread(sensors_);
+    if (per_thread(grid_.stretched_axes) == 0) return sensors;
+    return sensors.in_cell({{width_along(0, x), width_along(1, x), width_along(2, x)}}, per_thread(grid_.dim));
+  }
+
   /// Runs the sensors on at least N cells, in packs. The last pack overlaps the one before.
   template <int N>
   MCMHD_ONE_COPY void sense(Range xs, LargestDecayRate& largest) const {
-    const Sensors<Eq, Order> sensors = per_thread(sensors_);
+    Sensors<Eq, Order> sensors{};
+    if constexpr (on_cpu) sensors = sensors_at(xs.begin);
     const double* state = state_;
     const auto to = to_;
     const Index width = grid_.width;
@@ -122,9 +138,14 @@ class PencilSensors {
         forget_loads();
       }
       for_each_line([&](auto axis, const auto& line) MCMHD_INLINED {
-        roughness.template add_line<Eq, Order>(axis, sensors.relative_sides[axis], value, over_rho, line);
+        const double relative_side =
+            on_cpu ? sensors.relative_sides[axis] : sensors_.relative_sides[axis] * width_along(axis, xs.begin);
+        roughness.template add_line<Eq, Order>(axis, relative_side, value, over_rho, line);
       });
-      if constexpr (!on_cpu) speeds = sensors.speeds(value, over_rho);
+      if constexpr (!on_cpu) {
+        sensors = sensors_at(xs.begin);
+        speeds = sensors.speeds(value, over_rho);
+      }
       const auto found = sensors.dissipation(speeds, roughness);
       if (per_thread(sensing_) == Sensing::for_explicit_step)
         largest.add(x, {{sensors.decay_rate(speeds, roughness, found)}});
@@ -140,6 +161,7 @@ class PencilSensors {
   }
 
   const Grid& grid_;
+  const double* weights_;
   Cell first_;
   const double* state_;
   const Sensors<Eq, Order>& sensors_;
@@ -159,7 +181,7 @@ MCMHD_INLINE void upwind_whole_cells(Range xs, Pencil to) {
 
 /// For an explicit step, `decay_rate` gets the largest of the tile's cells.
 template <class Eq, int Order>
-MCMHD_ONE_COPY void find_dissipation(const TileLoops<Eq, double>& loops, const double* state,
+MCMHD_ONE_COPY void find_dissipation(const TileLoops<Eq, double>& loops, const double* weights, const double* state,
                                      const Sensors<Eq, Order>& sensors, Sensing sensing, bool fallen_back,
                                      const SensedFields<Eq>& fields, double* decay_rate) {
   const SensedFields<Eq>& dissipation = per_thread(fields);
@@ -180,7 +202,13 @@ MCMHD_ONE_COPY void find_dissipation(const TileLoops<Eq, double>& loops, const d
   };
   LargestDecayRate largest;
   on_pencils([&](const Cell& first, Range xs, auto to) MCMHD_INLINED {
-    PencilSensors<Eq, Order>(grid, first, state, sensors, sensing, to).run(xs, largest);
+    // Cells of different widths have different sensors.
+    const int together = on_cpu && !grid.is_stretched(0) ? xs.size() : 1;
+    const int end = on_cpu ? xs.end : xs.begin + 1;
+    MCMHD_KEEP_ROLLED
+    for (int x = xs.begin; x < end; x += together) {
+      PencilSensors<Eq, Order>(grid, weights, first, state, sensors, sensing, to).run({x, x + together}, largest);
+    }
   });
   if (per_thread(sensing) == Sensing::for_explicit_step) largest.total(loops.worker, decay_rate);
   // Order 2 falls back to the paper's scheme. Order 4 keeps its wide stencils, and needs its sensors with those.

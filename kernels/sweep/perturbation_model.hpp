@@ -14,8 +14,13 @@ template <class Eq>
 struct GaussSeidel {
   /// The diagonals are tuned on the paper's cases. Half of viscosity's does better than all of it, and B, which has
   /// no artificial diffusion, still gains from a share of rho's, as that grows with the step like its convection.
-  MCMHD_INLINE explicit GaussSeidel(const Factors<float>& c, bool gauss_seidel = true)
-      : dt_over_2h(c.dt_over_2h), lorentz(c.lorentz) {
+  ///
+  /// `over_widest` is each axis's side over its widest cell. Forces that are too weak for the narrow cells do less harm
+  /// than ones too strong for the wide cells.
+  MCMHD_INLINE GaussSeidel(const Factors<float>& c, const Array<float, 3>& over_widest, bool gauss_seidel)
+      : dt_over_2h{{c.dt_over_2h[0] * over_widest[0], c.dt_over_2h[1] * over_widest[1],
+                    c.dt_over_2h[2] * over_widest[2]}},
+        lorentz(c.lorentz) {
     float faces = 0, viscous = 0, resistive = 0, conductive = 0;
     MCMHD_UNROLL
     for (int axis = 0; axis < Eq::axes; ++axis) {

@@ -54,7 +54,7 @@ struct StateModel {
   template <class Place, class Body>
   MCMHD_INLINE void with_given_values(const TileLoops<Eq, double>& loops, int axis, int upper, int layer, int line,
                                       Place x, const Body& body) const {
-    loops.with_given_values(coefficients->boundaries, axis, upper, layer, line, x, body);
+    loops.template with_given_values<true>(coefficients->boundaries, axis, upper, layer, line, x, body);
   }
 
   MCMHD_INLINE void completed(const TileLoops<Eq, double>& loops, Layer values, int layer) const {
