@@ -3,13 +3,15 @@
 
 #include <cmath>
 
-#include "kernels/base/small.hpp"
+#include "kernels/mesh/axis_metric.hpp"
 
 namespace mcmhd {
 
 /// The list starts with these entries for each axis. The array's values follow, with x fastest.
+///
+/// An axis with cells of different widths has their centres at the end of the list, from `first_centre` on.
 struct DataAxis {
-  enum Entry { count, lower, cells_per_length, periodic, entries };
+  enum Entry { count, lower, cells_per_length, periodic, first_centre, entries };
   static constexpr int header = 3 * entries;
 };
 
@@ -24,6 +26,12 @@ MCMHD_INLINE double interpolate(const double* array, double x, double y, double 
     const double count = own[DataAxis::count];
     double place = ((axis == 0 ? x : axis == 1 ? y : z) - own[DataAxis::lower]) * own[DataAxis::cells_per_length] - 0.5;
     if (!is_finite(place)) return place - place;
+    if (own[DataAxis::first_centre] != 0) {
+      place = place_among(array + static_cast<Index>(own[DataAxis::first_centre]), static_cast<int>(count),
+                          axis == 0   ? x
+                          : axis == 1 ? y
+                                      : z);
+    }
     // A centre of the array's own mesh gives its value exactly.
     if (std::fabs(place - std::rint(place)) < 1e-9) place = std::rint(place);
     place = own[DataAxis::periodic] != 0 ? place - count * std::floor(place / count) : smaller(place, count - 1);

@@ -1,6 +1,7 @@
 #include "kernels/expressions/projection.hpp"
 
 #include "kernels/base/pack.hpp"
+#include "kernels/expressions/stretched_nodes.hpp"
 
 namespace mcmhd {
 
@@ -77,16 +78,20 @@ struct Projection::FillTables {
 
   MCMHD_INLINE double weight_of(const Table& table, int axis, int cell, int node) const {
     const Node& own = projection.nodes_(node);
-    if ((table.window_axes >> axis) % 2 == 0) return own.weight;
     const Grid& grid = per_thread(projection.grid_);
+    const bool is_stretched_window = grid.is_stretched(axis) && table.of_windows && table.nodes[axis].size() > 1;
+    const double weight =
+        own.weight * (is_stretched_window
+                          ? StretchedNodes(projection.geometry_.data(), grid, axis, cell).window_density(own.offset)
+                          : 1);
+    if ((table.window_axes >> axis) % 2 == 0) return weight;
     const Boundary below = cell == 0 ? grid.end(axis, 0) : Boundary{},
                    above = cell == grid.cells_along(axis) - 1 ? grid.end(axis, 1) : Boundary{};
     const bool lower = below.mirrors_field(), upper = above.mirrors_field();
     // Where the field goes on with its slope, the window is the cell alone.
     const auto continues = [](Boundary end) { return end.type == Boundary::outflow || end.field_varies; };
-    if (!lower && !upper && (continues(below) || continues(above)))
-      return std::fabs(own.offset) < 0.5 ? 2 * own.weight : 0;
-    return (own.offset < 0 ? lower : upper) ? 0 : lower || upper ? 2 * own.weight : own.weight;
+    if (!lower && !upper && (continues(below) || continues(above))) return std::fabs(own.offset) < 0.5 ? 2 * weight : 0;
+    return (own.offset < 0 ? lower : upper) ? 0 : lower || upper ? 2 * own.weight : weight;
   }
 
   /// Points along an axis are numbered through the nodes of all its cells. Those beyond an end are wrapped or mirrored
@@ -95,15 +100,19 @@ struct Projection::FillTables {
     const Grid& grid = projection.grid_;
     const Range rule = table.nodes[axis];
     const int cell = point / rule.size();
-    const double cells = grid.cells_along(axis),
-                 position = cell + 0.5 + projection.nodes_(rule.begin + point % rule.size()).offset;
+    const double offset = projection.nodes_(rule.begin + point % rule.size()).offset;
+    if (grid.is_stretched(axis)) {
+      const StretchedNodes nodes(projection.geometry_.data(), grid, axis, cell);
+      return table.of_windows ? nodes.in_window(offset) : nodes.in_cell(offset, rule.size() == 1);
+    }
+    const double cells = grid.cells_along(axis), position = cell + 0.5 + offset;
     const double inside = grid.closed(axis) ? (position < 0       ? -position
                                                : position > cells ? 2 * cells - position
                                                                   : position)
                                             : position + (position < 0       ? cells
                                                           : position > cells ? -cells
                                                                              : 0);
-    return grid.metric(axis).coordinate(inside);
+    return grid.lower_end(axis) + inside * grid.side(axis);
   }
 
   MCMHD_INLINE Machine::Values run(Machine& machine, const Table& table, Index sample, const Array<int, 3>& first,
@@ -123,6 +132,7 @@ struct Projection::FillTables {
 
 Projection::Projection(const Space& space, const Grid& grid, const ProjectionPlan& plan, int capacity)
     : grid_(grid),
+      geometry_(uploaded("mcmhd::geometry", grid.is_stretched() ? stencil_weights(grid) : std::vector<double>())),
       code_(plan.code),
       nodes_(uploaded("mcmhd::quadrature", plan.nodes)),
       parts_(uploaded("mcmhd::parts", plan.parts)),

@@ -64,6 +64,7 @@ class Projection {
   }
 
   Grid grid_;
+  DeviceArray<double*> geometry_;  // The stencil weights, if the mesh is stretched
   DeviceCode code_;
   DeviceArray<Node*> nodes_;
   /// The tables of all sets, end to end, as GCC 12 fills an array of newer Kokkos's Views with zeros in place of

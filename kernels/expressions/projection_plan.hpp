@@ -23,8 +23,9 @@ struct Table {
   Array<int, 3> extents;  ///< The entries along each axis: 1 if the factor does not depend on it
   /// A bit for each axis along which the mean leaves out the half of a window beyond a wall that holds the field.
   int window_axes;
-  int set;       ///< The number of the table's TableSet
-  Index offset;  ///< The table's start among the shared values, or among one sample's. The means come first
+  bool of_windows;  ///< Its points count from a stretched axis's window nodes, and not from the faces
+  int set;          ///< The number of the table's TableSet
+  Index offset;     ///< The table's start among the shared values, or among one sample's. The means come first
 
   MCMHD_INLINE Index size() const { return Index{extents[0]} * extents[1] * extents[2]; }
 };

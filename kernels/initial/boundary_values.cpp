@@ -53,7 +53,7 @@ struct BoundaryEvaluator::SetExteriorStates {
     const Grid& grid = per_thread(evaluator.grid_);
     if (grid.end(at.axis, at.upper).type != Boundary::outflow) return;
     const typename Eq::Gas gas = Eq::Gas::of(batch.coefficients(at.sample));
-    const Primitives last = primitives(at, gas, 0), second = primitives(at, gas, 1), third = primitives(at, gas, 2);
+    const CellValues<Eq> last = primitives(at, gas, 0), second = primitives(at, gas, 1), third = primitives(at, gas, 2);
     // A jump has no slope, and a smooth profile has that of its parabola.
     const auto slope = [&](int field) MCMHD_INLINED {
       const double outer = last(field) - second(field), inner = second(field) - third(field);
@@ -75,20 +75,15 @@ struct BoundaryEvaluator::SetExteriorStates {
     add_jumps(at);
     if constexpr (!Eq::has_energy) to.p = gas.pressure(to.rho);
     to.T = to.p / to.rho;
+    to.steepness = std::fabs(to.slopes.T) / to.T;
     to.sound_speed_squared = gas.template sound_speed_squared<double>(to.rho, to.p);
   }
 
-  struct Primitives {
-    mutable Array<double, Eq::primitives> values;
-    MCMHD_INLINE double operator()(int field) const { return values[field]; }
-    MCMHD_INLINE void set(int field, double value) const { values[field] = value; }
-  };
-
-  MCMHD_INLINE Primitives primitives(const Entry& at, const typename Eq::Gas& gas, int depth) const {
+  MCMHD_INLINE CellValues<Eq> primitives(const Entry& at, const typename Eq::Gas& gas, int depth) const {
     const Grid& grid = per_thread(evaluator.grid_);
     const Cell cell =
         grid.moved(at.cell, at.axis, grid.image(at.axis, grid.position(at.cell, at.axis) + (1 - 2 * at.upper) * depth));
-    Primitives result{};
+    CellValues<Eq> result{};
     MCMHD_UNROLL
     for (int field = 0; field < Eq::unknowns; ++field)
       result.set(field, values_of(batch.state, at.sample)[grid.offset(field, cell.layer, cell.line, cell.x)]);

@@ -10,21 +10,22 @@ EmfCurl::Derivative EmfCurl::derivative_at(const Grid& grid, const std::vector<d
                                            int position) {
   const int cells = grid.cells_along(axis), reach = grid.order == 4 ? CellWeights<double>::reach : 1;
   const auto weight_of = [&](int k) {
-    const bool is_odd_ghost =
-        grid.beyond_end(axis, position + k) && grid.end(axis, k > 0 ? 1 : 0).gives<BoundaryQuantity::tangential_emf>();
+    const bool is_ghost = grid.beyond_end(axis, position + k);
+    if (grid.order == 4)
+      return CellWeights<const double>(weights.data(), grid, axis, position)
+          .weight_with_zero_walls(Operator::emf, k, is_ghost);
     const auto is_at_outflow = [&](int upper) {
       return position == upper * (cells - 1) && grid.end(axis, upper).type == Boundary::outflow;
     };
-    const double weight =
-        grid.order == 4 ? CellWeights<const double>(weights.data(), axis, position, cells).weight(Operator::emf, k)
-                        : (cells > 1 && (is_at_outflow(0) || is_at_outflow(1)) ? 2 : 1) * k;
-    return is_odd_ghost ? -weight : weight;
+    const bool is_odd_ghost = is_ghost && grid.end(axis, k > 0 ? 1 : 0).gives<BoundaryQuantity::tangential_emf>();
+    const double one_sided = cells > 1 && (is_at_outflow(0) || is_at_outflow(1)) ? 2 : 1;
+    return (is_odd_ghost ? -k : k) * one_sided * geometric(weights.data(), grid, axis, position, Geometric::over_width);
   };
   Derivative derivative;
   for (int k = -reach; k <= reach && axis < grid.dim; ++k) {
     if (weight_of(k) == 0) continue;
     derivative.offsets[derivative.count] = grid.image(axis, position + k) - position;
-    derivative.weights[derivative.count++] = weight_of(k) / (2 * grid.metric(axis).width(position));
+    derivative.weights[derivative.count++] = weight_of(k) / (2 * grid.side(axis));
   }
   return derivative;
 }
@@ -70,7 +71,7 @@ MCMHD_ONE_COPY void EmfCurl::find(Index sample, int y, int z, Range xs) const {
       };
       // The cells of a pack must have the same weights.
       constexpr int lanes = native_lanes<double>;
-      const int margin = axis == 0 ? closure_depth(grid_.order) : 0;
+      const int margin = axis > 0 ? 0 : grid_.is_stretched(0) ? width : closure_depth(grid_.order);
       for (int x = xs.begin; x < xs.end;) {
         const bool is_pack = x >= margin && x + lanes <= smaller(xs.end, width - margin);
         is_pack ? add(Lanes<lanes>{x}) : add(Lanes<1>{x});

@@ -121,7 +121,7 @@ struct SetPointValues {
         return potential(other) - potential(at.cell) +
                (turns == 0 ? 0 : turns * projection.value(jump, sample, at.cell));
       });
-      sum += (axis == plane.j ? difference : -difference) / (2 * grid.side(at.cell, axis));
+      sum += (axis == plane.j ? difference : -difference) / (2 * grid.side(axis));
     }
     return sum;
   }

@@ -12,7 +12,11 @@ MCMHD_INLINE double transposed_difference(const WeightsAt& at, int axis, const d
   for (int k = -CellWeights<double>::reach; k <= CellWeights<double>::reach; ++k) {
     if (at.grid.beyond_end(axis, at.grid.position(at.cell, axis) + k)) continue;
     const WeightsAt other{at.table, at.grid, at.neighbour(axis, k)};
-    sum += other.along(axis).weight(Operator::initial, -k) * values[number_of(at.grid, other.cell)];
+    const auto over_width = [&](const WeightsAt& own) {
+      return geometric(at.table, at.grid, axis, at.grid.position(own.cell, axis), Geometric::over_width);
+    };
+    sum += other.along(axis).weight(Operator::initial, -k) * (over_width(at) / over_width(other)) *
+           values[number_of(at.grid, other.cell)];
   }
   return sum;
 }
@@ -31,13 +35,23 @@ struct RemoveDivergence {
     const Grid grid = per_thread(batch.grid);
     const int sample = team.league_rank();
     const Array<double, 3> over_2h = grid.over_sides(0.5);
+    const double* table = batch.weights.data();
+    // The sums weigh each cell by its widths, and so does the transpose.
+    const auto weight = [&](const Cell& cell) {
+      double product = 1;
+      if (!grid.is_stretched()) return product;
+      MCMHD_KEEP_ROLLED
+      for (int axis = 0; axis < grid.dim; ++axis)
+        product /= geometric(table, grid, axis, grid.position(cell, axis), Geometric::over_width);
+      return product;
+    };
     double *state = values_of(batch.state, sample), *direction = &work(sample, 0), *total = direction + grid.cells();
     const auto sum = [&](const auto& term) {
       LaneSums<double, 1> sums;
       const int run = on_cpu ? grid.width : 1;
       for (Index first = worker.rank(); first < grid.cells(); first += Index{run} * worker.size()) {
         Cell cell = cell_at(grid, first);
-        for (int k = 0; k < run; ++k, ++cell.x) sums.add(Lanes<1>{0}, {{term(cell)}});
+        for (int k = 0; k < run; ++k, ++cell.x) sums.add(Lanes<1>{0}, {{weight(cell) * term(cell)}});
       }
       sums.total(worker, total);
       return *total;
@@ -46,17 +60,17 @@ struct RemoveDivergence {
       return state[grid.offset(Eq::B + i, cell.layer, cell.line, cell.x)];
     };
     const auto div_B = [&](const Cell& cell) {
-      return initial_div_B<Eq>({{batch.weights.data(), per_thread(grid), cell}, state, batch.coefficients(sample)});
+      return initial_div_B<Eq>({{table, per_thread(grid), cell}, state, batch.coefficients(sample)});
     };
     // The transpose of -div. The normal B is even about a wall, so here the direction is odd.
     const auto gradient = [&](int axis, const Cell& cell) {
-      if (grid.order == 4)
-        return -over_2h[axis] * transposed_difference({batch.weights.data(), grid, cell}, axis, direction);
+      if (grid.order == 4) return -over_2h[axis] * transposed_difference({table, grid, cell}, axis, direction);
       const auto beside = [&](int side) {
         const double value = direction[number_of(grid, neighbour_inside(grid, cell, axis, side))];
         return grid.beyond_end(axis, grid.position(cell, axis) + side) ? -value : value;
       };
-      return over_2h[axis] * (beside(1) - beside(-1));
+      return over_2h[axis] * geometric(table, grid, axis, grid.position(cell, axis), Geometric::over_width) *
+             (beside(1) - beside(-1));
     };
     const auto over_axes = [&](int count, const auto& term) {
       return sum([&](const Cell& cell) {
@@ -73,8 +87,7 @@ struct RemoveDivergence {
       // A run lets its round-off add up.
       constexpr double after_many_steps = 1e4;
       const double squares = sum([&](const Cell& cell) {
-        return square(size_of_initial_div_B<Eq>(
-            {{batch.weights.data(), per_thread(grid), cell}, state, batch.coefficients(sample)}));
+        return square(size_of_initial_div_B<Eq>({{table, per_thread(grid), cell}, state, batch.coefficients(sample)}));
       });
       if (!(squares > square(after_many_steps) * goal)) return;
     }

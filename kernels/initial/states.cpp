@@ -9,11 +9,17 @@ namespace {
 /// B - b is odd about a wall that holds the field, so over the half of a window that straddles it the tangential B has
 /// the mean b.
 struct WallShares {
+  const double* table;
   const Grid& grid;
   Cell cell;
 
   MCMHD_INLINE double share(int axis, int upper) const {
-    return grid.end_beside(cell, axis, upper).mirrors_field() ? 0.5 : 0;
+    if (!grid.end_beside(cell, axis, upper).mirrors_field()) return 0;
+    if (!grid.is_stretched(axis)) return 0.5;
+    const CellWeights<const double> own(table, grid, axis, grid.position(cell, axis));
+    const double below_node = (own.geometry(Geometric::window_node) - own.geometry(Geometric::lower_face)) /
+                              (own.geometry(Geometric::width) * grid.side(axis));
+    return upper == 0 ? below_node : 1 - below_node;
   }
   MCMHD_INLINE double inner(int axis) const { return axis < grid.dim ? 1 - share(axis, 0) - share(axis, 1) : 1; }
   /// The share of a component's window that lies inside the walls.
@@ -62,7 +68,7 @@ struct SetMeans {
         } else if (components_of_A > 0) {
           potentials(sample, component, number_of(grid, cell) + k) = means[k];
         } else {
-          const WallShares shares{grid, {cell.layer, cell.line, cell.x + k}};
+          const WallShares shares{batch.weights.data(), grid, {cell.layer, cell.line, cell.x + k}};
           const double inner = B_at_centres ? 1 : shares.inner_of(component);
           value = inner == 1 ? means[k] : inner * means[k] + shares.of_walls(batch.coefficients(sample), component);
         }
@@ -70,6 +76,21 @@ struct SetMeans {
     }
   }
 };
+
+/// The parabola through value(cell) at the last three nodes of a stretched axis, at the last one's mirror image.
+template <class Value>
+MCMHD_INLINE double on_parabola(const double* table, const Grid& grid, int axis, int last, int side,
+                                const Value& value) {
+  const auto at = [&](int cell, Geometric number) {
+    return CellWeights<const double>(table, grid, axis, cell).geometry(number);
+  };
+  const auto node = [&](int depth) { return at(last - side * depth, Geometric::window_node); };
+  const auto slope = [&](int depth) {
+    return (value(last - side * depth) - value(last - side * (depth + 1))) / (node(depth) - node(depth + 1));
+  };
+  const double image = 2 * at(last + (side + 1) / 2, Geometric::lower_face) - node(0);
+  return value(last) + (image - node(0)) * (slope(0) + (image - node(1)) * (slope(0) - slope(1)) / (node(0) - node(2)));
+}
 
 /// By Stokes's theorem the mean of curl A over a window is the central curl of A's means along the window's edges.
 template <class Eq>
@@ -82,7 +103,7 @@ struct SetCurl {
     const Grid& grid = per_thread(batch.grid);
     const Index sample = item / grid.cells();
     const Cell cell = cell_at(grid, item % grid.cells());
-    const WallShares shares{grid, cell};
+    const WallShares shares{batch.weights.data(), grid, cell};
     const auto potential = [&](int term, int axis, int side) {
       const int component = term - Central<Eq>::emf, position = per_thread(grid.position(cell, axis)),
                 count = grid.cells_along(axis);
@@ -93,13 +114,18 @@ struct SetCurl {
       if ((position + side < 0 || position + side >= count) && !grid.end(axis, side > 0 ? 1 : 0).mirrors_field()) {
         // Past any other boundary A goes on as a parabola, and else it jumps as over a periodic box.
         const int jump = Eq::B + Eq::emf_components + 2 * component + (axis == Eq::plane(component).i ? 0 : 1);
-        value = grid.closed(axis) && count > 2 ? 3 * (value - at(position - side)) + at(position - 2 * side)
-                                               : at(count - 1 - position) + side * projection.value(jump, sample, cell);
+        if (grid.is_stretched(axis) && count > 2) {
+          value = on_parabola(batch.weights.data(), grid, axis, position, side, at);
+        } else {
+          value = grid.closed(axis) && count > 2
+                      ? 3 * (value - at(position - side)) + at(position - 2 * side)
+                      : at(count - 1 - position) + side * projection.value(jump, sample, cell);
+        }
       }
       return Eq::components == 3 ? shares.inner(component) * value : value;
     };
     Array<double, Eq::unknowns> values{};
-    add_curl_emf<Eq>(values, potential, grid.over_sides(0.5));
+    add_curl_emf<Eq>(values, potential, over_widths(batch.weights.data(), grid, cell, 0.5));
     MCMHD_UNROLL
     for (int i = 0; i < Eq::components; ++i) {
       values_of(batch.state, sample)[grid.offset(Eq::B + i, cell.layer, cell.line, cell.x)] =

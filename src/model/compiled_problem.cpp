@@ -21,7 +21,7 @@ Expression weighted_to_point(Expression value, const Point& point, const Grid& g
     std::vector<Expression> shares;
     for (std::size_t k = 0; k < interpolation.cells.size(); ++k) {
       const int cell = interpolation.cells[k];
-      const double side = grid.metric(axis).width(cell);
+      const double side = grid.side(axis);
       const Expression offset(Op::subtract, {Expression::coordinate(axis), Expression(grid.metric(axis).centre(cell))});
       shares.push_back({Op::multiply,
                         {Expression(interpolation.weights[k] / (side * weight_along(weights.data(), grid, axis, cell))),
@@ -49,8 +49,7 @@ Expression integrand_of(const ObservableFormula& observable, const Problem& prob
 Expression jump_of_potential(const Problem& problem, int component, int axis) {
   const Grid& grid = problem.grid;
   const auto place = [&](int along, double share) {
-    return Expression(grid.metric(along).lower() +
-                      share * grid.metric(along).uniform_width() * grid.cells_along(along));
+    return Expression(grid.metric(along).lower() + share * grid.metric(along).extent());
   };
   const Plane plane = plane_among(grid.components(), component);
   const int other = plane.i + plane.j - axis;

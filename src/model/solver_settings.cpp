@@ -36,8 +36,7 @@ template <class Eq>
 Rates initial_rates(const Problem& problem) {
   const Grid& grid = problem.grid;
   const Points median(problem, Design::median(problem.variables), {0});
-  const CellExtremes<Eq> extremes(grid, problem.scheme(), spectrum_of(grid, stencil_weights(grid)),
-                                  median.coefficients.front());
+  const CellExtremes<Eq> extremes(grid, problem.scheme(), spectrum_of(grid), median.coefficients.front());
   Rates rates{};
   constexpr Index most_points = 500;
   for (const Point& point : some_centres(grid, most_points)) {
