@@ -7,7 +7,7 @@
 namespace mcmhd {
 
 /// Hands each of the statistics' components in a cell to take(component, value). grad u is that on its lower faces, or
-/// upper ones for the axes in `upper_faces`. `over_h` is one over the cell's sides.
+/// upper ones for the axes in `upper_faces`. `over_h` is one over the mesh's sides.
 template <class Eq, class Take>
 MCMHD_INLINE void for_each_component(const WideStencil<Eq>& wide, const Array<double, 3>& over_h, int upper_faces,
                                      const Take& take) {
@@ -32,12 +32,15 @@ MCMHD_INLINE void for_each_component(const WideStencil<Eq>& wide, const Array<do
   MCMHD_UNROLL
   for (int k = 0; k < Eq::components * Eq::axes; ++k) {
     const int u = Eq::u + k / Eq::axes, axis = k % Eq::axes;
-    if (axis < dim)
-      take(component++, over_h[axis] * ((upper_faces >> axis) % 2 == 1 ? s(u, axis, 1) - s(u) : s(u) - s(u, axis, -1)));
+    if (axis >= dim) continue;
+    const int upper = (upper_faces >> axis) % 2, face = wide.grid.position(wide.cell, axis) + upper;
+    take(component++, over_h[axis] * geometric(wide.table, wide.grid, axis, face, Geometric::over_distance) *
+                          (upper == 1 ? s(u, axis, 1) - s(u) : s(u) - s(u, axis, -1)));
   }
+  const Array<double, 3> over_2h =
+      wide.grid.is_stretched() ? over_widths(wide.table, wide.grid, wide.cell, 0.5) : scaled<double>(over_h, 0.5);
   MCMHD_UNROLL
-  for (int k = 0; k < Eq::emf_components; ++k)
-    take(component++, curl_B<Eq>(s, Eq::plane(k), scaled<double>(over_h, 0.5)));
+  for (int k = 0; k < Eq::emf_components; ++k) take(component++, curl_B<Eq>(s, Eq::plane(k), over_2h));
 }
 
 }  // namespace mcmhd

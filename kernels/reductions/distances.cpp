@@ -1,6 +1,7 @@
 #include "kernels/reductions/distances.hpp"
 
 #include "kernels/reductions/cell_reduction.hpp"
+#include "kernels/scheme/stencil_weights.hpp"
 #include "kernels/scheme/terms.hpp"
 
 namespace mcmhd {
@@ -26,6 +27,7 @@ struct Distance {
   UploadedEstimate reference, estimate;
   QuantityNorms exponents;
   DeviceArray<QuantityNorms*> norms;
+  DeviceArray<double*> geometry;
 
   MCMHD_INLINE bool wants(int /*statistic*/) const { return true; }
 
@@ -58,6 +60,9 @@ struct Distance {
     // The norms of rho and m have exponents of their own.
     MCMHD_KEEP_ROLLED
     for (int k = 0; k < 2; ++k) result[k] = std::pow(squares(k == 0 ? Quantity::rho : Quantity::m), exponents[k] / 2);
+    const double volume = volume_in_sides(geometry.data(), grid, cell);
+    MCMHD_UNROLL
+    for (double& term : result.entries) term *= volume;
     return result;
   }
 
@@ -82,17 +87,21 @@ struct Distance {
 struct Distances::OnDevice {
   UploadedEstimate estimate;
   CellReduction reduction;
+  DeviceArray<double*> geometry;
   DeviceArray<QuantityNorms*> norms{"mcmhd::norms", 2};
 };
 
 Distances::Distances(const Estimate& reference, double gamma)
-    : reference_(new OnDevice{UploadedEstimate(reference), {reference.grid, 2}}), gamma_(gamma) {}
+    : reference_(new OnDevice{UploadedEstimate(reference),
+                              {reference.grid, 2},
+                              uploaded("mcmhd::geometry", stencil_weights(reference.grid))}),
+      gamma_(gamma) {}
 
 std::vector<QuantityNorms> Distances::from_reference(const Estimate& estimate) const {
   const QuantityNorms exponents{{gamma_, 2 * gamma_ / (gamma_ + 1), 2, 2, 2, 2, 2, 2, 2}};
   const UploadedEstimate own(estimate);
   reference_->reduction.run("mcmhd::distances", Space(), 2,
-                            Distance{reference_->estimate, own, exponents, reference_->norms});
+                            Distance{reference_->estimate, own, exponents, reference_->norms, reference_->geometry});
   return downloaded(reference_->norms.data(), 2);
 }
 

@@ -9,15 +9,20 @@ namespace mcmhd {
 template <class Eq>
 class CellEnergy {
  public:
-  MCMHD_INLINE CellEnergy(const Grid& grid, const Scheme& scheme, const Coefficients& c, const StateStencil<Eq>& s,
-                          const Cell& cell)
+  MCMHD_INLINE CellEnergy(const double* table, const Grid& grid, const Scheme& scheme, const Coefficients& c,
+                          const StateStencil<Eq>& s, const Cell& cell)
       : s_(s),
         c_(c),
         gas_(Eq::Gas::of(c)),
         wall_field_(grid, c, cell),
         potential_(gas_.potential(s(Eq::rho))),
-        over_h_(grid.over_sides(1)),
-        diffusion_(scheme.diffusion) {}
+        over_h_(over_widths(table, grid, cell, 1)),
+        over_distance_(grid.over_sides(1)),
+        diffusion_(scheme.diffusion) {
+    MCMHD_UNROLL
+    for (int axis = 0; axis < Eq::axes; ++axis)
+      over_distance_[axis] *= geometric(table, grid, axis, grid.position(cell, axis), Geometric::over_distance);
+  }
 
   /// rho |u|^2 / 2 + P(rho) + |B - B_w|^2 / 2
   MCMHD_INLINE double energy() const {
@@ -35,9 +40,10 @@ class CellEnergy {
     for (int i = 0; i < Eq::components; ++i) sum -= c_.gravity[i] * s_(Eq::m + i);
     MCMHD_UNROLL
     for (int axis = 0; axis < Eq::axes; ++axis) {
-      double jumps = s_.has_end(axis, -1) ? viscous_loss_at_wall(axis, -1) : velocity_jump_squared(axis, -1);
-      if (s_.has_end(axis, 1)) jumps += viscous_loss_at_wall(axis, 1);
-      sum += c_.mu * jumps * square(over_h_[axis]);
+      double jumps = over_distance_[axis] *
+                     (s_.has_end(axis, -1) ? viscous_loss_at_wall(axis, -1) : velocity_jump_squared(axis, -1));
+      if (s_.has_end(axis, 1)) jumps += over_h_[axis] * viscous_loss_at_wall(axis, 1);
+      sum += c_.mu * jumps * over_h_[axis];
     }
     MCMHD_UNROLL
     for (int component = 0; component < Eq::emf_components; ++component) {
@@ -152,7 +158,7 @@ class CellEnergy {
   typename Eq::Gas gas_;
   WallField wall_field_;
   Potential potential_;
-  Array<double, 3> over_h_;
+  Array<double, 3> over_h_, over_distance_;  // Of the cell, and across its lower faces
   double diffusion_;
 };
 

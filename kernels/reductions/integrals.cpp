@@ -125,12 +125,12 @@ struct SumPieces {
     }
   }
 
-  MCMHD_INLINE void find_solution(Index snapshot, Cell first, int count, Solution& solution) const {
+  MCMHD_ONE_COPY void find_solution(Index snapshot, Cell first, int count, Solution& solution) const {
     const Grid grid = snapshots.grid;
     if constexpr (on_cpu) {
       copy_plain_components(snapshot, first, count, solution);
       if (!read_curl && !read_faces) return;
-      if (count >= native_lanes<double>)
+      if (count >= native_lanes<double> && !grid.is_stretched())
         return grid.order == 4 ? find_derivatives<true>(snapshot, first, count, solution)
                                : find_derivatives<false>(snapshot, first, count, solution);
     }
@@ -153,7 +153,7 @@ struct SumPieces {
 
   /// Hands add(integrand, sum, maximum) the totals over each part of so many cells along x.
   template <class Add>
-  MCMHD_INLINE void evaluate(Index snapshot, Cell first, int count, Range wanted, const Add& add) const {
+  MCMHD_ONE_COPY void evaluate(Index snapshot, Cell first, int count, Range wanted, const Add& add) const {
     const Grid grid = snapshots.grid;
     const Index slot = snapshot / snapshots.outputs;
     Machine machine;
@@ -163,10 +163,11 @@ struct SumPieces {
     const auto volume_of = [&](int k) {
       return weight_in_integrals(snapshots.weights.data(), grid, {first.layer, first.line, first.x + k});
     };
-    // Only the fourth order's cells near a closed end of x differ from the first.
+    // Only a stretched x, and the fourth order's cells near a closed end of x, differ from the first.
     const double of_first = volume_of(0);
     for (int k = 0; k < count; ++k) volumes[k] = of_first;
-    for (int k = 1; k < count && grid.order == 4 && grid.closed(0); ++k) volumes[k] = volume_of(k);
+    for (int k = 1; k < count && ((grid.order == 4 && grid.closed(0)) || grid.is_stretched(0)); ++k)
+      volumes[k] = volume_of(k);
     int part = 0;  // A bit for each axis along which it is the cell's upper half
     const auto input = [&](const Instruction& instruction, double* room) -> typename Machine::Values {
       const int number = instruction.operands[0];
@@ -178,7 +179,8 @@ struct SumPieces {
         return {solution[axis >= 0 && (part >> axis) % 2 == 1 ? on_upper_faces(component) : component].entries, true};
       }
       for (int k = 0; k < count; ++k)
-        room[k] = grid.metric(number).centre(number == 0 ? first.x + k : grid.position(first, number));
+        room[k] = centre_along(snapshots.weights.data(), grid, number,
+                               number == 0 ? first.x + k : grid.position(first, number));
       return {room, number == 0};
     };
     const auto add_part = [&](int integrand, double share) MCMHD_INLINED {

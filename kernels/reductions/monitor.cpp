@@ -52,7 +52,7 @@ struct Monitor::Look {
     result[mass] = s(Eq::rho);
     result[minus_min_rho] = -result[mass];
     result[div_B_l1] = result[div_B_max] =
-        std::fabs(grid.order == 4 ? wide_div_B(grid, cell, sample) : div_B(s, sample));
+        std::fabs(grid.order == 4 ? wide_div_B(grid, cell, sample) : div_B(s, cell, sample));
     project(s, cell, result);
     const SolverProgress& progress = monitor.progress_(sample);
     const double dt = progress.clock.last_fraction * monitor.scheme_.dt;
@@ -60,15 +60,13 @@ struct Monitor::Look {
     const StateStencil<Eq> source(s, forced ? values_of(monitor.batch_.sources, sample) : nullptr, c);
     if (forced) result[added_mass] = dt * source(Eq::rho);
     if (solved)
-      result[added_mass] -=
-          dt * outflow_rate<Eq::axes>(grid, monitor.batch_.weights.data(), c.boundaries, cell, [&](int axis) {
-            return values_of(monitor.batch_.state, sample)[grid.offset(Eq::m + axis, cell.layer, cell.line, cell.x)];
-          });
+      result[added_mass] -= dt * outflow_rate<Eq::axes>(grid, monitor.batch_.weights.data(), c.boundaries, cell,
+                                                        [&](int axis) { return s(Eq::m + axis); });
     if constexpr (Eq::has_energy) {
       result[energy] = s(Eq::E);
       result[minus_min_p] = -s.pressure();
     } else if (WithHistory) {
-      const CellEnergy<Eq> cell_energy(grid, monitor.scheme_, c, s, cell);
+      const CellEnergy<Eq> cell_energy(monitor.batch_.weights.data(), grid, monitor.scheme_, c, s, cell);
       result[energy] = cell_energy.energy();
       if (solved) {
         const StateStencil<Eq> old(s, values_of(monitor.last_state_, sample), c);
@@ -79,10 +77,14 @@ struct Monitor::Look {
     }
     result[conserved_mass] = result[mass];
     result[conserved_energy] = result[energy];
-    const double in_integrals = weight_in_integrals(monitor.batch_.weights.data(), grid, cell),
-                 in_conserved_sums = weight_in_conserved_sums(monitor.batch_.weights.data(), grid, cell);
+    const double* table = monitor.batch_.weights.data();
+    const double in_integrals = weight_in_integrals(table, grid, cell);
+    const bool differ = grid.has_outflow() || grid.is_stretched();
+    const double in_mass = differ ? weight_in_mass(table, grid, cell) : in_integrals,
+                 in_energy = differ ? weight_in_integrals(table, grid, cell, Operator::over_volume) : in_integrals;
     MCMHD_UNROLL
-    for (int k = 0; k < projections; ++k) result[k] *= k < mass ? in_conserved_sums : in_integrals;
+    for (int k = 0; k < projections; ++k)
+      result[k] *= k < conserved_energy ? in_mass : k < mass ? in_energy : in_integrals;
     return result;
   }
 
@@ -107,8 +109,8 @@ struct Monitor::Look {
     return change;
   }
 
-  MCMHD_INLINE double div_B(const StateStencil<Eq>& s, int sample) const {
-    const Array<double, 3> over_2h = monitor.batch_.grid.over_sides(0.5);
+  MCMHD_INLINE double div_B(const StateStencil<Eq>& s, const Cell& cell, int sample) const {
+    const Array<double, 3> over_2h = over_widths(monitor.batch_.weights.data(), monitor.batch_.grid, cell, 0.5);
     const double now = divergence<Eq>(s, Eq::B, over_2h);
     if (!s.has_free_flux()) return now;
     const Coefficients& c = monitor.batch_.coefficients(sample);

@@ -6,7 +6,7 @@
 
 namespace mcmhd {
 
-/// The stretch has at least one pack of cells, and at most `MostCells`.
+/// The stretch has at least one pack of cells, and at most `MostCells`. The mesh is uniform.
 template <class Eq, int MostCells>
 class PencilDerivatives {
  public:
@@ -105,7 +105,7 @@ class PencilDerivatives {
     const bool is_near_end =
         position < closure_depth(4) || position + (axis == 0 ? lanes : 1) > cells - closure_depth(4);
     if (!grid_.closed(axis) || !is_near_end) return InteriorWeights<4, double>{}.sum(op, along);
-    return BoundaryWeights<4, double, lanes>{{weights_, axis, position, cells}, axis == 0}.sum(op, along);
+    return BoundaryWeights<4, double, lanes>{{weights_, axis, position, cells, false}, axis == 0}.sum(op, along);
   }
 
   const Grid& grid_;

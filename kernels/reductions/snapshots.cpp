@@ -41,7 +41,8 @@ Snapshots::Snapshots(const Grid& mesh, Index slots, int output_count)
       coefficients(uninitialised<Coefficients*>("mcmhd::snapshot_coefficients", slots * coefficients_per_slot)),
       boundaries(mesh.has_varying_end() ? BoundaryTables(mesh, slots * output_count) : BoundaryTables()),
       contributions(uninitialised<Contribution**>("mcmhd::contributions", slots, output_count)),
-      weights(uploaded("mcmhd::stencil_weights", mesh.order == 4 ? stencil_weights(mesh) : std::vector<double>())) {}
+      weights(uploaded("mcmhd::stencil_weights",
+                       mesh.order == 4 || mesh.is_stretched() ? stencil_weights(mesh) : std::vector<double>())) {}
 
 Snapshots::Snapshots(const Batch& batch)
     : grid(batch.grid),

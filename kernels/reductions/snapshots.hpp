@@ -38,7 +38,7 @@ struct Snapshots {
   DeviceArray<Coefficients*> coefficients;
   BoundaryTables boundaries;                  ///< One for each of the coefficients, if their values vary
   DeviceArray<Contribution**> contributions;  ///< [slot][output]
-  DeviceArray<double*> weights;               ///< The stencil weights of the fourth order
+  DeviceArray<double*> weights;               ///< The stencil weights of the fourth order or a stretched mesh
 };
 
 }  // namespace mcmhd

@@ -18,6 +18,7 @@ struct FindSpectra {
   int axis;
   Index first_root;
   bool subtracts;
+  DeviceArray<double*> relative_volumes;  ///< Of the cells, on a stretched mesh
 
   MCMHD_INLINE void operator()(Index item) const {
     const int points = layout.points(axis), number = static_cast<int>(item % points),
@@ -29,7 +30,10 @@ struct FindSpectra {
     const double* values = &from.values(row, first * from.places);
     Sums sums{};
     for (Index outer = 0; outer < cells; outer += length) {
-      for (Index inner = 0; inner < stride; ++inner) add_line(values + outer + inner, stride, number, sums);
+      for (Index inner = 0; inner < stride; ++inner) {
+        const double weight = from.grid.is_stretched() ? relative_volumes(outer + inner) : 1;
+        add_line(values + outer + inner, stride, number, weight, sums);
+      }
     }
     MCMHD_UNROLL
     for (int curve = 0; curve < SpectraLayout::curves; ++curve) {
@@ -39,7 +43,7 @@ struct FindSpectra {
     }
   }
 
-  MCMHD_INLINE void add_line(const double* line, Index stride, int number, Sums& sums) const {
+  MCMHD_INLINE void add_line(const double* line, Index stride, int number, double weight, Sums& sums) const {
     const int cells = from.grid.cells_along(axis), coarsening = layout.coarsening(), shift = number / coarsening;
     const double beyond = static_cast<double>(number % coarsening) / coarsening;
     const auto at = [&](int component, int cell) {
@@ -60,18 +64,18 @@ struct FindSpectra {
         along += i == axis ? change : 0;
         across += i == axis ? 0 : square(change);
       }
-      add_powers(along, SpectraLayout::longitudinal, sums);
-      add_powers(std::sqrt(across), SpectraLayout::transverse, sums);
+      add_powers(along, SpectraLayout::longitudinal, weight, sums);
+      add_powers(std::sqrt(across), SpectraLayout::transverse, weight, sums);
     }
     // Each wave has a twin of the other sign, but for the longest and the shortest.
     const double share = wave != number ? 0 : wave == 0 || 2 * wave == cells ? 0.5 : 1;
     MCMHD_UNROLL
     for (int i = 0; i < Components; ++i)
-      sums[SpectraLayout::energy] += share * (square(real[i]) + square(imaginary[i])) / cells;
+      sums[SpectraLayout::energy] += weight * share * (square(real[i]) + square(imaginary[i])) / cells;
   }
 
-  MCMHD_INLINE static void add_powers(double change, int first, Sums& sums) {
-    double power = change;
+  MCMHD_INLINE static void add_powers(double change, int first, double weight, Sums& sums) {
+    double power = weight * change;
     MCMHD_UNROLL
     for (int k = 0; k < SpectraLayout::orders; ++k) sums[first + k] += power *= change;
   }
@@ -93,13 +97,18 @@ SpectraValues::SpectraValues(const Grid& grid, const SpectraLayout& layout, Inde
 
 void SpectraValues::find(const Space& space, const ComponentValues& from, const SpectraLayout& layout, Index rows,
                          bool subtracts) const {
+  std::vector<double> volumes(from.grid.is_stretched() ? from.grid.cells() : 0);
+  for (Index cell = 0; cell < static_cast<Index>(volumes.size()); ++cell)
+    volumes[cell] = relative_volume(from.grid, cell);
+  const DeviceArray<double*> relative_volumes = uploaded("mcmhd::relative_volumes", volumes);
   Index first_root = 0;
   for (int axis = 0; axis < from.grid.dim; first_root += Index{from.grid.cells_along(axis++)} * layout.coarsening()) {
     if (layout.points(axis) == 0) continue;
     with_mhd_equations(from.grid, [&](auto equations) {
-      Kokkos::parallel_for(
-          "mcmhd::find_spectra", RangePolicy(space, 0, rows * SpectraLayout::vectors * layout.points(axis)),
-          FindSpectra<decltype(equations)::components>{from, *this, layout, axis, first_root, subtracts});
+      Kokkos::parallel_for("mcmhd::find_spectra",
+                           RangePolicy(space, 0, rows * SpectraLayout::vectors * layout.points(axis)),
+                           FindSpectra<decltype(equations)::components>{from, *this, layout, axis, first_root,
+                                                                        subtracts, relative_volumes});
     });
   }
 }

@@ -44,7 +44,7 @@ void add_spectra(Result& result, const Problem& problem, const std::vector<Spect
                                                        curves(SpectraLayout::transverse, SpectraLayout::orders)});
     for (int number = 0; number < points; ++number) {
       own.wave_numbers.push_back(2 * M_PI * number / problem.grid.metric(axis).extent());
-      own.separations.push_back(number * problem.grid.metric(axis).uniform_width());
+      own.separations.push_back(number * problem.grid.side(axis));
     }
   }
 }

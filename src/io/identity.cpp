@@ -114,6 +114,9 @@ void Identity::add_case(const Problem& problem) {
   const double *sides = grid.sides.entries, *end = sides + grid.dim;
   add("mesh.upper",
       fmt::format("({})", fmt::join(sides, std::count(sides, end, grid.h) == grid.dim ? sides + 1 : end, " ")));
+  for (const std::optional<Formula>& spacing : problem.spacing) {
+    if (spacing) add(spacing->key, fmt::format("({} {})", spelled(spacing->expression, {}), listed(problem.extents)));
+  }
   if (grid.components() != larger(grid.dim, 2)) add("mesh.components", grid.components());
   for (const auto& [name, set] : problem.data) {
     add(key_of_data(name), problem.revision.checksums_values() ? fmt::format("({})", set.values_checksum)
@@ -257,6 +260,8 @@ std::string Identity::difference_from(const Identity& earlier) const {
     }
   }
   if (keys.empty()) return "";
+  // The scheme's revision follows from other settings, which are the ones to name.
+  std::stable_partition(keys.begin(), keys.end(), [](const std::string& key) { return key != scheme_revision_key; });
   const std::string now = value_of(keys.front()), before = earlier.value_of(keys.front());
   std::vector<std::string> labels(keys.size());
   std::transform(keys.begin(), keys.end(), labels.begin(), label_of);

@@ -151,7 +151,7 @@ void ResultFile::write_scales(const std::vector<Index>& samples) {
   for (int axis = 0; axis < grid.dim; ++axis) {
     const std::vector<double> centres = centres_along(grid, axis);
     std::vector<double> faces(centres.size() + (grid.closed(axis) ? 1 : 0));
-    for (std::size_t i = 0; i < faces.size(); ++i) faces[i] = grid.metric(axis).coordinate(static_cast<double>(i));
+    for (std::size_t i = 0; i < faces.size(); ++i) faces[i] = grid.metric(axis).face(static_cast<int>(i));
     out_.add_scale(axis_name(axis, false), axis_name(axis, false), centres);
     out_.add_scale(axis_name(axis, true), axis_name(axis, true), faces);
   }

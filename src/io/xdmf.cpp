@@ -23,8 +23,21 @@ std::string xml_text(const std::string& text) {
 
 /// XDMF lists axes from z to x. A 1D or 2D mesh is one cell thick, as readers would lay a flat one in the y-z plane.
 std::string mesh_of(const Grid& grid) {
-  const auto side = [&](int axis) { return axis < grid.dim ? grid.metric(axis).uniform_width() : grid.h; };
+  const auto side = [&](int axis) { return axis < grid.dim ? grid.side(axis) : grid.h; };
   const auto lower = [&](int axis) { return axis < grid.dim ? grid.metric(axis).lower() : -grid.h / 2; };
+  if (grid.is_stretched()) {
+    std::string text = fmt::format(
+        "   <Topology TopologyType=\"3DRectMesh\" Dimensions=\"{} {} {}\"/>\n   <Geometry GeometryType=\"VXVYVZ\">\n",
+        grid.cells_along(2) + 1, grid.cells_along(1) + 1, grid.width + 1);
+    for (int axis = 0; axis < 3; ++axis) {
+      std::vector<double> faces(grid.cells_along(axis) + 1);
+      for (int k = 0; k < static_cast<int>(faces.size()); ++k)
+        faces[k] = axis < grid.dim ? grid.metric(axis).face(k) : lower(axis) + k * side(axis);
+      text += fmt::format("    <DataItem Dimensions=\"{}\" Format=\"XML\" Precision=\"8\">{}</DataItem>\n",
+                          faces.size(), fmt::join(faces, " "));
+    }
+    return text + "   </Geometry>\n";
+  }
   return fmt::format(R"(   <Topology TopologyType="3DCoRectMesh" Dimensions="{} {} {}"/>
    <Geometry GeometryType="ORIGIN_DXDYDZ">
     <DataItem Dimensions="3" Format="XML" Precision="8">{} {} {}</DataItem>

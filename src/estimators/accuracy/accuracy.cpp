@@ -190,7 +190,8 @@ class ToAccuracy final : public Estimator {
       const std::vector<double> change = MeanState{ladder().problem(mesh - 1).grid, finest_mean_}.minus(mean);
       field_changes_.push_back(std::sqrt(mean_product(change, change)));
     }
-    field_size_ = std::sqrt(mean_product(mean.values, mean.values));
+    const std::vector<double> weighted = mean.weighted();
+    field_size_ = std::sqrt(mean_product(weighted, weighted));
     finest_mean_ = std::move(mean.values);
     pilots_ = {};
     ++meshes_with_pilots_;

@@ -51,9 +51,10 @@ std::vector<BlockSums> sums_of_blocks(const std::vector<Component>& components, 
     const Component& c = components[field];
     for (std::size_t i = 0; i < c.mean.size(); ++i) {
       BlockSums& sums = all[i / grid.cells() * grid.layout.blocks() + grid.layout.block(field)];
-      sums.variance += c.variance[i];
-      sums.missed += c.validation_error.empty() ? 0 : square(c.validation_error[i]);
-      sums.squared_mean += square(c.mean[i]);
+      const double volume = relative_volume(grid, static_cast<Index>(i) % grid.cells());
+      sums.variance += volume * c.variance[i];
+      sums.missed += c.validation_error.empty() ? 0 : volume * square(c.validation_error[i]);
+      sums.squared_mean += volume * square(c.mean[i]);
     }
   }
   return all;
@@ -111,9 +112,10 @@ void add_indices(Result& result, const FieldExpansion& expansion, const FieldExp
       shares.append(c.sensitivity, squares, c.validation_error[i], units[k].mean[i] > 0);
       if (static_cast<int>(k) >= problem.grid.fields()) continue;
       Overall& sums = overall[problem.grid.layout.block(static_cast<int>(k)) * outputs + i / problem.grid.cells()];
-      add_multiple(sums.squares, 1, squares);
-      sums.missed += square(c.validation_error[i]);
-      sums.variance += c.variance[i];
+      const double volume = relative_volume(problem.grid, static_cast<Index>(i) % problem.grid.cells());
+      add_multiple(sums.squares, volume, squares);
+      sums.missed += volume * square(c.validation_error[i]);
+      sums.variance += volume * c.variance[i];
     }
   }
   for (std::size_t k = 0; k < overall.size(); ++k) {

@@ -53,7 +53,7 @@ Problem refined_by(double refinement, const Problem& problem) {
   refine(grid.width, 0);
   refine(grid.layers, grid.layer_axis());
   refine(grid.lines, 1);
-  set_sides(grid, refined.extents);
+  set_sides(refined);
   const double reached = most_cells(grid) > 1 ? 1.0 * most_cells(grid) / most_cells(problem.grid) : refinement;
   // The shortest side may be that of an axis that has kept its cells.
   const double of_shortest_side = reached * grid.h / problem.grid.h;
@@ -70,7 +70,14 @@ Problem refined_by(double refinement, const Problem& problem) {
 std::vector<double> MeanState::minus(const MeanState& finer) const {
   std::vector<double> differences = at_centres_of(grid, finer.grid, finer.values);
   std::transform(values.begin(), values.end(), differences.begin(), differences.begin(), std::minus<>());
-  return differences;
+  return MeanState{grid, std::move(differences)}.weighted();
+}
+
+std::vector<double> MeanState::weighted() const {
+  std::vector<double> result = values;
+  for (Index i = 0; i < static_cast<Index>(result.size()) && grid.is_stretched(); ++i)
+    result[i] *= std::sqrt(relative_volume(grid, i % grid.cells()));
+  return result;
 }
 
 double mean_product(const std::vector<double>& a, const std::vector<double>& b) {

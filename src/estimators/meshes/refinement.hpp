@@ -25,8 +25,10 @@ struct MeanState {
   Grid grid;
   std::vector<double> values;  ///< [field][cell]
 
-  /// This less a finer one, at its own centres.
+  /// This less a finer one, at its own centres, and weighted.
   std::vector<double> minus(const MeanState& finer) const;
+  /// The values times the roots of their cells' relative volumes, so that plain means of products are over the box.
+  std::vector<double> weighted() const;
 };
 
 double mean_product(const std::vector<double>& a, const std::vector<double>& b);

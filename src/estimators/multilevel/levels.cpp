@@ -77,7 +77,8 @@ double correction_of(const LevelStatistics& level, const Grid& coarse) {
     const auto to = gaps[field].mean.end() - coarse.cells();
     for (Index number = 0; number < fine.cells(); ++number) {
       const Cell cell = cell_at(fine, number);
-      to[number_of(coarse, {cell.layer / 2, cell.line / 2, cell.x / 2})] -= from[number] / (1 << fine.dim);
+      const Index parent = number_of(coarse, {cell.layer / 2, cell.line / 2, cell.x / 2});
+      to[parent] -= from[number] * (relative_volume(fine, number) / relative_volume(coarse, parent)) / (1 << fine.dim);
     }
   }
   return std::sqrt(mean_square(coarse, gaps, &Component::mean));
