@@ -128,6 +128,23 @@ class Result:
                 raise ResultError(f"{self.path}: the samples' fields were not kept; run with output.samples = true")
             return xr.Dataset({name: labelled(item, samples) for name, item in kept.items()})
 
+    def edges(self, dim: str) -> np.ndarray:
+        """The bounds of the cells along "x", or of the stretches around the faces along "x_face"."""
+        centres, faces = self.coords[dim[0]].values, self.coords[f"{dim[0]}_face"].values
+        periodic = len(faces) == len(centres)
+        if not dim.endswith("_face"):
+            return np.append(faces, 2 * centres[-1] - faces[-1]) if periodic else faces
+        beyond_last = [] if periodic else [2 * faces[-1] - centres[-1]]
+        return np.concatenate([[2 * faces[0] - centres[0]], centres, beyond_last])
+
+    def box_mean(self, values: xr.DataArray) -> xr.DataArray:
+        """The mean over the box, in which each cell counts by its size."""
+        sizes = xr.DataArray(1.0)
+        for dim in map(str, values.dims):
+            if dim.removesuffix("_face") in list(self.axes):
+                sizes = sizes * xr.DataArray(np.diff(self.edges(dim)), dims=dim)
+        return values.weighted(sizes).mean(sizes.dims)
+
     @property
     def times(self) -> np.ndarray:
         """Of the outputs."""

@@ -108,15 +108,11 @@ def components(result: Result) -> Table:
     """The range of each mean at the last output, and the root mean square of the other statistics."""
     spreads = {"deviation": result.deviation, "variance": result.variance, "standard error": result.standard_error}
     spreads = {name: data for name, data in spreads.items() if data and result.counted > 1}
-    rows: list[list[Cell]] = [
-        [str(name), float(mean[-1].min()), float(mean[-1].max()), *(_rms(data[name][-1]) for data in spreads.values())]
-        for name, mean in result.mean.items()
-    ]
+    rows: list[list[Cell]] = []
+    for name, mean in result.mean.items():
+        rms = (float(np.sqrt(result.box_mean(data[name][-1] ** 2))) for data in spreads.values())
+        rows.append([str(name), float(mean[-1].min()), float(mean[-1].max()), *rms])
     return Table(["component", "least mean", "largest mean", *(f"rms {name}" for name in spreads)], rows)
-
-
-def _rms(values: xr.DataArray) -> float:
-    return float(np.sqrt((values**2).mean()))
 
 
 def errors(result: Result, kind: str, error: str) -> Table:

@@ -53,6 +53,11 @@ def sheet(produce):
 
 
 @pytest.fixture(scope="session")
+def stretched(produce):
+    return produce("run", "sine", "mesh.cells=[4,10]", "mesh.spacing.y=s + 4*s^2", "sampling.samples=3")
+
+
+@pytest.fixture(scope="session")
 def study(produce):
     levels = "[{cells=2,samples=2},{cells=4,samples=4}]"
     table = f"study={{repeats=3, reference_samples=9, sizes=[2,4,8], levels={levels}, resample=true}}"

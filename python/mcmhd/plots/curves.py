@@ -42,7 +42,7 @@ def cuts(result: Result, components: Sequence[str] | None = None, output: int = 
     for ax in figure.axes:
         ax.set_xlabel("$x$" if along == "diagonal" else f"${along}$")
     middle = ", ".join(
-        f"${axis}$ = {round(float(result.mean[axis].mean()), 12) + 0:.3g}" for axis in sides if axis != along
+        f"${axis}$ = {round(float(result.mean[axis].median()), 12) + 0:.3g}" for axis in sides if axis != along
     )
     where = f", along {'the diagonal' if along == 'diagonal' else middle}" if middle else ""
     figure.suptitle(caption(result, output) + where)

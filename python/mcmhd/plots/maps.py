@@ -1,6 +1,7 @@
 """Pictures of fields over the box. A 3D result is shown on its middle planes, and a 1D one as curves."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import xarray as xr
@@ -97,12 +98,22 @@ def streamlines(result: Result, output: int = -1) -> Figure:
         image(ax, size, result, "viridis", Normalize(0, float(size.max()) or 1), label)
         up, across = map(str, size.dims)
         if min(size.shape) > 1 and size.max() > 0:
-            # Matplotlib wants exactly even steps.
-            x, y = (np.linspace(size[axis].values[0], size[axis].values[-1], size.sizes[axis]) for axis in (across, up))
+            along_x, along_y = _evenly_spaced(planes[across]), _evenly_spaced(planes[up])
+            x, y = along_x[across].values, along_x[up].values
             ax.autoscale(False)
-            ax.streamplot(x, y, planes[across].values, planes[up].values, color="white", linewidth=0.6, arrowsize=0.7)
+            ax.streamplot(x, y, along_x.values, along_y.values, color="white", linewidth=0.6, arrowsize=0.7)
     figure.suptitle(title(result, output))
     return figure
+
+
+def _evenly_spaced(values: xr.DataArray) -> xr.DataArray:
+    """Matplotlib draws streamlines only from exactly even steps."""
+    for axis, dim in enumerate(values.dims):
+        places = values[dim].values
+        even = np.linspace(places[0], places[-1], len(places))
+        lines = np.apply_along_axis(partial(np.interp, even, places), axis, values.values)
+        values = values.copy(data=lines).assign_coords({dim: even})
+    return values
 
 
 def plane(values: xr.DataArray, normal: str = "y") -> xr.DataArray:
@@ -134,13 +145,8 @@ def map_panels(result: Result, rows: int, columns: int) -> tuple[Figure, list[li
 
 
 def _extent(values: xr.DataArray, result: Result) -> tuple[float, float, float, float]:
-    def ends(dim: str) -> tuple[float, float]:
-        places, axis = values[dim].values, dim[0]
-        half = float(result.coords[axis][0] - result.coords[f"{axis}_face"][0])
-        return places[0] - half, places[-1] + half
-
-    up, across = map(str, values.dims)
-    return *ends(across), *ends(up)
+    up, across = (result.edges(str(dim)) for dim in values.dims)
+    return across[0], across[-1], up[0], up[-1]
 
 
 def _draw(ax: Axes, result: Result, statistic: str, values: xr.DataArray, scale_of: xr.DataArray | None = None) -> None:
@@ -177,15 +183,13 @@ def image(ax: Axes, values: xr.DataArray, result: Result, colours: str, norm: No
     # A very long box is stretched, or it would be a line.
     shape = (extent[3] - extent[2]) / (extent[1] - extent[0])
     aspect = float(np.clip(shape, 1 / 8, 8) / shape)
-    drawn = ax.imshow(
-        values,
+    drawn = ax.pcolorfast(
+        result.edges(str(across)),
+        result.edges(str(up)),
+        values.values,
         cmap=colormaps[colours].with_extremes(bad="0.7"),
         norm=norm,
-        origin="lower",
-        extent=extent,
-        interpolation="nearest",
-        aspect=aspect,
     )
-    ax.set(xlabel=f"${str(across)[0]}$", ylabel=f"${str(up)[0]}$")
+    ax.set(xlabel=f"${str(across)[0]}$", ylabel=f"${str(up)[0]}$", aspect=aspect)
     # An inset stays as tall as the picture, whatever its aspect.
     ax.figure.colorbar(drawn, cax=ax.inset_axes((1.04, 0, 0.05, 1)), label=label)
