@@ -101,6 +101,27 @@ def ideal(cells, order, components=3):
     )
 
 
+def driven(cells, order, components=3, gas=()):
+    """An inflow and a wall that vary in place and time, on a stretched axis."""
+    zeros, last = [0] * (components - 2), "xyz"[len(cells) - 1]
+    pressure = ", p='2 + t'" if gas else ""
+    return (
+        "run",
+        "shock_tube",
+        *bounded(cells, components),
+        *gas,
+        f"initial={{rho='2 + Y1*x', u={[0.5, 'Y2', *zeros]}, B={[0.5, 0.1, *zeros]}{pressure.replace('t', 'x')}}}",
+        f"boundary.x_lower={{type='inflow', rho='2 + Y1*t', u={['0.5 + t*y', 0, *zeros]}, "
+        f"B={[0.5, '0.1 + t', *zeros]}{pressure}}}",
+        f"boundary.y_upper.u={['sin(9*t + x)', 0, *zeros]}",
+        f"mesh.spacing.{last}=s + s^2",
+        "time={end=0.02, dt=0.02}",
+        "sampling.samples=1",
+        "output.history=true",
+        f"scheme.order={order}",
+    )
+
+
 def between_steps(case, cells):
     time = "time={end=0.009, dt=0.003, outputs=[0.005]}"
     return ("solve", case, f"mesh.cells={list(cells)}", time, EXPLICIT, "scheme.order=2", "observables={}", "output={}")
@@ -304,6 +325,10 @@ CASES = {
     "guide_field_between_steps": between_steps("tearing", (2, 2)),
     "between_steps_3d": between_steps("slab_3d", (1, 1, 2)),
     "ideal_stiff": ("solve", "magnetoconvection", "mesh.cells=[6,5]", "time={end=2, dt=1}", "scheme.order=1"),
+    "driven": driven((5, 4), 1, 2),
+    "driven_order_4": (*driven((9, 8), 4), EXPLICIT),
+    "driven_ideal": driven((5, 4), 2, 2, IDEAL_GAS),
+    "driven_ideal_3d": driven((3, 2, 4), 2, 3, IDEAL_GAS),
     "turbulence": (
         "run",
         "driven_turbulence",

@@ -149,6 +149,26 @@ TEST(StiffIdealGas, TakesFewProductsAtAMachNumberOfAThousandth) {
 }
 
 /// The residual is in single precision, which limits the agreement.
+/// An exterior state that equals the cell's own, for which the Jacobian of an outflow is exact.
+BoundaryCell state_of_cell(const SweepInput& input, const Cell& cell) {
+  const Grid& grid = input.grid;
+  const auto stored = [&](Role role, int i) {
+    return input.state[(grid.layout.first(role) + i) * grid.cells() + number_of(grid, cell)];
+  };
+  BoundaryCell own;
+  own.rho = stored(Role::density, 0);
+  double internal_energy = stored(Role::energy, 0);
+  for (int i = 0; i < grid.components(); ++i) {
+    own.u[i] = stored(Role::momentum, i) / own.rho;
+    own.B[i] = stored(Role::magnetic_field, i);
+    internal_energy -= (own.rho * square(own.u[i]) + square(own.B[i])) / 2;
+  }
+  own.p = (input.coefficients.gamma - 1) * internal_energy;
+  own.T = own.p / own.rho;
+  own.sound_speed_squared = input.coefficients.gamma * own.T;
+  return own;
+}
+
 TEST(EnergyJacobian, EqualsDifferencesOfTheResidual) {
   if (!probes_high_orders()) GTEST_SKIP() << "a GPU's probe has no ideal gas";
   std::mt19937 generator(1);
@@ -172,6 +192,7 @@ TEST(EnergyJacobian, EqualsDifferencesOfTheResidual) {
     SweepInput input{grid,       {0.04, 0.25}, Points(problem, Design::median({}), {0}).coefficients.front(),
                      state(0.5), {},           noise(grid, 1),
                      state(1),   0.4,          order > 1 && k >= 9};
+    input.tabulated = [first = input](int, int, const Cell& cell) { return state_of_cell(first, cell); };
     // The energy's row mixes the others by weights that vary, so it has this Jacobian only at a solution.
     input.old = input.state;
     const SweepOutput at_rest = probe_sweeps(input);

@@ -6,15 +6,12 @@
 #include <random>
 
 #include "kernels/stepper/sizes.hpp"
-#include "tests/kernels/sweep_probe.hpp"
+#include "tests/kernels/random_ends.hpp"
 #include "tests/reference/high_order_reference.hpp"
 #include "tests/support/runs.hpp"
 
 namespace mcmhd::test {
 namespace {
-
-constexpr std::array<Boundary, 5> closed_ends{
-    {{Boundary::wall}, {Boundary::wall, true}, {Boundary::slip}, {Boundary::slip, true}, {Boundary::outflow}}};
 
 struct SweptEquations {
   int order, dim, components;
@@ -40,7 +37,7 @@ class AgainstTheReference : public testing::TestWithParam<SweptEquations> {
       grid.sides[other] = 0.1 + 0.03 * other;
       const bool periodic = generator_() % 3 == 0;
       for (const int end : {0, 1}) {
-        const Boundary drawn = periodic ? Boundary{} : closed_ends.at(generator_() % closed_ends.size());
+        const Boundary drawn = periodic ? Boundary{} : ends_.at(generator_() % ends_.size());
         grid.set_end(other, end, other != axis ? drawn : end == 0 ? lower : upper);
       }
     }
@@ -63,25 +60,18 @@ class AgainstTheReference : public testing::TestWithParam<SweptEquations> {
   }
 
   SweepInput input_on(const Grid& grid) {
-    Coefficients c{{0.02, 0.01, 0.003, 1.1, 0.3, 1.4, 0, {{0.1, -0.2, 0.3}}}};
-    for (int k = 0; k < 2 * grid.dim; ++k) {
-      const Boundary end = grid.end(k / 2, k % 2);
-      for (int i = 0; i < grid.components(); ++i) {
-        if (i != k / 2 && end.type == Boundary::wall) c.boundaries.at(k / 2, k % 2).u[i] = uniform(-1, 1);
-        if (i != k / 2 && end.holds_field() && grid.layout.magnetic)
-          c.boundaries.at(k / 2, k % 2).B[i] = uniform(-1, 1);
-      }
-    }
     // The noise before the step puts the sensors anywhere between off and on.
-    return {grid,
-            {0.04, 0.25},
-            c,
-            state(grid, 1),
-            state(grid, 1),
-            state(grid, 1),
-            state(grid, std::pow(10, uniform(-3, 0))),
-            grid.order == 1 ? 1 : 0.4,
-            grid.order > 1 && generator_() % 4 == 0};
+    SweepInput input{grid,
+                     {0.04, 0.25},
+                     {{0.02, 0.01, 0.003, 1.1, 0.3, 1.4, 0, {{0.1, -0.2, 0.3}}}},
+                     state(grid, 1),
+                     state(grid, 1),
+                     state(grid, 1),
+                     state(grid, std::pow(10, uniform(-3, 0))),
+                     grid.order == 1 ? 1 : 0.4,
+                     grid.order > 1 && generator_() % 4 == 0};
+    give_values_at_random(input, generator_);
+    return input;
   }
 
   /// At the state plus `step` times `change`. The reference always has a field, which here may be zero.
@@ -98,12 +88,14 @@ class AgainstTheReference : public testing::TestWithParam<SweptEquations> {
     const Scheme stage{input.step_fraction * input.scheme.dt,
                        grid.order == 1 || input.fallen_back ? input.scheme.diffusion : 0};
     const ReferenceSensors sensors(grid, input.scheme, input.coefficients, with_field(input.before_step));
+    const ReferenceScheme unchanged(grid, stage, input.coefficients, with_field(input.state), input.tabulated);
+    const ReferenceScheme* linearised_at = change.empty() ? nullptr : &unchanged;
     const std::unique_ptr<ReferenceScheme> reference =
-        grid.order == 1 ? std::make_unique<ReferenceScheme>(grid, stage, input.coefficients, state)
-                        : std::make_unique<HighOrderReference>(grid, stage, input.coefficients, state,
-                                                               sensors.dissipation(input.fallen_back));
-    const ReferenceScheme unchanged(grid, stage, input.coefficients, with_field(input.state));
-    reference->shares_from = &unchanged;
+        grid.order == 1
+            ? std::make_unique<ReferenceScheme>(grid, stage, input.coefficients, state, input.tabulated, linearised_at)
+            : std::make_unique<HighOrderReference>(grid, stage, input.coefficients, state,
+                                                   sensors.dissipation(input.fallen_back), input.tabulated,
+                                                   linearised_at);
     std::vector<double> residual = reference->residual(with_field(input.old));
     residual.resize(input.grid.unknowns());
     return residual;
@@ -128,6 +120,8 @@ class AgainstTheReference : public testing::TestWithParam<SweptEquations> {
     EXPECT_LE(largest_difference(output.product, product), 2e-6 * largest_size(product));
   }
 
+  const std::vector<Boundary> ends_ = closed_ends(GetParam().order);
+
  private:
   std::mt19937_64 generator_{3};
 };
@@ -135,9 +129,9 @@ class AgainstTheReference : public testing::TestWithParam<SweptEquations> {
 TEST_P(AgainstTheReference, ResidualAndJacobianAgreeBetweenAnyTwoEnds) {
   for (int axis = 0; axis < GetParam().dim; ++axis) {
     for (const int cells : {1, 3, 11}) check_on(mesh(axis, cells, {}, {}));
-    for (const Boundary lower : closed_ends) {
+    for (const Boundary lower : ends_) {
       // The ends' closures overlap in the narrow gaps.
-      for (const Boundary upper : closed_ends) check_on(mesh(axis, pick({2, 3, 4, 5, 7, 8, 11, 19}), lower, upper));
+      for (const Boundary upper : ends_) check_on(mesh(axis, pick({2, 3, 4, 5, 7, 8, 11, 19}), lower, upper));
     }
   }
 }
@@ -147,7 +141,8 @@ TEST_P(AgainstTheReference, ResidualAndJacobianAgreeAcrossTiles) {
   for (int axis = 0; axis < dim; ++axis) {
     const int cells = axis == 0 ? (dim == 3 ? 83 : 673) : axis == dim - 1 ? 103 : 35;
     check_on(mesh(axis, cells, {}, {}));
-    check_on(mesh(axis, cells, closed_ends.at(axis), closed_ends.at(4 - axis)));
+    check_on(mesh(axis, cells, ends_.at(axis), ends_.at(4 - axis)));
+    check_on(mesh(axis, cells, ends_.at(7 - axis), ends_.at(5 + axis)));
   }
 }
 

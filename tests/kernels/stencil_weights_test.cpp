@@ -20,9 +20,12 @@ class Axis {
   }
 
   double operator()(Operator rule, int cell, const std::function<double(double)>& f) const {
-    const CellWeights<const double> rules(table_.data(), 0, cell, cells);
+    const CellWeights<const double> rules(table_.data(), grid_, 0, cell);
     double sum = rules.weight(rule, rules.lower_wall) * f(0) + rules.weight(rule, rules.upper_wall) * f(cells);
-    for (int k = -rules.reach; k <= rules.reach; ++k) sum += rules.weight(rule, k) * f(cell + k + 0.5);
+    for (int k = -rules.reach; k <= rules.reach; ++k) {
+      const int inside = clamped(cell + k, 0, cells - 1);
+      sum += rules.weight_with_zero_walls(rule, k, inside != cell + k) * f(inside + 0.5);
+    }
     return sum;
   }
 
@@ -91,6 +94,24 @@ TEST(StencilWeights, SumByPartsAndOnlyDamp) {
         EXPECT_NEAR(std::abs(axis(Operator::carried, face, rough)) + std::abs(axis(Operator::damping, face, rough)), 0,
                     1e-15);
     }
+  }
+}
+
+TEST(StencilWeights, AnOutflowEndsAtItsCentreAndIsExactForParabolas) {
+  for (const int cells : {4, 5, 7, 8, 9, 49}) {
+    const Axis axis(4, cells, outflow, outflow);
+    const auto f = [](double x) { return 3 + x - x * x; };
+    const auto rough = [](double x) { return std::sin(7 * x * x); };
+    double by_parts = 0, integral = 0;
+    for (int cell = 0; cell < cells; ++cell) {
+      const double x = cell + 0.5;
+      EXPECT_NEAR(axis(Operator::stress, cell, f) / 2, 1 - 2 * x, 1e-10) << cells << ", " << cell;
+      by_parts +=
+          rough(x) * axis(Operator::stress, cell, rough) / axis(Operator::over_volume, cell, [](double) { return 1; });
+      integral += axis.volume(cell) * x * x;
+    }
+    EXPECT_NEAR(by_parts, square(rough(cells - 0.5)) - square(rough(0.5)), 1e-14);
+    EXPECT_NEAR(integral / (cells * cells * cells / 3.0), 1, 1e-14);
   }
 }
 

@@ -56,6 +56,7 @@ struct Probe {
       system.precondition(task, multiple_of(direction), preconditioned);
       system.product(task, multiple_of(direction), StoreWithDots{product, direction, direction});
     } else {
+      system.find_incoming_waves(task, StoredState{state});
       system.residual(task, StoredState{state}, request);
     }
   }
@@ -65,7 +66,15 @@ template <class Eq>
 SweepOutput probe_in(const SweepInput& input) {
   const Grid& grid = input.grid;
   const Batch batch(grid, 1);
-  upload(batch.coefficients.data(), std::vector<Coefficients>{input.coefficients});
+  std::vector<Coefficients> coefficients{input.coefficients};
+  batch.boundaries.link(coefficients);
+  upload(batch.coefficients.data(), coefficients);
+  std::vector<BoundaryCell> tables;
+  for (int k = 0; k < 6; ++k) {
+    for (int place = 0; place < batch.boundaries.starts[k + 1] - batch.boundaries.starts[k]; ++place)
+      tables.push_back(input.tabulated(k / 2, k % 2, BoundaryData::cell_of_place(grid, place, k / 2, k % 2)));
+  }
+  upload(batch.boundaries.cells.data(), tables);
   const MhdSystem<Eq> system(batch, input.scheme);
   const auto state = to_device<double>(grid, input.state), old = to_device<double>(grid, input.old);
   const auto before_step = grid.order > 1 ? to_device<double>(grid, input.before_step) : old;

@@ -1,6 +1,7 @@
 // Runs the tuned sweeps once, on a given state.
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "kernels/mesh/grid.hpp"
@@ -18,6 +19,7 @@ struct SweepInput {
   std::vector<double> before_step{};  ///< The state that the sensors look at
   double step_fraction = 1;
   bool fallen_back = false;
+  std::function<BoundaryCell(int axis, int upper, const Cell& cell)> tabulated{};
 };
 
 struct SweepOutput {

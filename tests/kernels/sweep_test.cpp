@@ -5,7 +5,7 @@
 
 #include "kernels/base/power.hpp"
 #include "kernels/sweep/tiling.hpp"
-#include "tests/kernels/sweep_probe.hpp"
+#include "tests/kernels/random_ends.hpp"
 #include "tests/reference/reference_scheme.hpp"
 #include "tests/support/runs.hpp"
 
@@ -26,21 +26,15 @@ void for_each_random_state(const Check& check) {
     for (double& value : values) value = std::uniform_real_distribution(low, high)(generator);
     return values;
   };
+  const std::vector<Boundary> ends = closed_ends(1);
   const auto check_on = [&](Grid grid, bool bounded) {
     for (int axis = 0; axis < grid.dim; ++axis) grid.sides[axis] = 0.1 + (bounded ? 0.03 * axis : 0);
     grid.h = 0.1;
-    Coefficients c{0.02, 0.01, 0.03, 1.1, 0.3, 1.4, 0, {{0.1, -0.2, 0.3}}};
+    const Coefficients c{0.02, 0.01, 0.03, 1.1, 0.3, 1.4, 0, {{0.1, -0.2, 0.3}}};
     // One axis, or none, stays periodic.
     const auto periodic_axis = static_cast<int>(generator() % (grid.dim == 1 ? 1 : 5)) - (grid.dim == 1 ? 1 : 0);
     for (int k = 0; bounded && k < 2 * grid.dim; ++k) {
-      if (k / 2 == periodic_axis) continue;
-      Boundary end{static_cast<Boundary::Type>(1 + generator() % 3)};
-      end.conducting = end.is_solid() && generator() % 2 == 0;
-      grid.set_end(k / 2, k % 2, end);
-      for (int i = 0; i < grid.components(); ++i) {
-        if (i != k / 2 && end.type == Boundary::wall) c.boundaries.at(k / 2, k % 2).u[i] = random(1, -1, 1).front();
-        if (i != k / 2 && end.holds_field()) c.boundaries.at(k / 2, k % 2).B[i] = random(1, -1, 1).front();
-      }
+      if (k / 2 != periodic_axis) grid.set_end(k / 2, k % 2, ends.at(generator() % ends.size()));
     }
     SweepInput input{grid,
                      {0.04, 0.25},
@@ -48,6 +42,7 @@ void for_each_random_state(const Check& check) {
                      random(grid.unknowns(), -1, 1),
                      random(grid.unknowns(), -1, 1),
                      random(grid.unknowns(), -1, 1)};
+    give_values_at_random(input, generator);
     for (Index cell = 0; cell < grid.cells(); ++cell) input.state[cell] += 1.5;
     SCOPED_TRACE(testing::Message() << grid.dim << "D, " << grid.width << " x " << grid.lines << " x " << grid.layers
                                     << ", " << grid.components() << " components, ends " << std::hex
@@ -66,9 +61,9 @@ std::vector<double> reference_residual(const SweepInput& input, const std::vecto
                                        double step = 0) {
   std::vector<double> state = input.state;
   for (std::size_t i = 0; i < change.size(); ++i) state[i] += step * change[i];
-  const ReferenceScheme unchanged(input.grid, input.scheme, input.coefficients, input.state);
-  ReferenceScheme changed(input.grid, input.scheme, input.coefficients, state);
-  changed.shares_from = &unchanged;
+  const ReferenceScheme unchanged(input.grid, input.scheme, input.coefficients, input.state, input.tabulated);
+  const ReferenceScheme changed(input.grid, input.scheme, input.coefficients, state, input.tabulated,
+                                change.empty() ? nullptr : &unchanged);
   return changed.residual(input.old);
 }
 

@@ -9,10 +9,6 @@ namespace {
 
 std::optional<double> given_if(bool is_given, double value) { return is_given ? std::optional(value) : std::nullopt; }
 
-std::optional<double> zero_at_solid_end(Boundary end, const BoundaryValues<double>& /*values*/) {
-  return given_if(end.type != Boundary::outflow, 0);
-}
-
 /// The curl of a vector, from derivative(axis, component).
 template <class Derivative>
 std::array<double, 3> curl_from(const Derivative& d) {
@@ -22,8 +18,10 @@ std::array<double, 3> curl_from(const Derivative& d) {
 }  // namespace
 
 HighOrderReference::HighOrderReference(const Grid& grid, const Scheme& scheme, const Coefficients& coefficients,
-                                       State state, std::vector<CellDissipation> dissipation)
-    : ReferenceScheme(grid, scheme, coefficients, std::move(state)), dissipation_(std::move(dissipation)) {
+                                       State state, std::vector<CellDissipation> dissipation, Tabulated tabulated,
+                                       const ReferenceScheme* linearised_at)
+    : ReferenceScheme(grid, scheme, coefficients, std::move(state), std::move(tabulated), linearised_at),
+      dissipation_(std::move(dissipation)) {
   for (const At at : cells()) {
     emf_.push_back(find_emf(at));
     div_u_.push_back(find_div_u(at));
@@ -37,20 +35,23 @@ const CellDissipation& HighOrderReference::dissipation(At at) const {
 
 template <class Given>
 ReferenceLine HighOrderReference::line(const Scalar& scalar, At at, int axis, const Given& given) const {
-  const auto at_end = [&](int upper) { return given(grid_.end(axis, upper), c_.boundaries.at(axis, upper)); };
+  const auto at_end = [&](int upper) {
+    const auto beyond = ghost(moved(at, axis, (upper == 0 ? -1 : grid_.cells_along(axis)) - at[axis]));
+    return beyond ? given(*beyond) : std::nullopt;
+  };
   return {grid_, axis, [=](int cell) { return scalar(moved(at, axis, cell - at[axis])); }, {at_end(0), at_end(1)}};
 }
 
 ReferenceLine HighOrderReference::line(const Scalar& scalar, At at, int axis) const {
-  return line(scalar, at, axis, [](Boundary, const auto&) { return std::optional<double>(); });
+  return line(scalar, at, axis, [](const Ghost&) { return std::optional<double>(); });
 }
 
 ReferenceScheme::Vector HighOrderReference::curl_B(At at) const {
   if (grid_.order == 2) return ReferenceScheme::curl_B(at);
   return curl_from([&](int axis, int i) {
     if (axis > last_) return 0.0;
-    const auto given = [&](Boundary end, const auto& values) {
-      return given_if(end.type != Boundary::outflow && !end.conducting, values.B[i]);
+    const auto given = [&](const Ghost& beyond) {
+      return given_if(!beyond.end.is_outflow() && !beyond.end.conducting, beyond.wall.B[i]);
     };
     return line([&](At near) { return B(near)[i]; }, at, axis, given).derivative(at[axis]) / grid_.sides[axis];
   });
@@ -75,31 +76,31 @@ ReferenceScheme::Vector HighOrderReference::curl_emf(At at) const {
   if (grid_.order == 2) return curl([&](At near) { return emf(near); }, at);
   return curl_from([&](int axis, int i) {
     if (axis > last_) return 0.0;
-    Vector normal_B{};
-    normal_B[axis] = B(at)[axis];
-    const auto given = [&](Boundary end, const auto& values) {
-      return given_if(end.conducting, cross({values.u[0], values.u[1], values.u[2]}, normal_B)[i]);
+    const auto given = [&](const Ghost& beyond) {
+      Vector normal_B{};
+      normal_B[axis] = B(at)[axis];
+      return given_if(beyond.end.conducting,
+                      cross({beyond.wall.u[0], beyond.wall.u[1], beyond.wall.u[2]}, normal_B)[i]);
     };
-    const ReferenceLine own = line([&](At near) { return emf(near)[i]; }, at, axis, given);
-    double derivative = own.derivative(at[axis]);
-    // On an outflow's face the emf is the mean of the cell's and the ghost's.
-    for (const int side : {-1, 1}) {
-      if (const auto beyond = ghost(moved(at, axis, side)); beyond && beyond->end.type == Boundary::outflow)
-        derivative += side * (emf(moved(at, axis, side))[i] - emf(at)[i]) / 2 / own.volume(at[axis]);
-    }
+    // What an open end adds acts as a given value would on a field of zeros.
+    const auto added = [&](const Ghost& beyond) { return given_if(beyond.end.is_open(), emf_added_by_end(beyond)[i]); };
+    const double derivative = line([&](At near) { return emf(near)[i]; }, at, axis, given).derivative(at[axis]) +
+                              line([](At) { return 0.0; }, at, axis, added).derivative(at[axis]);
     return derivative / grid_.sides[axis];
   });
 }
 
 double HighOrderReference::find_div_u(At at) const {
   double sum = 0;
+  const auto given = [](const Ghost& beyond) { return given_if(!beyond.end.is_outflow(), beyond.wall.u[beyond.axis]); };
   for (int axis = 0; axis <= last_; ++axis)
-    sum += line([&](At near) { return u(near)[axis]; }, at, axis, zero_at_solid_end).derivative(at[axis]) /
-           grid_.sides[axis];
+    sum += line([&](At near) { return u(near)[axis]; }, at, axis, given).derivative(at[axis]) / grid_.sides[axis];
   return sum;
 }
 
 double HighOrderReference::gradient_of_div_u(At at, int axis) const {
+  if (grid_.order == 2)
+    return (stress(moved(at, axis, 1)) - stress(moved(at, axis, -1))) / (2 * grid_.sides[axis] * (c_.lambda + c_.mu));
   return line([&](At near) { return div_u_.at(number_of(near)); }, at, axis).derivative(at[axis]) / grid_.sides[axis];
 }
 
@@ -107,9 +108,21 @@ double HighOrderReference::upwinding(At at, int axis) const {
   return 1 - (1 - dissipation(moved(at, axis, -1)).upwinding) * (1 - dissipation(at).upwinding);
 }
 
-bool HighOrderReference::is_beside_outflow(At at, int axis) const {
-  const auto is_outflow = [&](int upper) { return grid_.end(axis, upper).type == Boundary::outflow; };
-  return (at[axis] == 1 && is_outflow(0)) || (at[axis] == grid_.cells_along(axis) - 1 && is_outflow(1));
+double HighOrderReference::extrapolated(const Scalar& scalar, const Ghost& beyond) const {
+  if (grid_.order == 2) return ReferenceScheme::extrapolated(scalar, beyond);
+  return line(scalar, beyond.inside, beyond.axis).on_face(beyond.inward > 0 ? 0 : grid_.cells_along(beyond.axis));
+}
+
+double HighOrderReference::slope_at_outflow(const Scalar& scalar, const Ghost& beyond) const {
+  if (grid_.order == 2) return ReferenceScheme::slope_at_outflow(scalar, beyond);
+  return -beyond.inward * line(scalar, beyond.inside, beyond.axis).derivative(beyond.inside[beyond.axis]);
+}
+
+double HighOrderReference::share_of_inflow(At face, const Ghost& beyond) const {
+  if (ReferenceScheme::share_of_inflow(face, beyond) == 1) return 1;
+  const auto one = [&](const Ghost& end) { return given_if(end.inward == beyond.inward, 1); };
+  return line([](At) { return 0.0; }, face, beyond.axis, one).on_face(face[beyond.axis]) *
+         (1 - upwinding(face, beyond.axis));
 }
 
 double HighOrderReference::advective_flux(int field, At at, int axis) const {
@@ -117,8 +130,10 @@ double HighOrderReference::advective_flux(int field, At at, int axis) const {
   const CellDissipation &one = dissipation(below), &other = dissipation(at);
   const double shock = upwinding(at, axis);
   const auto q = [&](At near) { return stored(field, near); };
+  if (ghost(below) || ghost(at)) return 0;
   const auto central = [&](const Scalar& scalar) {
-    const ReferenceLine own = line(scalar, at, axis, zero_at_solid_end);
+    const ReferenceLine own =
+        line(scalar, at, axis, [](const Ghost& beyond) { return given_if(!beyond.end.is_outflow(), 0); });
     return own.on_face(at[axis]) + own.lag_correction(at[axis]);
   };
 
@@ -131,22 +146,18 @@ double HighOrderReference::advective_flux(int field, At at, int axis) const {
     smooth_flux =
         central([&](At near) { return q(near) * u(near)[axis]; }) - damping * line(q, at, axis).damping(at[axis]);
   }
-  const bool leaves_above = at[axis] == grid_.cells_along(axis) - 1 && grid_.end(axis, 1).type == Boundary::outflow;
-  const double leaving = std::max((leaves_above ? 1 : -1) * (u(below)[axis] + u(at)[axis]) / 2, 0.0);
-  const double sensed = is_beside_outflow(at, axis) ? std::max((one.fast + other.fast) / 4 - leaving, 0.0)
-                                                    : (one.diffusion + other.diffusion) / 2;
-  const double diffusion = scheme_.diffusion + sensed;
+  const double diffusion = scheme_.diffusion + (one.diffusion + other.diffusion) / 2;
   return (1 - shock) * smooth_flux + upwinded * q(upwinded > 0 ? below : at) - diffusion * (q(at) - q(below));
 }
 
 double HighOrderReference::pressure_on_face(At at, int axis) const {
   const At below = moved(at, axis, -1);
-  const auto p = [&](At near) { return c_.a * std::pow(rho(near), c_.gamma) + c_.b * rho(near); };
+  const auto p = [&](At near) { return pressure(near); };
   double central = line(p, at, axis).on_face(at[axis]);
   // Order 2 continues the pressure linearly to a solid end.
   for (const At near : {below, at}) {
     const auto beyond = ghost(near);
-    if (beyond && beyond->end.type != Boundary::outflow && grid_.order == 2 && grid_.cells_along(axis) > 1)
+    if (beyond && grid_.order == 2 && grid_.cells_along(axis) > 1)
       central = 1.5 * p(beyond->inside) - 0.5 * p(moved(beyond->inside, axis, beyond->inward));
   }
   central += line(p, at, axis).lag_correction(at[axis]);
@@ -154,18 +165,17 @@ double HighOrderReference::pressure_on_face(At at, int axis) const {
   return (1 - shock) * central + shock * (p(below) + p(at)) / 2;
 }
 
-double HighOrderReference::flux(int field, At at, int axis) const {
+double HighOrderReference::plain_flux(int field, At at, int axis) const {
   if (field == 0) return advective_flux(field, at, axis);
   const int i = field - 1;
-  const auto given = [&](Boundary end, const auto& values) {
-    return given_if(end.type == Boundary::wall || (end.type == Boundary::slip && i == axis), values.u[i]);
+  const auto given = [&](const Ghost& beyond) {
+    return given_if(beyond.end.type == Boundary::slip ? i == axis : !beyond.end.is_outflow(), beyond.wall.u[i]);
   };
   const double gradient =
       line([&](At near) { return u(near)[i]; }, at, axis, given).viscous_gradient(at[axis]) / grid_.sides[axis];
   const At below = moved(at, axis, -1);
   const auto added = [&](At near) {
-    if (i != axis) return dissipation(near).shear_viscosity;
-    return is_beside_outflow(at, axis) ? 0 : dissipation(near).normal_viscosity;
+    return i == axis ? dissipation(near).normal_viscosity : dissipation(near).shear_viscosity;
   };
   const double added_stress = (added(below) + added(at)) / 2 * (rho(below) + rho(at)) / 2 * (u(at)[i] - u(below)[i]);
   return advective_flux(field, at, axis) - c_.mu * gradient - added_stress +

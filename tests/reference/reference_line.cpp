@@ -43,11 +43,16 @@ const ReferenceLine::Closure& ReferenceLine::closure(int upper) const {
                                   {5. / 768, 325. / 768, 587. / 768, -149. / 768},
                                   {51. / 768, -200. / 768, 533. / 768, 448. / 768, -64. / 768}},
                                  {433. / 384, 285. / 384, 451. / 384, 367. / 384}};
-  static const Closure wide_outflow{{{1}, {0.5, 0.5}, {0, 0.5, 7. / 12, -1. / 12}}, {1, 11. / 12, 13. / 12}};
+  static const Closure wide_outflow{{{1},
+                                     {48. / 96, 59. / 96, -8. / 96, -3. / 96},
+                                     {-11. / 96, 59. / 96, 51. / 96, -3. / 96},
+                                     {-3. / 96, 0, 51. / 96, 56. / 96, -8. / 96}},
+                                    {17. / 48, 59. / 48, 43. / 48, 49. / 48}};
+  static const Closure half_cell{{{1}}, {0.5}};
   static const Closure narrow_gap{{{1.5, -0.5}, {3. / 8, 5. / 8}}, {9. / 8, 7. / 8}};
   static const Closure copy{{{1}}, {1}};
   if (is_wide()) return solid_.at(upper) ? wide_wall : wide_outflow;
-  return order_ == 4 && solid_.at(upper) ? narrow_gap : copy;
+  return order_ == 2 ? copy : solid_.at(upper) ? narrow_gap : half_cell;
 }
 
 double ReferenceLine::volume(int cell) const {
@@ -118,7 +123,8 @@ double ReferenceLine::viscous_gradient(int face) const {
   std::sort(nodes.begin(), nodes.end(), [&](Node a, Node b) { return std::abs(a.x - face) < std::abs(b.x - face); });
   nodes.resize(std::min<std::size_t>(nodes.size(), order_));
   // The slope at the boundary, and the second derivative integrated from there.
-  double gradient = polynomial_derivative(nodes, 1, upper * cells_);
+  double gradient =
+      polynomial_derivative(nodes, 1, upper * cells_ + (order_ == 4 && !solid_.at(upper) ? 0.5 - upper : 0));
   for (int k = 0; k < depth; ++k) {
     const int cell = upper == 0 ? k : cells_ - 1 - k;
     gradient += (upper == 0 ? 1 : -1) * volume(cell) * polynomial_derivative(nodes, 2, cell + 0.5);

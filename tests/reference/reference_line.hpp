@@ -19,7 +19,7 @@ class ReferenceLine {
   /// value(k) is asked only for the cells of a closed axis, and for any k along a periodic one.
   ReferenceLine(const Grid& grid, int axis, std::function<double(int)> value, Given given = {});
 
-  /// The cell's weight in integrals.
+  /// The cell's weight in the sums that the scheme conserves.
   double volume(int cell) const;
   double on_face(int face) const;
   /// What the fluxes add to on_face(), so that short waves lag less.

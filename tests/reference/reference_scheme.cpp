@@ -14,8 +14,15 @@ ReferenceScheme::Vector ReferenceScheme::cross(const Vector& a, const Vector& b)
   return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
 }
 
-ReferenceScheme::ReferenceScheme(const Grid& grid, const Scheme& scheme, const Coefficients& coefficients, State state)
-    : grid_(grid), scheme_(scheme), c_(coefficients), state_(std::move(state)), last_(grid.dim - 1) {}
+ReferenceScheme::ReferenceScheme(const Grid& grid, const Scheme& scheme, const Coefficients& coefficients, State state,
+                                 Tabulated tabulated, const ReferenceScheme* linearised_at)
+    : grid_(grid),
+      scheme_(scheme),
+      c_(coefficients),
+      state_(std::move(state)),
+      last_(grid.dim - 1),
+      tabulated_(std::move(tabulated)),
+      linearised_at_(linearised_at) {}
 
 std::vector<ReferenceScheme::At> ReferenceScheme::cells(int longer_axis) const {
   const auto count = [&](int axis) { return grid_.cells_along(axis) + (axis == longer_axis ? 1 : 0); };
@@ -31,9 +38,12 @@ std::vector<ReferenceScheme::At> ReferenceScheme::cells(int longer_axis) const {
 std::optional<ReferenceScheme::Ghost> ReferenceScheme::ghost(At at) const {
   for (int axis = 0; axis <= last_; ++axis) {
     const int upper = at[axis] < 0 ? 0 : 1;
-    if (grid_.closed(axis) && (at[axis] < 0 || at[axis] >= grid_.cells_along(axis)))
-      return Ghost{axis, 1 - 2 * upper, moved(at, axis, 1 - 2 * upper), grid_.end(axis, upper),
-                   c_.boundaries.at(axis, upper)};
+    if (!grid_.closed(axis) || (at[axis] >= 0 && at[axis] < grid_.cells_along(axis))) continue;
+    Ghost beyond{axis, 1 - 2 * upper, moved(at, axis, 1 - 2 * upper), grid_.end(axis, upper), {}};
+    static_cast<BoundaryValues<double>&>(beyond.wall) = c_.boundaries.at(axis, upper);
+    if (beyond.end.is_tabulated && tabulated_)
+      beyond.wall = tabulated_(axis, upper, cell_at(grid_, number_of(beyond.inside)));
+    return beyond;
   }
   return std::nullopt;
 }
@@ -52,14 +62,17 @@ Index ReferenceScheme::number_of(At at) const {
   return number;
 }
 
+double ReferenceScheme::pressure(At at) const { return c_.a * std::pow(rho(at), c_.gamma) + c_.b * rho(at); }
+
 ReferenceScheme::Vector ReferenceScheme::u(At at) const {
   Vector value{};
   for (int i = 0; i < grid_.components(); ++i) value[i] = stored(1 + i, at) / rho(at);
   const auto beyond = ghost(at);
   if (beyond && beyond->end.type == Boundary::slip) value[beyond->axis] *= -1;
-  if (beyond && beyond->end.type == Boundary::wall) {
+  if (beyond && (beyond->end.type == Boundary::wall || beyond->end.type == Boundary::inflow)) {
     for (int i = 0; i < 3; ++i) value[i] = 2 * beyond->wall.u[i] - value[i];
   }
+  for (int i = 0; i < 3 && beyond && is_halved(*beyond); ++i) value[i] = 2 * value[i] - u(beyond->next())[i];
   return value;
 }
 
@@ -67,7 +80,12 @@ ReferenceScheme::Vector ReferenceScheme::B(At at) const {
   Vector value{};
   for (int i = 0; i < grid_.components(); ++i) value[i] = stored(1 + grid_.components() + i, at);
   const auto beyond = ghost(at);
-  if (!beyond || beyond->end.type == Boundary::outflow) return value;
+  if (!beyond) return value;
+  if (is_halved(*beyond) || (beyond->end.conducting && beyond->end.field_varies)) {
+    for (int i = 0; i < 3 && grid_.cells_along(beyond->axis) > 1; ++i) value[i] = 2 * value[i] - B(beyond->next())[i];
+    return value;
+  }
+  if (beyond->end.is_outflow()) return value;
   for (int i = 0; i < 3; ++i) {
     if (beyond->end.conducting && i == beyond->axis) value[i] *= -1;
     if (!beyond->end.conducting && i != beyond->axis) value[i] = 2 * beyond->wall.B[i] - value[i];
@@ -100,8 +118,14 @@ ReferenceScheme::Vector ReferenceScheme::emf(At at) const {
     normal_B[beyond->axis] = B(beyond->inside)[beyond->axis];
     const Vector induced = cross({beyond->wall.u[0], beyond->wall.u[1], beyond->wall.u[2]}, normal_B);
     for (int i = 0; i < 3 && beyond->end.conducting; ++i) value[i] = 2 * induced[i] - value[i];
-    if (is_open(*beyond)) {
-      const At next = moved(beyond->inside, beyond->axis, beyond->inward);
+    const bool continues =
+        is_halved(*beyond) || (grid_.order == 2 && beyond->end.holds_field() && beyond->end.field_varies);
+    for (int i = 0; i < 3 && continues && grid_.cells_along(beyond->axis) > 1; ++i)
+      value[i] = 2 * value[i] - emf(beyond->next())[i];
+    const Vector added = emf_added_by_end(*beyond);
+    for (int i = 0; i < 3; ++i) value[i] += (is_halved(*beyond) ? 4 : 2) * added[i];
+    if (is_copying(*beyond)) {
+      const At next = beyond->next();
       Vector entering{}, rise{};
       entering[beyond->axis] = beyond->inward * std::max(beyond->inward * u(beyond->inside)[beyond->axis], 0.0);
       for (int i = 0; i < 3; ++i) rise[i] = B(next)[i] - B(beyond->inside)[i];
@@ -120,19 +144,11 @@ ReferenceScheme::Vector ReferenceScheme::emf_inside(At at) const {
   return value;
 }
 
-double ReferenceScheme::held_share(const Ghost& beyond) const {
-  if (shares_from != nullptr) return shares_from->held_share(beyond);
-  const At at = beyond.inside;
-  double fast_squared = c_.a * c_.gamma * std::pow(rho(at), c_.gamma - 1) + c_.b;
-  for (const double part : B(at)) fast_squared += part * part / rho(at);
-  return std::clamp(2 * std::pow(std::max(beyond.inward * u(at)[beyond.axis], 0.0), 2) / fast_squared - 1, 0.0, 1.0);
-}
-
 ReferenceScheme::Vector ReferenceScheme::lorentz_force(At at) const {
   Vector current = curl_B(at);
   for (int k = 0; k < 2 * grid_.dim; ++k) {
     const auto beyond = ghost(moved(at, k / 2, 2 * (k % 2) - 1));
-    if (!beyond || !is_open(*beyond)) continue;
+    if (!beyond || !is_copying(*beyond)) continue;
     Vector normal{}, slope{};
     normal[k / 2] = held_share(*beyond);
     for (int i = 0; i < 3; ++i)
@@ -143,36 +159,32 @@ ReferenceScheme::Vector ReferenceScheme::lorentz_force(At at) const {
 }
 
 double ReferenceScheme::stress(At at) const {
-  if (const auto beyond = ghost(at)) return stress(beyond->inside);
-  return (c_.lambda + c_.mu) * div([&](At near) { return u(near); }, at) - c_.a * std::pow(rho(at), c_.gamma) -
-         c_.b * rho(at);
+  if (const auto beyond = ghost(at))
+    return is_halved(*beyond) ? 2 * stress(beyond->inside) - stress(beyond->next()) : stress(beyond->inside);
+  return (c_.lambda + c_.mu) * div([&](At near) { return u(near); }, at) - (grid_.order == 1 ? pressure(at) : 0);
 }
 
-double ReferenceScheme::convection(int field, At at) const {
-  double sum = 0;
-  for (int axis = 0; axis <= last_; ++axis) {
-    for (const int side : {-1, 1}) {
-      const At near = moved(at, axis, side);
-      if (const auto beyond = ghost(near); beyond && beyond->end.type != Boundary::outflow) continue;
-      const double w = side * (u(at)[axis] + u(near)[axis]) / 2, r = stored(field, at), r_near = stored(field, near);
-      sum += (r * std::max(w, 0.0) + r_near * std::min(w, 0.0) - scheme_.diffusion * (r_near - r)) / grid_.sides[axis];
-    }
+double ReferenceScheme::plain_flux(int field, At at, int axis) const {
+  const At below = moved(at, axis, -1);
+  const double viscous = field == 0 ? 0 : c_.mu * (u(at)[field - 1] - u(below)[field - 1]) / grid_.sides[axis];
+  for (const At near : {below, at}) {
+    if (const auto beyond = ghost(near); beyond && !beyond->end.is_outflow()) return -viscous;
   }
-  return sum;
+  const double w = (u(below)[axis] + u(at)[axis]) / 2;
+  return w * stored(field, w > 0 ? below : at) - scheme_.diffusion * (stored(field, at) - stored(field, below)) -
+         viscous;
 }
 
 std::vector<double> ReferenceScheme::rates(At at) const {
   std::vector<double> rate(grid_.fields());
-  rate[0] = -convection(0, at);
+  for (int axis = 0; axis <= last_; ++axis) {
+    for (int field = 0; field <= grid_.components(); ++field)
+      rate[field] -= (flux(field, moved(at, axis, 1), axis) - flux(field, at, axis)) / grid_.sides[axis];
+  }
   const Vector lorentz = lorentz_force(at), induction = curl([&](At near) { return emf(near); }, at);
   for (int i = 0; i < grid_.components(); ++i) {
-    double laplacian = 0;
-    for (int axis = 0; axis <= last_; ++axis) {
-      laplacian +=
-          (u(moved(at, axis, 1))[i] - 2 * u(at)[i] + u(moved(at, axis, -1))[i]) / std::pow(grid_.sides[axis], 2);
-    }
     const double gradient = i > last_ ? 0 : (stress(moved(at, i, 1)) - stress(moved(at, i, -1))) / (2 * grid_.sides[i]);
-    rate[1 + i] = -convection(1 + i, at) + c_.mu * laplacian + gradient + lorentz[i] + rho(at) * c_.gravity[i];
+    rate[1 + i] += gradient + lorentz[i] + rho(at) * c_.gravity[i];
     rate[1 + grid_.components() + i] = induction[i];
   }
   return rate;
@@ -226,7 +238,7 @@ double ReferenceScheme::energy() const {
   }
   const int across = closed.empty() ? 0 : closed.front();
   const bool has_wall_field =
-      closed.size() == 1 && grid_.end(across, 0).holds_field() && grid_.end(across, 1).holds_field();
+      closed.size() == 1 && grid_.end(across, 0).mirrors_field() && grid_.end(across, 1).mirrors_field();
   double sum = 0;
   for (const At at : cells()) {
     sum += (c_.a == 0 ? 0 : c_.a * std::pow(rho(at), c_.gamma) / (c_.gamma - 1)) + c_.b * rho(at) * std::log(rho(at));
@@ -253,7 +265,7 @@ double ReferenceScheme::largest_div_B() const {
     bool flux_is_free = false;
     for (int k = 0; k < 2 * grid_.dim; ++k) {
       const auto beyond = ghost(moved(at, k / 2, 2 * (k % 2) - 1));
-      flux_is_free = flux_is_free || (beyond && !beyond->end.holds_field());
+      flux_is_free = flux_is_free || (beyond && !beyond->end.mirrors_field());
     }
     if (!flux_is_free) largest = std::max(largest, std::abs(div([&](At near) { return B(near); }, at)));
   }

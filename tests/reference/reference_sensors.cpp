@@ -132,15 +132,8 @@ CellDissipation ReferenceSensors::sensed(At at) const {
 
 std::vector<CellDissipation> ReferenceSensors::dissipation(bool fallen_back) const {
   std::vector<CellDissipation> all;
-  for (const At at : cells()) {
-    CellDissipation& own = all.emplace_back(grid_.order == 4 ? sensed<4>(at)
-                                            : fallen_back    ? CellDissipation{1}
-                                                             : sensed<2>(at));
-    for (int k = 0; k < 2 * grid_.dim; ++k) {
-      const auto beyond = ghost(moved(at, k / 2, 2 * (k % 2) - 1));
-      if (beyond && beyond->end.type == Boundary::outflow) own.upwinding = 1;
-    }
-  }
+  for (const At at : cells())
+    all.push_back(grid_.order == 4 ? sensed<4>(at) : fallen_back ? CellDissipation{1} : sensed<2>(at));
   return all;
 }
 

@@ -5,10 +5,6 @@
 
 namespace mcmhd::test {
 
-/// Every order, with both kinds of step.
-inline const std::vector<OrderAndSteps> all_schemes{{1, "implicit"}, {1, "explicit"}, {2, "implicit"},
-                                                    {2, "explicit"}, {4, "implicit"}, {4, "explicit"}};
-
 /// Unless it is overridden: a uniform, inviscid gas at rest on a periodic line, whose speed of sound is 1.
 inline Problem ideal_gas(const Overrides& overrides) {
   return parse_problem(R"(mesh = { lower = [0], upper = [1], cells = [16] }

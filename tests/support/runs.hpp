@@ -30,6 +30,9 @@ struct OrderAndSteps {
   }
 };
 inline const std::vector<OrderAndSteps> high_orders{{2, "implicit"}, {4, "implicit"}, {2, "auto"}, {4, "auto"}};
+/// Every order, with both kinds of step.
+inline const std::vector<OrderAndSteps> all_schemes{{1, "implicit"}, {1, "explicit"}, {2, "implicit"},
+                                                    {2, "explicit"}, {4, "implicit"}, {4, "explicit"}};
 
 std::string source_path(const std::string& relative);
 std::string config_path(const std::string& name);
