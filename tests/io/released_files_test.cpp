@@ -154,7 +154,7 @@ INSTANTIATE_TEST_SUITE_P(Each, ResumeVersionTwo,
                          testing::Values(std::pair{"plain", 9}, std::pair{"chaos", 20},
                                          std::pair{"multilevel_sobol", 2000}, std::pair{"points", 0},
                                          std::pair{"box", 9}, std::pair{"array", 9}, std::pair{"zero_field", 9},
-                                         std::pair{"three_components", 9}),
+                                         std::pair{"three_components", 9}, std::pair{"outflow", 9}),
                          [](const auto& fixture) { return fixture.param.first; });
 
 }  // namespace
