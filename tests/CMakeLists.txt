@@ -17,7 +17,9 @@ endif()
 # These few also run on the CUDA interpreter.
 add_library(mcmhd_sweep_checks OBJECT
   kernels/sweep_test.cpp
+  reference/reference_open_ends.cpp
   reference/reference_scheme.cpp
+  reference/reference_waves.cpp
   support/main.cpp
   support/runs.cpp)
 mcmhd_compile_for_host(mcmhd_sweep_checks)
@@ -97,6 +99,9 @@ add_library(mcmhd_host_tests OBJECT
   util/archive_test.cpp
   kernels/energy_test.cpp
   verification/closed_forms_test.cpp
+  verification/driven_boundaries_test.cpp
+  verification/outflow_test.cpp
+  verification/stretched_mesh_test.cpp
   verification/ideal_gas_test.cpp)
 mcmhd_compile_for_host(mcmhd_host_tests)
 # Optimising the tests' own code would take longer than running it.
