@@ -31,6 +31,8 @@ nav:
       - case-file.md
       - observables.md
       - boundaries.md
+      - open-boundaries.md
+      - stretched-meshes.md
       - ideal-gas.md
       - turbulence.md
       - units.md
