@@ -39,6 +39,13 @@
 #define MCMHD_INLINED MCMHD_ALWAYS_INLINE
 #endif
 
+// nvcc inlines lambdas unasked, but for the very largest.
+#if defined(__CUDACC__)
+#define MCMHD_INLINED_AT_ANY_SIZE __attribute__((always_inline))
+#else
+#define MCMHD_INLINED_AT_ANY_SIZE
+#endif
+
 // Loops over fields and axes must be unrolled for their arrays to live in registers.
 #if MCMHD_DEVICE_CODE || defined(__clang__)
 #define MCMHD_UNROLL _Pragma("unroll")

@@ -2,6 +2,8 @@
 // of Cargo and Gallice, J. Comput. Phys. 136 (1997) 446, for which a single shock is a single wave.
 //
 // Component 0 of every vector is along the outward normal. Free of Kokkos, for host-only code.
+//
+// Quotients are products with reciprocals, as CUDA's division is a call that would spill registers.
 #pragma once
 
 #include <cmath>
@@ -39,8 +41,10 @@ class IncomingWaves {
   /// The normal B is the inner one. `lorentz` multiplies the squares of B, where that has a unit of its own.
   MCMHD_INLINE IncomingWaves(const State& inside, const State& outside, Real energy_per_pressure, Real lorentz)
       : energy_per_pressure_(energy_per_pressure), lorentz_(lorentz) {
-    const Real root = std::sqrt(outside.rho / inside.rho), share = root / (1 + root), spread = share * (1 - share);
+    const Real root = std::sqrt(outside.rho * (1 / inside.rho)), share = root * (1 / (1 + root)),
+               spread = share * (1 - share);
     rho_ = root * inside.rho;
+    over_rho_ = 1 / rho_;
     Real u_jump_squared = 0, B_jump_squared = 0;
     MCMHD_UNROLL
     for (int i = 0; i < components; ++i) {
@@ -50,7 +54,7 @@ class IncomingWaves {
       u_jump_squared += square(u_jump);
       if (Eq::magnetic) B_jump_squared += square(B_jump);
     }
-    by_field_jump_ = lorentz * spread * B_jump_squared / (2 * rho_);
+    by_field_jump_ = lorentz * spread * B_jump_squared * over_rho_ / 2;
     const Real c_squared_jump = outside.sound_speed_squared - inside.sound_speed_squared;
     if constexpr (Eq::has_energy) {
       sound_squared_ = inside.sound_speed_squared + share * c_squared_jump + by_field_jump_ +
@@ -59,7 +63,7 @@ class IncomingWaves {
       // A Jacobian does not know the pressure, and does with the mean.
       const Real rho_jump = outside.rho - inside.rho;
       const bool has_secant = sizeof(Real) == 8 && std::fabs(rho_jump) > Real(1e-5) * rho_;
-      sound_squared_ = by_field_jump_ + (has_secant ? (outside.p - inside.p) / rho_jump
+      sound_squared_ = by_field_jump_ + (has_secant ? (outside.p - inside.p) * (1 / rho_jump)
                                                     : inside.sound_speed_squared + c_squared_jump / 2);
     }
   }
@@ -104,7 +108,7 @@ class IncomingWaves {
   /// The velocities of the fast, the slow and the Alfven wave are at right angles, so no case is degenerate.
   MCMHD_INLINE void add_magnetic_waves(const Jump& jump, const Vector& force, Jump& sum) const {
     constexpr int last = components - 1;
-    const Real per_B = lorentz_ / rho_;
+    const Real per_B = lorentz_ * over_rho_;
     Real across_squared = square(B_[1]);
     if (components == 3) across_squared += square(B_[last]);
     const Real across = std::sqrt(across_squared), over_across = across > 0 ? 1 / across : 0;
@@ -116,24 +120,18 @@ class IncomingWaves {
     const Real contrast = 1 - 2 * alfven, gap = std::sqrt(square(contrast) + square(coupling)), fast = (1 + gap) / 2;
     Real normal = contrast >= 0 ? contrast + gap : coupling, tangential = contrast >= 0 ? coupling : gap - contrast;
     const Real length = std::sqrt(square(normal) + square(tangential));
-    normal = length > 0 ? normal / length : 1;
-    tangential = length > 0 ? tangential / length : 0;
+    normal = length > 0 ? normal * (1 / length) : 1;
+    tangential = length > 0 ? tangential * (1 / length) : 0;
 
+    const Real slow = sound_squared_ * over_total * alfven * (1 / fast);
     constexpr Real least_share = 1e-12;
-    const auto add_waves = [&](int wave) MCMHD_INLINED {
-      const Real share = wave == 0 ? fast : wave == 1 ? sound_squared_ * over_total * alfven / fast : alfven;
+    MCMHD_KEEP_ROLLED
+    for (int wave = 0; wave < components; ++wave) {
+      const Real share = wave == 0 ? fast : wave == 1 ? slow : alfven;
       const Real in_plane = wave == 0 ? tangential : normal;
       Vector direction{{wave == 0 ? normal : wave == 1 ? -tangential : 0, wave == 2 ? -sine : in_plane * cosine}};
       if (components == 3) direction[last] = wave == 2 ? cosine : in_plane * sine;
       add_pair(std::sqrt(total * larger(share, least_share)), direction, jump, force, sum);
-    };
-    // Either form is the one that takes fewer of a GPU's registers.
-    if constexpr (components == 2) {
-      add_waves(0);
-      add_waves(1);
-    } else {
-      MCMHD_KEEP_ROLLED
-      for (int wave = 0; wave < components; ++wave) add_waves(wave);
     }
   }
 
@@ -148,7 +146,7 @@ class IncomingWaves {
       by_velocity += direction[i] * jump.u[i];
       by_force += direction[i] * force[i];
     }
-    by_force *= over_speed / rho_;
+    by_force *= over_speed * over_rho_;
     const Real motion = speed * ((outward - inward) * by_velocity + (outward + inward) * by_force) / 2,
                strain = ((outward + inward) * by_velocity + (outward - inward) * by_force) / 2;
     sum.rho += rho_ * direction[0] * strain;
@@ -161,7 +159,7 @@ class IncomingWaves {
   }
 
   Real energy_per_pressure_, lorentz_;
-  Real rho_, sound_squared_;
+  Real rho_, over_rho_, sound_squared_;
   Real by_field_jump_;  // The jump of |B|^2 / 2 has this times that of rho in it
   Vector u_, B_;
 };

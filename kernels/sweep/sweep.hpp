@@ -28,7 +28,7 @@ class Sweep {
     const int lag = term_reach(loops().grid, loops().order) * loops().layer_step();
     const BoundaryTerms<Eq, Model> ends(terms_);
     Sums sums = no_sums();
-    terms_.primitives().walk(source, loops().halo(), [&](int newest) {
+    terms_.primitives().walk(source, loops().halo(), [&](int newest) MCMHD_INLINED_AT_ANY_SIZE {
       const int layer = newest - lag, last = layer - lag;
       const bool exists = !loops().has_end_layers() || (layer >= 0 && layer <= loops().grid.layers);
       if (newest >= own.begin && last < own.end && exists) {
