@@ -63,3 +63,10 @@
 #else
 #define MCMHD_KEEP_ROLLED _Pragma("GCC unroll 1")
 #endif
+
+// Unrolled, such a loop has more tests than AMD's GPUs have scalar registers to keep.
+#if defined(__HIP_DEVICE_COMPILE__)
+#define MCMHD_UNROLL_UNLESS_HIP MCMHD_KEEP_ROLLED
+#else
+#define MCMHD_UNROLL_UNLESS_HIP MCMHD_UNROLL
+#endif

@@ -29,7 +29,7 @@ MCMHD_INLINE void for_each_component(const WideStencil<Eq>& wide, const Array<do
     for (int k = 0; k < Eq::emf_components; ++k) take(component++, wide.curl_B(Eq::plane(k)));
     return;
   }
-  MCMHD_UNROLL
+  MCMHD_UNROLL_UNLESS_HIP
   for (int k = 0; k < Eq::components * Eq::axes; ++k) {
     const int u = Eq::u + k / Eq::axes, axis = k % Eq::axes;
     if (axis >= dim) continue;
@@ -39,7 +39,7 @@ MCMHD_INLINE void for_each_component(const WideStencil<Eq>& wide, const Array<do
   }
   const Array<double, 3> over_2h =
       wide.grid.is_stretched() ? over_widths(wide.table, wide.grid, wide.cell, 0.5) : scaled<double>(over_h, 0.5);
-  MCMHD_UNROLL
+  MCMHD_UNROLL_UNLESS_HIP
   for (int k = 0; k < Eq::emf_components; ++k) take(component++, curl_B<Eq>(s, Eq::plane(k), over_2h));
 }
 
