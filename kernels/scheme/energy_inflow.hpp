@@ -50,9 +50,10 @@ MCMHD_INLINE auto energy_inflow(const EndOfAxis& end, const BoundaryValues<doubl
   const auto of_pair = [&](int term, bool gives_term, int field, bool gives_field, double given_field) MCMHD_INLINED {
     const Values own = primitives(0)(field), last = terms(end.depth)(term), ghost = terms(end.depth + 1)(term);
     Values on_face = gives_field ? Values{} + given_field : gives_term ? Values{} : own;
+    const Boundary boundary = per_thread(end.boundary);
     const bool continues =
-        term == Central<Eq>::stress ? end.boundary.type == Boundary::outflow : end.boundary.continues_field();
-    if (end.reads_ghosts && continues) on_face += (own - primitives(-1)(field)) / 2;
+        term == Central<Eq>::stress ? boundary.type == Boundary::outflow : boundary.continues_field();
+    if (per_thread(int{end.reads_ghosts}) != 0 && continues) on_face += (own - primitives(-1)(field)) / 2;
     return end.share * (terms(0)(term) * on_face + own * (gives_term ? ghost + last : ghost - last) / 2);
   };
   Values flux = of_pair(Central<Eq>::stress, false, Eq::u + axis, end.boundary.holds_flow(), given.u[axis]);
@@ -60,8 +61,9 @@ MCMHD_INLINE auto energy_inflow(const EndOfAxis& end, const BoundaryValues<doubl
   MCMHD_KEEP_ROLLED
   for (int i = 0; i < Eq::B_components; ++i) {
     if (i == axis) continue;
-    const EmfOfFlux emf = emf_of_flux<Eq>(axis, i);
-    flux += emf.sign * of_pair(emf.term, end.boundary.conducting, Eq::B + i, end.boundary.holds_field(), given.B[i]);
+    const EmfOfFlux emf = emf_of_flux<Eq>(per_thread(axis), i);
+    const Boundary boundary = per_thread(end.boundary);
+    flux += emf.sign * of_pair(emf.term, boundary.conducting, Eq::B + i, boundary.holds_field(), given.B[i]);
   }
   return -1.0 * end.side * flux;
 }

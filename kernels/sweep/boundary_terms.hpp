@@ -75,18 +75,19 @@ class BoundaryTerms {
 
   /// Adds what crosses the boundaries to the energy that the layer's cells are supplied with. The ghosts are set.
   MCMHD_ONE_COPY void count_energy(int layer) const {
-    const Grid& grid = loops().own_grid();
     MCMHD_KEEP_ROLLED
     for (int k = 0; k < 2 * Eq::axes; ++k) {
+      const Grid& grid = loops().own_grid();
       const int axis = per_thread(k) / 2, upper = per_thread(k) % 2, cells = grid.cells_along(axis);
       const int depths = grid.closed(axis) ? EndOfAxis::depths(grid, loops().order, axis, upper) : 0;
       MCMHD_KEEP_ROLLED
       for (int depth = 0; depth < depths; ++depth) {
         const int position = upper == 0 ? depth : cells - 1 - depth;
         if (axis == last_axis && layer != position) continue;
-        const EndOfAxis end(grid, loops().order, terms_.data().weights, axis, upper, depth);
-        loops().at_position(axis, position, 0, 0, [&](int line, auto x) MCMHD_INLINED {
-          with_given_values(Place<decltype(x)::count>{axis, upper, layer, line, x},
+        const EndOfAxis end(loops().own_grid(), loops().order, terms_.data().weights, per_thread(axis),
+                            per_thread(upper), depth);
+        loops().at_position(per_thread(axis), position, 0, 0, [&](int line, auto x) MCMHD_INLINED {
+          with_given_values(Place<decltype(x)::count>{per_thread(axis), per_thread(upper), layer, line, x},
                             [&](const auto& at, const auto& given)
                                 MCMHD_INLINED { count_energy_inflow(per_thread(end), at, given); });
         });
@@ -299,8 +300,8 @@ class BoundaryTerms {
   MCMHD_INLINE void count_energy_inflow(const EndOfAxis& end, const Place<N>& at,
                                         const BoundaryValues<double>& given) const {
     const auto inflow = energy_inflow<Eq>(
-        end, given, [&](int outward) MCMHD_INLINED { return primitives(at, outward); },
-        [&](int outward) MCMHD_INLINED { return central(at, outward); }, local(at, at.upper));
+        end, given, [&](int outward) MCMHD_INLINED { return primitives(per_thread(at), outward); },
+        [&](int outward) MCMHD_INLINED { return central(per_thread(at), outward); }, local(at, at.upper));
     local(at).set(Local<Eq>::supplied,
                   local(at)(Local<Eq>::supplied) + 2 * constants().factors.over_2h[at.axis] * inflow);
   }
