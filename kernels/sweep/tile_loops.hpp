@@ -36,22 +36,8 @@ class TileLoops {
     if constexpr (!on_cpu) find_own_cell(tiling.shape());
   }
 
-  /// The grid, with its counts and boundaries per_thread(). Its lengths would take too many registers.
-  MCMHD_INLINE decltype(auto) own_grid() const {
-#if defined(__HIP_DEVICE_COMPILE__)
-    Grid own = grid;
-    own.dim = per_thread(grid.dim);
-    own.width = per_thread(grid.width);
-    own.lines = per_thread(grid.lines);
-    own.layers = per_thread(grid.layers);
-    own.packed_ends = per_thread(grid.packed_ends);
-    own.packed_variations = per_thread(grid.packed_variations);
-    own.stretched_axes = per_thread(grid.stretched_axes);
-    return own;
-#else
-    return (grid);
-#endif
-  }
+  /// The grid, at an address that is per_thread(). So all that is read from it is per_thread() too.
+  MCMHD_INLINE const Grid& own_grid() const { return (&grid)[per_thread(0)]; }
 
   MCMHD_INLINE bool rings_in_memory() const { return has_rings_in_memory(this_hardware, order); }
   MCMHD_INLINE int halo() const { return halo_of(grid, order); }
