@@ -150,7 +150,7 @@ MCMHD_INLINE void high_order_fluxes(const Stencil& s, const DissipationStencil& 
   [[maybe_unused]] Number excess_mass{};  // What is damped of rho beyond the rate at which m is
   MCMHD_UNROLL
   for (int field = 0; field < Eq::advected; ++field) {
-    if constexpr (Order == 4 ? sizeof(Real) == 8 : Eq::has_energy || (sizeof(Real) == 4 && Eq::axes == 3))
+    if constexpr (Eq::has_energy || (Order == 4 ? sizeof(Real) == 8 : sizeof(Real) == 4 && Eq::axes == 3))
       forget_loads();
     const bool is_density = Eq::role(field) == Role::density, is_energy = Eq::role(field) == Role::energy;
     const Number central = weights.carried([&](int k) MCMHD_INLINED {

@@ -32,9 +32,10 @@ class Sweep {
       const int layer = newest - lag, last = layer - lag;
       const bool exists = !loops().has_end_layers() || (layer >= 0 && layer <= loops().grid.layers);
       if (newest >= own.begin && last < own.end && exists) {
-        with_order<CompiledOrder>(
-            loops().order, [&](auto order) MCMHD_INLINED { terms_.template find<decltype(order)::value>(layer); });
-        if (ends.has_inflows()) ends.add_inflows(layer);
+        with_order<CompiledOrder>(loops().order, [&](auto order) MCMHD_INLINED {
+          terms_.template find<decltype(order)::value>(anew(layer));
+        });
+        if (ends.has_inflows()) ends.add_inflows(anew(layer));
       }
       loops().worker.barrier();
       if (own.contains(last) && ends.has_work_for(last)) ends.complete(last);
@@ -62,6 +63,12 @@ class Sweep {
   using Constant = typename LayerTerms<Eq, Model>::template Constant<T>;
 
   MCMHD_INLINE const TileLoops<Eq, Real>& loops() const { return terms_.loops(); }
+
+  /// With nvcc 13, one sweep has no registers to keep a layer's addresses from one use to the next.
+  MCMHD_INLINE static int anew(int layer) {
+    constexpr bool would_spill = sums_in_scratch && Eq::has_energy && Eq::axes == 2 && Eq::components == 3;
+    return would_spill ? unhoisted(layer) : layer;
+  }
 
   MCMHD_INLINE Sums no_sums() const {
     if constexpr (sums_in_scratch) {
