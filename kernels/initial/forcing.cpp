@@ -27,6 +27,7 @@ MCMHD_ONE_COPY void ForcingEvaluator::AddTerms::find_row(Index sample, int sum, 
     }
   };
   if constexpr (on_cpu) {
+    add_in_packs(FixedInt<native_lanes<double>>{}, FixedInt<8>{});
     add_in_packs(FixedInt<native_lanes<double>>{}, FixedInt<4>{});
     add_in_packs(FixedInt<native_lanes<double>>{}, FixedInt<1>{});
     add_in_packs(FixedInt<1>{}, FixedInt<4>{});
