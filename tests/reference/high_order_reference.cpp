@@ -78,7 +78,7 @@ ReferenceScheme::Vector HighOrderReference::curl_emf(At at) const {
     if (axis > last_) return 0.0;
     const auto given = [&](const Ghost& beyond) {
       Vector normal_B{};
-      normal_B[axis] = B(at)[axis];
+      normal_B[axis] = B(beyond.inside)[axis];
       return given_if(beyond.end.conducting,
                       cross({beyond.wall.u[0], beyond.wall.u[1], beyond.wall.u[2]}, normal_B)[i]);
     };
