@@ -148,7 +148,6 @@ TEST(StiffIdealGas, TakesFewProductsAtAMachNumberOfAThousandth) {
   }
 }
 
-/// The residual is in single precision, which limits the agreement.
 /// An exterior state that equals the cell's own, for which the Jacobian of an outflow is exact.
 BoundaryCell state_of_cell(const SweepInput& input, const Cell& cell) {
   const Grid& grid = input.grid;
@@ -169,6 +168,7 @@ BoundaryCell state_of_cell(const SweepInput& input, const Cell& cell) {
   return own;
 }
 
+/// The residual is in single precision, which limits the agreement.
 TEST(EnergyJacobian, EqualsDifferencesOfTheResidual) {
   if (!probes_high_orders()) GTEST_SKIP() << "a GPU's probe has no ideal gas";
   std::mt19937 generator(1);
@@ -177,9 +177,12 @@ TEST(EnergyJacobian, EqualsDifferencesOfTheResidual) {
     for (double& value : values) value = std::uniform_real_distribution(-size, size)(generator);
     return values;
   };
-  const std::vector<std::string> ends{"{type='wall', T=2, B=[0.3, 0.1], u=U}", "{type='outflow'}",
-                                      "{type='slip', B='conducting'}"};
-  for (int k = 0; k < 18; ++k) {
+  for (int number = 0; number < 36; ++number) {
+    const int k = number / 2;
+    const bool has_outflow = number % 2 == 1;
+    const std::vector<std::string> ends{"{type='wall', T=2, B=[0.3, 0.1], u=U}",
+                                        has_outflow ? "{type='outflow'}" : "{type='wall'}",
+                                        "{type='slip', B='conducting'}"};
     const int order = 1 << k % 3, dim = 1 + k / 3 % 3;
     const Problem problem = ideal_gas(lopsided_flow(dim) + boundaries(dim, ends, k / 3) +
                                       Overrides{fmt::format("scheme.order={}", order), "physics.gravity=[1, 2, 3]"});
@@ -192,6 +195,8 @@ TEST(EnergyJacobian, EqualsDifferencesOfTheResidual) {
     SweepInput input{grid,       {0.04, 0.25}, Points(problem, Design::median({}), {0}).coefficients.front(),
                      state(0.5), {},           noise(grid, 1),
                      state(1),   0.4,          order > 1 && k >= 9};
+    // At an outflow the Jacobian leaves out how the velocity changes the work of the stress nu div u.
+    if (has_outflow) input.coefficients.lambda = -input.coefficients.mu;
     input.tabulated = [first = input](int, int, const Cell& cell) { return state_of_cell(first, cell); };
     // The energy's row mixes the others by weights that vary, so it has this Jacobian only at a solution.
     input.old = input.state;
@@ -205,7 +210,7 @@ TEST(EnergyJacobian, EqualsDifferencesOfTheResidual) {
     for (Index i = 0; i < grid.unknowns(); ++i) input.state[i] += step * output.preconditioned[i];
     std::vector<double> difference = probe_sweeps(input).residual;
     for (Index i = 0; i < grid.unknowns(); ++i) difference[i] = (difference[i] - output.residual[i]) / step;
-    EXPECT_LE(largest_difference(difference, output.product), 2e-5 * largest_size(output.product)) << k;
+    EXPECT_LE(largest_difference(difference, output.product), 2e-5 * largest_size(output.product)) << number;
   }
 }
 
