@@ -29,7 +29,7 @@ void read_wanted(const Entry& of, const Problem& problem, Accuracy& accuracy) {
 }  // namespace
 
 void read_accuracy(const Entry& root, Problem& problem) {
-  const Entry table = root["accuracy"].table({"of", "relative", "absolute", "max_cells"}), sampling = root["sampling"];
+  const Entry table = root["accuracy"].table(keys_of("accuracy")), sampling = root["sampling"];
   if (table.keys().empty()) return;
   Accuracy& accuracy = problem.accuracy.emplace();
   read_wanted(table["of"], problem, accuracy);

@@ -23,7 +23,7 @@ void refuse_keys_without_meaning(const Entry& end, Boundary::Type type, const Gr
 /// A table, or just its type.
 Boundary boundary_from(const Entry& end, const Grid& grid) {
   if (!end.present()) return {};
-  const Entry type = end.is_table() ? end.table({"type", "u", "B", "T", "rho", "p"})["type"] : end;
+  const Entry type = end.is_table() ? end.table(keys_of("boundary.SIDE"))["type"] : end;
   const std::string name = type.choice({boundary_types.begin(), boundary_types.begin() + Boundary::copying_outflow});
   Boundary boundary{static_cast<Boundary::Type>(std::find(boundary_types.begin(), boundary_types.end(), name) -
                                                 boundary_types.begin())};
@@ -91,7 +91,7 @@ void read_boundary_types(const Entry& root, Grid& grid) {
   std::vector<std::string> names(6);
   for (int k = 0; k < 6; ++k) names[k] = end_name(k / 2, k % 2);
   const Entry table = root["boundary"].table(names);
-  const bool has_walls = root["walls"].table({"B_lower", "B_upper"}).present();
+  const bool has_walls = root["walls"].table(keys_of("walls")).present();
   for (int k = 0; k < 6; ++k) {
     const int axis = k / 2;
     const Entry end = table[names[k]];

@@ -106,7 +106,7 @@ std::filesystem::path locate_data(const Entry& file, const std::string& case_nam
 void read_data(const Entry& data, const DataSets& loaded, Problem& problem) {
   FileChecksums checksums;
   for (const std::string& name : data.keys()) {
-    const Entry entry = data[name].table({"file", "dataset"});
+    const Entry entry = data[name].table(keys_of("data.NAME"));
     DataSet& set = problem.data[name] = loaded.count(name) != 0 ? loaded.at(name) : DataSet{};
     set.file = entry["file"].text();
     set.dataset = entry["dataset"].present() ? entry["dataset"].text() : "";

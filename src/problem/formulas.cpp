@@ -100,11 +100,7 @@ class FormulaReader {
   }
 
   Physics physics(const Entry& root) {
-    std::vector<std::string> keys(parameter_table.size());
-    std::transform(parameter_table.begin(), parameter_table.end(), keys.begin(),
-                   [](const Parameter& p) { return p.name; });
-    keys.insert(keys.end(), {"gravity", "gas"});
-    const Entry physics = root["physics"].table(keys);
+    const Entry physics = root["physics"].table(keys_of("physics"));
     Physics result;
     for (const Parameter& parameter : parameter_table) {
       const Entry entry = physics[parameter.name];
@@ -131,7 +127,7 @@ class FormulaReader {
   }
 
   InitialData initial(const Entry& initial) {
-    initial.table({"rho", "u", "B", "A", "p"});
+    initial.table(keys_of("initial"));
     require_ideal_gas(initial["p"], grid_);
     InitialData result{initial["rho"].formula(fields_, &used_), vector(initial["u"], fields_), {}, {}};
     if (grid_.layout.has_energy) result.p = {initial["p"].formula(fields_, &used_)};
@@ -149,7 +145,7 @@ class FormulaReader {
   }
 
   std::optional<Forcing> forcing(const Entry& forcing) {
-    if (forcing.table({"rho", "m", "f", "E"}).keys().empty()) return std::nullopt;
+    if (forcing.table(keys_of("forcing")).keys().empty()) return std::nullopt;
     require_ideal_gas(forcing["E"], grid_);
     Forcing result{
         {}, std::vector<Formula>(grid_.components()), std::vector<Formula>(planes_among(grid_.components()))};

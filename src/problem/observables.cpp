@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "src/problem/keys.hpp"
+
 namespace mcmhd {
 namespace {
 
@@ -76,10 +78,7 @@ class ObservableReader {
   ObservableFormula of_box(const std::string& name) {
     const Entry entry = table_[name];
     if (!entry.is_table()) return {{name, formula_in_box(name, entry)}, BoxReduction::integral, {}};
-    std::vector<std::string> known{"max", "min", "at", "value"};
-    known.insert(known.end(), derivation_keys.begin() + 1, derivation_keys.end());
-    known.emplace_back("between");
-    const std::vector<std::string> keys = entry.table(known).keys();
+    const std::vector<std::string> keys = entry.table(keys_of("observables.NAME")).keys();
     if (keys == std::vector<std::string>{"max"} || keys == std::vector<std::string>{"min"})
       return {{name, formula_in_box(name, entry[keys[0]])},
               keys[0] == "max" ? BoxReduction::maximum : BoxReduction::minimum,

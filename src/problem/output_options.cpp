@@ -55,7 +55,7 @@ std::optional<std::vector<std::string>> read_fields(const Entry& fields, const G
 }  // namespace
 
 void read_output(const Entry& output, Problem& problem) {
-  output.table({"samples", "history", "deviation", "moments", "spectra", "resume", "series", "fields"});
+  output.table(keys_of("output"));
   OutputOptions& result = problem.output;
   if (output["series"].present()) problem.series_times = read_series(output["series"], problem);
   if (output["fields"].present()) result.fields = read_fields(output["fields"], problem.grid);

@@ -45,14 +45,14 @@ void set_highest_order(Grid& grid) {
 }
 
 void read_scheme_and_solver(const Entry& scheme, const Entry& solver, Problem& problem) {
-  scheme.table({"epsilon", "order", "length", "speed"});
+  scheme.table(keys_of("scheme"));
   problem.epsilon = scheme["epsilon"].present() ? scheme["epsilon"].above(-1) : 0.6;
   if (scheme["order"].present()) read_order(scheme["order"], problem.grid);
   if (scheme["length"].present()) problem.length = scheme["length"].above(0);
   if (scheme["speed"].present()) problem.speed = scheme["speed"].above(0);
   if (const double diffusion = problem.scheme().diffusion; !is_finite(diffusion))
     scheme.refuse(fmt::format("gives an artificial diffusion, speed (h / length)^epsilon, of {}", diffusion));
-  const Entry tolerance = solver.table({"tolerance"})["tolerance"];
+  const Entry tolerance = solver.table(keys_of("solver"))["tolerance"];
   constexpr double usual = 1e-8;
   problem.has_auto_tolerance = tolerance.is_text() && tolerance.text() == "auto";
   problem.tolerance = problem.has_auto_tolerance ? usual : tolerance.real_or(usual);
@@ -199,9 +199,7 @@ std::vector<std::string> Problem::variable_names() const {
 Problem parse_problem(const std::string& text, const std::string& name, const std::vector<std::string>& overrides,
                       const DataSets& loaded, Revision revision) {
   const Document document(text, name, overrides);
-  const Entry root = Entry(document).table({"mesh", "time", "physics", "scheme", "solver", "random", "define",
-                                            "initial", "walls", "boundary", "data", "forcing", "observables",
-                                            "stopping", "sampling", "output", "study", "accuracy"});
+  const Entry root = Entry(document).table(top_table_names());
   Problem problem;
   problem.name = name;
   problem.toml = document.toml();

@@ -98,9 +98,7 @@ Declared read_declared(const std::string& name, const Entry& entry, Problem& pro
       entry.refuse("is empty; list the values of a fixed vector, or give a distribution and a count");
     return fixed;
   }
-  entry.table({"distribution", "count", "min",      "max",   "mean",  "std",        "mu",
-               "sigma",        "alpha", "beta",     "shape", "scale", "covariance", "correlation_length",
-               "smoothness",   "modes", "spectrum", "k_min", "k_max", "solenoidal", "correlation_time"});
+  entry.table(keys_of("random.NAME"));
   const std::string distribution = entry["distribution"].choice(
       {"uniform", "normal", "lognormal", "log_uniform", "beta", "gamma", "gaussian_field"});
   if (distribution == "gaussian_field") {

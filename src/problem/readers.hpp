@@ -4,6 +4,7 @@
 #include <filesystem>
 
 #include "src/problem/entry.hpp"
+#include "src/problem/keys.hpp"
 
 namespace mcmhd {
 

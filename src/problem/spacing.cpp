@@ -108,7 +108,7 @@ void set_sides(Problem& problem) {
 }
 
 void read_spacing(const Entry& spacing, Problem& problem) {
-  if (spacing.table({"x", "y", "z"}).keys().empty()) return;
+  if (spacing.table(keys_of("mesh.spacing")).keys().empty()) return;
   Vocabulary vocabulary;
   vocabulary.names["s"] = Expression::coordinate(0);
   for (const char* name : {"x", "y", "z", "t"})

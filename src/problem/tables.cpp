@@ -28,7 +28,7 @@ std::optional<double> read_megabytes(const Entry& entry) {
 
 /// Its cells are those along x, or a list with all axes.
 StudyLevel read_level(const Entry& level, const std::vector<int>& reference) {
-  const Entry cells = level.table({"cells", "samples"})["cells"];
+  const Entry cells = level.table(keys_of("study.levels"))["cells"];
   const std::vector<Entry> given =
       cells.is_list() ? cells.list(reference.size(), "as mesh.cells has") : std::vector{cells};
   const auto ratio = static_cast<int>(reference.front() / given.front().whole(1, most_cells_along_axis));
@@ -87,7 +87,7 @@ double read_time_in_run(const Entry& time, const Entry& list, double end) {
 }
 
 void read_mesh(const Entry& mesh, Problem& problem) {
-  mesh.table({"lower", "upper", "cells", "components", "spacing"});
+  mesh.table(keys_of("mesh"));
   std::vector<Entry> cells = mesh["cells"].list();
   if (cells.size() != 1 && cells.size() != 3) cells = mesh["cells"].list(2, "or 1 in 1D, or 3 in 3D");
   const std::string reason = "as mesh.cells has";
@@ -115,7 +115,7 @@ void read_mesh(const Entry& mesh, Problem& problem) {
 }
 
 StepRule read_step_rule(const Entry& time) {
-  time.table({"end", "dt_over_h", "dt", "cfl", "adaptive", "integrator", "outputs"});
+  time.table(keys_of("time"));
   using Key = StepRule::Key;
   StepRule rule;
   std::string given;
@@ -156,8 +156,7 @@ void check_name(const Entry& entry, const std::string& name) {
 }
 
 Sampling read_sampling(const Entry& sampling, bool has_accuracy, std::vector<std::string>& warnings) {
-  sampling.table({"samples", "seed", "batch", "method", "scrambles", "levels", "target_error", "min_samples",
-                  "max_samples", "store_megabytes", "disk_megabytes", "store_folder", "points", "wide_draws"});
+  sampling.table(keys_of("sampling"));
   Sampling result;
   if (sampling["samples"].present()) result.samples = sampling["samples"].whole(1, most_samples);
   if (sampling["seed"].present()) result.seed = sampling["seed"].whole(0, std::numeric_limits<Index>::max());
@@ -190,14 +189,13 @@ Sampling read_sampling(const Entry& sampling, bool has_accuracy, std::vector<std
 }
 
 std::optional<Stopping> read_stopping(const Entry& stopping) {
-  if (stopping.table({"bound", "after"}).keys().empty()) return std::nullopt;
+  if (stopping.table(keys_of("stopping")).keys().empty()) return std::nullopt;
   const bool zero_after = stopping["after"].present() && stopping["after"].choice({"freeze", "zero"}) == "zero";
   return Stopping{stopping["bound"].above(0), zero_after};
 }
 
 std::optional<StudyOptions> read_study(const Entry& study, const std::vector<int>& reference_cells, Method method) {
-  study.table({"repeats", "reference_samples", "sizes", "levels", "resample", "reference_method", "repeat_method",
-               "resample_levels", "surrogate", "surrogate_samples"});
+  study.table(keys_of("study"));
   // The samples of an expansion are plain ones.
   if (method == Method::chaos) method = Method::monte_carlo;
   StudyOptions result;
