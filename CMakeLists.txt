@@ -82,11 +82,7 @@ mcmhd_compile_for_host(mcmhd_host)
 # The fit of an expansion spends its time in these loops.
 set_source_files_properties(src/estimators/chaos/columns.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
 configure_file(cmake/versions.hpp.in generated/versions.hpp)
-foreach(case sine random_vortex slab_3d)
-  file(READ configs/${case}.toml MCMHD_CASE_${case})
-  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS configs/${case}.toml)
-endforeach()
-configure_file(cmake/cases.hpp.in generated/cases.hpp @ONLY)
+include(cmake/ShippedCases.cmake)
 
 add_library(mcmhd STATIC $<TARGET_OBJECTS:mcmhd_steppers> $<TARGET_OBJECTS:mcmhd_device> $<TARGET_OBJECTS:mcmhd_host>)
 add_library(mcmhd::mcmhd ALIAS mcmhd)

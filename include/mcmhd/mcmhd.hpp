@@ -8,11 +8,13 @@
 #include "mcmhd/case.hpp"
 #include "mcmhd/communicator.hpp"
 #include "mcmhd/error.hpp"
+#include "mcmhd/keys.hpp"
 #include "mcmhd/model.hpp"
 #include "mcmhd/plan.hpp"
 #include "mcmhd/result.hpp"
 #include "mcmhd/runtime.hpp"
 #include "mcmhd/selftest.hpp"
+#include "mcmhd/shipped_cases.hpp"
 #include "mcmhd/text.hpp"
 #include "mcmhd/version.hpp"
 

@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 
-#include "generated/cases.hpp"
 #include "kernels/base/device.hpp"
 #include "kernels/stepper/sizes.hpp"
+#include "mcmhd/shipped_cases.hpp"
 #include "src/driver/stored_answers.hpp"
 #include "src/problem/problem.hpp"
 
@@ -25,12 +25,12 @@ double weighted_norm(const Result& result, std::vector<double> Component::*stati
 std::vector<StoredAnswer> stored_answers() {
   const std::string strip = "{lower=[0,0], upper=['2*pi','2*pi/44'], cells=[132,3]}";
   return {{"2D with walls",
-           sine_case,
+           shipped_case("sine").toml,
            {{"mesh.cells", "[12,12]"}, {"time.end", "0.25"}},
            {38.68103229087, 0.06808064746226, 0.8281771687114, 0.05188320712834},
            1e-9},
           {"2D, second order",
-           random_vortex_case,
+           shipped_case("random_vortex").toml,
            {{"mesh", strip},
             {"time", "{end=0.06, integrator='implicit'}"},
             {"initial", "{rho='2+sin(x)+sin(44*y)/1000', u=['C[1]*cos(5*x)','S[1]*sin(x)'], A='cos(x)'}"},
@@ -38,12 +38,12 @@ std::vector<StoredAnswer> stored_answers() {
            {65.56815108404, 295.0853478029, 67.01841993455, 0.4686764129447},
            1e-7},
           {"2D, explicit",
-           sine_case,
+           shipped_case("sine").toml,
            {{"mesh.cells", "[10,10]"}, {"time.end", "0.2"}, {"scheme.order", "4"}},
            {36.71820164454, 0.2464416881341, 1.473834305382, 0.05817827791221},
            1e-7},
           {"3D with walls",
-           slab_3d_case,
+           shipped_case("slab_3d").toml,
            {{"mesh.cells", "[6,6,6]"}, {"time.end", "0.3"}},
            {34.81784512154, 0.1061618033805, 1.294269940321, 0.1074732291949},
            1e-9}};
@@ -84,7 +84,7 @@ Speed measure_speed(int cells) {
   require_kokkos();
   for (double samples = hardware_kind() == Hardware::cpu ? concurrency() : 1;;) {
     const Case sine = Case::parse(
-        sine_case,
+        shipped_case("sine").toml,
         {{"mesh.cells", fmt::format("[{0},{0}]", cells)}, {"sampling.samples", fmt::format("{:.0f}", samples)}},
         "sine");
     const Summary summary = run(sine).summary;

@@ -7,8 +7,7 @@
 namespace mcmhd {
 
 struct StoredAnswer {
-  std::string name;
-  const char* toml;
+  std::string name, toml;
   Case::Settings settings;
   /// Weighted norms of the mean, the variance and the deviation of all components, and the mean kinetic energy.
   std::array<double, 4> figures;

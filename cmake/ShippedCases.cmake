@@ -1,0 +1,12 @@
+# Writes the cases of configs/ as the entries of a C++ list, those of its subfolders last.
+set(mcmhd_configs ${PROJECT_SOURCE_DIR}/configs)
+file(GLOB main_cases RELATIVE ${mcmhd_configs} CONFIGURE_DEPENDS ${mcmhd_configs}/*.toml)
+file(GLOB further_cases RELATIVE ${mcmhd_configs} CONFIGURE_DEPENDS ${mcmhd_configs}/*/*.toml)
+set(case_entries "")
+foreach(file IN LISTS main_cases further_cases)
+  file(READ ${mcmhd_configs}/${file} text)
+  string(REGEX REPLACE "[.]toml$" "" name ${file})
+  string(APPEND case_entries "{\"${name}\", R\"toml(${text})toml\"},\n")
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${mcmhd_configs}/${file})
+endforeach()
+file(CONFIGURE OUTPUT generated/cases.inc CONTENT "@case_entries@" @ONLY)
