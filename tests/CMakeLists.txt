@@ -48,6 +48,7 @@ add_library(mcmhd_host_tests OBJECT
   io/released_files_test.cpp
   io/resume_test.cpp
   cli/cluster_test.cpp
+  cli/examples_and_keys_test.cpp
   cli/program_test.cpp
   cli/warnings_test.cpp
   model/memory_plan_test.cpp

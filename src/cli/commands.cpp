@@ -97,6 +97,8 @@ ExitStatus execute_on(const Options& options, Communicator* ranks, const std::op
 
 ExitStatus execute(const Options& options) {
   const Launch launch = Launch::of_this_process();
+  if (options.command == Command::examples) return launch.rank > 0 ? exit_done : offer_examples(options);
+  if (options.command == Command::keys) return launch.rank > 0 ? exit_done : print_keys(options);
   if (options.command == Command::selftest) return launch.rank > 0 ? exit_done : selftest(options);
   if (options.command == Command::bench || options.command == Command::check) {
     if (launch.rank > 0) return exit_done;

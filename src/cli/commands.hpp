@@ -15,6 +15,12 @@ ExitStatus bench(const Options& options);
 /// Checks the answers, and describes and times the device.
 ExitStatus selftest(const Options& options);
 
+/// Lists the shipped cases, or copies the one that the options name.
+ExitStatus offer_examples(const Options& options);
+
+/// Prints the keys of a case, or of the table that the options name.
+ExitStatus print_keys(const Options& options);
+
 struct ErrorReport {
   ExitStatus status;
   std::string text;

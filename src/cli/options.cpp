@@ -16,15 +16,17 @@ namespace mcmhd {
 namespace {
 
 constexpr const char* examples = R"(Examples:
-  mcmhd run configs/sine.toml                    the ensemble's statistics, in sine.h5
-  mcmhd run configs/sine.toml -o fine.h5 --set 'mesh.cells=[160,160]' --set sampling.samples=1000
-  mcmhd run configs/sine.toml --mesh-error       also says whether more cells or more samples would help
-  mcmhd run big.toml --resume --wall-time 12h    resumes from its checkpoint, if there is one
-  mcmhd solve configs/sine.toml --sample 37      one sample of that ensemble, with its history
-  mcmhd study configs/studies/small.toml         the errors E1 and E2, with their rates
-  mcmhd check configs/slab_3d.toml               steps, batch size, memory and disk; solves nothing
-  mcmhd bench configs/sine.toml --threads 1,2    samples per second, and where the time goes
-  mcmhd selftest                                 checks and times this device, for a bug report
+  mcmhd examples                               lists the cases that come with mcmhd
+  mcmhd examples sine                          copies one to the current folder
+  mcmhd run sine.toml                          the ensemble's statistics, in sine.h5
+  mcmhd run sine.toml -o fine.h5 --set 'mesh.cells=[160,160]' --set sampling.samples=1000
+  mcmhd run sine.toml --mesh-error             also says whether more cells or more samples would help
+  mcmhd run big.toml --resume --wall-time 12h  resumes from its checkpoint, if there is one
+  mcmhd solve sine.toml --sample 37            one sample of that ensemble, with its history
+  mcmhd check sine.toml                        steps, batch size, memory and disk; solves nothing
+  mcmhd bench sine.toml --threads 1,2          samples per second, and where the time goes
+  mcmhd keys physics                           the keys of a table, with their defaults and meanings
+  mcmhd selftest                               checks and times this device, for a bug report
 
 OMP_NUM_THREADS and Kokkos's own --kokkos-... flags work as usual.
 Exit status: 0 done, 1 the system failed, 2 bad input, 3 some samples failed or a statistic overflowed,
@@ -105,6 +107,19 @@ void add_selftest(CLI::App& app, Options& options) {
   sub->add_flag("--json", options.json, "Print one JSON object");
 }
 
+void add_examples_and_keys(CLI::App& app, Options& options) {
+  CLI::App* sub = app.add_subcommand("examples", "List the cases that come with mcmhd, or copy one to this folder");
+  sub->callback([&options] { options.command = Command::examples; });
+  CLI::Option* name = sub->add_option("NAME", options.topic, "The case to copy")->type_name("");
+  sub->add_option("-o,--output", options.output, "The copy (default: NAME.toml)")->type_name("FILE")->needs(name);
+  sub->add_flag("--force", options.force, "Replace an existing file")->needs(name);
+
+  sub = app.add_subcommand("keys", "Print the keys of a case file, with their defaults and meanings");
+  sub->callback([&options] { options.command = Command::keys; });
+  sub->add_option("TABLE", options.topic, "Only this table's, such as physics")->type_name("");
+  sub->add_flag("--markdown", options.markdown, "Print them as the manual's tables");
+}
+
 void add_sweeps(CLI::App& bench, BenchOptions& options) {
   add_list(bench, "--cells", options.cells, "Sweep the mesh, by its cells along x", 100'000'000);
   add_list(bench, "--batch", options.batches, "Sweep the batch size", 100'000'000);
@@ -151,6 +166,7 @@ std::variant<Options, ExitStatus> parse_options(int argc, char** argv) {
 
   add_sweeps(*add_command(app, options, Command::bench, "bench", "Measure the speed; writes no result"), options.bench);
   add_selftest(app, options);
+  add_examples_and_keys(app, options);
 
   std::vector<std::string> commands;
   for (const CLI::App* sub : app.get_subcommands({})) commands.push_back(sub->get_name());
@@ -168,7 +184,8 @@ std::variant<Options, ExitStatus> parse_options(int argc, char** argv) {
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? exit_done : exit_bad_input;
   }
-  if (options.output.empty()) options.output = std::filesystem::path(options.case_path).stem().string() + ".h5";
+  if (options.output.empty() && options.command != Command::examples)
+    options.output = std::filesystem::path(options.case_path).stem().string() + ".h5";
   return options;
 }
 

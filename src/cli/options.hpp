@@ -19,7 +19,7 @@ enum ExitStatus {
   exit_stopped = 75
 };
 
-enum class Command { run, solve, study, check, bench, selftest };
+enum class Command { run, solve, study, check, bench, selftest, examples, keys };
 
 struct BenchOptions {
   std::vector<int> cells, batches, threads;  ///< To sweep over
@@ -29,10 +29,11 @@ struct BenchOptions {
 struct Options {
   Command command = Command::run;
   std::string program, case_path, output;
+  std::string topic;  ///< The case that `examples` copies, or the table that `keys` prints
   std::vector<std::string> overrides, kokkos_flags;
   std::optional<std::int64_t> sample;
   BenchOptions bench;
-  bool force = false, quiet = false, json = false;
+  bool force = false, quiet = false, json = false, markdown = false;
   bool resume = false, finish = false, keep_store = false, mesh_error = false, no_mesh_error = false;
   double checkpoint_seconds = 300, wall_seconds = HUGE_VAL;
   std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();

@@ -4,8 +4,24 @@
 #include <fmt/ranges.h>
 
 #include <cmath>
+#include <sstream>
 
 namespace mcmhd {
+
+std::string wrapped(const std::string& text, std::size_t indent) {
+  constexpr std::size_t columns = 100;
+  std::istringstream words(text);
+  std::string lines;
+  std::size_t column = indent;
+  for (std::string word; words >> word; column += word.size() + 1) {
+    if (column > indent && column + word.size() > columns) {
+      lines += '\n' + std::string(indent, ' ');
+      column = indent;
+    }
+    lines += column > indent ? ' ' + word : word;
+  }
+  return lines;
+}
 
 void Report::line(const std::string& label, const std::string& text) {
   lines_ += fmt::format("{:<16}{}\n", label, text);

@@ -10,6 +10,9 @@
 
 namespace mcmhd {
 
+/// The text in lines that fit 100 columns, if it begins at the column `indent`. Its further lines are indented so.
+std::string wrapped(const std::string& text, std::size_t indent);
+
 class Report {
  public:
   void line(const std::string& label, const std::string& text);
