@@ -22,7 +22,7 @@ void add_accuracy(Report& report, const Result& result) {
     const std::string cells = fmt::to_string(fmt::join(mesh.cells, " x "));
     Report& row = rows.emplace_back();
     row.line("", fmt::format("{:<18}{:>8}{:>9}{:>6.0f}%{}", cells, mesh.steps, mesh.samples, 100 * mesh.share_of_work,
-                             is_base ? "  the fields and the spreads below are this mesh's" : ""));
+                             is_base ? "  the result's fields and samples are from this mesh" : ""));
     row.text("mesh", cells);
     row.count("steps", mesh.steps);
     row.count("samples", mesh.samples);

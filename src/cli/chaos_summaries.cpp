@@ -25,7 +25,7 @@ std::string describe_indices(const Sensitivity& of, const std::vector<std::strin
     if (named.size() < most_named && of.total[k].back() >= matters)
       named.push_back(fmt::format("{} {:.3f} ({:.3f})", variables[k], of.first[k].back(), of.total[k].back()));
   }
-  return fmt::format("{}; +- {:.2g}", fmt::join(named, ", "), of.error.back());
+  return fmt::format("{}; each +- {:.2g}", fmt::join(named, ", "), of.error.back());
 }
 
 }  // namespace
@@ -36,11 +36,11 @@ void add_expansion(Report& report, const Result& result) {
   report.line(
       "expansion",
       fmt::format("{} term{} up to degree {}{}", own.terms, own.terms == 1 ? "" : "s", own.highest_degree,
-                  own.spread > 0 ? fmt::format("; on unseen solves it errs by {:.3g}% of the standard deviation",
+                  own.spread > 0 ? fmt::format("; it predicts unseen solves to {:.3g}% of the standard deviation",
                                                100 * own.validation_error / own.spread)
                                  : ""));
   if (own.spread > 0)
-    report.line("", fmt::format("as plain samples these solves would have an error of {:.2e}", own.plain_error));
+    report.line("", fmt::format("as many plain samples would have a sampling error of {:.2e}", own.plain_error));
   report.count("chaos_terms", own.terms);
   report.count("chaos_degree", own.highest_degree);
   report.number("validation_error", own.validation_error);
@@ -66,8 +66,10 @@ void add_expansion(Report& report, const Result& result) {
       row.number("total_" + own.variables[k], indices->total[k].back());
     }
   }
-  report.line("sensitivity", fmt::format("at t = {:g}: first-order (and total) Sobol indices, with their 95% interval",
-                                         result.times.back()));
+  report.line(
+      "sensitivity",
+      fmt::format("at t = {:g}, the share of the variance from each input alone (and with the others): Sobol indices",
+                  result.times.back()));
   report.list("sensitivity", rows);
 }
 

@@ -1,6 +1,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <utility>
+
 #include "src/cli/summaries.hpp"
 
 namespace mcmhd {
@@ -24,7 +26,8 @@ void add_levels(Report& report, const Result& result) {
   report.line("levels",
               fmt::format("{:<16}{:>9}{:>12}{:>12}{:>8}", "mesh", "samples", "variance", "correction", "work"));
   report.list("levels", rows);
-  report.line("deviation", "left out: it has no multilevel form");
+  report.line("", "the correction is a mesh's mean difference from the one before; the variance is that difference's");
+  report.line("deviation", "left out, as a multilevel run cannot estimate it");
 }
 
 const char* unknowns_of(const Summary& summary) { return summary.has_energy ? "rho, m, B, E" : "rho, m, B"; }
@@ -32,21 +35,21 @@ const char* unknowns_of(const Summary& summary) { return summary.has_energy ? "r
 void add_mesh_error(Report& report, const Result& result) {
   const Summary& s = result.summary;
   if (s.mesh_error_samples > 0) {
-    const std::string size = fmt::format("{:.1e}, or {:.2g}% of the mean", s.discretisation_error,
-                                         100 * s.discretisation_error / s.mean_size);
-    report.line("mesh error",
-                fmt::format("{} (rms of {} at t = {:g}, by {} sample{} on {} meshes)",
-                            !std::isfinite(s.discretisation_error) ? "unknown"
-                            : s.fields_converge                    ? "about " + size
-                                                : "perhaps " + size + ", but the fields have not begun to converge",
-                            unknowns_of(s), result.times.back(), s.mesh_error_samples,
-                            s.mesh_error_samples == 1 ? "" : "s", result.accuracy ? "other" : "coarser"));
+    const std::string size =
+        fmt::format("{} {:.1e}, or {:.2g}% of the mean fields", s.fields_converge ? "about" : "perhaps",
+                    s.discretisation_error, 100 * s.discretisation_error / s.mean_size);
+    report.line("mesh error", fmt::format("{} (rms of {} at t = {:g}, judged by {} sample{} on {} meshes)",
+                                          std::isfinite(s.discretisation_error) ? size : "unknown", unknowns_of(s),
+                                          result.times.back(), s.mesh_error_samples,
+                                          s.mesh_error_samples == 1 ? "" : "s", result.accuracy ? "other" : "coarser"));
+    if (std::isfinite(s.discretisation_error) && !s.fields_converge)
+      report.line("", "the fields have not begun to converge on these meshes, so it may be far larger");
     if (!s.advice.empty()) report.line("advice", s.advice);
     report.count("mesh_error_samples", s.mesh_error_samples);
     report.text("advice", s.advice);
   } else {
-    report.line("mesh error",
-                fmt::format("about {:.1e} remains on the finest mesh, by the corrections", s.discretisation_error));
+    report.line("mesh error", fmt::format("about {:.1e} on the finest mesh, judged by how the corrections fall",
+                                          s.discretisation_error));
   }
   report.number("discretisation_error", s.discretisation_error);
 }
@@ -63,6 +66,38 @@ std::string describe_estimate(const Observable& o) {
   return "the mesh's error is unknown, as the meshes have not begun to converge";
 }
 
+/// The mean on the run's own mesh, with its sampling error.
+std::string describe_mean(const Observable& o, const Result& result) {
+  const Summary& s = result.summary;
+  std::string text =
+      std::isfinite(o.mean.back()) ? fmt::format("{:.6g}", o.mean.back()) : "no mean: it is not finite in every sample";
+  if (o.standard_error.back() == 0 && std::isnan(o.upper.back()) && s.samples - s.failed > 1)
+    text += "; the samples show no spread, so there is no interval";
+  if (std::isfinite(o.upper.back())) {
+    text += o.is_probability ? fmt::format(", between {:.3g} and {:.3g}", o.lower.back(), o.upper.back())
+                             : fmt::format(" +- {:.2g}", o.upper.back() - o.mean.back());
+  }
+  if (s.mesh_error_samples > 0 && std::isfinite(o.discretisation_error) && !result.accuracy) {
+    const bool converges = !o.total_error.empty() && std::isfinite(o.total_error.back());
+    text += fmt::format("; mesh error about {:.1e}{}", o.discretisation_error, converges ? "" : ", or far more");
+  }
+  return text;
+}
+
+/// How the samples are distributed about the mean. Empty if that is not known.
+std::string describe_spread(const Observable& o, const Result& result) {
+  const bool has_interval = std::isfinite(o.upper.back());
+  if (o.is_probability || !(has_interval || (result.summary.weighted && o.variance.back() >= 0))) return "";
+  std::string text = fmt::format("spread of the samples: standard deviation {:.3g}", std::sqrt(o.variance.back()));
+  if (has_interval && !o.quantiles.empty()) {
+    const auto last = o.quantiles.end() - Observable::quantile_levels.size();
+    text += fmt::format(", median {:.4g}, 90% from {:.4g} to {:.4g}", last[3], last[1], last[5]);
+  }
+  if (!o.skewness.empty() && std::isfinite(o.skewness.back()))
+    text += fmt::format("; skewness {:.3g}, kurtosis {:.3g}", o.skewness.back(), o.kurtosis.back());
+  return text;
+}
+
 }  // namespace
 
 void add_observables(Report& report, const Result& result) {
@@ -72,44 +107,24 @@ void add_observables(Report& report, const Result& result) {
   std::vector<Report> rows;
   for (const Observable& o : result.observables) {
     Report& row = rows.emplace_back();
-    std::string text = fmt::format("{:<{}}  ", o.name, width);
+    std::string name = o.name;
+    const auto add_line = [&](const std::string& text) {
+      row.line("", fmt::format("{:<{}}  {}", std::exchange(name, ""), width, text));
+    };
+    const bool has_estimate = !o.estimate.empty() && std::isfinite(o.mean.back());
+    if (has_estimate) add_line(describe_estimate(o));
+    add_line((has_estimate ? "on this mesh alone: " : "") + describe_mean(o, result));
+    if (const std::string spread = describe_spread(o, result); !spread.empty()) add_line(spread);
+
     if (!o.estimate.empty()) {
-      if (std::isfinite(o.mean.back())) {
-        row.line("", text + describe_estimate(o));
-        text = fmt::format("{:<{}}  on the mesh alone: ", "", width);
-      }
       row.number("estimate", o.estimate.back());
       row.number("total_error", o.total_error.back());
     }
-    text += std::isfinite(o.mean.back()) ? fmt::format("{:.6g}", o.mean.back())
-                                         : "no mean: it is not finite in every sample";
-    if (o.standard_error.back() == 0 && std::isnan(o.upper.back()) &&
-        result.summary.samples - result.summary.failed > 1)
-      text += "; the samples show no spread, so there is no interval";
-    if (o.is_probability && std::isfinite(o.upper.back())) {
-      text += fmt::format(", between {:.3g} and {:.3g}", o.lower.back(), o.upper.back());
-    } else if (std::isfinite(o.upper.back())) {
-      text += fmt::format(" +- {:.2g}; standard deviation {:.3g}", o.upper.back() - o.mean.back(),
-                          std::sqrt(o.variance.back()));
-    } else if (result.summary.weighted && !o.is_probability && o.variance.back() >= 0) {
-      text += fmt::format("; standard deviation {:.3g}", std::sqrt(o.variance.back()));
-    }
     if (!o.skewness.empty()) {
-      if (std::isfinite(o.skewness.back()) && !o.is_probability)
-        text += fmt::format("; skewness {:.3g}, kurtosis {:.3g}", o.skewness.back(), o.kurtosis.back());
       row.number("skewness", o.skewness.back());
       row.number("kurtosis", o.kurtosis.back());
     }
-    if (result.summary.mesh_error_samples > 0) {
-      if (std::isfinite(o.discretisation_error) && !result.accuracy)
-        text += fmt::format("; mesh error about {:.1e}", o.discretisation_error);
-      row.number("discretisation_error", o.discretisation_error);
-    }
-    if (std::isfinite(o.upper.back()) && !o.quantiles.empty() && !o.is_probability) {
-      const auto last = o.quantiles.end() - Observable::quantile_levels.size();
-      text += fmt::format("; 5%, 50%, 95% at {:.4g}, {:.4g}, {:.4g}", last[1], last[3], last[5]);
-    }
-    row.line("", text);
+    if (result.summary.mesh_error_samples > 0) row.number("discretisation_error", o.discretisation_error);
     row.text("name", o.name);
     row.number("mean", o.mean.back());
     row.number("variance", o.variance.back());
@@ -132,14 +147,16 @@ void add_sampling(Report& report, const Result& result) {
   const std::string without_mesh =
       knows_mesh_error(result) || is_study ? "" : "; the mesh's error is not in it, and --mesh-error estimates that";
   if (result.accuracy && !result.components.empty())
-    report.line("fields", "their own errors follow; the observables gain from the finer meshes, and the fields do not");
+    report.line("fields",
+                "the next errors are those of the mean fields on this mesh; the finer ones correct only observables");
   if (sampled && !known) report.line("sampling error", "unknown: the samples show no spread" + without_mesh);
   if (s.samples - s.failed == 1 && !without_mesh.empty())
     report.line("mesh error", "not estimated; --mesh-error does that");
   if (known) {
-    report.line("sampling error",
-                fmt::format("{:.2e}, or {:.2g}% of the mean (rms standard error of {} at t = {:g}){}", s.sampling_error,
-                            100 * s.sampling_error / s.mean_size, unknowns_of(s), result.times.back(), without_mesh));
+    report.line(
+        "sampling error",
+        fmt::format("{:.2e}, or {:.2g}% of the mean fields (rms standard error of {} at t = {:g}){}", s.sampling_error,
+                    100 * s.sampling_error / s.mean_size, unknowns_of(s), result.times.back(), without_mesh));
     if (s.given_points) report.line("", "the errors hold only if the points are independent draws");
     if (s.scrambles > 1)
       report.line("method", fmt::format("Sobol points in {} scrambles; a 95% interval is {:.2f} standard errors",

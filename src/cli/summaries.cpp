@@ -12,11 +12,10 @@ Report describe_case(const Case& given, int batch, int ranks = 1) {
   report.line("case", fmt::format("{}: {} cells, h = {:g}, {} steps of dt = {:g}{}", given.name(),
                                   fmt::join(given.cells(), " x "), given.h(), given.steps(), given.dt(),
                                   given.has_magnetic_field() ? "" : "; no magnetic field"));
-  report.line(
-      "scales",
-      fmt::format("Courant number {:.3g}; artificial diffusivity {:.3g}{}, viscous {:.3g} (median sample, t = 0)",
-                  given.courant_number(), given.artificial_diffusivity(),
-                  given.order() == 1 ? "" : " (only in first-order steps)", given.kinematic_viscosity()));
+  report.line("at the start",
+              fmt::format("Courant number {:.3g}; artificial diffusivity {:.3g}{}, viscous {:.3g} (with median inputs)",
+                          given.courant_number(), given.artificial_diffusivity(),
+                          given.order() == 1 ? "" : " if a step falls back to order 1", given.kinematic_viscosity()));
   if (const std::string beyond = fmt::to_string(fmt::join(given.beyond_theory(), ", ")); !beyond.empty()) {
     report.line("note", "the paper's convergence theory does not cover " + beyond);
     report.text("beyond_theory", beyond);
@@ -50,8 +49,8 @@ Report describe_case(const Case& given, int batch, int ranks = 1) {
 }
 
 std::string describe_store(const RunPlan& plan) {
-  if (plan.stored_in_memory == plan.samples) return "all samples are stored in memory for its second pass";
-  std::string text = fmt::format("{} samples are stored in memory for its second pass", plan.stored_in_memory);
+  if (plan.stored_in_memory == plan.samples) return "needs each sample twice; all are kept in memory";
+  std::string text = fmt::format("needs each sample twice; {} are kept in memory", plan.stored_in_memory);
   if (plan.stored_on_disk > 0) {
     text += fmt::format("; {} on the disk ({} in {})", plan.stored_on_disk,
                         format_bytes(static_cast<double>(plan.stored_on_disk) * plan.sample_bytes), plan.store_folder);
@@ -136,8 +135,9 @@ Report summarise_plan(const Case& given, const RunPlan& plan) {
                             ? fmt::format("{} on the device, {} on the host", format_bytes(plan.device_bytes),
                                           format_bytes(plan.host_bytes))
                             : format_bytes(plan.device_bytes + plan.host_bytes));
-  report.line("stiff steps", fmt::format("would take {} more{}", format_bytes(plan.stiff_bytes),
-                                         plan.stiff_steps_fit ? "" : ", which is not there"));
+  report.line("stiff steps",
+              fmt::format("if steps are long beside the fastest waves, their solver takes {} more{}",
+                          format_bytes(plan.stiff_bytes), plan.stiff_steps_fit ? "" : ", which is not there"));
   report.number("stiff_bytes", plan.stiff_bytes);
   report.line("disk",
               format_bytes(plan.result_bytes) +
@@ -172,27 +172,27 @@ Report summarise_result(const Case& given, const Result& result, const std::stri
   }
   if (counted > 0) {
     if (s.explicit_share > 0) {
-      report.line(
-          "explicit",
-          fmt::format("{:.3g}% of the steps; {:.1f} sweeps per step{}", 100 * s.explicit_share, s.sweeps_per_step,
-                      s.retaken_steps == 0 ? "" : fmt::format("; {} taken again", s.retaken_steps)));
+      report.line("explicit",
+                  fmt::format("{:.3g}% of the steps are explicit; {:.1f} sweeps over the mesh per step{}",
+                              100 * s.explicit_share, s.sweeps_per_step,
+                              s.retaken_steps == 0 ? "" : fmt::format("; {} steps were taken again", s.retaken_steps)));
     }
     if (s.explicit_share < 1)
-      report.line("iterations",
-                  fmt::format("{:.2f} Newton and {:.1f} Krylov per step", s.newton_per_step, s.krylov_per_step));
-    report.line("worst errors",
-                fmt::format("mass drift {:.1e}, {}div B {:.1e}", s.mass_drift,
+      report.line("iterations", fmt::format("{:.2f} Newton and {:.1f} Krylov iterations per step", s.newton_per_step,
+                                            s.krylov_per_step));
+    report.line("conservation",
+                fmt::format("mass drift {:.1e}, {}div B {:.1e}, in the worst sample", s.mass_drift,
                             s.has_energy ? fmt::format("energy drift {:.1e}, ", s.energy_drift) : "", s.div_B));
     if (std::isfinite(s.largest_courant_number))
-      report.line("Courant", fmt::format("at most {:.3g}, in any sample and step", s.largest_courant_number));
+      report.line("Courant number", fmt::format("at most {:.3g}, in any sample and step", s.largest_courant_number));
   }
   if (s.split_steps > 0) {
     report.line("split steps", fmt::format("{} in {} sample{}, taken in smaller pieces", s.split_steps, s.split_samples,
                                            s.split_samples == 1 ? "" : "s"));
   }
   if (s.first_order_steps > 0)
-    report.line("first order",
-                fmt::format("{} step{} fell back to it", s.first_order_steps, s.first_order_steps == 1 ? "" : "s"));
+    report.line("first order", fmt::format("{} step{} fell back to the first-order scheme", s.first_order_steps,
+                                           s.first_order_steps == 1 ? "" : "s"));
   for (std::size_t k = 0; k < result.stopped.size(); ++k) {
     constexpr std::size_t most_shown = 8;
     if ((result.stopped.size() - 1 - k) % (1 + (result.stopped.size() - 1) / most_shown) != 0) continue;

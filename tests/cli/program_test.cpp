@@ -109,9 +109,8 @@ TEST_F(Program, CheckSaysWhatARunNeedsAndWritesNothing) {
 TEST_F(Program, CheckSaysWhereTheSamplesAreStored) {
   EXPECT_THAT(
       shell("mcmhd check $C/sine.toml --set 'sampling={samples=100, store_megabytes=2.6, disk_megabytes=10.3}'").out,
-      HasSubstr(
-          "10 samples are stored in memory for its second pass; 30 on the disk (7.68 MB in .); 60 are solved twice "
-          "(60% more time)"));
+      HasSubstr("needs each sample twice; 10 are kept in memory; 30 on the disk (7.68 MB in .); 60 are solved twice "
+                "(60% more time)"));
 }
 
 TEST_F(Program, BenchSweepsItsSettingsAndCountsAsARunDoes) {
@@ -134,7 +133,7 @@ TEST_F(Program, JsonIsOneObjectThatKeepsUsersTextAsText) {
 }
 
 TEST_F(Program, HelpHasExamplesAndVersionNamesTheLibraries) {
-  EXPECT_THAT(shell("mcmhd --help").out, HasSubstr("mcmhd run configs/sine.toml"));
+  EXPECT_THAT(shell("mcmhd --help").out, HasSubstr("mcmhd run sine.toml"));
   EXPECT_THAT(shell("mcmhd solve --help").out, AllOf(HasSubstr("--sample"), HasSubstr("Examples")));
   EXPECT_THAT(shell("mcmhd --version").out,
               ContainsRegex("back end: [A-Z].*Kokkos [0-9].*Kokkos Kernels [0-9].*HDF5 [0-9]"));

@@ -39,7 +39,7 @@ std::string choice_of_method(const Problem& problem, const std::vector<Target>& 
   if (problem.accuracy->has_method) return fmt::format("the method {}, as the case asks", name);
   const bool is_fitted =
       std::any_of(targets.begin(), targets.end(), [](const Target& t) { return t.budget.is_fitted; });
-  return is_fitted ? "Sobol points, less a polynomial in the inputs: the response is smooth, so that lowers the error"
+  return is_fitted ? "Sobol points, and a polynomial fit in the inputs that lowers the error, as the response is smooth"
                    : "Sobol points, which are spread more evenly than plain ones";
 }
 
