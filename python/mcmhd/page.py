@@ -94,8 +94,8 @@ class Page:
             engine.execute(figure)
         figure.set_layout_engine(None)
         box = figure.get_tightbbox(canvas.get_renderer()).padded(0.1)
-        for suffix in ("png", "pdf"):
-            figure.savefig(self._folder / f"{name}.{suffix}", dpi=150, bbox_inches=box)
+        figure.savefig(self._folder / f"{name}.png", dpi=150, bbox_inches=box, pil_kwargs={"compress_level": 3})
+        figure.savefig(self._folder / f"{name}.pdf", dpi=150, bbox_inches=box)
         self._parts.append(
             f'<figure><img src="{name}.png" alt="{escape(caption)}" width="{round(100 * figure.get_figwidth())}">'
             f'<figcaption>{_prose(caption)} <a href="{name}.png">PNG</a> '

@@ -53,10 +53,10 @@ def write_report(results: Sequence[Result], folder: str | PathLike[str]) -> Path
     if main.accuracy:
         page.heading("How the accuracy was reached")
         page.paragraph("The run chose " + "; ".join(main.accuracy.attrs["choices"].splitlines()) + ".")
-        page.table("meshes", "The same samples are solved on each mesh, as far as it has any.", tables.meshes(main))
+        page.table("meshes", "Each mesh solves the first samples of one sequence, so that they can be compared.", tables.meshes(main))
     if main.levels:
         page.heading("Levels")
-        caption = "The variance is that of the differences from the coarser mesh, and the correction their mean."
+        caption = "A level solves each sample on its mesh and on the one before. The correction is the mean difference."
         page.table("levels", caption, tables.levels(main))
     for number, result in enumerate(results, 1):
         _add_record(page, result, number)
@@ -82,9 +82,9 @@ def _add_numbers(page: Page, result: Result) -> None:
 
 
 def _add_picture(page: Page, result: Result) -> None:
-    spread = "deviation, which is the mean distance from it" if result.deviation else "variance"
+    spread = "deviation, which is the samples' mean distance from it" if result.deviation else "variance"
     if result.counted == 1:
-        page.figure("fields", "The density, and one component each of m and B.", plots.fields(result))
+        page.figure("fields", "The density, and one component each of the momentum m and the field B.", plots.fields(result))
     elif result.axes == "x":
         caption = f"The mean, and the {spread}." if result.deviation else "The mean."
         page.figure("cuts", caption, plots.cuts(result))
@@ -95,7 +95,7 @@ def _add_picture(page: Page, result: Result) -> None:
 def _add_study(page: Page, result: Result) -> None:
     page.table(
         "rates",
-        "The rates r: statistical errors go as 1/N to the power r, and total ones as h to it.",
+        "The rates r of convergence. Statistical errors fall as N^-r with N samples, and total errors as h^r.",
         tables.rates(result),
     )
     caption = "E1 is the error of the mean, and E2 that of the deviation. Bars are standard errors over the repeats."
@@ -108,7 +108,7 @@ def _add_study(page: Page, result: Result) -> None:
 
 def _add_sensitivity(page: Page, result: Result) -> None:
     page.heading("Which inputs matter")
-    caption = "Sobol's indices: the share of the variance from a variable alone, and with all its interactions."
+    caption = "Sobol indices: the share of the variance that a variable causes alone, and together with others."
     page.figure("sensitivity", caption, plots.sensitivity_bars(result))
     caption = "Total indices over the box. Grey marks where nothing varies, or the expansion explains too little."
     if result.sensitivity:
@@ -126,7 +126,7 @@ def _add_observables(page: Page, result: Result) -> None:
         f"{name}: {kinds[data.attrs.get('kind', 'integral')]}" for name, data in result.observables.items()
     )
     page.figure("observables", f"{caption}.", plots.observables_over_time(result))
-    page.table("observables", "Lower and upper bound the mean's 95% interval.", tables.observables(result))
+    page.table("observables", "The mean's 95% interval runs from lower to upper.", tables.observables(result))
     if result.sampled:
         page.figure("observable_histograms", "Their distributions.", plots.observable_histograms(result))
     if varying_draws(result):
@@ -150,5 +150,5 @@ def _add_fields(page: Page, result: Result) -> None:
     if others:
         page.figure("other_fields", "The other components of m and B, and the current.", plots.fields(result, others))
     if result.mean.sizes["time"] > 1:
-        page.figure("evolution", "Several outputs on one scale.", plots.evolution(result))
+        page.figure("evolution", "The mean at several times. Each row has one colour scale.", plots.evolution(result))
     page.table("components", "All components at the last output.", tables.components(result))

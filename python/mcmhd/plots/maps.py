@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -101,7 +102,11 @@ def streamlines(result: Result, output: int = -1) -> Figure:
             along_x, along_y = _evenly_spaced(planes[across]), _evenly_spaced(planes[up])
             x, y = along_x[across].values, along_x[up].values
             ax.autoscale(False)
-            ax.streamplot(x, y, along_x.values, along_y.values, color="white", linewidth=0.6, arrowsize=0.7)
+            style: dict[str, Any] = {"color": "white", "linewidth": 0.6, "arrowsize": 0.7, "density": 0.8}
+            ax.streamplot(x, y, along_x.values, along_y.values, **style)
+            # The arrows lie within the picture, and measuring each would slow the layout.
+            for arrow in ax.patches:
+                arrow.set_in_layout(False)
     figure.suptitle(title(result, output))
     return figure
 
