@@ -19,7 +19,7 @@ MOST_OPEN_ROWS, MOST_OPEN_DOUBTS = 8, 3
 STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1d2330; background: white; max-width: 68rem; margin: 2rem auto;
   padding: 0 1rem }
-h1 { overflow-wrap: anywhere }
+h1 { overflow-wrap: anywhere; font-size: clamp(1.4rem, 6vw, 2rem) }
 p, figcaption, summary, h2 { overflow-wrap: break-word }
 details { margin: 0.6rem 0 }
 summary { cursor: pointer }

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from mcmhd import plots, tables
 from mcmhd.checks import accuracy, checks
-from mcmhd.page import Page
+from mcmhd.page import MOST_OPEN_ROWS, Page
 from mcmhd.plots.observables import varying_draws, with_total_error
 from mcmhd.reader import Result
 
@@ -74,8 +74,13 @@ def _add_record(page: Page, result: Result, number: int) -> None:
 
 
 def _add_numbers(page: Page, result: Result) -> None:
+    known = with_total_error(result)
+    # On a phone the table's last columns are out of sight.
+    if 0 < len(known) <= MOST_OPEN_ROWS:
+        values = "; ".join(f"{name} is {tables.estimate(data)}" for name, data in known.items())
+        page.paragraph(f"For the exact equations, with the errors of the samples and the mesh: {values}.")
     page.table("answer", "At the last output.", tables.answer(result))
-    if with_total_error(result):
+    if known:
         page.figure(
             "both_errors", "The sampling error, and the total error with the mesh's.", plots.both_errors(result)
         )

@@ -52,7 +52,7 @@ def answer(result: Result) -> Table:
         if result.counted > 1:
             rows[-1].append(float(np.sqrt(np.maximum(last["variance"], 0))))
         if has_estimates:
-            rows[-1].append(_estimate(last))
+            rows[-1].append(estimate(last))
         if result.overall_sensitivity:
             rows[-1].append(_leading_variable(last) if name in indices else "unknown")
     header = ["observable", "mean" if result.counted > 1 else "value"]
@@ -61,11 +61,12 @@ def answer(result: Result) -> Table:
     return Table(header + ["matters most"] * bool(result.overall_sensitivity), rows)
 
 
-def _estimate(data: xr.Dataset) -> str:
-    estimate, error = float(data["estimate"]), float(data["total_error"])
-    if not np.isfinite(estimate):
+def estimate(data: xr.Dataset) -> str:
+    """An observable's value for the exact equations at one output, with its total error."""
+    value, error = float(data["estimate"]), float(data["total_error"])
+    if not np.isfinite(value):
         return "unknown"
-    return f"{estimate:#.{_digits_within(estimate, error)}g}" + (f" ± {error:.2g}" if np.isfinite(error) else "")
+    return f"{value:#.{_digits_within(value, error)}g}" + (f" ± {error:.2g}" if np.isfinite(error) else "")
 
 
 def _digits_within(value: float, width: float) -> int:
