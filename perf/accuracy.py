@@ -1,6 +1,6 @@
 """Measures the error of the mean against the time taken, for each scheme and sampling method.
 
-Draws the figure of docs/sampling.md. perf/accuracy builds what this needs.
+Draws the figure of docs/performance.md. perf/accuracy builds what this needs.
 """
 
 import argparse

@@ -70,19 +70,20 @@ def on_mesh(reference: np.ndarray, cells: int, order: int) -> np.ndarray:
     return np.asarray((series @ np.fft.fft2(reference) @ series.T).real)
 
 
-def measure(problem: Problem, schemes: dict[str, tuple[Path, int]], repeats: int) -> dict[str, Curve]:
+def measure(problem: Problem, repeats: int) -> dict[int, Curve]:
+    """By order."""
     reference, _ = solve(
         PROGRAM, problem, 4, problem.reference_cells, "sampling.samples=1", *problem.reference_settings
     )
-    curves: dict[str, Curve] = {name: [] for name in schemes}
+    curves: dict[int, Curve] = {order: [] for order in (1, 2, 4)}
     for cells in problem.meshes:
-        for name, (program, order) in schemes.items():
-            runs = [solve(program, problem, order, cells, f"sampling.samples={SAMPLES}") for _ in range(repeats)]
+        for order, curve in curves.items():
+            runs = [solve(PROGRAM, problem, order, cells, f"sampling.samples={SAMPLES}") for _ in range(repeats)]
             exact = on_mesh(reference, cells, order)
             error = float(np.abs(runs[0][0] - exact).sum() / np.abs(exact).sum())
             seconds = min(run[1] for run in runs) / SAMPLES
-            curves[name].append((seconds, error))
-            print(f"| {problem.name} | {cells} | {name} | {seconds:.3f} | {error:.2e} |", flush=True)
+            curve.append((seconds, error))
+            print(f"| {problem.name} | {cells} | {order} | {seconds:.3f} | {error:.2e} |", flush=True)
     return curves
 
 
@@ -92,7 +93,7 @@ def seconds_to(error: float, curve: Curve) -> float:
     return float(np.exp(np.interp(np.log(error), errors, seconds, left=np.nan)))
 
 
-def print_lead_over_athena(results: dict[str, dict[str, Curve]], release: Path) -> None:
+def print_lead_over_athena(results: dict[str, dict[int, Curve]], release: Path) -> None:
     """The release's time on both machines carries Athena++'s to this one."""
     print("\n| Problem | Athena++'s cells along x | Its time over ours: PLM | PPM |\n|---|---|---|---|")
     for (name, cells), (runs, release_on_xeon) in ATHENA.items():
@@ -100,44 +101,39 @@ def print_lead_over_athena(results: dict[str, dict[str, Curve]], release: Path) 
         # On the Xeon the release took longer steps where there are shocks.
         steps = f"time.cfl={1 if name == 'smooth_vortex' else 2}"
         scale = solve(release, problem, 4, cells, steps, f"sampling.samples={SAMPLES}")[1] / SAMPLES / release_on_xeon
-        leads = (scale * seconds / seconds_to(error, results[name]["order 4"]) for error, seconds in runs.values())
+        leads = (scale * seconds / seconds_to(error, results[name][4]) for error, seconds in runs.values())
         print(f"| {name} | {cells} | {' | '.join(f'{lead:.1f}' for lead in leads)} |")
 
 
-def draw(results: dict[str, dict[str, Curve]], schemes: dict[str, tuple[Path, int]], path: Path) -> None:
+def draw(results: dict[str, dict[int, Curve]], path: Path) -> None:
     figure = Figure(figsize=(10, 3.8), layout="constrained")
     axes = figure.subplots(1, len(results), sharex=True)
     for ax, (title, curves) in zip(axes, results.items(), strict=True):
-        for name, curve in curves.items():
-            program, order = schemes[name]
-            style = "o-" if program == PROGRAM else "o--"
-            ax.loglog(*zip(*curve, strict=True), style, color=f"C{order // 2}", label=name)
-        ax.set(xlabel="seconds for a sample, on one core", title=title)
+        for order, curve in curves.items():
+            ax.loglog(*zip(*curve, strict=True), "o-", label=f"order {order}")
+        ax.set(xlabel="seconds for a sample, on one core", title=title.replace("_", " "))
         ax.tick_params(axis="x", which="minor", labelbottom=False)
     axes[0].set(ylabel="relative error")
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=len(schemes), frameon=False)
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
     figure.savefig(path, dpi=100)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="perf/order", description=__doc__)
-    parser.add_argument("--beside", type=Path, help="the program of a build of commit 69c5e5d")
+    parser.add_argument("--beside", type=Path, help="a build of commit 69c5e5d, to compare with Athena++'s times")
     parser.add_argument("--error", type=float, default=1e-3, help="to reach on the smooth vortex (default: 1e-3)")
     parser.add_argument("--repeats", type=int, default=2, help="the fastest counts (default: 2)")
     parser.add_argument("-o", "--output", type=Path, default=Path("order.png"), help="the figure")
     options = parser.parse_args()
-    schemes = {f"order {order}": (PROGRAM, order) for order in (1, 2, 4)}
-    if options.beside:
-        schemes |= {f"the other build's order {order}": (options.beside, order) for order in (2, 4)}
 
-    print("| Problem | Cells along x | Scheme | Seconds | Error |\n|---|---|---|---|---|")
-    results = {problem.name: measure(problem, schemes, options.repeats) for problem in PROBLEMS}
-    for name, curve in results["smooth_vortex"].items():
+    print("| Problem | Cells along x | Order | Seconds | Error |\n|---|---|---|---|---|")
+    results = {problem.name: measure(problem, options.repeats) for problem in PROBLEMS}
+    for order, curve in results["smooth_vortex"].items():
         if np.isfinite(seconds := seconds_to(options.error, curve)):
-            print(f"on the smooth vortex {name} reaches {options.error:g} in {seconds:.3f} s")
+            print(f"on the smooth vortex order {order} reaches {options.error:g} in {seconds:.3f} s")
     if options.beside:
         print_lead_over_athena(results, options.beside)
-    draw(results, schemes, options.output)
+    draw(results, options.output)
 
 
 if __name__ == "__main__":

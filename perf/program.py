@@ -54,8 +54,10 @@ def whole_process(
     return {**run, "process_seconds": seconds, "rate": samples / seconds, "ns": cost}
 
 
-def run_command(program: Path, case: str, *settings: str) -> list[str]:
-    return [str(program), *plain_run(program.resolve()), str(config(case)), "-q", *options_for(*settings)]
+def run_command(program: Path, case: str | Path, *settings: str) -> list[str]:
+    """The case is a path, or the name of a shipped one."""
+    path = case if isinstance(case, Path) else config(case)
+    return [str(program), *plain_run(program.resolve()), str(path), "-q", *options_for(*settings)]
 
 
 def ratio_of_cpu_times(first: list[str], second: list[str]) -> float:

@@ -1,4 +1,4 @@
-"""Measures explicit, adaptive and loosely solved steps, beside another build's implicit ones."""
+"""Measures explicit, adaptive and loosely solved steps, beside this or another build's implicit ones."""
 
 import argparse
 import os
@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 
 import numpy as np
-from program import PROGRAM, ROOT, THREADS, options_for, output_of, plain_run, ratio_of_cpu_times
+from program import PROGRAM, ROOT, THREADS, options_for, output_of, ratio_of_cpu_times, run_command
 
 import mcmhd
 
@@ -20,10 +20,6 @@ CASES = {
 }
 FIELDS = ("rho", "m1", "m2", "B1", "B2")
 EXPLICIT, IMPLICIT = "time.integrator=explicit", "time.integrator=implicit"
-
-
-def command(program: Path, case: Path, *settings: str) -> list[str]:
-    return [str(program), *plain_run(program.resolve()), str(case), "-q", *options_for(*settings)]
 
 
 def median_sample(program: Path, case: Path, *settings: str) -> np.ndarray:
@@ -41,8 +37,8 @@ def error_of(fields: np.ndarray, finer: np.ndarray, order: int) -> float:
     return float(np.abs(fields - exact).sum() / np.abs(exact).sum())
 
 
-def beside(other: Path) -> None:
-    print("| Case | Order | Setting | Times the other's speed | Times its error |\n|---|---|---|---|---|")
+def gain_over(other: Path, *its_settings: str) -> None:
+    print("| Case | Order | Setting | Times the speed of implicit steps | Times their error |\n|---|---|---|---|---|")
     for name, case in CASES.items():
         cells = median_sample(PROGRAM, case).shape[-1]
         finer = median_sample(PROGRAM, case, "scheme.order=4", f"mesh.cells={[3 * cells] * 2}")
@@ -54,9 +50,12 @@ def beside(other: Path) -> None:
             (4, IMPLICIT),
             (2, IMPLICIT),
         ):
+            if setting in its_settings:
+                continue
             common = (f"scheme.order={order}", f"sampling.samples={32 // order}")
-            speed = 1 / ratio_of_cpu_times(command(PROGRAM, case, *common, setting), command(other, case, *common))
-            ours, theirs = median_sample(PROGRAM, case, common[0], setting), median_sample(other, case, common[0])
+            runs = ((PROGRAM, case, *common, setting), (other, case, *common, *its_settings))
+            speed = 1 / ratio_of_cpu_times(*(run_command(*run) for run in runs))
+            ours, theirs = (median_sample(*run) for run in runs)
             errors = error_of(ours, finer, order) / error_of(theirs, finer, order)
             print(f"| {name} | {order} | {setting} | {speed:.2f} | {errors:.2f} |", flush=True)
 
@@ -92,7 +91,7 @@ def choice_of_steps() -> None:
         for order in (2, 4):
             common = (*settings, f"scheme.order={order}", "sampling.samples=2")
             ratio = max(
-                ratio_of_cpu_times(command(PROGRAM, case, *common), command(PROGRAM, case, *common, fixed))
+                ratio_of_cpu_times(run_command(PROGRAM, case, *common), run_command(PROGRAM, case, *common, fixed))
                 for fixed in (EXPLICIT, IMPLICIT)
             )
             print(f"| {name} | {order} | {ratio:.2f} |", flush=True)
@@ -105,7 +104,7 @@ def busy_share() -> None:
         settings = ("time.adaptive=true", f"mesh.cells={[cells] * 2}", f"sampling.samples={samples}")
         environment = {**os.environ, "OMP_NUM_THREADS": str(THREADS), "OMP_WAIT_POLICY": "passive"}
         with tempfile.TemporaryDirectory() as folder:
-            words = command(PROGRAM, ROOT / "tests/data/faults/cfl_of_the_median.toml", *settings)
+            words = run_command(PROGRAM, ROOT / "tests/data/faults/cfl_of_the_median.toml", *settings)
             start = time.perf_counter()
             _, status, usage = os.wait4(subprocess.Popen([*words, "-o", f"{folder}/r.h5"], env=environment).pid, 0)
             share = (usage.ru_utime + usage.ru_stime) / (THREADS * (time.perf_counter() - start))
@@ -118,7 +117,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="perf/steps", description=__doc__)
     parser.add_argument("--beside", type=Path, help="the program of another build, which has orders 2 and 4")
     if other := parser.parse_args().beside:
-        beside(other)
+        gain_over(other)
+    else:
+        gain_over(PROGRAM, IMPLICIT)
     cost_of_a_cell()
     choice_of_steps()
     busy_share()
