@@ -1,4 +1,5 @@
-// The kinds of boundary, and the ghost rules that follow: see docs/boundaries.md. Free of Kokkos, for host-only code.
+// The kinds of boundary, and the ghost rules that follow: see docs/boundary-conditions.md.
+// Free of Kokkos, for host-only code.
 #pragma once
 
 #include <cstdint>

@@ -1,4 +1,4 @@
-// The parts of the energy equation that every order has: see docs/ideal-gas.md.
+// The parts of the energy equation that every order has: see docs/energy-equation.md.
 //
 // The fluid's energy is carried and diffused just as rho and m are, and the magnetic energy follows the scheme's own
 // emf. Whatever the scheme takes from the flow or the field then becomes heat in that place, which keeps the pressure

@@ -1,4 +1,4 @@
-// The values beyond a boundary, on any axis and side: see docs/boundaries.md.
+// The values beyond a boundary, on any axis and side: see docs/boundary-conditions.md.
 #pragma once
 
 #include "kernels/scheme/terms.hpp"

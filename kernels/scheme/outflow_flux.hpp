@@ -1,4 +1,4 @@
-// The flux through an outflow: see docs/boundaries.md.
+// The flux through an outflow: see docs/boundary-conditions.md.
 //
 // The scheme ends at the centre of the last cell. The flux there is the cell's own, with the waves that come in from
 // the exterior state, and with the viscous fluxes of that state's gradients. `Real` is float in a Jacobian, whose

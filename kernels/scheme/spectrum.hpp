@@ -1,4 +1,5 @@
-// How far the eigenvalues of the scheme's differences reach, which limits an explicit step: see docs/time-steps.md.
+// How far the eigenvalues of the scheme's differences reach, which limits an explicit step: see
+// docs/time-integration.md.
 // Free of Kokkos, for host-only code.
 #pragma once
 

@@ -1,4 +1,4 @@
-// The weights of the high-order schemes' differences and interpolations: see docs/high-order.md.
+// The weights of the high-order schemes' differences and interpolations: see docs/shock-capturing.md.
 //
 // Far from a boundary the weights are constants. Near one, and all along a stretched axis, they come from a table, so
 // that one kernel serves all meshes. Free of Kokkos, for host-only code.

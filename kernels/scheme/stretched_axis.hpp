@@ -1,4 +1,4 @@
-// What a stretched axis changes in the stencil weights: see docs/stretched-meshes.md. For the host.
+// What a stretched axis changes in the stencil weights: see docs/boundary-conditions.md. For the host.
 //
 // The scheme differences in the variable whose equal steps give the faces, and divides by the coordinate's own
 // differences. Lengths count the axis's narrowest cell.

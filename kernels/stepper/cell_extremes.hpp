@@ -1,4 +1,4 @@
-// What one cell adds to a state's Extremes: see docs/time-steps.md.
+// What one cell adds to a state's Extremes: see docs/time-integration.md.
 #pragma once
 
 #include "kernels/scheme/spectrum.hpp"

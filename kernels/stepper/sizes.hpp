@@ -16,7 +16,7 @@ double stepper_bytes(const Grid& grid, TimeIntegrator integrator, Hardware hardw
 /// The further memory for each sample whose steps are stiff.
 double fourier_bytes(const Grid& grid, Hardware hardware);
 
-/// What the passes of a first-order step move, with each vector read or written once: see docs/gpus.md.
+/// What the passes of a first-order step move, with each vector read or written once: see docs/interpreter.md.
 double least_bytes_per_step(const Grid& grid, double newton_iterations, double products);
 
 /// The threads of a GPU that one sample's products keep busy.

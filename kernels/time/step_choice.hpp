@@ -1,4 +1,5 @@
-// Chooses the kind and the length of a sample's next step: see docs/time-steps.md. Free of Kokkos, for host-only code.
+// Chooses the kind and the length of a sample's next step: see docs/time-integration.md.
+// Free of Kokkos, for host-only code.
 //
 // The choice follows from the sample's state and clock alone, so it does not depend on where a run pauses.
 #pragma once

@@ -8,7 +8,7 @@ To compile one, install the root of the repository, without '#subdirectory=pytho
 
     pip install git+URL     (or in a checkout: pip install .)
 
-It needs a C++ compiler, and names whatever else is missing. See docs/python.md."""
+It needs a C++ compiler, and names whatever else is missing. See docs/building.md."""
 
 
 def extension() -> ModuleType:

@@ -5,7 +5,7 @@
 
 namespace mcmhd {
 
-/// The result's expansions and indices, if it has any: see docs/chaos.md.
+/// The result's expansions and indices, if it has any: see docs/result-file.md.
 void write_expansion(ScaledDatasets& out, const Problem& problem, const Result& result);
 
 }  // namespace mcmhd

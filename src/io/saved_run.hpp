@@ -1,4 +1,4 @@
-// What a checkpoint or a finished result holds for resuming: see docs/checkpoints.md.
+// What a checkpoint or a finished result holds for resuming: see docs/checkpoint-format.md.
 #pragma once
 
 #include <filesystem>

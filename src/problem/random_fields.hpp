@@ -1,4 +1,4 @@
-// The `gaussian_field`s of a case: see docs/case-file.md and docs/turbulence.md.
+// The `gaussian_field`s of a case: see docs/random-inputs.md and docs/turbulence.md.
 #pragma once
 
 #include <string>

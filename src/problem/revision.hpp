@@ -1,4 +1,4 @@
-// How a case is read. A stored run goes on with the revision that it began with: see docs/checkpoints.md.
+// How a case is read. A stored run goes on with the revision that it began with: see docs/older-files.md.
 #pragma once
 
 namespace mcmhd {

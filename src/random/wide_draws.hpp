@@ -1,4 +1,4 @@
-// Draws that reach further into the tails than plain ones, with the weights that make up for it: see docs/chaos.md.
+// Draws that reach further into the tails than plain ones, with the weights that make up for it: see docs/chaos-fit.md.
 #pragma once
 
 #include <functional>

@@ -1,4 +1,4 @@
-// The best value of each wanted number for the exact equations, and the parts of its error: see docs/accuracy.md.
+// The best value of each wanted number for the exact equations, and the parts of its error: see docs/total-error.md.
 #pragma once
 
 #include "src/estimators/accuracy/mesh_ladder.hpp"

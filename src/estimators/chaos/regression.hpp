@@ -1,4 +1,4 @@
-// The fit of an expansion to samples, and what samples that it has not seen say of its errors: see docs/chaos.md.
+// The fit of an expansion to samples, and what samples that it has not seen say of its errors: see docs/chaos-fit.md.
 #pragma once
 
 #include "src/estimators/chaos/least_squares.hpp"

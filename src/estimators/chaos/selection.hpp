@@ -1,4 +1,4 @@
-// Picks the terms of an expansion: see docs/chaos.md.
+// Picks the terms of an expansion: see docs/chaos-fit.md.
 #pragma once
 
 #include "src/estimators/chaos/basis.hpp"

@@ -1,4 +1,4 @@
-// What a number's changes from mesh to mesh say of its error on the finest: see docs/accuracy.md.
+// What a number's changes from mesh to mesh say of its error on the finest: see docs/total-error.md.
 #pragma once
 
 #include <vector>

@@ -1,4 +1,4 @@
-// Multilevel Monte Carlo, with plain samples or Sobol points: see docs/sampling.md. Level 0 solves on the coarsest
+// Multilevel Monte Carlo, with plain samples or Sobol points: see docs/estimators.md. Level 0 solves on the coarsest
 // mesh. Every other solves each of its samples on its own mesh and on the one before.
 #include <fmt/format.h>
 #include <fmt/ranges.h>
