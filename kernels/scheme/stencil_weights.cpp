@@ -172,7 +172,9 @@ class AxisOperators {
     }
     std::stable_sort(nearest.begin(), nearest.end(),
                      [&](int a, int b) { return std::abs(place_of(a) - face) < std::abs(place_of(b) - face); });
-    nearest.resize(std::min<std::size_t>(nearest.size(), order_));
+    // No stencil reaches beyond three cells, and an outflow's own face has all of them on one side.
+    const int points = is_outflow && depth == 0 ? std::min(order_, +CellWeights<double>::reach) : order_;
+    nearest.resize(std::min<std::size_t>(nearest.size(), points));
     if (op >= Operator::normal_gradient) return polynomial(nearest, face, 1);
     if (depth >= closure_depth(order_)) return polynomial(nearest, face, 1) - polynomial(nearest, face, 3) / 24.0;
     // Near a boundary the gradient is the one that gives each cell, from the boundary on, the polynomial's Laplacian.

@@ -79,6 +79,18 @@ TEST(Observables, DerivativesEqualThoseOfTheFieldsStatistics) {
   }
 }
 
+TEST(Observables, HaveTheSlopeOfAParabolaOnAnOutflowsFacesAtFourthOrder) {
+  const Outcome outcome =
+      solve(config("shock_tube", {"mesh={lower=[0], upper=[1], cells=[20]}", "time={end=0.01, dt=0.01, outputs=[0]}",
+                                  "scheme.order=4", "boundary={x_lower='outflow', x_upper='outflow'}",
+                                  "initial={rho=1, u=[0, 'x + x^2'], B=[0, 0]}",
+                                  "observables={least={min='grad_u21'}, most={max='grad_u21'}}"}));
+  const std::vector<double>& slopes = outcome.component("grad_u21").mean;
+  for (int face = 0; face <= 20; ++face) EXPECT_NEAR(slopes.at(face), 1 + face / 10.0, 1e-11) << face;
+  EXPECT_NEAR(observed(outcome, "least").at(0), 1, 1e-11);
+  EXPECT_NEAR(observed(outcome, "most").at(0), 3, 1e-11);
+}
+
 TEST(Observables, ACasesOwnPHidesThePressure) {
   const auto integral = [](const Overrides& more) {
     return observed(solve(config("sine", Overrides{"mesh.cells=[4,4]", "observables.q=p"} + more)), "q").at(0);
