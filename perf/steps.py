@@ -53,9 +53,9 @@ def gain_over(other: Path, *its_settings: str) -> None:
             if setting in its_settings:
                 continue
             common = (f"scheme.order={order}", f"sampling.samples={32 // order}")
-            runs = ((PROGRAM, case, *common, setting), (other, case, *common, *its_settings))
-            speed = 1 / ratio_of_cpu_times(*(run_command(*run) for run in runs))
-            ours, theirs = (median_sample(*run) for run in runs)
+            own, its = (*common, setting), (*common, *its_settings)
+            speed = 1 / ratio_of_cpu_times(run_command(PROGRAM, case, *own), run_command(other, case, *its))
+            ours, theirs = median_sample(PROGRAM, case, *own), median_sample(other, case, *its)
             errors = error_of(ours, finer, order) / error_of(theirs, finer, order)
             print(f"| {name} | {order} | {setting} | {speed:.2f} | {errors:.2f} |", flush=True)
 

@@ -53,7 +53,11 @@ def write_report(results: Sequence[Result], folder: str | PathLike[str]) -> Path
     if main.accuracy:
         page.heading("How the accuracy was reached")
         page.paragraph("The run chose " + "; ".join(main.accuracy.attrs["choices"].splitlines()) + ".")
-        page.table("meshes", "Each mesh solves the first samples of one sequence, so that they can be compared.", tables.meshes(main))
+        page.table(
+            "meshes",
+            "Each mesh solves the first samples of one sequence, so that they can be compared.",
+            tables.meshes(main),
+        )
     if main.levels:
         page.heading("Levels")
         caption = "A level solves each sample on its mesh and on the one before. The correction is the mean difference."
@@ -89,7 +93,9 @@ def _add_numbers(page: Page, result: Result) -> None:
 def _add_picture(page: Page, result: Result) -> None:
     spread = "deviation, which is the samples' mean distance from it" if result.deviation else "variance"
     if result.counted == 1:
-        page.figure("fields", "The density, and one component each of the momentum m and the field B.", plots.fields(result))
+        page.figure(
+            "fields", "The density, and one component each of the momentum m and the field B.", plots.fields(result)
+        )
     elif result.axes == "x":
         caption = f"The mean, and the {spread}." if result.deviation else "The mean."
         page.figure("cuts", caption, plots.cuts(result))
