@@ -41,7 +41,7 @@ MCMHD_INLINE WaveFluxes<Real> waves_at_outflow(OutwardNormal normal, const Bound
                                                Real sound_speed_squared, Real energy_per_pressure, Real lorentz) {
   constexpr bool is_state = sizeof(Real) == 8;
   constexpr int components = Eq::components;
-  const auto turned = [&](const auto& value, int u, int B) MCMHD_INLINED {
+  const auto turned = [&](const auto& value, int u, [[maybe_unused]] int B) MCMHD_INLINED {
     Primitive<Real, components> result{};
     MCMHD_UNROLL
     for (int k = 0; k < components; ++k) {

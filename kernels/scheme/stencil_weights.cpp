@@ -143,8 +143,8 @@ class AxisOperators {
     // An outflow keeps the initial state of its cell for ever, so that has a better slope than the closure's.
     for (int upper = 0; upper < 2; ++upper) {
       if (op != Operator::initial || !ends_[upper].is_outflow() || cell != cell_from(upper, 0)) continue;
-      std::vector<int> nearest;
-      for (int k = 0; k < std::min(cells_, order_); ++k) nearest.push_back(cell_from(upper, k));
+      std::vector<int> nearest(std::min(cells_, order_));
+      for (int k = 0; k < static_cast<int>(nearest.size()); ++k) nearest[k] = cell_from(upper, k);
       return 2.0 * polynomial(nearest, cell + 0.5, 1);
     }
     return (on_face(op, cell + 1) - on_face(op, cell)) * (2 / volume(cell));

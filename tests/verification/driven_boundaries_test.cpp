@@ -123,12 +123,12 @@ INSTANTIATE_TEST_SUITE_P(Each, Driven, testing::ValuesIn(all_schemes), testing::
 
 TEST(Inflow, DevelopsIntoHartmannsProfileAndKeepsItsFlowRate) {
   for (const int order : {1, 2, 4}) {
-    const Outcome outcome = solve(driven(
-        {"mesh={lower=[0, -1], upper=[8, 1], cells=[32, 32]}", "time={end=40, dt=0.5}", "solver={}",
-         fmt::format("scheme={{order={}, speed=0.01}}", order), "physics={mu=0.1, zeta=1, gamma=1, a=400}",
-         "initial={rho=1, u=[1, 0], B=[0, 'sqrt(2.5)']}",
-         "boundary={x_lower={type='inflow', rho=1, u=[1, 0], B=[0, 'sqrt(2.5)']}, x_upper='outflow', y_lower='wall', "
-         "y_upper='wall'}"}));
+    const Outcome outcome =
+        solve(driven({"mesh={lower=[0, -1], upper=[8, 1], cells=[32, 32]}", "time={end=40, dt=0.5}", "solver={}",
+                      fmt::format("scheme={{order={}, speed=0.01}}", order), "physics={mu=0.1, zeta=1, gamma=1, a=400}",
+                      "initial={rho=1, u=[1, 0], B=[0, 'sqrt(2.5)']}",
+                      "boundary={x_upper='outflow', y_lower='wall', y_upper='wall'}",
+                      "boundary.x_lower={type='inflow', rho=1, u=[1, 0], B=[0, 'sqrt(2.5)']}"}));
     constexpr double hartmann = 5;
     for (int row = 0; row < 32; ++row) {
       const double y = (row + 0.5) / 16 - 1,
