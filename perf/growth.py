@@ -1,16 +1,13 @@
-"""Measures the time and the file that ten times as many observables, variables or outputs take, and the
-memory of very many samples.
-"""
+"""Measures the time and the file that ten times as many observables, variables or outputs take."""
 
 import argparse
-import os
 import subprocess
 import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
 
-from program import PROGRAM, run_command
+from program import PROGRAM
 
 BASE = """
 mesh = { lower = [0], upper = [1], cells = [4] }
@@ -47,16 +44,6 @@ def cost(program: Path, text: str, method: str) -> tuple[float, float]:
         return time.perf_counter() - start, result.stat().st_size / 1e6
 
 
-def print_peak_memory(program: Path) -> None:
-    for samples in (10**4, 10**6):
-        words = run_command(program, "sine", "mesh.cells=[4,4]", f"sampling.samples={samples}")
-        with tempfile.TemporaryDirectory() as folder:
-            _, status, usage = os.wait4(subprocess.Popen([*words, "-o", f"{folder}/r.h5"]).pid, 0)
-        if status != 0:
-            raise SystemExit("a run has failed")
-        print(f"{samples:,} samples of the sine case on 4 x 4 cells take {usage.ru_maxrss / 1000:.0f} MB", flush=True)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--program", type=Path, default=PROGRAM)
@@ -72,7 +59,6 @@ def main() -> None:
             f"and {many[1] / few[1]:.1f} times the room",
             flush=True,
         )
-    print_peak_memory(options.program)
 
 
 if __name__ == "__main__":
