@@ -74,8 +74,8 @@ TEST_P(Stretched, CountsMassAndEnergyThroughOpenEndsInThreeDimensions) {
           "initial.u=['0.3 + 0.1*z', 'x*y*(1 - y)', 0.1]", "initial.B=['0.2 + 0.1*sin(y + z)', 'x/9', 'cos(x*y)/5']",
           "observables={}", "forcing={rho='x/9', f=['t*y', 'z', 'x*x']}",
           "boundary={x_upper='outflow', z_lower='outflow', z_upper={type='wall', B='conducting', u=['y', 't', 0]}}",
-          "boundary.x_lower={type='inflow', rho='1 + t', u=['0.3 + y*t', 0, 0.1], p=1, B=['0.2 + 0.1*sin(y+z)', 0, "
-          "'t']}",
+          "boundary.x_lower={type='inflow', rho='1 + t', u=['0.3 + y*t', 0, 0.1], p=1}",
+          "boundary.x_lower.B=['0.2 + 0.1*sin(y + z)', 0, 't']",
           "boundary.y_lower={type='wall', u=['z*t', 0, 0], T='1 + x'}",
           "boundary.y_upper={type='slip', B=['x', 't']}"});
   const std::vector<double> mass = outcome.column(History::mass);
