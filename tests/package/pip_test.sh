@@ -31,6 +31,7 @@ solve
 pip uninstall -q -y mcmhd
 pip install -q --no-index "$(find cache -name 'mcmhd-*.whl')"
 solve
-mcmhd run "$(python -c 'import mcmhd; print(mcmhd.shipped_case("sine"))')" --set sampling.samples=2
+mcmhd examples sine
+mcmhd run sine.toml --set sampling.samples=2
 mcmhd-report sine.h5
 mcmhd-serve --help >/dev/null
