@@ -4,6 +4,7 @@
 
 #include "src/problem/points.hpp"
 #include "tests/support/runs.hpp"
+#include "tests/verification/conserving_solve.hpp"
 
 namespace mcmhd::test {
 namespace {
@@ -27,12 +28,7 @@ class Driven : public testing::TestWithParam<OrderAndSteps> {
   using Exact = std::function<double(double x, double y)>;
 
   static Outcome solved(const Overrides& overrides) {
-    Outcome outcome = solve(driven(overrides + GetParam().overrides()));
-    EXPECT_EQ(outcome.summary.failed + outcome.summary.split_steps, 0);
-    EXPECT_LE(outcome.summary.mass_drift, 1e-12);
-    EXPECT_LE(outcome.summary.div_B, 1e-10);
-    EXPECT_FALSE(outcome.summary.energy_drift > 1e-12);
-    return outcome;
+    return solve_conserving(driven(overrides + GetParam().overrides()), {/*drift=*/1e-12, /*div_B=*/1e-10});
   }
 
   /// The mean error falls at that rate from 16 to 64 cells, to below that size.

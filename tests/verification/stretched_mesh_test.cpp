@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "tests/support/runs.hpp"
+#include "tests/verification/conserving_solve.hpp"
 
 namespace mcmhd::test {
 namespace {
@@ -29,12 +30,7 @@ Problem stretched(const Overrides& overrides) { return parse_problem(stretched_b
 class Stretched : public testing::TestWithParam<OrderAndSteps> {
  protected:
   static Outcome solved(const Overrides& overrides) {
-    Outcome outcome = solve(stretched(overrides + GetParam().overrides()));
-    EXPECT_EQ(outcome.summary.failed + outcome.summary.split_steps, 0);
-    EXPECT_LE(outcome.summary.mass_drift, 1e-13);
-    EXPECT_LE(outcome.summary.div_B, 1e-11);
-    EXPECT_FALSE(outcome.summary.energy_drift > 1e-13);
-    return outcome;
+    return solve_conserving(stretched(overrides + GetParam().overrides()), {/*drift=*/1e-13, /*div_B=*/1e-11});
   }
 };
 
