@@ -19,13 +19,17 @@ Coefficients coefficients_at(const Problem& problem, const Design& design, Index
     throw InputError(fmt::format("{}: {}: the draw of random.{} overflows; narrow its distribution", problem.name,
                                  describe_sample(problem, design, sample), problem.variables[k].name));
   }
+  const auto refuse_value = [&](const Formula& formula, bool random, double found, const std::string& where,
+                                const char* rule) {
+    throw InputError(fmt::format("{}: {}{} is {:g}{}; {}", formula.place,
+                                 random ? describe_sample(problem, design, sample) + ": " : "", formula.key, found,
+                                 where, rule));
+  };
   const auto require = [&](bool holds, const Formula& formula, const char* rule, const Formula* partner = nullptr) {
     if (holds) return;
     const bool random =
         formula.expression.has_parameters() || (partner != nullptr && partner->expression.has_parameters());
-    throw InputError(fmt::format("{}: {}{} is {:g}; {}", formula.place,
-                                 random ? describe_sample(problem, design, sample) + ": " : "", formula.key,
-                                 formula.expression.evaluate(drawn), rule));
+    refuse_value(formula, random, formula.expression.evaluate(drawn), "", rule);
   };
   const auto value = [&](const Formula& formula) {
     const double result = formula.expression.evaluate(drawn);
@@ -50,9 +54,7 @@ Coefficients coefficients_at(const Problem& problem, const Design& design, Index
   for (int i = 0; i < static_cast<int>(physics.gravity.size()); ++i) c.gravity[i] = value(physics.gravity[i]);
   const auto refuse = [&](const Formula& formula, const BoundaryPoint& point, const char* rule) {
     const bool random = formula.expression.reads({0, static_cast<int>(drawn.size())});
-    throw InputError(fmt::format("{}: {}{} is {:g}{}; {}", formula.place,
-                                 random ? describe_sample(problem, design, sample) + ": " : "", formula.key,
-                                 point(formula), point.describe(formula), rule));
+    refuse_value(formula, random, point(formula), point.describe(formula), rule);
   };
   for (int k = 0; k < 2 * problem.grid.dim; ++k) {
     if (!problem.grid.closed(k / 2)) continue;
